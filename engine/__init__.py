@@ -1,0 +1,11 @@
+"""Copulascope's engine.
+
+The names below are the public interface. Everything in the submodules may change.
+"""
+
+from engine.errors import InputError
+from engine.model import Fit, Forecast, Model, fit
+from engine.risk.rolling import Backtest, backtest
+
+__version__ = "1.0.0"
+__all__ = ["Backtest", "Fit", "Forecast", "InputError", "Model", "backtest", "fit"]

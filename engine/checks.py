@@ -1,0 +1,71 @@
+"""The door between users' tables and the kernels."""
+
+import numpy as np
+import pandas as pd
+
+from engine import limits
+from engine.errors import InputError, listing, when
+from engine.numerics.compiling import Array
+
+# Beyond this, a correlation matrix has no usable inverse in double precision.
+_SINGULAR = 1e-9
+
+
+def finite_values(returns: pd.DataFrame) -> Array:
+    if not isinstance(returns, pd.DataFrame):
+        raise InputError("Returns must be a pandas DataFrame with one column for each series.")
+    if returns.columns.has_duplicates:
+        repeated = returns.columns[returns.columns.duplicated()].unique()
+        raise InputError(f"More than one series is named {listing(repeated)}. Rename one.")
+    text = [
+        name for name, kind in returns.dtypes.items() if not pd.api.types.is_numeric_dtype(kind)
+    ]
+    if text:
+        raise InputError(f"{listing(text)} must hold numbers. Dates belong in the index.")
+    if isinstance(returns.index, pd.DatetimeIndex) and not returns.index.is_monotonic_increasing:
+        raise InputError("The dates must run from oldest to newest. Sort them first.")
+    values: Array = returns.to_numpy(float, na_value=np.nan)
+    rows, columns = np.nonzero(~np.isfinite(values))
+    if rows.size:
+        raise InputError(
+            f"{returns.columns[columns[0]]} has a missing or infinite return on "
+            f"{when(returns.index[rows[0]])}. Align the prices before taking returns."
+        )
+    return values
+
+
+def fit_values(returns: pd.DataFrame) -> Array:
+    """The returns as an array, once they are known to be fit to model."""
+    values = finite_values(returns)
+    days, series = values.shape
+    limits.require_between(series, 1, limits.MAX_SERIES_MODELLED, "The number of series")
+    if days < limits.MIN_OBSERVATIONS:
+        raise InputError(
+            f"A fit needs at least {limits.MIN_OBSERVATIONS} returns, and there are {days}. "
+            "Widen the dates, use a higher frequency, or leave out the shortest series."
+        )
+    require_movement(values, list(returns.columns))
+    return values
+
+
+def require_movement(values: Array, names: list[str]) -> None:
+    flat = np.ptp(values, axis=0) <= 1e-12 * np.abs(values).max(axis=0)
+    if flat.any():
+        still = listing(name for name, is_flat in zip(names, flat, strict=True) if is_flat)
+        raise InputError(f"There is no movement to model in {still}. Leave it out of the series.")
+
+
+def require_distinct(scores: Array, names: list[str]) -> None:
+    """Refuse a series that others determine exactly, since no copula density then exists."""
+    days, series = scores.shape
+    correlation = np.atleast_2d(np.corrcoef(scores.T))
+    involved = np.argwhere(np.triu(np.abs(correlation), 1) > 1 - _SINGULAR)[:1].ravel()
+    if not involved.size and days >= 2 * series:
+        sizes, directions = np.linalg.eigh(correlation)
+        if sizes[0] < _SINGULAR:
+            involved = np.flatnonzero(np.abs(directions[:, 0]) > 1e-3)
+    if involved.size:
+        raise InputError(
+            f"{listing(names[i] for i in involved)} move as one, so a copula has nothing to "
+            "describe. Leave one of them out."
+        )

@@ -1,0 +1,185 @@
+"""The DCC recursion and likelihood, compiled.
+
+Q_t = target + a S_t, where the *surprise* S_{t+1} = b S_t + x_t x_t' - target starts at zero.
+The likelihood cuts the sample into one stretch per SIMD lane. The recursion is linear, so a
+first pass from zero tells where each stretch really starts.
+"""
+
+import math
+
+import numpy as np
+
+from engine.numerics.compiling import Array, Indices, dense, kernel
+from engine.numerics.lanes import (
+    LANES,
+    cholesky,
+    from_lanes,
+    invert_factor,
+    lane_rows,
+    load,
+    packed,
+    root,
+    solve_factor,
+    spread,
+    store,
+)
+from engine.numerics.special import vector_log
+
+
+@kernel
+def _stretch_starts(x: Array, dx: Array, size: int, b: float, targets: Array, state: Array) -> None:
+    """Rows 3e, 3e + 1, 3e + 2 of `state`: entry e of S, and its derivatives in b and the shape."""
+    steps = x.shape[0] // size
+    memory, fade, fade_by_b = spread(b), b**steps, steps * b ** (steps - 1)
+    for i in range(size):
+        for j in range(i + 1):
+            target, target_by_shape = spread(targets[0, i, j]), spread(targets[1, i, j])
+            surprise = by_b = by_shape = spread(0.0)
+            for day in range(0, steps * size, size):
+                left, right = load(x, day + i), load(x, day + j)
+                moved = load(dx, day + i) * right + left * load(dx, day + j) - target_by_shape
+                by_b = memory * by_b + surprise
+                surprise = memory * surprise + (left * right - target)
+                by_shape = memory * by_shape + moved
+            row = 3 * packed(i, j)
+            store(state, row, surprise)
+            store(state, row + 1, by_b)
+            store(state, row + 2, by_shape)
+            first = second = third = 0.0
+            for lane in range(LANES):
+                ends = state[row, lane], state[row + 1, lane], state[row + 2, lane]
+                state[row, lane], state[row + 1, lane], state[row + 2, lane] = first, second, third
+                second = fade * second + fade_by_b * first + ends[1]
+                first, third = fade * first + ends[0], fade * third + ends[2]
+
+
+@kernel
+def _terms(x: Array, dx: Array, size: int, a: float, b: float, nu: float, targets: Array) -> Array:
+    steps, entries = x.shape[0] // size, packed(size, 0)
+    state, factor = lane_rows(3 * entries), lane_rows(entries)
+    roots, solved, products = lane_rows(size), lane_rows(size), lane_rows(1)
+    out = np.zeros((5 * steps, LANES))
+    _stretch_starts(x, dx, size, b, targets, state)
+    news, memory, zero, one, half = spread(a), spread(b), spread(0.0), spread(1.0), spread(0.5)
+    for step in range(steps):
+        day = step * size
+        for i in range(size):
+            for j in range(i + 1):
+                entry = packed(i, j)
+                store(factor, entry, spread(targets[0, i, j]) + news * load(state, 3 * entry))
+            store(roots, i, root(load(factor, packed(i, i))))
+            store(solved, i, load(roots, i) * load(x, day + i))
+        cholesky(factor, size)
+        solve_factor(factor, size, solved)
+        square, product = zero, one
+        for i in range(size):
+            square = square + load(solved, i) * load(solved, i)
+            product = product * load(factor, packed(i, i)) * load(roots, i)
+            if i % 16 == 15 or i == size - 1:  # One logarithm for many factors, short of overflow
+                store(products, 0, product)
+                for lane in range(LANES):
+                    out[step, lane] -= 2 * vector_log(products[0, lane])
+                product = one
+        store(out, steps + step, square)
+        weight = one if math.isinf(nu) else spread(nu + size) / (spread(nu) + square)
+
+        invert_factor(factor, size)
+        for i in range(size):  # solved becomes inverse(Q) y, with y = x sqrt(diag Q)
+            total = zero
+            for k in range(i, size):
+                total = total + load(factor, packed(k, i)) * load(solved, k)
+            store(solved, i, total)
+        by_a = by_b = by_shape = zero
+        for i in range(size):
+            left, left_by_shape = load(x, day + i), load(dx, day + i)
+            pull = weight * load(solved, i)
+            by_shape = by_shape - pull * load(roots, i) * left_by_shape
+            for j in range(i + 1):
+                by_entry, row = pull * load(solved, j), packed(i, 0)
+                for k in range(i, size):  # less the entry of inverse(Q)
+                    by_entry = by_entry - load(factor, row + i) * load(factor, row + j)
+                    row += k + 1
+                if i == j:
+                    inverse_root = one / load(roots, i)
+                    by_entry = half * (by_entry + (inverse_root - pull * left) * inverse_root)
+                row = 3 * packed(i, j)
+                surprise, surprise_by_b = load(state, row), load(state, row + 1)
+                surprise_by_shape, target_by_shape = load(state, row + 2), spread(targets[1, i, j])
+                by_a = by_a + by_entry * surprise
+                by_b = by_b + by_entry * surprise_by_b
+                by_shape = by_shape + by_entry * (target_by_shape + news * surprise_by_shape)
+                right = load(x, day + j)
+                moved = left_by_shape * right + left * load(dx, day + j) - target_by_shape
+                store(state, row, memory * surprise + (left * right - spread(targets[0, i, j])))
+                store(state, row + 1, memory * surprise_by_b + surprise)
+                store(state, row + 2, memory * surprise_by_shape + moved)
+        store(out, 2 * steps + step, by_a)
+        store(out, 3 * steps + step, news * by_b)
+        store(out, 4 * steps + step, by_shape)
+    return out
+
+
+def likelihood_terms(
+    quantiles: Array, slopes: Array, days: int, a: float, b: float, nu: float, targets: Array
+) -> Array:
+    """Five rows over the days: ln|R|, x' inverse(R) x, and the derivatives of the joint log
+    density in a, in b, and along `slopes`.
+
+    `quantiles` and `slopes` are in lanes; `targets` stacks the target and its own slope.
+    """
+    steps, size, lanes = quantiles.shape
+    if lanes != LANES or slopes.shape != quantiles.shape or targets.shape != (2, size, size):
+        raise ValueError("The DCC likelihood was given arrays of different sizes.")
+    x, dx = dense(quantiles).reshape(-1, LANES), dense(slopes).reshape(-1, LANES)
+    terms = _terms(x, dx, size, float(a), float(b), float(nu), dense(targets))
+    return from_lanes(terms.reshape(5, steps, LANES), days)
+
+
+@kernel
+def _advance(q: Array, quantiles: Array, a: float, b: float, target: Array) -> None:
+    for x in quantiles:
+        for i in range(x.size):
+            for j in range(x.size):
+                q[i, j] = (1 - a - b) * target[i, j] + a * x[i] * x[j] + b * q[i, j]
+
+
+def advanced(q: Array, quantiles: Array, a: float, b: float, target: Array) -> Array:
+    """Q after the days in `quantiles`."""
+    if not q.shape == target.shape == (quantiles.shape[1],) * 2:
+        raise ValueError("The DCC recursion was given arrays of different sizes.")
+    q = dense(q).copy()
+    _advance(q, dense(quantiles), float(a), float(b), dense(target))
+    return q
+
+
+@kernel
+def _pair_paths(
+    by_series: Array, a: float, b: float, target: Array, pairs: Indices, days: Indices
+) -> Array:
+    out = np.empty((days.size, pairs.shape[0]))
+    for pair in range(pairs.shape[0]):
+        i, j = pairs[pair, 0], pairs[pair, 1]
+        first, second, cross = target[i, i], target[j, j], target[i, j]
+        pulls = (1 - a - b) * first, (1 - a - b) * second, (1 - a - b) * cross
+        reached = 0
+        for row in range(days.size):
+            for t in range(reached, days[row]):
+                x, y = by_series[i, t], by_series[j, t]
+                first = (pulls[0] + a * x * x) + b * first
+                second = (pulls[1] + a * y * y) + b * second
+                cross = (pulls[2] + a * x * y) + b * cross
+            reached = days[row]
+            out[row, pair] = cross / math.sqrt(first * second)
+    return out
+
+
+def pair_correlations(
+    quantiles: Array, a: float, b: float, target: Array, pairs: Indices, days: Indices
+) -> Array:
+    """The correlation of each pair on each of `days`, as [day, pair]."""
+    count, size = quantiles.shape
+    pairs, days = np.array(pairs, np.int64, order="C").reshape(-1, 2), np.array(days, np.int64)
+    in_range = ((pairs >= 0) & (pairs < size)).all() and (np.diff([0, *days, count]) >= 0).all()
+    if not in_range or target.shape != (size, size):
+        raise ValueError("Pairs and ascending days must lie within the sample.")
+    return _pair_paths(dense(quantiles.T), float(a), float(b), dense(target), pairs, days)

@@ -1,0 +1,64 @@
+"""The Gumbel (1960) copula: psi(t) = exp(-t^(1 / theta)), with a positive stable frailty."""
+
+import numpy as np
+from scipy import special
+
+from engine.copulas.archimedean import Archimedean, ArchimedeanFamily, log_sum, theta_range
+from engine.numerics.compiling import Array
+
+
+def log_stable(alpha: float, share: Array, rest: Array, log_exponential: Array) -> Array:
+    """Kanter's (1975) positive stable variable, from a uniform `share` = 1 - `rest`."""
+    if alpha == 1:
+        return np.zeros(np.broadcast(share, log_exponential).shape)
+    angle = np.pi * share
+    log_sine = np.log(np.sin(np.pi * np.minimum(share, rest)))
+    tilt = np.log(np.sin((1 - alpha) * angle)) - log_exponential
+    return np.log(np.sin(alpha * angle)) + ((1 - alpha) * tilt - log_sine) / alpha
+
+
+class Gumbel(Archimedean):
+    coordinate = theta_range(1.0, 100.0)
+
+    def log_inverse(self, depths: Array) -> Array:
+        return self.theta * depths
+
+    def depths(self, log_t: Array) -> Array:
+        return log_t / self.theta
+
+    def log_derivative(self, order: int, log_t: Array) -> Array:
+        """psi(t) t^-n times a polynomial in t^alpha, whose recursion has only positive terms."""
+        alpha = 1 / self.theta
+        depths = alpha * log_t
+        if order == 1:
+            return np.log(alpha) + depths - np.exp(depths) - log_t
+        log_coefficients = np.log([alpha])
+        with np.errstate(divide="ignore"):
+            for n in range(1, order):
+                kept = log_coefficients + np.log(n - alpha * np.arange(1, n + 1))
+                raised = log_coefficients + np.log(alpha)
+                log_coefficients = np.logaddexp([*kept, -np.inf], [-np.inf, *raised])
+        polynomial = log_sum(log_coefficients + depths[..., None] * np.arange(1, order + 1))
+        return polynomial - np.exp(depths) - order * log_t
+
+    def log_frailty(self, count: int, rng: np.random.Generator) -> Array:
+        rest = 1 - rng.uniform(1e-16, 1, count)
+        return log_stable(1 / self.theta, 1 - rest, rest, np.log(rng.standard_exponential(count)))
+
+    def frailty_quadrature(self) -> tuple[Array, Array]:
+        # The stronger the dependence, the more sharply the integrand turns in both variables.
+        step = max(0.3 / self.theta, 0.04)
+        logits, log_exponential = np.arange(-14, 40, step), np.arange(-26, 3.5, 2 * step)
+        share, rest = special.expit(logits)[:, None], special.expit(-logits)[:, None]
+        weights = share * rest * np.exp(log_exponential - np.exp(log_exponential))
+        nodes = log_stable(1 / self.theta, share, rest, log_exponential)
+        return nodes.ravel(), (weights / weights.sum()).ravel()
+
+    def pair_tau(self) -> float:
+        return 1 - 1 / self.theta
+
+    def pair_tails(self) -> tuple[float, float]:
+        return 0.0, 2 - 2 ** (1 / self.theta)
+
+
+GUMBEL = ArchimedeanFamily("Gumbel", "Rallies come together; crashes do not.", Gumbel)

@@ -1,0 +1,44 @@
+"""Independence: the yardstick that has nothing to fit."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.copulas.base import Copula, CopulaFit, Family, Mask, Probability, Static
+from engine.numerics.compiling import Array
+
+
+@dataclass(frozen=True)
+class Independence(Copula):
+    dimension: int
+
+    @property
+    def params(self) -> dict[str, float]:
+        return {}
+
+    def logpdf(self, scores: Array) -> Array:
+        return np.zeros(len(scores))
+
+    def simulate(self, count: int, rng: np.random.Generator) -> Array:
+        return rng.standard_normal((self.dimension, count)).T
+
+    def orthant(self, grades: Array, above: Mask) -> Probability:
+        return Probability(np.where(above, 1 - grades, grades).prod(axis=1), np.zeros(len(grades)))
+
+    def tau(self) -> Array:
+        return np.eye(self.dimension)
+
+    def tail_dependence(self) -> tuple[Array, Array]:
+        return np.eye(self.dimension), np.eye(self.dimension)
+
+    def subset(self, columns: Sequence[int]) -> Copula:
+        return Independence(len(columns))
+
+
+class IndependenceFamily(Family):
+    label = "Independence"
+    summary = "No series says anything about another."
+
+    def fit(self, scores: Array) -> CopulaFit:
+        return CopulaFit(Static(Independence(scores.shape[1])), 0.0, True)

@@ -1,0 +1,30 @@
+"""The one exception that users are meant to read."""
+
+from collections.abc import Iterable, Mapping
+from datetime import date
+from typing import TypeVar
+
+T = TypeVar("T")
+
+
+class InputError(ValueError):
+    """The data or a choice cannot be used. The message names the cause and the way out."""
+
+
+def look_up(registry: Mapping[str, T], name: str, what: str) -> T:
+    if name not in registry:
+        raise InputError(f"Unknown {what} '{name}'. Choose from: {', '.join(registry)}.")
+    return registry[name]
+
+
+def listing(names: Iterable[object], most: int = 6) -> str:
+    """'A, B and C', cut short with a count when there are many."""
+    words = [str(name) for name in names]
+    if len(words) > most:
+        return f"{', '.join(words[: most - 1])} and {len(words) - most + 1} more"
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+
+
+def when(label: object) -> str:
+    """A row's date, or its number in a table that has no dates."""
+    return f"{label:%Y-%m-%d}" if isinstance(label, date) else f"row {label}"

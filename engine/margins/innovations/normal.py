@@ -1,0 +1,26 @@
+"""Standard normal innovations."""
+
+import math
+from dataclasses import dataclass
+
+from engine.margins.innovations.base import Innovations, Law, Likelihood
+from engine.numerics.compiling import Array, kernel
+
+
+@kernel
+def _density(point: Array, z: Array, log_density: Array, by_z: Array, by_point: Array) -> None:
+    for t in range(z.size):
+        log_density[t] = -0.5 * (math.log(2 * math.pi) + z[t] * z[t])
+        by_z[t] = -z[t]
+
+
+@dataclass(frozen=True)
+class Normal(Law):
+    def to_scores(self, innovations: Array) -> Array:
+        return innovations
+
+    def from_scores(self, scores: Array) -> Array:
+        return scores
+
+
+NORMAL = Innovations("Normal", Likelihood(_density), lambda point, residuals: Normal())

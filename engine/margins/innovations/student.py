@@ -1,0 +1,48 @@
+"""Student t innovations, scaled to variance 1."""
+
+import math
+from dataclasses import dataclass
+
+from engine.margins.innovations.base import Innovations, Law, Likelihood
+from engine.numerics.compiling import Array, kernel
+from engine.numerics.coordinates import INVERSE_NU
+from engine.numerics.special import unit_t_constant, vector_log
+from engine.numerics.student import quantile_table, score_table
+
+
+@kernel
+def _density(point: Array, z: Array, log_density: Array, by_z: Array, by_point: Array) -> None:
+    nu = 1 / point[0]
+    constant, constant_by_nu = unit_t_constant(nu)
+    precision = 1 / (nu - 2)
+    for t in range(z.size):
+        base = 1 + z[t] * z[t] * precision
+        log_base = vector_log(base)
+        pull = (nu + 1) * precision * z[t] / base
+        log_density[t] = constant - 0.5 * (nu + 1) * log_base
+        by_z[t] = -pull
+        by_point[0, t] = -nu * nu * (constant_by_nu + 0.5 * (pull * z[t] * precision - log_base))
+
+
+@dataclass(frozen=True)
+class Student(Law):
+    nu: float
+
+    @property
+    def params(self) -> dict[str, float]:
+        return {"nu": self.nu}
+
+    def to_scores(self, innovations: Array) -> Array:
+        return score_table(self.nu)(innovations * math.sqrt(self.nu / (self.nu - 2)))
+
+    def from_scores(self, scores: Array) -> Array:
+        innovations = quantile_table(self.nu)(scores)
+        innovations *= math.sqrt((self.nu - 2) / self.nu)
+        return innovations
+
+
+STUDENT = Innovations(
+    "Student t",
+    Likelihood(_density, (INVERSE_NU,), (1 / 7,)),
+    lambda point, residuals: Student(float(1 / point[0])),
+)

@@ -1,0 +1,11 @@
+"""The registry of volatility models."""
+
+from engine.margins.volatility.base import Volatility
+from engine.margins.volatility.constant import Constant
+from engine.margins.volatility.garch import Garch
+
+VOLATILITIES: dict[str, Volatility] = {
+    "constant": Constant(),
+    "garch": Garch("GARCH", asymmetric=False),
+    "gjr": Garch("GJR-GARCH", asymmetric=True),
+}

@@ -1,0 +1,91 @@
+"""GARCH (Bollerslev 1986) and GJR (Glosten, Jagannathan and Runkle 1993).
+
+    h_t = omega + (alpha + gamma 1[e_{t-1} < 0]) e_{t-1}^2 + beta h_{t-1}
+
+The coordinates are omega, the response to a rise (alpha), for GJR the response to a fall
+(alpha + gamma), and beta as a share of the room that those leave below persistence 1. Every
+point of that box has a positive, stationary variance.
+"""
+
+import numpy as np
+
+from engine.margins.volatility.base import VarianceKernel, Volatility
+from engine.numerics.compiling import Array, kernel
+from engine.numerics.coordinates import MAX_PERSISTENCE, PERSISTENCE_AT_BOUND, Coordinate
+
+_OMEGA = Coordinate(1e-8, 100.0, "omega is at its lower bound")
+_ALPHA = Coordinate(0.0, 0.999, "alpha is 0", "alpha is at its upper bound")
+_FALL = Coordinate(0.0, 0.999, "alpha + gamma is 0", "alpha + gamma is at its upper bound")
+_BETA_SHARE = Coordinate(0.0, 1.0, "beta is 0", PERSISTENCE_AT_BOUND)
+# (response, persistence): typical of markets, short memory, and a slow drift.
+_REGIONS = ((0.08, 0.96), (0.2, 0.5), (0.012, 0.996))
+
+
+@kernel
+def _natural(point: Array) -> tuple[float, float, float, float]:
+    """omega, the responses to a rise and to a fall, and beta."""
+    rise, fall = point[1], point[-2]
+    return point[0], rise, fall, point[-1] * (MAX_PERSISTENCE - (rise + fall) / 2)
+
+
+@kernel
+def _variances(
+    point: Array, residuals: Array, residual_slopes: Array, variances: Array, slopes: Array
+) -> None:
+    omega, rise, fall, beta = _natural(point)
+    share, room = point[-1], MAX_PERSISTENCE - (rise + fall) / 2
+    own = residual_slopes.shape[0]
+    variance = omega + (rise + fall) / 2 + beta
+    by_omega, by_rise, by_fall, by_beta = 1.0, 0.5, 0.5, 1.0
+    for t in range(residuals.size):
+        variances[t] = variance
+        slopes[own, t] = by_omega
+        if point.size == 4:
+            slopes[own + 1, t] = by_rise - 0.5 * share * by_beta
+            slopes[own + 2, t] = by_fall - 0.5 * share * by_beta
+        else:
+            slopes[own + 1, t] = by_rise + by_fall - share * by_beta
+        slopes[own + point.size - 1, t] = room * by_beta
+        up = max(residuals[t], 0.0)
+        down = residuals[t] - up
+        by_omega = 1.0 + beta * by_omega
+        by_rise = up * up + beta * by_rise
+        by_fall = down * down + beta * by_fall
+        by_beta = variance + beta * by_beta
+        variance = omega + rise * up * up + fall * down * down + beta * variance
+    variances[residuals.size] = variance
+    for row in range(own):
+        slope = 0.0
+        for t in range(residuals.size):
+            slopes[row, t] = slope
+            response = rise * residuals[t] + (fall - rise) * min(residuals[t], 0.0)
+            slope = 2 * response * residual_slopes[row, t] + beta * slope
+
+
+class Garch(Volatility):
+    def __init__(self, label: str, *, asymmetric: bool) -> None:
+        responses = (_ALPHA, _FALL) if asymmetric else (_ALPHA,)
+        self.label = label
+        self.asymmetric = asymmetric
+        self.coordinates = (_OMEGA, *responses, _BETA_SHARE)
+        self.starts = tuple(
+            (1 - total, *[response] * len(responses), (total - response) / (1 - response))
+            for response, total in _REGIONS
+        )
+
+    @property
+    def kernel(self) -> VarianceKernel:
+        return _variances
+
+    def params(self, point: Array, scale: float) -> dict[str, float]:
+        omega, rise, fall, beta = _natural(point)
+        leverage = {"gamma": fall - rise} if self.asymmetric else {}
+        return {"omega": omega * scale**2, "alpha": rise, **leverage, "beta": beta}
+
+    def persistence(self, point: Array) -> float:
+        _, rise, fall, beta = _natural(point)
+        return (rise + fall) / 2 + beta
+
+    def following(self, point: Array, variances: Array, residuals: Array) -> Array:
+        omega, rise, fall, beta = _natural(point)
+        return omega + np.where(residuals < 0, fall, rise) * residuals**2 + beta * variances

@@ -1,0 +1,71 @@
+"""How kernels are compiled, and where the machine code is kept.
+
+Kernels are serial and release the GIL: numba's own threads abort the process when two
+dashboard sessions enter them at once. They check no bounds, so their callers check shapes.
+
+numba notices an edit only in a kernel's own file. A kernel may therefore call kernels of its own
+file, kernels of this package (whose digest names the cache folder), or a function pointer.
+"""
+
+import hashlib
+import os
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Array = NDArray[np.float64]
+Indices = NDArray[np.int64]
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+VECTOR = numba.float64[::1]
+MATRIX = numba.float64[:, ::1]
+
+# Sums may be reordered so that they vectorise; NaN and infinity keep their meaning.
+_FAST_MATH = {"contract", "reassoc", "nsz"}
+_HERE = Path(__file__).parent
+_DIGEST = hashlib.sha256(b"".join(p.read_bytes() for p in sorted(_HERE.glob("*.py")))).hexdigest()
+_CACHE_FOLDER = Path(os.environ.get("NUMBA_CACHE_DIR") or _HERE / "__pycache__", _DIGEST[:12])
+_KERNELS: list[Any] = []
+
+
+def _compile_lazily(function: Function, **options: Any) -> Function:
+    dispatcher = numba.njit(nogil=True, error_model="numpy", fastmath=_FAST_MATH, **options)(
+        function
+    )
+    config: Any = numba.config
+    usual_folder, config.CACHE_DIR = config.CACHE_DIR, str(_CACHE_FOLDER)
+    try:
+        dispatcher.enable_caching()
+    except RuntimeError:
+        pass  # No writable folder anywhere: every process compiles for itself.
+    finally:
+        config.CACHE_DIR = usual_folder
+    _KERNELS.append(dispatcher)
+    return cast(Function, dispatcher)
+
+
+def kernel(function: Function) -> Function:
+    """Compile on first use."""
+    return _compile_lazily(function)
+
+
+def inlined(function: Function) -> Function:
+    """A kernel that is pasted into its callers, as one that takes a kernel argument must be."""
+    return _compile_lazily(function, inline="always")
+
+
+def first_compile_pending() -> bool:
+    """Whether no machine code is stored yet, so that the first fit has to wait for it."""
+    if any(dispatcher.signatures for dispatcher in _KERNELS):
+        return False
+    folders = {dispatcher.stats.cache_path for dispatcher in _KERNELS}
+    return not any(folder and any(Path(folder).glob("*.nbi")) for folder in folders)
+
+
+def dense(values: ArrayLike) -> Array:
+    """The one array type that kernels are compiled for: float64, C order, writable."""
+    return np.require(values, np.float64, ["C", "W", "E"])

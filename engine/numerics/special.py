@@ -1,0 +1,44 @@
+"""Special functions for use inside kernels, where scipy's do not compile."""
+
+import math
+
+import numpy as np
+
+from engine.numerics.compiling import kernel
+
+_BITS_OF_ROOT_HALF = 0x3FE6A09E667F3BCD
+_LOG_TWO = math.log(2.0)
+
+
+@kernel
+def vector_log(x: float) -> float:
+    """ln x for normal positive x. Unlike libm's, it has no branch, so loops over it vectorise."""
+    bits = np.float64(x).view(np.int64)
+    exponent = (bits - _BITS_OF_ROOT_HALF) >> 52
+    mantissa = np.int64(bits - (exponent << 52)).view(np.float64)
+    s = (mantissa - 1.0) / (mantissa + 1.0)  # ln m = 2 atanh s, with |s| < 0.172
+    w = s * s
+    high = 1 / 11 + w * (1 / 13 + w * (1 / 15 + w * (1 / 17 + w * (1 / 19))))
+    series = 1.0 + w * (1 / 3 + w * (1 / 5 + w * (1 / 7 + w * (1 / 9 + w * high))))
+    logarithm: float = exponent * _LOG_TWO + 2.0 * s * series
+    return logarithm if x < math.inf else x
+
+
+@kernel
+def digamma(x: float) -> float:
+    """For x > 0: shift upwards, then the asymptotic series."""
+    shift = 0.0
+    while x < 12.0:
+        shift -= 1.0 / x
+        x += 1.0
+    w = 1.0 / (x * x)
+    series = w * (1 / 12 - w * (1 / 120 - w * (1 / 252 - w * (1 / 240 - w * (1 / 132)))))
+    return shift + math.log(x) - 0.5 / x - series
+
+
+@kernel
+def unit_t_constant(nu: float) -> tuple[float, float]:
+    """Log density at zero of the Student t with variance 1, and its derivative in nu."""
+    value = math.lgamma((nu + 1) / 2) - math.lgamma(nu / 2) - 0.5 * math.log(math.pi * (nu - 2))
+    slope = 0.5 * (digamma((nu + 1) / 2) - digamma(nu / 2) - 1 / (nu - 2))
+    return value, slope

@@ -1,0 +1,76 @@
+"""Smooth functions as quintic Hermite tables: a few nanoseconds a value."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.numerics.compiling import Array, dense, kernel
+
+
+@kernel
+def _coefficients(spacing: float, values: Array, slopes: Array, bends: Array) -> Array:
+    table = np.empty((values.size - 1, 6))
+    for i in range(values.size - 1):
+        slope, half_bend = spacing * slopes[i], 0.5 * spacing * spacing * bends[i]
+        value_gap = values[i + 1] - values[i] - slope - half_bend
+        slope_gap = spacing * slopes[i + 1] - slope - 2 * half_bend
+        bend_gap = 0.5 * spacing * spacing * bends[i + 1] - half_bend
+        table[i, 0], table[i, 1], table[i, 2] = values[i], slope, half_bend
+        table[i, 3] = 10 * value_gap - 4 * slope_gap + bend_gap
+        table[i, 4] = -15 * value_gap + 7 * slope_gap - 2 * bend_gap
+        table[i, 5] = 6 * value_gap - 3 * slope_gap + bend_gap
+    return table
+
+
+@kernel
+def _look_up(table: Array, reach: float, points: Array, out: Array) -> int:
+    """Writes NaN for points beyond the table, and returns how many there are."""
+    cells = table.shape[0]
+    density = cells / (2 * reach)
+    beyond = 0
+    for k in range(points.size):
+        position = (points[k] + reach) * density
+        if 0 <= position < cells:
+            cell = np.uint64(position)
+            s = position - cell
+            high = table[cell, 3] + s * (table[cell, 4] + s * table[cell, 5])
+            out[k] = table[cell, 0] + s * (table[cell, 1] + s * (table[cell, 2] + s * high))
+        else:
+            out[k] = np.nan
+            beyond += 1
+    return beyond
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """A function tabulated on [-reach, reach]; beyond that, `exact` answers."""
+
+    reach: float
+    coefficients: Array
+    exact: Callable[[Array], Array]
+
+    @classmethod
+    def through(
+        cls,
+        reach: float,
+        values: Array,
+        slopes: Array,
+        bends: Array,
+        exact: Callable[[Array], Array],
+    ) -> "Table":
+        """From the function and its first two derivatives at evenly spaced nodes."""
+        if not values.shape == slopes.shape == bends.shape:
+            raise ValueError("A table needs one slope and one bend for each value.")
+        spacing = 2 * reach / (values.size - 1)
+        return cls(reach, _coefficients(spacing, dense(values), dense(slopes), dense(bends)), exact)
+
+    def __call__(self, points: Array) -> Array:
+        if points.flags.f_contiguous and not points.flags.c_contiguous:
+            return self(points.T).T
+        points = dense(points)
+        out = np.empty(points.shape)
+        if _look_up(self.coefficients, self.reach, points.reshape(-1), out.reshape(-1)):
+            beyond = np.isnan(out)
+            out[beyond] = self.exact(points[beyond])
+        return out

@@ -1,0 +1,92 @@
+"""Running independent tasks on an executor, with progress and results in a fixed order."""
+
+import os
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
+from contextlib import ExitStack, contextmanager
+from functools import cache
+from typing import TypeVar
+
+from threadpoolctl import ThreadpoolController
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+Progress = Callable[[int, int], None]
+"""Called with (tasks done, tasks in all), on the thread that started the work."""
+
+CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+# Few enough that one long run cannot bury another user's short one in the queue.
+TASKS_IN_FLIGHT = 2 * CORES
+
+
+@cache
+def shared_pool() -> Executor:
+    return ThreadPoolExecutor(CORES, thread_name_prefix="copulascope")
+
+
+def run_all(
+    task: Callable[[Item], Result],
+    items: Sequence[Item],
+    executor: Executor | None,
+    progress: Progress | None = None,
+) -> list[Result]:
+    """Apply `task` to every item; with no executor, on the calling thread."""
+    results: dict[int, Result] = {}
+    running: dict[Future[Result], int] = {}
+
+    def record(position: int, result: Result) -> None:
+        results[position] = result
+        if progress:
+            progress(len(results), len(items))
+
+    def collect() -> None:
+        for future in wait(running, return_when=FIRST_COMPLETED).done:
+            record(running.pop(future), future.result())
+
+    try:
+        for position, item in enumerate(items):
+            if executor is None:
+                record(position, task(item))
+                continue
+            running[executor.submit(task, item)] = position
+            if len(running) >= TASKS_IN_FLIGHT:
+                collect()
+        while running:
+            collect()
+    finally:
+        for future in running:
+            future.cancel()
+    return [results[position] for position in range(len(items))]
+
+
+@cache
+def _blas() -> ThreadpoolController:
+    return ThreadpoolController()
+
+
+class _BlasLimit:
+    """The limit is process-wide, so the first thread in sets it and the last one out lifts it."""
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._users = 0
+        self._limit = ExitStack()
+
+    @contextmanager
+    def __call__(self) -> Iterator[None]:
+        with self._lock:
+            if not self._users:
+                self._limit.enter_context(_blas().limit(limits=1, user_api="blas"))
+            self._users += 1
+        try:
+            yield
+        finally:
+            with self._lock:
+                self._users -= 1
+                if not self._users:
+                    self._limit.close()
+
+
+single_threaded_blas = _BlasLimit()
+"""Keeps BLAS from competing with the pool, and its sums from depending on the core count."""
