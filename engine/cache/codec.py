@@ -1,0 +1,108 @@
+"""Results as a JSON tree plus plain arrays.
+
+Unlike pickle, decoding runs no stored code: it can only build the engine's own dataclasses,
+tables and arrays. Floats keep every digit.
+"""
+
+import dataclasses
+import hashlib
+import io
+import json
+import sys
+from datetime import date
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+Arrays = list[np.ndarray]
+
+
+def _flatten(value: Any, arrays: Arrays) -> Any:
+    def each(items: Any) -> list[Any]:
+        return [_flatten(item, arrays) for item in items]
+
+    match value:
+        case np.generic():
+            return value.item()
+        case None | bool() | int() | float() | str():
+            return value
+        case np.ndarray() if value.dtype == object:
+            return ["objects", each(value.tolist())]
+        case np.ndarray():
+            arrays.append(np.ascontiguousarray(value))
+            return ["array", len(arrays) - 1]
+        case date():
+            return ["date", value.isoformat()]
+        case pd.Index():
+            return ["index", each([value.to_numpy(), value.name])]
+        case pd.Series():
+            return ["series", each([value.to_numpy(), value.index, value.name])]
+        case pd.DataFrame():
+            columns = [column.to_numpy() for _, column in value.items()]
+            return ["frame", each([value.index, value.columns, *columns])]
+        case list() | tuple():
+            return ["list" if isinstance(value, list) else "tuple", each(value)]
+        case dict():
+            return ["dict", each(value.items())]
+    if dataclasses.is_dataclass(value):
+        fields = {field.name: getattr(value, field.name) for field in dataclasses.fields(value)}
+        return ["dataclass", each([type(value).__module__, type(value).__name__, fields])]
+    raise TypeError(f"A {type(value).__name__} cannot be cached.")
+
+
+def _rebuild(node: Any, arrays: Any) -> Any:
+    if not isinstance(node, list):
+        return node
+    kind, content = node
+    if kind == "array":
+        return arrays[f"arr_{content}"]
+    if kind == "date":
+        return pd.Timestamp(content)
+    parts = [_rebuild(part, arrays) for part in content]
+    match kind, parts:
+        case "list", _:
+            return parts
+        case "tuple", _:
+            return tuple(parts)
+        case "dict", _:
+            return dict(parts)
+        case "objects", _:
+            return np.array(parts, dtype=object)
+        case "index", [values, name]:
+            return pd.Index(values, name=name)
+        case "series", [values, index, name]:
+            return pd.Series(values, index, name=name)
+        case "frame", [index, names, *columns]:
+            return pd.DataFrame(dict(enumerate(columns)), index).set_axis(names, axis=1)
+        case "dataclass", [module, name, fields] if module.startswith("engine."):
+            wanted: Any = getattr(sys.modules[module], name)
+            if dataclasses.is_dataclass(wanted) and isinstance(wanted, type):
+                return wanted(**fields)
+    raise ValueError(f"Not a cached result: {kind}")
+
+
+def encode(value: object) -> bytes:
+    arrays: Arrays = []
+    tree = json.dumps(_flatten(value, arrays)).encode()
+    buffer = io.BytesIO()
+    np.savez(buffer, *arrays, tree=np.frombuffer(tree, np.uint8))
+    return hashlib.sha256(buffer.getbuffer()).digest() + buffer.getvalue()
+
+
+def decode(stored: bytes) -> Any:
+    checksum, body = stored[:32], stored[32:]
+    if hashlib.sha256(body).digest() != checksum:
+        raise ValueError("The cached result is damaged.")
+    with np.load(io.BytesIO(body), allow_pickle=False) as arrays:
+        return _rebuild(json.loads(arrays["tree"].tobytes()), arrays)
+
+
+def digest(value: object) -> str:
+    """A fingerprint of every cell and label in `value`."""
+    arrays: Arrays = []
+    hasher = hashlib.sha256(json.dumps(_flatten(value, arrays)).encode())
+    for array in arrays:
+        hasher.update(f"{array.dtype}{array.shape}".encode())
+        hasher.update(array.tobytes())
+    return hasher.hexdigest()

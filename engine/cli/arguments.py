@@ -1,0 +1,113 @@
+"""Commands and flags."""
+
+import argparse
+from typing import NoReturn
+
+from engine import __version__
+from engine.copulas import DYNAMICS, FAMILIES
+from engine.data.kinds import KINDS
+from engine.data.panel import CALENDARS, FREQUENCIES, REPEATS
+from engine.data.samples import SAMPLES
+from engine.errors import InputError
+from engine.margins.innovations import INNOVATIONS
+from engine.margins.means import MEANS
+from engine.margins.volatility import VOLATILITIES
+from engine.risk.rolling import Plan
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message}. See '{self.prog} --help'.")
+
+
+def names(text: str) -> tuple[str, ...]:
+    return tuple(name.strip() for name in text.split(",") if name.strip())
+
+
+def numbers(text: str) -> tuple[float, ...]:
+    try:
+        return tuple(dict.fromkeys(map(float, names(text))))
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"'{text}' is not a list such as 0.95,0.99") from None
+
+
+def named_numbers(text: str) -> dict[str, float]:
+    found: dict[str, float] = {}
+    for item in names(text):
+        name, _, number = (part.strip() for part in item.rpartition("="))
+        if name in found:
+            raise argparse.ArgumentTypeError(f"{name} is given twice")
+        try:
+            found[name] = float(number if name else "")
+        except ValueError:
+            raise argparse.ArgumentTypeError(f"'{item}' is not of the form NAME=0.6") from None
+    return found
+
+
+def _add_source(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("data (with none given, the default sample)")
+    add = group.add_argument
+    add("files", nargs="*", metavar="FILE")
+    add("--sample", choices=SAMPLES)
+    add("--series", type=names, metavar="A,B")
+    add("--start", metavar="DATE")
+    add("--end", metavar="DATE")
+    add("--frequency", choices=FREQUENCIES)
+    add("--calendar", choices=CALENDARS, help="common trading days, or carry the last price")
+    add("--repeats", choices=REPEATS, help="keep repeated prices, or treat them as holidays")
+    add("--kind", choices=KINDS, help="detected when left out")
+    parser.add_argument("--json", action="store_true", help="print one JSON object")
+    parser.add_argument("--seed", type=int, metavar="N")
+    parser.add_argument("--no-cache", action="store_true", help="neither read nor write the cache")
+    parser.add_argument("--workers", type=int, metavar="N", help="threads (default: one per core)")
+
+
+def _add_model(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("model").add_argument
+    add("--mean", metavar="|".join(MEANS))
+    add("--volatility", metavar="|".join(VOLATILITIES))
+    add("--innovations", metavar="|".join(INNOVATIONS))
+    add("--copula", metavar="|".join(FAMILIES))
+    add("--dynamics", metavar="|".join(DYNAMICS))
+
+
+def _add_stress(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_mutually_exclusive_group().add_argument
+    add("--quantile", type=float, help="each series' threshold (default 0.10)")
+    add("--thresholds", type=named_numbers, metavar="A=-2,B=-1.5", help="as percent log returns")
+
+
+def _add_backtest(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--window", type=int, metavar="N", help=f"returns in each fit (default {Plan.window})")
+    add("--refit", type=int, metavar="N", help=f"periods between fits (default {Plan.refit})")
+    add("--draws", type=int, metavar="N", help=f"scenarios a period (default {Plan.draws})")
+    add("--levels", type=numbers, metavar="0.95,0.99")
+    add("--days", type=int, metavar="N", help="test only the latest N periods")
+    add("--weights", type=named_numbers, metavar="A=0.6,B=0.4", help="default: equal")
+    add("--out", metavar="FILE.csv", help="write each date's return, VaR and ES")
+
+
+_COMMANDS = {
+    "data": ("show how the data is read", []),
+    "fit": ("fit margins and a copula", [_add_model]),
+    "stress": ("the chance of a joint fall, and the wait for it", [_add_model, _add_stress]),
+    "backtest": ("forecast VaR and ES through history, and test them", [_add_model, _add_backtest]),
+}
+
+
+def build_parser() -> argparse.ArgumentParser:
+    # No abbreviations: a flag added later would change what one means.
+    parser = _Parser(
+        prog="copulascope", description="With no command, opens the dashboard.", allow_abbrev=False
+    )
+    parser.add_argument("--version", action="version", version=f"copulascope {__version__}")
+    parser.add_argument("--port", type=int, metavar="N", help="default: the first free from 8501")
+    parser.add_argument("--address", default="127.0.0.1", help="listen here instead of on loopback")
+    parser.add_argument("--no-browser", action="store_true")
+    commands = parser.add_subparsers(dest="command", metavar="COMMAND")
+    for name, (summary, additions) in _COMMANDS.items():
+        command = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        for add in (_add_source, *additions):
+            add(command)
+    return parser

@@ -1,0 +1,175 @@
+"""What each command computes, and the facts in its JSON."""
+
+from argparse import Namespace
+from collections.abc import Callable
+from dataclasses import asdict, replace
+from typing import Any
+
+from engine.cli.inputs import given, load_dataset, open_study, require_writable, write_file
+from engine.cli.output import Output
+from engine.data.kinds import KINDS
+from engine.data.panel import Selection, choose
+from engine.report import backtest as backtest_view
+from engine.report import copula as copula_view
+from engine.report import margins as margins_view
+from engine.report import stress as stress_view
+from engine.report import tau as tau_view
+from engine.report import words
+from engine.report.blocks import Block, Caution, Finding, Note, Table
+from engine.risk import coverage
+from engine.risk.portfolio import Portfolio
+from engine.risk.rolling import Plan
+from engine.risk.stress import LONG_RUN, at_quantiles, at_returns
+from engine.study import Study
+
+
+def _about(study: Study) -> dict[str, Any]:
+    panel = study.panel
+    return {
+        "series": panel.names,
+        "observations": len(panel.returns),
+        "kind": panel.dataset.kind,
+        "model": asdict(study.model),
+        "warnings": panel.dataset.warnings + panel.warnings,
+    }
+
+
+def _heading(study: Study) -> Note:
+    dataset, model = study.panel.dataset, study.model
+    return Note(
+        f"{dataset.title} ({KINDS[dataset.kind].label.lower()}): {words.span(study.panel)}. "
+        f"{model.margin.label}; {model.copula_label} copula."
+    )
+
+
+def data(options: Namespace) -> Output:
+    dataset = load_dataset(options)
+    dataset = replace(dataset, values=choose(dataset, Selection(**given(options, Selection))))
+    extent = dataset.extent()
+    series = extent.reset_index().to_dict("records")
+    if not dataset.dated:
+        series = [row | {"first_date": None, "last_date": None} for row in series]
+    facts = {
+        "kind": dataset.kind,
+        "series": series,
+        "reading": dataset.reading,
+        "warnings": dataset.warnings,
+    }
+    table = extent.rename(columns=lambda name: name.replace("_", " ").capitalize())
+    return Output(
+        facts,
+        lambda: [
+            Finding(f"{dataset.title}: {KINDS[dataset.kind].label.lower()}. {dataset.description}"),
+            *map(Note, dataset.reading),
+            *map(Caution, dataset.warnings),
+            Table("As read, before alignment", table.rename_axis("Series"), 4),
+        ],
+    )
+
+
+def fit(options: Namespace) -> Output:
+    study = open_study(options)
+    fitted, copula = study.fit, study.fit.copula
+    facts = _about(study) | {
+        "loglik": fitted.loglik,
+        "margins": {
+            name: {
+                "params": m.params,
+                "loglik": m.loglik,
+                "converged": m.converged,
+                "bounds": m.bounds,
+            }
+            for name, m in fitted.margins.items()
+        },
+        "copula": {
+            "params": copula.params,
+            "loglik": copula.loglik,
+            "converged": copula.converged,
+            "estimator": copula.estimator,
+            "notes": copula.notes,
+        },
+        "kendall_tau": fitted.kendall_tau().to_numpy(),
+    }
+
+    def blocks() -> list[Block]:
+        found = [_heading(study), *margins_view.describe(study, [])]
+        if len(study.panel.names) > 1:
+            found += copula_view.describe(study) + tau_view.describe_date(study)
+        return found
+
+    return Output(facts, blocks)
+
+
+def stress(options: Namespace) -> Output:
+    study = open_study(options, asdict(LONG_RUN))
+    if options.thresholds:
+        study = study.using(series=list(options.thresholds))
+        scenario = at_returns(study.fit, options.thresholds)
+    else:
+        scenario = at_quantiles(study.fit, 0.1 if options.quantile is None else options.quantile)
+    comparison = stress_view.Comparison(study, scenario)
+
+    def answer(probability: float, error: float) -> dict[str, float]:
+        wait = stress_view.waiting(probability)
+        return {"probability": probability, "waiting_periods": wait, "numerical_error": error}
+
+    answers = {
+        own.model.copula: answer(*comparison.chances[label])
+        for label, own in comparison.studies.items()
+    }
+    facts = _about(study) | answers[study.model.copula]
+    facts |= {
+        "basis": "long-run" if comparison.long_run else "current",
+        "quantiles": dict(zip(scenario.names, scenario.grades, strict=True)),
+        "thresholds": dict(zip(scenario.names, scenario.returns, strict=True)),
+        "copulas": answers,
+        "observed": {"count": len(comparison.dates), "dates": list(comparison.dates)},
+    }
+    return Output(facts, lambda: [_heading(study), *stress_view.describe(comparison, curves=False)])
+
+
+def backtest(options: Namespace) -> Output:
+    require_writable(options.out, options)
+    study = open_study(options)
+    plan, portfolio = (
+        Plan(**given(options, Plan)),
+        Portfolio(options.weights, study.panel.compounds),
+    )
+    result = study.backtest(portfolio, plan)
+    if options.out:
+        write_file(options.out, result.forecasts.to_csv(lineterminator="\n").encode())
+    levels = {}
+    for level, (var, es) in zip(
+        plan.levels, study.risk_forecast(portfolio, plan.levels).to_numpy(), strict=True
+    ):
+        breaches = result.breaches(level)
+        levels[f"{level:g}"] = {
+            "breaches": breaches.sum(),
+            "expected": len(breaches) * (1 - level),
+            "tests": {name: asdict(v) for name, v in backtest_view.verdicts(result, level).items()},
+            "traffic_light": coverage.traffic_light(breaches, level),
+            "next_var": var,
+            "next_es": es,
+        }
+    facts = _about(study) | {
+        "days": len(result.forecasts),
+        "refits": result.refits,
+        "failed_refits": result.failed_refits,
+        "levels": levels,
+    }
+    return Output(
+        facts,
+        lambda: [
+            _heading(study),
+            *backtest_view.describe(study, result),
+            *backtest_view.describe_forecast(study, portfolio, plan.levels),
+        ],
+    )
+
+
+COMMANDS: dict[str, Callable[[Namespace], Output]] = {
+    "data": data,
+    "fit": fit,
+    "stress": stress,
+    "backtest": backtest,
+}

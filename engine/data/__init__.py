@@ -1,0 +1,1 @@
+"""From samples, files and downloads to aligned returns."""

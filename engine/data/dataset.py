@@ -1,0 +1,32 @@
+"""Series as their source gave them, before any alignment."""
+
+from dataclasses import dataclass, field
+
+import pandas as pd
+
+
+@dataclass(frozen=True, eq=False)
+class Dataset:
+    values: pd.DataFrame
+    """Oldest first, NaN where a series has no value. With no dates, rows are numbered from 1."""
+    kind: str
+    """A key of `engine.data.kinds.KINDS`."""
+    title: str
+    description: str = ""
+    groups: dict[str, str] = field(default_factory=dict)
+    preselected: tuple[str, ...] = ()
+    """The series to use until the user chooses; empty for all."""
+    reading: tuple[str, ...] = ()
+    """What was decided in order to read it."""
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def dated(self) -> bool:
+        return isinstance(self.values.index, pd.DatetimeIndex)
+
+    def extent(self) -> pd.DataFrame:
+        """Each series' count, and its first and last date and value."""
+        present = (self.values[name].dropna() for name in self.values)
+        rows = [(s.name, len(s), s.index[0], s.index[-1], s.iloc[0], s.iloc[-1]) for s in present]
+        columns = ["name", "count", "first_date", "last_date", "first", "last"]
+        return pd.DataFrame(rows, columns=columns).set_index("name")

@@ -1,0 +1,61 @@
+"""What the numbers in a table are, and how that is recognised."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+
+@dataclass(frozen=True)
+class Kind:
+    label: str
+    cumulative: bool
+    """Whether a value is a level, so that changes are differences between rows."""
+    logarithmic: bool
+    """Whether a value needs no logarithm taken."""
+    percent: float = 1.0
+    """What one unit of the value is in percent."""
+
+
+KINDS = {
+    "prices": Kind("Prices", True, False),
+    "log-returns": Kind("Log returns, as fractions", False, True, 100.0),
+    "percent-log-returns": Kind("Log returns, in percent", False, True),
+    "returns": Kind("Simple returns, as fractions", False, False, 100.0),
+    "percent-returns": Kind("Simple returns, in percent", False, False),
+    "levels": Kind("Levels such as yields, differenced", True, True),
+}
+
+# A typical daily move is 0.01 as a fraction and 1 in percent; a monthly one is 0.06 and 6.
+_LARGEST_FRACTION_SPREAD = 0.15
+_LOG_WORD = re.compile(r"(?<![a-z])(log|ln)(?![a-z])|log.?ret", re.IGNORECASE)
+_YIELD_WORD = re.compile(r"yield|spread|(?<![a-z])(dgs\d+|rendite|taux)(?![a-z])", re.IGNORECASE)
+
+
+def looks_like_returns(values: pd.DataFrame) -> pd.Series:
+    """Returns change sign all the time; prices never do, and yields hardly ever."""
+    flips = {}
+    for name, column in values.items():
+        signs = np.sign(column.to_numpy())
+        signs = signs[np.abs(signs) == 1]
+        flips[name] = len(signs) > 1 and (signs[1:] != signs[:-1]).mean() > 0.15
+    return pd.Series(flips, dtype=bool)
+
+
+def detect_kind(values: pd.DataFrame, words: str, percent_signs: bool = False) -> tuple[str, str]:
+    """The likeliest kind and the reason, given the text around the numbers."""
+    returns = looks_like_returns(values)
+    if returns.mean() < 0.5:
+        if percent_signs or _YIELD_WORD.search(words):
+            return "levels", "they keep their sign, and are marked as yields or percentages"
+        if (values <= 0).mean().median() > 0.02:
+            return "levels", "they move smoothly, and are often zero or below"
+        return "prices", "they are positive levels"
+    spread = values.loc[:, returns].std().median()
+    in_percent = percent_signs or spread > _LARGEST_FRACTION_SPREAD
+    logarithmic = bool(_LOG_WORD.search(words))
+    kind = f"{'percent-' if in_percent else ''}{'log-' if logarithmic else ''}returns"
+    unit = "they carry percent signs" if percent_signs else f"a typical move is {spread:.2g}"
+    form = "the file calls them log returns" if logarithmic else "nothing marks them as log returns"
+    return kind, f"they keep changing sign, {unit}, and {form}"

@@ -1,0 +1,219 @@
+"""From a dataset to returns on one calendar. Prices are aligned first, then differenced."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from engine.cache.codec import digest
+from engine.data.dataset import Dataset
+from engine.data.kinds import KINDS, Kind
+from engine.data.periods import Period, period_of
+from engine.errors import InputError, listing, look_up, when
+
+FREQUENCIES = {"daily": "Daily", "weekly": "Weekly", "monthly": "Monthly"}
+CALENDARS = {"common": "Common trading days", "carry": "Carry the last price"}
+REPEATS = {"keep": "Keep them", "holidays": "Treat as holidays"}
+UNGROUPED = "Other"
+_PANDAS_PERIODS = {"weekly": "W-SUN", "monthly": "M"}
+# Volatility models are poorly determined by less than about a year of daily data.
+_SHORT_SAMPLE = 250
+
+
+@dataclass(frozen=True)
+class Selection:
+    series: tuple[str, ...] | None = None
+    """None for the dataset's own preselection."""
+    start: str | None = None
+    end: str | None = None
+    frequency: str = "daily"
+    calendar: str = "common"
+    repeats: str = "keep"
+
+
+@dataclass(frozen=True, eq=False)
+class Panel:
+    dataset: Dataset
+    observed: pd.DataFrame
+    """The chosen series and dates, before alignment."""
+    returns: pd.DataFrame
+    """Percent log returns, or differences of levels."""
+    lost: pd.Index
+    """Dates on which some series had a value, but which the common calendar leaves out."""
+    warnings: tuple[str, ...]
+
+    @property
+    def names(self) -> list[str]:
+        return list(self.returns.columns)
+
+    @property
+    def groups(self) -> dict[str, str]:
+        return {name: self.dataset.groups.get(name, UNGROUPED) for name in self.names}
+
+    @cached_property
+    def period(self) -> Period:
+        return period_of(self.returns.index)
+
+    @property
+    def compounds(self) -> bool:
+        """False for differences of levels, which add up as they are."""
+        return self.dataset.kind != "levels"
+
+    @property
+    def unit(self) -> str:
+        return "%" if self.compounds else "points"
+
+    @cached_property
+    def fingerprint(self) -> str:
+        return digest(self.returns)
+
+    @property
+    def days_cost(self) -> pd.Series:
+        """On how many of the lost dates each series had no value."""
+        return self.observed.loc[self.lost].isna().sum()
+
+    def columns_of(self, names: list[str] | tuple[str, ...]) -> list[int]:
+        require_known(names, self.names)
+        return [self.names.index(name) for name in names]
+
+
+def require_known(names: list[str] | tuple[str, ...], known: list[str]) -> None:
+    unknown = [name for name in names if name not in known]
+    if unknown:
+        raise InputError(f"There is no series {listing(unknown)}. There are: {listing(known, 30)}.")
+    if len(set(names)) < len(names):
+        repeated = sorted({name for name in names if names.count(name) > 1})
+        raise InputError(f"{listing(repeated)} is chosen twice. Choose different series.")
+
+
+def choose(dataset: Dataset, selection: Selection) -> pd.DataFrame:
+    """The chosen series between the chosen dates, still as read."""
+    known = list(dataset.values.columns)
+    names = list(dataset.preselected or known) if selection.series is None else selection.series
+    if not names:
+        raise InputError("No series is chosen. Choose at least one.")
+    require_known(names, known)
+    values = dataset.values[list(names)]
+    if selection.start or selection.end:
+        if not dataset.dated:
+            raise InputError("This data has no dates, so a start or end date cannot apply.")
+        start, end = _date(selection.start, "start"), _date(selection.end, "end")
+        if start and end and start > end:
+            raise InputError(f"The start, {when(start)}, is after the end, {when(end)}.")
+        values = values.loc[start:end]
+    empty = values.columns[values.isna().all()]
+    if len(empty):
+        first, last = map(when, dataset.values[empty].dropna(how="all").index[[0, -1]])
+        raise InputError(
+            f"There are no values for {listing(empty)} between the chosen dates; the data runs "
+            f"from {first} to {last}. Widen the dates, or change the series."
+        )
+    return values.dropna(how="all")
+
+
+def _date(text: str | None, edge: str) -> pd.Timestamp | None:
+    """An end such as 2008 or 2008-10 includes the whole year or month."""
+    if not text:
+        return None
+    try:
+        if not text[:4].isdigit():
+            raise ValueError(text)
+        period = pd.Period(text)
+        return period.start_time if edge == "start" else period.end_time
+    except ValueError:
+        raise InputError(
+            f"The {edge} date '{text}' is not a date. Write it as 2020-03-31."
+        ) from None
+
+
+def align(dataset: Dataset, selection: Selection) -> Panel:
+    look_up(FREQUENCIES, selection.frequency, "frequency")
+    look_up(CALENDARS, selection.calendar, "calendar")
+    look_up(REPEATS, selection.repeats, "treatment of repeated prices")
+    kind = look_up(KINDS, dataset.kind, "kind of data")
+    observed = choose(dataset, selection)
+    warnings = []
+    constant = observed.columns[(observed.max() == observed.min()) & (observed.count() > 1)]
+    if 0 < len(constant) < observed.shape[1]:
+        warnings.append(f"Left out, because the value never changes: {listing(constant, 20)}.")
+        observed = observed.drop(columns=constant).dropna(how="all")
+    if selection.repeats == "holidays":
+        changes = observed.ffill().diff() if kind.cumulative else observed
+        observed = observed.mask(changes == 0).dropna(how="all")
+    logs = _percent_logs(observed, kind)
+    if selection.calendar == "carry":
+        inside = logs.ffill().notna() & logs.bfill().notna()
+        logs = (logs.ffill() if kind.cumulative else logs.fillna(0.0)).where(inside)
+    common = logs.index[logs.notna().all(axis=1)]
+    if len(common) < 3:
+        raise InputError(_too_little_overlap(observed, len(common)))
+    ends = _period_ends(common, selection.frequency)
+    if kind.cumulative:
+        returns = logs.loc[ends].diff().iloc[1:]
+    else:  # A return on a lost date counts towards the next date that is kept.
+        shared = logs.loc[common[0] : common[-1]]
+        returns = shared.groupby(ends[ends.searchsorted(shared.index)]).sum()
+    if len(returns) < 2:
+        raise InputError(
+            f"The dates span too little for {selection.frequency} returns. Widen them."
+        )
+    lost = observed.index.difference(common)
+    warnings += _length_warnings(observed, lost, len(returns))
+    return Panel(dataset, observed, returns, lost, tuple(warnings))
+
+
+def _percent_logs(observed: pd.DataFrame, kind: Kind) -> pd.DataFrame:
+    if kind.logarithmic:
+        return observed * kind.percent
+    floor = 0 if kind.cumulative else -100 / kind.percent
+    rows, columns = np.nonzero(observed.to_numpy() <= floor)
+    if rows.size:
+        value, name = observed.iat[rows[0], columns[0]], observed.columns[columns[0]]
+        way_out = (
+            "A price must be above zero to have a return. Read the data as levels, which are "
+            "differenced (--kind levels), or leave out that series or those dates."
+            if kind.cumulative
+            else "A simple return cannot be a loss of 100% or more. Check the kind of data (--kind)."
+        )
+        raise InputError(f"{name} is {value:g} on {when(observed.index[rows[0]])}. {way_out}")
+    values = observed.to_numpy()
+    logs = np.log(values) if kind.cumulative else np.log1p(values * kind.percent / 100)
+    return pd.DataFrame(100 * logs, observed.index, observed.columns)
+
+
+def _period_ends(dates: pd.Index, frequency: str) -> pd.Index:
+    if frequency == "daily":
+        return dates
+    if not isinstance(dates, pd.DatetimeIndex):
+        raise InputError(f"This data has no dates, so it cannot be made {frequency}.")
+    return dates[~dates.to_period(_PANDAS_PERIODS[frequency]).duplicated(keep="last")]
+
+
+def _too_little_overlap(observed: pd.DataFrame, shared: int) -> str:
+    if observed.shape[1] == 1 or len(observed) < 3:
+        return f"Only {len(observed)} rows have values, too few for returns. Widen the dates."
+    first = observed.notna().idxmax()
+    last = observed.notna().iloc[::-1].idxmax()
+    return (
+        f"The series have only {shared} dates in common: {first.idxmax()} starts on "
+        f"{when(first.max())}, and {last.idxmin()} ends on {when(last.min())}. Leave one out, or "
+        "carry the last price if they trade on different days."
+    )
+
+
+def _length_warnings(observed: pd.DataFrame, lost: pd.Index, count: int) -> list[str]:
+    warnings = []
+    if len(lost) > 0.1 * len(observed):
+        cost = observed.loc[lost].isna().sum().sort_values(ascending=False, kind="stable")
+        culprits = listing((f"{name} ({days:,})" for name, days in cost[cost > 0].head(3).items()))
+        warnings.append(
+            f"{len(lost):,} of {len(observed):,} dates are lost because not every series has a "
+            f"value on them. Most are missing from {culprits}."
+        )
+    if count < _SHORT_SAMPLE:
+        warnings.append(
+            f"Only {count} returns of {listing(observed.columns)} are in use: estimates are "
+            "imprecise, above all in the tails."
+        )
+    return warnings

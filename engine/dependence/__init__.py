@@ -1,0 +1,1 @@
+"""Measures of dependence, from a model or from the data alone."""

@@ -1,0 +1,69 @@
+"""How often extremes coincide: in the data, and under a copula at the same depth."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from engine.copulas.base import Copula
+from engine.errors import InputError
+from engine.numerics.compiling import Array
+
+OBSERVED = "Observed"
+CORNER_SIZES = (0.05, 0.10, 0.20)
+_MIN_TAIL_DAYS = 3
+# 1 - grade is rounded, and must not tip a day that lies on the threshold.
+_ROUNDING = 1e-12
+
+
+def in_tail(grades: Array, quantile: float | Array, upper: bool) -> Array:
+    return ((1 - grades if upper else grades) <= quantile + _ROUNDING).astype(float)
+
+
+def empirical_tail_dependence(grades: Array, quantile: float) -> tuple[Array, Array]:
+    """Lower and upper: of the days on which one series is in its tail, the share on which the
+    other is too."""
+    matrices = []
+    for upper in (False, True):
+        extreme = in_tail(grades, quantile, upper)
+        counts = extreme.sum(axis=0)
+        if counts.min() < _MIN_TAIL_DAYS:
+            raise InputError(
+                f"A {100 * quantile:g}% tail holds only {counts.min():.0f} of the {len(grades)} "
+                "observations. Choose a larger quantile, or more dates."
+            )
+        matrices.append(extreme.T @ extreme / np.sqrt(np.outer(counts, counts)))
+    return matrices[0], matrices[1]
+
+
+def corner_probabilities(
+    pair: Array, copulas: Mapping[str, Copula], sizes: Array, upper: bool
+) -> pd.DataFrame:
+    """The chance that both grades of a pair lie within each size of the corner."""
+    observed = [in_tail(pair, size, upper).prod(axis=1).mean() for size in sizes]
+    edges = np.column_stack([1 - sizes if upper else sizes] * 2)
+    expected = {
+        label: copula.orthant(edges, np.full(2, upper)).value for label, copula in copulas.items()
+    }
+    return pd.DataFrame({OBSERVED: observed, **expected}, sizes)
+
+
+def corner_frequencies(pair: Array, copulas: Mapping[str, Copula]) -> pd.DataFrame:
+    """Indexed by (tail, size)."""
+    sizes = np.array(CORNER_SIZES)
+    return pd.concat(
+        {
+            tail: corner_probabilities(pair, copulas, sizes, tail == "Upper")
+            for tail in ("Lower", "Upper")
+        }
+    )
+
+
+def concentration(pair: Array, copulas: Mapping[str, Copula]) -> pd.DataFrame:
+    """P(both beyond q) / P(one beyond q): below q up to the median, and above q after it."""
+    sizes = np.linspace(max(0.005, 10 / len(pair)), 0.5, 60)
+    lower, upper = (
+        corner_probabilities(pair, copulas, sizes, side).div(sizes, axis=0)
+        for side in (False, True)
+    )
+    return pd.concat([lower, upper.set_axis(1 - sizes).iloc[-2::-1]])

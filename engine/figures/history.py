@@ -1,0 +1,178 @@
+"""Figures with time along the bottom."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from engine.figures import theme
+from engine.figures.theme import axis, compact, plain, positions
+
+CRISES = (
+    ("1987 crash", "1987-10-01", "1987-12-31"),
+    ("Asia, LTCM", "1997-07-01", "1998-10-31"),
+    ("Dot-com", "2000-03-01", "2002-10-31"),
+    ("Financial crisis", "2007-08-01", "2009-03-31"),
+    ("Euro crisis", "2011-07-01", "2012-07-31"),
+    ("Covid", "2020-02-20", "2020-04-30"),
+    ("Inflation", "2022-01-01", "2022-10-31"),
+)
+_POINTS_PER_TRACE = 1400
+_POINTS_PER_FIGURE = 14_000
+_MAX_LEGEND_ENTRIES = 24
+
+
+def thinned(series: pd.Series, most: int) -> pd.Series:
+    """Keeps the lowest and highest value of each stretch, so that no spike is lost."""
+    series = series.dropna()
+    if len(series) <= most:
+        return series
+    width = -(-2 * len(series) // most)
+    stretches = np.pad(series.to_numpy(), (0, -len(series) % width), "edge").reshape(-1, width)
+    starts = width * np.arange(len(stretches))
+    kept = [[0, len(series) - 1], starts + stretches.argmin(1), starts + stretches.argmax(1)]
+    return series.iloc[np.unique(np.concatenate(kept).clip(max=len(series) - 1))]
+
+
+def line(
+    series: pd.Series,
+    colour: str,
+    most: int = _POINTS_PER_TRACE,
+    width: float = 1.6,
+    **options: Any,
+) -> dict[str, Any]:
+    shown = thinned(series, most)
+    return {
+        "type": "scatter",
+        "mode": "lines",
+        "name": plain(series.name),
+        "x": positions(shown.index),
+        "y": compact(shown),
+        "line": {"color": colour, "width": width, "dash": options.pop("dash", "solid")},
+        **options,
+    }
+
+
+def band(lower: pd.Series, upper: pd.Series, name: str, fill: str) -> list[dict[str, Any]]:
+    edge: dict[str, Any] = {"most": len(lower), "width": 0, "legendgroup": name}
+    return [
+        line(lower, fill, showlegend=False, **edge),
+        line(upper, fill, fill="tonexty", fillcolor=fill, name=name, **edge),
+    ]
+
+
+def _crises(index: pd.DatetimeIndex) -> dict[str, list[dict[str, Any]]]:
+    shapes, labels = [], []
+    for name, start, end in CRISES:
+        first, last = max(pd.Timestamp(start), index[0]), min(pd.Timestamp(end), index[-1])
+        if first < last:
+            span = {"x0": str(first), "x1": str(last), "y0": 0, "y1": 1, "yref": "paper"}
+            shapes.append(
+                {
+                    "type": "rect",
+                    "fillcolor": theme.FAINT,
+                    "line_width": 0,
+                    "layer": "below",
+                    **span,
+                }
+            )
+            place = {
+                "x": str(first + (last - first) / 2),
+                "y": 1,
+                "yref": "paper",
+                "yanchor": "top",
+            }
+            labels.append(
+                {
+                    "text": name,
+                    "showarrow": False,
+                    "font": {"size": 11, "color": theme.GREY},
+                    **place,
+                }
+            )
+    return {"shapes": shapes, "annotations": labels}
+
+
+def over_time(
+    traces: list[dict[str, Any]],
+    index: pd.Index,
+    y_title: str,
+    *,
+    crises: bool = False,
+    height: int = 400,
+    **y_options: Any,
+) -> go.Figure:
+    layout: dict[str, Any] = {"xaxis": axis("Row")}
+    if isinstance(index, pd.DatetimeIndex):
+        span = [str(index[0]), str(index[-1])]
+        layout = {"xaxis": axis(type="date", hoverformat="%d %b %Y", range=span)}
+        layout |= _crises(index) if crises else {}
+    return theme.figure(
+        traces,
+        height,
+        yaxis=axis(y_title, hoverformat=",.4~r", **y_options),
+        showlegend=len(traces) <= _MAX_LEGEND_ENTRIES,
+        **layout,
+    )
+
+
+def lines(
+    frame: pd.DataFrame, colours: Mapping[str, str], y_title: str, **options: Any
+) -> go.Figure:
+    most = max(120, min(_POINTS_PER_TRACE, _POINTS_PER_FIGURE // frame.shape[1]))
+    width = 1.6 if frame.shape[1] < 5 else 1.2
+    traces = [line(frame[name], colours[name], most, width) for name in frame.columns]
+    return over_time(traces, frame.index, y_title, **options)
+
+
+def fan(spread: pd.DataFrame, y_title: str, extremes: bool = True) -> go.Figure:
+    """The average over all pairs, inside the range that holds most of them."""
+    traces = [line(spread["Average"], theme.BLUE, len(spread), 2.2)]
+    if (spread["Maximum"] > spread["Minimum"]).any():
+        inner = band(
+            spread["10%"], spread["90%"], "Middle 80% of pairs", theme.translucent(theme.BLUE, 0.22)
+        )
+        traces = [*inner, *traces]
+        if extremes:
+            outer = band(
+                spread["Minimum"],
+                spread["Maximum"],
+                "All pairs",
+                theme.translucent(theme.BLUE, 0.1),
+            )
+            traces = [*outer, *traces, line(spread["Median"], theme.ORANGE, len(spread), 1.2)]
+    return over_time(traces, spread.index, y_title, crises=True)
+
+
+def model_against_rolling(model: pd.DataFrame, rolling: pd.DataFrame) -> go.Figure:
+    traces = []
+    for name, colour in theme.colours_in_order(model.columns).items():
+        faint = theme.translucent(colour, 0.55)
+        traces.append(line(model[name], colour, width=1.8, legendgroup=plain(name)))
+        traces.append(
+            line(
+                rolling[name].rename(f"{name}, rolling"),
+                faint,
+                dash="dot",
+                legendgroup=plain(name),
+                showlegend=False,
+            )
+        )
+    return over_time(traces, model.index, "Kendall's tau", crises=True)
+
+
+def breaches(returns: pd.Series, limits: Mapping[str, pd.Series], unit: str) -> go.Figure:
+    """Each return against minus each VaR. A breach takes the colour of the last limit it broke."""
+    traces = [
+        line(returns.rename("Portfolio return"), theme.translucent(theme.GREY, 0.7), 3000, 0.8)
+    ]
+    colours = (theme.PINK, theme.GREEN, theme.SKY, theme.ORANGE, theme.RED)[-len(limits) :]
+    symbols = ("triangle-up", "square", "diamond", "circle", "x")[-len(limits) :]
+    for (name, var), colour, symbol in zip(limits.items(), colours, symbols, strict=False):
+        broke = returns[returns < -var].rename(f"Breach of {name}")
+        marker = {"color": colour, "size": 6, "symbol": symbol}
+        traces.append(line((-var).rename(name), colour, 3000, 1.4))
+        traces.append(line(broke, colour, len(returns), mode="markers", marker=marker))
+    return over_time(traces, returns.index, f"Return ({unit})", height=430)

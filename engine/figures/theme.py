@@ -1,0 +1,100 @@
+"""The look that all figures share. Every colour works on both white and near-black."""
+
+import html
+from collections.abc import Iterable
+from itertools import cycle
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+# Okabe and Ito's colour-blind-safe set, extended with Paul Tol's.
+BLUE, ORANGE, GREEN, RED, PINK, SKY = (
+    "#1F78B4",
+    "#E69F00",
+    "#009E73",
+    "#D55E00",
+    "#CC79A7",
+    "#56B4E9",
+)
+PALETTE = (
+    BLUE, ORANGE, GREEN, RED, PINK, SKY,
+    "#8B6BC7", "#999933", "#44AA99", "#AA4499", "#A6761D", "#EE8866",
+)  # fmt: skip
+GREY, FAINT = "#7D8590", "rgba(125,133,144,0.16)"
+SEQUENTIAL = [[0, "#F4F8FB"], [0.35, "#9ECAE1"], [0.7, "#2B7BBA"], [1, "#08306B"]]
+DIVERGING = [[0, "#B35806"], [0.25, "#F1A340"], [0.5, "#F4F4F4"], [0.75, "#6BAED6"], [1, "#08519C"]]
+
+_FIXED = {
+    "Observed": GREY,
+    "Gaussian": ORANGE,
+    "Student t": BLUE,
+    "Survival Gumbel": GREEN,
+    "Independence": PINK,
+    "Clayton": RED,
+    "Gumbel": SKY,
+    "Survival Clayton": PALETTE[6],
+    "Frank": PALETTE[7],
+    "Joe": PALETTE[8],
+    "Survival Joe": PALETTE[9],
+}
+
+CONFIG = {"displaylogo": False, "showSendToCloud": False, "toImageButtonOptions": {"scale": 2}}
+
+
+def plain(text: object) -> str:
+    """Plotly reads tags in labels and %{...} in templates; a user's name must be neither."""
+    return html.escape(str(text), quote=False).replace("%{", "%&#123;").replace("$", "&#36;")
+
+
+def colours_in_order(names: Iterable[str]) -> dict[str, str]:
+    return dict(zip(names, cycle(PALETTE), strict=False))
+
+
+def model_colours(labels: Iterable[str]) -> dict[str, str]:
+    """The well-known copulas keep their own colour; others take one that is not in use."""
+    labels = list(labels)
+    taken = {_FIXED.get(label) for label in labels}
+    spare = cycle([colour for colour in PALETTE if colour not in taken] or PALETTE)
+    return {label: _FIXED.get(label) or next(spare) for label in labels}
+
+
+def translucent(colour: str, opacity: float) -> str:
+    red, green, blue = bytes.fromhex(colour[1:])
+    return f"rgba({red},{green},{blue},{opacity})"
+
+
+def compact(values: Any) -> np.ndarray:
+    """Single precision is finer than a pixel, and halves what is sent."""
+    return np.asarray(values, np.float32)
+
+
+def positions(index: pd.Index) -> np.ndarray:
+    """Dates as milliseconds, which travel as binary where text would take three times the bytes."""
+    if isinstance(index, pd.DatetimeIndex):
+        return index.as_unit("ms").to_numpy().astype(np.int64).astype(float)
+    return index.to_numpy()
+
+
+def axis(title: str = "", **options: Any) -> dict[str, Any]:
+    titled = {"title": {"text": plain(title)}} if title else {}
+    return {**titled, "automargin": True, "zeroline": False, **options}
+
+
+def figure(traces: list[dict[str, Any]], height: int = 400, **layout: Any) -> go.Figure:
+    shared = {
+        "template": {"layout": {}},
+        "height": height,
+        "margin": {"l": 10, "r": 10, "t": 30, "b": 10},
+        "font": {"size": 13},
+        "legend": {
+            "orientation": "h",
+            "yanchor": "bottom",
+            "y": 1.02,
+            "x": 0,
+            "traceorder": "normal",
+        },
+        "hoverlabel": {"namelength": -1},
+    }
+    return go.Figure({"data": traces, "layout": shared | layout})

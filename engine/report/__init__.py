@@ -1,0 +1,1 @@
+"""Results in words, charts and tables, built once for pages, reports and the command line."""

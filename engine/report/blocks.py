@@ -1,0 +1,95 @@
+"""The pieces that a view of a result is made of. All text in them is plain, never markup."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from engine.errors import when
+
+if TYPE_CHECKING:
+    import plotly.graph_objects as go
+
+# What a spreadsheet would take for the start of a formula.
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+
+
+@dataclass(frozen=True)
+class Finding:
+    text: str
+
+
+@dataclass(frozen=True)
+class Caution:
+    text: str
+
+
+@dataclass(frozen=True)
+class Note:
+    text: str
+
+
+@dataclass(frozen=True)
+class Metrics:
+    values: Mapping[str, str]
+
+
+@dataclass(frozen=True)
+class Chart:
+    title: str
+    draw: Callable[[], "go.Figure"]
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    title: str
+    frame: pd.DataFrame
+    digits: int = 3
+    own_digits: Mapping[str, int] = field(default_factory=dict)
+    folded: bool = False
+    """For the numbers behind a chart, which most readers can skip."""
+
+    def flat(self) -> pd.DataFrame:
+        """The index as first columns, with dates as text."""
+        frame = self.frame.rename_axis(columns=None)
+        if isinstance(frame.index, pd.DatetimeIndex):
+            frame = frame.set_axis(frame.index.strftime("%Y-%m-%d").rename("Date"))
+        names = [name or "Series" for name in frame.index.names]
+        # A series may share its name with the index; a trailing space keeps the two apart.
+        names = [f"{name} " if name in frame.columns else name for name in names]
+        return frame.rename_axis(names).reset_index()
+
+    def decimals(self) -> dict[str, int]:
+        """For each numeric column."""
+        return {
+            str(name): self.own_digits.get(str(name), self.digits if kind.kind == "f" else 0)
+            for name, kind in self.frame.dtypes.items()
+            if kind.kind in "fiu"
+        }
+
+    def as_text(self) -> pd.DataFrame:
+        flat, decimals = self.flat(), self.decimals()
+        cells = {name: [_cell(v, decimals.get(name)) for v in flat[name]] for name in flat.columns}
+        return pd.DataFrame(cells, dtype=object)
+
+    def as_csv(self) -> bytes:
+        """With every digit, and no text that a spreadsheet would run."""
+        defused = self.flat().map(_defused).rename(columns=_defused)
+        return defused.to_csv(index=False).encode("utf-8-sig")
+
+
+def _cell(value: object, decimals: int | None) -> str:
+    if value is None or value != value:
+        return ""
+    if isinstance(value, pd.Timestamp):
+        return when(value)
+    return str(value) if decimals is None else f"{value:z,.{decimals}f}"
+
+
+def _defused(value: object) -> object:
+    risky = isinstance(value, str) and value.lstrip(" ").startswith(_FORMULA_STARTS)
+    return f"'{value}" if risky else value
+
+
+Block = Finding | Caution | Note | Metrics | Chart | Table

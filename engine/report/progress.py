@@ -1,0 +1,37 @@
+"""What to say while work is under way."""
+
+import time
+
+FIRST_COMPILE = (
+    "Compiling the numerical code for this computer. This happens once, and takes about 20 seconds."
+)
+TASKS = {
+    "margins": "Fitting the margins",
+    "copula": "Fitting the copula",
+    "comparison copulas": "Fitting copulas to compare",
+    "tau paths": "Tracing dependence through time",
+    "forecast": "Simulating the next period",
+    "backtest": "Running the backtest",
+}
+
+
+class Clock:
+    def __init__(self, task: str, interval: float) -> None:
+        self.task, self.interval = task, interval
+        self.started = self.spoke = time.monotonic()
+
+    def update(self, done: int, total: int) -> str | None:
+        """A line with the time left, at most once an interval."""
+        now = time.monotonic()
+        if now - self.spoke < self.interval:
+            return None
+        self.spoke = now
+        return progress_line(self.task, done, total, now - self.started)
+
+
+def progress_line(task: str, done: int, total: int, elapsed: float) -> str:
+    if not done:
+        return f"{task}…"
+    left = elapsed * (total - done) / done
+    remaining = f"{left / 60:.0f} minutes" if left > 100 else f"{max(left, 1):.0f} s"
+    return f"{task}: {done / total:.0%}, about {remaining} left"

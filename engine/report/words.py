@@ -1,0 +1,93 @@
+"""Numbers as people say them."""
+
+import math
+from collections.abc import Iterable
+from datetime import date
+
+from engine.data.panel import Panel
+from engine.data.periods import Period
+from engine.figures.theme import colours_in_order
+
+_NUMBER_WORDS = [
+    "no",
+    "one",
+    "two",
+    "three",
+    "four",
+    "five",
+    "six",
+    "seven",
+    "eight",
+    "nine",
+    "ten",
+]
+
+
+def significant(value: float, digits: int = 2) -> str:
+    if value == 0 or not math.isfinite(value):
+        return f"{value:g}"
+    if not 1e-6 <= abs(value) < 1e12:
+        return f"{value:.{digits - 1}e}"
+    rounded = float(f"{value:.{digits - 1}e}")
+    return f"{rounded:,.{max(digits - 1 - math.floor(math.log10(abs(rounded))), 0)}f}"
+
+
+def percent(share: float) -> str:
+    """For a chosen level or quantile: 0.995 is 99.5%."""
+    return f"{100 * share:.6g}%"
+
+
+def amount(value: float, unit: str) -> str:
+    return f"{significant(value, 3)}{unit if unit == '%' else ' ' + unit}"
+
+
+def count(number: int, singular: str, plural: str = "") -> str:
+    return f"{number:,} {singular if number == 1 else plural or singular + 's'}"
+
+
+def all_of(number: int) -> str:
+    return "both" if number == 2 else f"all {_NUMBER_WORDS[number] if number <= 10 else number}"
+
+
+def day(label: object) -> str:
+    return f"{label.day} {label:%b %Y}" if isinstance(label, date) else f"row {label}"
+
+
+def duration(periods: float, period: Period) -> str:
+    """In the unit that keeps the number easy to picture."""
+    if period.per_year:
+        years = periods / period.per_year
+        if years > 1e9:
+            return "billion years or more"
+        if years >= 3:
+            return f"{significant(years)} years"
+        if years >= 0.25:
+            return f"{significant(12 * years)} months"
+    return f"{significant(periods)} {period.plural}"
+
+
+def p_value(value: float) -> str:
+    return "p < 0.001" if value < 0.001 else f"p = {value:.3f}"
+
+
+def sentence(phrases: Iterable[str]) -> str:
+    return "; ".join(phrases) + "."
+
+
+def capital(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
+def span(panel: Panel) -> str:
+    index = panel.returns.index
+    changes = "returns" if panel.compounds else "changes"
+    return (
+        f"{len(panel.names)} series, {len(index):,} {panel.period.adjective} {changes}, "
+        f"{day(index[0])} to {day(index[-1])}"
+    )
+
+
+def series_colours(panel: Panel) -> dict[str, str]:
+    """Fixed by the dataset, so that a series keeps its colour when others come and go."""
+    dataset = panel.dataset
+    return colours_in_order(dict.fromkeys([*dataset.preselected, *dataset.values.columns]))
