@@ -1,0 +1,93 @@
+"""Drawing the engine's blocks."""
+
+import re
+from functools import cache
+
+import streamlit as st
+
+from engine.figures.theme import CONFIG
+from engine.paths import METHODS
+from engine.report.blocks import Block, Caution, Chart, Finding, Metrics, Note, Table
+from pages.shell import controls
+from pages.shell.text import literal
+
+_ROWS_WITHOUT_SCROLLING = 16
+
+
+def file_stem(title: str) -> str:
+    return re.sub(r"\W+", "-", title.lower()).strip("-")[:80]
+
+
+def _table(table: Table) -> None:
+    formats = {
+        name: st.column_config.NumberColumn(format=f"%,.{digits}f")
+        for name, digits in table.decimals().items()
+    }
+    fits = len(table.frame) <= _ROWS_WITHOUT_SCROLLING
+    st.dataframe(
+        table.flat(),
+        hide_index=True,
+        column_config=formats,
+        placeholder="",
+        height="content" if fits else "auto",
+    )
+
+
+def _download(table: Table) -> None:
+    st.download_button(
+        "Download CSV",
+        table.as_csv,
+        f"{file_stem(table.title)}.csv",
+        "text/csv",
+        key=f"download-{controls.serial()}",
+        on_click="ignore",
+        type="tertiary",
+        icon=":material/download:",
+    )
+
+
+def draw(block: Block) -> None:
+    match block:
+        case Finding(text):
+            st.container(key=f"finding-{controls.serial()}").markdown(literal(text))
+        case Caution(text):
+            st.warning(literal(text))
+        case Note(text):
+            st.caption(literal(text))
+        case Metrics(values):
+            with st.container(horizontal=True):
+                for label, value in values.items():
+                    st.metric(literal(label), literal(value), border=True)
+        case Chart(title, build):
+            st.markdown(f"**{literal(title)}**")
+            picture = {"scale": 2, "filename": file_stem(title)}
+            config = CONFIG | {"toImageButtonOptions": picture}
+            st.plotly_chart(build(), config=config, key=f"chart-{controls.serial()}")
+        case Table(folded=True):
+            key = f"table-{controls.serial()}"
+            with st.expander(f"Table: {literal(block.title)}", key=key, on_change="rerun") as fold:
+                if fold.open:
+                    _table(block)
+                _download(block)
+        case Table():
+            with st.container(
+                horizontal=True, vertical_alignment="bottom", horizontal_alignment="distribute"
+            ):
+                st.markdown(f"**{literal(block.title)}**")
+                _download(block)
+            _table(block)
+
+
+@cache
+def method_texts() -> dict[str, str]:
+    """The manual's sections by heading, so that page and manual cannot disagree."""
+    parts = re.split(r"^## (.+)$", METHODS.read_text(encoding="utf-8"), flags=re.MULTILINE)
+    return dict(zip(parts[1::2], parts[2::2], strict=True))
+
+
+def method(*headings: str) -> None:
+    key = f"method-{controls.serial()}"
+    with st.expander("How this is computed", key=key, on_change="rerun") as fold:
+        texts = [f"**{heading}**\n{method_texts()[heading]}" for heading in headings]
+        if fold.open:  # Formulas load a large script, which most visits can do without.
+            st.markdown("\n".join(texts))

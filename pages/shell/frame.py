@@ -1,0 +1,95 @@
+"""The frame around every page: title, sidebar, progress, errors and the note on the cache."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+
+import streamlit as st
+
+from engine.cache.store import shared_store
+from engine.errors import InputError, listing
+from engine.numerics.compiling import first_compile_pending
+from engine.parallel import Progress, shared_pool
+from engine.paths import ASSETS
+from engine.report.blocks import Block, Finding
+from engine.report.progress import FIRST_COMPILE, TASKS, Clock
+from engine.study import Study
+from pages.shell import controls, display, models, sidebar, sources
+from pages.shell.text import literal
+
+
+class Page:
+    def __init__(self) -> None:
+        panel, refusal = sources.current_panel()
+        model = models.current_model()
+        sidebar.draw(panel, model)
+        # One container, so that what follows keeps its place whatever appears in here.
+        with st.container():
+            if refusal:
+                st.error(literal(f"{refusal} Until then, the last good data stays in use."))
+            self._status, self._lead = st.empty(), st.empty()
+        self._led, self._compiling = False, first_compile_pending()
+        seed = controls.choices().get("seed", 0)
+        self.study = Study(panel, model, shared_store(), shared_pool(), seed, self._monitor)
+
+    @contextmanager
+    def _monitor(self, task: str) -> Iterator[Progress]:
+        compiling, clock = self._compiling, Clock(TASKS[task], interval=0.25)
+
+        def progress(done: int, total: int) -> None:
+            if not compiling and (text := clock.update(done, total)):
+                self._status.progress(done / total, text)
+
+        with (
+            self._status,
+            st.spinner(FIRST_COMPILE if compiling else f"{TASKS[task]}…", show_time=True),
+        ):
+            yield progress
+        self._status.empty()
+
+    def show(self, blocks: Iterable[Block]) -> None:
+        """The page's first finding goes to the top, above its controls."""
+        for block in blocks:
+            if isinstance(block, Finding) and not self._led:
+                self._led = True
+                with self._lead:
+                    display.draw(block)
+            else:
+                display.draw(block)
+
+    @contextmanager
+    def section(self, heading: str = "") -> Iterator[None]:
+        """A refusal inside a section leaves the rest of the page standing."""
+        with st.container():
+            if heading:
+                st.subheader(heading, anchor=False)
+            try:
+                yield
+            except InputError as error:
+                st.error(literal(error))
+
+    def provenance(self) -> None:
+        origins = self.study.origins
+        cached = [task for task, found in origins.items() if found]
+        fresh = [task for task, found in origins.items() if not found]
+        parts = [f"Computed just now: {listing(fresh, 9)}."] if fresh else []
+        parts += [f"From the cache: {listing(cached, 9)}."] if cached else []
+        if parts:
+            st.caption(" ".join(parts))
+
+
+@contextmanager
+def page(title: str, *methods: str) -> Iterator[Page]:
+    """`methods` are the headings in docs/methods.md that explain the page."""
+    st.set_page_config(
+        f"{title} · Copulascope", str(ASSETS / "icon.svg"), layout="wide", initial_sidebar_state=270
+    )
+    st.session_state["serial"] = 0
+    st.logo(str(ASSETS / "logo.svg"), size="large", icon_image=str(ASSETS / "icon.svg"))
+    st.html(ASSETS / "style.css")
+    st.title(title, anchor=False)
+    opened = Page()
+    with opened.section():
+        yield opened
+    if methods:
+        display.method(*methods)
+    opened.provenance()

@@ -1,0 +1,36 @@
+"""The sidebar: what is in use, and where to go."""
+
+import streamlit as st
+
+from engine.data.panel import Panel
+from engine.model import Model
+from engine.report import words
+from pages.shell import models
+from pages.shell.text import literal
+
+SECTIONS = {
+    "Start": {"Overview": "app.py", "Data": "pages/Data.py"},
+    "Model": {"Margins": "pages/Margins.py", "Copula": "pages/Copula.py"},
+    "Dependence": {
+        "Grade-grade": "pages/Grade_grade.py",
+        "Kendall's tau": "pages/Kendalls_tau.py",
+        "Tail dependence": "pages/Tail_dependence.py",
+    },
+    "Risk": {"Stress test": "pages/Stress_test.py", "VaR backtest": "pages/VaR_backtest.py"},
+}
+SCRIPTS = {title: script for section in SECTIONS.values() for title, script in section.items()}
+
+
+def draw(panel: Panel, model: Model) -> None:
+    with st.sidebar:
+        st.caption(
+            f"**{literal(panel.dataset.title)}**  \n{literal(words.span(panel))}  \n"
+            f"**{literal(model.copula_label)} copula**  \n{literal(model.margin.label)}"
+        )
+        with st.popover("Change the model", width="stretch"):
+            models.pick(models.MARGIN_FIELDS + models.COPULA_FIELDS, place="sidebar_")
+        with st.container(key="navigation"):
+            for section, scripts in SECTIONS.items():
+                st.caption(section)
+                for title, script in scripts.items():
+                    st.page_link(script, label=title)

@@ -1,0 +1,32 @@
+"""Driving the pages without a browser."""
+
+import re
+
+from streamlit.testing.v1 import AppTest
+
+from engine.paths import APP_ROOT
+from pages.shell.sidebar import SCRIPTS
+
+
+def visit(title, app=None, **choices):
+    app = app or AppTest.from_file(str(APP_ROOT / "app.py"), default_timeout=180)
+    if choices:
+        app.session_state["choices"] = choices
+    return settled(app.switch_page(SCRIPTS[title]))
+
+
+def settled(target):
+    app = target.run()
+    assert not app.exception, [(e.message, e.stack_trace) for e in app.exception]
+    return app
+
+
+def text(elements):
+    return re.sub(r"\\(.)", r"\1", " ".join(e.value for e in elements)).replace("\u2060", "")
+
+
+def upload(app, *files):
+    settled(app.segmented_control(key="source").set_value("files"))
+    return settled(
+        app.file_uploader(key="uploader").set_value([(n, c, "text/csv") for n, c in files])
+    )

@@ -1,0 +1,60 @@
+import os
+import subprocess
+import sys
+import zipfile
+
+from playwright.sync_api import expect
+
+from engine.paths import APP_ROOT
+from tests.browsing import PATIENCE, chromium, go_to, server, wait_for
+
+COMMAND = [sys.executable, "-m", "engine.cli"]
+VIEWS = {
+    "Grade-grade": "were both in their worst 5%",
+    "Kendall's tau": "against its own history",
+    "Tail dependence": "The closest are",
+    "Stress test": "together once every",
+    "VaR backtest": "was breached",
+}
+
+
+def finding(page):
+    return page.locator("[class*=st-key-finding]").first
+
+
+def test_a_deep_link_on_a_fresh_server_then_the_five_views():
+    with chromium() as browser, server(COMMAND) as address:
+        page, requested = browser.new_page(), []
+        page.on("request", lambda request: requested.append(request.url))
+        page.goto(f"{address}/Tail_dependence")
+        wait_for(page, "Tail dependence")
+        page.get_by_role("radio", name="Upper", exact=True).click()
+        expect(finding(page)).to_contain_text("very best days", timeout=PATIENCE)
+        for title, expected in VIEWS.items():
+            go_to(page, title)
+            expect(finding(page)).to_contain_text(expected)
+        go_to(page, "Tail dependence")
+        expect(finding(page)).to_contain_text("very best days")
+        page.get_by_text("How this is computed").click()
+        expect(page.locator(".katex").first).to_be_visible(timeout=PATIENCE)
+        assert [url for url in requested if not url.startswith((address, "data:", "blob:"))] == []
+
+
+def test_the_wheel_opens_the_themed_dashboard_from_any_folder(tmp_path):
+    build = [sys.executable, "-m", "build", "--wheel", "--no-isolation", "--outdir", str(tmp_path)]
+    subprocess.run([*build, str(APP_ROOT)], check=True, capture_output=True)
+    with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
+        assert {name.split("/")[0] for name in wheel.namelist() if "dist-info" not in name} == {
+            "engine"
+        }
+        wheel.extractall(tmp_path / "site")
+    elsewhere = {"cwd": tmp_path, "env": os.environ | {"PYTHONPATH": str(tmp_path / "site")}}
+    where = [sys.executable, "-c", "from engine.paths import APP_ROOT; print(APP_ROOT)"]
+    assert str(tmp_path.name) in subprocess.check_output(where, text=True, **elsewhere)
+    with chromium() as browser, server(COMMAND, **elsewhere) as address:
+        page = browser.new_page(color_scheme="light")
+        page.goto(f"{address}/Data")
+        wait_for(page, "Data")
+        expect(page.get_by_test_id("stSidebar")).to_have_css(
+            "background-color", "rgb(242, 245, 248)"
+        )

@@ -1,0 +1,117 @@
+import json
+import os
+import subprocess
+import sys
+import threading
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from engine import Model
+from engine.cache import codec, store
+from engine.cache.folder import Folder
+from engine.cache.store import Store
+from engine.data.dataset import Dataset
+from engine.data.panel import Selection, align
+from engine.study import Study
+
+
+def restarted(path, max_bytes=10**8):
+    return Store(Folder(path, max_bytes))
+
+
+def study(returns, path, model=None):
+    panel = align(Dataset(returns, "percent-log-returns", "Test"), Selection())
+    return Study(panel, model or Model(), restarted(path))
+
+
+@pytest.mark.parametrize(
+    "model", [Model(), Model(innovations="empirical", copula="survival-gumbel")]
+)
+def test_a_fit_survives_a_restart_to_the_last_digit(trio, tmp_path, model):
+    first, second = study(trio, tmp_path, model), study(trio, tmp_path, model)
+    pd.testing.assert_frame_equal(first.fit.simulate(50), second.fit.simulate(50), check_exact=True)
+    assert first.origins == {"margins": False, "copula": False}
+    assert second.origins == {"margins": True, "copula": True}
+
+
+def test_what_changes_the_key(trio, tmp_path, monkeypatch):
+    def origins(returns, model=None):
+        own = study(returns, tmp_path, model)
+        assert own.fit.copula.converged
+        return own.origins
+
+    origins(trio)
+    assert origins(trio, Model(copula="gumbel")) == {"margins": True, "copula": False}
+    edited = trio.copy()
+    edited.iloc[1234, 1] += 1e-9
+    assert origins(edited) == {"margins": False, "copula": False}
+    monkeypatch.setattr(store, "numerical_version", lambda: "another")
+    assert origins(trio) == {"margins": False, "copula": False}
+
+
+@pytest.mark.parametrize(
+    "damage", [lambda b: b"", lambda b: b[:-40], lambda b: b[:200] + b"x" + b[201:]]
+)
+def test_a_damaged_entry_is_computed_again_and_repaired(tmp_path, damage):
+    restarted(tmp_path).put("key", np.arange(100.0))
+    [entry] = tmp_path.iterdir()
+    entry.write_bytes(damage(entry.read_bytes()))
+    assert restarted(tmp_path).fetch("key", lambda: 7) == (7, False)
+    assert restarted(tmp_path).get("key") == 7
+
+
+def test_a_folder_that_cannot_be_written_is_no_error(tmp_path):
+    (tmp_path / "file").write_text("")
+    assert restarted(tmp_path / "file" / "cache").fetch("key", lambda: 7) == (7, False)
+
+
+def test_the_least_recently_used_entries_go_first(tmp_path):
+    folder = Folder(tmp_path, 3500)
+    for age, name in enumerate("abc"):
+        folder.write(name, bytes(1000))
+        os.utime(tmp_path / name, (age, age))
+    folder.read("a")
+    folder.write("d", bytes(1000))
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["a", "c", "d"]
+
+
+def test_simultaneous_requests_are_computed_once(tmp_path):
+    shared, calls, gate = restarted(tmp_path), [], threading.Barrier(8)
+
+    def compute():
+        calls.append(1)
+        threading.Event().wait(0.05)
+        return 7
+
+    def request(_):
+        gate.wait()
+        return shared.fetch("key", compute)[0]
+
+    with ThreadPoolExecutor(8) as pool:
+        assert list(pool.map(request, range(8))) == [7] * 8
+    assert len(calls) == 1
+
+
+@pytest.mark.parametrize("target", [["os", "system"], ["engine.cli.dashboard", "serve"]])
+def test_decoding_builds_nothing_but_the_engines_dataclasses(target):
+    with pytest.raises(ValueError, match="Not a cached result"):
+        codec._rebuild(["dataclass", [*target, ["dict", []]]], {})
+
+
+def test_processes_agree_cached_or_not(prices_file, tmp_path, command):
+    def elsewhere(*flags):
+        arguments = [sys.executable, "-m", "engine.cli", "fit", str(prices_file), "--json", *flags]
+        environment = os.environ | {"COPULASCOPE_CACHE_DIR": str(tmp_path / "own")}
+        return json.loads(
+            subprocess.run(arguments, env=environment, capture_output=True, check=True).stdout
+        )
+
+    here = command("fit", prices_file, "--no-cache")
+    assert elsewhere("--no-cache", "--workers", "1") == here
+    assert not (tmp_path / "own").exists()
+    assert elsewhere() == here
+    assert len(list((tmp_path / "own" / "results").iterdir())) == 2
+    assert elsewhere() == here

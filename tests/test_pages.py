@@ -1,0 +1,75 @@
+import pytest
+
+from pages.shell.sidebar import SCRIPTS
+from tests.dashboard import settled, text, upload, visit
+
+FINDINGS = {
+    "Overview": "against its own history",
+    "Data": "12 series, 6,919 daily returns",
+    "Margins": "12 of 12 margins converged",
+    "Copula": "Under the DCC Student t copula",
+    "Grade-grade": "were both in their worst 5%",
+    "Kendall's tau": "move together most",
+    "Tail dependence": "The closest are",
+    "Stress test": "together once every",
+    "VaR backtest": "in 1,000 days, where 10.0 were expected",
+}
+
+
+@pytest.mark.parametrize("title", SCRIPTS)
+def test_every_page_opens_with_a_finding_and_a_chart(title):
+    app = visit(title)
+    assert not app.error
+    assert FINDINGS[title] in text(app.main.markdown)
+    assert app.get("plotly_chart")
+
+
+def test_choices_survive_a_page_switch_and_the_cache_is_named():
+    app = visit("Margins", sample="ecb", start="2021-03-04")
+    assert "Computed just now: margins" in text(app.caption)
+    settled(app.selectbox(key="sidebar_copula").set_value("clayton"))
+    visit("Copula", app)
+    assert app.selectbox(key="copula").value == "clayton"
+    assert app.selectbox(key="dynamics").options == ["Static"]
+    assert "Computed just now: copula. From the cache: margins." in text(app.caption)
+    assert "Euro exchange rates" in text(app.sidebar.caption)
+
+
+def test_an_upload_stays_loaded_after_a_bad_one_and_is_private(prices_file):
+    app = upload(visit("Data"), ("banks.csv", prices_file.read_bytes()))
+    assert "banks: 3 series, 700 daily returns" in text(app.markdown)
+    upload(app, ("letter.csv", b"Dear committee,\nno numbers here\n"))
+    assert "letter.csv" in text(app.error)
+    assert "JPM and BAC move together most" in text(visit("Kendall's tau", app).markdown)
+    assert "JPM" not in text(visit("Kendall's tau").markdown)
+
+
+@pytest.mark.parametrize(
+    ("title", "choices", "message"),
+    [
+        ("Data", {"series": ()}, "No series is chosen"),
+        ("Data", {"start": "2020-01-01", "end": "2019-01-01"}, "after the end"),
+        ("Grade-grade", {"series": ("DAX",)}, "at least two series"),
+        ("Margins", {"start": "2026-07-01"}, "at least 30 returns"),
+        ("Stress test", {"stress_series": ()}, "at least two series"),
+        ("VaR backtest", {"levels": ()}, "at least one confidence level"),
+    ],
+)
+def test_an_impossible_choice_gets_a_sentence(title, choices, message):
+    assert message in text(visit(title, **choices).error)
+
+
+@pytest.mark.parametrize(
+    ("title", "key", "value", "expected"),
+    [
+        ("Grade-grade", "filtered", False, "ranks of raw returns"),
+        ("Tail dependence", "tail_source", "empirical", "one of its worst 5% of days"),
+        ("Tail dependence", "tail_side", "difference", "equally contagious"),
+        ("Stress test", "stress_thresholds", "returns", "fall that far together"),
+    ],
+)
+def test_switches_change_the_result(title, key, value, expected):
+    app = visit(title)
+    assert expected not in text([*app.markdown, *app.caption])
+    settled(app.segmented_control(key=key).set_value(value))
+    assert expected in text([*app.markdown, *app.caption])
