@@ -2,6 +2,14 @@
 
 from engine.errors import InputError
 
+MAX_FILE_BYTES = 100 * 2**20
+MAX_UNPACKED_BYTES = 400_000_000
+MAX_CELLS = 30_000_000
+MAX_ROWS = 4_000_000
+MAX_SERIES_READ = 1000
+# A vendor's file has up to ten fields for each series.
+MAX_COLUMNS = 10 * MAX_SERIES_READ
+MAX_DATES = 50_000
 MIN_OBSERVATIONS = 30
 MAX_SERIES_MODELLED = 500
 MAX_DRAWS = 1_000_000
@@ -11,3 +19,16 @@ MAX_SIMULATED_NUMBERS = 200_000_000
 def require_between(value: float, lowest: float, highest: float, what: str) -> None:
     if not lowest <= value <= highest:
         raise InputError(f"{what} must be between {lowest:,} and {highest:,}, not {value:,}.")
+
+
+def too_many_bytes(count: int) -> str:
+    limit = MAX_FILE_BYTES // 2**20
+    return f"The file has {count / 2**20:,.0f} MB, and the limit is {limit} MB. Keep only what you need."
+
+
+def too_many_series(count: int) -> str:
+    return f"There are {count:,} series, and the limit is {MAX_SERIES_READ:,}. Keep only those that you need."
+
+
+def too_many_dates(count: int) -> str:
+    return f"There are {count:,} dates, and the limit is {MAX_DATES:,}. Keep a shorter span, one row a day."

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 from engine.cli import main
+from tests.fake_yahoo import FakeYahoo
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -51,3 +52,23 @@ def command(capsys):
         return json.loads(printed.out)
 
     return run
+
+
+@pytest.fixture
+def yahoo(monkeypatch, tmp_path):
+    import curl_cffi
+    import yfinance
+
+    def never(*_, **__):
+        pytest.fail("a test tried to reach the network")
+
+    fake = FakeYahoo()
+    monkeypatch.setattr(curl_cffi.Curl, "perform", never)
+    monkeypatch.setattr(
+        curl_cffi.requests.Session, "request", lambda _, *a, **k: fake.request(*a, **k)
+    )
+    monkeypatch.setattr("engine.data.yahoo.RETRY_PAUSES", (0, 0))
+    monkeypatch.setenv("COPULASCOPE_CACHE_DIR", str(tmp_path))
+    yfinance.set_tz_cache_location(str(tmp_path / "zones"))
+    yfinance.data.YfData.cache_get.cache_clear()
+    return fake

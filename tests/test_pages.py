@@ -73,3 +73,33 @@ def test_switches_change_the_result(title, key, value, expected):
     assert expected not in text([*app.markdown, *app.caption])
     settled(app.segmented_control(key=key).set_value(value))
     assert expected in text([*app.markdown, *app.caption])
+
+
+@pytest.mark.parametrize(
+    ("view", "expected"),
+    [
+        ("reading", "As read"),
+        ("calendar", "dates is lost"),
+        ("diagnostics", "12 are not normal"),
+        ("groups", "Groups order"),
+    ],
+)
+def test_data_views(view, expected):
+    app = visit("Data", data_view=view)
+    assert expected in text([*app.markdown, *app.caption])
+
+
+def test_lagging_markets_are_offered_weekly_returns():
+    app = visit("Data")
+    assert "close at different hours" in text(app.warning)
+    settled(app.button[0].click())
+    assert "weekly returns" in text(app.markdown)
+    assert not app.warning
+
+
+def test_an_ambiguous_file_is_settled_on_the_page():
+    content = b"Date,A,B\n01/02/2021,1.5,2\n01/03/2021,1.6,3\n01/04/2021,1.4,2\n"
+    app = upload(visit("Data"), ("short.csv", content))
+    assert "ambiguous" in text(app.error)
+    settled(app.selectbox(key="date_order").set_value("dmy"))
+    assert "2 monthly returns" in text(app.markdown)

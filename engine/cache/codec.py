@@ -91,11 +91,15 @@ def encode(value: object) -> bytes:
 
 
 def decode(stored: bytes) -> Any:
+    """None for what is damaged or foreign."""
     checksum, body = stored[:32], stored[32:]
     if hashlib.sha256(body).digest() != checksum:
-        raise ValueError("The cached result is damaged.")
-    with np.load(io.BytesIO(body), allow_pickle=False) as arrays:
-        return _rebuild(json.loads(arrays["tree"].tobytes()), arrays)
+        return None
+    try:
+        with np.load(io.BytesIO(body), allow_pickle=False) as arrays:
+            return _rebuild(json.loads(arrays["tree"].tobytes()), arrays)
+    except (ValueError, TypeError, LookupError, AttributeError, EOFError):
+        return None
 
 
 def digest(value: object) -> str:

@@ -69,12 +69,8 @@ class Store:
             if name in self._memory:
                 return self._memory[name][0]
         stored = self._folder.read(name) if self._folder else None
-        if stored is None:
+        if stored is None or (result := codec.decode(stored)) is None:
             return None
-        try:
-            result = codec.decode(stored)
-        except (ValueError, TypeError, LookupError, AttributeError):
-            return None  # Damaged or foreign; computing it again overwrites it.
         self._remember(name, result, len(stored))
         return result
 

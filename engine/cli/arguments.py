@@ -7,7 +7,9 @@ from engine import __version__
 from engine.copulas import DYNAMICS, FAMILIES
 from engine.data.kinds import KINDS
 from engine.data.panel import CALENDARS, FREQUENCIES, REPEATS
+from engine.data.reading.notes import DATE_ORDERS, DECIMALS
 from engine.data.samples import SAMPLES
+from engine.data.yahoo_presets import PRESETS
 from engine.errors import InputError
 from engine.margins.innovations import INNOVATIONS
 from engine.margins.means import MEANS
@@ -49,6 +51,12 @@ def _add_source(parser: argparse.ArgumentParser) -> None:
     add = group.add_argument
     add("files", nargs="*", metavar="FILE")
     add("--sample", choices=SAMPLES)
+    add(
+        "--tickers",
+        type=names,
+        metavar="A,B",
+        help=f"Yahoo symbols, or one of {', '.join(PRESETS)}",
+    )
     add("--series", type=names, metavar="A,B")
     add("--start", metavar="DATE")
     add("--end", metavar="DATE")
@@ -56,6 +64,12 @@ def _add_source(parser: argparse.ArgumentParser) -> None:
     add("--calendar", choices=CALENDARS, help="common trading days, or carry the last price")
     add("--repeats", choices=REPEATS, help="keep repeated prices, or treat them as holidays")
     add("--kind", choices=KINDS, help="detected when left out")
+    add("--groups", metavar="FILE", help="rows of series,group")
+    add("--date-order", choices=DATE_ORDERS, help="for dates such as 01/02/2024")
+    add("--decimal", choices=DECIMALS, help="for numbers such as 1.234")
+    add("--sheet", metavar="NAME")
+    add("--column", metavar="NAME", help="the field to take (default: adjusted close, else close)")
+    add("--encoding", metavar="NAME")
     parser.add_argument("--json", action="store_true", help="print one JSON object")
     parser.add_argument("--seed", type=int, metavar="N")
     parser.add_argument("--no-cache", action="store_true", help="neither read nor write the cache")

@@ -9,13 +9,15 @@ from engine.cli.inputs import given, load_dataset, open_study, require_writable,
 from engine.cli.output import Output
 from engine.data.kinds import KINDS
 from engine.data.panel import Selection, choose
+from engine.data.quality import all_warnings, value_warnings
 from engine.report import backtest as backtest_view
 from engine.report import copula as copula_view
+from engine.report import data as data_view
 from engine.report import margins as margins_view
 from engine.report import stress as stress_view
 from engine.report import tau as tau_view
 from engine.report import words
-from engine.report.blocks import Block, Caution, Finding, Note, Table
+from engine.report.blocks import Block, Caution, Finding, Note
 from engine.risk import coverage
 from engine.risk.portfolio import Portfolio
 from engine.risk.rolling import Plan
@@ -30,7 +32,7 @@ def _about(study: Study) -> dict[str, Any]:
         "observations": len(panel.returns),
         "kind": panel.dataset.kind,
         "model": asdict(study.model),
-        "warnings": panel.dataset.warnings + panel.warnings,
+        "warnings": all_warnings(panel),
     }
 
 
@@ -45,7 +47,10 @@ def _heading(study: Study) -> Note:
 def data(options: Namespace) -> Output:
     dataset = load_dataset(options)
     dataset = replace(dataset, values=choose(dataset, Selection(**given(options, Selection))))
-    extent = dataset.extent()
+    extent, warnings = (
+        dataset.extent(),
+        [*dataset.warnings, *value_warnings(dataset.values, dataset.kind)],
+    )
     series = extent.reset_index().to_dict("records")
     if not dataset.dated:
         series = [row | {"first_date": None, "last_date": None} for row in series]
@@ -53,17 +58,11 @@ def data(options: Namespace) -> Output:
         "kind": dataset.kind,
         "series": series,
         "reading": dataset.reading,
-        "warnings": dataset.warnings,
+        "warnings": warnings,
     }
-    table = extent.rename(columns=lambda name: name.replace("_", " ").capitalize())
+    heading = Finding(f"{dataset.title}: {len(series)} series. {dataset.description}")
     return Output(
-        facts,
-        lambda: [
-            Finding(f"{dataset.title}: {KINDS[dataset.kind].label.lower()}. {dataset.description}"),
-            *map(Note, dataset.reading),
-            *map(Caution, dataset.warnings),
-            Table("As read, before alignment", table.rename_axis("Series"), 4),
-        ],
+        facts, lambda: [heading, *map(Caution, warnings), *data_view.describe_reading(dataset)]
     )
 
 

@@ -10,11 +10,14 @@ from typing import Any
 from engine.cache.store import Store, shared_store
 from engine.cli import output
 from engine.data.dataset import Dataset
-from engine.data.files import read_files
+from engine.data.files import File, read_files, read_groups
 from engine.data.panel import Selection, align
+from engine.data.quality import all_warnings
+from engine.data.reading.notes import ReadOptions
 from engine.data.samples import load_sample
+from engine.data.yahoo import load_tickers
 from engine.errors import InputError
-from engine.limits import require_between
+from engine.limits import MAX_FILE_BYTES, require_between, too_many_bytes
 from engine.model import Model
 from engine.numerics.compiling import first_compile_pending
 from engine.parallel import shared_pool
@@ -32,11 +35,17 @@ def given(options: Namespace, settings: Any) -> dict[str, Any]:
     return {name: value for name, value in flags.items() if value is not None}
 
 
-def read_file(name: str) -> tuple[str, bytes]:
+def read_file(name: str) -> File:
     try:
-        return Path(name).name, Path(name).read_bytes()
+        with Path(name).open("rb") as file:
+            content = file.read(MAX_FILE_BYTES + 1)
+        if len(content) > MAX_FILE_BYTES:
+            raise InputError(
+                f"{name}: {too_many_bytes(max(Path(name).stat().st_size, len(content)))}"
+            )
     except OSError as error:
         raise InputError(f"Cannot read {name}: {error.strerror}.") from None
+    return Path(name).name, content
 
 
 def write_file(name: str, content: bytes) -> None:
@@ -58,18 +67,24 @@ def require_writable(name: str | None, options: Namespace) -> None:
 
 
 def load_dataset(options: Namespace) -> Dataset:
-    if options.files and options.sample:
-        raise InputError("Give files or --sample, not both.")
+    if sum(map(bool, (options.files, options.sample, options.tickers))) > 1:
+        raise InputError("Give one source of data: files, --sample or --tickers.")
     if options.files:
-        return read_files([read_file(name) for name in options.files], options.kind)
-    dataset = load_sample(options.sample)
-    return dataclasses.replace(dataset, kind=options.kind or dataset.kind)
+        files = [read_file(name) for name in options.files]
+        dataset = read_files(files, ReadOptions(**given(options, ReadOptions)))
+    elif options.tickers:
+        with output.monitor("download") as progress:
+            dataset = load_tickers(options.tickers, progress, use_disk=not options.no_cache)
+    else:
+        dataset = load_sample(options.sample)
+    groups = read_groups(*read_file(options.groups), list(dataset.values)) if options.groups else {}
+    return dataset.adjusted(options.kind, groups)
 
 
 def open_study(options: Namespace, defaults: dict[str, str] | None = None) -> Study:
     model = Model(**(defaults or {}) | given(options, Model))
     panel = align(load_dataset(options), Selection(**given(options, Selection)))
-    for warning in panel.dataset.warnings + panel.warnings:
+    for warning in all_warnings(panel):
         output.warn(warning)
     executor = shared_pool()
     if options.workers is not None:

@@ -1,6 +1,7 @@
 """Series as their source gave them, before any alignment."""
 
-from dataclasses import dataclass, field
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 
 import pandas as pd
 
@@ -23,6 +24,10 @@ class Dataset:
     @property
     def dated(self) -> bool:
         return isinstance(self.values.index, pd.DatetimeIndex)
+
+    def adjusted(self, kind: str | None, groups: Mapping[str, str]) -> "Dataset":
+        """With the user's own word on the kind and the groups."""
+        return replace(self, kind=kind or self.kind, groups={**self.groups, **groups})
 
     def extent(self) -> pd.DataFrame:
         """Each series' count, and its first and last date and value."""

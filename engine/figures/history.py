@@ -176,3 +176,30 @@ def breaches(returns: pd.Series, limits: Mapping[str, pd.Series], unit: str) -> 
         traces.append(line((-var).rename(name), colour, 3000, 1.4))
         traces.append(line(broke, colour, len(returns), mode="markers", marker=marker))
     return over_time(traces, returns.index, f"Return ({unit})", height=430)
+
+
+def coverage(observed: pd.DataFrame) -> go.Figure:
+    """For each series and stretch of time, the share of dates on which it has a value."""
+    stretch = np.arange(len(observed)) // -(-len(observed) // 300)
+    shares = observed.notna().groupby(stretch).mean()
+    starts = observed.index[np.unique(stretch, return_index=True)[1]]
+    trace = {
+        "type": "heatmap",
+        "x": positions(starts),
+        "y": [plain(name) for name in observed.columns],
+        "z": compact(shares.T),
+        "zmin": 0,
+        "zmax": 1,
+        "ygap": 2,
+        "colorscale": [[0, theme.ORANGE], [0.75, "#F4F4F4"], [1, theme.BLUE]],
+        "colorbar": {
+            "title": {"text": "Dates with a value", "side": "right"},
+            "tickformat": ".0%",
+            "thickness": 14,
+        },
+        "hovertemplate": "%{y}, %{x}: %{z:.0%}<extra></extra>",
+    }
+    height = max(260, 110 + 20 * observed.shape[1])
+    return over_time(
+        [trace], observed.index, "", height=height, type="category", autorange="reversed", dtick=1
+    )

@@ -41,6 +41,13 @@ class Chart:
     draw: Callable[[], "go.Figure"]
 
 
+class Row:
+    """Charts side by side."""
+
+    def __init__(self, *charts: Chart) -> None:
+        self.charts = charts
+
+
 @dataclass(frozen=True, eq=False)
 class Table:
     title: str
@@ -92,4 +99,4 @@ def _defused(value: object) -> object:
     return f"'{value}" if risky else value
 
 
-Block = Finding | Caution | Note | Metrics | Chart | Table
+Block = Finding | Caution | Note | Metrics | Chart | Row | Table

@@ -3,12 +3,17 @@
 import numpy as np
 import pandas as pd
 
+from engine.data.dataset import Dataset
+from engine.data.kinds import KINDS
 from engine.data.panel import Panel
+from engine.data.quality import all_warnings
+from engine.errors import listing, when
 from engine.figures import history
 from engine.report import words
 from engine.report.blocks import Block, Caution, Chart, Finding, Note, Table
 
 VIEWS = {"prices": "Prices", "returns": "Returns"}
+_MAX_COVERAGE_ROWS = 30
 
 
 def summary(panel: Panel) -> pd.DataFrame:
@@ -43,7 +48,7 @@ def paths(panel: Panel, view: str) -> Chart:
     )
 
 
-def describe(panel: Panel, view: str = "prices") -> list[Block]:
+def describe(panel: Panel) -> list[Block]:
     returns, dataset = panel.returns, panel.dataset
     worst, wildest = returns.min().idxmin(), returns.std().idxmax()
     finding = (
@@ -51,10 +56,39 @@ def describe(panel: Panel, view: str = "prices") -> list[Block]:
         f"{panel.period.name} was {worst}'s {words.amount(returns[worst].min(), panel.unit)} on "
         f"{words.day(returns[worst].idxmin())}."
     )
+    reading = [Note(" ".join(dataset.reading))] if dataset.reading else []
+    return [Finding(finding), *reading, *map(Caution, all_warnings(panel))]
+
+
+def describe_paths(panel: Panel, view: str = "prices") -> list[Block]:
+    description = [Note(panel.dataset.description)] if panel.dataset.description else []
+    return [paths(panel, view), *description, Table("Summary", summary(panel), 2)]
+
+
+def describe_reading(dataset: Dataset) -> list[Block]:
+    extent = dataset.extent().rename(columns=lambda name: name.replace("_", " ").capitalize())
+    for column in ("First date", "Last date"):
+        extent[column] = extent[column].map(when)
     return [
-        Finding(finding),
-        *map(Caution, dataset.warnings + panel.warnings),
-        paths(panel, view),
-        *([Note(dataset.description)] if dataset.description else []),
-        Table("Summary", summary(panel), 2),
+        Note(" ".join([f"{KINDS[dataset.kind].label}.", *dataset.reading])),
+        Table("As read, before alignment", extent.rename_axis("Series"), 4),
+    ]
+
+
+def describe_calendar(panel: Panel) -> list[Block]:
+    observed, cost = panel.observed, panel.days_cost.sort_values(ascending=False, kind="stable")
+    text = f"None of the {len(observed):,} dates is lost in lining the series up."
+    if len(panel.lost):
+        culprits = listing(f"{name} ({days:,})" for name, days in cost[cost > 0].head(4).items())
+        text = (
+            f"{len(panel.lost):,} of {len(observed):,} dates are lost in lining the series up. "
+            f"The most are missing from {culprits}."
+        )
+    table = pd.DataFrame({"Values": observed.count(), "Missing on lost dates": cost}).loc[
+        cost.index
+    ]
+    return [
+        Note(text),
+        Chart("Coverage", lambda: history.coverage(observed[cost.index[:_MAX_COVERAGE_ROWS]])),
+        Table("Dates lost, by series", table, folded=True),
     ]

@@ -6,6 +6,9 @@ FIRST_COMPILE = (
     "Compiling the numerical code for this computer. This happens once, and takes about 20 seconds."
 )
 TASKS = {
+    "download": "Downloading from Yahoo Finance",
+    "files": "Reading the files",
+    "diagnostics": "Testing the returns",
     "margins": "Fitting the margins",
     "copula": "Fitting the copula",
     "comparison copulas": "Fitting copulas to compare",

@@ -6,6 +6,7 @@ default without being forgotten.
 """
 
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import fields
 from datetime import date
 from typing import Any, TypeVar
 
@@ -20,6 +21,13 @@ Options = Sequence[Option] | Mapping[Option, str]
 def choices() -> dict[str, Any]:
     kept: dict[str, Any] = st.session_state.setdefault("choices", {})
     return kept
+
+
+def fields_of(settings: Any) -> dict[str, Any]:
+    """The choices made among the fields of a dataclass."""
+    return {
+        f.name: choices()[f.name] for f in fields(settings) if choices().get(f.name) is not None
+    }
 
 
 def chosen(name: str, options: Options[Option], default: Option | None = None) -> Option:
@@ -111,6 +119,12 @@ def number(
     return value
 
 
+def text(label: str, name: str, default: str = "", **settings: Any) -> str:
+    value: str = choices().get(name) or default
+    bound(st.text_input, label, name, value, keep=lambda typed: typed.strip() or None, **settings)
+    return value
+
+
 def toggle(label: str, name: str, default: bool = False, **settings: Any) -> bool:
     value = bool(choices().get(name, default))
     bound(st.toggle, label, name, value, **settings)
@@ -156,7 +170,9 @@ def per_series(
     def remember() -> None:
         edits = st.session_state[key]["edited_rows"].items()
         changed = {series[int(row)]: cells[heading] for row, cells in edits}
-        choices()[name] = {k: v for k, v in (values | changed).items() if v is not None}
+        choices()[name] = {
+            k: v for k, v in (kept | values | changed).items() if v not in (None, "")
+        }
 
     table = pd.DataFrame({"Series": series, heading: list(values.values())})
     st.data_editor(

@@ -7,7 +7,7 @@ import streamlit as st
 
 from engine.figures.theme import CONFIG
 from engine.paths import METHODS
-from engine.report.blocks import Block, Caution, Chart, Finding, Metrics, Note, Table
+from engine.report.blocks import Block, Caution, Chart, Finding, Metrics, Note, Row, Table
 from pages.shell import controls
 from pages.shell.text import literal
 
@@ -63,6 +63,10 @@ def draw(block: Block) -> None:
             picture = {"scale": 2, "filename": file_stem(title)}
             config = CONFIG | {"toImageButtonOptions": picture}
             st.plotly_chart(build(), config=config, key=f"chart-{controls.serial()}")
+        case Row():
+            for column, chart in zip(st.columns(len(block.charts)), block.charts, strict=True):
+                with column:
+                    draw(chart)
         case Table(folded=True):
             key = f"table-{controls.serial()}"
             with st.expander(f"Table: {literal(block.title)}", key=key, on_change="rerun") as fold:

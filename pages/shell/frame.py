@@ -19,15 +19,15 @@ from pages.shell.text import literal
 
 class Page:
     def __init__(self) -> None:
-        panel, refusal = sources.current_panel()
-        model = models.current_model()
-        sidebar.draw(panel, model)
         # One container, so that what follows keeps its place whatever appears in here.
         with st.container():
-            if refusal:
-                st.error(literal(f"{refusal} Until then, the last good data stays in use."))
-            self._status, self._lead = st.empty(), st.empty()
-        self._led, self._compiling = False, first_compile_pending()
+            self._status, problem, self._lead = st.empty(), st.empty(), st.empty()
+        self._led, self._compiling = False, False
+        panel, refusal = sources.current_panel(self._monitor)
+        if refusal:
+            problem.error(literal(f"{refusal} Until then, the last good data stays in use."))
+        model, self._compiling = models.current_model(), first_compile_pending()
+        sidebar.draw(panel, model)
         seed = controls.choices().get("seed", 0)
         self.study = Study(panel, model, shared_store(), shared_pool(), seed, self._monitor)
 

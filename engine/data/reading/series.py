@@ -1,0 +1,222 @@
+"""From a table, wide or long, to one column of numbers for each series."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from engine import limits
+from engine.data.reading import fields
+from engine.data.reading.notes import Notes, ReadOptions
+from engine.data.reading.numbers import SENTINELS, Column, decimal_mark
+from engine.data.reading.table import Table
+from engine.data.reading.vocabulary import FIELDS, meaning
+from engine.errors import InputError, listing, when
+from engine.numerics.compiling import Array
+
+
+@dataclass(frozen=True, eq=False)
+class Found:
+    values: pd.DataFrame
+    words: str
+    """The text around the numbers, which may say what they are."""
+    in_percent: bool
+    groups: dict[str, str] = field(default_factory=dict)
+
+
+class _Reader:
+    def __init__(self, table: Table, name: str, options: ReadOptions, notes: Notes) -> None:
+        self.table, self.name, self.options, self.notes = table, name, options, notes
+        self.columns = [Column.of(cells) for cells in table.body.T]
+        self.titles = fields.titles(table)
+        self.mark = options.decimal or decimal_mark(
+            self.columns, table.separator, table.dotted_dates, notes
+        )
+        if self.mark == "comma":
+            notes.decisions.append("The decimal mark is a comma.")
+        self.preamble = " ".join([name, *table.labels, *table.above[:-1, :3].ravel()])
+
+    def values(self, position: int, name: str) -> Array:
+        column, mark = self.columns[position], self.mark
+        own = [candidate for candidate, votes in column.votes().items() if votes]
+        if len(own) == 1 and not self.options.decimal:
+            mark = own[0]
+        values = column.values(mark, name, self.table.lines)
+        if (sentinel := np.isin(values, SENTINELS)).any():
+            self.notes.decisions.append(f"{values[sentinel][0]:g} marks a missing value.")
+        return np.where(sentinel, np.nan, values)
+
+    def _is_bookkeeping(self, position: int) -> bool:
+        """A row counter, or a flag of zeros and ones."""
+        if not all(cell.isdigit() for cell in self.columns[position].cells[:5]):
+            return False
+        values = self.columns[position].parsed("point")
+        counts = (
+            position == 0 and values.min() <= 1 and (np.abs(np.diff(np.sort(values))) == 1).all()
+        )
+        unnamed_index = (
+            position == 0 and not self.titles[0] and any(self.titles) and (values % 1 == 0).all()
+        )
+        return bool(counts or unnamed_index or set(values) == {0, 1})
+
+    def _key(self) -> list[int]:
+        """The columns that say which series a row belongs to; none for a wide table."""
+        index, body = self.table.index, self.table.body
+        labels = [
+            k
+            for k, column in enumerate(self.columns)
+            if (meaning(self.titles[k]) == "series" or not column.is_numeric)
+            and (body[:, k] != "").mean() > 0.9
+        ]
+        labels.sort(
+            key=lambda k: (meaning(self.titles[k]) != "series", "name" in self.titles[k].lower())
+        )
+        if index.nunique() > 0.75 * len(index):
+            return [
+                k
+                for k in labels[:1]
+                if meaning(self.titles[k]) == "series" and len(set(body[:, k])) < len(body) / 2
+            ]
+        naming_fields = [
+            k for k in labels if all(meaning(text) in FIELDS for text in set(body[:50, k]))
+        ]
+        for key in [[k] for k in labels] + [
+            [k, j] for j in naming_fields for k in labels if k != j
+        ]:
+            if pd.MultiIndex.from_arrays([index, *body[:, key].T]).duplicated().mean() < 0.2:
+                return key
+        return []
+
+    def read(self) -> Found:
+        key = self._key()
+        numeric = [k for k, column in enumerate(self.columns) if column.is_numeric and k not in key]
+        if len(numeric) > 1 and (counters := [k for k in numeric if self._is_bookkeeping(k)]):
+            titles = listing(self.titles[k] or "the first column" for k in counters)
+            self.notes.decisions.append(f"Left out, as a row number or a flag: {titles}.")
+            numeric = [k for k in numeric if k not in counters]
+        if not numeric:
+            raise InputError(
+                "No column holds numbers. Each series needs a column of prices or returns."
+            )
+        return self._long(key, numeric) if key else self._wide(numeric)
+
+    def _wide(self, numeric: list[int]) -> Found:
+        named = dict(zip(numeric, fields.headings(self.table, numeric), strict=True))
+        one_instrument = all(heading.field for heading in named.values())
+        picked = self._by_shape(named) if not one_instrument else None
+        picked = picked or fields.pick(named, self.name, self.options.column, self.notes)
+        if len(picked) > limits.MAX_SERIES_READ:
+            raise InputError(limits.too_many_series(len(picked)))
+        unused = [
+            k for k, column in enumerate(self.columns) if not column.is_numeric and self.titles[k]
+        ]
+        for kind, is_empty in (("no values", True), ("text and not numbers", False)):
+            left_out = [self.titles[k] for k in unused if self.columns[k].missing.all() == is_empty]
+            if left_out and not one_instrument:
+                self.notes.warnings.append(f"Left out, with {kind}: {listing(left_out, 15)}.")
+        names = distinct(list(picked.values()), self.notes)
+        values = {name: self.values(k, name) for k, name in zip(picked, names, strict=True)}
+        words = " ".join(
+            [self.preamble, *(str(named[k]) for k in picked if named[k].field or len(picked) == 1)]
+        )
+        in_percent = np.mean([self.columns[k].in_percent for k in picked]) > 0.5
+        return Found(
+            self._one_row_a_date(pd.DataFrame(values, self.table.index)), words, bool(in_percent)
+        )
+
+    def _by_shape(self, named: dict[int, fields.Heading]) -> dict[int, str] | None:
+        if len(named) > 8 or self.options.column:
+            return None
+        order = np.argsort(self.table.index, kind="stable")
+        close = fields.close_by_shape({k: self.columns[k].parsed(self.mark)[order] for k in named})
+        if close is None:
+            return None
+        self.notes.warnings.append(
+            f"The columns behave like one instrument's open, high, low and close, so "
+            f"{named[close].instrument or f'column {close + 2}'} was taken as its close."
+        )
+        return {close: self.name}
+
+    def _long(self, key: list[int], numeric: list[int]) -> Found:
+        body, titles = self.table.body, self.titles
+        position = numeric[fields.best_field([titles[k] for k in numeric], self.options.column)]
+        title, values = titles[position] or "the values", self.values(position, titles[position])
+        self.notes.decisions.append(
+            f"Each row is one series on one date; the values are those of {title}."
+        )
+        names, wanted = body[:, key[0]], np.ones(len(body), bool)
+        if len(key) > 1:
+            kinds = list(dict.fromkeys(body[:, key[1]]))
+            wanted = body[:, key[1]] == (best := kinds[fields.best_field(kinds, None)])
+            self.notes.decisions.append(f"Only the rows of {best} are used.")
+        for row in np.flatnonzero((names == "") & np.isfinite(values))[:1]:
+            raise InputError(
+                f"Line {self.table.lines[row]} has a value but no series name. Fill it in."
+            )
+        rows = pd.Series(values, self.table.index)[wanted].groupby(names[wanted], sort=False)
+        if rows.ngroups > limits.MAX_SERIES_READ:
+            raise InputError(limits.too_many_series(rows.ngroups))
+        frames = [self._one_row_a_date(own.to_frame(name)) for name, own in rows]
+        groups = next(
+            (
+                body[:, k]
+                for k, own in enumerate(titles)
+                if meaning(own) == "group" and k not in key
+            ),
+            (),
+        )
+        return Found(
+            pd.concat(frames, axis=1, sort=True),
+            f"{self.preamble} {title}",
+            self.columns[position].in_percent,
+            {name: group for name, group in zip(names, groups, strict=False) if group},
+        )
+
+    def _one_row_a_date(self, values: pd.DataFrame) -> pd.DataFrame:
+        if values.index[0] > values.index[-1]:
+            values = values.iloc[::-1]
+        if values.index.is_unique:
+            return values.sort_index()
+        by_date, repeated = (
+            values.groupby(level=0),
+            values.index[values.index.duplicated()].unique(),
+        )
+        differ = (by_date.max() != by_date.min()) & (by_date.count() > 1)
+        if differ.any(axis=1).mean() > 0.5 and len(differ) > 5 and not self.table.has_times:
+            raise InputError(
+                "Most dates have several rows with different values, and no column says which "
+                "series each row belongs to. Add a ticker column."
+            )
+        outcome = "with the same values"
+        if differ.any(axis=None):
+            first = when(differ.index[differ.any(axis=1)][0])
+            outcome = (
+                f"and the values differ for {listing(differ.columns[differ.any()])}, first on "
+                f"{first}; the later row is used"
+            )
+        self.notes.warnings.append(
+            f"{listing(values.columns)}: duplicate dates ({listing(map(when, repeated), 4)}), {outcome}."
+        )
+        return by_date.last()
+
+
+def distinct(names: list[str], notes: Notes) -> list[str]:
+    taken: Counter[str] = Counter()
+    unique = []
+    for name in names:
+        candidate = name
+        while taken[candidate]:
+            taken[name] += 1
+            candidate = f"{name} ({taken[name]})"
+        taken[candidate] += 1
+        unique.append(candidate)
+    if renamed := [new for new, old in zip(unique, names, strict=True) if new != old]:
+        notes.warnings.append(
+            f"Some columns share a name, and the later ones became {listing(renamed)}."
+        )
+    return unique
+
+
+def read_series(table: Table, name: str, options: ReadOptions, notes: Notes) -> Found:
+    return _Reader(table, name, options, notes).read()

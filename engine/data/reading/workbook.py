@@ -1,0 +1,86 @@
+"""Excel workbooks."""
+
+import io
+import warnings
+import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import date
+from decimal import Decimal
+from typing import Any
+
+from engine import limits
+from engine.data.reading.grid import Grid
+from engine.errors import InputError
+
+_DAMAGED = (
+    "The workbook cannot be opened: it is damaged, or not xlsx. Save it again as xlsx or CSV."
+)
+
+
+def is_workbook(content: bytes) -> bool:
+    return content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
+
+
+@contextmanager
+def _opened(content: bytes) -> Iterator[Any]:
+    import openpyxl
+
+    if not content.startswith(b"PK"):
+        raise InputError("This is an old or password-protected Excel file. Save it as xlsx or CSV.")
+    try:
+        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+            unpacked = sum(member.file_size for member in archive.infolist())
+        if unpacked > limits.MAX_UNPACKED_BYTES:
+            raise InputError(
+                f"The workbook unpacks to {unpacked / 1e6:,.0f} MB, and the limit is "
+                f"{limits.MAX_UNPACKED_BYTES / 1e6:,.0f} MB. Save the sheet that you need as CSV."
+            )
+        with warnings.catch_warnings(action="ignore"):  # About styles, which do not matter here
+            yield openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
+    except InputError:
+        raise
+    except Exception as error:  # A damaged archive fails in a dozen ways, none of them ours.
+        raise InputError(_DAMAGED) from error
+
+
+def sheet_names(content: bytes) -> list[str]:
+    """The visible sheets first."""
+    with _opened(content) as book:
+        return [s.title for s in sorted(book.worksheets, key=lambda s: s.sheet_state != "visible")]
+
+
+def _text(cell: Any) -> str:
+    value = cell.value
+    if value is None:
+        return ""
+    if isinstance(value, date):
+        return value.isoformat()
+    if isinstance(value, bool) or not isinstance(value, int | float):
+        return str(value).strip()
+    percent = "%" in (cell.number_format or "")
+    if value % 1 == 0 and not percent:
+        return str(int(value))
+    # Digits and an exponent: a true number must not be taken for evidence of a decimal mark.
+    sign, digits, exponent = Decimal(repr(value)).as_tuple()
+    return f"{'-' * sign}{''.join(map(str, digits))}e{int(exponent) + 2 * percent}{'%' * percent}"
+
+
+def _rows(sheet: Any) -> Iterator[tuple[int, list[str]]]:
+    sheet.reset_dimensions()  # Some writers declare a wrong size.
+    seen = 0
+    for line, row in enumerate(sheet.iter_rows(), 1):
+        seen += len(row) + 1
+        if seen > limits.MAX_CELLS:
+            raise InputError(
+                f"The sheet spans more than {limits.MAX_CELLS:,} cells. Save it as CSV."
+            )
+        cells = [_text(cell) for cell in row]
+        while cells and not cells[-1]:
+            cells.pop()
+        yield line, cells
+
+
+def read_sheet(content: bytes, name: str) -> Grid:
+    with _opened(content) as book:
+        return Grid.of(_rows(book[name]))

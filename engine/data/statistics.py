@@ -1,0 +1,66 @@
+"""The usual tests of a return series."""
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from engine.numerics.compiling import Array
+
+LAGS = 12
+
+
+def autocorrelations(values: Array, lags: int) -> Array:
+    """At lags 1 to `lags`."""
+    from statsmodels.tsa.stattools import acf
+
+    found: Array = acf(values, nlags=lags, fft=True)[1:]
+    return found
+
+
+def ljung_box(values: Array, lags: int = LAGS) -> tuple[float, float]:
+    """The statistic and its p-value."""
+    from statsmodels.stats.diagnostic import acorr_ljungbox
+
+    statistic, p_value = acorr_ljungbox(values, [lags]).iloc[0]
+    return float(statistic), float(p_value)
+
+
+def return_tests(values: Array) -> dict[str, float]:
+    from scipy import stats
+    from statsmodels.tsa.stattools import adfuller
+
+    normality = stats.jarque_bera(values)
+    # The lag rule of R's tseries, so that the statistics can be compared.
+    unit_root = adfuller(
+        values, int((len(values) - 1) ** (1 / 3)), "ct", autolag=None, result_object=True
+    )
+    plain, absolute = ljung_box(values), ljung_box(np.abs(values))
+    return {
+        "Mean": values.mean(),
+        "Median": float(np.median(values)),
+        "Variance": values.var(ddof=1),
+        "Skewness": stats.skew(values),
+        "Excess kurtosis": stats.kurtosis(values),
+        "Jarque-Bera": normality.statistic,
+        "Jarque-Bera p": normality.pvalue,
+        "Ljung-Box": plain[0],
+        "Ljung-Box p": plain[1],
+        "Ljung-Box, absolute": absolute[0],
+        "Ljung-Box, absolute p": absolute[1],
+        "ADF": unit_root.statistic,
+        "ADF p": unit_root.pvalue,
+    }
+
+
+def normal_scores(count: int) -> Array:
+    """Where the order statistics of a normal sample are expected."""
+    return special.ndtri(np.arange(1, count + 1) / (count + 1))
+
+
+def correlogram(values: Array, labels: tuple[str, str], lags: int = 30) -> pd.DataFrame:
+    """Of the values and of their sizes."""
+    lags = min(lags, len(values) // 3)
+    both = [autocorrelations(own, lags) for own in (values, np.abs(values))]
+    return pd.DataFrame(
+        dict(zip(labels, both, strict=True)), pd.RangeIndex(1, lags + 1, name="Lag")
+    )

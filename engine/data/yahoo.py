@@ -1,0 +1,156 @@
+"""Adjusted closes from Yahoo Finance, kept on disk between downloads."""
+
+import json
+import re
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+import pandas as pd
+
+from engine import limits
+from engine.cache import codec
+from engine.cache.folder import Folder, cache_root
+from engine.data.dataset import Dataset
+from engine.data.yahoo_presets import PRESETS
+from engine.errors import InputError, listing, when
+from engine.parallel import Progress
+
+FRESH_SECONDS = 12 * 3600
+RETRY_PAUSES = (0.5, 2.0)
+# The whole history is fetched and cut locally: yfinance remembers a failed reply to a request
+# with a past end for as long as the process lives.
+_START = "1970-01-02"
+_MAX_DISK_BYTES = 200_000_000
+# The symbol goes into the URL as it is.
+_SYMBOL = re.compile(r"[A-Z0-9^][A-Z0-9.^=&-]{0,19}")
+
+UNKNOWN = "Yahoo does not know the symbol. Check its spelling on finance.yahoo.com"
+NO_DATA = "Yahoo knows the symbol but has no prices for it"
+RATE_LIMIT = "Yahoo is limiting requests from this address. Wait a few minutes and try again"
+NO_NETWORK = "Yahoo cannot be reached. Check the network or proxy"
+SERVER_ERROR = "Yahoo answered with a server error. Try again later"
+_WORTH_RETRYING = (NO_NETWORK, SERVER_ERROR)
+# After one of these, asking for the other symbols would only waste time or deepen a ban.
+_AFFECTS_ALL = (RATE_LIMIT, NO_NETWORK)
+_MAX_SERVER_ERRORS = 3
+
+
+@dataclass(frozen=True, eq=False)
+class Download:
+    closes: pd.Series
+    fetched: float
+
+
+@cache
+def _yfinance() -> Any:
+    import yfinance
+
+    yfinance.config.debug.hide_exceptions = False  # Or every failure is an empty frame.
+    return yfinance
+
+
+def _request(symbol: str) -> pd.Series | str:
+    """The closes, or why there are none."""
+    yfinance = _yfinance()
+    errors = yfinance.exceptions
+    try:
+        history = yfinance.Ticker(symbol).history(start=_START, actions=False, timeout=15)
+    except errors.YFRateLimitError:
+        return RATE_LIMIT
+    except errors.YFTzMissingError:
+        return UNKNOWN
+    except errors.YFPricesMissingError:
+        return NO_DATA
+    except (json.JSONDecodeError, errors.YFException, LookupError, TypeError, AttributeError):
+        return SERVER_ERROR
+    except OSError as error:
+        status = getattr(getattr(error, "response", None), "status_code", 0)
+        return {0: NO_NETWORK, 404: UNKNOWN, 429: RATE_LIMIT}.get(status, SERVER_ERROR)
+    closes = history["Close"].dropna() if len(history) else history
+    if len(closes):
+        # The index is the exchange's midnight. Today's bar is not finished.
+        closes = closes[closes.index < pd.Timestamp.now(closes.index.tz).normalize()]
+    if not len(closes):
+        return NO_DATA
+    closes.index = closes.index.tz_localize(None).normalize().as_unit("us").rename("Date")
+    return closes[~closes.index.duplicated(keep="last")].astype(float)
+
+
+def _fetch(symbol: str) -> pd.Series | str:
+    result = _request(symbol)
+    for pause in RETRY_PAUSES:
+        if not isinstance(result, str) or result not in _WORTH_RETRYING:
+            break
+        time.sleep(pause)
+        result = _request(symbol)
+    return result
+
+
+def _stored(folder: Folder | None, symbol: str) -> Download | None:
+    content = folder.read(symbol.encode().hex()) if folder else None
+    found = codec.decode(content) if content else None
+    return found if isinstance(found, Download) else None
+
+
+def _wanted(symbols: Sequence[str]) -> tuple[str, dict[str, str], dict[str, str]]:
+    """A title, each symbol's name, and each name's group."""
+    if len(symbols) == 1 and (preset := PRESETS.get(symbols[0])):
+        names = {symbol: name for own in preset.groups.values() for symbol, name in own.items()}
+        return (
+            preset.title,
+            names,
+            {name: g for g, own in preset.groups.items() for name in own.values()},
+        )
+    limits.require_between(len(symbols), 1, limits.MAX_SERIES_MODELLED, "The number of symbols")
+    return "Yahoo Finance", {symbol.upper(): symbol.upper() for symbol in symbols}, {}
+
+
+def load_tickers(
+    symbols: Sequence[str], progress: Progress | None = None, use_disk: bool = True
+) -> Dataset:
+    """`symbols` may also be the name of one preset."""
+    title, names, groups = _wanted(symbols)
+    folder = Folder(cache_root() / "yahoo", _MAX_DISK_BYTES) if use_disk else None
+    downloads: dict[str, Download] = {}
+    problems: dict[str, list[str]] = {}
+    outage, server_errors = None, 0
+    for done, (symbol, name) in enumerate(names.items(), 1):
+        if not _SYMBOL.fullmatch(symbol) or ".." in symbol:
+            problems.setdefault(
+                "not a valid symbol; symbols look like AAPL, ^GSPC or EURUSD=X", []
+            ).append(symbol[:40])
+            continue
+        download = _stored(folder, symbol)
+        if download is None or time.time() - download.fetched > FRESH_SECONDS:
+            result = outage or _fetch(symbol)
+            if isinstance(result, str):
+                server_errors += result == SERVER_ERROR
+                outage = (
+                    result
+                    if result in _AFFECTS_ALL or server_errors >= _MAX_SERVER_ERRORS
+                    else None
+                )
+                instead = f". The copy downloaded on {_day(download)} is used" if download else ""
+                problems.setdefault(result + instead, []).append(symbol)
+            else:
+                download = Download(result, time.time())
+                if folder:
+                    folder.write(symbol.encode().hex(), codec.encode(download))
+        if download:
+            downloads[name] = download
+        if progress:
+            progress(done, len(names))
+    messages = [f"{listing(affected, 20)}: {problem}." for problem, affected in problems.items()]
+    if not downloads:
+        raise InputError(" ".join(messages))
+    values = pd.concat({name: own.closes for name, own in downloads.items()}, axis=1, sort=True)
+    oldest = _day(min(downloads.values(), key=lambda own: own.fetched))
+    description = f"Adjusted closes from Yahoo Finance, downloaded on {oldest}."
+    return Dataset(values, "prices", title, description, groups, warnings=tuple(messages))
+
+
+def _day(download: Download) -> str:
+    return when(pd.Timestamp(download.fetched, unit="s"))

@@ -1,0 +1,67 @@
+"""Yahoo's replies, put in beneath yfinance so that its own parsing runs."""
+
+import json
+from urllib.parse import unquote
+
+import numpy as np
+import pandas as pd
+from curl_cffi import requests
+
+
+def chart(symbol, zone="America/New_York", days=None):
+    days = pd.bdate_range("2023-01-02", periods=300) if days is None else days
+    rng = np.random.default_rng(list(symbol.encode()))
+    closes = (100 * np.exp(rng.normal(0, 0.01, len(days)).cumsum())).tolist()
+    stamps = [int((day + pd.Timedelta(hours=9)).tz_localize(zone).timestamp()) for day in days]
+    period = {"timezone": "X", "start": 1700000000, "end": 1700020000, "gmtoffset": 0}
+    meta = {
+        "symbol": symbol, "currency": "USD", "instrumentType": "EQUITY", "exchangeTimezoneName": zone,
+        "priceHint": 2, "regularMarketTime": 1700020000, "validRanges": ["1d", "max"],
+        "currentTradingPeriod": dict.fromkeys(["pre", "regular", "post"], period),
+    }  # fmt: skip
+    quote = {key: [2 * c for c in closes] for key in ["open", "high", "low", "close"]} | {
+        "volume": [1] * len(days)
+    }
+    result = {
+        "meta": meta,
+        "timestamp": stamps,
+        "indicators": {"quote": [quote], "adjclose": [{"adjclose": closes}]},
+    }
+    if not len(days):
+        result = {"meta": meta, "indicators": {"quote": [{}], "adjclose": [{}]}}
+    return {"chart": {"result": [result], "error": None}}
+
+
+class FakeYahoo:
+    def __init__(self):
+        self.charts, self.failure, self.asked = {}, None, []
+
+    def request(self, method, url, **_):
+        if self.failure == "offline":
+            self.asked.append(url)
+            raise requests.exceptions.ConnectionError("no route")
+        status, body = 200, "crumb"
+        if "/finance/" in url:
+            symbol = unquote(url.rsplit("/", 1)[1])
+            self.asked.append(symbol)
+            unknown = {
+                "chart": {
+                    "result": None,
+                    "error": {"code": "Not Found", "description": "No data found"},
+                }
+            }
+            status, body = (
+                (200, json.dumps(self.charts[symbol]))
+                if symbol in self.charts
+                else (404, json.dumps(unknown))
+            )
+        if self.failure:
+            status, body = self.failure, "<html>Sorry</html>"
+        response = requests.Response()
+        response.status_code, response.content, response.url, response.ok = (
+            status,
+            body.encode(),
+            url,
+            status < 400,
+        )
+        return response

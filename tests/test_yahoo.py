@@ -1,0 +1,76 @@
+import pandas as pd
+import pytest
+
+from engine import InputError
+from engine.data import yahoo as source
+from engine.data.yahoo import load_tickers
+from tests.dashboard import settled, text, visit
+from tests.fake_yahoo import chart
+
+
+def test_adjusted_closes_keep_the_local_date(yahoo):
+    yahoo.charts = {"AAA": chart("AAA"), "^N225": chart("^N225", "Pacific/Auckland")}
+    steps = []
+    dataset = load_tickers(["aaa", "^N225"], lambda *step: steps.append(step))
+    assert list(dataset.values.index) == list(pd.bdate_range("2023-01-02", periods=300))
+    adjusted = yahoo.charts["AAA"]["chart"]["result"][0]["indicators"]["adjclose"][0]["adjclose"]
+    assert list(dataset.values["AAA"]) == pytest.approx(adjusted)
+    assert steps == [(1, 2), (2, 2)]
+
+
+def test_todays_unfinished_bar_is_dropped(yahoo):
+    today = pd.Timestamp.now("UTC").tz_localize(None).normalize()
+    yahoo.charts = {"AAA": chart("AAA", "UTC", pd.date_range(end=today, periods=5))}
+    assert load_tickers(["AAA"]).values.index[-1] == today - pd.Timedelta(days=1)
+
+
+def test_bad_symbols_do_not_lose_the_others_and_are_not_stored(yahoo, tmp_path):
+    yahoo.charts = {"AAA": chart("AAA"), "EMPTY": chart("EMPTY", days=pd.DatetimeIndex([]))}
+    dataset = load_tickers(["NOPE", "EMPTY", "../v7?x", "AAA"])
+    assert list(dataset.values) == ["AAA"]
+    unknown, empty, invalid = dataset.warnings
+    assert (unknown, empty) == (f"NOPE: {source.UNKNOWN}.", f"EMPTY: {source.NO_DATA}.")
+    assert "not a valid symbol" in invalid
+    assert not any("V7" in asked for asked in yahoo.asked)
+    assert len(list((tmp_path / "yahoo").iterdir())) == 1
+
+
+@pytest.mark.parametrize(
+    ("failure", "message"),
+    [(429, source.RATE_LIMIT), ("offline", source.NO_NETWORK), (503, source.SERVER_ERROR)],
+)
+def test_each_outage_has_its_message_stops_early_and_passes(yahoo, failure, message):
+    symbols = [f"S{k}" for k in range(40)]
+    yahoo.charts, yahoo.failure = {"S0": chart("S0")}, failure
+    with pytest.raises(InputError, match=message):
+        load_tickers(symbols)
+    assert not any("S9" in asked for asked in yahoo.asked)
+    yahoo.failure = None
+    assert len(load_tickers(["S0"]).values) == 300
+
+
+def test_a_download_is_reused_then_refreshed_and_survives_an_outage(yahoo, monkeypatch):
+    yahoo.charts = {"AAA": chart("AAA")}
+    load_tickers(["AAA"])
+    yahoo.charts, yahoo.asked = (
+        {"AAA": chart("AAA", days=pd.bdate_range("2023-01-02", periods=310))},
+        [],
+    )
+    assert (len(load_tickers(["AAA"]).values), yahoo.asked) == (300, [])
+    monkeypatch.setattr(source, "FRESH_SECONDS", -1)
+    assert len(load_tickers(["AAA"]).values) == 310
+    yahoo.failure = "offline"
+    dataset = load_tickers(["AAA"])
+    assert len(dataset.values) == 310
+    assert "cannot be reached" in dataset.warnings[0]
+    assert "The copy downloaded on" in dataset.warnings[0]
+
+
+def test_presets_on_the_command_line_and_symbols_on_the_page(yahoo, command):
+    yahoo.charts = {symbol: chart(symbol) for symbol in ("SPY", "IEF", "IYR")}
+    found = command("fit", "--tickers", "stocks-bonds-property", "--end", "2023-12")
+    assert found["series"] == ["US stocks (SPY)", "Treasuries (IEF)", "Real estate (IYR)"]
+    app = visit("Data", source="yahoo", symbols="spy, IEF nope")
+    settled(app.button(key="download").click())
+    assert "Yahoo Finance: 2 series, 299 daily returns" in text(app.markdown)
+    assert "NOPE: Yahoo does not know" in text(app.warning)
