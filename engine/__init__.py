@@ -4,8 +4,9 @@ The names below are the public interface. Everything in the submodules may chang
 """
 
 from engine.errors import InputError
-from engine.model import Fit, Forecast, Model, fit
+from engine.model import Fit, Forecast, fit
 from engine.risk.rolling import Backtest, backtest
+from engine.specification import Model
 
 __version__ = "1.0.0"
 __all__ = ["Backtest", "Fit", "Forecast", "InputError", "Model", "backtest", "fit"]

@@ -1,6 +1,6 @@
 """The one exception that users are meant to read."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
 from typing import TypeVar
 
@@ -28,3 +28,12 @@ def listing(names: Iterable[object], most: int = 6) -> str:
 def when(label: object) -> str:
     """A row's date, or its number in a table that has no dates."""
     return f"{label:%Y-%m-%d}" if isinstance(label, date) else f"row {label}"
+
+
+def require_known(names: Sequence[str], known: list[str]) -> None:
+    unknown = [name for name in names if name not in known]
+    if unknown:
+        raise InputError(f"There is no series {listing(unknown)}. There are: {listing(known, 30)}.")
+    if len(set(names)) < len(names):
+        repeated = sorted({name for name in names if names.count(name) > 1})
+        raise InputError(f"{listing(repeated)} is chosen twice. Choose different series.")

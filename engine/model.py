@@ -1,6 +1,6 @@
-"""Margins and a copula together: specify, fit, filter, forecast, simulate."""
+"""Margins and a copula together: fit, filter, forecast, simulate."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -10,47 +10,14 @@ import pandas as pd
 from scipy import special
 
 from engine import checks, limits
-from engine.copulas import DYNAMICS, FAMILIES, dynamics_for
-from engine.copulas.base import Copula, CopulaFit
-from engine.errors import InputError, listing, look_up
-from engine.margins.margin import Margin, MarginPath, MarginSpec, fit_margin
-from engine.margins.means import MEAN_ALIASES
+from engine.copulas import FAMILIES
+from engine.copulas.base import Copula, CopulaFit, Settings
+from engine.errors import InputError, listing
+from engine.margins.fitting import MarginChoice, fit_margin
+from engine.margins.margin import Margin, MarginPath
 from engine.numerics.compiling import Array
 from engine.parallel import Progress, run_all, shared_pool, single_threaded_blas
-
-
-@dataclass(frozen=True, kw_only=True)
-class Model:
-    """What to fit. Left out, `dynamics` is DCC where the copula allows it, and else static."""
-
-    mean: str = "constant"
-    volatility: str = "gjr"
-    innovations: str = "t"
-    copula: str = "t"
-    dynamics: str = ""
-
-    def __post_init__(self) -> None:
-        object.__setattr__(self, "mean", MEAN_ALIASES.get(self.mean, self.mean))
-        MarginSpec(self.mean, self.volatility, self.innovations)
-        family = look_up(FAMILIES, self.copula, "copula")
-        possible = dynamics_for(self.copula)
-        if not self.dynamics:
-            object.__setattr__(self, "dynamics", "dcc" if "dcc" in possible else "static")
-        dynamics = look_up(DYNAMICS, self.dynamics, "dynamics")
-        if self.dynamics not in possible:
-            able = (other.label for other in FAMILIES.values() if dynamics.supports(other))
-            raise InputError(
-                f"The {family.label} copula has no {dynamics.label} form. Choose static "
-                f"dynamics, or one of the copulas that have it: {listing(able)}."
-            )
-
-    @property
-    def margin(self) -> MarginSpec:
-        return MarginSpec(self.mean, self.volatility, self.innovations)
-
-    @property
-    def copula_label(self) -> str:
-        return f"{DYNAMICS[self.dynamics].label} {FAMILIES[self.copula].label}"
+from engine.specification import Model
 
 
 @dataclass(frozen=True, eq=False)
@@ -178,38 +145,46 @@ def scores_of(paths: Sequence[MarginPath]) -> Array:
     return np.column_stack([path.scores for path in paths])
 
 
-def _fit_one(job: tuple[Array, MarginSpec]) -> Margin:
-    return fit_margin(*job)
+def _fit_one(job: tuple[str, Array, MarginChoice]) -> Margin:
+    name, returns, choice = job
+    try:
+        return fit_margin(returns, choice)
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None
 
 
 def fit_margins(
-    returns: pd.DataFrame, model: Model, executor: Executor | None, progress: Progress | None = None
+    returns: pd.DataFrame,
+    choices: Sequence[MarginChoice],
+    executor: Executor | None,
+    progress: Progress | None = None,
 ) -> list[Margin]:
-    jobs = [(column, model.margin) for column in checks.fit_values(returns).T]
+    jobs = list(zip(returns.columns, checks.fit_values(returns).T, choices, strict=True))
     return run_all(_fit_one, jobs, executor, progress)
 
 
 def fit_copula(
-    scores: Array, names: list[str], model: Model, warm: CopulaFit | None = None
+    scores: Array, model: Model, settings: Settings, warm: CopulaFit | None = None
 ) -> CopulaFit:
-    if len(names) == 1:  # One series has no dependence, whatever the family.
+    if scores.shape[1] == 1:  # One series has no dependence, whatever the family.
         return FAMILIES["independence"].fit(scores)
     with single_threaded_blas():
-        checks.require_distinct(scores, names)
-        return DYNAMICS[model.dynamics].fit(FAMILIES[model.copula], scores, warm)
+        checks.require_distinct(scores, list(settings.names))
+        return model.motion.fit(model.family, scores, settings, warm)
 
 
 def fit(
     returns: pd.DataFrame,
     model: Model | None = None,
     *,
+    groups: Mapping[str, str] | None = None,
     executor: Executor | None = None,
     progress: Progress | None = None,
 ) -> Fit:
     """Fit the margins, then the copula on their grades. `returns` are percent log returns."""
-    model = model or Model()
-    margins = fit_margins(returns, model, executor or shared_pool(), progress)
+    model, values = model or Model(), checks.finite_values(returns)
     names = list(returns.columns)
-    scores = scores_of(filter_margins(margins, returns.to_numpy(float)))
-    copula = fit_copula(scores, names, model)
+    settings = model.settings(names, groups)
+    margins = fit_margins(returns, model.margins_for(names), executor or shared_pool(), progress)
+    copula = fit_copula(scores_of(filter_margins(margins, values)), model, settings)
     return Fit(model, returns.astype(float), dict(zip(names, margins, strict=True)), copula)

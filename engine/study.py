@@ -11,19 +11,21 @@ import numpy as np
 import pandas as pd
 
 from engine.cache.store import Store
-from engine.copulas.base import CopulaFit
+from engine.copulas.base import CopulaFit, Settings
 from engine.data.panel import Panel
 from engine.dependence import kendall
 from engine.dependence.ranks import rank_grades, rank_scores
 from engine.errors import InputError
+from engine.margins.fitting import MarginChoice
 from engine.margins.margin import Margin
-from engine.model import Fit, Model, filter_margins, fit_copula, fit_margins, scores_of
+from engine.model import Fit, filter_margins, fit_copula, fit_margins, scores_of
 from engine.numerics.compiling import Array
 from engine.parallel import Progress
 from engine.risk.forecasters import CopulaForecaster
 from engine.risk.measures import require_levels, var_and_es
 from engine.risk.portfolio import Portfolio
 from engine.risk.rolling import Backtest, Job, Plan, run_job
+from engine.specification import Model
 
 Result = TypeVar("Result")
 Monitor = Callable[[str], AbstractContextManager[Progress | None]]
@@ -63,10 +65,13 @@ class Study:
 
     def using(self, model: Model | None = None, series: Sequence[str] | None = None) -> "Study":
         """Another model or fewer series, on the same dates."""
-        panel = self.panel
+        panel, model = self.panel, model or self.model
         if series is not None:
             panel = replace(panel, returns=panel.returns.iloc[:, panel.columns_of(list(series))])
-        return replace(self, panel=panel, model=model or self.model)
+            model = replace(
+                model, overrides={k: own for k, own in model.overrides.items() if k in series}
+            )
+        return replace(self, panel=panel, model=model)
 
     def require_dependence(self) -> None:
         if len(self.panel.names) < 2:
@@ -74,28 +79,56 @@ class Study:
 
     @cached_property
     def margins(self) -> dict[str, Margin]:
-        returns = self.panel.returns
+        names = self.panel.names
+        choices = self.model.margins_for(names)
         margins = self.cached(
-            "margins",
-            self.model.margin,
-            lambda progress: fit_margins(returns, self.model, self.executor, progress),
+            "margins", choices, lambda progress: self._fit_margins(choices, progress)
         )
-        return dict(zip(self.panel.names, margins, strict=True))
+        return dict(zip(names, margins, strict=True))
+
+    def _fit_margins(self, choices: list[MarginChoice], progress: Progress | None) -> list[Margin]:
+        """Searches are also kept series by series, so that overriding one repeats no other."""
+        returns = self.panel.returns
+        keys = {
+            k: ("margin search", returns.iloc[:, k].to_numpy(), choice)
+            for k, choice in enumerate(choices)
+            if choice.searches
+        }
+        found = {k: margin for k, key in keys.items() if (margin := self.store.get(key))}
+        if missing := [k for k in range(len(choices)) if k not in found]:
+            fresh = fit_margins(
+                returns.iloc[:, missing], [choices[k] for k in missing], self.executor, progress
+            )
+            found |= dict(zip(missing, fresh, strict=True))
+        for k in keys.keys() & missing:
+            self.store.put(keys[k], found[k])
+        return [found[k] for k in range(len(choices))]
+
+    @property
+    def settings(self) -> Settings:
+        return self.model.settings(self.panel.names, self.panel.groups, seed=self.seed)
+
+    @property
+    def identity(self) -> tuple[object, ...]:
+        """All that the fit depends on, beside the returns."""
+        return self.model, self.panel.groups, self.seed
+
+    def copula_fit(self, errors: bool = False) -> CopulaFit:
+        settings, margins = replace(self.settings, errors=errors), list(self.margins.values())
+
+        def estimate(_: Progress | None) -> CopulaFit:
+            paths = filter_margins(margins, self.panel.returns.to_numpy())
+            return fit_copula(scores_of(paths), self.model, settings)
+
+        return self.cached("standard errors" if errors else "copula", self.identity, estimate)
 
     @cached_property
     def fit(self) -> Fit:
-        names, margins = self.panel.names, self.margins
-
-        def estimate(_: Progress | None) -> CopulaFit:
-            paths = filter_margins(list(margins.values()), self.panel.returns.to_numpy())
-            return fit_copula(scores_of(paths), names, self.model)
-
-        return Fit(
-            self.model, self.panel.returns, margins, self.cached("copula", self.model, estimate)
-        )
+        copula = self.copula_fit()
+        return Fit(self.model, self.panel.returns, self.margins, copula)
 
     def with_copula(self, family: str, dynamics: str = "static") -> "Study":
-        return self.using(replace(self.model, copula=family, dynamics=dynamics))
+        return self.using(self.model.with_copula(family, dynamics))
 
     def shocks(self, names: Sequence[str], filtered: bool) -> Array:
         """The series' standardised residuals, or their returns as they came."""
@@ -111,10 +144,11 @@ class Study:
     def rank_copula(self, family: str, names: Sequence[str], filtered: bool) -> CopulaFit:
         """A static copula fitted to ranks, which no misfit of the innovation law can distort."""
         model, shocks = Model(copula=family, dynamics="static"), self.shocks(names, filtered)
+        settings = model.settings(names, self.panel.groups)
         return self.cached(
             "comparison copulas",
-            (family, shocks),
-            lambda _: fit_copula(rank_scores(shocks), list(names), model),
+            (family, shocks, settings),
+            lambda _: fit_copula(rank_scores(shocks), model, settings),
         )
 
     def tau_fan(self) -> pd.DataFrame:
@@ -122,8 +156,8 @@ class Study:
         fit = self.fit
         return self.cached(
             "tau paths",
-            self.model,
-            lambda _: kendall.tau_fan(fit.copula.process, fit.scores, fit.returns.index),
+            self.identity,
+            lambda _: kendall.fan(fit.copula.process.tau_paths, fit.scores, fit.returns.index),
         )
 
     def risk_forecast(self, portfolio: Portfolio, levels: Sequence[float]) -> pd.DataFrame:
@@ -137,7 +171,9 @@ class Study:
             risks = np.array([var_and_es(ordered, level) for level in levels])
             return pd.DataFrame(risks, list(levels), ["VaR", "ES"])
 
-        return self.cached("forecast", (self.model, portfolio, tuple(levels), self.seed), simulate)
+        return self.cached(
+            "forecast", (self.identity, portfolio, tuple(levels), self.seed), simulate
+        )
 
     def backtest(self, portfolio: Portfolio, plan: Plan) -> Backtest:
         job = Job.of(self.panel.returns, [CopulaForecaster(self.model)], portfolio, plan)

@@ -1,10 +1,16 @@
 """How the series depend on each other."""
 
-from engine.report import copula
+from engine.report import copula, copula_detail
 from pages import shell
 from pages.shell import controls, models
 
-with shell.page("Copula", "Copulas", "Dynamic correlation") as page:
+with shell.page(
+    "Copula", "Copulas", "Dynamic correlation", "Grouped t", "Sequential compounding"
+) as page:
+    study = page.study
     with controls.row():
-        models.pick(models.COPULA_FIELDS)
-    page.show(copula.describe(page.study))
+        models.pick_copula(study.model, len(study.panel.names))
+    page.show(copula.describe(study))
+    page.show(copula_detail.describe(study))
+    if controls.toggle("Standard errors", "copula_errors"):
+        page.show(copula_detail.errors(study))

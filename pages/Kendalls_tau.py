@@ -1,12 +1,25 @@
 """Dependence through time."""
 
-from engine.report import tau
+from engine.dependence.constancy import QUANTILES
+from engine.report import constancy, tau, words
 from pages import shell
 from pages.shell import controls
+from pages.shell.heatmaps import pick_view
 
-with shell.page("Kendall's tau", "Kendall's tau") as page:
+VIEWS = {"all": "All pairs", "groups": "By group", "deco": "DCC against DECO"}
+SIGNIFICANCES = {level: words.percent(level) for level in (0.01, 0.05, 0.1)}
+
+with shell.page("Kendall's tau", "Kendall's tau", "Constancy tests") as page:
     study, names, index = page.study, page.study.panel.names, page.study.panel.returns.index
-    page.show(tau.describe_average(study))
+    view = controls.switch("Show", "tau_view", VIEWS, label_visibility="collapsed")
+    page.show([tau.level_finding(study)])
+    with page.section():
+        describe = {
+            "all": tau.describe_average,
+            "groups": tau.describe_groups,
+            "deco": tau.describe_deco,
+        }
+        page.show(describe[view](study))
     with page.section("Pairs"):
         with controls.row():
             first = controls.select("Series", "pair_first", names, width=200)
@@ -20,4 +33,20 @@ with shell.page("Kendall's tau", "Kendall's tau") as page:
             )
         page.show(tau.describe_pairs(study, [(first, other) for other in partners], window))
     with page.section("All pairs on one date"):
-        page.show(tau.describe_date(study, controls.moment("Date", "date", index)))
+        with controls.row():
+            shown, date = pick_view(study.panel), controls.moment("Date", "date", index)
+        page.show(tau.describe_date(study, date, shown))
+    with page.section("Do I need a dynamic model?"):
+        with controls.row():
+            significance = controls.switch("Significance", "significance", SIGNIFICANCES, 0.05)
+        page.show(constancy.describe_all(study, significance))
+        with controls.row():
+            pair = controls.pair("constancy", names)
+            quantile = controls.select(
+                "Quantile",
+                "constancy_quantile",
+                {q: words.percent(q) for q in QUANTILES},
+                0.5,
+                width=110,
+            )
+        page.show(constancy.describe_pair(study, pair, quantile))

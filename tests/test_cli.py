@@ -98,3 +98,50 @@ def test_a_mistake_gives_one_message_and_status_2(arguments, cause, capsys):
     printed = capsys.readouterr()
     assert printed.out == ""
     assert cause in printed.err.splitlines()[-1]
+
+
+def test_gof_prints_the_chosen_tests_and_says_when_volatility_is_not_filtered(prices_file, command):
+    found = command(
+        "gof",
+        prices_file,
+        "--copula",
+        "joe",
+        "--volatility",
+        "constant",
+        "--tests",
+        "Sn,ADmean",
+        "--replicates",
+        24,
+    )
+    assert {name: test["p_value"] for name, test in found["tests"].items()} == {
+        "Sn": 0.04,
+        "ADmean": 0.04,
+    }
+    assert any("independent observations" in warning for warning in found["warnings"])
+    dynamic = command(
+        "gof", prices_file, "--dynamics", "dcc", "--tests", "KSmax", "--replicates", 1
+    )
+    assert dynamic["rosenblatt"]["XOM"]["KS"] > 0.01
+
+
+def test_groups_errors_and_auto_margins_by_flag(prices_file, tmp_path, command):
+    (tmp_path / "groups.csv").write_text("series,group\nJPM,Banks\nBAC,Banks\nXOM,Oil\n")
+    flags = [
+        "--copula",
+        "grouped-t",
+        "--groups",
+        tmp_path / "groups.csv",
+        "--mean",
+        "arma:1,0",
+        "--volatility",
+        "auto",
+        "--errors",
+    ]
+    found = command("fit", prices_file, *flags)
+    assert (
+        list(found["copula"]["params"])
+        == list(found["copula"]["errors"])
+        == ["a", "b", "nu (Banks)", "nu (Oil)"]
+    )
+    assert found["margins"]["JPM"]["specification"]["volatility"] not in ("auto", "constant")
+    assert 0.02 < found["margins"]["JPM"]["errors"]["phi1"] < 0.06

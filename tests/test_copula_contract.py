@@ -7,17 +7,29 @@ import pytest
 from scipy import special, stats
 
 from engine.copulas import FAMILIES
+from engine.copulas.base import Settings
+from engine.copulas.grouped import GroupedT, Groups
 
 pytestmark = pytest.mark.parametrize("name", FAMILIES)
 DRAWS = 60_000
 
 
+def settings(size):
+    return Settings(groups=("One", "Two", "One")[:size])
+
+
 @cache
 def fitted(name):
-    """Fitted to a t sample with unequal correlations."""
+    """Fitted to a t sample with unequal correlations; negative ones for the rotations of pairs."""
     shape = [[1, 0.7, 0.4], [0.7, 1, 0.5], [0.4, 0.5, 1]]
     sample = stats.multivariate_t(shape=shape, df=4).rvs(1500, random_state=3)
-    return FAMILIES[name].fit(special.ndtri(stats.t.cdf(sample, 4))).process.long_run
+    scores = special.ndtri(stats.t.cdf(sample, 4))
+    if FAMILIES[name].max_series == 2:
+        scores = scores[:, :2] * [1, -1]
+    copula = FAMILIES[name].fit(scores, settings(scores.shape[1])).process.long_run
+    if isinstance(copula, GroupedT):  # One series alone cannot show its own nu.
+        return GroupedT(np.array(shape), Groups({"One": 3.5, "Two": 9.0}, (0, 1, 0)))
+    return copula
 
 
 @cache
@@ -40,7 +52,8 @@ def test_density_integrates_to_one_and_to_the_cdf(name):
     size = copula.dimension
     assert mass(copula, [6.5] * size) == pytest.approx(1, abs=5e-4)
     grades = np.array([0.2, 0.6, 0.35])[:size]
-    assert mass(copula, special.ndtri(grades)) == pytest.approx(copula.cdf(grades)[0], rel=1e-3)
+    [value], [error] = copula.orthant(grades[None], np.zeros(size, bool))
+    assert mass(copula, special.ndtri(grades)) == pytest.approx(value, rel=1e-3, abs=error)
 
 
 def test_margins_are_uniform(name):
@@ -48,7 +61,8 @@ def test_margins_are_uniform(name):
     for column in draws(name).T:
         assert stats.kstest(column, "norm").pvalue > 1e-3
     edges = np.where(np.eye(copula.dimension), 0.3, 1.0)
-    np.testing.assert_allclose(copula.cdf(edges), 0.3, rtol=1e-3)
+    value, error = copula.orthant(edges, np.zeros(copula.dimension, bool))
+    assert (np.abs(value - 0.3) <= error + 1e-12).all()
 
 
 @pytest.mark.parametrize("above", [(0, 0, 0), (1, 1, 1), (1, 0, 1)])
@@ -68,25 +82,50 @@ def test_tau_agrees_with_samples(name):
     for i, j in zip(*np.triu_indices(copula.dimension, 1), strict=True):
         seen = stats.kendalltau(sample[:, i], sample[:, j]).statistic
         assert seen == pytest.approx(copula.tau()[i, j], abs=0.012)
-        assert copula.subset([j, i]).tau()[0, 1] == pytest.approx(copula.tau()[i, j])
 
 
 @pytest.mark.parametrize("upper", [False, True])
 def test_tail_coefficients_are_the_limit_of_corners_that_samples_confirm(name, upper):
-    pair, above = fitted(name).subset([0, 1]), np.full(2, upper)
+    copula = fitted(name)
+    in_pair = np.arange(copula.dimension) < 2
 
     def ratio(size):
-        return pair.orthant(np.full((1, 2), 1 - size if upper else size), above).value[0] / size
+        grades = np.where(in_pair, 1 - size if upper else size, 1.0)
+        return copula.orthant(grades[None], in_pair & upper).value[0] / size
 
     depth = special.ndtr(-draws(name)[:, :2] if upper else draws(name)[:, :2])
     assert (depth < 0.02).all(axis=1).mean() / 0.02 == pytest.approx(ratio(0.02), abs=0.07)
-    assert ratio(1e-9) == pytest.approx(pair.tail_dependence()[upper][0, 1], abs=0.015)
+    coefficient = copula.tail_dependence()[upper][0, 1]
+    if copula.simulated:  # Draws cannot reach the limit, only come near it.
+        assert ratio(0.003) == pytest.approx(coefficient, abs=0.08)
+    else:
+        assert ratio(1e-9) == pytest.approx(coefficient, abs=0.015)
+
+
+def test_the_rosenblatt_transform_gives_independent_uniforms(name):
+    copula = fitted(name)
+    grades = copula.rosenblatt(draws(name)[:20_000])
+    cells = np.histogramdd(grades, 5, [(0, 1)] * copula.dimension)[0]
+    assert cells.sum() == 20_000
+    assert stats.chisquare(cells.ravel()).pvalue > 1e-3
+
+
+def test_the_quick_cdf_agrees_with_the_careful_one(name):
+    copula = fitted(name)
+    grades, below = special.ndtr(draws(name)[:60]), np.zeros(copula.dimension, bool)
+    value, error = copula.orthant(grades, below)
+    quick = copula.quick_orthant(grades, below)
+    if quick is None:
+        pytest.skip("this family has only the careful cdf")
+    assert (np.abs(quick - value) < 1e-5 + error).all()
 
 
 def test_simulate_and_refit(name):
-    copula, again = fitted(name), FAMILIES[name].fit(draws(name)[:15_000])
+    copula = fitted(name)
+    again = FAMILIES[name].fit(draws(name)[:15_000], settings(copula.dimension))
+    identified = {key: value for key, value in copula.params.items() if key != "nu (Two)"}
     assert again.converged
-    assert again.params == pytest.approx(copula.params, rel=0.08)
+    assert {key: again.params[key] for key in identified} == pytest.approx(identified, rel=0.08)
     np.testing.assert_allclose(again.process.long_run.tau(), copula.tau(), atol=0.02)
 
 

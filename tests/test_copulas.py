@@ -1,22 +1,38 @@
 import mpmath
 import numpy as np
+import pandas as pd
 import pytest
 import pyvinecopulib as pv
-from scipy import special
+from scipy import special, stats
 
 import engine
 from engine.copulas import FAMILIES
+from engine.copulas.base import Settings
 from engine.copulas.clayton import Clayton
+from engine.copulas.correlation import likelihood_errors
 from engine.copulas.elliptical import Elliptical
+from engine.copulas.frank import Frank
 from engine.copulas.gaussian import GaussianShape
 from engine.copulas.gumbel import Gumbel
+from engine.copulas.joe import Joe
+from engine.copulas.nested_gumbel import NestedGumbel
+from engine.copulas.rotation import Rotated
 from engine.copulas.student import StudentShape
 from engine.dependence.ranks import rank_scores
+from engine.numerics.counting import kendall_matrix
 from tests import twins
 
 GENERATORS = {
     Clayton: (lambda t, a: (1 + t) ** (-1 / a), lambda u, a: u**-a - 1),
     Gumbel: (lambda t, a: mpmath.exp(-(t ** (1 / a))), lambda u, a: (-mpmath.log(u)) ** a),
+    Frank: (
+        lambda t, a: -mpmath.log(1 + mpmath.expm1(-a) * mpmath.exp(-t)) / a,
+        lambda u, a: -mpmath.log(mpmath.expm1(-a * u) / mpmath.expm1(-a)),
+    ),
+    Joe: (
+        lambda t, a: 1 - (-mpmath.expm1(-t)) ** (1 / a),
+        lambda u, a: -mpmath.log(1 - (1 - u) ** a),
+    ),
 }
 KOLE_GRADES = np.array([[0.1, 0.1, 0.1], [0.025, 0.1, 0.1], [0.01, 0.01, 0.01]])
 
@@ -37,6 +53,8 @@ def elliptical(correlations, nu=np.inf):
         ("t", [0.8789, 0.5538, 0.5211], {"nu": (4.634, 1e-3)}, 2783.778),
         ("clayton", None, {"theta": (1.19930, 1e-5)}, 1633.652),
         ("gumbel", None, {"theta": (1.73938, 1e-5)}, 1725.884),
+        ("frank", None, {"theta": (4.90465, 1e-5)}, 1685.010),
+        ("joe", None, {"theta": (1.93663, 1e-5)}, 1307.768),
     ],
 )
 def test_reference_static_fits(trio, name, correlations, params, loglik):
@@ -55,6 +73,10 @@ def test_reference_static_fits(trio, name, correlations, params, loglik):
     [
         (elliptical([-0.2, 0.471, -0.073]), [1.50693e-3, 4.03043e-4, 2.22625e-6]),
         (elliptical([-0.195, 0.471, -0.074], 12.1), [2.41977e-3, 8.5608e-4, 2.97845e-5]),
+        (
+            Rotated(NestedGumbel((0, 2, 1), (1.42, 1.0)), -np.ones(3)),
+            [4.22649e-3, 1.6388e-3, 3.75863e-5],
+        ),
     ],
 )
 def test_kole_joint_falls(copula, expected):
@@ -76,15 +98,17 @@ def test_elliptical_density_matches_scipy(nu, rng):
     np.testing.assert_allclose(copula.logpdf(scores), expected, atol=1e-7)
 
 
-@pytest.mark.parametrize("name", ["clayton", "gumbel", "survival-clayton", "survival-gumbel"])
-def test_pairs_match_vinecopulib(trio, name):
-    scores = rank_scores(trio.to_numpy()[:, 1:])
+@pytest.mark.parametrize("base", ["clayton", "gumbel", "joe", "frank"])
+@pytest.mark.parametrize("rotation", [0, 90, 180, 270])
+def test_pairs_match_vinecopulib(trio, base, rotation):
+    scores = rank_scores(trio.to_numpy()[:, 1:]) * [1, -1 if rotation % 180 else 1]
+    rotation = 0 if base == "frank" else rotation  # It turns by the sign of theta instead.
+    name = {0: base, 180: f"survival-{base}"}.get(rotation, f"{base}-{rotation}")
     copula = FAMILIES[name].fit(scores).process.long_run
-    peer = pv.Bicop(
-        family=getattr(pv.BicopFamily, name.removeprefix("survival-")),
-        rotation=180 * name.startswith("survival"),
-        parameters=np.array([[copula.params["theta"]]]),
-    )
+    theta = np.array([[copula.params["theta"]]])
+    peer = pv.Bicop(family=getattr(pv.BicopFamily, base), rotation=rotation, parameters=theta)
+    assert abs(peer.tau) > 0.2
+    assert copula.tau()[0, 1] == pytest.approx(peer.tau, abs=1e-6)
     grades = special.ndtr(scores[:200])
     np.testing.assert_allclose(np.exp(copula.logpdf(scores[:200])), peer.pdf(grades), rtol=1e-8)
     np.testing.assert_allclose(copula.cdf(grades), peer.cdf(grades), rtol=1e-7)
@@ -143,9 +167,92 @@ def test_negative_dependence_is_named(rng):
 
 @pytest.mark.parametrize("dynamics", ["static", "dcc"])
 def test_more_series_than_the_window_supports_are_repaired_and_said_so(dynamics, rng):
-    import pandas as pd
-
     returns = pd.DataFrame(rng.normal(size=(35, 40)) + rng.normal(size=(35, 1)))
     fitted = engine.fit(returns, engine.Model(volatility="constant", dynamics=dynamics))
     assert any("shrunk" in note for note in fitted.copula.notes)
     assert np.isfinite(fitted.simulate(10).to_numpy()).all()
+
+
+def test_nested_gumbel_density_is_the_mixed_derivative_of_its_cdf():
+    copula, point = NestedGumbel((2, 0, 3, 1), (3.0, 1.8, 1.2)), [0.3, 0.8, 0.4, 0.55]
+
+    def cdf(*grades):
+        joined = grades[2]
+        for theta, u in zip(copula.thetas, (grades[0], grades[3], grades[1]), strict=True):
+            joined = mpmath.exp(
+                -(
+                    ((-mpmath.log(joined)) ** theta + (-mpmath.log(u)) ** theta)
+                    ** (1 / mpmath.mpf(theta))
+                )
+            )
+        return joined
+
+    assert copula.cdf(np.array(point))[0] == pytest.approx(float(cdf(*point)))
+    density = np.exp(copula.logpdf(special.ndtri([point])))[0]
+    assert density == pytest.approx(float(mpmath.diff(cdf, point, (1, 1, 1, 1))), rel=1e-9)
+
+
+def test_nesting_puts_the_strongest_pair_first_and_equal_thetas_are_plain_gumbel(trio, rng):
+    fit = FAMILIES["nested-gumbel"].fit(
+        rank_scores(trio.to_numpy()[:, ::-1]), Settings(("XOM", "BAC", "JPM"))
+    )
+    assert list(fit.params) == ["theta1 (BAC, JPM)", "theta2 (+ XOM)"]
+    scores, flat = rng.normal(size=(20, 20)), NestedGumbel(tuple(range(20)), (1.4,) * 19)
+    np.testing.assert_allclose(flat.logpdf(scores), Gumbel(1.4, 20).logpdf(scores), atol=1e-9)
+    grades, above = np.full((1, 20), 0.9), np.ones(20, bool)
+    [value], [error] = flat.orthant(grades, above)
+    assert value == pytest.approx(Gumbel(1.4, 20).orthant(grades, above).value[0], abs=error)
+
+
+def test_inverting_tau_lands_43_points_below_the_maximum(stocks):
+    scores = rank_scores(stocks.to_numpy())
+    full, inverted = (
+        FAMILIES["t"].fit(scores, Settings(estimator=name)) for name in ("auto", "tau")
+    )
+    assert full.loglik - inverted.loglik == pytest.approx(43, abs=0.5)
+
+
+def test_kendall_matrix_matches_scipy_with_ties(trio):
+    rounded = trio.round(0)
+    np.testing.assert_allclose(
+        kendall_matrix(rounded.to_numpy()), rounded.corr("kendall"), atol=1e-12
+    )
+
+
+def test_a_tau_matrix_that_is_not_positive_definite_is_repaired_and_said_so(rng):
+    fit = FAMILIES["t"].fit(rng.normal(size=(30, 28)), Settings(estimator="tau"))
+    assert any("not positive definite" in note for note in fit.notes)
+    assert np.isfinite(fit.loglik)
+
+
+def test_correlation_errors_match_koles_table():
+    gaussian, t = elliptical([-0.2, 0.471, -0.073]), elliptical([-0.195, 0.471, -0.074], 12.1)
+    for copula, published in ((gaussian, [0.024, 0.018, 0.026]), (t, [0.026, 0.020, 0.027])):
+        errors = likelihood_errors(copula.correlation, copula.shape.nu, 1499)[np.triu_indices(3, 1)]
+        np.testing.assert_allclose(errors, published, atol=1e-3)
+
+
+@pytest.mark.parametrize(("name", "estimator"), [("t", "auto"), ("t", "tau"), ("gumbel", "auto")])
+def test_standard_errors_match_the_spread_of_estimates(name, estimator, rng):
+    truth = Gumbel(1.6, 3) if name == "gumbel" else elliptical([0.6, 0.3, 0.2], 5.0)
+    settings = Settings(estimator=estimator, errors=True)
+    fits = [FAMILIES[name].fit(truth.simulate(1500, rng), settings) for _ in range(100)]
+    found = pd.DataFrame([fit.params for fit in fits])
+    if name == "t":
+        found["rho (1, 2)"] = [fit.process.long_run.correlation[0, 1] for fit in fits]
+    claimed = pd.DataFrame([fit.errors for fit in fits]).median()[found.columns]
+    np.testing.assert_allclose(claimed, found.std(), rtol=0.25)
+
+
+def test_a_vine_finds_tails_that_differ_by_pair_and_side(rng):
+    crashes = Clayton(3.0, 2).simulate(3000, rng)
+    rallies = pv.Bicop(family=pv.BicopFamily.gumbel, parameters=np.array([[2.0]]))
+    third = rallies.hinv1(np.column_stack([stats.norm.cdf(crashes[:, 1]), rng.random(3000)]))
+    vine = FAMILIES["vine"].fit(np.column_stack([crashes, special.ndtri(third)])).process.long_run
+    lower, upper = vine.tail_dependence()
+    assert {frozenset((edge.first, edge.second)) for edge in vine.first_tree} == {
+        frozenset((0, 1)),
+        frozenset((1, 2)),
+    }
+    assert (lower[0, 1], upper[0, 1]) == pytest.approx((2 ** (-1 / 3), 0), abs=0.04)
+    assert (lower[1, 2], upper[1, 2]) == pytest.approx((0, 2 - 2**0.5), abs=0.04)

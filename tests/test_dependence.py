@@ -18,7 +18,7 @@ def test_rolling_tau_matches_scipy_with_ties(trio):
 
 def test_the_fan_summarises_the_daily_matrices(stocks):
     fitted = engine.fit(stocks.iloc[:, :5])
-    fan = kendall.tau_fan(fitted.copula.process, fitted.scores, stocks.index)
+    fan = kendall.fan(fitted.copula.process.tau_paths, fitted.scores, stocks.index)
     for date in fan.index[[0, 700, -1]]:
         taus = fitted.kendall_tau(date).to_numpy()[np.triu_indices(5, 1)]
         expected = [taus.mean(), *np.quantile(taus, [0, 0.1, 0.5, 0.9, 1])]

@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 from scipy import integrate, special, stats
 
+from engine.margins.fitting import fit_margin, margin_errors
 from engine.margins.innovations import INNOVATIONS
-from engine.margins.margin import MarginSpec, fit_margin
+from engine.margins.margin import MarginSpec
 
 PARAMETRIC = [name for name, entry in INNOVATIONS.items() if entry.parametric]
 
@@ -41,10 +42,16 @@ def test_quantiles_rise_and_invert_the_grades(name):
 
 @pytest.mark.parametrize("name", INNOVATIONS)
 def test_simulate_and_refit(name, rng):
-    margin, point = fitted(name)
+    margin, _ = fitted(name)
     sample = margin.law.from_simulated_scores(rng.normal(size=60_000))
     again = fit_margin(sample, margin.spec)
-    assert again.spec.split(again.point)[2] == pytest.approx(point, abs=0.03)
+    for key, error in margin_errors(again, sample).items():
+        if key in margin.law.params and INNOVATIONS[name].parametric:
+            assert (
+                abs(again.params[key] - margin.params[key])
+                < 3.5 * error
+                < 0.15 * abs(margin.params[key])
+            )
     scores = np.linspace(-2.3, 2.3, 21)
     np.testing.assert_allclose(
         again.law.from_scores(scores), margin.law.from_scores(scores), atol=0.08

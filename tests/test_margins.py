@@ -4,14 +4,16 @@ import numpy as np
 import pytest
 from arch import arch_model
 from arch.data import sp500
-from scipy import optimize, stats
+from scipy import optimize, signal, stats
 
 from engine.margins import likelihood
+from engine.margins.fitting import MarginChoice, fit_margin, margin_errors
 from engine.margins.innovations import INNOVATIONS
-from engine.margins.margin import MarginSpec, fit_margin
+from engine.margins.margin import MarginSpec
 from engine.margins.means import MEANS
 from engine.margins.volatility import VOLATILITIES
-from engine.numerics.coordinates import PERSISTENCE_AT_BOUND, half_life
+from engine.numerics.coordinates import PERSISTENCE_AT_BOUND, box, half_life
+from engine.numerics.pareto import inverse_tail_index
 from tests import twins
 
 GJR_T = MarginSpec("constant", "gjr", "t")
@@ -170,3 +172,120 @@ def test_empirical_grades_are_average_ranks(rng):
 def test_the_t_quantile_is_standardised_once():
     law = INNOVATIONS["t"].law(np.array([1 / 5]), None)
     assert law.from_scores(stats.norm.ppf([0.01]))[0] == pytest.approx(-2.6065, abs=5e-5)
+
+
+@pytest.fixture(scope="module")
+def index_returns():
+    return 100 * np.diff(np.log(sp500.load()["Adj Close"].to_numpy()))
+
+
+def test_egarch_with_hansen_innovations_agrees_with_arch(index_returns):
+    model = arch_model(index_returns, vol="EGARCH", o=1, dist="skewt")
+    peer = model.fit(disp="off", backcast=index_returns.var(), tol=1e-12)
+    margin = fit_margin(index_returns, MarginSpec("constant", "egarch", "hansen"))
+    assert list(margin.params) == ["mu", "omega", "alpha", "gamma", "beta", "nu", "lambda"]
+    assert list(margin.params.values()) == pytest.approx(list(peer.params), rel=1e-3, abs=2e-4)
+    assert margin.loglik == pytest.approx(peer.loglikelihood, abs=1e-3)
+
+
+def test_robust_errors_agree_with_arch(index_returns):
+    peer = arch_model(index_returns, dist="t").fit(
+        disp="off", backcast=index_returns.var(), tol=1e-12
+    )
+    margin = fit_margin(index_returns, MarginSpec("constant", "garch", "t"))
+    assert list(margin_errors(margin, index_returns).values()) == pytest.approx(
+        list(peer.std_err), rel=0.01
+    )
+
+
+def test_nagarch_with_azzalini_innovations_matches_its_formulas(stocks):
+    returns = stocks["KO"].to_numpy()[-700:]
+    margin = fit_margin(returns, MarginSpec("constant", "nagarch", "azzalini"))
+    mu, omega, alpha, kappa, beta, nu, slant = margin.params.values()
+    variances = [omega + (alpha * (1 + kappa**2) + beta) * returns.var()]
+    for e in returns[:-1] - mu:
+        variances.append(
+            omega + alpha * (e + kappa * np.sqrt(variances[-1])) ** 2 + beta * variances[-1]
+        )
+    mean = slant / np.hypot(1, slant) * stats.t(nu).expect(abs)
+    spread = np.sqrt(nu / (nu - 2) - mean**2)
+    x = mean + spread * (returns - mu) / np.sqrt(variances)
+    density = (
+        2
+        * spread
+        * stats.t.pdf(x, nu)
+        * stats.t.cdf(slant * x * np.sqrt((nu + 1) / (nu + x**2)), nu + 1)
+    )
+    assert margin.converged
+    assert margin.loglik == pytest.approx(np.log(density / np.sqrt(variances)).sum(), abs=1e-5)
+
+
+def test_arma_is_recovered_and_auto_finds_its_order(rng):
+    returns = 0.1 + signal.lfilter(
+        [1, 0.4], [1, -0.5, 0.3], twins.unit_t(6).rvs(6000, random_state=rng)
+    )
+    margin = fit_margin(returns, MarginChoice("auto", "auto", "auto", "bic"))
+    assert margin.spec == MarginSpec("arma:2,1", "constant", "t")
+    assert [margin.params[name] for name in ("phi1", "phi2", "theta1")] == pytest.approx(
+        [0.5, -0.3, 0.4], abs=0.04
+    )
+    assert margin.loglik == fit_margin(returns, margin.spec).loglik
+    logliks = {
+        c.spec.mean: c.loglik
+        for c in margin.ranking
+        if c.spec.label.endswith("GJR-GARCH volatility, Normal innovations")
+    }
+    assert logliks["arma:2,2"] >= logliks["arma:1,2"] >= logliks["arma:1,1"] >= logliks["ar1"]
+
+
+def test_the_best_of_several_peaks_is_found_across_a_crash(stocks, rng):
+    spec, trapped = MarginSpec("constant", "garch", "normal"), 0
+    for name in stocks:
+        returns = stocks[name].to_numpy()[300:1500].copy()
+        returns[150:152] = -25, 9
+        scaled, margin = returns / returns.std(), fit_margin(returns, spec)
+        share = 1 - 10 ** rng.uniform(-3, 0, 25)
+        starts = np.column_stack([np.zeros(25), 1 - share, rng.uniform(0, 0.8, 25) ** 2, share])
+        peaks = [
+            likelihood.best_optimum(spec.kernels, scaled, start[None], *box(spec.coordinates))[
+                0
+            ].loglik
+            for start in starts
+        ]
+        trapped += np.ptp(peaks) > 0.1
+        assert margin.loglik + len(returns) * np.log(returns.std()) >= max(peaks) - 1e-4, name
+    assert trapped > 3
+
+
+def test_kernel_grades_and_pareto_tails_match_scipy(stocks):
+    z = stocks["KO"].to_numpy()
+    smooth, spliced = (INNOVATIONS[name].law(None, z) for name in ("kernel", "kernel-gpd"))
+    assert smooth.bandwidth == pytest.approx(
+        0.9 * min(z.std(ddof=1), stats.iqr(z) / 1.34) * len(z) ** -0.2
+    )
+    grid = np.linspace(-6, 6, 25)
+    expected = stats.norm.cdf(grid[:, None], z, smooth.bandwidth).mean(axis=1)
+    np.testing.assert_allclose(stats.norm.cdf(smooth.to_scores(grid)), expected, atol=2e-5)
+    edge, tail = spliced.edges[0], spliced.tails[0]
+    shape, _, scale = stats.genpareto.fit(-z[-z > edge] - edge, floc=0)
+    assert (tail.shape, tail.scale) == pytest.approx((shape, scale), abs=1e-3)
+    assert stats.norm.cdf(spliced.to_scores(np.array([-9.0])))[0] == pytest.approx(
+        0.1 * stats.genpareto.sf(9 - edge, tail.shape, scale=tail.scale)
+    )
+
+
+def test_a_record_beyond_a_short_tail_has_a_finite_grade(rng):
+    law = INNOVATIONS["kernel-gpd"].law(None, rng.uniform(-1.7, 1.7, 1000))
+    assert law.tails[0].shape < 0
+    scores = law.to_scores(np.array([-3.0, -2.0]))
+    np.testing.assert_allclose(law.from_scores(scores), [-3, -2])
+
+
+def test_the_modified_hill_estimator_recovers_a_tail_index(rng):
+    """On a Pareto tail it is unbiased; on a t's it removes most of the plain estimator's bias."""
+    assert np.mean(
+        [inverse_tail_index(1 + rng.pareto(4, 2000)) for _ in range(200)]
+    ) == pytest.approx(1 / 4, abs=0.01)
+    samples = np.sort(rng.standard_t(4, (200, 2000)))
+    plain = np.log(samples[:, -200:] / samples[:, [-201]]).mean()
+    assert abs(np.mean(list(map(inverse_tail_index, samples))) - 1 / 4) < (plain - 1 / 4) / 4

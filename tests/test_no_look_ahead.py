@@ -5,12 +5,18 @@ import pytest
 
 import engine
 from engine import Model
-from engine.copulas import FAMILIES, dynamics_for
+from engine.copulas import DYNAMICS, FAMILIES, dynamics_for
 from engine.margins.innovations import INNOVATIONS
 from engine.margins.volatility import VOLATILITIES
 
 MODELS = [
-    *(Model(copula=name, dynamics=own) for name in FAMILIES for own in dynamics_for(name)),
+    *(
+        Model(copula=name, dynamics=own)
+        for name in FAMILIES
+        for own in dynamics_for(name)
+        if DYNAMICS[own].draws_scenarios
+    ),
+    Model(mean="auto", volatility="auto", innovations="auto"),
     *(Model(mean="ar1", innovations=name) for name in INNOVATIONS),
     *(Model(volatility=name) for name in VOLATILITIES),
 ]

@@ -8,6 +8,7 @@ FINDINGS = {
     "Data": "12 series, 6,919 daily returns",
     "Margins": "12 of 12 margins converged",
     "Copula": "Under the DCC Student t copula",
+    "Model choice": "By BIC, DCC Student t fits best",
     "Grade-grade": "were both in their worst 5%",
     "Kendall's tau": "move together most",
     "Tail dependence": "The closest are",
@@ -103,3 +104,46 @@ def test_an_ambiguous_file_is_settled_on_the_page():
     assert "ambiguous" in text(app.error)
     settled(app.selectbox(key="date_order").set_value("dmy"))
     assert "2 monthly returns" in text(app.markdown)
+
+
+SMALL = {"start": "2023-01-01", "series": ("S&P 500", "Nasdaq 100", "DAX", "SMI")}
+
+
+@pytest.mark.parametrize(
+    ("title", "choices", "expected"),
+    [
+        ("Margins", {"margins_view": "checks"}, "News-impact curve"),
+        ("Margins", {"margins_view": "errors"}, "Robust standard errors"),
+        (
+            "Margins",
+            {"margins_view": "search", "overrides": {"S&P 500": {"mean": "auto"}}},
+            "9 candidates by AIC",
+        ),
+        ("Copula", {"dynamics": "static", "copula_errors": True}, "Profile likelihood of nu"),
+        ("Copula", {"copula": "vine", "copula_errors": True}, "first tree"),
+        ("Copula", {"copula": "grouped-t", "dynamics": "deco"}, "nu by group"),
+        ("Copula", {"dynamics": "moving-nu-deco"}, "likelihood-ratio test"),
+        ("Copula", {"dynamics": "sequential", "copula_errors": True}, "of negative probability"),
+        ("Copula", {"copula": "clayton-90"}, "takes at most 2 series"),
+        ("Model choice", {"eight_models": True, "rosenblatt": True}, "fail the test of uniformity"),
+        ("Kendall's tau", {"tau_view": "groups", "zoom": "Averages by group"}, "averaged by group"),
+        ("Kendall's tau", {"tau_view": "deco", "zoom": "Inside groups"}, "against DECO"),
+        ("Tail dependence", {"tail_source": "pairwise"}, "With the best copula for each pair"),
+    ],
+)
+def test_each_method_is_on_a_page(title, choices, expected):
+    app = visit(title, **SMALL, **choices)
+    assert not app.error
+    assert expected in text([*app.markdown, *app.caption, *app.warning])
+
+
+def test_the_bootstrap_waits_for_its_button():
+    app = visit("Model choice", **SMALL, replicates=39)
+    assert "Rejected at 5%" not in text(app.markdown)
+    settled(app.button(key="run_gof").click())
+    assert "Rejected at 5%" in text(app.markdown)
+
+
+def test_rank_based_margins_are_not_ranked_against_parametric_ones():
+    app = visit("Model choice", **SMALL, innovations="empirical", eight_models=True)
+    assert "cannot be ranked" in text(app.error)

@@ -53,14 +53,49 @@ def unit_diagonal(q):
     return q / np.sqrt(np.outer(np.diag(q), np.diag(q)))
 
 
-def dcc_correlations(scores, a, b, nu):
+def dcc_correlations(scores, a, b, nu, g=0, h=None):
     """One matrix a day, and the forecast."""
     shocks = copula_quantiles(scores, nu) * np.sqrt(1 - 2 / nu)
+    falls = shocks * (shocks < 0)
     target = shocks.T @ shocks / len(shocks)
+    constant = ((1 - a - b) if h is None else h) * target - g * falls.T @ falls / len(shocks)
     qs = [target]
-    for x in shocks:
-        qs.append((1 - a - b) * target + a * np.outer(x, x) + b * qs[-1])
+    for x, n in zip(shocks, falls, strict=True):
+        qs.append(constant + a * np.outer(x, x) + g * np.outer(n, n) + b * qs[-1])
     return np.array([unit_diagonal(q) for q in qs])
+
+
+def equicorrelation_update(x):
+    return (np.outer(x, x).sum() - x @ x) / ((len(x) - 1) * (x @ x))
+
+
+def tse_tsui_correlations(x, a, b, target, window):
+    matrices = [target] * window
+    for t in range(window, len(x) + 1):
+        local = unit_diagonal(x[t - window : t].T @ x[t - window : t])
+        matrices.append((1 - a - b) * target + a * local + b * matrices[-1])
+    return np.array(matrices)
+
+
+def correlations(dynamics, scores, p, nu, groups, first):
+    """From the published recursions, the named parameters, and the first day's matrix."""
+    x = copula_quantiles(scores, nu)
+    if dynamics == "tse-tsui":
+        return tse_tsui_correlations(x, p["a"], p["b"], first, 5)
+    if dynamics == "block-dcc":
+        a, b = (np.sqrt([p[f"{name} ({group})"] for group in groups]) for name in "ab")
+        return dcc_correlations(scores, np.outer(a, a), np.outer(b, b), nu)
+    if dynamics.endswith("dcc"):
+        return dcc_correlations(scores, p["a"], p["b"], nu, p.get("g", 0), p.get("h"))
+    rhos = [p.get("rho", first[0, 1])]
+    for day in x if dynamics == "logistic-deco" else scores:
+        drift = p.get("omega", 0) + p.get("a", 0) * equicorrelation_update(day)
+        if dynamics == "logistic-deco":
+            shrunk = np.exp(-drift - p["b"] * np.log((1 + rhos[-1]) / (1 - rhos[-1])))
+            rhos.append((1 - shrunk) / (1 + shrunk))
+        else:
+            rhos.append(drift + p.get("b", 1) * rhos[-1])
+    return np.array([rho + (1 - rho) * np.eye(x.shape[1]) for rho in rhos])
 
 
 def dynamic_logpdf(scores, correlations, nu):

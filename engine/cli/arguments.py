@@ -11,10 +11,10 @@ from engine.data.reading.notes import DATE_ORDERS, DECIMALS
 from engine.data.samples import SAMPLES
 from engine.data.yahoo_presets import PRESETS
 from engine.errors import InputError
-from engine.margins.innovations import INNOVATIONS
-from engine.margins.means import MEANS
-from engine.margins.volatility import VOLATILITIES
+from engine.margins.fitting import MENUS
+from engine.numerics.criteria import CRITERIA
 from engine.risk.rolling import Plan
+from engine.selection.goodness import TESTS
 
 
 class _Parser(argparse.ArgumentParser):
@@ -78,11 +78,22 @@ def _add_source(parser: argparse.ArgumentParser) -> None:
 
 def _add_model(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("model").add_argument
-    add("--mean", metavar="|".join(MEANS))
-    add("--volatility", metavar="|".join(VOLATILITIES))
-    add("--innovations", metavar="|".join(INNOVATIONS))
-    add("--copula", metavar="|".join(FAMILIES))
-    add("--dynamics", metavar="|".join(DYNAMICS))
+    for part, menu in MENUS.items():
+        add(f"--{part}", metavar="NAME", help=", ".join(menu))
+    add("--criterion", choices=CRITERIA, help="by which 'auto' chooses (default aic)")
+    add("--copula", metavar="NAME", help=", ".join(FAMILIES))
+    add("--dynamics", metavar="NAME", help=", ".join(DYNAMICS))
+    add("--estimator", metavar="NAME", help="auto, tau, full, contiguous, all-pairs, two-step")
+    add("--memory", type=int, metavar="N", help="the Tse-Tsui window")
+
+
+def _add_fit(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--errors", action="store_true", help="also compute standard errors")
+
+
+def _add_gof(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--replicates", type=int, default=199, metavar="N", help="default 199")
+    parser.add_argument("--tests", type=names, default=tuple(TESTS), metavar=",".join(TESTS))
 
 
 def _add_stress(parser: argparse.ArgumentParser) -> None:
@@ -104,7 +115,8 @@ def _add_backtest(parser: argparse.ArgumentParser) -> None:
 
 _COMMANDS = {
     "data": ("show how the data is read", []),
-    "fit": ("fit margins and a copula", [_add_model]),
+    "fit": ("fit margins and a copula", [_add_model, _add_fit]),
+    "gof": ("test whether a copula fits", [_add_model, _add_gof]),
     "stress": ("the chance of a joint fall, and the wait for it", [_add_model, _add_stress]),
     "backtest": ("forecast VaR and ES through history, and test them", [_add_model, _add_backtest]),
 }

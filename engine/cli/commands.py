@@ -10,13 +10,14 @@ from engine.cli.output import Output
 from engine.data.kinds import KINDS
 from engine.data.panel import Selection, choose
 from engine.data.quality import all_warnings, value_warnings
+from engine.margins.fitting import margin_errors
 from engine.report import backtest as backtest_view
+from engine.report import choice, copula_detail, margin_checks, words
 from engine.report import copula as copula_view
 from engine.report import data as data_view
 from engine.report import margins as margins_view
 from engine.report import stress as stress_view
 from engine.report import tau as tau_view
-from engine.report import words
 from engine.report.blocks import Block, Caution, Finding, Note
 from engine.risk import coverage
 from engine.risk.portfolio import Portfolio
@@ -69,13 +70,14 @@ def data(options: Namespace) -> Output:
 def fit(options: Namespace) -> Output:
     study = open_study(options)
     fitted, copula = study.fit, study.fit.copula
-    facts = _about(study) | {
+    facts: dict[str, Any] = _about(study) | {
         "loglik": fitted.loglik,
         "margins": {
             name: {
                 "params": m.params,
                 "loglik": m.loglik,
                 "converged": m.converged,
+                "specification": asdict(m.spec),
                 "bounds": m.bounds,
             }
             for name, m in fitted.margins.items()
@@ -85,18 +87,53 @@ def fit(options: Namespace) -> Output:
             "loglik": copula.loglik,
             "converged": copula.converged,
             "estimator": copula.estimator,
+            "likelihood": copula.likelihood,
             "notes": copula.notes,
         },
         "kendall_tau": fitted.kendall_tau().to_numpy(),
     }
 
+    if options.errors:
+        for name, margin in fitted.margins.items():
+            facts["margins"][name]["errors"] = margin_errors(
+                margin, fitted.returns[name].to_numpy()
+            )
+        facts["copula"]["errors"] = study.copula_fit(errors=True).errors
+
     def blocks() -> list[Block]:
-        found = [_heading(study), *margins_view.describe(study, [])]
+        found = [
+            _heading(study),
+            *margins_view.describe(study),
+            *margins_view.describe_parameters(study, []),
+        ]
+        found += margin_checks.errors(study) if options.errors else []
         if len(study.panel.names) > 1:
-            found += copula_view.describe(study) + tau_view.describe_date(study)
+            found += copula_view.describe(study) + copula_detail.describe(study)
+            found += copula_detail.errors(study) if options.errors else []
+            found += tau_view.describe_date(study)
         return found
 
     return Output(facts, blocks)
+
+
+def gof(options: Namespace) -> Output:
+    study = open_study(options, {"dynamics": "static"})
+    result = choice.goodness(study, study.model.copula, options.tests, options.replicates)
+    tests = {
+        name: {"statistic": value, "p_value": result.p_values[name]}
+        for name, value in result.statistics.items()
+    }
+    facts: dict[str, Any] = _about(study) | {
+        "tests": tests,
+        "replicates": options.replicates,
+        "params": result.copula.params,
+    }
+    blocks = [_heading(study), *choice.describe_goodness(study, {study.model.family.label: result})]
+    if study.model.dynamics != "static":
+        facts["rosenblatt"] = choice.rosenblatt_p_values(study).to_dict("index")
+        blocks += choice.describe_rosenblatt(study)
+    facts["warnings"] += [block.text for block in blocks if isinstance(block, Caution)]
+    return Output(facts, lambda: blocks)
 
 
 def stress(options: Namespace) -> Output:
@@ -116,7 +153,7 @@ def stress(options: Namespace) -> Output:
         own.model.copula: answer(*comparison.chances[label])
         for label, own in comparison.studies.items()
     }
-    facts = _about(study) | answers[study.model.copula]
+    facts: dict[str, Any] = _about(study) | answers[study.model.copula]
     facts |= {
         "basis": "long-run" if comparison.long_run else "current",
         "quantiles": dict(zip(scenario.names, scenario.grades, strict=True)),
@@ -150,7 +187,7 @@ def backtest(options: Namespace) -> Output:
             "next_var": var,
             "next_es": es,
         }
-    facts = _about(study) | {
+    facts: dict[str, Any] = _about(study) | {
         "days": len(result.forecasts),
         "refits": result.refits,
         "failed_refits": result.failed_refits,
@@ -169,6 +206,7 @@ def backtest(options: Namespace) -> Output:
 COMMANDS: dict[str, Callable[[Namespace], Output]] = {
     "data": data,
     "fit": fit,
+    "gof": gof,
     "stress": stress,
     "backtest": backtest,
 }

@@ -18,10 +18,10 @@ from engine.data.samples import load_sample
 from engine.data.yahoo import load_tickers
 from engine.errors import InputError
 from engine.limits import MAX_FILE_BYTES, require_between, too_many_bytes
-from engine.model import Model
 from engine.numerics.compiling import first_compile_pending
 from engine.parallel import shared_pool
 from engine.report.progress import FIRST_COMPILE
+from engine.specification import Model
 from engine.study import Study
 
 _MAX_WORKERS = 256
@@ -81,7 +81,7 @@ def load_dataset(options: Namespace) -> Dataset:
     return dataset.adjusted(options.kind, groups)
 
 
-def open_study(options: Namespace, defaults: dict[str, str] | None = None) -> Study:
+def open_study(options: Namespace, defaults: dict[str, Any] | None = None) -> Study:
     model = Model(**(defaults or {}) | given(options, Model))
     panel = align(load_dataset(options), Selection(**given(options, Selection)))
     for warning in all_warnings(panel):

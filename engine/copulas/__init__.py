@@ -2,28 +2,70 @@
 
 from engine.copulas.base import Dynamics, Family, NoDynamics
 from engine.copulas.clayton import CLAYTON
-from engine.copulas.dcc import DccDynamics
+from engine.copulas.dynamic.dcc import AsymmetricDcc, BlockDcc, ScalarDcc, UntargetedDcc
+from engine.copulas.dynamic.deco import Equicorrelation, LinearDeco, LogisticDeco
+from engine.copulas.dynamic.moving_nu import MovingNuDynamics
+from engine.copulas.dynamic.sequential import SequentialDynamics
+from engine.copulas.dynamic.tse_tsui import TseTsuiDynamics
+from engine.copulas.frank import FRANK
 from engine.copulas.gaussian import GaussianFamily
+from engine.copulas.grouped import GroupedFamily
 from engine.copulas.gumbel import GUMBEL
 from engine.copulas.independence import IndependenceFamily
-from engine.copulas.rotation import SurvivalFamily
+from engine.copulas.joe import JOE
+from engine.copulas.nested_gumbel import NestedGumbelFamily
+from engine.copulas.rotation import RotatedFamily
 from engine.copulas.student import StudentFamily
+from engine.copulas.vine import VineFamily
 
 FAMILIES: dict[str, Family] = {
     "gaussian": GaussianFamily(),
     "t": StudentFamily(),
+    "grouped-t": GroupedFamily(),
     "clayton": CLAYTON,
     "gumbel": GUMBEL,
-    "survival-clayton": SurvivalFamily("Survival Clayton", GUMBEL.summary, CLAYTON),
-    "survival-gumbel": SurvivalFamily("Survival Gumbel", CLAYTON.summary, GUMBEL),
+    "frank": FRANK,
+    "joe": JOE,
+    "survival-clayton": RotatedFamily(CLAYTON, 180, GUMBEL.summary),
+    "survival-gumbel": RotatedFamily(GUMBEL, 180, CLAYTON.summary),
+    "survival-joe": RotatedFamily(JOE, 180, "Crashes come together strongly; rallies do not."),
+    "nested-gumbel": NestedGumbelFamily(),
+    "survival-nested-gumbel": RotatedFamily(
+        NestedGumbelFamily(),
+        180,
+        "Crashes come together, more in some groups of series than in others.",
+    ),
+    "vine": VineFamily(),
+    **{
+        f"{family.label.lower()}-{degrees}": RotatedFamily(family, degrees)
+        for family in (CLAYTON, GUMBEL, JOE)
+        for degrees in (90, 270)
+    },
     "independence": IndependenceFamily(),
 }
 
 DYNAMICS: dict[str, Dynamics] = {
     "static": NoDynamics(),
-    "dcc": DccDynamics(),
+    "dcc": ScalarDcc(),
+    "adcc": AsymmetricDcc(),
+    "untargeted-dcc": UntargetedDcc(),
+    "block-dcc": BlockDcc(),
+    "deco": LinearDeco(),
+    "logistic-deco": LogisticDeco(),
+    "moving-nu-deco": MovingNuDynamics(),
+    "equicorrelation": Equicorrelation(),
+    "tse-tsui": TseTsuiDynamics(),
+    "sequential": SequentialDynamics(),
 }
 
 
-def dynamics_for(family: str) -> list[str]:
-    return [name for name, dynamics in DYNAMICS.items() if dynamics.supports(FAMILIES[family])]
+def families_for(size: int) -> list[str]:
+    return [name for name, family in FAMILIES.items() if size <= family.max_series]
+
+
+def dynamics_for(family: str, size: int = 2) -> list[str]:
+    return [
+        name
+        for name, own in DYNAMICS.items()
+        if own.supports(FAMILIES[family]) and size <= own.max_series
+    ]

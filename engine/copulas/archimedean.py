@@ -8,20 +8,33 @@ hundreds of orders of magnitude when dependence is strong.
 import itertools
 import math
 from abc import abstractmethod
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable
+from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
-from scipy import optimize, special
+from scipy import special
 
-from engine.copulas.base import Copula, CopulaFit, Family, Mask, Probability, Static
+from engine.copulas.base import (
+    PLAIN,
+    Copula,
+    CopulaFit,
+    Family,
+    Mask,
+    Probability,
+    Settings,
+    Static,
+)
+from engine.copulas.correlation import average_correlation, tau_of_correlation
+from engine.copulas.estimation import Problem
 from engine.numerics.compiling import Array
-from engine.numerics.coordinates import Coordinate, bounds_reached
+from engine.numerics.coordinates import Coordinate
 
 # Inclusion-exclusion has 2^n terms of alternating sign; beyond this, quadrature is faster.
 MAX_ALTERNATING = 10
+_MAX_QUICK_ALTERNATING = 6
 NEGATIVE_DEPENDENCE = -0.1
+NEGATIVE = "this family cannot hold the negative dependence"
 
 
 def log_sum(terms: Array) -> Array:
@@ -106,9 +119,7 @@ class Archimedean(Copula):
         return Probability(value, error)
 
     def _inclusion_exclusion(self, log_t: Array, above: Mask) -> tuple[Array, Array]:
-        included = np.ones((2 ** above.sum(), self.dimension), bool)
-        included[:, above] = list(itertools.product((False, True), repeat=above.sum()))
-        signs = (-1.0) ** included[:, above].sum(axis=1)
+        included, signs = corners(above)
         terms = np.exp(-np.exp(self.depths(log_sum(np.where(included, log_t[:, None], -np.inf)))))
         return terms @ signs, 1e-15 * terms.sum(axis=1)
 
@@ -122,14 +133,82 @@ class Archimedean(Copula):
         return value, 1e-4 * value
 
     def tau(self) -> Array:
-        return self._same_for_all_pairs(self.pair_tau())
+        return self._off_diagonal(self.pair_tau())
 
     def tail_dependence(self) -> tuple[Array, Array]:
         lower, upper = self.pair_tails()
-        return self._same_for_all_pairs(lower), self._same_for_all_pairs(upper)
+        return self._off_diagonal(lower), self._off_diagonal(upper)
 
-    def subset(self, columns: Sequence[int]) -> Copula:
-        return replace(self, dimension=len(columns))
+    def quick_orthant(self, grades: Array, above: Mask) -> Array | None:
+        if above.sum() > _MAX_QUICK_ALTERNATING:
+            return None
+        return self._inclusion_exclusion(self.log_inverse(np.log(-np.log(grades))), above)[0]
+
+    def rosenblatt(self, scores: Array) -> Array:
+        sums = np.logaddexp.accumulate(self.log_inverse(to_depths(scores)), axis=1)
+        given = [
+            np.exp(self.log_derivative(k, sums[:, k]) - self.log_derivative(k, sums[:, k - 1]))
+            for k in range(1, self.dimension)
+        ]
+        return np.column_stack([special.ndtr(scores[:, 0]), *given])
+
+
+def corners(above: Mask) -> tuple[Mask, Array]:
+    """Inclusion-exclusion: which series each term of an orthant keeps, and the term's sign."""
+    included = np.ones((2 ** above.sum(), len(above)), bool)
+    included[:, above] = list(itertools.product((False, True), repeat=above.sum()))
+    return included, (-1.0) ** included[:, above].sum(axis=1)
+
+
+def log1m_exp(x: Array) -> Array:
+    """ln(1 - exp(-x)) for x >= 0."""
+    with np.errstate(divide="ignore"):
+        return np.where(x < 0.7, np.log(-np.expm1(-x)), np.log1p(-np.exp(-x)))
+
+
+def log_complement(depths: Array) -> Array:
+    """ln(1 - u) from ln(-ln u)."""
+    return np.where(depths < -40, depths, log1m_exp(np.exp(depths.clip(-40, 700))))
+
+
+def depths_of_complement(log_rest: Array) -> Array:
+    """The inverse of `log_complement`."""
+    return np.where(log_rest < -40, log_rest, np.log(-log1m_exp(-log_rest.clip(min=-40))))
+
+
+def polynomial_logs(
+    order: int, kept: Callable[[int, Array], Array], raised: Callable[[int, Array], Array]
+) -> Array:
+    """Log coefficients of x to x^order, built from x alone: at step n, the term in x^k is `kept`
+    times itself plus `raised` times x^(k + 1). No factor is negative, so nothing cancels."""
+    logs = np.zeros(1)
+    with np.errstate(divide="ignore"):
+        for n in range(1, order):
+            k = np.arange(1.0, n + 1)
+            logs = np.logaddexp(
+                [*logs + np.log(kept(n, k)), -np.inf], [-np.inf, *logs + np.log(raised(n, k))]
+            )
+    return logs
+
+
+def log_polynomial(log_coefficients: Array, log_x: Array) -> Array:
+    if len(log_coefficients) == 1:
+        return log_coefficients[0] + log_x
+    powers = np.arange(1, len(log_coefficients) + 1)
+    return log_sum(np.multiply.outer(powers, log_x).T + log_coefficients).T
+
+
+def counting_quadrature(
+    log_mass: Callable[[Array], Array], log_reach: float
+) -> tuple[Array, Array]:
+    """For a frailty on 1, 2, ...: the first values one by one, and the rest as an integral in
+    ln k. `log_mass` takes ln k."""
+    step = 0.02
+    exact = np.log(np.arange(1.0, 1001))
+    spread = np.arange(math.log(1000.5) + step / 2, max(log_reach, 8), step)
+    return np.r_[exact, spread], np.exp(
+        np.r_[log_mass(exact), log_mass(spread) + spread + math.log(step)]
+    )
 
 
 def theta_range(independence: float, strongest: float) -> Coordinate:
@@ -146,27 +225,24 @@ class ArchimedeanFamily(Family):
     label: str
     summary: str
     copula: type[Archimedean]
+    start: Callable[[float], float]
+    """Roughly how far theta is from independence, given Kendall's tau."""
 
-    def fit(self, scores: Array) -> CopulaFit:
+    def fit(self, scores: Array, settings: Settings = PLAIN) -> CopulaFit:
         depths, size, coordinate = to_depths(scores), scores.shape[1], self.copula.coordinate
 
-        def loglik(theta: float) -> float:
-            return float(self.copula(theta, size).logpdf_of_depths(depths).sum())
+        def daily(point: Array) -> Array:
+            return self.copula(float(point[0]), size).logpdf_of_depths(depths)
 
-        found = optimize.minimize_scalar(
-            lambda log_excess: -loglik(coordinate.lower + math.expm1(log_excess)),
-            bounds=(0, math.log1p(coordinate.upper - coordinate.lower)),
-            method="bounded",
-            options={"xatol": 1e-8},
-        )
-        inside = coordinate.lower + math.expm1(found.x)
-        value, theta = max((loglik(x), x) for x in (inside, coordinate.lower, coordinate.upper))
-        notes = bounds_reached([coordinate], np.array([theta])) + _sign_notes(scores)
-        converged = bool(found.success) and math.isfinite(value)
-        return CopulaFit(Static(self.copula(theta, size)), value, converged, notes)
+        problem = Problem(daily, (coordinate,), lambda point: {"theta": point[0]}, len(scores))
+        correlation = max(average_correlation(scores), 0.05)
+        start = coordinate.lower + self.start(float(tau_of_correlation(np.array(correlation))))
+        found = problem.solve([[min(start, coordinate.upper)]], settings, tolerance=1e-9)
+        copula = self.copula(float(found.point[0]), size)
+        return found.as_fit(Static(copula), sign_notes(scores))
 
 
-def _sign_notes(scores: Array) -> tuple[str, ...]:
+def sign_notes(scores: Array) -> tuple[str, ...]:
     correlations = np.atleast_2d(np.corrcoef(scores.T))[np.triu_indices(scores.shape[1], 1)]
     opposed = int((correlations < NEGATIVE_DEPENDENCE).sum())
     if not opposed:
@@ -175,6 +251,6 @@ def _sign_notes(scores: Array) -> tuple[str, ...]:
         "the two series" if len(correlations) == 1 else f"{opposed} of {len(correlations)} pairs"
     )
     return (
-        f"this family cannot hold the negative dependence of {which}; a Gaussian or Student t "
+        f"{NEGATIVE} of {which}; a Gaussian or Student t "
         "copula can, and for a single pair so can a copula rotated by 90° or 270°",
     )

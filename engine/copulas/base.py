@@ -5,13 +5,14 @@ Thresholds, which people choose, are plain grades between 0 and 1.
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from typing import NamedTuple
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from engine.limits import MAX_SERIES_MODELLED
 from engine.numerics.compiling import Array, Indices
 
 Mask = NDArray[np.bool_]
@@ -27,6 +28,8 @@ class Copula(ABC):
     """One joint distribution of grades, with fixed parameters."""
 
     dimension: int
+    simulated: ClassVar[bool] = False
+    """Whether probabilities and most pair measures come from draws, and so are rough."""
 
     @property
     @abstractmethod
@@ -56,13 +59,21 @@ class Copula(ABC):
         """Each pair's lower and upper tail coefficients."""
 
     @abstractmethod
-    def subset(self, columns: Sequence[int]) -> "Copula":
-        """The copula of some of the series, in the order given."""
+    def rosenblatt(self, scores: Array) -> Array:
+        """Each series' grade given those before it. Under the copula, these are independent."""
+
+    def quick_orthant(self, grades: Array, above: Mask) -> Array | None:
+        """`orthant` for thousands of rows, to about 1e-5; None where only simulation will do."""
+        return None
+
+    def radii(self, scores: Array) -> Array | None:
+        """For an elliptical copula, the grade of each day's distance from the centre."""
+        return None
 
     def cdf(self, grades: Array) -> Array:
         return self.orthant(np.atleast_2d(grades), np.zeros(self.dimension, bool)).value
 
-    def _same_for_all_pairs(self, value: float) -> Array:
+    def _off_diagonal(self, value: Array | float) -> Array:
         return np.where(np.eye(self.dimension, dtype=bool), 1.0, value)
 
 
@@ -97,9 +108,19 @@ class Process(ABC):
     def copulas(self, scores: Array, days: Indices) -> Iterator[Copula]:
         """The copula of each of `days`, which ascend."""
 
+    def rosenblatt(self, scores: Array) -> Array:
+        copulas = self.copulas(scores, np.arange(len(scores)))
+        return np.vstack(
+            [copula.rosenblatt(day[None]) for copula, day in zip(copulas, scores, strict=True)]
+        )
+
     @abstractmethod
     def tau_paths(self, scores: Array, pairs: Indices, days: Indices) -> Array:
         """Kendall's tau as [day, pair], for pairs given as rows of two columns' positions."""
+
+    @abstractmethod
+    def tail_paths(self, scores: Array, pairs: Indices, days: Indices) -> Array:
+        """The lower tail coefficient, likewise."""
 
     @abstractmethod
     def simulate(self, scores: Array, horizon: int, draws: int, rng: np.random.Generator) -> Array:
@@ -125,14 +146,23 @@ class Static(Process):
     def logpdf(self, scores: Array) -> Array:
         return self.copula.logpdf(scores)
 
+    def rosenblatt(self, scores: Array) -> Array:
+        return self.copula.rosenblatt(scores)
+
     def copulas(self, scores: Array, days: Indices) -> Iterator[Copula]:
         return (self.copula for _ in days)
 
     def tau_paths(self, scores: Array, pairs: Indices, days: Indices) -> Array:
         return np.tile(self.copula.tau()[pairs[:, 0], pairs[:, 1]], (len(days), 1))
 
+    def tail_paths(self, scores: Array, pairs: Indices, days: Indices) -> Array:
+        return np.tile(self.copula.tail_dependence()[0][pairs[:, 0], pairs[:, 1]], (len(days), 1))
+
     def simulate(self, scores: Array, horizon: int, draws: int, rng: np.random.Generator) -> Array:
         return self.copula.simulate(horizon * draws, rng).reshape(horizon, draws, -1)
+
+
+FULL_LIKELIHOOD = "full likelihood"
 
 
 @dataclass(frozen=True, eq=False)
@@ -142,11 +172,48 @@ class CopulaFit:
     converged: bool
     notes: tuple[str, ...] = ()
     """Phrases for the user: a bound that was reached, a repair, a misfit."""
-    estimator: str = "full likelihood"
+    estimator: str = FULL_LIKELIHOOD
+    likelihood: str = FULL_LIKELIHOOD
+    """What `loglik` is."""
+    point: Array | None = None
+    """The optimiser's coordinates, from which a nearby fit can start."""
+    errors: dict[str, float] = field(default_factory=dict)
+    """Standard errors, if they were asked for."""
+    restricted: tuple[str, float, int] | None = None
+    """A special case to test against: what it says, its log-likelihood, and its restrictions."""
 
     @property
     def params(self) -> dict[str, float]:
         return self.process.params
+
+
+AUTOMATIC = {"auto": "Maximum likelihood"}
+
+
+@dataclass(frozen=True)
+class Settings:
+    """What a fit may need beside the scores."""
+
+    names: tuple[str, ...] = ()
+    groups: tuple[str, ...] = ()
+    """Each series' group; empty for one group of all."""
+    estimator: str = "auto"
+    memory: int = 0
+    """The window of the Tse-Tsui correlation; 0 for the default."""
+    errors: bool = False
+    seed: int = 0
+
+    def name(self, column: int) -> str:
+        return str(self.names[column]) if self.names else str(column + 1)
+
+    def members(self, size: int) -> dict[str, list[int]]:
+        found: dict[str, list[int]] = {}
+        for column, group in enumerate(self.groups or ["All"] * size):
+            found.setdefault(group, []).append(column)
+        return found
+
+
+PLAIN = Settings()
 
 
 class Family(ABC):
@@ -156,20 +223,37 @@ class Family(ABC):
     summary: str
     """What it says about joint extremes, in a sentence."""
 
+    @property
+    def max_series(self) -> int:
+        return MAX_SERIES_MODELLED
+
+    @property
+    def estimators(self) -> dict[str, str]:
+        return AUTOMATIC
+
     @abstractmethod
-    def fit(self, scores: Array) -> CopulaFit: ...
+    def fit(self, scores: Array, settings: Settings = PLAIN) -> CopulaFit: ...
 
 
 class Dynamics(ABC):
     """A menu entry: a way for a copula to move, and how it is estimated."""
 
     label: str
+    max_series = MAX_SERIES_MODELLED
+    has_memory = False
+    """Whether `Settings.memory` applies."""
+    draws_scenarios = True
 
     @abstractmethod
     def supports(self, family: Family) -> bool: ...
 
+    def estimators(self, family: Family) -> dict[str, str]:
+        return AUTOMATIC
+
     @abstractmethod
-    def fit(self, family: Family, scores: Array, warm: CopulaFit | None) -> CopulaFit:
+    def fit(
+        self, family: Family, scores: Array, settings: Settings, warm: CopulaFit | None
+    ) -> CopulaFit:
         """`warm` is a fit of the same model to a nearby window. It may only save time."""
 
 
@@ -179,5 +263,10 @@ class NoDynamics(Dynamics):
     def supports(self, family: Family) -> bool:
         return True
 
-    def fit(self, family: Family, scores: Array, warm: CopulaFit | None) -> CopulaFit:
-        return family.fit(scores)
+    def estimators(self, family: Family) -> dict[str, str]:
+        return family.estimators
+
+    def fit(
+        self, family: Family, scores: Array, settings: Settings, warm: CopulaFit | None
+    ) -> CopulaFit:
+        return family.fit(scores, settings)

@@ -7,6 +7,11 @@ from engine.copulas.archimedean import Archimedean, ArchimedeanFamily, theta_ran
 from engine.numerics.compiling import Array
 
 
+def draw_log_gamma(shape: float, count: int, rng: np.random.Generator) -> Array:
+    """Gamma(k) is Gamma(k + 1) U^(1 / k); drawn directly, a small k underflows to 0."""
+    return np.log(rng.standard_gamma(shape + 1, count)) - rng.standard_exponential(count) / shape
+
+
 class Clayton(Archimedean):
     coordinate = theta_range(1e-6, 200.0)
 
@@ -25,9 +30,7 @@ class Clayton(Archimedean):
         return np.log(shape + np.arange(order)).sum() - (shape + order) * np.logaddexp(0, log_t)
 
     def log_frailty(self, count: int, rng: np.random.Generator) -> Array:
-        # Gamma(k) is Gamma(k + 1) U^(1 / k); drawn directly, a small k underflows to 0.
-        boosted = np.log(rng.standard_gamma(1 / self.theta + 1, count))
-        return boosted - self.theta * rng.standard_exponential(count)
+        return draw_log_gamma(1 / self.theta, count, rng)
 
     def frailty_quadrature(self) -> tuple[Array, Array]:
         shape = 1 / self.theta
@@ -46,4 +49,9 @@ class Clayton(Archimedean):
         return 2 ** (-1 / self.theta), 0.0
 
 
-CLAYTON = ArchimedeanFamily("Clayton", "Crashes come together; rallies do not.", Clayton)
+CLAYTON = ArchimedeanFamily(
+    "Clayton",
+    "Crashes come together; rallies do not.",
+    Clayton,
+    lambda tau: 1.6 * tau / (1.001 - tau),
+)

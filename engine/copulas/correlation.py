@@ -1,11 +1,13 @@
 """Estimating correlation matrices."""
 
+import math
 from collections.abc import Callable
 
 import numpy as np
 from scipy import linalg
 
-from engine.numerics.compiling import Array
+from engine.numerics.compiling import Array, dense
+from engine.numerics.counting import dominated_share, kendall_matrix
 
 Radial = Callable[[Array, int], Array]
 
@@ -42,6 +44,19 @@ def to_correlation(matrices: Array) -> Array:
     diagonal = np.arange(scaled.shape[-1])
     scaled[..., diagonal, diagonal] = 1.0
     return scaled
+
+
+def cholesky(correlations: Array) -> Array:
+    """Of one matrix or a stack. After a shock that the margins deem impossible, a moving matrix
+    can be singular to the last digit; a hair's shrinkage then gives its limit."""
+    try:
+        return dense(np.linalg.cholesky(correlations))
+    except np.linalg.LinAlgError:
+        return dense(
+            np.linalg.cholesky(
+                (correlations + 1e-10 * np.eye(correlations.shape[-1])) / (1 + 1e-10)
+            )
+        )
 
 
 def fit_correlation(
@@ -83,3 +98,53 @@ def fit_correlation(
         if gain < 1e-8:
             return correlation, True
     return correlation, False
+
+
+def tau_of_correlation(correlation: Array) -> Array:
+    return 2 / math.pi * np.arcsin(np.clip(correlation, -1, 1))
+
+
+def average_correlation(scores: Array) -> float:
+    size, standard = scores.shape[1], scores / np.sqrt((scores**2).mean(axis=0))
+    return float(((standard.sum(axis=1) ** 2).mean() - size) / (size * (size - 1)))
+
+
+def correlation_name(first: str, second: str) -> str:
+    return f"rho ({first}, {second})"
+
+
+def invert_tau(scores: Array) -> tuple[Array, tuple[str, ...]]:
+    """sin(pi tau / 2) for each pair, and a note if that had to be repaired."""
+    correlation = np.sin(math.pi / 2 * kendall_matrix(scores))
+    sizes, directions = np.linalg.eigh(correlation)
+    if sizes[0] > 1e-8:
+        return correlation, ()
+    repaired = (directions * np.maximum(sizes, 0.01)) @ directions.T
+    note = "the matrix from Kendall's tau was not positive definite, so its eigenvalues were raised to 0.01"
+    return to_correlation(repaired), (note,)
+
+
+def tau_inversion_errors(scores: Array, correlation: Array) -> Array:
+    """By the delta method, from the variance of tau as a U-statistic."""
+    days, size = scores.shape
+    errors = np.zeros((size, size))
+    for i, j in zip(*np.triu_indices(size, 1), strict=True):
+        pair = scores[:, [i, j]]
+        concordant = dominated_share(pair, pair) + dominated_share(-pair, -pair)
+        errors[i, j] = 4 * concordant.std() / math.sqrt(days)
+    return errors * math.pi / 2 * np.sqrt(1 - correlation**2)
+
+
+def likelihood_errors(correlation: Array, nu: float, days: int) -> Array:
+    """From the Fisher information of an elliptical scatter matrix, given its unit diagonal."""
+    size = len(correlation)
+    shared, radial = (
+        (1.0, 0.0) if math.isinf(nu) else (1 + 2 / (nu + size), 2 / nu * (1 + 2 / (nu + size)))
+    )
+    free = shared * (1 + correlation**2) + radial * correlation**2
+    diagonal = np.linalg.inv(2 * shared * correlation**2 + radial)
+    variances = np.empty((size, size))
+    for i in range(size):
+        with_diagonal = 2 * shared * correlation[i] * correlation + radial * correlation[i][:, None]
+        variances[i] = free[i] - ((with_diagonal @ diagonal) * with_diagonal).sum(axis=1)
+    return np.sqrt(variances.clip(min=0) / days)

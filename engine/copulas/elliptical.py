@@ -1,5 +1,6 @@
 """What the Gaussian and t copulas share: a correlation matrix, and a shape for the rest."""
 
+import itertools
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
@@ -7,18 +8,38 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy import linalg, optimize
+from scipy import linalg, optimize, special
 
-from engine.copulas.base import Copula, CopulaFit, Family, Mask, Probability, Static
+from engine.copulas.base import (
+    AUTOMATIC,
+    FULL_LIKELIHOOD,
+    PLAIN,
+    Copula,
+    CopulaFit,
+    Family,
+    Mask,
+    Probability,
+    Settings,
+    Static,
+)
 from engine.copulas.correlation import (
+    cholesky,
+    correlation_name,
     fit_correlation,
+    invert_tau,
+    likelihood_errors,
     second_moments,
     shrinkage_notes,
+    tau_inversion_errors,
+    tau_of_correlation,
     to_correlation,
 )
-from engine.numerics.compiling import Array, dense
+from engine.copulas.estimation import Problem
+from engine.numerics.compiling import Array
 from engine.numerics.coordinates import Coordinate, bounds_reached
 from engine.numerics.orthants import elliptical_orthant
+from engine.numerics.plackett import small_orthants
+from engine.numerics.student import score_table
 
 
 class Shape(ABC):
@@ -68,6 +89,17 @@ class Shape(ABC):
     @abstractmethod
     def tail_coefficient(self, correlation: Array) -> Array: ...
 
+    def conditional_grades(self, white: Array) -> Array:
+        """The Rosenblatt transform of uncorrelated quantiles."""
+        if math.isinf(self.nu):
+            return special.ndtr(white)
+        freedom = self.nu + np.arange(white.shape[1])
+        before = np.cumsum(white**2, axis=1) - white**2
+        scaled = white * np.sqrt(freedom / (self.nu + before))
+        return special.ndtr(
+            [score_table(nu)(own) for nu, own in zip(freedom, scaled.T, strict=True)]
+        ).T
+
     @abstractmethod
     def margin_terms(self, quantiles: Array, slopes: Array) -> tuple[Array, Array]:
         """Each day's sum of marginal log densities, and its derivative in the coordinate."""
@@ -75,10 +107,6 @@ class Shape(ABC):
     def logpdf(self, quantiles: Array, squares: Array, log_determinant: Array | float) -> Array:
         margins, _ = self.margin_terms(quantiles, quantiles)
         return self.radial(squares, quantiles.shape[1]) - log_determinant / 2 - margins
-
-
-def tau_of_correlation(correlation: Array) -> Array:
-    return 2 / math.pi * np.arcsin(np.clip(correlation, -1, 1))
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,7 +128,7 @@ class Elliptical(Copula):
 
     @cached_property
     def factor(self) -> Array:
-        return dense(np.linalg.cholesky(self.correlation))
+        return cholesky(self.correlation)
 
     def whitened(self, quantiles: Array) -> Array:
         """inverse(L) x for each day, as [day, series]."""
@@ -130,8 +158,19 @@ class Elliptical(Copula):
         np.fill_diagonal(coefficients, 1.0)
         return coefficients, coefficients
 
-    def subset(self, columns: Sequence[int]) -> Copula:
-        return Elliptical(self.correlation[np.ix_(columns, columns)], self.shape)
+    def quick_orthant(self, grades: Array, above: Mask) -> Array | None:
+        if self.dimension > 3 or above.any():
+            return None
+        return small_orthants(grades, self.correlation, self.shape.nu)
+
+    def rosenblatt(self, scores: Array) -> Array:
+        return self.shape.conditional_grades(self.whitened(self.shape.quantiles(scores)))
+
+    def radii(self, scores: Array) -> Array:
+        squares = (self.whitened(self.shape.quantiles(scores)) ** 2).sum(axis=1)
+        if math.isinf(self.shape.nu):
+            return special.chdtr(self.dimension, squares)
+        return special.fdtr(self.dimension, self.shape.nu, squares / self.dimension)
 
 
 class EllipticalFamily(Family):
@@ -143,32 +182,79 @@ class EllipticalFamily(Family):
     @abstractmethod
     def shape(self, point: Sequence[float]) -> Shape: ...
 
-    def fit(self, scores: Array) -> CopulaFit:
-        """Full maximum likelihood: the correlations for each shape, then the best shape."""
-        profile = _Profile(self, scores)
+    def held_at(self, shape: Shape) -> "EllipticalFamily":
+        return _HeldShape(shape)
+
+    @property
+    def estimators(self) -> dict[str, str]:
+        return AUTOMATIC | {"tau": "Inverting Kendall's tau"}
+
+    def fit(self, scores: Array, settings: Settings = PLAIN) -> CopulaFit:
+        """The correlations for each shape, then the best shape."""
+        profile = Profile(self, scores, settings)
         point = [profile.peak(coordinate) for coordinate in self.coordinates]
         copula = profile.at(point)
-        notes = bounds_reached(self.coordinates, np.array(point)) + shrinkage_notes(scores)
         return CopulaFit(
-            Static(copula), float(copula.logpdf(scores).sum()), profile.converged, notes
+            Static(copula),
+            float(copula.logpdf(scores).sum()),
+            profile.converged,
+            bounds_reached(self.coordinates, np.array(point)) + profile.notes,
+            "inverting Kendall's tau" if profile.inverted else FULL_LIKELIHOOD,
+            errors=profile.errors(copula, settings) if settings.errors else {},
         )
 
 
-class _Profile:
+class _HeldShape(EllipticalFamily):
+    coordinates = start = ()
+
+    def __init__(self, shape: Shape) -> None:
+        self._shape = shape
+
+    def shape(self, point: Sequence[float]) -> Shape:
+        return self._shape
+
+
+class Profile:
     """The likelihood as a function of the shape, each step starting from the last correlations."""
 
-    def __init__(self, family: EllipticalFamily, scores: Array) -> None:
-        self.family, self.scores = family, scores
-        self.correlation = to_correlation(second_moments(scores))
+    def __init__(self, family: EllipticalFamily, scores: Array, settings: Settings) -> None:
+        self.family, self.scores, self.inverted = family, scores, settings.estimator == "tau"
+        self.correlation, self.notes = (
+            invert_tau(scores)
+            if self.inverted
+            else (to_correlation(second_moments(scores)), shrinkage_notes(scores))
+        )
         self.converged = True
         self._slopes: dict[float, float] = {}
 
     def at(self, point: Sequence[float]) -> Elliptical:
         shape = self.family.shape(point)
-        self.correlation, self.converged = fit_correlation(
-            shape.quantiles(self.scores), shape.radial, shape.weights, self.correlation
-        )
+        if not self.inverted:
+            self.correlation, self.converged = fit_correlation(
+                shape.quantiles(self.scores), shape.radial, shape.weights, self.correlation
+            )
         return Elliptical(self.correlation, shape)
+
+    def errors(self, copula: Elliptical, settings: Settings) -> dict[str, float]:
+        """Of the shape with the correlations held, and of each correlation with the shape held."""
+        problem = Problem(
+            lambda point: Elliptical(copula.correlation, self.family.shape(point.tolist())).logpdf(
+                self.scores
+            ),
+            self.family.coordinates,
+            lambda point: self.family.shape(point.tolist()).params,
+            len(self.scores),
+        )
+        if self.inverted:
+            spread = tau_inversion_errors(self.scores, copula.correlation)
+        else:
+            spread = likelihood_errors(copula.correlation, copula.shape.nu, len(self.scores))
+        pairs = itertools.combinations(range(copula.dimension), 2)
+        by_pair = {
+            correlation_name(settings.name(i), settings.name(j)): float(spread[i, j])
+            for i, j in pairs
+        }
+        return problem.errors(np.array(copula.shape.point)) | by_pair
 
     def slope(self, position: float) -> float:
         """By the envelope theorem, the correlations can be held still."""

@@ -3,7 +3,13 @@
 import numpy as np
 from scipy import special
 
-from engine.copulas.archimedean import Archimedean, ArchimedeanFamily, log_sum, theta_range
+from engine.copulas.archimedean import (
+    Archimedean,
+    ArchimedeanFamily,
+    log_polynomial,
+    polynomial_logs,
+    theta_range,
+)
 from engine.numerics.compiling import Array
 
 
@@ -15,6 +21,18 @@ def log_stable(alpha: float, share: Array, rest: Array, log_exponential: Array) 
     log_sine = np.log(np.sin(np.pi * np.minimum(share, rest)))
     tilt = np.log(np.sin((1 - alpha) * angle)) - log_exponential
     return np.log(np.sin(alpha * angle)) + ((1 - alpha) * tilt - log_sine) / alpha
+
+
+def stable_coefficients(alpha: float, order: int) -> Array:
+    """ln a_k with |d^n/dt^n f(t^alpha)| = t^-n times the sum of a_k t^(alpha k) |f^(k)|."""
+    return np.log(alpha) + polynomial_logs(
+        order, lambda n, k: n - alpha * k, lambda n, k: alpha + 0 * k
+    )
+
+
+def draw_log_stable(alpha: float, count: int, rng: np.random.Generator) -> Array:
+    share = rng.uniform(1e-16, 1, count)
+    return log_stable(alpha, share, 1 - share, np.log(rng.standard_exponential(count)))
 
 
 class Gumbel(Archimedean):
@@ -30,20 +48,11 @@ class Gumbel(Archimedean):
         """psi(t) t^-n times a polynomial in t^alpha, whose recursion has only positive terms."""
         alpha = 1 / self.theta
         depths = alpha * log_t
-        if order == 1:
-            return np.log(alpha) + depths - np.exp(depths) - log_t
-        log_coefficients = np.log([alpha])
-        with np.errstate(divide="ignore"):
-            for n in range(1, order):
-                kept = log_coefficients + np.log(n - alpha * np.arange(1, n + 1))
-                raised = log_coefficients + np.log(alpha)
-                log_coefficients = np.logaddexp([*kept, -np.inf], [-np.inf, *raised])
-        polynomial = log_sum(log_coefficients + depths[..., None] * np.arange(1, order + 1))
+        polynomial = log_polynomial(stable_coefficients(alpha, order), depths)
         return polynomial - np.exp(depths) - order * log_t
 
     def log_frailty(self, count: int, rng: np.random.Generator) -> Array:
-        rest = 1 - rng.uniform(1e-16, 1, count)
-        return log_stable(1 / self.theta, 1 - rest, rest, np.log(rng.standard_exponential(count)))
+        return draw_log_stable(1 / self.theta, count, rng)
 
     def frailty_quadrature(self) -> tuple[Array, Array]:
         # The stronger the dependence, the more sharply the integrand turns in both variables.
@@ -61,4 +70,6 @@ class Gumbel(Archimedean):
         return 0.0, 2 - 2 ** (1 / self.theta)
 
 
-GUMBEL = ArchimedeanFamily("Gumbel", "Rallies come together; crashes do not.", Gumbel)
+GUMBEL = ArchimedeanFamily(
+    "Gumbel", "Rallies come together; crashes do not.", Gumbel, lambda tau: tau / (1.001 - tau)
+)

@@ -1,11 +1,20 @@
 """Independence: the yardstick that has nothing to fit."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import special
 
-from engine.copulas.base import Copula, CopulaFit, Family, Mask, Probability, Static
+from engine.copulas.base import (
+    PLAIN,
+    Copula,
+    CopulaFit,
+    Family,
+    Mask,
+    Probability,
+    Settings,
+    Static,
+)
 from engine.numerics.compiling import Array
 
 
@@ -32,13 +41,16 @@ class Independence(Copula):
     def tail_dependence(self) -> tuple[Array, Array]:
         return np.eye(self.dimension), np.eye(self.dimension)
 
-    def subset(self, columns: Sequence[int]) -> Copula:
-        return Independence(len(columns))
+    def rosenblatt(self, scores: Array) -> Array:
+        return special.ndtr(scores)
+
+    def quick_orthant(self, grades: Array, above: Mask) -> Array:
+        return self.orthant(grades, above).value
 
 
 class IndependenceFamily(Family):
     label = "Independence"
     summary = "No series says anything about another."
 
-    def fit(self, scores: Array) -> CopulaFit:
+    def fit(self, scores: Array, settings: Settings = PLAIN) -> CopulaFit:
         return CopulaFit(Static(Independence(scores.shape[1])), 0.0, True)

@@ -1,11 +1,20 @@
 """Any copula with some series mirrored, u -> 1 - u. Mirroring all gives the survival copula."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from engine.copulas.base import Copula, CopulaFit, Family, Mask, Probability, Static
+from engine.copulas.archimedean import NEGATIVE
+from engine.copulas.base import (
+    PLAIN,
+    Copula,
+    CopulaFit,
+    Family,
+    Mask,
+    Probability,
+    Settings,
+    Static,
+)
 from engine.numerics.compiling import Array
 
 
@@ -34,8 +43,7 @@ class Rotated(Copula):
         return self.base.simulate(count, rng) * self.signs
 
     def orthant(self, grades: Array, above: Mask) -> Probability:
-        mirrored = self.signs < 0
-        return self.base.orthant(np.where(mirrored, 1 - grades, grades), above ^ mirrored)
+        return self.base.orthant(*self._mirrored(grades, above))
 
     def tau(self) -> Array:
         return self.base.tau() * np.outer(self.signs, self.signs)
@@ -47,17 +55,44 @@ class Rotated(Copula):
         both, neither = np.outer(mirrored, mirrored), np.outer(~mirrored, ~mirrored)
         return neither * lower + both * upper, neither * upper + both * lower
 
-    def subset(self, columns: Sequence[int]) -> Copula:
-        return Rotated(self.base.subset(columns), self.signs[list(columns)])
+    def rosenblatt(self, scores: Array) -> Array:
+        grades = self.base.rosenblatt(scores * self.signs)
+        return np.where(self.signs < 0, 1 - grades, grades)
+
+    def quick_orthant(self, grades: Array, above: Mask) -> Array | None:
+        return self.base.quick_orthant(*self._mirrored(grades, above))
+
+    def _mirrored(self, grades: Array, above: Mask) -> tuple[Array, Mask]:
+        mirrored = self.signs < 0
+        return np.where(mirrored, 1 - grades, grades), above ^ mirrored
 
 
 @dataclass(frozen=True)
-class SurvivalFamily(Family):
-    label: str
-    summary: str
-    base: Family
+class RotatedFamily(Family):
+    """By 180 degrees in any dimension; by 90 or 270, which mirror the first or second, for a pair."""
 
-    def fit(self, scores: Array) -> CopulaFit:
-        signs = np.full(scores.shape[1], -1.0)
-        fit = self.base.fit(scores * signs)
+    base: Family
+    degrees: int
+    summary: str = "One series' crashes come with the other's rallies, or the reverse."
+
+    @property
+    def label(self) -> str:  # type: ignore[override]
+        name = self.base.label
+        if self.degrees != 180:
+            return f"{name} {self.degrees}°"
+        return f"Survival {name.replace('Nested', 'nested')}"
+
+    @property
+    def max_series(self) -> int:
+        return self.base.max_series if self.degrees == 180 else 2
+
+    def fit(self, scores: Array, settings: Settings = PLAIN) -> CopulaFit:
+        signs = np.array(
+            {90: [-1.0, 1.0], 180: [-1.0] * scores.shape[1], 270: [1.0, -1.0]}[self.degrees]
+        )
+        fit = self.base.fit(scores * signs, settings)
+        if self.degrees != 180 and NEGATIVE in "".join(fit.notes):
+            fit = replace(
+                fit, notes=("this rotation is for series that move in opposite directions",)
+            )
         return replace(fit, process=Static(Rotated(fit.process.long_run, signs)))

@@ -10,7 +10,7 @@ from engine.cache.codec import digest
 from engine.data.dataset import Dataset
 from engine.data.kinds import KINDS, Kind
 from engine.data.periods import Period, period_of
-from engine.errors import InputError, listing, look_up, when
+from engine.errors import InputError, listing, look_up, require_known, when
 
 FREQUENCIES = {"daily": "Daily", "weekly": "Weekly", "monthly": "Monthly"}
 CALENDARS = {"common": "Common trading days", "carry": "Carry the last price"}
@@ -76,15 +76,6 @@ class Panel:
     def columns_of(self, names: list[str] | tuple[str, ...]) -> list[int]:
         require_known(names, self.names)
         return [self.names.index(name) for name in names]
-
-
-def require_known(names: list[str] | tuple[str, ...], known: list[str]) -> None:
-    unknown = [name for name in names if name not in known]
-    if unknown:
-        raise InputError(f"There is no series {listing(unknown)}. There are: {listing(known, 30)}.")
-    if len(set(names)) < len(names):
-        repeated = sorted({name for name in names if names.count(name) > 1})
-        raise InputError(f"{listing(repeated)} is chosen twice. Choose different series.")
 
 
 def choose(dataset: Dataset, selection: Selection) -> pd.DataFrame:

@@ -1,18 +1,21 @@
 """Kendall's tau through time: the model's, and the data's in a rolling window."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 import pandas as pd
 
 from engine.copulas.base import Process
+from engine.copulas.dynamic.moving import in_batches
 from engine.limits import require_between
 from engine.numerics.compiling import Array, Indices, dense, kernel
 
 FAN = {"Minimum": 0.0, "10%": 0.1, "Median": 0.5, "90%": 0.9, "Maximum": 1.0}
-# The fan is drawn on at most this many days, and holds at most this many taus at a time.
-_FAN_DAYS = 1500
-_FAN_NUMBERS = 20_000_000
+BETWEEN = "Between groups"
+# Summaries over all pairs are computed on evenly spaced days: fewer, the more pairs there are.
+_MOST_DAYS, _FEWEST_DAYS, _MOST_NUMBERS = 1500, 250, 12_000_000
+Paths = Callable[[Array, Indices, Indices], Array]
 
 
 @kernel
@@ -56,19 +59,36 @@ def all_pairs(size: int) -> Indices:
     return np.column_stack(np.triu_indices(size, 1))
 
 
-def fan_days(count: int) -> Indices:
-    return np.unique(np.linspace(0, count - 1, _FAN_DAYS).round().astype(np.int64))
+def _summarised(
+    paths: Paths, scores: Array, index: pd.Index, summary: Callable[[Array], Array]
+) -> pd.DataFrame:
+    pairs = all_pairs(scores.shape[1])
+    count = min(max(_MOST_NUMBERS // len(pairs), _FEWEST_DAYS), _MOST_DAYS)
+    days = np.unique(np.linspace(0, len(scores) - 1, count).round().astype(np.int64))
+    parts = [summary(paths(scores, pairs, some)) for some in in_batches(days, len(pairs))]
+    return pd.DataFrame(np.vstack(parts), index[days])
 
 
-def tau_fan(process: Process, scores: Array, index: pd.Index) -> pd.DataFrame:
-    """The average and the spread of the model's tau over all pairs, on evenly spaced days."""
-    pairs, days = all_pairs(scores.shape[1]), fan_days(len(scores))
-    parts = []
-    for some_days in np.array_split(days, math.ceil(len(days) * len(pairs) / _FAN_NUMBERS)):
-        taus = np.sort(process.tau_paths(scores, pairs, some_days), axis=1)
-        spread = np.quantile(taus, list(FAN.values()), axis=1)
-        parts.append(np.column_stack([taus.mean(axis=1), *spread]))
-    return pd.DataFrame(np.vstack(parts), index[days], ["Average", *FAN])
+def fan(paths: Paths, scores: Array, index: pd.Index) -> pd.DataFrame:
+    """The average and the spread over all pairs of a process's tau or tail paths."""
+
+    def summary(values: Array) -> Array:
+        spread = np.quantile(np.sort(values, axis=1), list(FAN.values()), axis=1)
+        return np.column_stack([values.mean(axis=1), *spread])
+
+    return _summarised(paths, scores, index, summary).set_axis(["Average", *FAN], axis=1)
+
+
+def group_averages(
+    process: Process, scores: Array, index: pd.Index, groups: list[str]
+) -> pd.DataFrame:
+    """Tau within each group that has a pair, and between groups."""
+    first, second = np.array(groups, object)[all_pairs(len(groups)).T]
+    weights = pd.get_dummies(np.where(first == second, first, BETWEEN), dtype=float)
+    shares = (weights / weights.sum()).to_numpy()
+    return _summarised(process.tau_paths, scores, index, lambda taus: taus @ shares).set_axis(
+        list(weights), axis=1
+    )
 
 
 def ranked_pairs(matrix: pd.DataFrame) -> pd.Series:

@@ -29,9 +29,11 @@ def rule(colour: str = theme.GREY, **place: Any) -> dict[str, Any]:
     return {"type": "line", "line": {"color": colour, "width": 1.5, "dash": "dash"}, **span}
 
 
-def histogram_trace(values: Array, bins: Any, name: str) -> dict[str, Any]:
+def histogram_trace(
+    values: Array, bins: Any, name: str, colour: str = theme.BLUE
+) -> dict[str, Any]:
     density, edges = np.histogram(values, bins, density=True)
-    colour = theme.translucent(theme.BLUE, 0.7)
+    colour = theme.translucent(colour, 0.7)
     return {
         "type": "bar",
         "name": name,
@@ -86,3 +88,21 @@ def correlogram(frame: pd.DataFrame, count: int) -> go.Figure:
         yaxis=axis("Autocorrelation", hoverformat=".3f"),
         shapes=bounds,
     )
+
+
+def against_replicates(replicates: pd.DataFrame, observed: pd.Series, colour: str) -> go.Figure:
+    """A small histogram for each test, with the data's statistic as a line."""
+    traces, count = [], len(observed)
+    layout: dict[str, Any] = {"shapes": []}
+    for position, (name, value) in enumerate(observed.items()):
+        number = str(position + 1) if position else ""
+        place = {"xaxis": f"x{number}", "yaxis": f"y{number}"}
+        traces.append(histogram_trace(replicates[name].to_numpy(), 12, str(name), colour) | place)
+        reach = 1.1 * max(value, replicates[name].max())
+        domain = [position / count, (position + 0.85) / count]
+        layout[f"xaxis{number}"] = axis(
+            str(name), domain=domain, anchor=f"y{number}", range=[0, reach], nticks=3
+        )
+        layout[f"yaxis{number}"] = {"visible": False, "anchor": f"x{number}"}
+        layout["shapes"].append(rule(theme.RED, x=value) | {"xref": f"x{number}"})
+    return theme.figure(traces, 200, showlegend=False, bargap=0, **layout)

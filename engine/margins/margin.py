@@ -1,19 +1,17 @@
 """One series' margin, stage by stage: specification, fit, filtered path."""
 
-import math
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from engine.errors import look_up
 from engine.margins import likelihood
 from engine.margins.innovations import INNOVATIONS
 from engine.margins.innovations.base import Law
 from engine.margins.means import MAX_ORDER, MEANS
 from engine.margins.volatility import VOLATILITIES
-from engine.numerics.compiling import Array, dense
-from engine.numerics.coordinates import Coordinate, bounds_reached, box
+from engine.numerics.compiling import Array
+from engine.numerics.coordinates import Coordinate, bounds_reached
 
 
 @dataclass(frozen=True)
@@ -21,11 +19,6 @@ class MarginSpec:
     mean: str
     volatility: str
     innovations: str
-
-    def __post_init__(self) -> None:
-        look_up(MEANS, self.mean, "mean")
-        look_up(VOLATILITIES, self.volatility, "volatility model")
-        look_up(INNOVATIONS, self.innovations, "innovation law")
 
     @property
     def label(self) -> str:
@@ -62,7 +55,16 @@ class MarginSpec:
     def starts(self, scaled_returns: Array) -> Array:
         mean = MEANS[self.mean].start(scaled_returns)
         shape = INNOVATIONS[self.innovations].likelihood.start
-        return np.array([[*mean, *own, *shape] for own in VOLATILITIES[self.volatility].starts])
+        volatility = VOLATILITIES[self.volatility]
+        regions = volatility.starts + (() if shape else volatility.outlier_starts)
+        return np.array([[*mean, *own, *shape] for own in regions])
+
+
+@dataclass(frozen=True)
+class Candidate:
+    spec: MarginSpec
+    loglik: float
+    converged: bool
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,6 +87,8 @@ class Margin:
     law: Law
     loglik: float
     converged: bool
+    ranking: tuple[Candidate, ...] = ()
+    """Where the margin was searched for, all that was tried, best first."""
 
     @property
     def params(self) -> dict[str, float]:
@@ -114,6 +118,13 @@ class Margin:
             means * self.scale, sigmas * self.scale, innovations, self.law.to_scores(innovations)
         )
 
+    def news_impact(self, residuals: Array) -> Array:
+        """The next volatility after each residual, from the sample's own volatility."""
+        volatility, point = VOLATILITIES[self.spec.volatility], self.spec.split(self.point)[1]
+        return self.scale * np.sqrt(
+            volatility.following(point, np.ones(len(residuals)), residuals / self.scale)
+        )
+
     def continue_path(self, path: MarginPath, scores: Array) -> Array:
         """Returns that follow `path`, for simulated scores of shape (periods, draws)."""
         mean_point, volatility_point, _ = self.spec.split(self.point)
@@ -133,23 +144,3 @@ class Margin:
             )
             variances = volatility.following(volatility_point, variances, residuals[now])
         return returns[MAX_ORDER:] * self.scale
-
-
-def fit_margin(returns: Array, spec: MarginSpec, warm: Margin | None = None) -> Margin:
-    """Maximum likelihood, from the usual starts and from the `warm` fit of a nearby window."""
-    returns = dense(returns)
-    scale = float(returns.std())
-    scaled = returns / scale
-    starts = spec.starts(scaled)
-    if warm is not None:
-        starts = np.vstack([warm.point, starts])
-    optimum, _ = likelihood.best_optimum(spec.kernels, scaled, starts, *box(spec.coordinates))
-    if ridge := MEANS[spec.mean].cancelling_starts():
-        starts = np.tile(optimum.point, (1 + len(ridge), 1))
-        starts[1:, 1 : spec.kernels.mean_size] = ridge
-        optimum, _ = likelihood.best_optimum(spec.kernels, scaled, starts, *box(spec.coordinates))
-    means, variances = likelihood.run_filter(spec.kernels, optimum.point, scaled)
-    innovations = (scaled - means[:-1]) / np.sqrt(variances[:-1])
-    law = INNOVATIONS[spec.innovations].law(spec.split(optimum.point)[2], innovations)
-    loglik = optimum.loglik - len(returns) * math.log(scale)
-    return Margin(spec, optimum.point, scale, law, loglik, optimum.converged)

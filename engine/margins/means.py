@@ -93,10 +93,12 @@ class Mean:
     def cancelling_starts(self) -> list[list[float]]:
         """Coordinates after mu at which the AR and MA parts cancel. The likelihood is a ridge
         through all of them, with peaks beside it that the usual start cannot reach."""
-        order = min(self.ar_order, self.ma_order)
-        roots = [(first, 0.0) for first in (0.6, -0.6, 0.95, -0.95)] if order > 0 else []
-        roots += [(math.cos(k * math.pi / 7), -0.9) for k in range(1, 7)] if order > 1 else []
-        return [[*ar[: self.ar_order], *(-x for x in ar[: self.ma_order])] for ar in roots]
+        roots: list[tuple[float, ...]] = []
+        if self.ar_order == self.ma_order == 1:
+            roots = [(first,) for first in (0.6, -0.6, 0.95, -0.95)]
+        if self.ar_order == self.ma_order == 2:
+            roots = [(math.cos(k * math.pi / 7), -0.9) for k in range(1, 7)]
+        return [[*ar, *(-x for x in ar)] for ar in roots]
 
     def _coefficients(self, point: Array) -> tuple[float, list[float], list[float]]:
         mu, ar_first, phi2, ma_first, theta2 = _partials(point, self.ar_order)

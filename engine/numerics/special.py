@@ -42,3 +42,35 @@ def unit_t_constant(nu: float) -> tuple[float, float]:
     value = math.lgamma((nu + 1) / 2) - math.lgamma(nu / 2) - 0.5 * math.log(math.pi * (nu - 2))
     slope = 0.5 * (digamma((nu + 1) / 2) - digamma(nu / 2) - 1 / (nu - 2))
     return value, slope
+
+
+@kernel
+def log_t_constant(nu: float) -> float:
+    """Log density at zero of the plain Student t."""
+    return math.lgamma((nu + 1) / 2) - math.lgamma(nu / 2) - 0.5 * math.log(math.pi * nu)
+
+
+@kernel
+def _beta_fraction(a: float, b: float, x: float) -> float:
+    """The continued fraction of the incomplete beta function (DLMF 8.17.22), by Lentz's method."""
+    numerator, denominator, value = 1.0, 0.0, 1.0
+    for n in range(1, 1000):
+        m = n // 2
+        term = -(a + m) * (a + b + m) if n % 2 else m * (b - m)
+        term *= x / ((a + n - 1) * (a + n))
+        numerator, denominator = 1 + term / numerator, 1 / (1 + term * denominator)
+        value *= numerator * denominator
+        if abs(numerator * denominator - 1) < 1e-15:
+            break
+    return 1 / value
+
+
+@kernel
+def log_t_cdf(x: float, nu: float) -> float:
+    log_density = log_t_constant(nu) - (nu + 1) / 2 * math.log1p(x * x / nu)
+    if x * x < 3:
+        return math.log(
+            0.5 + x * math.exp(log_density) * _beta_fraction(0.5, nu / 2, x * x / (nu + x * x))
+        )
+    log_tail = log_density + math.log(abs(x) / nu * _beta_fraction(nu / 2, 0.5, nu / (nu + x * x)))
+    return log_tail if x < 0 else math.log1p(-math.exp(log_tail))

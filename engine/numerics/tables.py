@@ -9,7 +9,7 @@ from engine.numerics.compiling import Array, dense, kernel
 
 
 @kernel
-def _coefficients(spacing: float, values: Array, slopes: Array, bends: Array) -> Array:
+def hermite_coefficients(spacing: float, values: Array, slopes: Array, bends: Array) -> Array:
     table = np.empty((values.size - 1, 6))
     for i in range(values.size - 1):
         slope, half_bend = spacing * slopes[i], 0.5 * spacing * spacing * bends[i]
@@ -24,7 +24,7 @@ def _coefficients(spacing: float, values: Array, slopes: Array, bends: Array) ->
 
 
 @kernel
-def _look_up(table: Array, reach: float, points: Array, out: Array) -> int:
+def interpolate(table: Array, reach: float, points: Array, out: Array) -> int:
     """Writes NaN for points beyond the table, and returns how many there are."""
     cells = table.shape[0]
     density = cells / (2 * reach)
@@ -63,14 +63,16 @@ class Table:
         if not values.shape == slopes.shape == bends.shape:
             raise ValueError("A table needs one slope and one bend for each value.")
         spacing = 2 * reach / (values.size - 1)
-        return cls(reach, _coefficients(spacing, dense(values), dense(slopes), dense(bends)), exact)
+        return cls(
+            reach, hermite_coefficients(spacing, dense(values), dense(slopes), dense(bends)), exact
+        )
 
     def __call__(self, points: Array) -> Array:
         if points.flags.f_contiguous and not points.flags.c_contiguous:
             return self(points.T).T
         points = dense(points)
         out = np.empty(points.shape)
-        if _look_up(self.coefficients, self.reach, points.reshape(-1), out.reshape(-1)):
+        if interpolate(self.coefficients, self.reach, points.reshape(-1), out.reshape(-1)):
             beyond = np.isnan(out)
             out[beyond] = self.exact(points[beyond])
         return out

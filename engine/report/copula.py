@@ -7,24 +7,29 @@ import pandas as pd
 from engine.copulas import FAMILIES
 from engine.copulas.base import CopulaFit
 from engine.dependence.kendall import ranked_pairs
-from engine.dependence.ordering import clustered
-from engine.figures import matrices
 from engine.numerics.coordinates import half_life
-from engine.report import words
-from engine.report.blocks import Block, Caution, Chart, Finding, Metrics, Note, Table
+from engine.report import heatmaps, words
+from engine.report.blocks import Block, Caution, Finding, Metrics, Note, Table
 from engine.study import Study
 
 _MEANINGS = {
     "a": "How strongly one day's moves change the correlations",
     "b": "How much of yesterday's correlations carries over",
     "nu": "Degrees of freedom: the lower, the more extremes coincide",
-    "theta": "Strength of dependence, the same for all pairs",
+    "g": "How much more a joint fall changes them",
+    "h": "The weight of the long-run correlations",
+    "omega": "The constant in the recursion",
+    "rho": "The correlation of every pair",
+    "theta": "Strength of dependence",
+    "nu_omega": "The constant in the recursion of nu",
+    "nu_a": "How strongly one day changes nu",
+    "nu_b": "How much of yesterday's nu carries over",
 }
 
 
 def cautions(label: str, fit: CopulaFit) -> list[Block]:
     phrases = [*fit.notes, *([] if fit.converged else ["the fit did not converge"])]
-    return [Caution(f"{label} copula: {words.sentence(phrases)}")] if phrases else []
+    return [Caution(f"{label} copula: {words.sentence(phrases, 5)}")] if phrases else []
 
 
 def parameters(study: Study) -> Table:
@@ -32,19 +37,11 @@ def parameters(study: Study) -> Table:
     frame = pd.DataFrame(
         {
             "Estimate": list(params.values()),
-            "Meaning": [_MEANINGS.get(name, "") for name in params],
+            "Meaning": [_MEANINGS.get(name.split()[0].rstrip("0123456789"), "") for name in params],
         },
         pd.Index(list(params), name="Parameter"),
     )
     return Table("Copula parameters", frame, 5)
-
-
-def tau_matrix(tau: pd.DataFrame, title: str) -> list[Block]:
-    order = clustered(tau)
-    return [
-        Chart(title, lambda: matrices.heatmap(tau.loc[order, order], "Kendall's tau")),
-        Table(title, tau, folded=True),
-    ]
 
 
 def _finding(study: Study, tau: pd.DataFrame) -> str:
@@ -66,7 +63,11 @@ def describe(study: Study) -> list[Block]:
     tau = study.fit.by_pair(fit.process.long_run.tau())
     metrics = {
         "Copula log-likelihood": f"{fit.loglik:,.1f}",
-        "With the margins": f"{study.fit.loglik:,.1f}",
+        **(
+            {"With the margins": f"{study.fit.loglik:,.1f}"}
+            if fit.likelihood.startswith("full")
+            else {}
+        ),
         "Parameters": f"{fit.process.parameter_count:,}",
         "Converged": "Yes" if fit.converged and math.isfinite(fit.loglik) else "No",
     }
@@ -74,7 +75,10 @@ def describe(study: Study) -> list[Block]:
         Finding(_finding(study, tau)),
         *cautions(study.model.copula_label, fit),
         Metrics(metrics),
-        *tau_matrix(tau, "Long-run Kendall's tau"),
+        *heatmaps.describe(study.panel, tau, "Long-run Kendall's tau", "Kendall's tau"),
         *([parameters(study)] if fit.params else []),
-        Note(f"Estimated by {fit.estimator}, on the grades that the margins give."),
+        Note(
+            f"Estimated by {fit.estimator}, on the grades that the margins give. The "
+            f"log-likelihood is the {fit.likelihood}."
+        ),
     ]

@@ -7,6 +7,7 @@ import pandas as pd
 
 from engine.errors import listing
 from engine.figures import history
+from engine.margins.fitting import AUTO, MENUS
 from engine.margins.innovations import INNOVATIONS
 from engine.numerics.coordinates import PERSISTENCE_AT_BOUND, half_life
 from engine.report import words
@@ -18,6 +19,10 @@ def parameters(study: Study) -> Table:
     halving = f"Half-life ({study.panel.period.plural})"
     margins = study.margins
     frame = pd.DataFrame([margin.params for margin in margins.values()], list(margins))
+    for part, menu in reversed(MENUS.items()):
+        chosen = [menu[getattr(margin.spec, part)] for margin in margins.values()]
+        if len(set(chosen)) > 1 or getattr(study.model, part) == AUTO:
+            frame.insert(0, part.title(), chosen)
     if any(margin.persistence for margin in margins.values()):
         frame["Persistence"] = [margin.persistence for margin in margins.values()]
         frame[halving] = [half_life(margin.persistence) or math.nan for margin in margins.values()]
@@ -82,11 +87,12 @@ def volatility(study: Study, names: Sequence[str]) -> Chart:
     )
 
 
-def describe(study: Study, shown: Sequence[str]) -> list[Block]:
-    blocks: list[Block] = [Finding(_finding(study)), *cautions(study)]
-    if shown:
-        blocks.append(volatility(study, shown))
-    blocks.append(parameters(study))
+def describe(study: Study) -> list[Block]:
+    return [Finding(_finding(study)), *cautions(study)]
+
+
+def describe_parameters(study: Study, shown: Sequence[str]) -> list[Block]:
+    blocks: list[Block] = [*([volatility(study, shown)] if shown else []), parameters(study)]
     if not all(INNOVATIONS[m.spec.innovations].parametric for m in study.margins.values()):
         blocks.append(
             Note(

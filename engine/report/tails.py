@@ -5,17 +5,20 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from engine.dependence import ordering, tails
-from engine.dependence.kendall import ranked_pairs
-from engine.figures import curves, matrices
-from engine.report import words
+from engine import checks
+from engine.copulas.base import Static
+from engine.dependence import tails
+from engine.dependence.kendall import all_pairs, fan, ranked_pairs
+from engine.dependence.pairwise import as_matrix, best_pair_copulas
+from engine.dependence.ranks import rank_scores
+from engine.figures import curves, history
+from engine.report import heatmaps, words
 from engine.report.blocks import Block, Chart, Finding, Note, Table
 from engine.report.grades import pair_copulas
 from engine.report.tau import pair_name
 from engine.study import Study
 
 SIDES = {"lower": "Lower", "upper": "Upper", "difference": "Lower minus upper"}
-ORDERS = {"clustered": "Clustered", "group": "By group"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,15 +29,45 @@ class Coefficients:
     """Opens a sentence: 'In the data', 'Under the t copula on ...'."""
     depth: str
     """Completes 'when one has ...': 'one of its worst 5% of days'. {} stands for worst or best."""
+    remarks: tuple[Block, ...] = ()
 
 
 def implied(study: Study, date: object = None) -> Coefficients:
     study.require_dependence()
     fit = study.fit
     row = fit.row_of(date)
-    lower, upper = map(fit.by_pair, fit.copula_on(row).tail_dependence())
+    copula = fit.copula_on(row)
+    lower, upper = map(fit.by_pair, copula.tail_dependence())
     source = f"Under the {study.model.copula_label} copula on {words.day(fit.returns.index[row])}"
-    return Coefficients(lower, upper, source, f"one of its very {{}} {study.panel.period.plural}")
+    rough = Note(
+        "Pairs outside the vine's first tree have no formula, and show their simulated rate at 1%."
+    )
+    return Coefficients(
+        lower, upper, source, _in_the_limit(study), (rough,) if copula.simulated else ()
+    )
+
+
+def _in_the_limit(study: Study) -> str:
+    return f"one of its very {{}} {study.panel.period.plural}"
+
+
+def pairwise(study: Study, filtered: bool) -> Coefficients:
+    names = study.panel.names
+    scores = rank_scores(study.shocks(names, filtered))
+    checks.require_distinct(scores, names)
+    best = study.cached(
+        "pairwise fits",
+        scores,
+        lambda progress: best_pair_copulas(scores, study.executor, progress),
+    )
+    pairs = pd.Index(
+        [pair_name([names[i], names[j]]) for i, j in all_pairs(len(names))], name="Pair"
+    )
+    lower, upper = (as_matrix(best[side].to_numpy(), names) for side in ("Lower", "Upper"))
+    table = Table("Best copula for each pair, by AIC", best.set_axis(pairs), folded=True)
+    return Coefficients(
+        lower, upper, "With the best copula for each pair", _in_the_limit(study), (table,)
+    )
 
 
 def empirical(study: Study, quantile: float, filtered: bool) -> Coefficients:
@@ -74,23 +107,38 @@ def finding(found: Coefficients, side: str = "lower") -> Finding:
 
 
 def describe(
-    study: Study, found: Coefficients, side: str = "lower", order: str = "clustered"
+    study: Study, found: Coefficients, side: str = "lower", view: heatmaps.View | None = None
 ) -> list[Block]:
     matrix = {"lower": found.lower, "upper": found.upper, "difference": found.lower - found.upper}[
         side
     ]
-    if order == "group":
-        names = ordering.by_group(study.panel.groups)
-    else:
-        names = ordering.clustered((found.lower + found.upper) / 2)
-    title = f"{SIDES[side]} tail dependence"
+    title, similarity = (
+        f"{SIDES[side]} tail dependence",
+        (found.lower + found.upper) / 2 if side == "difference" else None,
+    )
     return [
         finding(found, side),
-        Chart(
-            title,
-            lambda: matrices.heatmap(matrix.loc[names, names], title, signed=side == "difference"),
-        ),
-        Table(title, matrix, folded=True),
+        *heatmaps.describe(study.panel, matrix, title, title, view, similarity),
+        *found.remarks,
+    ]
+
+
+def describe_path(study: Study) -> list[Block]:
+    """Nothing for a copula whose tails do not move."""
+    fit = study.fit
+    if isinstance(fit.copula.process, Static):
+        return []
+    spread = study.cached(
+        "tail paths",
+        study.identity,
+        lambda _: fan(fit.copula.process.tail_paths, fit.scores, fit.returns.index),
+    )
+    if not spread["Average"].std() > 1e-12:
+        return []
+    title = "Tail dependence through time"
+    return [
+        Chart(title, lambda: history.fan(spread, "Lower tail dependence", False)),
+        Table(title, spread, folded=True),
     ]
 
 

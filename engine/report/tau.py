@@ -5,11 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from engine.copulas import dynamics_for
 from engine.dependence import kendall
-from engine.figures import history
-from engine.report import words
+from engine.figures import history, theme
+from engine.report import heatmaps, words
 from engine.report.blocks import Block, Chart, Finding, Note, Table
-from engine.report.copula import tau_matrix
 from engine.study import Study
 
 Pair = tuple[str, str]
@@ -58,10 +58,34 @@ def average_chart(study: Study, extremes: bool) -> Chart:
 
 def describe_average(study: Study) -> list[Block]:
     return [
-        level_finding(study),
         average_chart(study, extremes=True),
         Table("Tau across all pairs", study.tau_fan(), folded=True),
     ]
+
+
+def _lines(title: str, paths: pd.DataFrame) -> list[Block]:
+    colours = theme.colours_in_order(paths.columns) | {kendall.BETWEEN: theme.GREY}
+    return [
+        Chart(title, lambda: history.lines(paths, colours, "Average Kendall's tau", crises=True)),
+        Table(title, paths, folded=True),
+    ]
+
+
+def describe_groups(study: Study) -> list[Block]:
+    fit, groups = study.fit, list(study.panel.groups.values())
+    paths = study.cached(
+        "tau paths",
+        (study.identity, "by group"),
+        lambda _: kendall.group_averages(fit.copula.process, fit.scores, fit.returns.index, groups),
+    )
+    return _lines("Dependence within and between groups", paths)
+
+
+def describe_deco(study: Study) -> list[Block]:
+    family = study.model.copula if "deco" in dynamics_for(study.model.copula) else "t"
+    rivals = (study.with_copula(family, dynamics) for dynamics in ("dcc", "deco"))
+    paths = pd.DataFrame({own.model.copula_label: own.tau_fan()["Average"] for own in rivals})
+    return _lines("DCC's average over pairs, against DECO's one figure", paths)
 
 
 def describe_pairs(study: Study, pairs: Sequence[Pair], window: int) -> list[Block]:
@@ -84,7 +108,9 @@ def describe_pairs(study: Study, pairs: Sequence[Pair], window: int) -> list[Blo
     ]
 
 
-def describe_date(study: Study, date: object = None) -> list[Block]:
+def describe_date(
+    study: Study, date: object = None, view: heatmaps.View | None = None
+) -> list[Block]:
     tau = study.fit.kendall_tau(date)
     on = words.day(study.panel.returns.index[study.fit.row_of(date)])
     pairs = kendall.ranked_pairs(tau)
@@ -101,6 +127,6 @@ def describe_date(study: Study, date: object = None) -> list[Block]:
     )
     return [
         pairs_finding(tau),
-        *tau_matrix(tau, f"Kendall's tau on {on}"),
+        *heatmaps.describe(study.panel, tau, f"Kendall's tau on {on}", "Kendall's tau", view),
         Table("Most and least dependent pairs", extremes, 2),
     ]

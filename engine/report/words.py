@@ -1,7 +1,7 @@
 """Numbers as people say them."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Sequence
 from datetime import date
 
 from engine.data.panel import Panel
@@ -70,8 +70,9 @@ def p_value(value: float) -> str:
     return "p < 0.001" if value < 0.001 else f"p = {value:.3f}"
 
 
-def sentence(phrases: Iterable[str]) -> str:
-    return "; ".join(phrases) + "."
+def sentence(phrases: Sequence[str], most: int) -> str:
+    rest = f"; and {len(phrases) - most} more" if len(phrases) > most else ""
+    return f"{'; '.join(phrases[:most])}{rest}."
 
 
 def capital(text: str) -> str:

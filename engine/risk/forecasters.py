@@ -1,35 +1,41 @@
 """What a backtest asks of a risk model, and the copula model's answer."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
 from engine import checks
 from engine.copulas.base import CopulaFit
-from engine.margins.margin import Margin, MarginSpec, fit_margin
-from engine.model import Model, filter_margins, fit_copula, generator, scores_of
+from engine.margins.fitting import Fitter, MarginChoice, fit_margin
+from engine.margins.margin import Margin
+from engine.model import filter_margins, fit_copula, generator, scores_of
 from engine.numerics.compiling import Array, Indices
+from engine.specification import Model
 
 
 class Window:
     """The returns that one refit may see. Models with the same margins share their fit."""
 
-    def __init__(self, values: Array, names: list[str], previous: "Window | None") -> None:
-        self.values, self.names = values, names
-        self._fitted: dict[MarginSpec, list[Margin]] = {}
-        self._warm: dict[MarginSpec, list[Margin]] = previous._fitted if previous else {}
+    def __init__(
+        self, values: Array, names: list[str], groups: Mapping[str, str], previous: "Window | None"
+    ) -> None:
+        self.values, self.names, self.groups = values, names, groups
+        self._fitted: dict[tuple[int, MarginChoice], Margin] = {}
+        self._warm: dict[tuple[int, MarginChoice], Margin] = previous._fitted if previous else {}
 
     def margins(self, model: Model) -> list[Margin]:
-        spec = model.margin
-        if spec not in self._fitted:
-            checks.require_movement(self.values, self.names)
-            warm = self._warm.get(spec, [None] * len(self.names))
-            self._fitted[spec] = [
-                fit_margin(column, spec, last)
-                for column, last in zip(self.values.T, warm, strict=True)
-            ]
-        return self._fitted[spec]
+        """What is left to the data is chosen in a block's first window, and kept for the block."""
+        checks.require_movement(self.values, self.names)
+        keys = list(enumerate(model.margins_for(self.names)))
+        for key in keys:
+            if key not in self._fitted:
+                returns, last = self.values[:, key[0]], self._warm.get(key)
+                self._fitted[key] = (
+                    Fitter(returns).refit(last) if last else fit_margin(returns, key[1])
+                )
+        return [self._fitted[key] for key in keys]
 
 
 @dataclass(frozen=True)
@@ -106,4 +112,7 @@ class CopulaForecaster(Forecaster):
         margins = window.margins(self.model)
         scores = scores_of(filter_margins(margins, window.values))
         last = warm.copula if isinstance(warm, CopulaEstimate) else None
-        return CopulaEstimate(margins, fit_copula(scores, window.names, self.model, last))
+        return CopulaEstimate(
+            margins,
+            fit_copula(scores, self.model, self.model.settings(window.names, window.groups), last),
+        )

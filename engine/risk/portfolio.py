@@ -6,8 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.data.panel import require_known
-from engine.errors import InputError
+from engine.errors import InputError, require_known
 from engine.numerics.compiling import Array
 
 

@@ -15,12 +15,12 @@ import pandas as pd
 from engine import checks, limits
 from engine.copulas.base import Mask
 from engine.errors import InputError, when
-from engine.model import Model
 from engine.numerics.compiling import Array
 from engine.parallel import Progress, run_all, shared_pool, single_threaded_blas
 from engine.risk.forecasters import CopulaForecaster, Estimate, Forecaster, Request, Window
 from engine.risk.measures import require_levels, var_and_es
 from engine.risk.portfolio import Portfolio
+from engine.specification import Model
 
 _DAYS_PER_BLOCK = 60
 _MAX_REFITS_PER_BLOCK = 12
@@ -109,7 +109,7 @@ class Job:
         return day - self.plan.window
 
     def window(self, day: int, previous: Window | None) -> Window:
-        return Window(self.values[self.window_start(day) : day], self.names, previous)
+        return Window(self.values[self.window_start(day) : day], self.names, {}, previous)
 
 
 class _Track:

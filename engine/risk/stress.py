@@ -12,8 +12,9 @@ from scipy import special
 
 from engine.copulas.base import Copula, Mask
 from engine.errors import InputError
-from engine.model import Fit, Model
+from engine.model import Fit
 from engine.numerics.compiling import Array
+from engine.specification import Model
 
 LONG_RUN = Model(volatility="constant", innovations="empirical", dynamics="static")
 """Margins that leave returns as they came, so that grades are ranks and nothing depends on today."""

@@ -13,6 +13,8 @@ from typing import Any, TypeVar
 import pandas as pd
 import streamlit as st
 
+from engine.cache.codec import digest
+
 Option = TypeVar("Option")
 Number = TypeVar("Number", int, float)
 Options = Sequence[Option] | Mapping[Option, str]
@@ -129,6 +131,20 @@ def toggle(label: str, name: str, default: bool = False, **settings: Any) -> boo
     value = bool(choices().get(name, default))
     bound(st.toggle, label, name, value, **settings)
     return value
+
+
+def confirmed(label: str, name: str, request: object) -> bool:
+    """For slow work: false until the button is pressed, and again once the request changes."""
+    slot, fingerprint = f"confirmed_{name}", digest(request)
+    if st.session_state.get(slot) != fingerprint:
+        st.button(
+            label,
+            key=f"run_{name}",
+            type="primary",
+            on_click=st.session_state.__setitem__,
+            args=(slot, fingerprint),
+        )
+    return bool(st.session_state.get(slot) == fingerprint)
 
 
 def moment(label: str, name: str, index: pd.Index) -> object:

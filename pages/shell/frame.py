@@ -26,7 +26,9 @@ class Page:
         panel, refusal = sources.current_panel(self._monitor)
         if refusal:
             problem.error(literal(f"{refusal} Until then, the last good data stays in use."))
-        model, self._compiling = models.current_model(), first_compile_pending()
+        model, self._compiling = models.current_model(panel.names), first_compile_pending()
+        if not refusal and (notice := models.set_aside(model)):
+            problem.warning(literal(notice))
         sidebar.draw(panel, model)
         seed = controls.choices().get("seed", 0)
         self.study = Study(panel, model, shared_store(), shared_pool(), seed, self._monitor)

@@ -3,14 +3,18 @@
 import streamlit as st
 
 from engine.data.panel import Panel
-from engine.model import Model
 from engine.report import words
+from engine.specification import Model
 from pages.shell import models
 from pages.shell.text import literal
 
 SECTIONS = {
     "Start": {"Overview": "app.py", "Data": "pages/Data.py"},
-    "Model": {"Margins": "pages/Margins.py", "Copula": "pages/Copula.py"},
+    "Model": {
+        "Margins": "pages/Margins.py",
+        "Copula": "pages/Copula.py",
+        "Model choice": "pages/Model_choice.py",
+    },
     "Dependence": {
         "Grade-grade": "pages/Grade_grade.py",
         "Kendall's tau": "pages/Kendalls_tau.py",
@@ -28,7 +32,9 @@ def draw(panel: Panel, model: Model) -> None:
             f"**{literal(model.copula_label)} copula**  \n{literal(model.margin.label)}"
         )
         with st.popover("Change the model", width="stretch"):
-            models.pick(models.MARGIN_FIELDS + models.COPULA_FIELDS, place="sidebar_")
+            models.pick(
+                models.MARGIN_FIELDS + models.COPULA_FIELDS, len(panel.names), place="sidebar_"
+            )
         with st.container(key="navigation"):
             for section, scripts in SECTIONS.items():
                 st.caption(section)

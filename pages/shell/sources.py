@@ -17,7 +17,15 @@ from engine.study import Monitor
 from pages.shell import controls
 
 SOURCES = {"sample": "Sample data", "yahoo": "Yahoo Finance", "files": "Your files"}
-_ABOUT_ONE_DATASET = ("series", "start", "end", "weights", "groups", *vars(ReadOptions()))
+_ABOUT_ONE_DATASET = (
+    "series",
+    "start",
+    "end",
+    "weights",
+    "groups",
+    "overrides",
+    *vars(ReadOptions()),
+)
 
 
 def uploads() -> list[File]:

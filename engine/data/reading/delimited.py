@@ -77,7 +77,10 @@ def _encoding(content: bytes, notes: Notes) -> str:
     even, odd = head[::2].count(0), head[1::2].count(0)
     if max(even, odd) > len(head) / 4:
         return "utf-16-be" if even > odd else "utf-16-le"
-    if content.startswith(codecs.BOM_UTF8) or "\ufffd" not in content.decode("utf-8", "replace"):
+    # A file that is mostly UTF-8 is UTF-8 with a flaw, and a code page would garble the rest.
+    as_utf8 = content.decode("utf-8", "replace")
+    flaws = as_utf8.count("\ufffd")
+    if content.startswith(codecs.BOM_UTF8) or len(content) - len(as_utf8) >= 4 * flaws:
         return "utf-8"
     foreign = islice((line for line in io.BytesIO(content) if not line.isascii()), 20)
     sample = b"".join(line[:2000] for line in foreign)

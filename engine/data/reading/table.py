@@ -102,7 +102,10 @@ def _data_rows(grid: Grid, column: int, dated: np.ndarray, notes: Notes) -> np.n
     start = next((row for row in np.flatnonzero(dated) if _has_numbers(others[row])), None)
     if start is None:
         raise InputError("There are dates, but no numbers beside them.")
-    while start and dated[start - 1] and all(re.match(MISSING, cell) for cell in others[start - 1]):
+    numeric = np.array(list(map(is_number, others[start])))
+    while (
+        start and dated[start - 1] and all(re.match(MISSING, c) for c in others[start - 1, numeric])
+    ):
         start -= 1
     first_text = grid.cells[start - 1, column] if start else ""
     if start and _is_data_without_date(first_text, others[start - 1], others[start]):

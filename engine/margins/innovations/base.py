@@ -89,3 +89,5 @@ class Innovations:
     """(the likelihood's fitted point, standardised residuals) -> the law."""
     parametric: bool = True
     """False when the likelihood is only a quasi-likelihood, not comparable with true ones."""
+    searched: bool = True
+    """Whether `auto` tries it, if it is parametric."""

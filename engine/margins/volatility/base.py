@@ -24,6 +24,8 @@ class Volatility(ABC):
     coordinates: tuple[Coordinate, ...]
     starts: tuple[tuple[float, ...], ...]
     """One starting point in each region where the likelihood tends to have a peak."""
+    outlier_starts: tuple[tuple[float, ...], ...] = ()
+    """Further peaks that one crash can raise when the likelihood has no heavy tails to absorb it."""
 
     @property
     @abstractmethod

@@ -13,12 +13,14 @@ from engine.margins.volatility.base import VarianceKernel, Volatility
 from engine.numerics.compiling import Array, kernel
 from engine.numerics.coordinates import MAX_PERSISTENCE, PERSISTENCE_AT_BOUND, Coordinate
 
-_OMEGA = Coordinate(1e-8, 100.0, "omega is at its lower bound")
-_ALPHA = Coordinate(0.0, 0.999, "alpha is 0", "alpha is at its upper bound")
+OMEGA = Coordinate(1e-8, 100.0, "omega is at its lower bound")
+ALPHA = Coordinate(0.0, 0.999, "alpha is 0", "alpha is at its upper bound")
 _FALL = Coordinate(0.0, 0.999, "alpha + gamma is 0", "alpha + gamma is at its upper bound")
-_BETA_SHARE = Coordinate(0.0, 1.0, "beta is 0", PERSISTENCE_AT_BOUND)
+BETA_SHARE = Coordinate(0.0, 1.0, "beta is 0", PERSISTENCE_AT_BOUND)
 # (response, persistence): typical of markets, short memory, and a slow drift.
-_REGIONS = ((0.08, 0.96), (0.2, 0.5), (0.012, 0.996))
+REGIONS = ((0.08, 0.96), (0.2, 0.5), (0.012, 0.996))
+# Nearly all news and no memory; and no news, the variance only decaying from its start.
+OUTLIER_REGIONS = ((0.55, 0.7), (0.0, 0.9995))
 
 
 @kernel
@@ -64,13 +66,16 @@ def _variances(
 
 class Garch(Volatility):
     def __init__(self, label: str, *, asymmetric: bool) -> None:
-        responses = (_ALPHA, _FALL) if asymmetric else (_ALPHA,)
+        responses = (ALPHA, _FALL) if asymmetric else (ALPHA,)
         self.label = label
         self.asymmetric = asymmetric
-        self.coordinates = (_OMEGA, *responses, _BETA_SHARE)
-        self.starts = tuple(
-            (1 - total, *[response] * len(responses), (total - response) / (1 - response))
-            for response, total in _REGIONS
+        self.coordinates = (OMEGA, *responses, BETA_SHARE)
+        self.starts, self.outlier_starts = (
+            tuple(
+                (1 - total, *[news] * len(responses), (total - news) / (1 - news))
+                for news, total in regions
+            )
+            for regions in (REGIONS, OUTLIER_REGIONS)
         )
 
     @property

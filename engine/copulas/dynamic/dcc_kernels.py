@@ -1,4 +1,4 @@
-"""The DCC recursion and likelihood, compiled.
+"""The scalar DCC likelihood with its scores, compiled.
 
 Q_t = target + a S_t, where the *surprise* S_{t+1} = b S_t + x_t x_t' - target starts at zero.
 The likelihood cuts the sample into one stretch per SIMD lane. The recursion is linear, so a
@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 
-from engine.numerics.compiling import Array, Indices, dense, kernel
+from engine.numerics.compiling import Array, dense, kernel
 from engine.numerics.lanes import (
     LANES,
     cholesky,
@@ -133,53 +133,3 @@ def likelihood_terms(
     x, dx = dense(quantiles).reshape(-1, LANES), dense(slopes).reshape(-1, LANES)
     terms = _terms(x, dx, size, float(a), float(b), float(nu), dense(targets))
     return from_lanes(terms.reshape(5, steps, LANES), days)
-
-
-@kernel
-def _advance(q: Array, quantiles: Array, a: float, b: float, target: Array) -> None:
-    for x in quantiles:
-        for i in range(x.size):
-            for j in range(x.size):
-                q[i, j] = (1 - a - b) * target[i, j] + a * x[i] * x[j] + b * q[i, j]
-
-
-def advanced(q: Array, quantiles: Array, a: float, b: float, target: Array) -> Array:
-    """Q after the days in `quantiles`."""
-    if not q.shape == target.shape == (quantiles.shape[1],) * 2:
-        raise ValueError("The DCC recursion was given arrays of different sizes.")
-    q = dense(q).copy()
-    _advance(q, dense(quantiles), float(a), float(b), dense(target))
-    return q
-
-
-@kernel
-def _pair_paths(
-    by_series: Array, a: float, b: float, target: Array, pairs: Indices, days: Indices
-) -> Array:
-    out = np.empty((days.size, pairs.shape[0]))
-    for pair in range(pairs.shape[0]):
-        i, j = pairs[pair, 0], pairs[pair, 1]
-        first, second, cross = target[i, i], target[j, j], target[i, j]
-        pulls = (1 - a - b) * first, (1 - a - b) * second, (1 - a - b) * cross
-        reached = 0
-        for row in range(days.size):
-            for t in range(reached, days[row]):
-                x, y = by_series[i, t], by_series[j, t]
-                first = (pulls[0] + a * x * x) + b * first
-                second = (pulls[1] + a * y * y) + b * second
-                cross = (pulls[2] + a * x * y) + b * cross
-            reached = days[row]
-            out[row, pair] = cross / math.sqrt(first * second)
-    return out
-
-
-def pair_correlations(
-    quantiles: Array, a: float, b: float, target: Array, pairs: Indices, days: Indices
-) -> Array:
-    """The correlation of each pair on each of `days`, as [day, pair]."""
-    count, size = quantiles.shape
-    pairs, days = np.array(pairs, np.int64, order="C").reshape(-1, 2), np.array(days, np.int64)
-    in_range = ((pairs >= 0) & (pairs < size)).all() and (np.diff([0, *days, count]) >= 0).all()
-    if not in_range or target.shape != (size, size):
-        raise ValueError("Pairs and ascending days must lie within the sample.")
-    return _pair_paths(dense(quantiles.T), float(a), float(b), dense(target), pairs, days)

@@ -1,0 +1,1 @@
+"""Copulas that move through time."""

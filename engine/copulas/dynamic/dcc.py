@@ -1,0 +1,283 @@
+"""Dynamic conditional correlation (Engle 2002) and its variants.
+
+    Q_t = (1 - a - b) target + a x_{t-1} x_{t-1}' + b Q_{t-1},   Q_1 = target
+
+x are the copula's quantiles, the target is their second-moment matrix, and the day's correlation
+is Q_t scaled to a unit diagonal. Scaling t quantiles to variance 1 would scale every Q alike and
+leave the correlations as they are, so it is skipped.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import linalg
+
+from engine.copulas.base import CopulaFit, Settings
+from engine.copulas.correlation import second_moments, to_correlation
+from engine.copulas.dynamic.dcc_kernels import likelihood_terms
+from engine.copulas.dynamic.fitting import MEMORY_SHARE, NEWS, STARTS, CorrelationDynamics, memory
+from engine.copulas.dynamic.moving import Moving, Recursion, State, checked
+from engine.copulas.elliptical import EllipticalFamily
+from engine.numerics.compiling import Array, Indices, dense, kernel
+from engine.numerics.coordinates import MAX_PERSISTENCE, Coordinate
+from engine.numerics.inference import Scored
+from engine.numerics.lanes import to_lanes
+
+
+@kernel
+def _pair_paths(by_series: Array, terms: Array, pairs: Indices, days: Indices) -> Array:
+    out = np.empty((days.size, pairs.shape[0]))
+    for pair in range(pairs.shape[0]):
+        i, j = pairs[pair, 0], pairs[pair, 1]
+        first, c1, a1, g1, b1 = (
+            terms[i, i, 0],
+            terms[i, i, 1],
+            terms[i, i, 2],
+            terms[i, i, 3],
+            terms[i, i, 4],
+        )
+        second, c2, a2, g2, b2 = (
+            terms[j, j, 0],
+            terms[j, j, 1],
+            terms[j, j, 2],
+            terms[j, j, 3],
+            terms[j, j, 4],
+        )
+        cross, c3, a3, g3, b3 = (
+            terms[i, j, 0],
+            terms[i, j, 1],
+            terms[i, j, 2],
+            terms[i, j, 3],
+            terms[i, j, 4],
+        )
+        reached = 0
+        for row in range(days.size):
+            for t in range(reached, days[row]):
+                x, y = by_series[i, t], by_series[j, t]
+                x_down, y_down = min(x, 0.0), min(y, 0.0)
+                first = b1 * first + (c1 + a1 * x * x + g1 * x_down * x_down)
+                second = b2 * second + (c2 + a2 * y * y + g2 * y_down * y_down)
+                cross = b3 * cross + (c3 + a3 * x * y + g3 * x_down * y_down)
+            reached = days[row]
+            out[row, pair] = cross / (math.sqrt(first) * math.sqrt(second))
+    return out
+
+
+@dataclass(frozen=True, eq=False)
+class Dcc(Recursion):
+    """Entry by entry, Q <- constant + news x x' + falls n n' + memory Q, with n = min(x, 0)."""
+
+    named: dict[str, float]
+    target: Array
+    constant: Array
+    news: Array | float
+    memory: Array | float
+    falls: float = 0.0
+
+    @classmethod
+    def scalar(cls, a: float, b: float, target: Array) -> "Dcc":
+        return cls({"a": a, "b": b}, target, (1 - a - b) * target, a, b)
+
+    @property
+    def params(self) -> dict[str, float]:
+        return self.named
+
+    @property
+    def long_run(self) -> Array:
+        return to_correlation(self.target)
+
+    @property
+    def persistence(self) -> float:
+        return float(np.mean(self.news) + self.falls / 2 + np.mean(self.memory))
+
+    def pair_paths(self, shocks: Array, pairs: Indices, days: Indices) -> Array:
+        if shocks.shape[1] != len(self.target):
+            raise ValueError("The DCC recursion was given arrays of different sizes.")
+        terms = np.stack(
+            np.broadcast_arrays(self.target, self.constant, self.news, self.falls, self.memory), -1
+        )
+        return _pair_paths(dense(shocks.T), dense(terms), *checked(shocks, pairs, days))
+
+    def begin(self) -> State:
+        return (self.target,)
+
+    def step(self, state: State, shocks: Array) -> State:
+        q = (
+            self.constant
+            + self.news * (shocks[..., :, None] * shocks[..., None, :])
+            + self.memory * state[0]
+        )
+        if self.falls:
+            down = np.minimum(shocks, 0)
+            q += self.falls * down[..., :, None] * down[..., None, :]
+        return (q,)
+
+    def matrix(self, state: State) -> Array:
+        return to_correlation(state[0])
+
+
+class ScalarLikelihood:
+    """With analytic scores: over all series at once, or summed over contiguous pairs."""
+
+    def __init__(self, family: EllipticalFamily, scores: Array, contiguous: bool) -> None:
+        self.family, self.days = family, len(scores)
+        sets = (
+            [slice(i, i + 2) for i in range(scores.shape[1] - 1)] if contiguous else [slice(None)]
+        )
+        self.scores = [np.ascontiguousarray(scores[:, columns]) for columns in sets]
+
+    def __call__(self, point: Array, daily_scores: Array) -> float:
+        a, share = point[:2]
+        room, shape = MAX_PERSISTENCE - a, self.family.shape(point[2:].tolist())
+        total, by = 0.0, np.zeros((3, self.days))
+        for scores in self.scores:
+            size = scores.shape[1]
+            x, dx = shape.quantiles(scores), shape.quantile_slopes(scores)
+            cross = second_moments(x, dx)
+            targets = np.stack([second_moments(x), cross + cross.T])
+            terms = likelihood_terms(
+                to_lanes(x), to_lanes(dx), self.days, a, share * room, shape.nu, targets
+            )
+            margins, margins_by_shape = shape.margin_terms(x, dx)
+            total += (shape.radial(terms[1], size) - terms[0] / 2 - margins).sum()
+            by += terms[2:]
+            by[2] += shape.radial_slope(terms[1], size) - margins_by_shape
+        daily_scores[0], daily_scores[1] = by[0] - share * by[1], room * by[1]
+        daily_scores[2:] = by[2 : len(point)]
+        return float(total)
+
+
+class ScalarDcc(CorrelationDynamics):
+    label = "DCC"
+    coordinates: tuple[Coordinate, ...] = (NEWS, MEMORY_SHARE)
+
+    def recursion(self, point: Array, shocks: Array, settings: Settings) -> Recursion:
+        a, share = point.tolist()
+        # With no news, b has no effect, and so no meaning.
+        return Dcc.scalar(a, memory(share, a) if a else 0.0, second_moments(shocks))
+
+    def starts(self, scores: Array) -> Sequence[Sequence[float]]:
+        return STARTS
+
+    def analytic(self, family: EllipticalFamily, scores: Array, estimator: str) -> Scored | None:
+        return (
+            None
+            if estimator == "all-pairs"
+            else ScalarLikelihood(family, scores, estimator == "contiguous")
+        )
+
+
+class AsymmetricDcc(CorrelationDynamics):
+    """Cappiello, Engle and Sheppard (2006): joint falls move correlations by an extra g."""
+
+    label = "Asymmetric DCC"
+    coordinates = (
+        Coordinate(0.0, 0.4, "a is 0", NEWS.at_upper),
+        Coordinate(
+            0.0,
+            0.4,
+            "g is 0 (falls move correlations no more than rises)",
+            "g is at its upper bound",
+        ),
+        MEMORY_SHARE,
+    )
+
+    def recursion(self, point: Array, shocks: Array, settings: Settings) -> Recursion:
+        a, g, share = point.tolist()
+        target, falls = second_moments(shocks), second_moments(np.minimum(shocks, 0))
+        # The constant stays positive definite while a + b + g times this is below 1.
+        largest = float(linalg.eigvalsh(falls, target)[-1])
+        b = memory(share, a + largest * g)
+        return Dcc({"a": a, "b": b, "g": g}, target, (1 - a - b) * target - g * falls, a, b, g)
+
+    def starts(self, scores: Array) -> Sequence[Sequence[float]]:
+        return [(0.8 * a, 0.4 * a, share) for a, share in STARTS]
+
+
+class UntargetedDcc(CorrelationDynamics):
+    """The constant is h times the target, with h free instead of 1 - a - b.
+
+    Scaling h and a together scales Q and leaves the correlations alone, so h shows only in how
+    long Q_1 lingers. Its coordinate, h / (1 - a - b), is therefore kept within a factor of 10.
+    """
+
+    label = "Non-targeted DCC"
+    coordinates = (NEWS, MEMORY_SHARE, Coordinate(0.1, 10.0))
+    caveats = ("the data determines b and the ratio of a to h, but hardly a and h themselves",)
+
+    def recursion(self, point: Array, shocks: Array, settings: Settings) -> Recursion:
+        a, share, ratio = point.tolist()
+        b, target = memory(share, a), second_moments(shocks)
+        h = ratio * (1 - a - b)
+        return Dcc({"a": a, "b": b, "h": h}, target, h * target, a, b)
+
+    def starts(self, scores: Array) -> Sequence[Sequence[float]]:
+        return [(*start, 1.0) for start in STARTS]
+
+
+def _in_blocks(own: Array, pooled: Array, target: Array) -> tuple[Dcc, Array, float]:
+    """From each series' (a, b): the recursion, the values used, and how far they had to be pulled
+    towards the pooled ones for the constant to be positive definite."""
+    for pull in np.linspace(0, 1, 21):
+        used = (1 - pull) * own + pull * pooled
+        a, b = (np.sqrt(np.outer(column, column)) for column in used.T)
+        if np.linalg.eigvalsh((1 - a - b) * target)[0] > 0:
+            break
+    return Dcc({}, target, (1 - a - b) * target, a, b), used, float(pull)
+
+
+class BlockDcc(ScalarDcc):
+    """Billio, Caporin and Gobbo (2006): a and b for each group, and their geometric means between
+    groups. The shape comes from one DCC over all series; each group then refits a and b alone."""
+
+    label = "Block DCC"
+
+    def fit_jointly(
+        self, family: EllipticalFamily, scores: Array, settings: Settings, warm: CopulaFit | None
+    ) -> CopulaFit:
+        pooled = super().fit_jointly(family, scores, settings, warm)
+        process, members = pooled.process, settings.members(scores.shape[1])
+        assert isinstance(process, Moving)
+        fits, notes = {}, list(pooled.notes)
+        own = np.empty((scores.shape[1], 2))
+        for group, columns in members.items():
+            if len(columns) > 1:
+                fits[group] = super().fit_jointly(
+                    family.held_at(process.shape), scores[:, columns], settings, None
+                )
+                notes += [f"in {group}, {note}" for note in fits[group].notes]
+            else:
+                fits[group] = pooled
+                notes.append(f"{group} has one series, and takes a and b from all series")
+            own[columns] = [fits[group].params[name] for name in "ab"]
+        target = second_moments(process.driver.quantiles(scores))
+        recursion, used, pull = _in_blocks(
+            own, np.array([pooled.params[name] for name in "ab"]), target
+        )
+        named = {
+            f"{name} ({g})": float(used[members[g][0], k])
+            for g in members
+            for k, name in enumerate("ab")
+        }
+        errors = {name: error for name, error in pooled.errors.items() if name not in ("a", "b")}
+        if pull:
+            notes.append(
+                f"the groups' own a and b were pulled {pull:.0%} of the way to the common ones, "
+                "which keeps the correlation matrices positive definite"
+            )
+        elif settings.errors:
+            errors |= {
+                f"{name} ({g})": fit.errors[name] for g, fit in fits.items() for name in "ab"
+            }
+        process = replace(process, recursion=replace(recursion, named=named))
+        return CopulaFit(
+            process,
+            float(process.logpdf(scores).sum()),
+            all(fit.converged for fit in (pooled, *fits.values())),
+            tuple(notes),
+            f"{pooled.estimator}, group by group",
+            point=pooled.point,
+            errors=errors,
+        )

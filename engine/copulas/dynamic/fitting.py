@@ -1,0 +1,225 @@
+"""Estimating a correlation recursion: by full or composite likelihood, in one step or two."""
+
+import math
+from abc import abstractmethod
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+from numpy.polynomial import chebyshev
+
+from engine.copulas.base import FULL_LIKELIHOOD, CopulaFit, Dynamics, Family, Settings
+from engine.copulas.correlation import shrinkage_notes
+from engine.copulas.dynamic.moving import Moving, Recursion
+from engine.copulas.elliptical import EllipticalFamily, Shape
+from engine.copulas.estimation import Problem, Solution
+from engine.copulas.gaussian import GaussianFamily
+from engine.copulas.student import StudentShape
+from engine.numerics.compiling import Array, Indices
+from engine.numerics.coordinates import (
+    INVERSE_NU,
+    MAX_NU,
+    MAX_PERSISTENCE,
+    MIN_NU,
+    PERSISTENCE_AT_BOUND,
+    Coordinate,
+)
+from engine.numerics.inference import Scored
+
+# Above this, the full likelihood is slow and biases a downwards (Engle, Shephard and Sheppard 2008).
+MAX_SERIES_FULL_LIKELIHOOD = 48
+LIKELIHOODS = {
+    "full": FULL_LIKELIHOOD,
+    "contiguous": "composite likelihood on contiguous pairs",
+    "all-pairs": "composite likelihood on all pairs",
+}
+# A fit that beats constant correlations by less than this may be on the wrong peak.
+CLEAR_EVIDENCE = 25.0
+
+NEWS = Coordinate(0.0, 0.6, "a is 0 (the correlations do not move)", "a is at its upper bound")
+MEMORY_SHARE = Coordinate(0.0, 1.0, "b is 0", PERSISTENCE_AT_BOUND)
+"""b as a share of the room that the other parameters leave below persistence 1."""
+STARTS = ((0.01, 0.985), (0.02, 0.6), (0.003, 0.998))
+
+
+def memory(share: float, taken: float) -> float:
+    return share * max(MAX_PERSISTENCE - taken, 0.0)
+
+
+class StagedFamily(Family):
+    """A family that takes its correlations from a Gaussian fit, and then estimates the rest."""
+
+    @abstractmethod
+    def on_top(self, gaussian: Moving, scores: Array, settings: Settings) -> CopulaFit: ...
+
+
+def pairs_for(estimator: str, size: int) -> Indices:
+    if estimator == "contiguous":
+        return np.column_stack([np.arange(size - 1), np.arange(1, size)])
+    return np.column_stack(np.triu_indices(size, 1))
+
+
+class CorrelationDynamics(Dynamics):
+    """Subclasses give the recursion and its coordinates; the first coordinate is the news."""
+
+    coordinates: tuple[Coordinate, ...]
+    caveats: tuple[str, ...] = ()
+
+    @abstractmethod
+    def recursion(self, point: Array, shocks: Array, settings: Settings) -> Recursion: ...
+
+    @abstractmethod
+    def starts(self, scores: Array) -> Sequence[Sequence[float]]: ...
+
+    def own_coordinates(self, size: int) -> tuple[Coordinate, ...]:
+        return self.coordinates
+
+    def driver(self, shape: Shape) -> Shape:
+        return shape
+
+    def analytic(self, family: EllipticalFamily, scores: Array, estimator: str) -> Scored | None:
+        return None
+
+    def likelihoods(self, size: int) -> list[str]:
+        """The first is the default."""
+        return sorted(
+            LIKELIHOODS, key=lambda name: name != "contiguous" and size > MAX_SERIES_FULL_LIKELIHOOD
+        )
+
+    def supports(self, family: Family) -> bool:
+        return isinstance(family, EllipticalFamily | StagedFamily)
+
+    def estimators(self, family: Family) -> dict[str, str]:
+        menu = {"auto": "Automatic"} | {
+            name: LIKELIHOODS[name].capitalize() for name in self.likelihoods(2)
+        }
+        has_nu = isinstance(family, EllipticalFamily) and family.coordinates
+        return menu | ({"two-step": "Two steps: Gaussian correlations, then nu"} if has_nu else {})
+
+    def fit(
+        self, family: Family, scores: Array, settings: Settings, warm: CopulaFit | None
+    ) -> CopulaFit:
+        if isinstance(family, EllipticalFamily) and settings.estimator != "two-step":
+            return self.fit_jointly(family, scores, settings, warm)
+        first = self.fit_jointly(GaussianFamily(), scores, settings, warm)
+        assert isinstance(first.process, Moving)
+        staged = family.on_top if isinstance(family, StagedFamily) else _t_on_top
+        second = staged(first.process, scores, settings)
+        return replace(
+            second,
+            converged=first.converged and second.converged,
+            notes=first.notes + second.notes,
+            estimator=f"two steps: a Gaussian copula by {first.estimator}, then {second.estimator}",
+            point=first.point,
+            errors=first.errors | second.errors,
+        )
+
+    def problem(
+        self, family: EllipticalFamily, scores: Array, settings: Settings, estimator: str
+    ) -> Problem:
+        pairs = pairs_for(estimator, scores.shape[1])
+
+        def daily(point: Array) -> Array:
+            process = self.process(family, point, scores, settings)
+            with np.errstate(
+                invalid="ignore", divide="ignore"
+            ):  # The optimiser backs off from NaN.
+                return (
+                    process.logpdf(scores)
+                    if estimator == "full"
+                    else process.pair_logpdf(scores, pairs)
+                )
+
+        return Problem(
+            daily,
+            self.own_coordinates(scores.shape[1]) + family.coordinates,
+            lambda point: self.process(family, point, scores, settings).params,
+            len(scores),
+            self.analytic(family, scores, estimator),
+        )
+
+    def process(
+        self, family: EllipticalFamily, point: Array, scores: Array, settings: Settings
+    ) -> Moving:
+        own, rest = np.split(point, [len(point) - len(family.coordinates)])
+        shape = family.shape(rest.tolist())
+        driver = self.driver(shape)
+        return Moving(self.recursion(own, driver.quantiles(scores), settings), shape, driver)
+
+    def fit_jointly(
+        self, family: EllipticalFamily, scores: Array, settings: Settings, warm: CopulaFit | None
+    ) -> CopulaFit:
+        possible = self.likelihoods(scores.shape[1])
+        estimator = settings.estimator if settings.estimator in possible else possible[0]
+        problem = self.problem(family, scores, settings, estimator)
+        starts = [[*start, *family.start] for start in self.starts(scores)]
+        if warm is not None and warm.point is not None and warm.point[0] > 0:
+            starts.insert(0, warm.point.tolist())
+        found = _search(problem, starts, len(family.start), settings)
+        fit = found.as_fit(
+            self.process(family, found.point, scores, settings),
+            shrinkage_notes(scores) + self.caveats,
+        )
+        return replace(fit, estimator=LIKELIHOODS[estimator], likelihood=LIKELIHOODS[estimator])
+
+
+def _search(
+    problem: Problem, starts: list[list[float]], shape_size: int, settings: Settings
+) -> Solution:
+    optima = [problem.climb(starts[0])]
+    if len(starts) > 1:
+        best = optima[0]
+        still = problem.daily(np.r_[0.0, best.point[1:]]).sum()
+        if not (best.converged and best.loglik > still + CLEAR_EVIDENCE):
+            own = len(best.point) - shape_size
+            optima += [problem.climb([*start[:own], *best.point[own:]]) for start in starts[1:]]
+    return problem.solution(optima, settings)
+
+
+class ByNu:
+    """Numbers that vary smoothly with nu, from their values at a few Chebyshev nodes in ln nu."""
+
+    def __init__(self, lowest: float = MIN_NU, highest: float = MAX_NU, count: int = 24) -> None:
+        self._centre, self._half = math.log(lowest * highest) / 2, math.log(highest / lowest) / 2
+        nodes = chebyshev.chebpts1(count)
+        self.shapes = [StudentShape(math.exp(self._centre + self._half * node)) for node in nodes]
+        self._inverse = np.linalg.inv(chebyshev.chebvander(nodes, count - 1))
+
+    def weights(self, nu: Array) -> Array:
+        """[nu, node]: what each node's value counts for."""
+        position = (np.log(nu) - self._centre) / self._half
+        weights: Array = chebyshev.chebvander(position, len(self.shapes) - 1) @ self._inverse
+        return weights
+
+
+def fit_nu(
+    recursion: Recursion,
+    scores: Array,
+    columns: Sequence[int],
+    settings: Settings,
+    name: str = "nu",
+) -> Solution:
+    """The t likelihood of these columns with the correlations held. One factorisation of each
+    day's matrix serves every nu."""
+    nodes = ByNu()
+    quantiles = np.array([shape.quantiles(scores[:, columns]) for shape in nodes.shapes])
+    log_determinant, *squares = recursion.terms(scores, quantiles, columns)
+    daily = np.array(
+        [
+            shape.logpdf(x, own, log_determinant)
+            for shape, x, own in zip(nodes.shapes, quantiles, squares, strict=True)
+        ]
+    )
+    problem = Problem(
+        lambda point: nodes.weights(1 / point)[0] @ daily,
+        (INVERSE_NU,),
+        lambda point: {name: 1 / point[0]},
+        len(scores),
+    )
+    return problem.solve([[1 / nodes.shapes[int(daily.sum(axis=1).argmax())].nu]], settings, 1e-8)
+
+
+def _t_on_top(gaussian: Moving, scores: Array, settings: Settings) -> CopulaFit:
+    found = fit_nu(gaussian.recursion, scores, range(scores.shape[1]), settings)
+    fit = found.as_fit(replace(gaussian, shape=StudentShape(float(1 / found.point[0]))))
+    return replace(fit, estimator="nu by full likelihood")

@@ -1,0 +1,169 @@
+"""An elliptical copula whose correlations follow a recursion."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.copulas.base import Copula, Process
+from engine.copulas.correlation import cholesky, tau_of_correlation
+from engine.copulas.dynamic.matrix_terms import matrix_terms
+from engine.copulas.elliptical import Elliptical, Shape
+from engine.numerics.compiling import Array, Indices
+
+State = tuple[Array, ...]
+# Never hold a number for every day and pair of a large panel.
+NUMBERS_AT_ONCE = 12_000_000
+
+
+def checked(shocks: Array, pairs: Indices, days: Indices) -> tuple[Indices, Indices]:
+    """Pairs and days as kernels take them."""
+    pairs, days = np.array(pairs, np.int64, order="C").reshape(-1, 2), np.array(days, np.int64)
+    in_order = (np.diff(days, prepend=0, append=len(shocks)) >= 0).all()
+    if not (in_order and ((pairs >= 0) & (pairs < shocks.shape[1])).all()):
+        raise ValueError("Pairs and ascending days must lie within the sample.")
+    return pairs, days
+
+
+def in_batches(items: Indices, numbers_each: int) -> list[Indices]:
+    return np.array_split(
+        items, min(len(items), math.ceil(len(items) * max(numbers_each, 1) / NUMBERS_AT_ONCE))
+    )
+
+
+class Recursion(ABC):
+    """How past shocks, [day, series], set each day's correlations."""
+
+    @property
+    @abstractmethod
+    def params(self) -> dict[str, float]: ...
+
+    @property
+    @abstractmethod
+    def long_run(self) -> Array: ...
+
+    @property
+    @abstractmethod
+    def persistence(self) -> float: ...
+
+    @property
+    def parameter_count(self) -> int:
+        return len(self.params) + math.comb(len(self.long_run), 2)
+
+    @abstractmethod
+    def pair_paths(self, shocks: Array, pairs: Indices, days: Indices) -> Array:
+        """Correlations as [day, pair]."""
+
+    @abstractmethod
+    def begin(self) -> State: ...
+
+    @abstractmethod
+    def step(self, state: State, shocks: Array) -> State:
+        """One day on. Any leading axes of `shocks` are separate paths."""
+
+    @abstractmethod
+    def matrix(self, state: State) -> Array: ...
+
+    def matrices(self, shocks: Array, days: Indices) -> Iterator[Array]:
+        size = shocks.shape[1]
+        rows, columns = np.tril_indices(size, -1)
+        for batch in in_batches(days, len(rows)):
+            for correlations in self.pair_paths(shocks, np.column_stack([rows, columns]), batch):
+                matrix = np.eye(size)
+                matrix[rows, columns] = matrix[columns, rows] = correlations
+                yield matrix
+
+    def terms(self, shocks: Array, quantiles: Array, columns: Sequence[int]) -> Array:
+        """As `matrix_terms`, for the given columns."""
+        pairs = np.asarray(columns)[np.column_stack(np.tril_indices(len(columns), -1))]
+        batches = in_batches(np.arange(len(shocks)), len(pairs))
+        return np.hstack(
+            [
+                matrix_terms(self.pair_paths(shocks, pairs, days), quantiles[:, days])
+                for days in batches
+            ]
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Moving(Process):
+    recursion: Recursion
+    shape: Shape
+    driver: Shape
+    """The scale on which grades are shocks: the copula's own, or the Gaussian."""
+
+    def copula(self, correlation: Array) -> Copula:
+        return Elliptical(correlation, self.shape)
+
+    def draw(self, factors: Array, count: int, rng: np.random.Generator) -> Array:
+        """Scores as [draw, series], each draw with its own Cholesky factor."""
+        white = self.shape.draw(factors.shape[-1], count, rng).T
+        return self.shape.scores((factors @ white[..., None])[..., 0])
+
+    @property
+    def long_run(self) -> Copula:
+        return self.copula(self.recursion.long_run)
+
+    @property
+    def params(self) -> dict[str, float]:
+        return self.recursion.params | self.long_run.params
+
+    @property
+    def parameter_count(self) -> int:
+        return self.recursion.parameter_count + len(self.long_run.params)
+
+    @property
+    def persistence(self) -> float:
+        return self.recursion.persistence
+
+    def logpdf(self, scores: Array) -> Array:
+        quantiles, columns = self.shape.quantiles(scores), range(scores.shape[1])
+        log_determinant, squares = self.recursion.terms(
+            self.driver.quantiles(scores), quantiles[None], columns
+        )
+        return self.shape.logpdf(quantiles, squares, log_determinant)
+
+    def pair_logpdf(self, scores: Array, pairs: Indices) -> Array:
+        """Each day's sum of the pairs' log densities: the composite likelihood."""
+        shocks, quantiles = self.driver.quantiles(scores), self.shape.quantiles(scores)
+        uses = np.bincount(pairs.ravel(), minlength=scores.shape[1])
+        total: Array = -self.shape.radial(quantiles**2, 1) @ uses
+        for batch in in_batches(pairs, 16 * len(scores)):
+            rho = self.recursion.pair_paths(shocks, batch, np.arange(len(scores)))
+            x, y, determinant = quantiles[:, batch[:, 0]], quantiles[:, batch[:, 1]], 1 - rho**2
+            squares = (x - rho * y) ** 2 / determinant + y**2
+            total += (self.shape.radial(squares, 2) - np.log(determinant) / 2).sum(axis=1)
+        return total
+
+    def copulas(self, scores: Array, days: Indices) -> Iterator[Copula]:
+        return map(self.copula, self.recursion.matrices(self.driver.quantiles(scores), days))
+
+    def tau_paths(self, scores: Array, pairs: Indices, days: Indices) -> Array:
+        return tau_of_correlation(
+            self.recursion.pair_paths(self.driver.quantiles(scores), pairs, days)
+        )
+
+    def tail_paths(self, scores: Array, pairs: Indices, days: Indices) -> Array:
+        return self.shape.tail_coefficient(
+            self.recursion.pair_paths(self.driver.quantiles(scores), pairs, days)
+        )
+
+    def simulate(self, scores: Array, horizon: int, draws: int, rng: np.random.Generator) -> Array:
+        if horizon == 1:
+            return next(self.copulas(scores, np.array([len(scores)]))).simulate(draws, rng)[None]
+        recursion, size = self.recursion, scores.shape[1]
+        today = recursion.begin()
+        for shocks in self.driver.quantiles(scores):
+            today = recursion.step(today, shocks)
+        paths = np.empty((horizon, draws, size))
+        for batch in in_batches(np.arange(draws), 16 * size**2):
+            state = today
+            for period in range(horizon):
+                drawn = self.draw(cholesky(recursion.matrix(state)), len(batch), rng)
+                paths[period, batch], state = (
+                    drawn,
+                    recursion.step(state, self.driver.quantiles(drawn)),
+                )
+        return paths

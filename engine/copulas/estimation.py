@@ -1,0 +1,69 @@
+"""Maximising a likelihood that is given day by day, with its bounds and standard errors."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.copulas.base import CopulaFit, Process, Settings
+from engine.numerics.compiling import Array
+from engine.numerics.coordinates import Coordinate, bounds_reached, box
+from engine.numerics.inference import Scored, differenced, standard_errors
+from engine.numerics.optimiser import Optimum, maximise
+
+TOLERANCE = 1e-6
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    point: Array
+    loglik: float
+    converged: bool
+    bounds: tuple[str, ...]
+    errors: dict[str, float]
+
+    def as_fit(self, process: Process, notes: tuple[str, ...] = ()) -> CopulaFit:
+        notes = tuple(dict.fromkeys(self.bounds + notes))
+        return CopulaFit(
+            process, self.loglik, self.converged, notes, point=self.point, errors=self.errors
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    daily: Callable[[Array], Array]
+    """A point -> each day's log-likelihood."""
+    coordinates: tuple[Coordinate, ...]
+    named: Callable[[Array], Mapping[str, float]]
+    days: int
+    analytic: Scored | None = None
+    """The same likelihood with its scores, where those are worth having by hand."""
+
+    @property
+    def scored(self) -> Scored:
+        return self.analytic or differenced(self.daily, self.coordinates)
+
+    def climb(self, start: Sequence[float] | Array, tolerance: float = TOLERANCE) -> Optimum:
+        return maximise(
+            self.scored, np.array(start, float), *box(self.coordinates), self.days, tolerance
+        )
+
+    def errors(self, point: Array) -> dict[str, float]:
+        return standard_errors(self.scored, point, self.coordinates, self.days, self.named)
+
+    def solution(self, optima: Iterable[Optimum], settings: Settings) -> Solution:
+        """The highest; of several as high as each other, one that converged."""
+        best = max(
+            optima,
+            key=lambda found: np.nan_to_num(found.loglik, nan=-np.inf) + 1e-4 * found.converged,
+        )
+        errors = self.errors(best.point) if settings.errors else {}
+        return Solution(*best, bounds_reached(self.coordinates, best.point), errors)
+
+    def solve(
+        self,
+        starts: Iterable[Sequence[float] | Array],
+        settings: Settings,
+        tolerance: float = TOLERANCE,
+    ) -> Solution:
+        return self.solution((self.climb(start, tolerance) for start in starts), settings)

@@ -1,0 +1,48 @@
+"""Multivariate t innovations: a benchmark, and no copula.
+
+It takes the standardised residuals of Gaussian quasi-likelihood margins, and replaces their normal
+law by one t for all. Its log density is what that adds to the margins' own likelihood.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.copulas.elliptical import Shape
+from engine.copulas.gaussian import GaussianShape
+from engine.copulas.student import StudentFamily, StudentShape
+from engine.numerics.compiling import Array
+
+
+@dataclass(frozen=True)
+class JointTShape(StudentShape):
+    @property
+    def _stretch(self) -> float:
+        return math.sqrt(self.nu / (self.nu - 2))
+
+    def quantiles(self, scores: Array) -> Array:
+        return scores * self._stretch
+
+    def scores(self, quantiles: Array) -> Array:
+        return quantiles / self._stretch
+
+    def quantile_slopes(self, scores: Array) -> Array:
+        return scores * self._stretch**3
+
+    def margin_terms(self, quantiles: Array, slopes: Array) -> tuple[Array, Array]:
+        size, (normal, _) = (
+            quantiles.shape[1],
+            GaussianShape().margin_terms(self.scores(quantiles), slopes),
+        )
+        return normal - size * math.log(self._stretch), np.full(
+            len(normal), -size * self._stretch**2
+        )
+
+
+class JointTFamily(StudentFamily):
+    label = "multivariate t"
+
+    def shape(self, point: Sequence[float]) -> Shape:
+        return JointTShape(float(1 / point[0]))

@@ -1,0 +1,153 @@
+"""Regular vines, through pyvinecopulib: a copula of its own for each pair, tree by tree."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from engine.copulas.base import (
+    PLAIN,
+    Copula,
+    CopulaFit,
+    Family,
+    Mask,
+    Probability,
+    Settings,
+    Static,
+)
+from engine.numerics.compiling import Array
+from engine.numerics.counting import dominated_share, kendall_matrix
+
+_FAMILIES = {
+    "indep": "Independence",
+    "gaussian": "Gaussian",
+    "student": "Student t",
+    "clayton": "Clayton",
+    "gumbel": "Gumbel",
+    "frank": "Frank",
+    "joe": "Joe",
+    "bb1": "BB1",
+}
+_TAIL_DEPTH = 0.01
+
+
+@dataclass(frozen=True)
+class Edge:
+    first: int
+    second: int
+    family: str
+    tau: float
+    lower: float
+    upper: float
+
+
+def _grades(scores: Array) -> Array:
+    """pyvinecopulib takes plain grades, and itself trims them to 1e-10 from either end."""
+    return np.asfortranarray(special.ndtr(scores))
+
+
+@dataclass(frozen=True)
+class Vine(Copula):
+    description: str
+    """pyvinecopulib's JSON."""
+    dimension: int
+    simulated = True
+
+    @cached_property
+    def _vine(self) -> Any:
+        import pyvinecopulib
+
+        return pyvinecopulib.Vinecop.from_json(self.description)
+
+    @cached_property
+    def _sample(self) -> Array:
+        count = int(np.clip(2_000_000 / math.comb(self.dimension, 2), 20_000, 200_000))
+        return special.ndtr(self.simulate(count, np.random.default_rng(0)))
+
+    @property
+    def params(self) -> dict[str, float]:
+        return {}
+
+    @property
+    def parameter_count(self) -> int:
+        return round(self._vine.npars)
+
+    @property
+    def first_tree(self) -> list[Edge]:
+        edges = []
+        for k in range(self.dimension - 1):
+            pair = self._vine.get_pair_copula(0, k)
+            name = _FAMILIES[pair.family.name]
+            name = {0: name, 180: f"Survival {name}"}.get(pair.rotation, f"{name} {pair.rotation}°")
+            ends = int(self._vine.order[k]) - 1, int(self._vine.matrix[0, k]) - 1
+            edges.append(Edge(*ends, name, pair.tau, *np.diag(pair.taildep).tolist()))
+        return edges
+
+    def logpdf(self, scores: Array) -> Array:
+        return np.asarray(self._vine.logpdf(_grades(scores)))
+
+    def simulate(self, count: int, rng: np.random.Generator) -> Array:
+        return special.ndtri(self._vine.inverse_rosenblatt(rng.random((self.dimension, count)).T))
+
+    def rosenblatt(self, scores: Array) -> Array:
+        return np.asarray(self._vine.rosenblatt(_grades(scores)))
+
+    def orthant(self, grades: Array, above: Mask) -> Probability:
+        signs, count = np.where(above, -1.0, 1.0), len(self._sample)
+        share = dominated_share(self._sample * signs, grades * signs)
+        return Probability(share, 3 * np.sqrt(np.maximum(share * (1 - share), 1 / count) / count))
+
+    def _with_first_tree(self, matrix: Array, measure: str) -> Array:
+        for edge in self.first_tree:
+            matrix[edge.first, edge.second] = matrix[edge.second, edge.first] = getattr(
+                edge, measure
+            )
+        return self._off_diagonal(matrix)
+
+    @cached_property
+    def _tau(self) -> Array:
+        return self._with_first_tree(kendall_matrix(self._sample), "tau")
+
+    def tau(self) -> Array:
+        return self._tau
+
+    def tail_dependence(self) -> tuple[Array, Array]:
+        """Exact in the first tree. Other pairs have no formula, and get their rate at 1%."""
+        extremes = (
+            (grades < _TAIL_DEPTH).astype(float) for grades in (self._sample, 1 - self._sample)
+        )
+        lower, upper = (own.T @ own / (len(own) * _TAIL_DEPTH) for own in extremes)
+        return self._with_first_tree(lower, "lower"), self._with_first_tree(upper, "upper")
+
+
+class VineFamily(Family):
+    label = "Vine"
+    summary = "Each pair has a copula of its own, so tails can differ by pair and by side."
+
+    @property
+    def max_series(self) -> int:
+        return 30
+
+    @property
+    def estimators(self) -> dict[str, str]:
+        return {"auto": "Inverting Kendall's tau", "full": "Maximum likelihood, with BB1 (slow)"}
+
+    def fit(self, scores: Array, settings: Settings = PLAIN) -> CopulaFit:
+        import pyvinecopulib as pv
+
+        thorough = settings.estimator == "full"
+        controls = pv.FitControlsVinecop(
+            family_set=[
+                getattr(pv.BicopFamily, name) for name in _FAMILIES if thorough or name != "bb1"
+            ],
+            parametric_method="mle" if thorough else "itau",
+            selection_criterion="bic",
+        )
+        found = pv.Vinecop.from_data(_grades(scores), controls=controls)
+        vine = Vine(found.to_json(), scores.shape[1])
+        method = "maximum likelihood" if thorough else "inverting Kendall's tau"
+        estimator = f"{method}, pair by pair, with each family chosen by BIC"
+        return CopulaFit(Static(vine), float(vine.logpdf(scores).sum()), True, estimator=estimator)

@@ -1,0 +1,50 @@
+"""Tail coefficients from the best family for each pair."""
+
+import itertools
+from concurrent.futures import Executor
+
+import numpy as np
+import pandas as pd
+
+from engine.copulas import FAMILIES
+from engine.limits import require_between
+from engine.numerics.compiling import Array
+from engine.parallel import Progress, run_all, single_threaded_blas
+
+MAX_SERIES = 60
+_CANDIDATES = (
+    "gaussian",
+    "t",
+    "frank",
+    "clayton",
+    "gumbel",
+    "joe",
+    "survival-clayton",
+    "survival-gumbel",
+    "survival-joe",
+)
+
+
+def _best(scores: Array) -> tuple[str, float, float]:
+    with single_threaded_blas():
+        fits = {FAMILIES[name].label: FAMILIES[name].fit(scores) for name in _CANDIDATES}
+    label = max(fits, key=lambda own: fits[own].loglik - fits[own].process.parameter_count)
+    lower, upper = fits[label].process.long_run.tail_dependence()
+    return label, float(lower[0, 1]), float(upper[0, 1])
+
+
+def best_pair_copulas(
+    scores: Array, executor: Executor | None, progress: Progress | None
+) -> pd.DataFrame:
+    """By AIC; a row for each pair, in the order of `np.triu_indices`."""
+    require_between(scores.shape[1], 2, MAX_SERIES, "For pairwise fits, the number of series")
+    pairs = [scores[:, pair] for pair in itertools.combinations(range(scores.shape[1]), 2)]
+    return pd.DataFrame(
+        run_all(_best, pairs, executor, progress), columns=["Best copula", "Lower", "Upper"]
+    )
+
+
+def as_matrix(values: Array, names: list[str]) -> pd.DataFrame:
+    matrix, above = np.eye(len(names)), np.triu_indices(len(names), 1)
+    matrix[above] = matrix.T[above] = values
+    return pd.DataFrame(matrix, names, names)

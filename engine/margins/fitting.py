@@ -1,0 +1,157 @@
+"""Estimating a margin, and choosing among margins."""
+
+import itertools
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from engine.errors import look_up
+from engine.margins import likelihood
+from engine.margins.innovations import INNOVATIONS
+from engine.margins.margin import Candidate, Margin, MarginSpec
+from engine.margins.means import MEAN_ALIASES, MEANS, ORDERS, arma_name
+from engine.margins.volatility import VOLATILITIES
+from engine.numerics.compiling import Array, dense
+from engine.numerics.coordinates import box
+from engine.numerics.criteria import CRITERIA, criterion
+from engine.numerics.inference import standard_errors
+from engine.numerics.optimiser import Optimum
+
+AUTO = "auto"
+MENUS = {
+    part: {name: entry.label for name, entry in registry.items()} | {AUTO: "Best per series"}
+    for part, registry in (
+        ("mean", MEANS),
+        ("volatility", VOLATILITIES),
+        ("innovations", INNOVATIONS),
+    )
+}
+
+
+@dataclass(frozen=True)
+class MarginChoice:
+    """A specification in which any part may be left to the data."""
+
+    mean: str
+    volatility: str
+    innovations: str
+    criterion: str = "aic"
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "mean", MEAN_ALIASES.get(self.mean, self.mean))
+        look_up(MENUS["mean"], self.mean, "mean")
+        look_up(MENUS["volatility"], self.volatility, "volatility model")
+        look_up(MENUS["innovations"], self.innovations, "innovation law")
+        look_up(CRITERIA, self.criterion, "criterion")
+
+    @property
+    def searches(self) -> bool:
+        return AUTO in (self.mean, self.volatility, self.innovations)
+
+    @property
+    def label(self) -> str:
+        best = f"best-{CRITERIA[self.criterion]}"
+        parts = {part: getattr(self, part) for part in MENUS}
+        return ", ".join(
+            f"{best if name == AUTO else MENUS[part][name]} {part}" for part, name in parts.items()
+        )
+
+    def candidates(self) -> list[MarginSpec]:
+        searched = (
+            [arma_name(*orders) for orders in ORDERS],
+            list(VOLATILITIES),
+            [name for name, entry in INNOVATIONS.items() if entry.parametric and entry.searched],
+        )
+        chosen = (self.mean, self.volatility, self.innovations)
+        options = [
+            every if own == AUTO else [own] for own, every in zip(chosen, searched, strict=True)
+        ]
+        return list(itertools.starmap(MarginSpec, itertools.product(*options)))
+
+
+class Fitter:
+    """One series' optima. An ARMA mean starts from those of the orders below it, so that it can
+    never fit worse than they do, and a search computes each order once."""
+
+    def __init__(self, returns: Array) -> None:
+        self.scale = float(dense(returns).std())
+        self.scaled = dense(returns) / self.scale
+        self._optima: dict[MarginSpec, Optimum] = {}
+
+    def _climb(self, spec: MarginSpec, starts: Array) -> Optimum:
+        return likelihood.best_optimum(spec.kernels, self.scaled, starts, *box(spec.coordinates))[0]
+
+    def optimum(self, spec: MarginSpec) -> Optimum:
+        if spec not in self._optima:
+            self._optima[spec] = self._climb(spec, self._starts(spec))
+        return self._optima[spec]
+
+    def _starts(self, spec: MarginSpec) -> Array:
+        mean = MEANS[spec.mean]
+        p, q = mean.ar_order, mean.ma_order
+        if not p + q:
+            return spec.starts(self.scaled)
+        lower_orders = [((p - 1, q), p)] * (p > 0) + [((p, q - 1), p + q)] * (q > 0)
+        starts = [
+            np.insert(self.optimum(replace(spec, mean=arma_name(*orders))).point, new_place, 0.0)
+            for orders, new_place in lower_orders
+        ]
+        starts += [
+            np.r_[starts[0][0], ridge, starts[0][1 + p + q :]] for ridge in mean.cancelling_starts()
+        ]
+        return np.array(starts)
+
+    def loglik(self, optimum: Optimum) -> float:
+        return optimum.loglik - len(self.scaled) * math.log(self.scale)
+
+    def margin(self, spec: MarginSpec, optimum: Optimum) -> Margin:
+        means, variances = likelihood.run_filter(spec.kernels, optimum.point, self.scaled)
+        innovations = (self.scaled - means[:-1]) / np.sqrt(variances[:-1])
+        law = INNOVATIONS[spec.innovations].law(spec.split(optimum.point)[2], innovations)
+        return Margin(spec, optimum.point, self.scale, law, self.loglik(optimum), optimum.converged)
+
+    def refit(self, last: Margin) -> Margin:
+        """The specification of a nearby window, starting from its fit as well."""
+        starts = np.vstack([last.point, self._starts(last.spec)])
+        return self.margin(last.spec, self._climb(last.spec, starts))
+
+
+def fit_margin(returns: Array, choice: MarginChoice | MarginSpec) -> Margin:
+    """Maximum likelihood; with parts left open, the converged candidate with the best criterion."""
+    fitter = Fitter(returns)
+    specs = [choice] if isinstance(choice, MarginSpec) else choice.candidates()
+    if isinstance(choice, MarginSpec) or not choice.searches:
+        return fitter.margin(specs[0], fitter.optimum(specs[0]))
+    found = [
+        Candidate(spec, fitter.loglik(own), own.converged)
+        for spec in specs
+        for own in [fitter.optimum(spec)]
+    ]
+    found.sort(
+        key=lambda c: (
+            not c.converged,
+            criterion(choice.criterion, c.loglik, len(c.spec.coordinates), len(returns)),
+        )
+    )
+    return replace(
+        fitter.margin(found[0].spec, fitter.optimum(found[0].spec)), ranking=tuple(found)
+    )
+
+
+def margin_errors(margin: Margin, returns: Array) -> dict[str, float]:
+    """Robust standard errors (Bollerslev and Wooldridge 1992) of the likelihood's parameters."""
+    spec, scaled = margin.spec, returns / margin.scale
+    entry = INNOVATIONS[spec.innovations]
+
+    def scored(point: Array, scores: Array) -> float:
+        optimum, scores[:] = likelihood.best_optimum(
+            spec.kernels, scaled, point[None], point, point
+        )
+        return optimum.loglik
+
+    def named(point: Array) -> dict[str, float]:
+        law = entry.law(spec.split(point)[2], scaled) if entry.parametric else margin.law
+        return replace(margin, point=point, law=law).params
+
+    return standard_errors(scored, margin.point, spec.coordinates, len(returns), named)

@@ -1,0 +1,22 @@
+"""Hansen's (1994) skewed t.
+
+It is the Fernandez-Steel law under another name, with lambda = (xi^2 - 1) / (xi^2 + 1): both
+stretch the two halves of a t by different amounts. The fits are therefore the same.
+"""
+
+from engine.margins.innovations.base import Innovations
+from engine.margins.innovations.skew_t import SKEW_T, SkewT
+
+
+class Hansen(SkewT):
+    @property
+    def params(self) -> dict[str, float]:
+        return {"nu": self.nu, "lambda": (self.skew**2 - 1) / (self.skew**2 + 1)}
+
+
+HANSEN = Innovations(
+    "Hansen skewed t",
+    SKEW_T.likelihood,
+    lambda point, residuals: Hansen(float(1 / point[0]), float(point[1])),
+    searched=False,
+)

@@ -1,0 +1,115 @@
+"""What to fit."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from engine.copulas import DYNAMICS, FAMILIES, dynamics_for
+from engine.copulas.base import Dynamics, Family, Settings
+from engine.copulas.joint_t import JointTFamily
+from engine.errors import InputError, listing, look_up, require_known
+from engine.margins.fitting import MENUS, MarginChoice
+
+
+@dataclass(frozen=True, kw_only=True)
+class Model:
+    mean: str = "constant"
+    volatility: str = "gjr"
+    innovations: str = "t"
+    copula: str = "t"
+    dynamics: str = ""
+    """Left out, DCC where the copula allows it, and else static."""
+    estimator: str = "auto"
+    criterion: str = "aic"
+    """By which the parts of a margin that are 'auto' are chosen."""
+    memory: int = 0
+    """The Tse-Tsui window; 0 for the default."""
+    overrides: Mapping[str, Mapping[str, str]] = field(default_factory=dict, hash=False)
+    """For single series, other parts of the margin: {"AAPL": {"volatility": "egarch"}}."""
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "mean", self.margin.mean)
+        object.__setattr__(
+            self, "overrides", {name: dict(own) for name, own in self.overrides.items()}
+        )
+        for name, own in self.overrides.items():
+            for part in own:
+                look_up(MENUS, part, "part of a margin")
+            self.margin_for(name)
+        family = look_up(FAMILIES, self.copula, "copula")
+        possible = dynamics_for(self.copula)
+        if not self.dynamics:
+            object.__setattr__(self, "dynamics", "dcc" if "dcc" in possible else "static")
+        dynamics = look_up(DYNAMICS, self.dynamics, "dynamics")
+        if self.dynamics not in possible:
+            able = (other.label for other in FAMILIES.values() if dynamics.supports(other))
+            raise InputError(
+                f"The {family.label} copula has no {dynamics.label} form. Choose static "
+                f"dynamics, or one of the copulas that have it: {listing(able)}."
+            )
+        look_up(
+            dynamics.estimators(family),
+            self.estimator,
+            f"estimator for the {self.copula_label} copula:",
+        )
+
+    @property
+    def margin(self) -> MarginChoice:
+        return MarginChoice(self.mean, self.volatility, self.innovations, self.criterion)
+
+    def margin_for(self, name: str) -> MarginChoice:
+        return replace(self.margin, **self.overrides.get(name, {}))
+
+    def margins_for(self, names: Sequence[str]) -> list[MarginChoice]:
+        require_known(list(self.overrides), list(names))
+        return [self.margin_for(name) for name in names]
+
+    @property
+    def family(self) -> Family:
+        return FAMILIES[self.copula]
+
+    @property
+    def motion(self) -> Dynamics:
+        return DYNAMICS[self.dynamics]
+
+    @property
+    def copula_label(self) -> str:
+        return f"{self.motion.label} {self.family.label}"
+
+    def with_copula(self, copula: str, dynamics: str = "static") -> "Model":
+        """On the same margins. The estimator stays only if the copula does."""
+        same = (copula, dynamics) == (self.copula, self.dynamics)
+        return replace(
+            self, copula=copula, dynamics=dynamics, estimator=self.estimator if same else "auto"
+        )
+
+    def settings(
+        self, names: Sequence[str], groups: Mapping[str, str] | None, **others: Any
+    ) -> Settings:
+        most = min(self.family.max_series, self.motion.max_series)
+        if len(names) > most:
+            raise InputError(
+                f"The {self.copula_label} copula takes at most {most} series, and there are "
+                f"{len(names)}. Choose fewer series, or another copula."
+            )
+        own_groups = tuple(groups.get(name, "Other") for name in names) if groups else ()
+        return Settings(tuple(names), own_groups, self.estimator, self.memory, **others)
+
+
+@dataclass(frozen=True, kw_only=True)
+class JointT(Model):
+    """The benchmark with multivariate t innovations, in place of margins' laws and a copula."""
+
+    @classmethod
+    def like(cls, model: Model, dynamics: str) -> "JointT":
+        return cls(
+            mean=model.mean,
+            volatility=model.volatility,
+            innovations="normal",
+            dynamics=dynamics,
+            criterion=model.criterion,
+        )
+
+    @property
+    def family(self) -> Family:
+        return JointTFamily()

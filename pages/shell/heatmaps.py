@@ -1,0 +1,23 @@
+"""Choosing how much of a large heatmap to see."""
+
+from engine.data.panel import Panel
+from engine.report.heatmaps import ALL_SERIES, GROUP_AVERAGES, ORDERS, View, group_names, usual_zoom
+from pages.shell import controls
+
+_INSIDE = "Inside groups"
+
+
+def pick_view(panel: Panel) -> View:
+    groups = group_names(panel)
+    if len(groups) < 2:
+        return View()
+    zoom: str | tuple[str, str]
+    zoom = controls.select(
+        "Show", "zoom", [ALL_SERIES, GROUP_AVERAGES, _INSIDE], usual_zoom(panel), width=170
+    )
+    if zoom == GROUP_AVERAGES:
+        return View(zoom=zoom)
+    if zoom == _INSIDE:
+        first = controls.select("Group", "zoom_first", groups, width=190)
+        zoom = first, controls.select("Together with", "zoom_second", groups, first, width=190)
+    return View(controls.switch("Order", "heatmap_order", ORDERS), zoom)
