@@ -33,3 +33,9 @@ def too_many_series(count: int) -> str:
 
 def too_many_dates(count: int) -> str:
     return f"There are {count:,} dates, and the limit is {MAX_DATES:,}. Keep a shorter span, one row a day."
+
+
+def require_draws(draws: int, series: int) -> None:
+    require_between(
+        draws, 1, min(MAX_DRAWS, MAX_SIMULATED_NUMBERS // 4 // series), "The number of draws"
+    )

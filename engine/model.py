@@ -108,7 +108,7 @@ class Fit:
 
     def simulate_paths(self, draws: int, horizon: int, seed: int) -> Array:
         """As [period, draw, series]."""
-        limits.require_between(draws, 1, limits.MAX_DRAWS, "The number of draws")
+        limits.require_draws(draws, len(self.margins))
         most_periods = limits.MAX_SIMULATED_NUMBERS // (draws * len(self.margins))
         limits.require_between(horizon, 1, most_periods, "With this many draws, the horizon")
         with single_threaded_blas():

@@ -25,18 +25,29 @@ def shared_pool() -> Executor:
     return ThreadPoolExecutor(CORES, thread_name_prefix="copulascope")
 
 
+@cache
+def background_pool() -> Executor:
+    return ThreadPoolExecutor(CORES, thread_name_prefix="copulascope-background")
+
+
 def run_all(
     task: Callable[[Item], Result],
     items: Sequence[Item],
     executor: Executor | None,
     progress: Progress | None = None,
+    finished: Callable[[int, Result], None] | None = None,
 ) -> list[Result]:
-    """Apply `task` to every item; with no executor, on the calling thread."""
+    """Apply `task` to every item; with no executor, on the calling thread.
+
+    `finished` gets each position and result as it arrives.
+    """
     results: dict[int, Result] = {}
     running: dict[Future[Result], int] = {}
 
     def record(position: int, result: Result) -> None:
         results[position] = result
+        if finished:
+            finished(position, result)
         if progress:
             progress(len(results), len(items))
 

@@ -11,20 +11,22 @@ import numpy as np
 import pandas as pd
 
 from engine.cache.store import Store
+from engine.copulas import dynamics_for
 from engine.copulas.base import CopulaFit, Settings
 from engine.data.panel import Panel
 from engine.dependence import kendall
 from engine.dependence.ranks import rank_grades, rank_scores
 from engine.errors import InputError
+from engine.limits import require_between
 from engine.margins.fitting import MarginChoice
 from engine.margins.margin import Margin
 from engine.model import Fit, filter_margins, fit_copula, fit_margins, scores_of
 from engine.numerics.compiling import Array
 from engine.parallel import Progress
-from engine.risk.forecasters import CopulaForecaster
-from engine.risk.measures import require_levels, var_and_es
+from engine.risk.blocks import Backtest, Job, Plan
+from engine.risk.forecasters import Forecaster
 from engine.risk.portfolio import Portfolio
-from engine.risk.rolling import Backtest, Job, Plan, run_job
+from engine.risk.rolling import run_job
 from engine.specification import Model
 
 Result = TypeVar("Result")
@@ -130,6 +132,11 @@ class Study:
     def with_copula(self, family: str, dynamics: str = "static") -> "Study":
         return self.using(self.model.with_copula(family, dynamics))
 
+    def with_family(self, family: str) -> "Study":
+        """With the study's own dynamics, where the family has them."""
+        kept = self.model.dynamics in dynamics_for(family) and self.model.motion.draws_scenarios
+        return self.with_copula(family, self.model.dynamics if kept else "static")
+
     def shocks(self, names: Sequence[str], filtered: bool) -> Array:
         """The series' standardised residuals, or their returns as they came."""
         values: Array = self.panel.returns.to_numpy()[:, self.panel.columns_of(list(names))]
@@ -160,25 +167,33 @@ class Study:
             lambda _: kendall.fan(fit.copula.process.tau_paths, fit.scores, fit.returns.index),
         )
 
-    def risk_forecast(self, portfolio: Portfolio, levels: Sequence[float]) -> pd.DataFrame:
-        """Next period's VaR and ES by level, from the fit to all the data."""
-        require_levels(levels, FORECAST_DRAWS)
-        fit, weights = self.fit, portfolio.vector(self.panel.names)
-
-        def simulate(_: Progress | None) -> pd.DataFrame:
-            scenarios = fit.simulate_paths(FORECAST_DRAWS, 1, self.seed)[0]
-            ordered = np.sort(portfolio.simple(scenarios) @ weights)
-            risks = np.array([var_and_es(ordered, level) for level in levels])
-            return pd.DataFrame(risks, list(levels), ["VaR", "ES"])
-
+    def scenarios(self, horizon: int) -> Array:
+        """Each series' log return over the next `horizon` periods, as [draw, series]."""
+        require_between(horizon, 1, 250, "The horizon")
+        fit, size = self.fit, len(self.panel.names)
+        # Beyond one period each path carries a correlation matrix of its own.
+        affordable = 2_000_000 // size if horizon == 1 else 40_000_000 // (horizon * size**2)
+        draws = min(max(affordable // 1000 * 1000, 5000), FORECAST_DRAWS)
         return self.cached(
-            "forecast", (self.identity, portfolio, tuple(levels), self.seed), simulate
+            "forecast",
+            (self.identity, horizon),
+            lambda _: fit.simulate_paths(draws, horizon, self.seed).sum(axis=0),
         )
 
-    def backtest(self, portfolio: Portfolio, plan: Plan) -> Backtest:
-        job = Job.of(self.panel.returns, [CopulaForecaster(self.model)], portfolio, plan)
+    def backtests(
+        self,
+        forecasters: Sequence[Forecaster],
+        portfolio: Portfolio,
+        plan: Plan,
+        progress: Progress | None = None,
+    ) -> list[Backtest]:
+        job, key = (
+            Job.of(self.panel.returns, self.panel.groups, portfolio, plan),
+            (self.panel.groups, portfolio, plan),
+        )
+        shelf = self.store.within((self.panel.fingerprint, key))
         return self.cached(
             "backtest",
-            (self.model, portfolio, plan),
-            lambda progress: run_job(job, self.executor, progress)[0],
+            (list(forecasters), key),
+            lambda own: run_job(job, forecasters, self.executor, progress or own, shelf),
         )

@@ -1,44 +1,42 @@
 """How long until they all fall together."""
 
-from engine.report import overview, stress
-from engine.risk.stress import at_quantiles, at_returns
-from pages import shell
-from pages.shell import controls
-from pages.shell.text import literal
+import streamlit as st
 
-THRESHOLDS = {"quantiles": "Quantiles", "returns": "Returns"}
+from engine.report import consequences, stress
+from pages import shell
+from pages.shell import controls, scenarios
+from pages.shell.portfolios import current_portfolio
+
+VIEWS = {"loss": "What it costs", "diversification": "Does one holding cushion the others?"}
 
 with shell.page("Stress test", "Waiting times") as page:
-    panel = page.study.panel
+    comparison = scenarios.pick_comparison(page.study)
+    names = list(comparison.scenario.names)
+    answer, *details = stress.describe(comparison)
+    page.show([answer])
+    chart = st.container()
     with controls.row():
-        names = controls.several("Series that fall", "stress_series", panel.names, panel.names[:3])
-        basis = controls.switch("Thresholds as", "stress_thresholds", THRESHOLDS)
-    study = overview.long_run_stress(page.study, names)
-    study.require_dependence()
-    with controls.row():
-        if basis == "quantiles":
-            worst = controls.number(
-                "Each in its worst (%)", "stress_percent", 10.0, 0.5, 30.0, slider=True, step=0.5
-            )
+        moving = controls.select(
+            "In the chart, deepen",
+            "stress_moving",
+            {"": "All thresholds"} | {n: n for n in names},
+            width=220,
+        )
+        bands = controls.toggle("95% bands", "bands", default=True)
+    page.show(details)
+    with chart:
+        page.show(stress.waiting_curves(comparison, moving or None, bands))
+    with page.section("Consequences"):
+        with controls.row():
+            view = controls.switch("Show", "stress_view", VIEWS, label_visibility="collapsed")
+            if view == "diversification":
+                holding = controls.select("Holding", "cushion", names, names[-1], width=220)
+        if view == "loss":
+            whole = scenarios.on_basis(page.study)
+            page.show(consequences.describe_loss(whole, comparison, current_portfolio(whole.panel)))
         else:
-            usual = study.panel.returns.quantile(0.1)
-            thresholds = {
-                name: controls.number(
-                    literal(f"{name} ({panel.unit})"),
-                    f"threshold:{name}",
-                    float(f"{usual[name]:.2g}"),
-                    -1e9,
-                    1e9,
-                    step=0.25,
-                    width=150,
+            page.show(
+                consequences.describe_diversification(
+                    comparison.study, comparison.families, holding
                 )
-                for name in names
-            }
-        deepened = {"": "All thresholds"} | {name: name for name in names}
-        moving = controls.select("In the chart, deepen", "stress_moving", deepened, width=220)
-    scenario = (
-        at_quantiles(study.fit, worst / 100)
-        if basis == "quantiles"
-        else at_returns(study.fit, thresholds)
-    )
-    page.show(stress.describe(stress.Comparison(study, scenario), moving or None))
+            )

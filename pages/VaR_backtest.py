@@ -1,34 +1,51 @@
 """Would the model's VaR have held?"""
 
-import streamlit as st
-
-from engine.limits import MAX_DRAWS, MIN_OBSERVATIONS
-from engine.report import backtest, words
-from engine.risk.rolling import Plan
+from engine.numerics.coordinates import MAX_NU, MIN_NU
+from engine.report import backtest, contest, words
+from engine.report import portfolio as portfolio_view
+from engine.risk import baselines
+from engine.risk.blocks import Plan
 from pages import shell
-from pages.shell import controls
-from pages.shell.portfolios import pick_portfolio
+from pages.shell import controls, portfolios
 
-LEVELS = {level: words.percent(level) for level in (0.9, 0.95, 0.975, 0.99, 0.995)}
+VIEWS = {"scorecard": "Scorecard", "ranking": "Ranking", "detail": "One model in detail"}
 
-with shell.page("VaR backtest", "Value at risk", "Backtests") as page:
-    study, count = page.study, len(page.study.panel.returns)
-    unit, longest = study.panel.period.plural, max(count - 1, MIN_OBSERVATIONS)
+with shell.page("VaR backtest", "Value at risk", "Backtests", "Ranking forecasts") as page:
+    study, size = page.study, len(page.study.panel.names)
     with controls.row():
-        portfolio = pick_portfolio(study.panel)
-        levels = tuple(sorted(controls.several("Levels", "levels", LEVELS, Plan.levels, width=250)))
-        usual = min(Plan.window, count // 2)
-        window = controls.number(
-            f"Window ({unit})", "window", usual, MIN_OBSERVATIONS, longest, step=50, width=130
-        )
-        refit = controls.number("Refit every", "refit", 25, 1, 5000, step=5, width=130)
-        days = controls.number(
-            f"Latest {unit}", "days", 1000, 1, max(count - window, 1), step=250, width=130
-        )
-        with st.popover("More"):
-            draws = controls.number(
-                "Draws for each forecast", "draws", Plan.draws, 1000, MAX_DRAWS, step=1000
+        portfolio = portfolios.pick_portfolio(study.panel)
+        controls.several("Levels", "levels", portfolios.LEVELS, Plan.levels, width=250)
+        plan = portfolios.pick_plan(study)
+    with controls.row():
+        nu = controls.choices().get("given_nu", baselines.GIVEN_NU)
+        menu = {key: own.label for key, own in baselines.menu(study.model, size, nu).items()}
+        menu["model"] += " (in use)"
+        keys = controls.several("Models", "models", menu, baselines.USUAL)
+        if any(key.endswith("given-t") for key in keys):
+            controls.number(
+                "Given nu", "given_nu", baselines.GIVEN_NU, MIN_NU, MAX_NU, step=1.0, width=130
             )
-    page.show(backtest.describe_forecast(study, portfolio, levels))
-    plan = Plan(window, refit, draws, levels, days, study.seed)
-    page.show(backtest.describe(study, study.backtest(portfolio, plan)))
+    page.show(portfolio_view.describe_levels(study, portfolio, plan.levels))
+    forecasters = baselines.forecasters(keys, study.model, size, nu)
+    if results := portfolios.run_backtests(study, forecasters, portfolio, plan):
+        by_label = {result.label: result for result in results}
+        shown = by_label[controls.chosen("backtest_shown", list(by_label))]
+        page.show(
+            [
+                backtest.finding(study, shown),
+                *backtest.cautions(results),
+                backtest.breach_chart(study, shown),
+            ]
+        )
+        with controls.row():
+            controls.select("Model in the chart", "backtest_shown", list(by_label), width=280)
+            view = controls.switch("Show", "backtest_view", VIEWS)
+            if view != "detail":
+                levels = {level: words.percent(level) for level in plan.levels}
+                level = controls.switch("At", "backtest_level", levels, plan.levels[-1])
+        if view == "scorecard":
+            page.show(backtest.scorecard(study, results, level))
+        elif view == "ranking":
+            page.show(contest.describe(study, forecasters, results, level))
+        else:
+            page.show(backtest.describe_model(study, shown))

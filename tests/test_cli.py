@@ -145,3 +145,53 @@ def test_groups_errors_and_auto_margins_by_flag(prices_file, tmp_path, command):
     )
     assert found["margins"]["JPM"]["specification"]["volatility"] not in ("auto", "constant")
     assert 0.02 < found["margins"]["JPM"]["errors"]["phi1"] < 0.06
+
+
+def test_stress_directions_and_counts(prices_file, command):
+    found = command(
+        "stress",
+        prices_file,
+        "--rises",
+        "XOM",
+        "--at-least",
+        2,
+        "--today",
+        "--compare",
+        "independence",
+    )
+    a, b, c = found["quantiles"].values()
+    assert found["copulas"]["independence"]["probability"] == pytest.approx(
+        a * b + a * c + b * c - 2 * a * b * c
+    )
+    assert (found["basis"], found["thresholds"]["XOM"] > 0, found["thresholds"]["JPM"] < 0) == (
+        "today",
+        True,
+        True,
+    )
+
+
+def test_backtest_compares_models_on_dated_weights(prices_file, tmp_path, command):
+    (tmp_path / "caps.csv").write_text("Date,JPM,XOM\n2020-12-31,390,170\n2021-12-31,470,260\n")
+    flags = [
+        "--window",
+        500,
+        "--refit",
+        100,
+        "--compare",
+        "ewma,frank,deco-t",
+        "--weights-file",
+        tmp_path / "caps.csv",
+    ]
+    found = command("backtest", prices_file, *flags)
+    assert list(found["compared"]) == ["EWMA", "Static Frank", "DECO multivariate t"]
+    assert len(found["ranking"]["0.99"]) == 4
+
+
+def test_optimize_keeps_its_bounds_and_beats_other_weights(prices_file, command):
+    free, capped = (
+        command("optimize", prices_file, "--objective", "min-cvar", "--level", 0.95, *f)
+        for f in ([], ["--upper", 0.35])
+    )
+    assert sum(free["weights"].values()) == pytest.approx(1)
+    assert max(capped["weights"].values()) == pytest.approx(0.35)
+    assert free["var"] < free["cvar"] < capped["cvar"]

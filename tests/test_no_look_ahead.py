@@ -8,6 +8,10 @@ from engine import Model
 from engine.copulas import DYNAMICS, FAMILIES, dynamics_for
 from engine.margins.innovations import INNOVATIONS
 from engine.margins.volatility import VOLATILITIES
+from engine.risk import baselines
+from engine.risk.blocks import Job, Plan
+from engine.risk.portfolio import Portfolio
+from engine.risk.rolling import run_job
 
 MODELS = [
     *(
@@ -36,3 +40,32 @@ def test_no_forecast_sees_its_own_day(trio, model, day):
     )
     np.testing.assert_array_equal(hit[: day + 1], calm[: day + 1])
     assert (hit[-1] != calm[-1]).all()
+
+
+BASELINES = [
+    key for key in baselines.menu(Model(), 2) if "/" not in key and not key.startswith("eight")
+]
+
+
+@pytest.mark.parametrize(
+    ("key", "objective", "options"),
+    [
+        *((key, "", {}) for key in BASELINES),
+        ("model", "min-cvar", {"expanding": True}),
+        ("historical", "min-variance", {"smooth_tail": True}),
+    ],
+)
+@pytest.mark.parametrize("day", [5, 7])
+def test_nor_does_any_baseline_or_optimised_portfolio(trio, key, objective, options, day):
+    returns = trio.iloc[-262:, :2]
+    crashed = returns.copy()
+    crashed.iloc[250 + day] = -20.0
+    plan, own = Plan(250, 5, 500, **options), baselines.forecasters([key], Model(), 2)
+    calm, hit = (
+        run_job(Job.of(r, {}, Portfolio(objective=objective), plan), own, None)[0]
+        .forecasts.iloc[:, 1:]
+        .to_numpy()
+        for r in (returns, crashed)
+    )
+    np.testing.assert_array_equal(hit[: day + 1], calm[: day + 1])
+    assert (hit[-1] != calm[-1]).any()

@@ -13,6 +13,7 @@ FINDINGS = {
     "Kendall's tau": "move together most",
     "Tail dependence": "The closest are",
     "Stress test": "together once every",
+    "Portfolio": "The largest parts of that come from",
     "VaR backtest": "in 1,000 days, where 10.0 were expected",
 }
 
@@ -54,6 +55,16 @@ def test_an_upload_stays_loaded_after_a_bad_one_and_is_private(prices_file):
         ("Margins", {"start": "2026-07-01"}, "at least 30 returns"),
         ("Stress test", {"stress_series": ()}, "at least two series"),
         ("VaR backtest", {"levels": ()}, "at least one confidence level"),
+        (
+            "VaR backtest",
+            {"dynamics": "sequential", "series": ("DAX", "SMI"), "start": "2025"},
+            "no scenarios",
+        ),
+        (
+            "Portfolio",
+            {"portfolio_view": "optimum", "objective": "max-return", "target": 0.1},
+            "are attainable",
+        ),
     ],
 )
 def test_an_impossible_choice_gets_a_sentence(title, choices, message):
@@ -129,6 +140,35 @@ SMALL = {"start": "2023-01-01", "series": ("S&P 500", "Nasdaq 100", "DAX", "SMI"
         ("Kendall's tau", {"tau_view": "groups", "zoom": "Averages by group"}, "averaged by group"),
         ("Kendall's tau", {"tau_view": "deco", "zoom": "Inside groups"}, "against DECO"),
         ("Tail dependence", {"tail_source": "pairwise"}, "With the best copula for each pair"),
+        (
+            "Stress test",
+            {"today": True, "direction": "mixed", "at_least": 2},
+            "If today's volatility",
+        ),
+        (
+            "Stress test",
+            {"stress_copulas": ("sequential", "vine"), "direction": "rises"},
+            "too slow for",
+        ),
+        ("Stress test", {"stress_view": "diversification"}, "avoids a loss"),
+        (
+            "VaR backtest",
+            {"backtest_view": "ranking", "models": ("model", "gaussian/dcc", "dcc-given-t")},
+            "copula log scores",
+        ),
+        (
+            "VaR backtest",
+            {"backtest_view": "detail", "weighting": "custom", "expanding": True},
+            "in the last 250 days",
+        ),
+        ("Portfolio", {"horizon": 10, "portfolio_view": "copulas"}, "root-of-time rule"),
+        (
+            "Portfolio",
+            {"portfolio_view": "optimum", "objective": "max-return"},
+            "Efficient frontier",
+        ),
+        ("Portfolio", {"portfolio_view": "groups"}, "For the same CVaR target"),
+        ("Portfolio", {"portfolio_view": "history", "days": 100}, "Realised returns"),
     ],
 )
 def test_each_method_is_on_a_page(title, choices, expected):

@@ -3,6 +3,7 @@
 import hashlib
 import threading
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar
@@ -61,6 +62,9 @@ class Store:
     def put(self, key: object, result: object) -> None:
         self._write(self._name(key), result)
 
+    def within(self, context: object) -> "Compartment":
+        return Compartment(self, codec.digest(context))
+
     def _name(self, key: object) -> str:
         return codec.digest((numerical_version(), key))
 
@@ -84,6 +88,20 @@ class Store:
         if size <= MAX_MEMORY_BYTES:
             with self._lock:
                 self._memory[name] = result, size
+
+
+@dataclass(frozen=True)
+class Compartment:
+    """Entries whose keys have a long part in common."""
+
+    store: Store
+    prefix: str
+
+    def get(self, key: object) -> Any:
+        return self.store.get((self.prefix, key))
+
+    def put(self, key: object, result: object) -> None:
+        self.store.put((self.prefix, key), result)
 
 
 @cache

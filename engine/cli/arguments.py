@@ -13,7 +13,11 @@ from engine.data.yahoo_presets import PRESETS
 from engine.errors import InputError
 from engine.margins.fitting import MENUS
 from engine.numerics.criteria import CRITERIA
-from engine.risk.rolling import Plan
+from engine.report.optimal import EXPECTATIONS, GOALS
+from engine.report.stress import COMPARED
+from engine.risk.baselines import GIVEN_NU
+from engine.risk.blocks import Plan
+from engine.risk.portfolio import OBJECTIVES
 from engine.selection.goodness import TESTS
 
 
@@ -102,23 +106,89 @@ def _add_stress(parser: argparse.ArgumentParser) -> None:
     add("--thresholds", type=named_numbers, metavar="A=-2,B=-1.5", help="as percent log returns")
 
 
-def _add_backtest(parser: argparse.ArgumentParser) -> None:
+def _add_scenario(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add(
+        "--rises",
+        type=names,
+        default=(),
+        metavar="A,B|all",
+        help="series that rise instead of fall",
+    )
+    add("--at-least", type=int, metavar="K", help="default: all of them")
+    add("--today", action="store_true", help="at today's volatility and dependence")
+    add("--compare", type=names, default=COMPARED, metavar="COPULA,...", help="or 'sequential'")
+
+
+def _add_portfolio(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_mutually_exclusive_group().add_argument
+    add("--weights", type=named_numbers, metavar="A=0.6,B=0.4", help="default: equal")
+    add("--weights-file", metavar="FILE", help="dated weights or market values")
+
+
+def _add_plan(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--window", type=int, metavar="N", help=f"returns in each fit (default {Plan.window})")
+    add(
+        "--expanding", action="store_true", default=None, help="fit from the first return each time"
+    )
     add("--refit", type=int, metavar="N", help=f"periods between fits (default {Plan.refit})")
     add("--draws", type=int, metavar="N", help=f"scenarios a period (default {Plan.draws})")
     add("--levels", type=numbers, metavar="0.95,0.99")
     add("--days", type=int, metavar="N", help="test only the latest N periods")
-    add("--weights", type=named_numbers, metavar="A=0.6,B=0.4", help="default: equal")
+    add(
+        "--smooth-tail",
+        action="store_true",
+        default=None,
+        help="fit a Pareto law to the worst tenth of the draws",
+    )
+
+
+def _add_backtest(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add(
+        "--compare",
+        type=names,
+        default=(),
+        metavar="MODEL,...",
+        help="such as historical,ewma,dcc-normal,gaussian/dcc,eight",
+    )
+    add("--nu", type=float, default=GIVEN_NU, help="for dcc-given-t and deco-given-t")
+    add("--objective", choices=OBJECTIVES, help="optimise long-only weights at every refit")
     add("--out", metavar="FILE.csv", help="write each date's return, VaR and ES")
+
+
+def _add_mandate(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--objective", choices=GOALS, help="default min-cvar")
+    add("--level", type=float, help="of the CVaR (default 0.95)")
+    add("--target", type=float, help="the CVaR for max-return, in percent")
+    add("--lower", type=float, help="the lowest weight (default 0)")
+    add("--upper", type=float, help="the highest weight (default 1)")
+    add(
+        "--expected",
+        choices=EXPECTATIONS,
+        help="expected returns; implied ones come from --weights",
+    )
+    add("--aversion", type=float, help="the risk aversion of implied returns (default 4)")
 
 
 _COMMANDS = {
     "data": ("show how the data is read", []),
     "fit": ("fit margins and a copula", [_add_model, _add_fit]),
     "gof": ("test whether a copula fits", [_add_model, _add_gof]),
-    "stress": ("the chance of a joint fall, and the wait for it", [_add_model, _add_stress]),
-    "backtest": ("forecast VaR and ES through history, and test them", [_add_model, _add_backtest]),
+    "stress": (
+        "the chance of a joint fall, and the wait for it",
+        [_add_model, _add_stress, _add_scenario],
+    ),
+    "backtest": (
+        "forecast VaR and ES through history, and test them",
+        [_add_model, _add_portfolio, _add_plan, _add_backtest],
+    ),
+    "optimize": (
+        "find the best weights for the next period",
+        [_add_model, _add_portfolio, _add_mandate],
+    ),
 }
 
 

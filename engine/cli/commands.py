@@ -1,28 +1,36 @@
 """What each command computes, and the facts in its JSON."""
 
+import math
 from argparse import Namespace
 from collections.abc import Callable
 from dataclasses import asdict, replace
 from typing import Any
 
-from engine.cli.inputs import given, load_dataset, open_study, require_writable, write_file
+from engine.cli.inputs import (
+    given,
+    load_dataset,
+    open_portfolio,
+    open_study,
+    require_writable,
+    write_file,
+)
 from engine.cli.output import Output
 from engine.data.kinds import KINDS
 from engine.data.panel import Selection, choose
 from engine.data.quality import all_warnings, value_warnings
 from engine.margins.fitting import margin_errors
 from engine.report import backtest as backtest_view
-from engine.report import choice, copula_detail, margin_checks, words
+from engine.report import choice, contest, copula_detail, margin_checks, optimal, words
 from engine.report import copula as copula_view
 from engine.report import data as data_view
 from engine.report import margins as margins_view
+from engine.report import portfolio as portfolio_view
 from engine.report import stress as stress_view
 from engine.report import tau as tau_view
-from engine.report.blocks import Block, Caution, Finding, Note
-from engine.risk import coverage
-from engine.risk.portfolio import Portfolio
-from engine.risk.rolling import Plan
-from engine.risk.stress import LONG_RUN, at_quantiles, at_returns
+from engine.report.blocks import Block, Caution, Finding, Note, Table
+from engine.risk import baselines, coverage
+from engine.risk.blocks import Backtest, Plan
+from engine.risk.stress import LONG_RUN, at_historical_quantiles, at_quantiles, at_returns
 from engine.study import Study
 
 
@@ -137,70 +145,130 @@ def gof(options: Namespace) -> Output:
 
 
 def stress(options: Namespace) -> Output:
-    study = open_study(options, asdict(LONG_RUN))
+    study = open_study(options, {} if options.today else asdict(LONG_RUN))
+    study = study.using(series=list(options.thresholds or study.panel.names))
+    rises = study.panel.names if options.rises == ("all",) else options.rises
     if options.thresholds:
-        study = study.using(series=list(options.thresholds))
-        scenario = at_returns(study.fit, options.thresholds)
+        scenario = at_returns(study.fit, options.thresholds, rises, options.at_least)
     else:
-        scenario = at_quantiles(study.fit, 0.1 if options.quantile is None else options.quantile)
-    comparison = stress_view.Comparison(study, scenario)
+        quantile = 0.1 if options.quantile is None else options.quantile
+        scenario = (at_historical_quantiles if options.today else at_quantiles)(
+            study.fit, quantile, rises, options.at_least
+        )
+    comparison = stress_view.Comparison(study, scenario, options.compare)
 
-    def answer(probability: float, error: float) -> dict[str, float]:
-        wait = stress_view.waiting(probability)
-        return {"probability": probability, "waiting_periods": wait, "numerical_error": error}
+    def answer(label: str) -> dict[str, float]:
+        probability, error = comparison.chances[label]
+        return {
+            "probability": probability,
+            "waiting_periods": 1 / probability if probability else math.inf,
+            "numerical_error": error,
+        }
 
-    answers = {
-        own.model.copula: answer(*comparison.chances[label])
-        for label, own in comparison.studies.items()
-    }
-    facts: dict[str, Any] = _about(study) | answers[study.model.copula]
+    facts = _about(study) | answer(stress_view.label_of(study.model))
     facts |= {
-        "basis": "long-run" if comparison.long_run else "current",
-        "quantiles": dict(zip(scenario.names, scenario.grades, strict=True)),
+        "basis": "long-run" if comparison.long_run else "today",
+        "quantiles": dict(zip(scenario.names, scenario.tails, strict=True)),
         "thresholds": dict(zip(scenario.names, scenario.returns, strict=True)),
-        "copulas": answers,
+        "copulas": {
+            own.model.copula if own.model.motion.draws_scenarios else own.model.dynamics: answer(
+                label
+            )
+            for label, own in comparison.studies.items()
+        },
         "observed": {"count": len(comparison.dates), "dates": list(comparison.dates)},
     }
-    return Output(facts, lambda: [_heading(study), *stress_view.describe(comparison, curves=False)])
+    return Output(facts, lambda: [_heading(study), *stress_view.describe(comparison)])
 
 
-def backtest(options: Namespace) -> Output:
-    require_writable(options.out, options)
-    study = open_study(options)
-    plan, portfolio = (
-        Plan(**given(options, Plan)),
-        Portfolio(options.weights, study.panel.compounds),
-    )
-    result = study.backtest(portfolio, plan)
-    if options.out:
-        write_file(options.out, result.forecasts.to_csv(lineterminator="\n").encode())
+def _tested(study: Study, result: Backtest) -> dict[str, Any]:
     levels = {}
-    for level, (var, es) in zip(
-        plan.levels, study.risk_forecast(portfolio, plan.levels).to_numpy(), strict=True
-    ):
-        breaches = result.breaches(level)
+    for level in result.levels:
+        breaches, verdicts = (
+            result.breaches(level),
+            backtest_view.all_verdicts(study, result, level),
+        )
         levels[f"{level:g}"] = {
             "breaches": breaches.sum(),
             "expected": len(breaches) * (1 - level),
-            "tests": {name: asdict(v) for name, v in backtest_view.verdicts(result, level).items()},
+            "tests": {
+                name: {
+                    "statistic": v.statistic,
+                    "p_value": v.p_value,
+                    "rejects": v.rejects,
+                    "undefined": v.undefined or None,
+                }
+                for name, v in verdicts.items()
+            },
             "traffic_light": coverage.traffic_light(breaches, level),
-            "next_var": var,
-            "next_es": es,
         }
-    facts: dict[str, Any] = _about(study) | {
+    return {
         "days": len(result.forecasts),
         "refits": result.refits,
         "failed_refits": result.failed_refits,
         "levels": levels,
     }
-    return Output(
-        facts,
-        lambda: [
-            _heading(study),
-            *backtest_view.describe(study, result),
-            *backtest_view.describe_forecast(study, portfolio, plan.levels),
-        ],
+
+
+def backtest(options: Namespace) -> Output:
+    require_writable(options.out, options)
+    study = open_study(options)
+    plan = Plan(**given(options, Plan))
+    portfolio = replace(open_portfolio(options, study), objective=options.objective or "")
+    forecasters = baselines.forecasters(
+        ["model", *options.compare], study.model, len(study.panel.names), options.nu
     )
+    own, *others = results = study.backtests(forecasters, portfolio, plan)
+    if options.out:
+        write_file(options.out, own.forecasts.to_csv(lineterminator="\n").encode())
+    facts = (
+        _about(study)
+        | _tested(study, own)
+        | {"compared": {other.label: _tested(study, other) for other in others}}
+    )
+    if others:
+        facts["ranking"] = {
+            f"{level:g}": contest.scores(study, results, level).to_dict("index")
+            for level in plan.levels
+        }
+
+    def blocks() -> list[Block]:
+        level = max(plan.levels)
+        found = [
+            _heading(study),
+            backtest_view.finding(study, own),
+            *backtest_view.cautions(results),
+        ]
+        found += backtest_view.describe_model(study, own)
+        if others:
+            found += backtest_view.scorecard(study, results, level) + contest.describe(
+                study, forecasters, results, level
+            )
+        if portfolio.objective:
+            return [*found, contest.realised(study, results, level)]
+        return found + portfolio_view.describe_levels(study, portfolio, plan.levels)
+
+    return Output(facts, blocks)
+
+
+def optimize(options: Namespace) -> Output:
+    study = open_study(options)
+    allocation = optimal.Allocation(
+        study, open_portfolio(options, study), optimal.Mandate(**given(options, optimal.Mandate))
+    )
+    facts = _about(study) | asdict(allocation.mandate) | allocation.measures(allocation.weights)
+    facts["weights"] = dict(zip(study.panel.names, allocation.weights, strict=True))
+
+    def blocks() -> list[Block]:
+        return [
+            _heading(study),
+            *(
+                replace(b, folded=False) if isinstance(b, Table) else b
+                for b in optimal.describe(allocation)
+            ),
+        ]
+
+    return Output(facts, blocks)
 
 
 COMMANDS: dict[str, Callable[[Namespace], Output]] = {
@@ -209,4 +277,5 @@ COMMANDS: dict[str, Callable[[Namespace], Output]] = {
     "gof": gof,
     "stress": stress,
     "backtest": backtest,
+    "optimize": optimize,
 }

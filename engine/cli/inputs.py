@@ -21,6 +21,7 @@ from engine.limits import MAX_FILE_BYTES, require_between, too_many_bytes
 from engine.numerics.compiling import first_compile_pending
 from engine.parallel import shared_pool
 from engine.report.progress import FIRST_COMPILE
+from engine.risk.portfolio import Portfolio, as_schedule
 from engine.specification import Model
 from engine.study import Study
 
@@ -94,3 +95,12 @@ def open_study(options: Namespace, defaults: dict[str, Any] | None = None) -> St
         print(FIRST_COMPILE, file=sys.stderr)
     store = Store(None) if options.no_cache else shared_store()
     return Study(panel, model, store, executor, options.seed or 0, output.monitor)
+
+
+def open_portfolio(options: Namespace, study: Study) -> Portfolio:
+    schedule = None
+    if options.weights_file:
+        schedule = as_schedule(
+            read_files([read_file(options.weights_file)], ReadOptions(kind="levels")).values
+        )
+    return Portfolio(options.weights, study.panel.compounds, schedule)

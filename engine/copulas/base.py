@@ -62,6 +62,10 @@ class Copula(ABC):
     def rosenblatt(self, scores: Array) -> Array:
         """Each series' grade given those before it. Under the copula, these are independent."""
 
+    def rough(self) -> "Copula":
+        """The same copula, for orthants that need a percent's precision and no more."""
+        return self
+
     def quick_orthant(self, grades: Array, above: Mask) -> Array | None:
         """`orthant` for thousands of rows, to about 1e-5; None where only simulation will do."""
         return None

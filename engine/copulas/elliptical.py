@@ -4,7 +4,7 @@ import itertools
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -37,7 +37,7 @@ from engine.copulas.correlation import (
 from engine.copulas.estimation import Problem
 from engine.numerics.compiling import Array
 from engine.numerics.coordinates import Coordinate, bounds_reached
-from engine.numerics.orthants import elliptical_orthant
+from engine.numerics.orthants import POINTS_PER_SCRAMBLE, elliptical_orthant
 from engine.numerics.plackett import small_orthants
 from engine.numerics.student import score_table
 
@@ -113,6 +113,7 @@ class Shape(ABC):
 class Elliptical(Copula):
     correlation: Array
     shape: Shape
+    effort: int = POINTS_PER_SCRAMBLE
 
     @property
     def dimension(self) -> int:  # type: ignore[override]
@@ -147,7 +148,9 @@ class Elliptical(Copula):
         signs = np.where(above, -1.0, 1.0)
         mirrored = self.correlation * np.outer(signs, signs)
         return Probability(
-            *elliptical_orthant(np.where(above, 1 - grades, grades), mirrored, self.shape.nu)
+            *elliptical_orthant(
+                np.where(above, 1 - grades, grades), mirrored, self.shape.nu, self.effort
+            )
         )
 
     def tau(self) -> Array:
@@ -157,6 +160,9 @@ class Elliptical(Copula):
         coefficients = self.shape.tail_coefficient(self.correlation)
         np.fill_diagonal(coefficients, 1.0)
         return coefficients, coefficients
+
+    def rough(self) -> Copula:
+        return replace(self, effort=POINTS_PER_SCRAMBLE // 8)
 
     def quick_orthant(self, grades: Array, above: Mask) -> Array | None:
         if self.dimension > 3 or above.any():

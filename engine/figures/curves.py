@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
@@ -52,18 +53,63 @@ def concentration(frame: pd.DataFrame) -> go.Figure:
     )
 
 
-def waiting_times(frame: pd.DataFrame, x_title: str, unit: str) -> go.Figure:
-    return curves(
-        frame,
-        axis(x_title, autorange="reversed", hoverformat=".2f"),
-        axis(
+def waiting_times(
+    waits: pd.DataFrame, shortest: pd.DataFrame, longest: pd.DataFrame, unit: str
+) -> go.Figure:
+    """The last two frames bound some of the columns: as bands, and as bars for the data."""
+    colours, x = theme.model_colours(waits.columns), waits.index.to_numpy(float)
+    traces = []
+    for name in shortest.columns.drop(OBSERVED):
+        outline = {
+            "x": np.r_[x, x[::-1]],
+            "y": np.r_[shortest[name], longest[name].iloc[::-1]],
+            "mode": "none",
+            "fill": "toself",
+        }
+        traces.append(
+            outline
+            | {
+                "fillcolor": theme.translucent(colours[name], 0.18),
+                "showlegend": False,
+                "hoverinfo": "skip",
+            }
+        )
+    reach = {
+        "array": longest[OBSERVED] - waits[OBSERVED],
+        "arrayminus": waits[OBSERVED] - shortest[OBSERVED],
+    }
+    bars = {"error_y": reach | {"color": theme.GREY, "thickness": 1, "width": 3}}
+    traces += [
+        curve(waits[name], colours[name], **(bars if name == OBSERVED else {})) for name in waits
+    ]
+    return theme.figure(
+        traces,
+        430,
+        xaxis=axis(
+            waits.index.name, autorange="reversed" if x[0] > x[-1] else True, hoverformat=".2f"
+        ),
+        yaxis=axis(
             f"Expected wait ({unit}, log scale)",
             type="log",
             tickformat=",~r",
-            dtick=1,
             hoverformat=",.3~r",
+            minorloglabels="complete",
         ),
-        height=430,
+        hovermode="x unified",
+    )
+
+
+def stacked(weights: pd.DataFrame, x_axis: dict[str, Any], colours: Mapping[str, str]) -> go.Figure:
+    """Areas; or lines if some weights are short, which areas cannot show."""
+    areas = {"stackgroup": "weights", "line_width": 0.5} if (weights >= 0).all(axis=None) else {}
+    traces = [curve(weights[name], colours[name], **areas) for name in weights]
+    beside = {"orientation": "v", "y": 1, "font": {"size": 11}}
+    return theme.figure(
+        traces,
+        xaxis=x_axis,
+        yaxis=axis("Weight (%)", hoverformat=".1f"),
+        legend=beside,
+        showlegend=len(traces) <= 20,
     )
 
 

@@ -203,3 +203,21 @@ def coverage(observed: pd.DataFrame) -> go.Figure:
     return over_time(
         [trace], observed.index, "", height=height, type="category", autorange="reversed", dtick=1
     )
+
+
+def traffic_light(counts: pd.Series, yellow: int, red: int) -> go.Figure:
+    top = max(counts.max(), red) + 2
+    zones = (
+        (0, yellow - 0.5, theme.GREEN),
+        (yellow - 0.5, red - 0.5, "#F0C800"),
+        (red - 0.5, top, theme.RED),
+    )
+    across = {"type": "rect", "xref": "paper", "x0": 0, "x1": 1, "line_width": 0, "layer": "below"}
+    shapes = [
+        across | {"y0": low, "y1": high, "fillcolor": theme.translucent(colour, 0.16)}
+        for low, high, colour in zones
+    ]
+    figure = over_time(
+        [line(counts, theme.BLUE, width=2)], counts.index, "Breaches", height=280, range=[0, top]
+    )
+    return figure.update_layout(shapes=shapes, showlegend=False)

@@ -24,7 +24,9 @@ _NODES = special.expit(np.pi * np.sinh(_STEPS))
 _WEIGHTS = np.pi * np.cosh(_STEPS) * _NODES * _NODES[::-1] * (_STEPS[1] - _STEPS[0])
 
 
-def elliptical_orthant(grades: Array, correlation: Array, nu: float) -> tuple[Array, Array]:
+def elliptical_orthant(
+    grades: Array, correlation: Array, nu: float, points: int = POINTS_PER_SCRAMBLE
+) -> tuple[Array, Array]:
     """P(all grades below each row) and its error bound. An infinite nu is the Gaussian."""
     value, error = grades.min(axis=1), np.zeros(len(grades))
     binding = (grades < 1) & (value > 0)[:, None]
@@ -38,7 +40,7 @@ def elliptical_orthant(grades: Array, correlation: Array, nu: float) -> tuple[Ar
             value[rows] = _pair(own_grades, limits, own_correlation[0, 1], nu)
             error[rows] = _QUADRATURE_ERROR * value[rows]
         else:
-            found = [_tilted(row, own_correlation, nu) for row in limits]
+            found = [_tilted(row, own_correlation, nu, points) for row in limits]
             value[rows], error[rows] = np.transpose(found)
     return value, error
 
@@ -97,30 +99,30 @@ def _saddle(limits: Array, triangle: Array, means: Array, nu: float) -> tuple[Ar
     return np.zeros(size), scale  # Any tilt is unbiased; a poor one shows in the error.
 
 
-@lru_cache(maxsize=8)
-def _uniforms(size: int) -> Array:
+@lru_cache(maxsize=32)
+def _uniforms(size: int, count: int) -> Array:
     from scipy.stats import qmc
 
     engines = (qmc.Sobol(size, seed=scramble) for scramble in range(SCRAMBLES))
-    points = np.vstack([engine.random(POINTS_PER_SCRAMBLE) for engine in engines])
+    points = np.vstack([engine.random(count) for engine in engines])
     return np.ascontiguousarray(points.T) + 2.0**-31  # Off the grid, so that none is 0.
 
 
-@lru_cache(maxsize=16)
-def _gamma_points(size: int, nu: float) -> Array:
-    return special.gammaincinv(nu, _uniforms(size)[0]) / nu
+@lru_cache(maxsize=256)
+def _gamma_points(size: int, count: int, nu: float) -> Array:
+    return special.gammaincinv(nu, _uniforms(size, count)[0]) / nu
 
 
-def _tilted(limits: Array, correlation: Array, nu: float) -> tuple[float, float]:
+def _tilted(limits: Array, correlation: Array, nu: float, points: int) -> tuple[float, float]:
     size = len(limits)
     limits, triangle, means = _ordered_factor(limits, correlation)
     shifts, typical_scale = _saddle(limits, triangle, means, nu)
-    uniforms = _uniforms(size)
+    uniforms = _uniforms(size, points)
     scale, log_weight = np.ones(uniforms.shape[1]), np.zeros(uniforms.shape[1])
     if math.isfinite(nu):
         # The t is a normal over sqrt(chi-square / nu). A gamma law stands in for that scale:
         # its lighter exponent keeps the weights bounded.
-        gamma = _gamma_points(size, nu)
+        gamma = _gamma_points(size, points, nu)
         scale = typical_scale * gamma
         log_weight += nu * (gamma - scale**2 / 2 + math.log(typical_scale / nu)) + math.lgamma(nu)
         log_weight += math.log(2) + nu / 2 * math.log(nu / 2) - math.lgamma(nu / 2)

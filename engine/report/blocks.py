@@ -11,6 +11,8 @@ from engine.errors import when
 if TYPE_CHECKING:
     import plotly.graph_objects as go
 
+_GOOD, _BAD = "0, 158, 115", "213, 94, 0"
+_TINTS = {"Passes": _GOOD, "Green": _GOOD, "Yellow": "240, 200, 0", "Fails": _BAD, "Red": _BAD}
 # What a spreadsheet would take for the start of a formula.
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
@@ -56,6 +58,8 @@ class Table:
     own_digits: Mapping[str, int] = field(default_factory=dict)
     folded: bool = False
     """For the numbers behind a chart, which most readers can skip."""
+    coloured: bool = False
+    """Whether cells that open with a verdict take its colour."""
 
     def flat(self) -> pd.DataFrame:
         """The index as first columns, with dates as text."""
@@ -84,6 +88,12 @@ class Table:
         """With every digit, and no text that a spreadsheet would run."""
         defused = self.flat().map(_defused).rename(columns=_defused)
         return defused.to_csv(index=False).encode("utf-8-sig")
+
+
+def tint(cell: object) -> str:
+    """A verdict's background, as CSS. The word carries the meaning; the colour only helps."""
+    colour = _TINTS.get(str(cell).partition(" ")[0])
+    return f"background-color: rgba({colour}, 0.22)" if colour else ""
 
 
 def _cell(value: object, decimals: int | None) -> str:

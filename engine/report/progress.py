@@ -22,6 +22,12 @@ TASKS = {
     "constancy tests": "Testing for constant dependence",
     "tail paths": "Tracing tail dependence through time",
     "forecast": "Simulating the next period",
+    "parameter uncertainty": "Refitting to resampled data for the bands",
+    "diversification": "Conditioning on the others' loss",
+    "VaR tests": "Testing the forecasts",
+    "confidence set": "Building the model confidence set",
+    "optimum": "Optimising the weights",
+    "frontier": "Tracing the frontier",
     "backtest": "Running the backtest",
 }
 

@@ -8,20 +8,6 @@ from engine.data.panel import Panel
 from engine.data.periods import Period
 from engine.figures.theme import colours_in_order
 
-_NUMBER_WORDS = [
-    "no",
-    "one",
-    "two",
-    "three",
-    "four",
-    "five",
-    "six",
-    "seven",
-    "eight",
-    "nine",
-    "ten",
-]
-
 
 def significant(value: float, digits: int = 2) -> str:
     if value == 0 or not math.isfinite(value):
@@ -45,25 +31,21 @@ def count(number: int, singular: str, plural: str = "") -> str:
     return f"{number:,} {singular if number == 1 else plural or singular + 's'}"
 
 
-def all_of(number: int) -> str:
-    return "both" if number == 2 else f"all {_NUMBER_WORDS[number] if number <= 10 else number}"
-
-
 def day(label: object) -> str:
     return f"{label.day} {label:%b %Y}" if isinstance(label, date) else f"row {label}"
 
 
-def duration(periods: float, period: Period) -> str:
+def duration(periods: float, period: Period, digits: int = 2) -> str:
     """In the unit that keeps the number easy to picture."""
     if period.per_year:
         years = periods / period.per_year
         if years > 1e9:
             return "billion years or more"
         if years >= 3:
-            return f"{significant(years)} years"
+            return f"{significant(years, digits)} years"
         if years >= 0.25:
-            return f"{significant(12 * years)} months"
-    return f"{significant(periods)} {period.plural}"
+            return f"{significant(12 * years, digits)} months"
+    return f"{significant(periods, digits)} {period.plural}"
 
 
 def p_value(value: float) -> str:

@@ -1,17 +1,20 @@
-"""What a backtest asks of a risk model, and the copula model's answer."""
+"""What a backtest asks of a risk model, and a copula model's answer."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
 from engine import checks
 from engine.copulas.base import CopulaFit
+from engine.copulas.dynamic.sequential import NO_SCENARIOS
+from engine.errors import InputError
 from engine.margins.fitting import Fitter, MarginChoice, fit_margin
-from engine.margins.margin import Margin
+from engine.margins.margin import Margin, MarginPath
 from engine.model import filter_margins, fit_copula, generator, scores_of
 from engine.numerics.compiling import Array, Indices
+from engine.risk.outlooks import Outlook
 from engine.specification import Model
 
 
@@ -40,7 +43,7 @@ class Window:
 
 @dataclass(frozen=True)
 class Request:
-    """Forecasts are wanted for the last `days` rows of `history`, each from the rows before it."""
+    """Forecasts are wanted for the last rows of `history`, each from the rows before it."""
 
     history: Array
     """From the start of the fitted window."""
@@ -48,13 +51,30 @@ class Request:
     """Their positions in the whole sample, which seed their draws."""
     draws: int
     seed: int
+    stream: int = 0
+    """Another stream gives other draws for the same days."""
 
     @property
     def rows(self) -> Indices:
         return np.arange(len(self.history) - len(self.days), len(self.history))
 
     def generators(self) -> list[np.random.Generator]:
-        return [generator(self.seed, day) for day in self.days]
+        return [generator(self.seed, day, self.stream) for day in self.days]
+
+
+@dataclass(frozen=True, eq=False)
+class Prediction:
+    """For the days of a request. It has either scenarios or a formula."""
+
+    means: Array
+    sigmas: Array
+    """Of each series, as [day, series]."""
+    scenarios: Array | None = None
+    """Percent log returns, as [series, day, draw]."""
+    formula: Callable[[Array], Outlook] | None = None
+    """From weights, as [day, series]."""
+    log_scores: Array | None = None
+    """The copula's log density at what then happened."""
 
 
 class Estimate(ABC):
@@ -65,18 +85,24 @@ class Estimate(ABC):
         return True
 
     @abstractmethod
-    def scenarios(self, request: Request) -> Array:
-        """Percent log returns, as [series, day, draw]."""
+    def predict(self, request: Request) -> Prediction: ...
 
 
 class Forecaster(ABC):
-    @property
-    @abstractmethod
-    def label(self) -> str: ...
+    label: str
+
+    def check(self, names: list[str], groups: Mapping[str, str]) -> None:  # noqa: B027
+        """Raises InputError before any work if it cannot forecast these series."""
 
     @abstractmethod
     def fit(self, window: Window, warm: Estimate | None) -> Estimate:
         """Raises InputError for a window that cannot be fitted."""
+
+
+def moments(paths: list[MarginPath], rows: Indices) -> tuple[Array, Array]:
+    return np.column_stack([p.means[rows] for p in paths]), np.column_stack(
+        [p.sigmas[rows] for p in paths]
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,31 +114,36 @@ class CopulaEstimate(Estimate):
     def converged(self) -> bool:
         return self.copula.converged and all(margin.converged for margin in self.margins)
 
-    def scenarios(self, request: Request) -> Array:
+    def predict(self, request: Request) -> Prediction:
         paths, rows = filter_margins(self.margins, request.history), request.rows
-        copulas = self.copula.process.copulas(scores_of(paths), rows)
-        draws = np.empty((len(paths), len(rows), request.draws))
+        scores, (means, sigmas) = scores_of(paths), moments(paths, rows)
+        copulas = self.copula.process.copulas(scores, rows)
+        draws, log_scores = np.empty((len(paths), len(rows), request.draws)), np.empty(len(rows))
         for day, (copula, rng) in enumerate(zip(copulas, request.generators(), strict=True)):
             draws[:, day] = copula.simulate(request.draws, rng).T
-        for own, margin, path in zip(draws, self.margins, paths, strict=True):
-            np.multiply(margin.law.from_simulated_scores(own), path.sigmas[rows, None], out=own)
-            own += path.means[rows, None]
-        return draws
+            log_scores[day] = copula.logpdf(scores[rows[day], None])[0]
+        for own, margin, mean, sigma in zip(draws, self.margins, means.T, sigmas.T, strict=True):
+            np.multiply(margin.law.from_simulated_scores(own), sigma[:, None], out=own)
+            own += mean[:, None]
+        return Prediction(means, sigmas, draws, log_scores=log_scores)
 
 
 @dataclass(frozen=True)
 class CopulaForecaster(Forecaster):
+    label: str
     model: Model
 
-    @property
-    def label(self) -> str:
-        return self.model.copula_label
+    def check(self, names: list[str], groups: Mapping[str, str]) -> None:
+        if not self.model.motion.draws_scenarios:
+            raise InputError(NO_SCENARIOS)
+        self.model.margins_for(names)
+        self.model.settings(names, groups)
 
-    def fit(self, window: Window, warm: Estimate | None) -> Estimate:
-        margins = window.margins(self.model)
+    def fit(self, window: Window, warm: Estimate | None) -> CopulaEstimate:
+        margins, settings = (
+            window.margins(self.model),
+            self.model.settings(window.names, window.groups),
+        )
         scores = scores_of(filter_margins(margins, window.values))
         last = warm.copula if isinstance(warm, CopulaEstimate) else None
-        return CopulaEstimate(
-            margins,
-            fit_copula(scores, self.model, self.model.settings(window.names, window.groups), last),
-        )
+        return CopulaEstimate(margins, fit_copula(scores, self.model, settings, last))

@@ -3,6 +3,8 @@
 import math
 from collections.abc import Sequence
 
+import numpy as np
+
 from engine.errors import InputError
 from engine.numerics.compiling import Array
 
@@ -38,3 +40,22 @@ def var_and_es(ordered: Array, level: float) -> tuple[Array, Array]:
     whole, part = int(count * tail), count * tail % 1
     es = -(ordered[..., :whole].sum(axis=-1) + part * ordered[..., whole]) / (count * tail)
     return var, es
+
+
+def batch_errors(outcomes: Array, level: float) -> tuple[float, float]:
+    """Monte Carlo standard errors of VaR and ES, from ten batches of the draws."""
+    batches = np.sort(outcomes[: len(outcomes) // 10 * 10].reshape(10, -1))
+    var, es = (float(own.std(ddof=1)) / math.sqrt(10) for own in var_and_es(batches, level))
+    return var, es
+
+
+def contributions(positions: Array, level: float) -> tuple[Array, Array]:
+    """Each position's part in VaR and in ES, from its gains as [draw, position]. Both add up.
+
+    For ES it is the position's average loss in the tail. For VaR it is the same in a band of
+    draws around the VaR, scaled to the total.
+    """
+    ordered = positions[np.argsort(positions.sum(axis=1))].T
+    (own_var, es), tail = var_and_es(ordered, level), round(len(positions) * (1 - level))
+    near = ordered[:, tail - tail // 3 : tail + tail // 3 + 1].mean(axis=1)
+    return near * own_var.sum() / near.sum(), es

@@ -5,28 +5,57 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
-from engine.errors import InputError, require_known
+from engine.errors import InputError, look_up, require_known, when
 from engine.numerics.compiling import Array
 
+OBJECTIVES = {"min-cvar": "Minimum CVaR", "min-variance": "Minimum variance"}
 
-@dataclass(frozen=True)
+
+@dataclass(frozen=True, eq=False)
 class Portfolio:
     weights: Mapping[str, float] | None = None
     """Shares of the portfolio's value, by name and used as given; None for equal shares."""
     compounds: bool = True
     """False for differences of levels, which are already gains and losses."""
+    schedule: pd.DataFrame | None = None
+    """Dated weights instead. A row is known at the close of its date, and applies after it."""
+    objective: str = ""
+    """Instead of either, the backtest optimises long-only weights at every refit."""
+
+    def __post_init__(self) -> None:
+        if self.objective:
+            look_up(OBJECTIVES, self.objective, "objective")
 
     def vector(self, names: list[str]) -> Array:
-        if self.weights is None:
+        """The latest weights."""
+        weights = self.weights if self.schedule is None else self.schedule.iloc[-1].to_dict()
+        if weights is None:
             return np.full(len(names), 1 / len(names))
-        require_known(list(self.weights), names)
-        for name, weight in self.weights.items():
+        require_known(list(weights), names)
+        for name, weight in weights.items():
             if not math.isfinite(weight):
                 raise InputError(f"The weight of {name} must be a number.")
-        if not any(self.weights.values()):
+        if not any(weights.values()):
             raise InputError("Every weight is zero. Give at least one series a weight.")
-        return np.array([self.weights.get(name, 0.0) for name in names], float)
+        return np.array([weights.get(name, 0.0) for name in names], float)
+
+    def on(self, dates: pd.Index, names: list[str]) -> Array:
+        """[date, series]."""
+        latest = self.vector(names)
+        if self.schedule is None:
+            return np.tile(latest, (len(dates), 1))
+        if not isinstance(dates, pd.DatetimeIndex):
+            raise InputError("Dated weights need data with dates.")
+        rows = self.schedule.index.searchsorted(dates) - 1
+        if rows[0] < 0:
+            raise InputError(
+                f"The weights start on {when(self.schedule.index[0])}, but {when(dates[0])} needs some "
+                "from before it. Add earlier weights, or test fewer days."
+            )
+        held: Array = self.schedule.reindex(columns=names, fill_value=0.0).to_numpy()[rows]
+        return held
 
     def simple(self, log_returns: Array) -> Array:
         """Percent log returns as percent simple returns, which add up across positions."""
@@ -38,3 +67,13 @@ class Portfolio:
         np.expm1(simple, out=simple)
         simple *= 100
         return simple
+
+
+def as_schedule(table: pd.DataFrame) -> pd.DataFrame:
+    """Rows that add up to far more than 1 are market values or percentages, and become shares.
+    A blank is no position."""
+    if not isinstance(table.index, pd.DatetimeIndex):
+        raise InputError("A file of weights needs a date column, and a column for each series.")
+    table = table.fillna(0.0)
+    totals = table.sum(axis=1)
+    return table.div(totals, axis=0) if (totals > 5).all() else table

@@ -7,7 +7,7 @@ import streamlit as st
 
 from engine.figures.theme import CONFIG
 from engine.paths import METHODS
-from engine.report.blocks import Block, Caution, Chart, Finding, Metrics, Note, Row, Table
+from engine.report.blocks import Block, Caution, Chart, Finding, Metrics, Note, Row, Table, tint
 from pages.shell import controls
 from pages.shell.text import literal
 
@@ -25,7 +25,7 @@ def _table(table: Table) -> None:
     }
     fits = len(table.frame) <= _ROWS_WITHOUT_SCROLLING
     st.dataframe(
-        table.flat(),
+        table.flat().style.map(tint) if table.coloured else table.flat(),
         hide_index=True,
         column_config=formats,
         placeholder="",

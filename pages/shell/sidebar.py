@@ -20,7 +20,11 @@ SECTIONS = {
         "Kendall's tau": "pages/Kendalls_tau.py",
         "Tail dependence": "pages/Tail_dependence.py",
     },
-    "Risk": {"Stress test": "pages/Stress_test.py", "VaR backtest": "pages/VaR_backtest.py"},
+    "Risk": {
+        "Stress test": "pages/Stress_test.py",
+        "VaR backtest": "pages/VaR_backtest.py",
+        "Portfolio": "pages/Portfolio.py",
+    },
 }
 SCRIPTS = {title: script for section in SECTIONS.values() for title, script in section.items()}
 

@@ -23,6 +23,7 @@ _ABOUT_ONE_DATASET = (
     "end",
     "weights",
     "groups",
+    "schedule",
     "overrides",
     *vars(ReadOptions()),
 )
