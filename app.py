@@ -4,6 +4,7 @@ import streamlit as st
 
 from engine.report import overview, tau
 from pages import shell
+from pages.shell import examples
 from pages.shell.portfolios import current_portfolio
 from pages.shell.sidebar import SCRIPTS
 from pages.shell.text import literal
@@ -28,6 +29,7 @@ with shell.page("Overview") as page:
         )
         column.markdown(literal(finding.text))
     page.show([tau.average_chart(study, extremes=False)])
+    examples.offer()
     st.caption(literal(f"{study.panel.dataset.title}. {study.panel.dataset.description}"))
     with st.container(horizontal=True):
         st.page_link(
@@ -36,5 +38,5 @@ with shell.page("Overview") as page:
             icon=":material/upload:",
         )
         st.page_link(
-            SCRIPTS["Grade-grade"], label="See what a copula looks like", icon=":material/grain:"
+            SCRIPTS["Classroom"], label="See what a copula looks like", icon=":material/grain:"
         )

@@ -20,16 +20,9 @@ with shell.page("Model choice", "Information criteria", "Goodness of fit") as pa
         menu = choice.candidates(study)
         labels = {key: model.copula_label for key, model in menu.items()}
         with controls.row():
-            usual = [
-                key
-                for key in dict.fromkeys(
-                    [*choice.USUAL, f"{study.model.copula}/{study.model.dynamics}"]
-                )
-                if key in menu
-            ]
             with st.popover("Candidates"):
                 keys = controls.several(
-                    "Copulas on the current margins", "candidates", labels, usual
+                    "Copulas on the current margins", "candidates", labels, choice.usual(study)
                 )
             by = controls.select("Rank by", "rank_by", choice.RANKINGS, "BIC", width=170)
             eight = controls.toggle("Add eight standard models", "eight_models", help=EIGHT_HELP)

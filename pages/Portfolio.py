@@ -22,7 +22,13 @@ with shell.page("Portfolio", "Value at risk", "Portfolios") as page:
     study, panel = page.study, page.study.panel
     with controls.row():
         portfolio = portfolios.pick_portfolio(panel)
-        level = controls.select("Level", "level", portfolios.LEVELS, 0.99, width=110)
+        level = controls.select(
+            "Level",
+            "level",
+            portfolios.level_menu(controls.choices().get("level")),
+            0.99,
+            width=110,
+        )
         horizon = controls.number(
             f"Horizon ({panel.period.plural})", "horizon", 1, 1, 20, width=130
         )

@@ -10,7 +10,9 @@ from pages.shell.portfolios import current_portfolio
 VIEWS = {"loss": "What it costs", "diversification": "Does one holding cushion the others?"}
 
 with shell.page("Stress test", "Waiting times") as page:
-    comparison = scenarios.pick_comparison(page.study)
+    test = scenarios.pick_test(page.study)
+    whole = test.basis(page.study)
+    comparison = test.comparison(whole)
     names = list(comparison.scenario.names)
     answer, *details = stress.describe(comparison)
     page.show([answer])
@@ -32,7 +34,6 @@ with shell.page("Stress test", "Waiting times") as page:
             if view == "diversification":
                 holding = controls.select("Holding", "cushion", names, names[-1], width=220)
         if view == "loss":
-            whole = scenarios.on_basis(page.study)
             page.show(consequences.describe_loss(whole, comparison, current_portfolio(whole.panel)))
         else:
             page.show(

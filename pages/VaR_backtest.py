@@ -14,7 +14,13 @@ with shell.page("VaR backtest", "Value at risk", "Backtests", "Ranking forecasts
     study, size = page.study, len(page.study.panel.names)
     with controls.row():
         portfolio = portfolios.pick_portfolio(study.panel)
-        controls.several("Levels", "levels", portfolios.LEVELS, Plan.levels, width=250)
+        controls.several(
+            "Levels",
+            "levels",
+            portfolios.level_menu(*controls.part(Plan).levels),
+            Plan.levels,
+            width=250,
+        )
         plan = portfolios.pick_plan(study)
     with controls.row():
         nu = controls.choices().get("given_nu", baselines.GIVEN_NU)

@@ -8,11 +8,22 @@ from engine.paths import APP_ROOT
 from pages.shell.sidebar import SCRIPTS
 
 
+def fresh():
+    return AppTest.from_file(str(APP_ROOT / "app.py"), default_timeout=180)
+
+
 def visit(title, app=None, **choices):
-    app = app or AppTest.from_file(str(APP_ROOT / "app.py"), default_timeout=180)
+    app = app or fresh()
     if choices:
         app.session_state["choices"] = choices
     return settled(app.switch_page(SCRIPTS[title]))
+
+
+def follow(title, query):
+    """A new tab, opened on a link."""
+    app = fresh().switch_page(SCRIPTS[title])
+    app.query_params.update(query)
+    return settled(app)
 
 
 def settled(target):

@@ -1,4 +1,5 @@
 import os
+import re
 import subprocess
 import sys
 import zipfile
@@ -58,3 +59,41 @@ def test_the_wheel_opens_the_themed_dashboard_from_any_folder(tmp_path):
         expect(page.get_by_test_id("stSidebar")).to_have_css(
             "background-color", "rgb(242, 245, 248)"
         )
+
+
+def test_a_long_backtest_survives_a_reload_and_can_be_cancelled():
+    with chromium() as browser, server(COMMAND) as address:
+        page = browser.new_page()
+        page.goto(f"{address}/VaR_backtest?refit=1&days=6000&draws=20000")
+        bar = page.get_by_test_id("stProgress")
+
+        def done():
+            expect(bar).to_contain_text(re.compile(r"[1-9]\d* of"), timeout=PATIENCE)
+            return int(re.search(r"(\d+) of", bar.inner_text())[1])
+
+        before = done()
+        page.reload()
+        assert done() >= before
+        page.get_by_role("button", name="Cancel").click()
+        expect(page.get_by_text("What was finished is kept")).to_be_visible(timeout=PATIENCE)
+
+
+def test_the_report_downloads_opens_offline_and_prints(tmp_path):
+    with chromium() as browser:
+        with server(COMMAND) as address:
+            page = browser.new_page()
+            page.goto(f"{address}/Report?sample=ecb&start=2021&title=<img src=x> Q3")
+            wait_for(page, "Report")
+            with page.expect_download(timeout=PATIENCE) as download:
+                page.get_by_role("button", name="Report (HTML)").click()
+            download.value.save_as(tmp_path / "report.html")
+        page, trouble = browser.new_context(offline=True).new_page(), []
+        page.on("pageerror", trouble.append)
+        page.on("requestfailed", trouble.append)
+        page.goto((tmp_path / "report.html").as_uri())
+        expect(page.locator("h1")).to_have_text("<img src=x> Q3")
+        charts = page.locator(".plotly-graph-div").count()
+        expect(page.locator(".js-plotly-plot .cartesianlayer")).to_have_count(charts)
+        assert charts > 6
+        assert len(re.findall(rb"/Type /Page\b", page.pdf())) > 6
+        assert trouble == []

@@ -1,7 +1,7 @@
 import pytest
 
 from pages.shell.sidebar import SCRIPTS
-from tests.dashboard import settled, text, upload, visit
+from tests.dashboard import follow, settled, text, upload, visit
 
 FINDINGS = {
     "Overview": "against its own history",
@@ -14,6 +14,8 @@ FINDINGS = {
     "Tail dependence": "The closest are",
     "Stress test": "together once every",
     "Portfolio": "The largest parts of that come from",
+    "Report": "Did the model pass its backtest?",
+    "Classroom": "under the Clayton copula",
     "VaR backtest": "in 1,000 days, where 10.0 were expected",
 }
 
@@ -77,7 +79,7 @@ def test_an_impossible_choice_gets_a_sentence(title, choices, message):
         ("Grade-grade", "filtered", False, "ranks of raw returns"),
         ("Tail dependence", "tail_source", "empirical", "one of its worst 5% of days"),
         ("Tail dependence", "tail_side", "difference", "equally contagious"),
-        ("Stress test", "stress_thresholds", "returns", "fall that far together"),
+        ("Stress test", "thresholds", "returns", "fall that far together"),
     ],
 )
 def test_switches_change_the_result(title, key, value, expected):
@@ -142,12 +144,12 @@ SMALL = {"start": "2023-01-01", "series": ("S&P 500", "Nasdaq 100", "DAX", "SMI"
         ("Tail dependence", {"tail_source": "pairwise"}, "With the best copula for each pair"),
         (
             "Stress test",
-            {"today": True, "direction": "mixed", "at_least": 2},
+            {"today": True, "rises": ("DAX",), "at_least": 2},
             "If today's volatility",
         ),
         (
             "Stress test",
-            {"stress_copulas": ("sequential", "vine"), "direction": "rises"},
+            {"stress_copulas": ("sequential", "vine"), "rises": ("all",)},
             "too slow for",
         ),
         ("Stress test", {"stress_view": "diversification"}, "avoids a loss"),
@@ -169,6 +171,21 @@ SMALL = {"start": "2023-01-01", "series": ("S&P 500", "Nasdaq 100", "DAX", "SMI"
         ),
         ("Portfolio", {"portfolio_view": "groups"}, "For the same CVaR target"),
         ("Portfolio", {"portfolio_view": "history", "days": 100}, "Realised returns"),
+        (
+            "Classroom",
+            {"play_margins": "heavy", "play_view": "contours", "play_rotation": 90},
+            "grades do not move",
+        ),
+        (
+            "Classroom",
+            {"play_view": "surface", "play_first": "t", "play_tau": 0.0},
+            "Joint density",
+        ),
+        ("Classroom", {"topic": "correlation"}, "says how often they agree"),
+        ("Classroom", {"topic": "grades"}, "Step 2 takes out the margins"),
+        ("Classroom", {"topic": "filtering"}, "volatility passes for tail dependence"),
+        ("Classroom", {"topic": "waiting"}, "under this t"),
+        ("Classroom", {"topic": "breaches"}, "accepts 1 to 6 breaches in 250 days"),
     ],
 )
 def test_each_method_is_on_a_page(title, choices, expected):
@@ -187,3 +204,38 @@ def test_the_bootstrap_waits_for_its_button():
 def test_rank_based_margins_are_not_ranked_against_parametric_ones():
     app = visit("Model choice", **SMALL, innovations="empirical", eight_models=True)
     assert "cannot be ranked" in text(app.error)
+
+
+@pytest.mark.parametrize(
+    ("example", "expected"),
+    [(0, "Dependence is high"), (1, "It fails"), (2, "Dependence is high"), (3, "It fails")],
+)
+def test_each_example_opens_the_finding_it_promises(example, expected):
+    app = settled(visit("Overview").button[example].click())
+    assert expected in text(app.main.markdown)
+
+
+def test_a_link_carries_the_choices_but_never_an_upload(prices_file):
+    app = visit(
+        "Tail dependence",
+        sample="ecb",
+        series=("US dollar", "Swiss franc"),
+        copula="frank",
+        tail_side="upper",
+    )
+    assert text(follow("Tail dependence", app.query_params).markdown) == text(app.markdown)
+    assert "Frank copula" in text(app.main.markdown)
+    assert not upload(visit("Data", app), ("banks.csv", prices_file.read_bytes())).query_params
+
+
+@pytest.mark.parametrize(
+    ("query", "message"),
+    [
+        ({"window": "long"}, "'window' cannot be read"),
+        ({"sample": "moon"}, "Unknown sample"),
+        ({"overrides": '{"DAX":{"mean":"x"}}'}, "dropped"),
+    ],
+)
+def test_a_bad_link_says_so(query, message):
+    odd_views = {"date": "[1]", "tau_window": "x", "tau_partners": "7"}
+    assert message in text(follow("Kendall's tau", query | odd_views).error)

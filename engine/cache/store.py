@@ -20,7 +20,7 @@ Result = TypeVar("Result")
 
 MAX_DISK_BYTES = 500_000_000
 MAX_MEMORY_BYTES = 200_000_000
-_PRESENTATION = {"cli", "dashboard", "figures", "report"}
+_PRESENTATION = {"analysis", "cli", "dashboard", "figures"}
 
 
 @cache

@@ -4,6 +4,7 @@ import argparse
 from typing import NoReturn
 
 from engine import __version__
+from engine.analysis.dossier import SECTIONS
 from engine.copulas import DYNAMICS, FAMILIES
 from engine.data.kinds import KINDS
 from engine.data.panel import CALENDARS, FREQUENCIES, REPEATS
@@ -14,8 +15,6 @@ from engine.errors import InputError
 from engine.margins.fitting import MENUS
 from engine.numerics.criteria import CRITERIA
 from engine.report.optimal import EXPECTATIONS, GOALS
-from engine.report.stress import COMPARED
-from engine.risk.baselines import GIVEN_NU
 from engine.risk.blocks import Plan
 from engine.risk.portfolio import OBJECTIVES
 from engine.selection.goodness import TESTS
@@ -53,7 +52,7 @@ def named_numbers(text: str) -> dict[str, float]:
 def _add_source(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("data (with none given, the default sample)")
     add = group.add_argument
-    add("files", nargs="*", metavar="FILE")
+    add("files", nargs="*", metavar="FILE", help="data files, or a saved analysis")
     add("--sample", choices=SAMPLES)
     add(
         "--tickers",
@@ -68,7 +67,7 @@ def _add_source(parser: argparse.ArgumentParser) -> None:
     add("--calendar", choices=CALENDARS, help="common trading days, or carry the last price")
     add("--repeats", choices=REPEATS, help="keep repeated prices, or treat them as holidays")
     add("--kind", choices=KINDS, help="detected when left out")
-    add("--groups", metavar="FILE", help="rows of series,group")
+    add("--groups", dest="groups_file", metavar="FILE", help="rows of series,group")
     add("--date-order", choices=DATE_ORDERS, help="for dates such as 01/02/2024")
     add("--decimal", choices=DECIMALS, help="for numbers such as 1.234")
     add("--sheet", metavar="NAME")
@@ -111,13 +110,14 @@ def _add_scenario(parser: argparse.ArgumentParser) -> None:
     add(
         "--rises",
         type=names,
-        default=(),
         metavar="A,B|all",
         help="series that rise instead of fall",
     )
     add("--at-least", type=int, metavar="K", help="default: all of them")
-    add("--today", action="store_true", help="at today's volatility and dependence")
-    add("--compare", type=names, default=COMPARED, metavar="COPULA,...", help="or 'sequential'")
+    add("--today", action="store_true", default=None, help="at today's volatility and dependence")
+    add(
+        "--compare", type=names, dest="stress_copulas", metavar="COPULA,...", help="or 'sequential'"
+    )
 
 
 def _add_portfolio(parser: argparse.ArgumentParser) -> None:
@@ -149,19 +149,24 @@ def _add_backtest(parser: argparse.ArgumentParser) -> None:
     add(
         "--compare",
         type=names,
-        default=(),
+        dest="models",
         metavar="MODEL,...",
         help="such as historical,ewma,dcc-normal,gaussian/dcc,eight",
     )
-    add("--nu", type=float, default=GIVEN_NU, help="for dcc-given-t and deco-given-t")
-    add("--objective", choices=OBJECTIVES, help="optimise long-only weights at every refit")
+    add("--nu", type=float, dest="given_nu", help="for dcc-given-t and deco-given-t")
+    add(
+        "--objective",
+        choices=OBJECTIVES,
+        dest="rebalance",
+        help="optimise long-only weights at every refit",
+    )
     add("--out", metavar="FILE.csv", help="write each date's return, VaR and ES")
 
 
 def _add_mandate(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--objective", choices=GOALS, help="default min-cvar")
-    add("--level", type=float, help="of the CVaR (default 0.95)")
+    add("--level", type=float, dest="cvar_level", help="of the CVaR (default 0.95)")
     add("--target", type=float, help="the CVaR for max-return, in percent")
     add("--lower", type=float, help="the lowest weight (default 0)")
     add("--upper", type=float, help="the highest weight (default 1)")
@@ -171,6 +176,15 @@ def _add_mandate(parser: argparse.ArgumentParser) -> None:
         help="expected returns; implied ones come from --weights",
     )
     add("--aversion", type=float, help="the risk aversion of implied returns (default 4)")
+
+
+def _add_report(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--out", metavar="FILE.html")
+    add("--excel", metavar="FILE.xlsx", help="also write every table")
+    add("--save", metavar="FILE.json", help="also save the analysis, with its data files")
+    add("--title")
+    add("--sections", type=names, metavar="A,B", help=", ".join(SECTIONS))
 
 
 _COMMANDS = {
@@ -189,6 +203,7 @@ _COMMANDS = {
         "find the best weights for the next period",
         [_add_model, _add_portfolio, _add_mandate],
     ),
+    "report": ("write a report to hand out", [_add_model, _add_portfolio, _add_plan, _add_report]),
 }
 
 

@@ -1,23 +1,20 @@
 """What each command computes, and the facts in its JSON."""
 
 import math
-from argparse import Namespace
 from collections.abc import Callable
 from dataclasses import asdict, replace
+from functools import partial
 from typing import Any
 
-from engine.cli.inputs import (
-    given,
-    load_dataset,
-    open_portfolio,
-    open_study,
-    require_writable,
-    write_file,
-)
+from engine.analysis import export, saved
+from engine.analysis.dossier import Dossier
+from engine.analysis.settings import Contestants, part
+from engine.cli.inputs import Request, write_file
 from engine.cli.output import Output
 from engine.data.kinds import KINDS
 from engine.data.panel import Selection, choose
 from engine.data.quality import all_warnings, value_warnings
+from engine.errors import InputError, listing
 from engine.margins.fitting import margin_errors
 from engine.report import backtest as backtest_view
 from engine.report import choice, contest, copula_detail, margin_checks, optimal, words
@@ -30,7 +27,8 @@ from engine.report import tau as tau_view
 from engine.report.blocks import Block, Caution, Finding, Note, Table
 from engine.risk import baselines, coverage
 from engine.risk.blocks import Backtest, Plan
-from engine.risk.stress import LONG_RUN, at_historical_quantiles, at_quantiles, at_returns
+from engine.risk.stress import LONG_RUN
+from engine.specification import Model
 from engine.study import Study
 
 
@@ -53,9 +51,10 @@ def _heading(study: Study) -> Note:
     )
 
 
-def data(options: Namespace) -> Output:
-    dataset = load_dataset(options)
-    dataset = replace(dataset, values=choose(dataset, Selection(**given(options, Selection))))
+def data(request: Request) -> Output:
+    dataset = replace(
+        request.dataset, values=choose(request.dataset, part(request.choices, Selection))
+    )
     extent, warnings = (
         dataset.extent(),
         [*dataset.warnings, *value_warnings(dataset.values, dataset.kind)],
@@ -75,8 +74,8 @@ def data(options: Namespace) -> Output:
     )
 
 
-def fit(options: Namespace) -> Output:
-    study = open_study(options)
+def fit(request: Request) -> Output:
+    study, options = request.study(), request.options
     fitted, copula = study.fit, study.fit.copula
     facts: dict[str, Any] = _about(study) | {
         "loglik": fitted.loglik,
@@ -124,8 +123,11 @@ def fit(options: Namespace) -> Output:
     return Output(facts, blocks)
 
 
-def gof(options: Namespace) -> Output:
-    study = open_study(options, {"dynamics": "static"})
+def gof(request: Request) -> Output:
+    model = part(
+        {"dynamics": "static"} | {k: v for k, v in request.choices.items() if v is not None}, Model
+    )
+    study, options = request.study(model), request.options
     result = choice.goodness(study, study.model.copula, options.tests, options.replicates)
     tests = {
         name: {"statistic": value, "p_value": result.p_values[name]}
@@ -144,18 +146,15 @@ def gof(options: Namespace) -> Output:
     return Output(facts, lambda: blocks)
 
 
-def stress(options: Namespace) -> Output:
-    study = open_study(options, {} if options.today else asdict(LONG_RUN))
-    study = study.using(series=list(options.thresholds or study.panel.names))
-    rises = study.panel.names if options.rises == ("all",) else options.rises
-    if options.thresholds:
-        scenario = at_returns(study.fit, options.thresholds, rises, options.at_least)
-    else:
-        quantile = 0.1 if options.quantile is None else options.quantile
-        scenario = (at_historical_quantiles if options.today else at_quantiles)(
-            study.fit, quantile, rises, options.at_least
-        )
-    comparison = stress_view.Comparison(study, scenario, options.compare)
+def stress(request: Request) -> Output:
+    test, model = part(request.choices, stress_view.StressTest), part(request.choices, Model)
+    if (
+        not test.today
+    ):  # Only flags, not a saved model, move the long run off the returns as they came.
+        flags = {name: value for name, value in request.flags.items() if value is not None}
+        model = part(asdict(LONG_RUN) | {"copula": model.copula} | flags, Model)
+    comparison = test.comparison(request.study(model))
+    study, scenario = comparison.study, comparison.scenario
 
     def answer(label: str) -> dict[str, float]:
         probability, error = comparison.chances[label]
@@ -210,13 +209,12 @@ def _tested(study: Study, result: Backtest) -> dict[str, Any]:
     }
 
 
-def backtest(options: Namespace) -> Output:
-    require_writable(options.out, options)
-    study = open_study(options)
-    plan = Plan(**given(options, Plan))
-    portfolio = replace(open_portfolio(options, study), objective=options.objective or "")
+def backtest(request: Request) -> Output:
+    study, options, plan = request.study(), request.options, part(request.choices, Plan)
+    portfolio = replace(request.portfolio(study), objective=options.rebalance or "")
+    rivals = part({"models": ()} | request.choices, Contestants)
     forecasters = baselines.forecasters(
-        ["model", *options.compare], study.model, len(study.panel.names), options.nu
+        ["model", *rivals.models], study.model, len(study.panel.names), rivals.given_nu
     )
     own, *others = results = study.backtests(forecasters, portfolio, plan)
     if options.out:
@@ -251,10 +249,10 @@ def backtest(options: Namespace) -> Output:
     return Output(facts, blocks)
 
 
-def optimize(options: Namespace) -> Output:
-    study = open_study(options)
+def optimize(request: Request) -> Output:
+    study = request.study()
     allocation = optimal.Allocation(
-        study, open_portfolio(options, study), optimal.Mandate(**given(options, optimal.Mandate))
+        study, request.portfolio(study), part(request.choices, optimal.Mandate)
     )
     facts = _about(study) | asdict(allocation.mandate) | allocation.measures(allocation.weights)
     facts["weights"] = dict(zip(study.panel.names, allocation.weights, strict=True))
@@ -271,11 +269,35 @@ def optimize(options: Namespace) -> Output:
     return Output(facts, blocks)
 
 
-COMMANDS: dict[str, Callable[[Namespace], Output]] = {
+def report(request: Request) -> Output:
+    study, options = request.study(), request.options
+    if not (options.out or options.excel or options.save or options.json):
+        raise InputError("Name the file to write: --out FILE.html.")
+    dossier = Dossier(study, request.choices)
+    pinned = request.choices | asdict(study.model) | asdict(dossier.plan)
+    pinned |= asdict(part(request.choices, stress_view.StressTest).among(study.panel.names))
+    writers = {
+        options.out: partial(export.to_html, dossier),
+        options.excel: partial(export.to_workbook, dossier),
+        options.save: partial(saved.write, pinned, study.panel, request.files, include_files=True),
+    }
+    written = [name for name in writers if name]
+    for name in written:
+        write_file(name, writers[name]())
+    findings = dossier.findings()
+    blocks: list[Block] = [Finding(f"{question} {answer}") for question, answer in findings.items()]
+    return Output(
+        _about(study) | {"findings": findings, "written": written},
+        lambda: [*blocks, Note(f"Wrote {listing(written)}.")],
+    )
+
+
+COMMANDS: dict[str, Callable[[Request], Output]] = {
     "data": data,
     "fit": fit,
     "gof": gof,
     "stress": stress,
     "backtest": backtest,
     "optimize": optimize,
+    "report": report,
 }

@@ -13,7 +13,7 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
-from scipy import special
+from scipy import optimize, special
 
 from engine.copulas.base import (
     PLAIN,
@@ -21,6 +21,7 @@ from engine.copulas.base import (
     CopulaFit,
     Family,
     Mask,
+    PairAtTau,
     Probability,
     Settings,
     Static,
@@ -221,12 +222,23 @@ def theta_range(independence: float, strongest: float) -> Coordinate:
 
 
 @dataclass(frozen=True)
-class ArchimedeanFamily(Family):
+class ArchimedeanFamily(Family, PairAtTau):
     label: str
     summary: str
     copula: type[Archimedean]
     start: Callable[[float], float]
     """Roughly how far theta is from independence, given Kendall's tau."""
+
+    def at_tau(self, tau: float, nu: float) -> Copula:
+        weakest, strongest = self.copula.coordinate[:2]
+        if tau <= self.copula(weakest, 2).pair_tau() + 1e-9:
+            return self.copula(weakest, 2)
+        return self.copula(
+            optimize.brentq(
+                lambda theta: self.copula(theta, 2).pair_tau() - tau, weakest, strongest
+            ),
+            2,
+        )
 
     def fit(self, scores: Array, settings: Settings = PLAIN) -> CopulaFit:
         depths, size, coordinate = to_depths(scores), scores.shape[1], self.copula.coordinate

@@ -239,6 +239,13 @@ class Family(ABC):
     def fit(self, scores: Array, settings: Settings = PLAIN) -> CopulaFit: ...
 
 
+class PairAtTau(ABC):
+    """A family whose pair copula can be set from Kendall's tau, for the classroom."""
+
+    @abstractmethod
+    def at_tau(self, tau: float, nu: float) -> Copula: ...
+
+
 class Dynamics(ABC):
     """A menu entry: a way for a copula to move, and how it is estimated."""
 

@@ -18,6 +18,7 @@ from engine.copulas.base import (
     CopulaFit,
     Family,
     Mask,
+    PairAtTau,
     Probability,
     Settings,
     Static,
@@ -179,7 +180,7 @@ class Elliptical(Copula):
         return special.fdtr(self.dimension, self.shape.nu, squares / self.dimension)
 
 
-class EllipticalFamily(Family):
+class EllipticalFamily(Family, PairAtTau):
     """Has at most one coordinate beside the correlations."""
 
     coordinates: tuple[Coordinate, ...]
@@ -187,6 +188,10 @@ class EllipticalFamily(Family):
 
     @abstractmethod
     def shape(self, point: Sequence[float]) -> Shape: ...
+
+    def at_tau(self, tau: float, nu: float) -> Copula:
+        rho = math.sin(math.pi * tau / 2)
+        return Elliptical(np.array([[1, rho], [rho, 1]]), self.shape([1 / nu]))
 
     def held_at(self, shape: Shape) -> "EllipticalFamily":
         return _HeldShape(shape)

@@ -67,6 +67,12 @@ class Rotated(Copula):
         return np.where(mirrored, 1 - grades, grades), above ^ mirrored
 
 
+def rotation_signs(degrees: int, size: int) -> Array:
+    return np.array(
+        {0: [1.0] * size, 90: [-1.0, 1.0], 180: [-1.0] * size, 270: [1.0, -1.0]}[degrees]
+    )
+
+
 @dataclass(frozen=True)
 class RotatedFamily(Family):
     """By 180 degrees in any dimension; by 90 or 270, which mirror the first or second, for a pair."""
@@ -87,9 +93,7 @@ class RotatedFamily(Family):
         return self.base.max_series if self.degrees == 180 else 2
 
     def fit(self, scores: Array, settings: Settings = PLAIN) -> CopulaFit:
-        signs = np.array(
-            {90: [-1.0, 1.0], 180: [-1.0] * scores.shape[1], 270: [1.0, -1.0]}[self.degrees]
-        )
+        signs = rotation_signs(self.degrees, scores.shape[1])
         fit = self.base.fit(scores * signs, settings)
         if self.degrees != 180 and NEGATIVE in "".join(fit.notes):
             fit = replace(

@@ -1,5 +1,7 @@
 """From a dataset to returns on one calendar. Prices are aligned first, then differenced."""
 
+import hashlib
+import json
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -35,6 +37,7 @@ class Selection:
 @dataclass(frozen=True, eq=False)
 class Panel:
     dataset: Dataset
+    selection: Selection
     observed: pd.DataFrame
     """The chosen series and dates, before alignment."""
     returns: pd.DataFrame
@@ -76,6 +79,13 @@ class Panel:
     def columns_of(self, names: list[str] | tuple[str, ...]) -> list[int]:
         require_known(names, self.names)
         return [self.names.index(name) for name in names]
+
+
+def data_fingerprint(values: pd.DataFrame) -> str:
+    """Of names, dates and values as read, which unlike returns are the same on every machine."""
+    labels = json.dumps([list(values.columns), list(map(when, values.index))]).encode()
+    numbers = np.nan_to_num(values.to_numpy(), nan=np.inf).astype("<f8").tobytes()
+    return hashlib.sha256(labels + numbers).hexdigest()
 
 
 def choose(dataset: Dataset, selection: Selection) -> pd.DataFrame:
@@ -151,7 +161,7 @@ def align(dataset: Dataset, selection: Selection) -> Panel:
         )
     lost = observed.index.difference(common)
     warnings += _length_warnings(observed, lost, len(returns))
-    return Panel(dataset, observed, returns, lost, tuple(warnings))
+    return Panel(dataset, selection, observed, returns, lost, tuple(warnings))
 
 
 def _percent_logs(observed: pd.DataFrame, kind: Kind) -> pd.DataFrame:

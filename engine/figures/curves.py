@@ -114,13 +114,15 @@ def stacked(weights: pd.DataFrame, x_axis: dict[str, Any], colours: Mapping[str,
 
 
 def bars(values: pd.Series, x_title: str, colours: Mapping[str, str] | None = None) -> go.Figure:
+    largest = values.abs().max()
+    digits = 0 if largest >= 100 else 1 if largest >= 10 else 2 if largest >= 1 else 3
     trace = {
         "type": "bar",
         "orientation": "h",
         "x": values.to_numpy(float),
         "y": [plain(name) for name in values.index],
         "marker": {"color": [colours[name] for name in values.index] if colours else theme.BLUE},
-        "texttemplate": "%{x:,.3~r}",
+        "texttemplate": f"%{{x:,.{digits}f}}",
         "textposition": "outside",
         "cliponaxis": False,
         "hovertemplate": "%{y}: %{x:,.4~r}<extra></extra>",

@@ -68,9 +68,8 @@ def quantiles(expected: Array, values: Array, x_title: str, y_title: str) -> go.
     return theme.figure(traces, HEIGHT, xaxis=axis(x_title), yaxis=axis(y_title))
 
 
-def correlogram(frame: pd.DataFrame, count: int) -> go.Figure:
-    """Dashed lines bound what chance gives 95% of the time."""
-    traces = [
+def paired_bars(frame: pd.DataFrame) -> list[dict[str, Any]]:
+    return [
         {
             "type": "bar",
             "name": plain(name),
@@ -80,6 +79,11 @@ def correlogram(frame: pd.DataFrame, count: int) -> go.Figure:
         }
         for name, colour in theme.colours_in_order(frame.columns).items()
     ]
+
+
+def correlogram(frame: pd.DataFrame, count: int) -> go.Figure:
+    """Dashed lines bound what chance gives 95% of the time."""
+    traces = paired_bars(frame)
     bounds = [rule(y=sign * 1.96 / np.sqrt(count)) for sign in (-1, 1)]
     return theme.figure(
         traces,

@@ -98,3 +98,15 @@ def figure(traces: list[dict[str, Any]], height: int = 400, **layout: Any) -> go
         "hoverlabel": {"namelength": -1},
     }
     return go.Figure({"data": traces, "layout": shared | layout})
+
+
+def enlarged(drawn: go.Figure) -> go.Figure:
+    """For a projector."""
+    font = {"size": 18}
+    drawn.update_layout(font=font, legend_font=font, height=int(1.25 * drawn.layout.height))
+    drawn.update_xaxes(tickfont_size=16, title_font=font).update_yaxes(
+        tickfont_size=16, title_font=font
+    )
+    return drawn.update_annotations(font_size=15).update_traces(
+        textfont_size=16, selector={"type": "heatmap"}
+    )

@@ -21,7 +21,7 @@ from engine.specification import Model
 from engine.study import Study
 
 RANKINGS = [*CRITERIA.values(), "Log-likelihood"]
-USUAL = (
+_USUAL = (
     "gaussian/static",
     "t/static",
     "clayton/static",
@@ -46,6 +46,11 @@ def candidates(study: Study) -> dict[str, Model]:
         for model in models
         if model.motion.draws_scenarios
     }
+
+
+def usual(study: Study) -> list[str]:
+    own = f"{study.model.copula}/{study.model.dynamics}"
+    return list(dict.fromkeys([*_USUAL, *([own] if study.model.motion.draws_scenarios else [])]))
 
 
 def _evidence(study: Study) -> dict[str, float]:

@@ -31,7 +31,7 @@ _COMPARED_LEVELS = (0.95, 0.97, 0.99)
 @dataclass(frozen=True)
 class Mandate:
     objective: str = "min-cvar"
-    level: float = 0.95
+    cvar_level: float = 0.95
     lower: float = 0.0
     upper: float = 1.0
     expected: str = "model"
@@ -66,7 +66,7 @@ class Allocation:
         """The scenarios' own means are mostly noise, so they are replaced."""
         self.study.require_dependence()
         scenarios = self.benchmark.simple(self.study.scenarios(1)[:_DRAWS])
-        require_levels([self.mandate.level], len(scenarios))
+        require_levels([self.mandate.cvar_level], len(scenarios))
         return Opportunities(scenarios, self.mandate.lower, self.mandate.upper).centred_on(
             self._expected()
         )
@@ -78,19 +78,19 @@ class Allocation:
 
         def solve(_: object) -> Array:
             if mandate.objective in OBJECTIVES:
-                return self.opportunities.optimum(mandate.objective, mandate.level)
+                return self.opportunities.optimum(mandate.objective, mandate.cvar_level)
             if mandate.target is None:
-                lowest, highest = self.opportunities.cvar_range(mandate.level)
+                lowest, highest = self.opportunities.cvar_range(mandate.cvar_level)
                 raise InputError(
                     f"Give a CVaR target (--target), from {lowest:.4g} to {highest:.4g}."
                 )
-            return self.opportunities.max_return(mandate.level, mandate.target)
+            return self.opportunities.max_return(mandate.cvar_level, mandate.target)
 
         return self.study.cached("optimum", self.key, solve)
 
     def measures(self, weights: Array) -> dict[str, float]:
         outcomes = self.opportunities.scenarios @ weights
-        var, cvar = var_and_es(np.sort(outcomes), self.mandate.level)
+        var, cvar = var_and_es(np.sort(outcomes), self.mandate.cvar_level)
         return {
             "expected_return": outcomes.mean(),
             "volatility": outcomes.std(),
@@ -100,7 +100,7 @@ class Allocation:
 
 
 def describe(allocation: Allocation) -> list[Block]:
-    panel, level = allocation.study.panel, words.percent(allocation.mandate.level)
+    panel, level = allocation.study.panel, words.percent(allocation.mandate.cvar_level)
     weights = pd.DataFrame(
         {"Optimal": allocation.weights, "Current": allocation.benchmark.vector(panel.names)},
         panel.names,
@@ -138,9 +138,11 @@ def describe_frontier(allocation: Allocation) -> list[Block]:
     curve, weights = allocation.study.cached(
         "frontier",
         whole.key,
-        lambda _: allocation.opportunities.frontier(mandate.level, panel.names),
+        lambda _: allocation.opportunities.frontier(mandate.cvar_level, panel.names),
     )
-    x_axis = theme.axis(f"{words.percent(mandate.level)} CVaR ({panel.unit})", hoverformat=".3f")
+    x_axis = theme.axis(
+        f"{words.percent(mandate.cvar_level)} CVaR ({panel.unit})", hoverformat=".3f"
+    )
     line = curve.set_index("CVaR")
     shares = 100 * weights.set_axis(line.index).loc[:, weights.abs().max() > 5e-4]
     y_axis = theme.axis(f"Expected return ({panel.unit} a {panel.period.name})", hoverformat=".4f")

@@ -8,6 +8,7 @@ from functools import cached_property, partial
 import numpy as np
 import pandas as pd
 
+from engine.copulas import families_for
 from engine.copulas.base import Copula, Settings
 from engine.dependence.tails import OBSERVED
 from engine.errors import listing
@@ -25,6 +26,7 @@ from engine.study import Study
 
 COMPARED = ("gaussian", "t", "survival-gumbel", "independence")
 SEQUENTIAL = "sequential"
+ALL = ("all",)
 BAND_REPLICATES = 40
 _MAX_ORTHANTS_WITH_BANDS = 12
 
@@ -88,6 +90,59 @@ class Comparison:
     def dates(self) -> pd.Index:
         returns = self.study.panel.returns
         return returns.index[self.scenario.happened(returns)]
+
+
+@dataclass(frozen=True)
+class StressTest:
+    stress_series: tuple[str, ...] | None = None
+    quantile: float = 0.1
+    thresholds: dict[str, float] | None = None
+    """Returns by series, in place of the quantile."""
+    rises: tuple[str, ...] = ()
+    at_least: int | None = None
+    today: bool = False
+    stress_copulas: tuple[str, ...] = COMPARED
+
+    @property
+    def rising(self) -> tuple[str, ...]:
+        return (self.stress_series or ()) if self.rises == ALL else self.rises
+
+    def among(self, names: list[str]) -> "StressTest":
+        """For other data: with the series that are still there, or else the first three."""
+        series = tuple(name for name in self.stress_series or () if name in names)
+        series = series if series or self.stress_series == () else tuple(names[:3])
+        return replace(
+            self,
+            stress_series=series,
+            thresholds=self.thresholds if set(self.thresholds or ()) == set(series) else None,
+            rises=ALL
+            if self.rises == ALL
+            else tuple(name for name in self.rises if name in series),
+            at_least=self.at_least if 0 < (self.at_least or 0) < len(series) else None,
+            stress_copulas=tuple(
+                name
+                for name in self.stress_copulas
+                if name in (*families_for(len(series)), SEQUENTIAL)
+            ),
+        )
+
+    def basis(self, study: Study) -> Study:
+        return study if self.today else long_run(study)
+
+    def comparison(self, study: Study) -> Comparison:
+        """`study` has the model to use; `basis` gives the usual one."""
+        series = tuple(
+            self.thresholds
+            or (study.panel.names if self.stress_series is None else self.stress_series)
+        )
+        study, rises = study.using(series=series), replace(self, stress_series=series).rising
+        study.require_dependence()
+        if self.thresholds:
+            scenario = stress.at_returns(study.fit, self.thresholds, rises, self.at_least)
+        else:
+            build = stress.at_historical_quantiles if self.today else stress.at_quantiles
+            scenario = build(study.fit, self.quantile, rises, self.at_least)
+        return Comparison(study, scenario, self.stress_copulas)
 
 
 def waiting(probability: float) -> float:

@@ -6,13 +6,14 @@ default without being forgotten.
 """
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import fields
+from contextlib import suppress
 from datetime import date
 from typing import Any, TypeVar
 
 import pandas as pd
 import streamlit as st
 
+from engine.analysis.settings import part as settings_part
 from engine.cache.codec import digest
 
 Option = TypeVar("Option")
@@ -25,16 +26,17 @@ def choices() -> dict[str, Any]:
     return kept
 
 
-def fields_of(settings: Any) -> dict[str, Any]:
-    """The choices made among the fields of a dataclass."""
-    return {
-        f.name: choices()[f.name] for f in fields(settings) if choices().get(f.name) is not None
-    }
+def part(kind: type[Option]) -> Option:
+    return settings_part(choices(), kind)
 
 
 def chosen(name: str, options: Options[Option], default: Option | None = None) -> Option:
-    candidates = [choices().get(name), default, *options]
-    return next(candidate for candidate in candidates if candidate in list(options))
+    listed = list(options)
+    return next(
+        listed[listed.index(own)]
+        for own in (choices().get(name), default, *listed)
+        if own in listed
+    )
 
 
 def bound(
@@ -81,6 +83,27 @@ def switch(
     return value
 
 
+def derived(
+    label: str,
+    name: str,
+    shown: str,
+    options: Mapping[str, str],
+    keep: Callable[[str], Any],
+    **settings: Any,
+) -> None:
+    """A switch whose position follows from a choice, and whose moves set that choice."""
+    bound(
+        st.segmented_control,
+        label,
+        name,
+        shown,
+        keep=keep,
+        required=True,
+        **_listed(options),
+        **settings,
+    )
+
+
 def scale(
     label: str, name: str, options: Options[Option], default: Option | None = None, **settings: Any
 ) -> Option:
@@ -92,14 +115,22 @@ def scale(
 
 def chosen_several(name: str, options: Options[Option], default: Sequence[Option]) -> list[Option]:
     kept = choices().get(name)
-    still_there = [option for option in kept or () if option in options]
-    return still_there if still_there or (kept is not None and not kept) else list(default)
+    still_there = (
+        [option for option in dict.fromkeys(kept) if option in options]
+        if isinstance(kept, tuple)
+        else []
+    )
+    return (
+        still_there
+        if still_there or kept == ()
+        else [option for option in default if option in options]
+    )
 
 
 def several(
     label: str, name: str, options: Options[Option], default: Sequence[Option], **settings: Any
 ) -> list[Option]:
-    value = chosen_several(name, options, default)
+    value = chosen_several(name, options, default)[: settings.get("max_selections")]
     bound(st.multiselect, label, name, value, keep=tuple, **_listed(options), **settings)
     return value
 
@@ -115,14 +146,19 @@ def number(
     **settings: Any,
 ) -> Number:
     kept = choices().get(name)
-    value = type(default)(min(max(default if kept is None else kept, lowest), highest))
+    value = type(default)(
+        min(
+            max(kept if isinstance(kept, int | float) and kept == kept else default, lowest),
+            highest,
+        )
+    )
     widget = st.slider if slider and lowest < highest else st.number_input
     bound(widget, label, name, value, min_value=lowest, max_value=highest, **settings)
     return value
 
 
 def text(label: str, name: str, default: str = "", **settings: Any) -> str:
-    value: str = choices().get(name) or default
+    value = str(choices().get(name) or default)
     bound(st.text_input, label, name, value, keep=lambda typed: typed.strip() or None, **settings)
     return value
 
@@ -147,6 +183,12 @@ def confirmed(label: str, name: str, request: object) -> bool:
     return bool(st.session_state.get(slot) == fingerprint)
 
 
+def kept_date(name: str, default: date, first: date, last: date) -> date:
+    with suppress(ValueError):
+        default = date.fromisoformat(str(choices().get(name)))
+    return min(max(default, first), last)
+
+
 def moment(label: str, name: str, index: pd.Index) -> object:
     """A date of the sample, or a row where there are no dates; by default the last."""
     if not isinstance(index, pd.DatetimeIndex):
@@ -154,7 +196,7 @@ def moment(label: str, name: str, index: pd.Index) -> object:
             label, f"{name}_row", int(index[-1]), int(index[0]), int(index[-1]), slider=True
         )
     first, last = index[0].date(), index[-1].date()
-    value = min(max(date.fromisoformat(choices().get(name, str(last))), first), last)
+    value = kept_date(name, last, first, last)
     bound(
         st.slider,
         label,

@@ -3,15 +3,16 @@
 from collections.abc import Mapping
 from contextlib import suppress
 from datetime import date
+from typing import Any
 
 import pandas as pd
 import streamlit as st
 
+from engine.analysis.settings import SOURCES
 from engine.data.dataset import Dataset
 from engine.data.files import read_groups
 from engine.data.kinds import KINDS
 from engine.data.panel import CALENDARS, FREQUENCIES, REPEATS, Panel
-from engine.data.reading import workbook
 from engine.data.reading.notes import DATE_ORDERS, DECIMALS
 from engine.data.samples import SAMPLES, available_samples
 from engine.data.yahoo_presets import PRESETS
@@ -27,14 +28,7 @@ _TAGS_WITHOUT_FOLDING = 24
 def _keep_uploads() -> None:
     """Streamlit forgets uploads on a page switch, so they are copied."""
     if files := st.session_state["uploader"]:
-        st.session_state["uploads"] = [(file.name, file.getvalue()) for file in files]
-        st.session_state["sheets"] = []
-        for _, content in sources.uploads():
-            with suppress(InputError):  # Reading the file reports it.
-                st.session_state["sheets"] += (
-                    workbook.sheet_names(content) if workbook.is_workbook(content) else []
-                )
-        sources.forget_selection()
+        sources.keep_files([(file.name, file.getvalue()) for file in files])
 
 
 def _override(label: str, name: str, options: Mapping[str, str]) -> None:
@@ -86,18 +80,15 @@ def _pick_symbols() -> None:
 
 
 def _date(label: str, name: str, default: pd.Timestamp) -> None:
-    kept = controls.choices().get(name)
-    controls.bound(
-        st.date_input,
-        label,
-        name,
-        pd.Timestamp(kept).date() if kept else default.date(),
-        keep=lambda day: day and str(day),
-        min_value=date(1700, 1, 1),
-        max_value=date(2200, 12, 31),
-        format="YYYY-MM-DD",
-        width=140,
-    )
+    first, last = date(1700, 1, 1), date(2200, 12, 31)
+    value = controls.kept_date(name, default.date(), first, last)
+    limits: dict[str, Any] = {
+        "min_value": first,
+        "max_value": last,
+        "format": "YYYY-MM-DD",
+        "width": 140,
+    }
+    controls.bound(st.date_input, label, name, value, keep=lambda day: day and str(day), **limits)
 
 
 def _pick_dates(dataset: Dataset) -> None:
@@ -115,10 +106,12 @@ def pick_data() -> None:
     with suppress(InputError):  # The page already shows the cause.
         dataset = sources.chosen_dataset(unmonitored)
     with controls.row():
-        source = controls.switch("Source", "source", sources.SOURCES, then=sources.forget_selection)
+        source = controls.switch("Source", "source", SOURCES, then=sources.forget_selection)
         if source == "sample":
             titles = {name: SAMPLES[name].title for name in available_samples()}
             controls.select("Sample", "sample", titles, then=sources.forget_selection, width=240)
+        if dataset is not None:
+            _pick_dates(dataset)
     with st.container():
         if source == "files":
             _pick_files()
@@ -127,8 +120,6 @@ def pick_data() -> None:
     if dataset is None:
         st.caption("The data named in the sidebar is still in use.")
         return
-    with controls.row():
-        _pick_dates(dataset)
     names = list(dataset.values.columns)
     with (
         st.expander(f"Choose among {len(names)} series")

@@ -5,7 +5,7 @@ from functools import cache
 
 import streamlit as st
 
-from engine.figures.theme import CONFIG
+from engine.figures.theme import CONFIG, enlarged
 from engine.paths import METHODS
 from engine.report.blocks import Block, Caution, Chart, Finding, Metrics, Note, Row, Table, tint
 from pages.shell import controls
@@ -62,7 +62,8 @@ def draw(block: Block) -> None:
             st.markdown(f"**{literal(title)}**")
             picture = {"scale": 2, "filename": file_stem(title)}
             config = CONFIG | {"toImageButtonOptions": picture}
-            st.plotly_chart(build(), config=config, key=f"chart-{controls.serial()}")
+            figure = enlarged(build()) if controls.choices().get("presenting") else build()
+            st.plotly_chart(figure, config=config, key=f"chart-{controls.serial()}")
         case Row():
             for column, chart in zip(st.columns(len(block.charts)), block.charts, strict=True):
                 with column:

@@ -5,6 +5,7 @@ from contextlib import contextmanager
 
 import streamlit as st
 
+from engine.analysis.saved import DATA_CHANGED
 from engine.cache.store import shared_store
 from engine.errors import InputError, listing
 from engine.numerics.compiling import first_compile_pending
@@ -13,7 +14,7 @@ from engine.paths import ASSETS
 from engine.report.blocks import Block, Finding
 from engine.report.progress import FIRST_COMPILE, TASKS, Clock
 from engine.study import Study
-from pages.shell import controls, display, models, sidebar, sources
+from pages.shell import controls, display, keeping, models, sidebar, sources
 from pages.shell.text import literal
 
 
@@ -23,14 +24,25 @@ class Page:
         with st.container():
             self._status, problem, self._lead = st.empty(), st.empty(), st.empty()
         self._led, self._compiling = False, False
+        bad_link = keeping.follow_link()
         panel, refusal = sources.current_panel(self._monitor)
-        if refusal:
-            problem.error(literal(f"{refusal} Until then, the last good data stays in use."))
         model, self._compiling = models.current_model(panel.names), first_compile_pending()
-        if not refusal and (notice := models.set_aside(model)):
-            problem.warning(literal(notice))
+        with problem.container():
+            for error in filter(
+                None,
+                [bad_link, refusal and f"{refusal} Until then, the last good data stays in use."],
+            ):
+                st.error(literal(error))
+            for notice in filter(
+                None,
+                [
+                    models.set_aside(model),
+                    *(own for own in panel.dataset.warnings if own == DATA_CHANGED),
+                ],
+            ):
+                st.warning(literal(notice))
         sidebar.draw(panel, model)
-        seed = controls.choices().get("seed", 0)
+        seed = controls.choices().get("seed") or 0
         self.study = Study(panel, model, shared_store(), shared_pool(), seed, self._monitor)
 
     @contextmanager
@@ -76,7 +88,7 @@ class Page:
         parts = [f"Computed just now: {listing(fresh, 9)}."] if fresh else []
         parts += [f"From the cache: {listing(cached, 9)}."] if cached else []
         if parts:
-            st.caption(" ".join(parts))
+            st.container(key="provenance").caption(" ".join(parts))
 
 
 @contextmanager
@@ -90,6 +102,8 @@ def page(title: str, *methods: str) -> Iterator[Page]:
     st.html(ASSETS / "style.css")
     st.title(title, anchor=False)
     opened = Page()
+    if controls.choices().get("presenting"):
+        st.html(ASSETS / "presentation.css")
     with opened.section():
         yield opened
     if methods:

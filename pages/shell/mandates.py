@@ -8,7 +8,7 @@ from engine.report.optimal import EXPECTATIONS, GOALS, Allocation, Mandate
 from engine.risk.portfolio import Portfolio
 from engine.study import Study
 from pages.shell import controls
-from pages.shell.portfolios import LEVELS
+from pages.shell.portfolios import level_menu
 
 
 def pick_mandate(study: Study, benchmark: Portfolio, with_objective: bool) -> Allocation:
@@ -18,10 +18,16 @@ def pick_mandate(study: Study, benchmark: Portfolio, with_objective: bool) -> Al
             objective = controls.select("Objective", "objective", GOALS, width=290)
             mandate = Mandate(
                 objective,
-                controls.select("CVaR level", "cvar_level", LEVELS, mandate.level, width=110),
+                controls.select(
+                    "CVaR level",
+                    "cvar_level",
+                    level_menu(controls.choices().get("cvar_level")),
+                    mandate.cvar_level,
+                    width=110,
+                ),
             )
         expected = controls.select(
-            "Expected returns", "expected", EXPECTATIONS, "implied", width=220
+            "Expected returns", "expected", EXPECTATIONS, mandate.expected, width=220
         )
         if expected == "implied":
             aversion = controls.number(

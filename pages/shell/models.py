@@ -7,6 +7,7 @@ import streamlit as st
 
 from engine.copulas import DYNAMICS, FAMILIES, dynamics_for, families_for
 from engine.copulas.dynamic.tse_tsui import DEFAULT_WINDOW
+from engine.errors import InputError
 from engine.margins.fitting import MENUS
 from engine.numerics.criteria import CRITERIA
 from engine.specification import Model
@@ -55,11 +56,19 @@ def current_model(names: list[str]) -> Model:
         name: own for name, own in (kept.get("overrides") or {}).items() if name in names and own
     }
     memory = kept.get("memory") or 0 if DYNAMICS[fields["dynamics"]].has_memory else 0
-    return Model(**fields, memory=memory, overrides=overrides)
+    try:
+        return Model(**fields, memory=memory, overrides=overrides)
+    except InputError as error:  # Only a link can bring an unknown exception.
+        st.error(literal(f"The exceptions for single series were dropped. {error}"))
+        kept.pop("overrides")
+        return Model(**fields, memory=memory)
 
 
 def set_aside(model: Model) -> str | None:
     """A sentence if the data has ruled out the copula that the user chose."""
+    for name, known in (MENUS | {"copula": labels(FAMILIES), "dynamics": labels(DYNAMICS)}).items():
+        if (asked := controls.choices().get(name)) and asked not in known:
+            return f"There is no {name} '{asked}', so the default is shown."
     wanted = controls.choices().get("copula", model.copula), controls.choices().get("dynamics", "")
     if wanted[0] != model.copula and wanted[0] in FAMILIES:
         label, most = FAMILIES[wanted[0]].label, FAMILIES[wanted[0]].max_series

@@ -6,6 +6,7 @@ from functools import partial
 
 import streamlit as st
 
+from engine.analysis.settings import WEIGHTINGS, Positions, quick_plan, schedule_choice
 from engine.data.files import read_files
 from engine.data.panel import Panel
 from engine.data.reading.notes import ReadOptions
@@ -20,21 +21,27 @@ from engine.study import Study, unmonitored
 from pages.shell import background, controls
 from pages.shell.text import literal
 
-LEVELS = {level: words.percent(level) for level in (0.9, 0.95, 0.97, 0.975, 0.99, 0.995)}
-_WEIGHTINGS = {"equal": "Equal", "custom": "Custom", "dated": "From a file"}
 
-
-def _weights(panel: Panel) -> dict[str, float]:
-    kept = controls.choices().get("weights") or {}
-    if kept.keys() & set(panel.names):
-        return {name: kept.get(name, 0.0) for name in panel.names}
-    return dict.fromkeys(panel.names, 1 / len(panel.names))
+def current_positions(panel: Panel) -> Positions:
+    """Custom weights of series that are no longer chosen are set aside; new series start at 0."""
+    positions = controls.part(Positions)
+    weights = dict.fromkeys(panel.names, 1 / len(panel.names))
+    if positions.weights.keys() & set(panel.names):
+        weights = {name: positions.weights.get(name, 0.0) for name in panel.names}
+    return replace(positions, weights=weights if positions.weighting == "custom" else {})
 
 
 def current_portfolio(panel: Panel) -> Portfolio:
-    weighting = controls.chosen("weighting", _WEIGHTINGS)
-    schedule = controls.choices().get("schedule") if weighting == "dated" else None
-    return Portfolio(_weights(panel) if weighting == "custom" else None, panel.compounds, schedule)
+    return current_positions(panel).portfolio(panel)
+
+
+def level_menu(*also: object) -> dict[float, str]:
+    """The usual levels, and any that a link or a saved analysis has brought."""
+    brought = [level for level in also if isinstance(level, float) and 0.5 < level < 1]
+    return {
+        level: words.percent(level)
+        for level in sorted({0.9, 0.95, 0.97, 0.975, 0.99, 0.995, *brought})
+    }
 
 
 def _keep_schedule() -> None:
@@ -42,21 +49,24 @@ def _keep_schedule() -> None:
     if file := st.session_state["schedule_file"]:
         try:
             table = read_files([(file.name, file.getvalue())], ReadOptions(kind="levels")).values
-            controls.choices()["schedule"] = as_schedule(table)
+            controls.choices()["schedule"] = schedule_choice(as_schedule(table))
         except InputError as error:
             st.session_state["schedule_refusal"] = str(error)
 
 
 def pick_portfolio(panel: Panel) -> Portfolio:
-    weighting = controls.switch("Weights", "weighting", _WEIGHTINGS)
+    weighting = controls.switch("Weights", "weighting", WEIGHTINGS)
     if weighting == "custom":
         with st.popover("Edit weights"):
             st.caption("Shares of the portfolio's value: 0.25 is a quarter. Negative is short.")
             controls.per_series(
-                "Weight", "weights", _weights(panel), st.column_config.NumberColumn(format="%.4f")
+                "Weight",
+                "weights",
+                current_positions(panel).weights,
+                st.column_config.NumberColumn(format="%.4f"),
             )
     elif weighting == "dated":
-        loaded = controls.choices().get("schedule") is not None
+        loaded = controls.choices().get("schedule")
         with st.popover("Replace the file" if loaded else "Load weights (equal until then)"):
             st.file_uploader(
                 "Dates, and a column of weights or market values for each series",
@@ -68,22 +78,9 @@ def pick_portfolio(panel: Panel) -> Portfolio:
     return current_portfolio(panel)
 
 
-def current_plan(study: Study) -> Plan:
-    """The defaults are small enough to finish in seconds."""
-    count = len(study.panel.returns)
-    usual = Plan(window=max(min(Plan.window, count // 2), MIN_OBSERVATIONS), refit=25, days=1000)
-    plan = replace(usual, **controls.fields_of(Plan))
-    window = min(plan.window, max(count - 1, MIN_OBSERVATIONS))
-    return replace(
-        plan,
-        window=window,
-        levels=tuple(sorted(plan.levels)),
-        days=min(plan.days or count, max(count - window, 1)),
-    )
-
-
 def pick_plan(study: Study) -> Plan:
-    plan, count, unit = current_plan(study), len(study.panel.returns), study.panel.period.plural
+    count, unit = len(study.panel.returns), study.panel.period.plural
+    plan = quick_plan(controls.choices(), count)
     with st.popover(f"Window {plan.window:,}, refit every {plan.refit}, last {plan.days:,} {unit}"):
         controls.number(
             f"Window ({unit})",

@@ -1,9 +1,12 @@
 """Choosing a stress scenario."""
 
+from functools import partial
+from typing import Any
+
 import streamlit as st
 
-from engine.report import choice, stress
-from engine.risk.stress import at_historical_quantiles, at_quantiles, at_returns
+from engine.report import choice
+from engine.report.stress import ALL, SEQUENTIAL, StressTest
 from engine.study import Study
 from pages.shell import controls
 from pages.shell.text import literal
@@ -17,53 +20,81 @@ _BASIS_HELP = (
 )
 
 
-def on_basis(study: Study) -> Study:
-    return study if controls.choices().get("today") else stress.long_run(study)
+def _forget_thresholds() -> None:
+    controls.choices().pop("thresholds", None)
 
 
-def pick_comparison(whole: Study) -> stress.Comparison:
-    panel = whole.panel
+def pick_test(study: Study) -> StressTest:
+    test = controls.part(StressTest).among(study.panel.names)
+    names = list(test.stress_series or ())
+    rising = {"falls": (), "rises": ALL, "mixed": tuple(names[-1:])}
+    direction = "falls" if not test.rises else "rises" if test.rises == ALL else "mixed"
     with controls.row():
-        names = controls.several("Series", "stress_series", panel.names, panel.names[:3])
-        direction = controls.switch("Direction", "direction", _DIRECTIONS)
-        today = controls.switch("Basis", "today", _BASES, help=_BASIS_HELP)
-    study = on_basis(whole).using(series=names)
-    study.require_dependence()
+        controls.several(
+            "Series", "stress_series", study.panel.names, names, then=_forget_thresholds
+        )
+        controls.derived(
+            "Direction", "rises", direction, _DIRECTIONS, rising.get, then=_forget_thresholds
+        )
+        controls.switch("Basis", "today", _BASES, help=_BASIS_HELP)
     with controls.row():
-        rises = names if direction == "rises" else []
         if direction == "mixed":
-            rises = controls.several("Those that rise", "stress_rises", names, names[-1:])
-        counts = {0: "All of them"} | {k: f"At least {k}" for k in range(len(names) - 1, 0, -1)}
-        at_least = controls.select("How many", "at_least", counts, width=140) or None
-        in_quantiles = (
-            controls.switch("Thresholds as", "stress_thresholds", _THRESHOLDS) == "quantiles"
-        )
-        if in_quantiles:
-            share = controls.number(
-                "Each in its most extreme (%)",
-                "stress_percent",
-                10.0,
-                0.5,
-                30.0,
-                slider=True,
-                step=0.5,
-                format="%.1f",
+            controls.several(
+                "Those that rise",
+                "rises",
+                names,
+                test.rises,
+                place="some_",
+                then=_forget_thresholds,
             )
-        else:
-            thresholds = {name: _threshold(study, name, name in rises) for name in names}
+        counts = {0: "All of them"} | {k: f"At least {k}" for k in range(len(names) - 1, 0, -1)}
+        controls.select("How many", "at_least", counts, keep=lambda count: count or None, width=140)
+        _pick_thresholds(study, test)
         with st.popover("Copulas"):
-            menu = choice.family_labels(len(names)) | {stress.SEQUENTIAL: "Sequential compounding"}
-            families = controls.several("Compare", "stress_copulas", menu, stress.COMPARED)
-    if in_quantiles:
-        scenario = (at_historical_quantiles if today else at_quantiles)(
-            study.fit, share / 100, rises, at_least
+            menu = choice.family_labels(len(names)) | {SEQUENTIAL: "Sequential compounding"}
+            controls.several("Compare", "stress_copulas", menu, test.stress_copulas)
+    return test
+
+
+def _pick_thresholds(study: Study, test: StressTest) -> None:
+    returns = study.panel.returns
+    usual = {
+        name: float(f"{returns[name].quantile(0.9 if name in test.rising else 0.1):.2g}")
+        for name in test.stress_series or ()
+    }
+    basis = "returns" if test.thresholds else "quantiles"
+    controls.derived("Thresholds as", "thresholds", basis, _THRESHOLDS, {"returns": usual}.get)
+    if not (thresholds := test.thresholds):
+        share = 100 * test.quantile
+        limits: dict[str, Any] = {
+            "min_value": min(0.5, share),
+            "max_value": max(30.0, share),
+            "step": 0.5,
+            "format": "%.1f",
+        }
+        controls.bound(
+            st.slider,
+            "Each in its most extreme (%)",
+            "quantile",
+            share,
+            keep=lambda own: own / 100,
+            **limits,
         )
-    else:
-        scenario = at_returns(study.fit, thresholds, rises, at_least)
-    return stress.Comparison(study, scenario, families)
+        return
+    for position, (name, value) in enumerate(thresholds.items()):
+        keep = partial(_with_threshold, thresholds, name)
+        label = literal(f"{name} ({study.panel.unit})")
+        controls.bound(
+            st.number_input,
+            label,
+            "thresholds",
+            float(value),
+            place=f"{position}_",
+            keep=keep,
+            step=0.25,
+            width=150,
+        )
 
 
-def _threshold(study: Study, name: str, rises: bool) -> float:
-    usual = float(f"{study.panel.returns[name].quantile(0.9 if rises else 0.1):.2g}")
-    label, key = literal(f"{name} ({study.panel.unit})"), f"{'above' if rises else 'below'}:{name}"
-    return controls.number(label, key, usual, -1e9, 1e9, step=0.25, width=150)
+def _with_threshold(thresholds: dict[str, float], name: str, value: float) -> dict[str, float]:
+    return thresholds | {name: value}

@@ -5,7 +5,7 @@ import streamlit as st
 from engine.data.panel import Panel
 from engine.report import words
 from engine.specification import Model
-from pages.shell import models
+from pages.shell import controls, models
 from pages.shell.text import literal
 
 SECTIONS = {
@@ -25,22 +25,27 @@ SECTIONS = {
         "VaR backtest": "pages/VaR_backtest.py",
         "Portfolio": "pages/Portfolio.py",
     },
+    "Share": {"Report": "pages/Report.py", "Classroom": "pages/Classroom.py"},
 }
 SCRIPTS = {title: script for section in SECTIONS.values() for title, script in section.items()}
 
 
 def draw(panel: Panel, model: Model) -> None:
     with st.sidebar:
-        st.caption(
-            f"**{literal(panel.dataset.title)}**  \n{literal(words.span(panel))}  \n"
-            f"**{literal(model.copula_label)} copula**  \n{literal(model.margin.label)}"
-        )
-        with st.popover("Change the model", width="stretch"):
-            models.pick(
-                models.MARGIN_FIELDS + models.COPULA_FIELDS, len(panel.names), place="sidebar_"
+        with st.container(key="in_use", gap="xsmall"):
+            st.caption(
+                f"**{literal(panel.dataset.title)}**: {literal(words.span(panel))}  \n"
+                f"**{literal(model.copula_label)} copula**: {literal(model.margin.label)}"
             )
+            with st.popover("Change the model", width="stretch"):
+                models.pick(
+                    models.MARGIN_FIELDS + models.COPULA_FIELDS, len(panel.names), place="sidebar_"
+                )
         with st.container(key="navigation"):
             for section, scripts in SECTIONS.items():
                 st.caption(section)
                 for title, script in scripts.items():
                     st.page_link(script, label=title)
+        controls.toggle(
+            "Presentation", "presenting", help="Hides the controls, and enlarges the type."
+        )

@@ -2,21 +2,25 @@
 
 import re
 from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import asdict, replace
 from typing import Any
 
 import streamlit as st
 
+from engine.analysis.saved import Saved
+from engine.analysis.settings import SOURCES, Source
 from engine.data.dataset import Dataset
 from engine.data.files import File, read_files
 from engine.data.panel import Panel, Selection, align
+from engine.data.reading import workbook
 from engine.data.reading.notes import ReadOptions
-from engine.data.samples import available_samples, load_sample
+from engine.data.samples import load_sample
 from engine.data.yahoo import load_tickers
-from engine.errors import InputError
+from engine.errors import InputError, listing
 from engine.study import Monitor
 from pages.shell import controls
 
-SOURCES = {"sample": "Sample data", "yahoo": "Yahoo Finance", "files": "Your files"}
 _ABOUT_ONE_DATASET = (
     "series",
     "start",
@@ -38,6 +42,40 @@ def forget_selection() -> None:
     """Series, dates and the like belong to the data that they were chosen for."""
     for name in _ABOUT_ONE_DATASET:
         controls.choices().pop(name, None)
+    st.session_state.pop("opened", None)
+
+
+def _hold(files: list[File]) -> None:
+    st.session_state["uploads"], st.session_state["sheets"] = files, []
+    for _, content in files:
+        with suppress(InputError):  # Reading the file reports it.
+            st.session_state["sheets"] += (
+                workbook.sheet_names(content) if workbook.is_workbook(content) else []
+            )
+
+
+def keep_files(files: list[File]) -> None:
+    """The files that an opened analysis is waiting for keep its choices."""
+    if uploads() or "opened" not in st.session_state:
+        forget_selection()
+    _hold(files)
+
+
+def open_saved(analysis: Saved) -> None:
+    st.session_state["choices"], st.session_state["opened"] = dict(analysis.choices), analysis
+    if analysis.choices.get("source") == "files":
+        _hold([(name, content) for name, content in analysis.files if content is not None])
+
+
+def choices_in_use() -> dict[str, Any]:
+    """Those that gave the data in use, which after a refusal are not the latest."""
+    kept: dict[str, Any] = st.session_state["in_use"][0]
+    return kept
+
+
+def files_in_use() -> list[File]:
+    kept: list[File] = st.session_state["in_use"][1]
+    return kept
 
 
 def ask_yahoo(symbols: str) -> None:
@@ -63,7 +101,7 @@ def _remembered(slot: str, key: object, compute: Callable[[], Any]) -> Any:
 def chosen_dataset(monitor: Monitor) -> Dataset | None:
     """None while the chosen source has nothing in it yet."""
     source, tickers = controls.chosen("source", SOURCES), controls.choices().get("tickers")
-    options = ReadOptions(**controls.fields_of(ReadOptions))
+    options = controls.part(ReadOptions)
 
     def download() -> Dataset:
         with monitor("download") as progress:
@@ -75,11 +113,16 @@ def chosen_dataset(monitor: Monitor) -> Dataset | None:
 
     dataset: Dataset | None = None
     if source == "sample":
-        dataset = load_sample(controls.chosen("sample", available_samples()))
+        dataset = load_sample(controls.choices().get("sample"))
     elif source == "yahoo" and tickers:
         dataset = _remembered("downloaded", tickers, download)
     elif source == "files" and uploads():
         dataset = _remembered("read", (uploads(), options), read)
+    elif source == "files" and (opened := st.session_state.get("opened")):
+        needed = listing(name for name, _ in opened.files)
+        raise InputError(
+            f"This analysis was saved without its data. Upload {needed} on the Data page."
+        )
     return dataset
 
 
@@ -88,18 +131,31 @@ def current_panel(monitor: Monitor) -> tuple[Panel, str | None]:
     refusal = None
     try:
         if (dataset := chosen_dataset(monitor)) is not None:
-            selection = Selection(**controls.fields_of(Selection))
+            selection = controls.part(Selection)
             kind, groups = (
                 controls.choices().get("kind"),
                 dict(controls.choices().get("groups") or {}),
             )
+            opened = st.session_state.get("opened")
+
+            def aligned() -> Panel:
+                changed = [warning] if opened and (warning := opened.warning(dataset)) else []
+                return align(
+                    replace(dataset, warnings=(*changed, *dataset.warnings)).adjusted(kind, groups),
+                    selection,
+                )
+
             st.session_state["panel"] = _remembered(
-                "aligned",
-                (dataset, selection, kind, groups),
-                lambda: align(dataset.adjusted(kind, groups), selection),
+                "aligned", (dataset, selection, kind, groups, opened), aligned
+            )
+            source = controls.part(Source)
+            st.session_state["in_use"] = (
+                asdict(source) | asdict(controls.part(ReadOptions)),
+                uploads() if source.source == "files" else [],
             )
     except InputError as error:
         refusal = str(error)
     if "panel" not in st.session_state:
         st.session_state["panel"] = align(load_sample(), Selection())
+        st.session_state["in_use"] = asdict(Source()) | asdict(ReadOptions()), []
     return st.session_state["panel"], refusal

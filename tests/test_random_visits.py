@@ -1,0 +1,60 @@
+"""A seeded user who opens pages on odd data and models, and turns whatever control is there."""
+
+import os
+import random
+
+import pytest
+
+from engine.copulas import FAMILIES, dynamics_for
+from engine.margins.fitting import MENUS
+from pages.shell.sidebar import SCRIPTS
+from tests.dashboard import settled, visit
+
+ROUNDS = int(os.environ.get("COPULASCOPE_VISITS", "3"))
+DATA = [
+    {"start": "2024-06-01", "series": ("S&P 500", "DAX", "SMI")},
+    {"start": "2024-06-01", "series": ("Nikkei 225", "Hang Seng")},
+    {"start": "2025", "series": ("DAX",)},
+    {"start": "2026-05-15", "series": ("S&P 500", "DAX", "SMI", "Nasdaq 100")},
+    {"start": "2019", "series": ("S&P 500", "DAX", "SMI", "Nikkei 225"), "frequency": "weekly"},
+    {"sample": "ecb", "series": ("US dollar", "Swiss franc", "Swedish krona"), "frequency": "monthly"},
+    {"sample": "ecb", "series": ("US dollar", "Swiss franc"), "start": "2014", "end": "2015"},
+    {"sample": "ecb", "series": ("US dollar", "Swiss franc"), "start": "2024", "kind": "levels"},
+]  # fmt: skip
+
+
+def any_model(rng):
+    copula = rng.choice(list(FAMILIES))
+    margin = {part: rng.choice(list(menu)) for part, menu in MENUS.items()}
+    return margin | {"copula": copula, "dynamics": rng.choice(list(dynamics_for(copula)))}
+
+
+def turn_a_control(app, rng):
+    page = app.main
+    moves = [(own.set_value, not own.value) for own in page.toggle]
+    for own in page.slider:
+        moves += [
+            (own.set_value, type(own.value)(end))
+            for end in (own.min, own.max)
+            if isinstance(own.value, int | float)
+        ]
+    moves += [
+        (own.select_index, rng.randrange(len(own.options))) for own in page.selectbox if own.options
+    ]
+    moves += [(own.set_value, own.value[:-1]) for own in page.multiselect]
+    for own in page.segmented_control:
+        moves += [(own.set_value, label) for label in own.options if own.key != "source"]
+    if moves:
+        move, value = rng.choice(moves)
+        settled(move(value))
+
+
+@pytest.mark.parametrize("round_", range(ROUNDS))
+@pytest.mark.parametrize("title", SCRIPTS)
+def test_no_visit_ends_in_an_exception(title, round_):
+    rng = random.Random(f"{title} {round_}")
+    quick = {"days": 60, "draws": 1000, "refit": 30}
+    app = visit(title, **rng.choice(DATA), **any_model(rng), **quick)
+    for _ in range(4):
+        assert app.main.markdown or app.main.error
+        turn_a_control(app, rng)
