@@ -31,22 +31,16 @@ def any_model(rng):
 
 def turn_a_control(app, rng):
     page = app.main
-    moves = [(own.set_value, not own.value) for own in page.toggle]
+    moves = [(own, not own.value) for own in page.toggle]
+    moves += [(own, own.value[:-1]) for own in page.multiselect]
     for own in page.slider:
-        moves += [
-            (own.set_value, type(own.value)(end))
-            for end in (own.min, own.max)
-            if isinstance(own.value, int | float)
-        ]
-    moves += [
-        (own.select_index, rng.randrange(len(own.options))) for own in page.selectbox if own.options
-    ]
-    moves += [(own.set_value, own.value[:-1]) for own in page.multiselect]
-    for own in page.segmented_control:
-        moves += [(own.set_value, label) for label in own.options if own.key != "source"]
-    if moves:
-        move, value = rng.choice(moves)
-        settled(move(value))
+        if isinstance(own.value, int | float):
+            moves += [(own, type(own.value)(end)) for end in (own.min, own.max)]
+    for own in [*page.selectbox, *page.segmented_control]:
+        moves += [(own, label) for label in rng.sample(own.options, min(3, len(own.options)))]
+    if moves := [(own, value) for own, value in moves if not own.disabled and own.key != "source"]:
+        control, value = rng.choice(moves)
+        settled(control.set_value(value))
 
 
 @pytest.mark.parametrize("round_", range(ROUNDS))

@@ -88,6 +88,7 @@ class Dossier:
         return self.study.backtests(self.forecasters, self.portfolio, self.plan)
 
     def _together(self) -> str:
+        self.study.require_dependence()
         pairs = tau.pairs_finding(self.study.fit.kendall_tau())
         return f"{pairs.text} {tails.finding(tails.implied(self.study)).text}"
 
