@@ -15,7 +15,7 @@ from engine.copulas.base import Copula, CopulaFit, Settings
 from engine.errors import InputError, listing
 from engine.margins.fitting import MarginChoice, fit_margin
 from engine.margins.margin import Margin, MarginPath
-from engine.numerics.compiling import Array
+from engine.numerics.compiling import Array, dense, stacked
 from engine.parallel import Progress, run_all, shared_pool, single_threaded_blas
 from engine.specification import Model
 
@@ -138,11 +138,11 @@ def generator(seed: int, *stream: int) -> np.random.Generator:
 
 
 def filter_margins(margins: Sequence[Margin], values: Array) -> list[MarginPath]:
-    return [margin.filter(column) for margin, column in zip(margins, values.T, strict=True)]
+    return [margin.filter(own) for margin, own in zip(margins, dense(values.T), strict=True)]
 
 
 def scores_of(paths: Sequence[MarginPath]) -> Array:
-    return np.column_stack([path.scores for path in paths])
+    return dense(stacked([path.scores for path in paths]).T)
 
 
 def _fit_one(job: tuple[str, Array, MarginChoice]) -> Margin:

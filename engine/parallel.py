@@ -16,8 +16,6 @@ Progress = Callable[[int, int], None]
 """Called with (tasks done, tasks in all), on the thread that started the work."""
 
 CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-# Few enough that one long run cannot bury another user's short one in the queue.
-TASKS_IN_FLIGHT = 2 * CORES
 
 
 @cache
@@ -28,6 +26,13 @@ def shared_pool() -> Executor:
 @cache
 def background_pool() -> Executor:
     return ThreadPoolExecutor(CORES, thread_name_prefix="copulascope-background")
+
+
+def _tasks_in_flight(executor: Executor) -> int:
+    """Few enough that one long run cannot bury another user's short one in the queue."""
+    if hasattr(executor, "capacity"):
+        return 2 * int(executor.capacity())
+    return 2 * int(getattr(executor, "_max_workers", CORES))
 
 
 def run_all(
@@ -43,6 +48,7 @@ def run_all(
     """
     results: dict[int, Result] = {}
     running: dict[Future[Result], int] = {}
+    most = _tasks_in_flight(executor) if executor and items else 0
 
     def record(position: int, result: Result) -> None:
         results[position] = result
@@ -61,7 +67,7 @@ def run_all(
                 record(position, task(item))
                 continue
             running[executor.submit(task, item)] = position
-            if len(running) >= TASKS_IN_FLIGHT:
+            if len(running) >= most:
                 collect()
         while running:
             collect()

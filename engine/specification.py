@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 from engine.copulas import DYNAMICS, FAMILIES, dynamics_for
@@ -53,12 +54,14 @@ class Model:
             f"estimator for the {self.copula_label} copula:",
         )
 
-    @property
+    @cached_property
     def margin(self) -> MarginChoice:
         return MarginChoice(self.mean, self.volatility, self.innovations, self.criterion)
 
     def margin_for(self, name: str) -> MarginChoice:
-        return replace(self.margin, **self.overrides.get(name, {}))
+        return (
+            replace(self.margin, **self.overrides[name]) if name in self.overrides else self.margin
+        )
 
     def margins_for(self, names: Sequence[str]) -> list[MarginChoice]:
         require_known(list(self.overrides), list(names))

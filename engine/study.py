@@ -15,13 +15,13 @@ from engine.copulas import dynamics_for
 from engine.copulas.base import CopulaFit, Settings
 from engine.data.panel import Panel
 from engine.dependence import kendall
-from engine.dependence.ranks import rank_grades, rank_scores
 from engine.errors import InputError
 from engine.limits import require_between
 from engine.margins.fitting import MarginChoice
 from engine.margins.margin import Margin
 from engine.model import Fit, filter_margins, fit_copula, fit_margins, scores_of
 from engine.numerics.compiling import Array
+from engine.numerics.ranks import rank_grades, rank_scores
 from engine.parallel import Progress
 from engine.risk.blocks import Backtest, Job, Plan
 from engine.risk.forecasters import Forecaster
@@ -49,8 +49,14 @@ class Study:
     executor: Executor | None = None
     seed: int = 0
     monitor: Monitor = unmonitored
+    cluster: Executor | None = None
     origins: dict[str, bool] = field(default_factory=dict)
     """For each kind of result asked for so far, whether all of it came from the cache."""
+
+    @property
+    def for_long_work(self) -> Executor | None:
+        """Short work stays here: sending it to a cluster would take longer than doing it."""
+        return self.cluster or self.executor
 
     def cached(
         self, task: str, key: object, compute: Callable[[Progress | None], Result]
@@ -98,8 +104,9 @@ class Study:
         }
         found = {k: margin for k, key in keys.items() if (margin := self.store.get(key))}
         if missing := [k for k in range(len(choices)) if k not in found]:
+            executor = self.for_long_work if keys.keys() & missing else self.executor
             fresh = fit_margins(
-                returns.iloc[:, missing], [choices[k] for k in missing], self.executor, progress
+                returns.iloc[:, missing], [choices[k] for k in missing], executor, progress
             )
             found |= dict(zip(missing, fresh, strict=True))
         for k in keys.keys() & missing:
@@ -195,5 +202,5 @@ class Study:
         return self.cached(
             "backtest",
             (list(forecasters), key),
-            lambda own: run_job(job, forecasters, self.executor, progress or own, shelf),
+            lambda own: run_job(job, forecasters, self.for_long_work, progress or own, shelf),
         )

@@ -115,3 +115,41 @@ def test_processes_agree_cached_or_not(prices_file, tmp_path, command):
     assert elsewhere() == here
     assert len(list((tmp_path / "own" / "results").iterdir())) == 2
     assert elsewhere() == here
+
+
+def in_another_process(path, trouble):
+    """Tries to replace the entry "key" by a large one, after running `trouble`."""
+    script = f"""
+import os, pathlib, resource, signal, sys, numpy
+from engine.cache.folder import Folder
+from engine.cache.store import Store
+store = Store(Folder(pathlib.Path(sys.argv[1]), 10**8))
+resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+resource.setrlimit(resource.RLIMIT_FSIZE, (50_000, 50_000))
+{trouble}
+store.put("key", numpy.random.default_rng(0).random(100_000))
+print(len(store.get("key")))
+"""
+    arguments = [sys.executable, "-B", "-c", script, str(path)]
+    return subprocess.run(arguments, capture_output=True, text=True, check=False)
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs a limit on file sizes")
+def test_a_process_killed_in_mid_write_leaves_the_old_entry(tmp_path):
+    restarted(tmp_path).put("key", 7)
+    killed = in_another_process(tmp_path, "signal.signal(signal.SIGXFSZ, signal.SIG_DFL)")
+    assert killed.returncode < 0
+    [partial] = tmp_path.glob("*.partial")
+    assert partial.stat().st_size == 50_000
+    assert restarted(tmp_path).get("key") == 7
+    os.utime(partial, (0, 0))
+    restarted(tmp_path).put("other", 8)
+    assert not partial.exists()
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs a limit on file sizes")
+def test_running_out_of_room_costs_neither_the_result_nor_the_old_entry(tmp_path):
+    restarted(tmp_path).put("key", 7)
+    assert in_another_process(tmp_path, "").stdout == "100000\n"
+    assert len(list(tmp_path.iterdir())) == 1
+    assert restarted(tmp_path).get("key") == 7

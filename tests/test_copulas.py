@@ -18,8 +18,8 @@ from engine.copulas.joe import Joe
 from engine.copulas.nested_gumbel import NestedGumbel
 from engine.copulas.rotation import Rotated
 from engine.copulas.student import StudentShape
-from engine.dependence.ranks import rank_scores
 from engine.numerics.counting import kendall_matrix
+from engine.numerics.ranks import rank_scores
 from tests import twins
 
 GENERATORS = {

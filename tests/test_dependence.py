@@ -5,7 +5,7 @@ from scipy import stats
 
 import engine
 from engine.dependence import kendall, ordering, tails
-from engine.dependence.ranks import rank_grades
+from engine.numerics.ranks import rank_grades
 
 
 def test_rolling_tau_matches_scipy_with_ties(trio):

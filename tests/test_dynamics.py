@@ -18,8 +18,8 @@ from engine.copulas.gaussian import GaussianShape
 from engine.copulas.grouped import GroupedT, Groups, MovingGroupedT
 from engine.copulas.joint_t import JointTFamily
 from engine.copulas.student import StudentShape
-from engine.dependence.ranks import rank_scores
 from engine.numerics.coordinates import MAX_PERSISTENCE
+from engine.numerics.ranks import rank_scores
 from engine.specification import JointT
 from tests import twins
 

@@ -8,10 +8,12 @@ import pytest
 from scipy import integrate, optimize, special, stats
 
 from engine.numerics import student
+from engine.numerics.normals import spherical_draws
 from engine.numerics.optimiser import maximise
 from engine.numerics.orthants import elliptical_orthant
 from engine.numerics.special import digamma, vector_log
 from engine.parallel import run_all
+from engine.risk.portfolio import Portfolio
 from tests import twins
 
 
@@ -102,3 +104,18 @@ def test_tasks_come_back_in_order_with_progress_on_the_calling_thread():
         )
     assert results == list(range(20, 0, -1))
     assert seen == [(done, 20, threading.get_ident()) for done in range(1, 21)]
+
+
+def test_normal_draws_are_box_and_mullers():
+    drawn = spherical_draws(np.random.default_rng(1), 7, 30_001).ravel()
+    first, second = np.random.default_rng(1).random((2, 105_004))
+    radius, angle = np.sqrt(-2 * np.log1p(-first)), 2 * np.pi * (second - 0.5)
+    twin = np.r_[radius * np.cos(angle), radius * np.sin(angle)][:-1]
+    np.testing.assert_allclose(drawn, twin, rtol=0, atol=1e-13)
+    assert stats.kstest(drawn, "norm").pvalue > 0.01
+
+
+def test_a_portfolios_scenarios_compound_as_numpys_do(rng):
+    scenarios, weights = 30 * rng.standard_t(2, (4, 3, 999)).clip(-600, 600), rng.random((3, 4))
+    twin = np.einsum("stk,ts->tk", 100 * np.expm1(scenarios / 100), weights)
+    np.testing.assert_allclose(Portfolio().earned(scenarios, weights), twin, 1e-12, 1e-12)

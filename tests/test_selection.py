@@ -12,9 +12,9 @@ from engine.copulas.base import Settings
 from engine.copulas.clayton import Clayton
 from engine.dependence import constancy, pairwise
 from engine.dependence.groups import block_averages
-from engine.dependence.ranks import rank_grades
 from engine.numerics.counting import dominated_share
 from engine.numerics.criteria import criterion
+from engine.numerics.ranks import rank_grades
 from engine.selection import ranking
 from engine.selection.goodness import TESTS, Bootstrap, Distances
 from engine.selection.uniformity import serial_p_value

@@ -19,6 +19,8 @@ from engine.risk.blocks import Plan
 from engine.risk.portfolio import OBJECTIVES
 from engine.selection.goodness import TESTS
 
+_SCHEDULER = "a Dask scheduler for backtests, bootstraps and margin searches"
+
 
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
@@ -77,6 +79,10 @@ def _add_source(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--seed", type=int, metavar="N")
     parser.add_argument("--no-cache", action="store_true", help="neither read nor write the cache")
     parser.add_argument("--workers", type=int, metavar="N", help="threads (default: one per core)")
+    # With no default, so that one given before the command is kept.
+    parser.add_argument(
+        "--scheduler", metavar="ADDRESS", default=argparse.SUPPRESS, help=_SCHEDULER
+    )
 
 
 def _add_model(parser: argparse.ArgumentParser) -> None:
@@ -215,6 +221,7 @@ def build_parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"copulascope {__version__}")
     parser.add_argument("--port", type=int, metavar="N", help="default: the first free from 8501")
     parser.add_argument("--address", default="127.0.0.1", help="listen here instead of on loopback")
+    parser.add_argument("--scheduler", metavar="ADDRESS", help=_SCHEDULER)
     parser.add_argument("--no-browser", action="store_true")
     commands = parser.add_subparsers(dest="command", metavar="COMMAND")
     for name, (summary, additions) in _COMMANDS.items():

@@ -1,7 +1,9 @@
 """Starting the dashboard."""
 
+import os
 from argparse import Namespace
 
+from engine.cluster import SETTING, configured_cluster
 from engine.limits import require_between
 from engine.paths import APP_ROOT
 
@@ -9,6 +11,9 @@ from engine.paths import APP_ROOT
 def serve(options: Namespace) -> int:
     from streamlit.web import cli
 
+    if cluster := configured_cluster(options.scheduler):
+        cluster.capacity()
+        os.environ[SETTING] = cluster.address
     arguments = [
         "run",
         str(APP_ROOT / "app.py"),

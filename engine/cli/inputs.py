@@ -11,6 +11,7 @@ from engine.analysis import saved
 from engine.analysis.settings import FIELDS, SOURCES, Positions, Source, part, schedule_choice
 from engine.cache.store import Store, shared_store
 from engine.cli import output
+from engine.cluster import configured_cluster
 from engine.data.dataset import Dataset
 from engine.data.files import File, read_files, read_groups
 from engine.data.panel import Selection, align
@@ -83,6 +84,8 @@ class Request:
             output.warn(warning)
         if first_compile_pending():
             print(FIRST_COMPILE, file=sys.stderr)
+        if cluster := configured_cluster(self.options.scheduler):
+            cluster.capacity()
         store = Store(None) if self.options.no_cache else shared_store()
         model = model or part(self.choices, Model)
         return Study(
@@ -92,6 +95,7 @@ class Request:
             _executor(self.options),
             self.choices.get("seed", 0),
             output.monitor,
+            cluster,
         )
 
     def portfolio(self, study: Study) -> Portfolio:

@@ -20,7 +20,6 @@ from engine.copulas.base import (
     Copula,
     CopulaFit,
     Family,
-    Mask,
     PairAtTau,
     Probability,
     Settings,
@@ -28,7 +27,7 @@ from engine.copulas.base import (
 )
 from engine.copulas.correlation import average_correlation, tau_of_correlation
 from engine.copulas.estimation import Problem
-from engine.numerics.compiling import Array
+from engine.numerics.compiling import Array, Mask
 from engine.numerics.coordinates import Coordinate
 
 # Inclusion-exclusion has 2^n terms of alternating sign; beyond this, quadrature is faster.

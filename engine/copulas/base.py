@@ -10,12 +10,9 @@ from dataclasses import dataclass, field
 from typing import ClassVar, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from engine.limits import MAX_SERIES_MODELLED
-from engine.numerics.compiling import Array, Indices
-
-Mask = NDArray[np.bool_]
+from engine.numerics.compiling import Array, Indices, Mask
 
 
 class Probability(NamedTuple):

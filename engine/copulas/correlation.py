@@ -30,10 +30,10 @@ def shrinkage_notes(scores: Array) -> tuple[str, ...]:
     return (note,) if shrinkage(scores) else ()
 
 
-def second_moments(left: Array, right: Array | None = None) -> Array:
-    """left' right / T, with its off-diagonal shrunk where the sample is too short."""
-    moments = left.T @ (left if right is None else right) / len(left)
-    share = shrinkage(left)
+def second_moments(values: Array) -> Array:
+    """values' values / T, with its off-diagonal shrunk where the sample is too short."""
+    moments = values.T @ values / len(values)
+    share = shrinkage(values)
     return (1 - share) * moments + share * np.diag(np.diag(moments)) if share else moments
 
 

@@ -17,7 +17,6 @@ from engine.copulas.base import (
     Copula,
     CopulaFit,
     Family,
-    Mask,
     PairAtTau,
     Probability,
     Settings,
@@ -36,7 +35,7 @@ from engine.copulas.correlation import (
     to_correlation,
 )
 from engine.copulas.estimation import Problem
-from engine.numerics.compiling import Array
+from engine.numerics.compiling import Array, Mask
 from engine.numerics.coordinates import Coordinate, bounds_reached
 from engine.numerics.orthants import POINTS_PER_SCRAMBLE, elliptical_orthant
 from engine.numerics.plackett import small_orthants
@@ -68,8 +67,9 @@ class Shape(ABC):
     def scores(self, quantiles: Array) -> Array: ...
 
     @abstractmethod
-    def quantile_slopes(self, scores: Array) -> Array:
-        """The derivative of the quantiles in the shape's coordinate."""
+    def terms(self, scores: Array) -> tuple[Array, Array, Array, Array]:
+        """The quantiles and their derivative in the shape's coordinate; then the same for
+        `margin_densities`."""
 
     @abstractmethod
     def radial(self, squares: Array, dimension: int) -> Array:
@@ -102,11 +102,11 @@ class Shape(ABC):
         ).T
 
     @abstractmethod
-    def margin_terms(self, quantiles: Array, slopes: Array) -> tuple[Array, Array]:
-        """Each day's sum of marginal log densities, and its derivative in the coordinate."""
+    def margin_densities(self, quantiles: Array) -> Array:
+        """Each day's sum of marginal log densities."""
 
     def logpdf(self, quantiles: Array, squares: Array, log_determinant: Array | float) -> Array:
-        margins, _ = self.margin_terms(quantiles, quantiles)
+        margins = self.margin_densities(quantiles)
         return self.radial(squares, quantiles.shape[1]) - log_determinant / 2 - margins
 
 
@@ -272,12 +272,12 @@ class Profile:
         if position not in self._slopes:
             copula = self.at([position])
             shape, size = copula.shape, copula.dimension
-            quantiles, slopes = shape.quantiles(self.scores), shape.quantile_slopes(self.scores)
+            quantiles, slopes, _, margins_by_shape = shape.terms(self.scores)
             white = copula.whitened(quantiles)
             squares = np.einsum("ti,ti->t", white, white)
             along = np.einsum("ti,ti->t", white, copula.whitened(slopes))
             joint = shape.radial_slope(squares, size) - shape.weights(squares, size) * along
-            self._slopes[position] = float((joint - shape.margin_terms(quantiles, slopes)[1]).sum())
+            self._slopes[position] = float((joint - margins_by_shape).sum())
         return self._slopes[position]
 
     def peak(self, coordinate: Coordinate) -> float:

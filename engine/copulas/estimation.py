@@ -43,7 +43,16 @@ class Problem:
     def scored(self) -> Scored:
         return self.analytic or differenced(self.daily, self.coordinates)
 
-    def climb(self, start: Sequence[float] | Array, tolerance: float = TOLERANCE) -> Optimum:
+    def loglik(self, point: Array) -> float:
+        if self.analytic:
+            return self.analytic(point, np.empty((len(point), self.days)))
+        return float(self.daily(point).sum())
+
+    def climb(
+        self,
+        start: Sequence[float] | Array,
+        tolerance: float = TOLERANCE,
+    ) -> Optimum:
         return maximise(
             self.scored, np.array(start, float), *box(self.coordinates), self.days, tolerance
         )

@@ -8,6 +8,7 @@ import numpy as np
 
 from engine.copulas.elliptical import EllipticalFamily, Shape
 from engine.numerics.compiling import Array
+from engine.numerics.normals import spherical_draws
 
 
 @dataclass(frozen=True)
@@ -28,8 +29,8 @@ class GaussianShape(Shape):
     def scores(self, quantiles: Array) -> Array:
         return quantiles
 
-    def quantile_slopes(self, scores: Array) -> Array:
-        return np.zeros(scores.shape)
+    def terms(self, scores: Array) -> tuple[Array, Array, Array, Array]:
+        return scores, np.zeros(scores.shape), self.margin_densities(scores), np.zeros(len(scores))
 
     def radial(self, squares: Array, dimension: int) -> Array:
         return -0.5 * (squares + dimension * math.log(2 * math.pi))
@@ -40,12 +41,11 @@ class GaussianShape(Shape):
     def radial_slope(self, squares: Array, dimension: int) -> Array:
         return np.zeros(squares.shape)
 
-    def margin_terms(self, quantiles: Array, slopes: Array) -> tuple[Array, Array]:
-        squares = np.einsum("ti,ti->t", quantiles, quantiles)
-        return self.radial(squares, quantiles.shape[1]), np.zeros(len(squares))
+    def margin_densities(self, quantiles: Array) -> Array:
+        return self.radial(np.einsum("ti,ti->t", quantiles, quantiles), quantiles.shape[1])
 
     def draw(self, dimension: int, count: int, rng: np.random.Generator) -> Array:
-        return rng.standard_normal((dimension, count))
+        return spherical_draws(rng, dimension, count)
 
     def tail_coefficient(self, correlation: Array) -> Array:
         return np.zeros(correlation.shape)

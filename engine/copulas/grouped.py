@@ -13,22 +13,14 @@ import numpy as np
 from scipy import linalg, special
 
 from engine.copulas.archimedean import log_sum
-from engine.copulas.base import (
-    PLAIN,
-    Copula,
-    CopulaFit,
-    Mask,
-    Probability,
-    Process,
-    Settings,
-    Static,
-)
+from engine.copulas.base import PLAIN, Copula, CopulaFit, Probability, Process, Settings, Static
 from engine.copulas.correlation import cholesky, invert_tau, tau_of_correlation
 from engine.copulas.dynamic.dcc import Dcc
 from engine.copulas.dynamic.fitting import StagedFamily, fit_nu
 from engine.copulas.dynamic.moving import Moving, Recursion, in_batches
 from engine.copulas.student import StudentShape
-from engine.numerics.compiling import Array, Indices
+from engine.numerics.compiling import Array, Indices, Mask
+from engine.numerics.normals import spherical_draws
 from engine.numerics.orthants import elliptical_orthant
 
 _NUMBER_OF_TAIL_NODES = 200
@@ -185,7 +177,7 @@ class GroupedT(Copula):
 
     def simulate(self, count: int, rng: np.random.Generator) -> Array:
         return self.groups.scores(
-            (self._factor @ rng.standard_normal((self.dimension, count))).T, rng
+            (self._factor @ spherical_draws(rng, self.dimension, count)).T, rng
         )
 
     def orthant(self, grades: Array, above: Mask) -> Probability:

@@ -5,17 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from engine.copulas.base import (
-    PLAIN,
-    Copula,
-    CopulaFit,
-    Family,
-    Mask,
-    Probability,
-    Settings,
-    Static,
-)
-from engine.numerics.compiling import Array
+from engine.copulas.base import PLAIN, Copula, CopulaFit, Family, Probability, Settings, Static
+from engine.numerics.compiling import Array, Mask
 
 
 @dataclass(frozen=True)

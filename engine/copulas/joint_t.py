@@ -28,17 +28,14 @@ class JointTShape(StudentShape):
     def scores(self, quantiles: Array) -> Array:
         return quantiles / self._stretch
 
-    def quantile_slopes(self, scores: Array) -> Array:
-        return scores * self._stretch**3
+    def terms(self, scores: Array) -> tuple[Array, Array, Array, Array]:
+        (days, size), quantiles = scores.shape, self.quantiles(scores)
+        by_shape = np.full(days, -size * self._stretch**2)
+        return quantiles, scores * self._stretch**3, self.margin_densities(quantiles), by_shape
 
-    def margin_terms(self, quantiles: Array, slopes: Array) -> tuple[Array, Array]:
-        size, (normal, _) = (
-            quantiles.shape[1],
-            GaussianShape().margin_terms(self.scores(quantiles), slopes),
-        )
-        return normal - size * math.log(self._stretch), np.full(
-            len(normal), -size * self._stretch**2
-        )
+    def margin_densities(self, quantiles: Array) -> Array:
+        normal = GaussianShape().margin_densities(self.scores(quantiles))
+        return normal - quantiles.shape[1] * math.log(self._stretch)
 
 
 class JointTFamily(StudentFamily):

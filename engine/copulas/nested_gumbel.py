@@ -12,19 +12,10 @@ from functools import cached_property
 import numpy as np
 
 from engine.copulas.archimedean import corners, from_depths, log_sum, sign_notes, to_depths
-from engine.copulas.base import (
-    PLAIN,
-    Copula,
-    CopulaFit,
-    Family,
-    Mask,
-    Probability,
-    Settings,
-    Static,
-)
+from engine.copulas.base import PLAIN, Copula, CopulaFit, Family, Probability, Settings, Static
 from engine.copulas.estimation import Problem
 from engine.copulas.gumbel import GUMBEL, draw_log_stable, stable_coefficients
-from engine.numerics.compiling import Array
+from engine.numerics.compiling import Array, Mask
 from engine.numerics.coordinates import Coordinate
 
 _MAX_ALTERNATING = 14

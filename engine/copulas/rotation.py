@@ -5,17 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from engine.copulas.archimedean import NEGATIVE
-from engine.copulas.base import (
-    PLAIN,
-    Copula,
-    CopulaFit,
-    Family,
-    Mask,
-    Probability,
-    Settings,
-    Static,
-)
-from engine.numerics.compiling import Array
+from engine.copulas.base import PLAIN, Copula, CopulaFit, Family, Probability, Settings, Static
+from engine.numerics.compiling import Array, Mask
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,31 +8,10 @@ import numpy as np
 from scipy import special
 
 from engine.copulas.elliptical import EllipticalFamily, Shape
-from engine.numerics.compiling import Array, dense, kernel
+from engine.numerics.compiling import Array, dense
 from engine.numerics.coordinates import INVERSE_NU
-from engine.numerics.special import vector_log
-from engine.numerics.student import quantile_sensitivity_table, quantile_table, score_table
-
-
-@kernel
-def _margin_sums(quantiles: Array, slopes: Array, nu: float) -> tuple[Array, Array]:
-    """What the marginal log densities, and their slopes in 1 / nu, add to their values at zero."""
-    days, size = quantiles.shape
-    x, dx = quantiles.ravel(), slopes.ravel()
-    logs, pulls = np.empty(x.size), np.empty(x.size)
-    for k in range(x.size):
-        logs[k] = vector_log(1 + x[k] * x[k] * (1 / nu))
-        pulls[k] = x[k] * (dx[k] + 0.5 * nu * x[k]) / (nu + x[k] * x[k])
-    values, by_shape = np.empty(days), np.empty(days)
-    for t in range(days):
-        own_logs, own_pulls = logs[t * size :], pulls[t * size :]
-        log_total = pull_total = 0.0
-        for i in range(size):
-            log_total += own_logs[i]
-            pull_total += own_pulls[i]
-        values[t] = -0.5 * (nu + 1) * log_total
-        by_shape[t] = 0.5 * nu * nu * log_total - (nu + 1) * pull_total
-    return values, by_shape
+from engine.numerics.normals import spherical_draws
+from engine.numerics.student import margin_sums, quantile_table, quantile_terms, score_table
 
 
 @dataclass(frozen=True)
@@ -53,8 +32,8 @@ class StudentShape(Shape):
     def scores(self, quantiles: Array) -> Array:
         return score_table(self.nu)(quantiles)
 
-    def quantile_slopes(self, scores: Array) -> Array:
-        return quantile_sensitivity_table(self.nu)(scores)
+    def terms(self, scores: Array) -> tuple[Array, Array, Array, Array]:
+        return quantile_terms(scores, self.nu)
 
     def radial(self, squares: Array, dimension: int) -> Array:
         nu, half = self.nu, dimension / 2
@@ -70,17 +49,11 @@ class StudentShape(Shape):
         twice_by_nu = constant - np.log1p(squares / nu) + (squares - dimension) / (nu + squares)
         return -nu * nu / 2 * twice_by_nu
 
-    def margin_terms(self, quantiles: Array, slopes: Array) -> tuple[Array, Array]:
-        if quantiles.shape != slopes.shape:
-            raise ValueError("Each quantile needs one slope.")
-        values, by_shape = _margin_sums(dense(quantiles), dense(slopes), float(self.nu))
-        size, zero = quantiles.shape[1], np.zeros(1)
-        return values + size * self.radial(zero, 1), by_shape + size * self.radial_slope(zero, 1)
+    def margin_densities(self, quantiles: Array) -> Array:
+        return margin_sums(dense(quantiles), dense(quantiles), float(self.nu))[0]
 
     def draw(self, dimension: int, count: int, rng: np.random.Generator) -> Array:
-        draws = rng.standard_normal((dimension, count))
-        draws *= np.sqrt(self.nu / rng.chisquare(self.nu, count))
-        return draws
+        return spherical_draws(rng, dimension, count, self.nu)
 
     def tail_coefficient(self, correlation: Array) -> Array:
         distance = np.sqrt((self.nu + 1) * (1 - correlation) / (1 + correlation))

@@ -8,17 +8,8 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from engine.copulas.base import (
-    PLAIN,
-    Copula,
-    CopulaFit,
-    Family,
-    Mask,
-    Probability,
-    Settings,
-    Static,
-)
-from engine.numerics.compiling import Array
+from engine.copulas.base import PLAIN, Copula, CopulaFit, Family, Probability, Settings, Static
+from engine.numerics.compiling import Array, Mask
 from engine.numerics.counting import dominated_share, kendall_matrix
 
 _FAMILIES = {

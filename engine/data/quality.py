@@ -10,9 +10,9 @@ from scipy import ndimage
 from engine.data.kinds import KINDS
 from engine.data.panel import Panel
 from engine.data.periods import DAY
-from engine.dependence.ranks import rank_grades
 from engine.errors import listing, when
 from engine.numerics.compiling import Array, Indices
+from engine.numerics.ranks import rank_grades
 
 STALE_RUN = 10
 # In robust standard deviations, of the whole series and of the days around: a crisis is no error.

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -12,7 +13,7 @@ from engine.margins.innovations import INNOVATIONS
 from engine.margins.margin import Candidate, Margin, MarginSpec
 from engine.margins.means import MEAN_ALIASES, MEANS, ORDERS, arma_name
 from engine.margins.volatility import VOLATILITIES
-from engine.numerics.compiling import Array, dense
+from engine.numerics.compiling import Array, brief, dense, stacked
 from engine.numerics.coordinates import box
 from engine.numerics.criteria import CRITERIA, criterion
 from engine.numerics.inference import standard_errors
@@ -70,13 +71,24 @@ class MarginChoice:
         return list(itertools.starmap(MarginSpec, itertools.product(*options)))
 
 
+@brief
+def _standardised(returns: Array) -> tuple[float, Array]:
+    mean, variance, scaled = 0.0, 0.0, np.empty(returns.size)
+    for value in returns:
+        mean += value / returns.size
+    for value in returns:
+        variance += (value - mean) * (value - mean) / returns.size
+    for t in range(returns.size):
+        scaled[t] = returns[t] / math.sqrt(variance)
+    return math.sqrt(variance), scaled
+
+
 class Fitter:
     """One series' optima. An ARMA mean starts from those of the orders below it, so that it can
     never fit worse than they do, and a search computes each order once."""
 
     def __init__(self, returns: Array) -> None:
-        self.scale = float(dense(returns).std())
-        self.scaled = dense(returns) / self.scale
+        self.scale, self.scaled = _standardised(dense(returns))
         self._optima: dict[MarginSpec, Optimum] = {}
 
     def _climb(self, spec: MarginSpec, starts: Array) -> Optimum:
@@ -84,10 +96,10 @@ class Fitter:
 
     def optimum(self, spec: MarginSpec) -> Optimum:
         if spec not in self._optima:
-            self._optima[spec] = self._climb(spec, self._starts(spec))
+            self._optima[spec] = self._climb(spec, self.starts(spec))
         return self._optima[spec]
 
-    def _starts(self, spec: MarginSpec) -> Array:
+    def starts(self, spec: MarginSpec) -> Array:
         mean = MEANS[spec.mean]
         p, q = mean.ar_order, mean.ma_order
         if not p + q:
@@ -106,15 +118,23 @@ class Fitter:
         return optimum.loglik - len(self.scaled) * math.log(self.scale)
 
     def margin(self, spec: MarginSpec, optimum: Optimum) -> Margin:
-        means, variances = likelihood.run_filter(spec.kernels, optimum.point, self.scaled)
-        innovations = (self.scaled - means[:-1]) / np.sqrt(variances[:-1])
+        *_, innovations = likelihood.run_filter(spec.kernels, optimum.point, self.scaled, 1.0)
         law = INNOVATIONS[spec.innovations].law(spec.split(optimum.point)[2], innovations)
         return Margin(spec, optimum.point, self.scale, law, self.loglik(optimum), optimum.converged)
 
-    def refit(self, last: Margin) -> Margin:
-        """The specification of a nearby window, starting from its fit as well."""
-        starts = np.vstack([last.point, self._starts(last.spec)])
-        return self.margin(last.spec, self._climb(last.spec, starts))
+
+def refit_margins(by_series: Sequence[Array], lasts: Sequence[Margin]) -> list[Margin]:
+    """Each series with its specification of a nearby window, starting from that fit as well.
+    Those with the same specification share a call, and so one hand-over of the GIL."""
+    fitters = [Fitter(returns) for returns in by_series]
+    found: dict[int, Margin] = {}
+    for spec in dict.fromkeys(last.spec for last in lasts):
+        alike = [k for k, last in enumerate(lasts) if last.spec == spec]
+        starts = np.array([[lasts[k].point, *fitters[k].starts(spec)] for k in alike])
+        scaled = stacked([fitters[k].scaled for k in alike])
+        optima, _ = likelihood.best_optima(spec.kernels, scaled, starts, *box(spec.coordinates))
+        found |= {k: fitters[k].margin(spec, own) for k, own in zip(alike, optima, strict=True)}
+    return [found[k] for k in range(len(lasts))]
 
 
 def fit_margin(returns: Array, choice: MarginChoice | MarginSpec) -> Margin:

@@ -12,7 +12,7 @@ import numpy as np
 from engine.margins.innovations.base import DENSITY_KERNEL, DensityKernel
 from engine.margins.means import MEAN_KERNEL, means_and_slopes
 from engine.margins.volatility.base import VARIANCE_KERNEL, VarianceKernel
-from engine.numerics.compiling import Array, dense, kernel
+from engine.numerics.compiling import Array, brief, dense, kernel
 from engine.numerics.optimiser import Optimum, climb
 from engine.numerics.special import vector_log
 
@@ -25,6 +25,10 @@ class Kernels(NamedTuple):
     mean_size: int
     variance_size: int
     ar_order: int
+
+    @property
+    def sizes(self) -> tuple[int, int, int]:
+        return self.mean_size, self.variance_size, self.ar_order
 
     @property
     def addresses(self) -> tuple[int, int, int]:
@@ -76,41 +80,81 @@ def _climb_from_each(
     lower: Array,
     upper: Array,
     scores: Array,
-) -> tuple[Array, float, bool]:
-    work = np.empty((6 + sizes[0], returns.size + 1))
-    context = (addresses, sizes, returns, work)
-    best, best_value, best_converged = starts[0].copy(), -np.inf, False
-    for row in range(starts.shape[0]):
-        point, value, converged = climb(
-            _loglik, context, starts[row], lower, upper, scores, TOLERANCE
-        )
-        if value > best_value + (1e-7 if best_converged else -1e-7):
-            best, best_value, best_converged = point, value, converged
-    _loglik(best, context, scores)
-    return best, best_value, best_converged
+) -> Array:
+    """For each series, its best point, the likelihood there, and whether the climb converged."""
+    work, size = np.empty((6 + sizes[0], returns.shape[1] + 1)), lower.size
+    best = np.zeros((returns.shape[0], size + 2))
+    for series in range(returns.shape[0]):
+        context, own = (addresses, sizes, returns[series], work), best[series]
+        own[size] = -np.inf
+        for row in range(starts.shape[1]):
+            point, value, converged = climb(
+                _loglik, context, starts[series, row], lower, upper, scores, TOLERANCE
+            )
+            higher = value > own[size] + (1e-7 if own[size + 1] else -1e-7)
+            if higher:
+                own[size], own[size + 1] = value, converged
+            if higher or not row:
+                for k in range(size):
+                    own[k] = point[k]
+    return best
+
+
+def best_optima(
+    kernels: Kernels, returns: Array, starts: Array, lower: Array, upper: Array
+) -> tuple[list[Optimum], Array]:
+    """The highest peak of each row of `returns`, from starts[series, start]; and each
+    observation's score at the last point tried."""
+    fitting = starts.shape[2:] == lower.shape == upper.shape and len(starts) == len(returns)
+    if not (fitting and returns.size):
+        raise ValueError("A margin needs returns, and a start and two bounds for each coordinate.")
+    scores = np.empty((len(lower), returns.shape[1]))
+    arrays = dense(returns), dense(starts), dense(lower), dense(upper), scores
+    found = _climb_from_each(kernels.addresses, kernels.sizes, *arrays)
+    return [Optimum(row[:-2].copy(), float(row[-2]), bool(row[-1])) for row in found], scores
 
 
 def best_optimum(
     kernels: Kernels, returns: Array, starts: Array, lower: Array, upper: Array
 ) -> tuple[Optimum, Array]:
-    """The highest peak reached from any row of `starts`, and each observation's score there."""
-    if starts.shape[1:] != lower.shape or lower.shape != upper.shape or not returns.size:
-        raise ValueError("A margin needs returns, and a start and two bounds for each coordinate.")
-    scores = np.empty((len(lower), len(returns)))
-    arrays = dense(returns), dense(starts), dense(lower), dense(upper), scores
-    sizes = kernels.mean_size, kernels.variance_size, kernels.ar_order
-    found = _climb_from_each(kernels.addresses, sizes, *arrays)
-    return Optimum(*found), scores
+    [optimum], scores = best_optima(kernels, returns[None], starts[None], lower, upper)
+    return optimum, scores
 
 
-def run_filter(kernels: Kernels, point: Array, returns: Array) -> tuple[Array, Array]:
-    """The means and the variances, up to and including the next."""
-    count, filtered = len(returns), kernels.mean_size + kernels.variance_size
-    if len(point) < filtered or not count:
+@brief
+def _filter(
+    addresses: tuple[int, int, int],
+    sizes: tuple[int, int, int],
+    point: Array,
+    returns: Array,
+    scale: float,
+) -> Array:
+    (mean_size, variance_size, ar_order), count = sizes, returns.size
+    filtered, rows = mean_size + variance_size, np.empty((3, count + 1))
+    means, sigmas, residuals = rows[0], rows[1], rows[2][:count]
+    residual_slopes, slopes = np.empty((mean_size, count)), np.empty((filtered, count))
+    scaled = np.empty(count)
+    for t in range(count):
+        scaled[t] = returns[t] / scale
+    _mean_at(addresses[0])(point[:mean_size], ar_order, scaled, means, residual_slopes)
+    for t in range(count):
+        residuals[t] = scaled[t] - means[t]
+    _variance_at(addresses[1])(
+        point[mean_size:filtered], residuals, residual_slopes, sigmas, slopes
+    )
+    for t in range(count + 1):
+        means[t], sigmas[t] = scale * means[t], scale * math.sqrt(sigmas[t])
+    for t in range(count):
+        residuals[t] *= scale / sigmas[t]
+    return rows
+
+
+def run_filter(
+    kernels: Kernels, point: Array, returns: Array, scale: float
+) -> tuple[Array, Array, Array]:
+    """The means and the volatilities, up to and including the next; and the innovations.
+    `point` is for returns over `scale`."""
+    if len(point) < kernels.mean_size + kernels.variance_size or not len(returns):
         raise ValueError("A filter needs returns, and a value for each coordinate.")
-    mean_point, variance_point = np.split(dense(point)[:filtered], [kernels.mean_size])
-    means, variances = np.empty((2, count + 1))
-    residual_slopes, slopes = np.empty((kernels.mean_size, count)), np.empty((filtered, count))
-    means_and_slopes(mean_point, kernels.ar_order, dense(returns), means, residual_slopes)
-    kernels.variance(variance_point, returns - means[:-1], residual_slopes, variances, slopes)
-    return means, variances
+    rows = _filter(kernels.addresses, kernels.sizes, dense(point), dense(returns), float(scale))
+    return rows[0], rows[1], rows[2, :-1]

@@ -110,13 +110,10 @@ class Margin:
 
     def filter(self, returns: Array) -> MarginPath:
         """Run the recursions over `returns`, which begin where the fitted sample began."""
-        scaled = returns / self.scale
-        means, variances = likelihood.run_filter(self.spec.kernels, self.point, scaled)
-        sigmas = np.sqrt(variances)
-        innovations = (scaled - means[:-1]) / sigmas[:-1]
-        return MarginPath(
-            means * self.scale, sigmas * self.scale, innovations, self.law.to_scores(innovations)
+        means, sigmas, innovations = likelihood.run_filter(
+            self.spec.kernels, self.point, returns, self.scale
         )
+        return MarginPath(means, sigmas, innovations, self.law.to_scores(innovations))
 
     def news_impact(self, residuals: Array) -> Array:
         """The next volatility after each residual, from the sample's own volatility."""

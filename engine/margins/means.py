@@ -13,7 +13,7 @@ from dataclasses import dataclass
 import numba
 import numpy as np
 
-from engine.numerics.compiling import MATRIX, VECTOR, Array, kernel
+from engine.numerics.compiling import MATRIX, VECTOR, Array, brief, dense, kernel
 from engine.numerics.coordinates import Coordinate
 from engine.numerics.pointers import KernelType
 
@@ -23,6 +23,14 @@ MAX_ORDER = 2
 _MU = Coordinate(-np.inf, np.inf)
 _UNIT_ROOT = "an ARMA root is at its bound"
 _PARTIAL = Coordinate(-0.995, 0.995, _UNIT_ROOT, _UNIT_ROOT)
+
+
+@brief
+def average(values: Array) -> float:
+    total = 0.0
+    for t in range(values.size):
+        total += values[t]
+    return total / values.size
 
 
 @kernel
@@ -88,7 +96,7 @@ class Mean:
         return (_MU,) * self.has_mu + (_PARTIAL,) * (self.ar_order + self.ma_order)
 
     def start(self, returns: Array) -> list[float]:
-        return [float(returns.mean())] * self.has_mu + [0.0] * (self.ar_order + self.ma_order)
+        return [average(dense(returns))] * self.has_mu + [0.0] * (self.ar_order + self.ma_order)
 
     def cancelling_starts(self) -> list[list[float]]:
         """Coordinates after mu at which the AR and MA parts cancel. The likelihood is a ridge

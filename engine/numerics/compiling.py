@@ -9,7 +9,7 @@ file, kernels of this package (whose digest names the cache folder), or a functi
 
 import hashlib
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -19,6 +19,7 @@ from numpy.typing import ArrayLike, NDArray
 
 Array = NDArray[np.float64]
 Indices = NDArray[np.int64]
+Mask = NDArray[np.bool_]
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 VECTOR = numba.float64[::1]
@@ -33,9 +34,7 @@ _KERNELS: list[Any] = []
 
 
 def _compile_lazily(function: Function, **options: Any) -> Function:
-    dispatcher = numba.njit(nogil=True, error_model="numpy", fastmath=_FAST_MATH, **options)(
-        function
-    )
+    dispatcher = numba.njit(error_model="numpy", fastmath=_FAST_MATH, **options)(function)
     config: Any = numba.config
     usual_folder, config.CACHE_DIR = config.CACHE_DIR, str(_CACHE_FOLDER)
     try:
@@ -50,12 +49,17 @@ def _compile_lazily(function: Function, **options: Any) -> Function:
 
 def kernel(function: Function) -> Function:
     """Compile on first use."""
+    return _compile_lazily(function, nogil=True)
+
+
+def brief(function: Function) -> Function:
+    """A kernel of microseconds. It keeps the GIL: handing that over would take longer."""
     return _compile_lazily(function)
 
 
 def inlined(function: Function) -> Function:
     """A kernel that is pasted into its callers, as one that takes a kernel argument must be."""
-    return _compile_lazily(function, inline="always")
+    return _compile_lazily(function, nogil=True, inline="always")
 
 
 def first_compile_pending() -> bool:
@@ -68,4 +72,10 @@ def first_compile_pending() -> bool:
 
 def dense(values: ArrayLike) -> Array:
     """The one array type that kernels are compiled for: float64, C order, writable."""
-    return np.require(values, np.float64, ["C", "W", "E"])
+    array = np.asarray(values, np.float64, order="C")
+    return array if array.flags.writeable else array.copy()
+
+
+def stacked(rows: Sequence[Array]) -> Array:
+    """`np.stack` for equally long vectors, without handing the GIL over once for each."""
+    return np.frombuffer(bytearray().join(dense(row).data for row in rows)).reshape(len(rows), -1)

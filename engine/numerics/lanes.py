@@ -98,26 +98,25 @@ spread: Callable[[float], Lanes] = intrinsic(_spread)
 root: Callable[[Lanes], Lanes] = intrinsic(_root)
 
 
-def to_lanes(values: Array) -> Array:
-    """[day, column] -> [step, column, lane]: each lane is one stretch of days, padded with 0."""
-    days, columns = values.shape
-    steps = -(-days // LANES)
-    padded = np.zeros((LANES * steps, columns))
-    padded[:days] = values
-    return np.ascontiguousarray(padded.reshape(LANES, steps, columns).transpose(1, 2, 0))
-
-
-def from_lanes(values: Array, days: int) -> Array:
-    """[..., step, lane] -> [..., day]."""
-    return values.swapaxes(-1, -2).reshape(*values.shape[:-2], -1)[..., :days]
-
-
 @kernel
 def lane_rows(rows: int) -> Array:
     """Zeroed rows that start on a cache line, since a load across two lines costs double."""
     raw = np.zeros(rows * LANES + 8)
     skip = (-np.int64(raw.ctypes.data) % 64) // 8
     return raw[skip : skip + rows * LANES].reshape(rows, LANES)
+
+
+@kernel
+def to_lanes(values: Array) -> Array:
+    """[day, column] -> [step * columns + column, lane]: a lane is a stretch of days, padded with 0."""
+    days, columns = values.shape
+    steps = (days + LANES - 1) // LANES
+    rows = lane_rows(steps * columns)
+    for step in range(steps):
+        for lane in range((days - step + steps - 1) // steps):
+            for column in range(columns):
+                rows[step * columns + column, lane] = values[lane * steps + step, column]
+    return rows
 
 
 @kernel

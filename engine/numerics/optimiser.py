@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from engine.numerics.compiling import Array, dense, inlined, kernel
+from engine.numerics.compiling import Array, brief, dense, inlined, kernel
 
 MAX_ITERATIONS = 300
 MAX_HALVINGS = 30
@@ -30,7 +30,7 @@ class Optimum(NamedTuple):
     converged: bool
 
 
-@kernel
+@brief
 def _row_sums(scores: Array) -> Array:
     sums = np.empty(scores.shape[0])
     for i in range(scores.shape[0]):
@@ -41,7 +41,7 @@ def _row_sums(scores: Array) -> Array:
     return sums
 
 
-@kernel
+@brief
 def _outer_product(scores: Array, curvature: Array) -> None:
     for i in range(scores.shape[0]):
         for j in range(i + 1):
@@ -74,7 +74,7 @@ def _newton_on_free(curvature: Array, slope: Array, held: Array) -> Array:
     return step
 
 
-@kernel
+@brief
 def _best_step(
     curvature: Array, gradient: Array, point: Array, lower: Array, upper: Array
 ) -> tuple[Array, float]:
@@ -107,7 +107,7 @@ def _best_step(
     return step, promise
 
 
-@kernel
+@brief
 def _moved(point: Array, step: Array, length: float, lower: Array, upper: Array) -> Array:
     moved = np.empty(point.size)
     for i in range(point.size):
@@ -115,7 +115,7 @@ def _moved(point: Array, step: Array, length: float, lower: Array, upper: Array)
     return moved
 
 
-@kernel
+@brief
 def _bfgs_update(curvature: Array, old: Array, new: Array, before: Array, after: Array) -> None:
     """With Powell's damping, which keeps the curvature positive definite."""
     size = old.size

@@ -8,6 +8,7 @@ from engine.numerics.compiling import kernel
 
 _BITS_OF_ROOT_HALF = 0x3FE6A09E667F3BCD
 _LOG_TWO = math.log(2.0)
+_INVERSES = tuple(1 / k for k in range(12, 0, -1))
 
 
 @kernel
@@ -22,6 +23,17 @@ def vector_log(x: float) -> float:
     series = 1.0 + w * (1 / 3 + w * (1 / 5 + w * (1 / 7 + w * (1 / 9 + w * high))))
     logarithm: float = exponent * _LOG_TWO + 2.0 * s * series
     return logarithm if x < math.inf else x
+
+
+@kernel
+def vector_exp(x: float) -> float:
+    """exp x for |x| < 700, without branches."""
+    exponent = np.rint(x * (1 / _LOG_TWO))
+    r = x - exponent * _LOG_TWO
+    series = 1.0
+    for inverse in _INVERSES:
+        series = 1.0 + series * (r * inverse)
+    return float(series * np.int64((np.int64(exponent) + 1023) << 52).view(np.float64))
 
 
 @kernel

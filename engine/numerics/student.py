@@ -6,13 +6,16 @@ scipy's quantile with a relative error below 1e-8.
 """
 
 import math
-from functools import lru_cache, partial
+from collections.abc import Callable
+from functools import cached_property, lru_cache, partial
 
 import numpy as np
+from numpy.polynomial import chebyshev
 from scipy import special
 
-from engine.numerics.compiling import Array, kernel
-from engine.numerics.tables import Table
+from engine.numerics.compiling import Array, brief, dense, kernel
+from engine.numerics.special import digamma, log_t_constant, vector_log
+from engine.numerics.tables import Table, hermite_coefficients, interpolate
 
 SCORE_REACH = 8.0
 QUANTILE_REACH = 16.0
@@ -21,6 +24,10 @@ _QUANTILE_NODES = np.linspace(0.0, QUANTILE_REACH, 161)
 _TAIL_AT_SCORE_NODES = special.ndtr(-_SCORE_NODES)
 # Below this, scipy's t functions underflow or lose digits, and logarithms take over.
 _LOG_TINY_TAIL = -200.0
+_LOWEST_NU, _HIGHEST_NU, _CHEBYSHEV_TERMS = 2.0, 320.0, 56
+_CENTRE = math.log(_HIGHEST_NU * _LOWEST_NU) / 2
+_HALF_WIDTH = math.log(_HIGHEST_NU / _LOWEST_NU) / 2
+_STEP = 1e-5
 
 
 def t_log_density(x: Array, nu: float) -> Array:
@@ -66,9 +73,9 @@ def exact_scores(quantiles: Array, nu: float) -> Array:
     return np.copysign(special.ndtri_exp(t_log_tail(np.abs(quantiles), nu)), quantiles)
 
 
-@kernel
-def _mirrored_nodes(scores: Array, quantiles: Array, nu: float, inverse: bool) -> Array:
-    """Value, slope and bend of score -> quantile, or of its inverse, on both sides of zero."""
+@brief
+def _coefficients(scores: Array, quantiles: Array, nu: float, inverse: bool) -> Array:
+    """The table of score -> quantile, or of its inverse, from the nodes on one side of zero."""
     last = scores.size - 1
     nodes = np.empty((3, 2 * last + 1))
     log_ratio = math.lgamma(nu / 2) - math.lgamma((nu + 1) / 2) + 0.5 * math.log(nu / 2)
@@ -80,31 +87,114 @@ def _mirrored_nodes(scores: Array, quantiles: Array, nu: float, inverse: bool) -
             value, slope, bend = z, 1 / slope, -bend / (slope * slope * slope)
         nodes[0, last + i], nodes[1, last + i], nodes[2, last + i] = value, slope, bend
         nodes[0, last - i], nodes[1, last - i], nodes[2, last - i] = -value, slope, -bend
+    return hermite_coefficients(
+        quantiles[1] if inverse else scores[1], nodes[0], nodes[1], nodes[2]
+    )
+
+
+@brief
+def _nodes_from_series(series: Array, nu: float) -> Array:
+    place = (math.log(nu) - _CENTRE) / _HALF_WIDTH
+    nodes, last, term = np.zeros(series.shape[1]), place, 1.0
+    for degree in range(series.shape[0]):
+        for i in range(nodes.size):
+            nodes[i] += term * series[degree, i]
+        last, term = term, 2 * place * term - last
+    for i in range(nodes.size):
+        nodes[i] = math.expm1(nodes[i])
     return nodes
+
+
+class _Nodes:
+    """A table's nodes for any usual nu, from a Chebyshev series in ln nu of ln(1 + node).
+    Fits ask for thousands of tables, and this takes a tenth of scipy's time."""
+
+    def __init__(self, exact: Callable[[float], Array]) -> None:
+        self.exact = exact
+
+    @cached_property
+    def series(self) -> Array:
+        places = chebyshev.chebpts1(_CHEBYSHEV_TERMS)
+        values = np.log1p([self.exact(math.exp(_CENTRE + _HALF_WIDTH * own)) for own in places])
+        return dense(chebyshev.chebfit(places, values, _CHEBYSHEV_TERMS - 1))
+
+    def at(self, nu: float) -> Array:
+        usual = _LOWEST_NU < nu < _HIGHEST_NU
+        return _nodes_from_series(self.series, float(nu)) if usual else self.exact(nu)
+
+
+_QUANTILES = _Nodes(lambda nu: -special.stdtrit(nu, _TAIL_AT_SCORE_NODES))
+_SCORES = _Nodes(lambda nu: -special.ndtri(special.stdtr(nu, -_QUANTILE_NODES)))
 
 
 @lru_cache(maxsize=1024)
 def quantile_table(nu: float) -> Table:
     """Normal score -> t quantile."""
-    quantiles = -special.stdtrit(nu, _TAIL_AT_SCORE_NODES)
-    values, slopes, bends = _mirrored_nodes(_SCORE_NODES, quantiles, float(nu), False)
-    return Table.through(SCORE_REACH, values, slopes, bends, partial(exact_quantiles, nu=nu))
+    coefficients = _coefficients(_SCORE_NODES, _QUANTILES.at(nu), float(nu), False)
+    return Table(SCORE_REACH, coefficients, partial(exact_quantiles, nu=nu))
 
 
 @lru_cache(maxsize=1024)
 def score_table(nu: float) -> Table:
     """t quantile -> normal score."""
-    scores = -special.ndtri(special.stdtr(nu, -_QUANTILE_NODES))
-    values, slopes, bends = _mirrored_nodes(scores, _QUANTILE_NODES, float(nu), True)
-    return Table.through(QUANTILE_REACH, values, slopes, bends, partial(exact_scores, nu=nu))
+    coefficients = _coefficients(_SCORES.at(nu), _QUANTILE_NODES, float(nu), True)
+    return Table(QUANTILE_REACH, coefficients, partial(exact_scores, nu=nu))
 
 
-def quantile_sensitivity_table(nu: float) -> Table:
-    """Normal score -> derivative of the t quantile in 1 / nu, by a central difference."""
-    step = 1e-5
-    heavier, lighter = quantile_table(1 / (1 / nu + step)), quantile_table(1 / (1 / nu - step))
-    return Table(
-        SCORE_REACH,
-        (heavier.coefficients - lighter.coefficients) / (2 * step),
-        lambda scores: (heavier.exact(scores) - lighter.exact(scores)) / (2 * step),
+def quantile_slopes(scores: Array, nu: float) -> Array:
+    """The derivative of the t quantiles in 1 / nu, by a central difference."""
+    heavier, lighter = (quantile_table(1 / (1 / nu + step))(scores) for step in (_STEP, -_STEP))
+    return (heavier - lighter) / (2 * _STEP)
+
+
+@brief
+def margin_sums(quantiles: Array, slopes: Array, nu: float) -> tuple[Array, Array]:
+    """Each day's sum of t log densities, and its derivative in 1 / nu."""
+    days, size = quantiles.shape
+    x, dx = quantiles.ravel(), slopes.ravel()
+    constant = size * log_t_constant(nu)
+    constant_by_shape = -0.5 * size * nu * nu * (digamma((nu + 1) / 2) - digamma(nu / 2) - 1 / nu)
+    logs, pulls = np.empty(x.size), np.empty(x.size)
+    for k in range(x.size):
+        logs[k] = vector_log(1 + x[k] * x[k] * (1 / nu))
+        pulls[k] = x[k] * (dx[k] + 0.5 * nu * x[k]) / (nu + x[k] * x[k])
+    values, by_shape = np.empty(days), np.empty(days)
+    for t in range(days):
+        own_logs, own_pulls = logs[t * size :], pulls[t * size :]
+        log_total = pull_total = 0.0
+        for i in range(size):
+            log_total += own_logs[i]
+            pull_total += own_pulls[i]
+        values[t] = constant - 0.5 * (nu + 1) * log_total
+        by_shape[t] = constant_by_shape + 0.5 * nu * nu * log_total - (nu + 1) * pull_total
+    return values, by_shape
+
+
+@kernel
+def _quantile_terms(
+    scores: Array, nu: float, score_nodes: Array, series: Array
+) -> tuple[int, Array, Array, Array, Array]:
+    heavier, lighter = 1 / (1 / nu + _STEP), 1 / (1 / nu - _STEP)
+    table = _coefficients(score_nodes, _nodes_from_series(series, nu), nu, False)
+    change = _coefficients(score_nodes, _nodes_from_series(series, heavier), heavier, False)
+    other = _coefficients(score_nodes, _nodes_from_series(series, lighter), lighter, False)
+    for cell in range(change.shape[0]):
+        for k in range(6):
+            change[cell, k] = (change[cell, k] - other[cell, k]) * (0.5 / _STEP)
+    x, dx = np.empty(scores.shape), np.empty(scores.shape)
+    beyond = interpolate(table, SCORE_REACH, scores.ravel(), x.ravel())
+    interpolate(change, SCORE_REACH, scores.ravel(), dx.ravel())
+    densities, by_shape = margin_sums(x, dx, nu)
+    return beyond, x, dx, densities, by_shape
+
+
+def quantile_terms(scores: Array, nu: float) -> tuple[Array, Array, Array, Array]:
+    """Quantiles, `quantile_slopes` and `margin_sums` in one call, for nu within a fit's bounds."""
+    beyond, x, dx, densities, by_shape = _quantile_terms(
+        dense(scores), float(nu), _SCORE_NODES, _QUANTILES.series
     )
+    if beyond:
+        far = np.isnan(x)
+        x[far], dx[far] = exact_quantiles(scores[far], nu), quantile_slopes(scores[far], nu)
+        densities, by_shape = margin_sums(x, dx, float(nu))
+    return x, dx, densities, by_shape

@@ -5,10 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.numerics.compiling import Array, dense, kernel
+from engine.numerics.compiling import Array, brief, dense, kernel
+
+_FEW = 20_000
 
 
-@kernel
+@brief
 def hermite_coefficients(spacing: float, values: Array, slopes: Array, bends: Array) -> Array:
     table = np.empty((values.size - 1, 6))
     for i in range(values.size - 1):
@@ -42,6 +44,20 @@ def interpolate(table: Array, reach: float, points: Array, out: Array) -> int:
     return beyond
 
 
+@kernel
+def _scaled(table: Array, reach: float, points: Array, factor: float, out: Array) -> int:
+    beyond = interpolate(table, reach, points, out)
+    if factor != 1:
+        for k in range(out.size):
+            out[k] *= factor
+    return beyond
+
+
+@brief
+def _scaled_few(table: Array, reach: float, points: Array, factor: float, out: Array) -> int:
+    return _scaled(table, reach, points, factor, out)
+
+
 @dataclass(frozen=True, eq=False)
 class Table:
     """A function tabulated on [-reach, reach]; beyond that, `exact` answers."""
@@ -67,12 +83,13 @@ class Table:
             reach, hermite_coefficients(spacing, dense(values), dense(slopes), dense(bends)), exact
         )
 
-    def __call__(self, points: Array) -> Array:
+    def __call__(self, points: Array, before: float = 1.0, after: float = 1.0) -> Array:
+        """after * f(before * points)."""
         if points.flags.f_contiguous and not points.flags.c_contiguous:
-            return self(points.T).T
-        points = dense(points)
-        out = np.empty(points.shape)
-        if interpolate(self.coefficients, self.reach, points.reshape(-1), out.reshape(-1)):
+            return self(points.T, before, after).T
+        points, out = dense(points), np.empty(points.shape)
+        look_up, reach = _scaled_few if points.size < _FEW else _scaled, self.reach / before
+        if look_up(self.coefficients, reach, points.reshape(-1), after, out.reshape(-1)):
             beyond = np.isnan(out)
-            out[beyond] = self.exact(points[beyond])
+            out[beyond] = after * self.exact(before * points[beyond])
         return out

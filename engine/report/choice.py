@@ -7,11 +7,11 @@ import pandas as pd
 
 from engine.copulas import FAMILIES, dynamics_for, families_for
 from engine.dependence.kendall import all_pairs
-from engine.dependence.ranks import rank_grades
 from engine.dependence.tails import in_tail
 from engine.errors import InputError, listing
 from engine.figures import curves, distributions, theme
 from engine.numerics.criteria import CRITERIA
+from engine.numerics.ranks import rank_grades
 from engine.report import words
 from engine.report.blocks import Block, Caution, Chart, Finding, Note, Table
 from engine.risk.coverage import SIGNIFICANCE
@@ -120,7 +120,7 @@ def goodness(study: Study, family: str, tests: Sequence[str], replicates: int) -
     return own.cached(
         "bootstrap",
         (own.identity, bootstrap.tests, replicates),
-        lambda progress: bootstrap.run(shocks, replicates, own.executor, progress),
+        lambda progress: bootstrap.run(shocks, replicates, own.for_long_work, progress),
     )
 
 

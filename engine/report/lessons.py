@@ -9,11 +9,11 @@ import pandas as pd
 from scipy import special
 
 from engine.data.periods import DAY
-from engine.dependence.ranks import rank_grades
 from engine.figures import curves, teaching, theme
 from engine.margins.fitting import fit_margin
 from engine.margins.margin import MarginSpec
 from engine.model import generator
+from engine.numerics.ranks import rank_grades
 from engine.report import words
 from engine.report.blocks import Chart
 from engine.report.playground import POINTS, SCALES, clouds, joint_crash, pair

@@ -10,8 +10,8 @@ from engine.copulas.base import Static
 from engine.dependence import tails
 from engine.dependence.kendall import all_pairs, fan, ranked_pairs
 from engine.dependence.pairwise import as_matrix, best_pair_copulas
-from engine.dependence.ranks import rank_scores
 from engine.figures import curves, history
+from engine.numerics.ranks import rank_scores
 from engine.report import heatmaps, words
 from engine.report.blocks import Block, Chart, Finding, Note, Table
 from engine.report.grades import pair_copulas

@@ -11,9 +11,8 @@ import numpy as np
 import pandas as pd
 
 from engine import checks, limits
-from engine.copulas.base import Mask
 from engine.errors import InputError, when
-from engine.numerics.compiling import Array
+from engine.numerics.compiling import Array, Mask
 from engine.parallel import single_threaded_blas
 from engine.risk.forecasters import Estimate, Forecaster, Prediction, Request, Window
 from engine.risk.losses import volatility_losses
@@ -193,8 +192,7 @@ class _Track:
         if prediction.scenarios is None:
             assert prediction.formula is not None
             return prediction.formula(weights)
-        simple = self.job.portfolio.simple(prediction.scenarios)
-        ordered = np.sort([own @ simple[:, day] for day, own in enumerate(weights)])
+        ordered = np.sort(self.job.portfolio.earned(prediction.scenarios, weights))
         return ParetoSmoothed(ordered) if self.job.plan.smooth_tail else Sampled(ordered)
 
     def forecast(self, days: range) -> None:

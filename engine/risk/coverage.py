@@ -5,8 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import optimize, special
 
-from engine.copulas.base import Mask
-from engine.numerics.compiling import Array
+from engine.numerics.compiling import Array, Mask
 
 SIGNIFICANCE = 0.05
 BASEL_DAYS = 250

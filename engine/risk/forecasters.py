@@ -10,10 +10,10 @@ from engine import checks
 from engine.copulas.base import CopulaFit
 from engine.copulas.dynamic.sequential import NO_SCENARIOS
 from engine.errors import InputError
-from engine.margins.fitting import Fitter, MarginChoice, fit_margin
+from engine.margins.fitting import MarginChoice, fit_margin, refit_margins
 from engine.margins.margin import Margin, MarginPath
 from engine.model import filter_margins, fit_copula, generator, scores_of
-from engine.numerics.compiling import Array, Indices
+from engine.numerics.compiling import Array, Indices, brief, dense
 from engine.risk.outlooks import Outlook
 from engine.specification import Model
 
@@ -32,12 +32,15 @@ class Window:
         """What is left to the data is chosen in a block's first window, and kept for the block."""
         checks.require_movement(self.values, self.names)
         keys = list(enumerate(model.margins_for(self.names)))
+        by_series = dense(self.values.T)
+        if warm := [key for key in keys if key in self._warm and key not in self._fitted]:
+            fresh = refit_margins(
+                [by_series[k] for k, _ in warm], [self._warm[key] for key in warm]
+            )
+            self._fitted |= dict(zip(warm, fresh, strict=True))
         for key in keys:
             if key not in self._fitted:
-                returns, last = self.values[:, key[0]], self._warm.get(key)
-                self._fitted[key] = (
-                    Fitter(returns).refit(last) if last else fit_margin(returns, key[1])
-                )
+                self._fitted[key] = fit_margin(by_series[key[0]], key[1])
         return [self._fitted[key] for key in keys]
 
 
@@ -105,6 +108,13 @@ def moments(paths: list[MarginPath], rows: Indices) -> tuple[Array, Array]:
     )
 
 
+@brief
+def _rescale(innovations: Array, means: Array, sigmas: Array, out: Array) -> None:
+    for day in range(out.shape[0]):
+        for k in range(out.shape[1]):
+            out[day, k] = means[day] + sigmas[day] * innovations[day, k]
+
+
 @dataclass(frozen=True, eq=False)
 class CopulaEstimate(Estimate):
     margins: list[Margin]
@@ -123,8 +133,7 @@ class CopulaEstimate(Estimate):
             draws[:, day] = copula.simulate(request.draws, rng).T
             log_scores[day] = copula.logpdf(scores[rows[day], None])[0]
         for own, margin, mean, sigma in zip(draws, self.margins, means.T, sigmas.T, strict=True):
-            np.multiply(margin.law.from_simulated_scores(own), sigma[:, None], out=own)
-            own += mean[:, None]
+            _rescale(dense(margin.law.from_simulated_scores(own)), dense(mean), dense(sigma), own)
         return Prediction(means, sigmas, draws, log_scores=log_scores)
 
 

@@ -8,9 +8,29 @@ import numpy as np
 import pandas as pd
 
 from engine.errors import InputError, look_up, require_known, when
-from engine.numerics.compiling import Array
+from engine.numerics.compiling import Array, dense, kernel
+from engine.numerics.special import vector_exp
 
 OBJECTIVES = {"min-cvar": "Minimum CVaR", "min-variance": "Minimum variance"}
+
+# In percent, and far beyond any real log return; keeps a wild simulated path finite.
+_WILDEST = 20_000.0
+
+
+@kernel
+def _compounded(log_returns: Array, weights: Array) -> Array:
+    size, days, draws = log_returns.shape
+    earned = np.zeros((days, draws))
+    for day in range(days):
+        total = earned[day]
+        for series in range(size):
+            own, weight = log_returns[series, day], 100 * weights[day, series]
+            for k in range(draws):
+                held = (
+                    _WILDEST if own[k] > _WILDEST else -_WILDEST if own[k] < -_WILDEST else own[k]
+                )
+                total[k] += weight * (vector_exp(0.01 * held) - 1)
+    return earned
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,12 +81,16 @@ class Portfolio:
         """Percent log returns as percent simple returns, which add up across positions."""
         if not self.compounds:
             return log_returns
-        # Far beyond any real return; keeps a wild simulated path finite.
-        simple = np.minimum(log_returns, 20_000.0)
-        simple *= 0.01
-        np.expm1(simple, out=simple)
-        simple *= 100
-        return simple
+        return 100 * np.expm1(np.minimum(log_returns, _WILDEST) / 100)
+
+    def earned(self, scenarios: Array, weights: Array) -> Array:
+        """From log returns [series, day, draw] and weights [day, series], as [day, draw]."""
+        if weights.shape[::-1] != scenarios.shape[:2]:
+            raise ValueError("Each day needs one weight for each series.")
+        if self.compounds:
+            return _compounded(dense(scenarios), dense(weights))
+        gains: Array = np.einsum("stk,ts->tk", scenarios, weights)
+        return gains
 
 
 def as_schedule(table: pd.DataFrame) -> pd.DataFrame:

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from engine.copulas.base import Mask
+from engine.numerics.compiling import Mask
 from engine.risk import coverage, shortfall
 from engine.risk.blocks import Backtest
 from engine.risk.coverage import Verdict

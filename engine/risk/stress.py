@@ -12,11 +12,11 @@ import numpy as np
 import pandas as pd
 from scipy import optimize, special
 
-from engine.copulas.base import Copula, Mask, Probability
+from engine.copulas.base import Copula, Probability
 from engine.errors import InputError, require_known
 from engine.limits import require_between
 from engine.model import Fit, generator
-from engine.numerics.compiling import Array, Indices
+from engine.numerics.compiling import Array, Indices, Mask
 from engine.specification import Model
 
 LONG_RUN = Model(volatility="constant", innovations="empirical", dynamics="static")

@@ -15,11 +15,11 @@ from scipy import special
 
 from engine import limits
 from engine.copulas.base import Copula, Family, Settings
-from engine.dependence.ranks import rank_grades
 from engine.errors import InputError, look_up
 from engine.model import generator
 from engine.numerics.compiling import Array
 from engine.numerics.counting import dominated_share, sum_of_minimum_products
+from engine.numerics.ranks import rank_grades
 from engine.parallel import Progress, run_all, single_threaded_blas
 
 # Where the cdf has to be simulated. The noise is the same in the data's statistic and in each

@@ -7,6 +7,7 @@ import streamlit as st
 
 from engine.analysis.saved import DATA_CHANGED
 from engine.cache.store import shared_store
+from engine.cluster import configured_cluster
 from engine.errors import InputError, listing
 from engine.numerics.compiling import first_compile_pending
 from engine.parallel import Progress, shared_pool
@@ -43,7 +44,9 @@ class Page:
                 st.warning(literal(notice))
         sidebar.draw(panel, model)
         seed = controls.choices().get("seed") or 0
-        self.study = Study(panel, model, shared_store(), shared_pool(), seed, self._monitor)
+        self.study = Study(
+            panel, model, shared_store(), shared_pool(), seed, self._monitor, configured_cluster()
+        )
 
     @contextmanager
     def _monitor(self, task: str) -> Iterator[Progress]:

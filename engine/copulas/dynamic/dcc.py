@@ -8,7 +8,7 @@ leave the correlations as they are, so it is skipped.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -16,14 +16,13 @@ from scipy import linalg
 
 from engine.copulas.base import CopulaFit, Settings
 from engine.copulas.correlation import second_moments, to_correlation
-from engine.copulas.dynamic.dcc_kernels import likelihood_terms
+from engine.copulas.dynamic.dcc_kernels import add_likelihood
 from engine.copulas.dynamic.fitting import MEMORY_SHARE, NEWS, STARTS, CorrelationDynamics, memory
 from engine.copulas.dynamic.moving import Moving, Recursion, State, checked
 from engine.copulas.elliptical import EllipticalFamily
 from engine.numerics.compiling import Array, Indices, dense, kernel
-from engine.numerics.coordinates import MAX_PERSISTENCE, Coordinate
+from engine.numerics.coordinates import Coordinate
 from engine.numerics.inference import Scored
-from engine.numerics.lanes import to_lanes
 
 
 @kernel
@@ -100,6 +99,20 @@ class Dcc(Recursion):
         )
         return _pair_paths(dense(shocks.T), dense(terms), *checked(shocks, pairs, days))
 
+    def matrices(self, shocks: Array, days: Indices) -> Iterator[Array]:
+        """Jumps from one wanted day to the next with a single weighted product."""
+        if self.falls or np.ndim(self.memory):
+            yield from super().matrices(shocks, days)
+            return
+        q, reached = self.target, 0
+        for day in days:
+            between = shocks[reached:day]
+            fading = np.power(self.memory, np.arange(len(between) - 1, -1, -1))
+            news = (between.T * fading) @ between
+            q = self.memory ** len(between) * q + fading.sum() * self.constant + self.news * news
+            reached = day
+            yield to_correlation((q + q.T) / 2)
+
     def begin(self) -> State:
         return (self.target,)
 
@@ -122,31 +135,17 @@ class ScalarLikelihood:
     """With analytic scores: over all series at once, or summed over contiguous pairs."""
 
     def __init__(self, family: EllipticalFamily, scores: Array, contiguous: bool) -> None:
-        self.family, self.days = family, len(scores)
+        self.family = family
         sets = (
             [slice(i, i + 2) for i in range(scores.shape[1] - 1)] if contiguous else [slice(None)]
         )
         self.scores = [np.ascontiguousarray(scores[:, columns]) for columns in sets]
 
     def __call__(self, point: Array, daily_scores: Array) -> float:
-        a, share = point[:2]
-        room, shape = MAX_PERSISTENCE - a, self.family.shape(point[2:].tolist())
-        total, by = 0.0, np.zeros((3, self.days))
-        for scores in self.scores:
-            size = scores.shape[1]
-            x, dx = shape.quantiles(scores), shape.quantile_slopes(scores)
-            cross = second_moments(x, dx)
-            targets = np.stack([second_moments(x), cross + cross.T])
-            terms = likelihood_terms(
-                to_lanes(x), to_lanes(dx), self.days, a, share * room, shape.nu, targets
-            )
-            margins, margins_by_shape = shape.margin_terms(x, dx)
-            total += (shape.radial(terms[1], size) - terms[0] / 2 - margins).sum()
-            by += terms[2:]
-            by[2] += shape.radial_slope(terms[1], size) - margins_by_shape
-        daily_scores[0], daily_scores[1] = by[0] - share * by[1], room * by[1]
-        daily_scores[2:] = by[2 : len(point)]
-        return float(total)
+        a, share, *rest = point.tolist()
+        shape = self.family.shape(rest)
+        daily_scores.fill(0.0)
+        return sum(add_likelihood(shape, own, a, share, daily_scores) for own in self.scores)
 
 
 class ScalarDcc(CorrelationDynamics):

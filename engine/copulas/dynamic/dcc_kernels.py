@@ -9,11 +9,13 @@ import math
 
 import numpy as np
 
+from engine.copulas.correlation import shrinkage
+from engine.copulas.elliptical import Shape
 from engine.numerics.compiling import Array, dense, kernel
+from engine.numerics.coordinates import MAX_PERSISTENCE
 from engine.numerics.lanes import (
     LANES,
     cholesky,
-    from_lanes,
     invert_factor,
     lane_rows,
     load,
@@ -22,8 +24,29 @@ from engine.numerics.lanes import (
     solve_factor,
     spread,
     store,
+    to_lanes,
 )
-from engine.numerics.special import vector_log
+from engine.numerics.special import digamma, vector_log
+
+
+@kernel
+def _targets(x: Array, dx: Array, size: int, days: int, shrinkage: float) -> Array:
+    """The second moments of x, and their derivative along dx."""
+    targets, sums = np.zeros((2, size, size)), lane_rows(2)
+    for i in range(size):
+        for j in range(i + 1):
+            moment = slope = spread(0.0)
+            for day in range(0, x.shape[0], size):
+                left, right = load(x, day + i), load(x, day + j)
+                moment = moment + left * right
+                slope = slope + (load(dx, day + i) * right + left * load(dx, day + j))
+            store(sums, 0, moment)
+            store(sums, 1, slope)
+            weight = (1.0 if i == j else 1 - shrinkage) / days
+            for lane in range(LANES):
+                targets[0, i, j] += weight * sums[0, lane]
+                targets[1, i, j] += weight * sums[1, lane]
+    return targets
 
 
 @kernel
@@ -54,7 +77,14 @@ def _stretch_starts(x: Array, dx: Array, size: int, b: float, targets: Array, st
 
 
 @kernel
-def _terms(x: Array, dx: Array, size: int, a: float, b: float, nu: float, targets: Array) -> Array:
+def _terms(
+    quantiles: Array, slopes: Array, a: float, b: float, nu: float, shrinkage: float
+) -> Array:
+    """Five rows for each step: ln|R|, x' inverse(R) x, and the derivatives of the joint log
+    density in a, in b, and along `slopes`."""
+    days, size = quantiles.shape
+    x, dx = to_lanes(quantiles), to_lanes(slopes)
+    targets = _targets(x, dx, size, days, shrinkage)
     steps, entries = x.shape[0] // size, packed(size, 0)
     state, factor = lane_rows(3 * entries), lane_rows(entries)
     roots, solved, products = lane_rows(size), lane_rows(size), lane_rows(1)
@@ -119,17 +149,42 @@ def _terms(x: Array, dx: Array, size: int, a: float, b: float, nu: float, target
     return out
 
 
-def likelihood_terms(
-    quantiles: Array, slopes: Array, days: int, a: float, b: float, nu: float, targets: Array
-) -> Array:
-    """Five rows over the days: ln|R|, x' inverse(R) x, and the derivatives of the joint log
-    density in a, in b, and along `slopes`.
+@kernel
+def _likelihood(
+    parts: tuple[Array, Array, Array, Array],
+    a: float,
+    share: float,
+    nu: float,
+    shrunk: float,
+    scores: Array,
+) -> float:
+    quantiles, slopes, margins, margins_by_shape = parts
+    (days, size), room = quantiles.shape, MAX_PERSISTENCE - a
+    terms = _terms(quantiles, slopes, a, share * room, nu, shrunk)
+    steps, total, half = terms.shape[0] // 5, 0.0, (nu + size) / 2
+    constant, constant_by_nu = -size / 2 * math.log(2 * math.pi), 0.0
+    if nu < math.inf:
+        constant = math.lgamma(half) - math.lgamma(nu / 2) - size / 2 * math.log(math.pi * nu)
+        constant_by_nu = digamma(half) - digamma(nu / 2)
+    for day in range(days):
+        step, lane = day % steps, day // steps
+        square, by_b = terms[steps + step, lane], terms[3 * steps + step, lane]
+        scores[0, day] += terms[2 * steps + step, lane] - share * by_b
+        scores[1, day] += room * by_b
+        log_base = vector_log(1 + square / nu)
+        radial = constant - (half * log_base if nu < math.inf else square / 2)
+        total += radial - terms[step, lane] / 2 - margins[day]
+        if scores.shape[0] > 2:
+            twice_by_nu = constant_by_nu - log_base + (square - size) / (nu + square)
+            along = terms[4 * steps + step, lane] - margins_by_shape[day]
+            scores[2, day] += along - nu * nu / 2 * twice_by_nu
+    return total
 
-    `quantiles` and `slopes` are in lanes; `targets` stacks the target and its own slope.
-    """
-    steps, size, lanes = quantiles.shape
-    if lanes != LANES or slopes.shape != quantiles.shape or targets.shape != (2, size, size):
+
+def add_likelihood(shape: Shape, scores: Array, a: float, share: float, daily: Array) -> float:
+    """The copula's log-likelihood. Each day's derivatives in a, in b's share of the room and, if
+    there is a third row, in 1 / nu are added to `daily`."""
+    if len(daily) < 2 or daily.shape[1] != len(scores):
         raise ValueError("The DCC likelihood was given arrays of different sizes.")
-    x, dx = dense(quantiles).reshape(-1, LANES), dense(slopes).reshape(-1, LANES)
-    terms = _terms(x, dx, size, float(a), float(b), float(nu), dense(targets))
-    return from_lanes(terms.reshape(5, steps, LANES), days)
+    x, dx, margins, by_shape = map(dense, shape.terms(scores))
+    return _likelihood((x, dx, margins, by_shape), a, share, float(shape.nu), shrinkage(x), daily)

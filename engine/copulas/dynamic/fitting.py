@@ -169,7 +169,7 @@ def _search(
     optima = [problem.climb(starts[0])]
     if len(starts) > 1:
         best = optima[0]
-        still = problem.daily(np.r_[0.0, best.point[1:]]).sum()
+        still = problem.loglik(np.r_[0.0, best.point[1:]])
         if not (best.converged and best.loglik > still + CLEAR_EVIDENCE):
             own = len(best.point) - shape_size
             optima += [problem.climb([*start[:own], *best.point[own:]]) for start in starts[1:]]

@@ -54,7 +54,7 @@ class _Days:
             x = shape.quantiles(scores)
             squares = np.einsum("ti,ti->t", x, x) + 1e-300
             sums.append(
-                [np.log(squares), x.sum(axis=1) / np.sqrt(squares), shape.margin_terms(x, x)[0]]
+                [np.log(squares), x.sum(axis=1) / np.sqrt(squares), shape.margin_densities(x)]
             )
         self._sums = np.array(sums)
 

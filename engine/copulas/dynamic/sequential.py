@@ -14,23 +14,14 @@ import numpy as np
 from scipy import special
 
 from engine.copulas.archimedean import corners
-from engine.copulas.base import (
-    Copula,
-    CopulaFit,
-    Dynamics,
-    Family,
-    Mask,
-    Probability,
-    Process,
-    Settings,
-)
+from engine.copulas.base import Copula, CopulaFit, Dynamics, Family, Probability, Process, Settings
 from engine.copulas.correlation import tau_of_correlation
 from engine.copulas.dynamic.compounding import Piece, fit_piece
 from engine.copulas.dynamic.tse_tsui import window_for
 from engine.copulas.estimation import Solution
 from engine.copulas.student import StudentFamily, StudentShape
 from engine.errors import InputError
-from engine.numerics.compiling import Array, Indices
+from engine.numerics.compiling import Array, Indices, Mask
 from engine.parallel import run_all
 
 Link = tuple[int, tuple[int, ...]]

@@ -8,11 +8,10 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from engine.copulas.base import Mask
 from engine.data.reading.grid import Cells
 from engine.data.reading.notes import Notes, quoted
 from engine.errors import InputError
-from engine.numerics.compiling import Array
+from engine.numerics.compiling import Array, Mask
 
 MISSING = (
     r"(?i)^(|[-.–—?*:x_/]+|n\.?/?\.?[adv]\.?|nan|nat|null|none|nil|missing|<na>|\\n|k\.? ?a\.?|"

@@ -33,12 +33,10 @@ class Student(Law):
         return {"nu": self.nu}
 
     def to_scores(self, innovations: Array) -> Array:
-        return score_table(self.nu)(innovations * math.sqrt(self.nu / (self.nu - 2)))
+        return score_table(self.nu)(innovations, before=math.sqrt(self.nu / (self.nu - 2)))
 
     def from_scores(self, scores: Array) -> Array:
-        innovations = quantile_table(self.nu)(scores)
-        innovations *= math.sqrt((self.nu - 2) / self.nu)
-        return innovations
+        return quantile_table(self.nu)(scores, after=math.sqrt((self.nu - 2) / self.nu))
 
 
 STUDENT = Innovations(

@@ -1,0 +1,213 @@
+"""The same work, as Copulascope and as its peers do it. Each side returns numbers to compare."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+import engine
+from benchmarks.panels import stocks
+from benchmarks.timing import Work
+from engine.copulas import FAMILIES
+from engine.copulas.base import Settings
+from engine.model import fit_margins
+from engine.numerics.compiling import Array
+from engine.numerics.ranks import rank_grades, rank_scores
+from engine.parallel import shared_pool, single_threaded_blas
+from engine.risk.optimise import Opportunities
+from engine.selection.goodness import Bootstrap
+
+WINDOW, REFIT, DRAWS, REFITS = 800, 5, 5000, 422
+# The peer's backtest is timed on these refits, spread over the sample, and scaled to all.
+PEER_REFITS = (40, 125, 210, 295, 380)
+TRIO = ["JPM", "BAC", "XOM"]
+
+
+def _warmed(work: Work) -> Work:
+    work()
+    return work
+
+
+def our_margins() -> Work:
+    returns = stocks()
+    choices = engine.Model().margins_for(list(returns))
+    return _warmed(lambda: [own.loglik for own in fit_margins(returns, choices, shared_pool())])
+
+
+def multiarch_margins() -> Work:
+    from multiarch import UnivariateSpec, fit_univariate
+
+    columns, spec = stocks().to_numpy().T.copy(), UnivariateSpec(vol="gjr", dist="t")
+    return _warmed(lambda: [fit_univariate(y, spec, compute_cov=False).loglik for y in columns])
+
+
+def arch_margins() -> Work:
+    from arch import arch_model
+
+    models = [arch_model(y, o=1, dist="t") for y in stocks().to_numpy().T.copy()]
+    return _warmed(lambda: [model.fit(disp="off").loglikelihood for model in models])
+
+
+def our_fit() -> Work:
+    returns = stocks()
+    return _warmed(lambda: list(engine.fit(returns).copula.params.values()))
+
+
+def multiarch_fit() -> Work:
+    from multiarch import DCC
+
+    model = partial(DCC, vol="gjr", dist="t", copula="t")
+    model(stocks().iloc[:300, :3]).fit(se=None)
+    return lambda: model(stocks()).fit(se=None).corr_params
+
+
+def our_backtest() -> Work:
+    run = partial(engine.backtest, window=WINDOW, refit=REFIT, draws=DRAWS)
+    run(stocks().iloc[: WINDOW + 2 * REFIT])
+    return lambda: [run(stocks()).var(0.95).to_numpy()[_peer_days()].mean()]
+
+
+def _peer_days() -> list[int]:
+    return [REFIT * refit + day for refit in PEER_REFITS for day in range(REFIT)]
+
+
+def multiarch_backtest() -> Work:
+    from multiarch import DCC
+
+    values, weights = stocks().to_numpy(), np.full(20, 1 / 20)
+    model = partial(DCC, vol="gjr", dist="t", copula="t")
+    model(values[:300, :3]).fit(se=None).value_at_risk(np.ones(3), 0.05, n_sims=100)
+
+    def work() -> list[float]:
+        found = []
+        for start in REFIT * np.array(PEER_REFITS):
+            fitted = model(values[start : start + WINDOW]).fit(se=None)
+            for day in range(REFIT):
+                seen = fitted.apply(values[start : start + WINDOW + day], sigma2_0=fitted.sigma2_0)
+                found.append(
+                    seen.value_at_risk(weights, 0.05, n_sims=DRAWS, seed=int(start + day))["VaR"]
+                )
+        return [float(np.mean(found))]
+
+    return work
+
+
+def our_static_t() -> Work:
+    scores = rank_scores(stocks().to_numpy())
+
+    def work() -> list[float]:
+        with single_threaded_blas():
+            return [FAMILIES["t"].fit(scores).loglik]
+
+    return _warmed(work)
+
+
+def pyscarcopula_static_t() -> Work:
+    from pyscarcopula import StudentCopula
+
+    grades = rank_grades(stocks().to_numpy())
+    copula = partial(StudentCopula, corr_mode="cholesky", allow_large_cholesky=True)
+    copula(d=3).fit(grades[:300, :3])
+    return lambda: [copula(d=20).fit(grades).log_likelihood]
+
+
+def our_replicate(family: str) -> Work:
+    """A replicate's work, ranks to statistic, on the same sample for both sides."""
+    sample, rng = stocks()[TRIO].to_numpy(), np.random.default_rng(0)
+    bootstrap = Bootstrap(FAMILIES[family], Settings(tuple(TRIO)), ("Sn",), 0)
+    return _warmed(lambda: bootstrap.measure(sample, rng)[1])
+
+
+def rcopula_replicate(family: str) -> Work:
+    import rcopula
+
+    sample = stocks()[TRIO].to_numpy()
+    copula = (
+        rcopula.StudentCopula(dim=3, dispstr="un") if family == "t" else rcopula.GumbelCopula(dim=3)
+    )
+
+    def work() -> list[float]:
+        grades = rcopula.pseudo_obs(sample)
+        fitted = rcopula.fit(copula, grades, estimate_variance=False).copula
+        return [rcopula.gof_statistic(grades, fitted)]
+
+    return work
+
+
+def _scenarios() -> Array:
+    """Resampled days with a little noise, as simple returns."""
+    rng, values = np.random.default_rng(0), stocks().to_numpy()
+    return np.expm1((rng.choice(values, 10_000) + 0.3 * rng.standard_normal((10_000, 20))) / 100)
+
+
+def our_cvar() -> Work:
+    choices = Opportunities(_scenarios())
+    return _warmed(lambda: [choices.cvar(choices.min_cvar(0.95)[0], 0.95)])
+
+
+def skfolio_cvar() -> Work:
+    from skfolio import RiskMeasure
+    from skfolio.optimization import MeanRisk
+
+    scenarios, optimiser = _scenarios(), MeanRisk(risk_measure=RiskMeasure.CVAR, cvar_beta=0.95)
+    return _warmed(lambda: [optimiser.fit_predict(scenarios).cvar])
+
+
+@dataclass(frozen=True)
+class Contest:
+    title: str
+    ours: Callable[[], Work]
+    peers: dict[str, Callable[[], Work]]
+    """The fastest sets the ratio."""
+    compared: str
+    tolerance: float
+    """On the largest relative gap between the two sides' numbers."""
+    peer_scale: float = 1.0
+
+
+CONTESTS = {
+    # The peers start the variance recursion otherwise, which moves a likelihood by about a point.
+    "margins": Contest(
+        "20 GJR-t margins",
+        our_margins,
+        {"multiarch": multiarch_margins, "arch": arch_margins},
+        "log-likelihoods",
+        5e-4,
+    ),
+    "fit": Contest(
+        "Margins and DCC t copula", our_fit, {"multiarch": multiarch_fit}, "a, b, nu", 0.01
+    ),
+    # Both sides simulate, and the peer adds log returns where we add simple ones.
+    "backtest": Contest(
+        "Backtest",
+        our_backtest,
+        {"multiarch": multiarch_backtest},
+        "mean 95% VaR",
+        0.03,
+        REFITS / len(PEER_REFITS),
+    ),
+    "static-t": Contest(
+        "Static t copula",
+        our_static_t,
+        {"pyscarcopula": pyscarcopula_static_t},
+        "log-likelihood",
+        1e-6,
+    ),
+    # The peer's t cdf is itself simulated.
+    "sn-t": Contest(
+        "Sn replicate, t",
+        partial(our_replicate, "t"),
+        {"rcopula": partial(rcopula_replicate, "t")},
+        "Sn",
+        0.01,
+    ),
+    "sn-gumbel": Contest(
+        "Sn replicate, Gumbel",
+        partial(our_replicate, "gumbel"),
+        {"rcopula": partial(rcopula_replicate, "gumbel")},
+        "Sn",
+        1e-3,
+    ),
+    "cvar": Contest("Minimum CVaR", our_cvar, {"skfolio": skfolio_cvar}, "CVaR", 1e-6),
+}

@@ -1,0 +1,27 @@
+"""The data that the benchmarks run on."""
+
+from functools import cache
+
+import numpy as np
+import pandas as pd
+
+
+@cache
+def stocks() -> pd.DataFrame:
+    """The last 2,909 percent log returns of skfolio's 20 US stocks."""
+    from skfolio.datasets import load_sp500_dataset
+
+    return (100 * np.log(load_sp500_dataset()).diff()).iloc[-2909:]
+
+
+def simulated(days: int, series: int) -> pd.DataFrame:
+    """GARCH returns with t shocks and one common factor, whose pull wanders through time."""
+    rng = np.random.default_rng(0)
+    returns, variances, pull = np.empty((days, series)), np.ones(series), np.zeros(series)
+    for day in range(days):
+        pull = 0.995 * pull + 0.025 * rng.standard_normal(series)
+        loadings = np.tanh(0.7 + pull)
+        normals = loadings * rng.normal() + np.sqrt(1 - loadings**2) * rng.standard_normal(series)
+        returns[day] = np.sqrt(variances * 8 / rng.chisquare(10)) * normals
+        variances = 0.03 + 0.07 * returns[day] ** 2 + 0.9 * variances
+    return pd.DataFrame(returns, pd.bdate_range("1900", periods=days)).add_prefix("Series ")

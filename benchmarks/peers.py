@@ -1,0 +1,50 @@
+"""Copulascope beside its peers: python -m benchmarks.peers [NAME ...]"""
+
+import os
+import sys
+
+import numpy as np
+
+from benchmarks.contests import CONTESTS, Contest
+from benchmarks.timing import duration, heading, row, timed
+
+
+def run(contest: Contest) -> bool:
+    """Prints the contest's row, and says whether the answers agree."""
+    ours = timed(contest.ours)
+    alone = timed(contest.ours, one_core=True) if hasattr(os, "sched_setaffinity") else None
+    peers = {name: timed(prepare) for name, prepare in contest.peers.items()}
+    gap = max(np.abs(np.divide(ours.answer, peer.answer) - 1).max() for peer in peers.values())
+    name = min(peers, key=lambda own: peers[own].seconds)
+    seconds = peers[name].seconds * contest.peer_scale
+    agree = bool(gap <= contest.tolerance)
+    row(
+        contest.title,
+        duration(ours.seconds),
+        f"`{name}` {duration(seconds)}{' (scaled)' * (contest.peer_scale != 1)}",
+        f"{seconds / ours.seconds:,.0f}x",
+        f"{seconds / alone.seconds:,.0f}x" if alone else "",
+        f"{ours.megabytes:.0f} / {peers[name].megabytes:.0f}",
+        f"{contest.compared}: {gap:.0e}{'' if agree else ' DISAGREE'}",
+    )
+    return agree
+
+
+def main(names: list[str]) -> int:
+    if unknown := set(names) - set(CONTESTS):
+        sys.exit(f"Unknown: {', '.join(unknown)}. Choose from {', '.join(CONTESTS)}.")
+    heading(
+        "Work",
+        "Ours",
+        "Fastest peer",
+        "Ratio",
+        "On one core",
+        "Peak MB, ours / peer",
+        "Relative gap",
+    )
+    agreed = [run(CONTESTS[name]) for name in names or CONTESTS]
+    return 0 if all(agreed) else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))
