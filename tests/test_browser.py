@@ -4,12 +4,13 @@ import subprocess
 import sys
 import zipfile
 
+import pytest
 from playwright.sync_api import expect
 
+from benchmarks.browsing import BROWSER, NO_BROWSER, PATIENCE, chromium, go_to, server, wait_for
 from engine.paths import APP_ROOT
-from tests.browsing import PATIENCE, chromium, go_to, server, wait_for
 
-COMMAND = [sys.executable, "-m", "engine.cli"]
+pytestmark = pytest.mark.skipif(not BROWSER, reason=NO_BROWSER)
 VIEWS = {
     "Grade-grade": "were both in their worst 5%",
     "Kendall's tau": "against its own history",
@@ -24,7 +25,7 @@ def finding(page):
 
 
 def test_a_deep_link_on_a_fresh_server_then_the_five_views():
-    with chromium() as browser, server(COMMAND) as address:
+    with chromium() as browser, server() as (address, _):
         page, requested = browser.new_page(), []
         page.on("request", lambda request: requested.append(request.url))
         page.goto(f"{address}/Tail_dependence")
@@ -52,7 +53,7 @@ def test_the_wheel_opens_the_themed_dashboard_from_any_folder(tmp_path):
     elsewhere = {"cwd": tmp_path, "env": os.environ | {"PYTHONPATH": str(tmp_path / "site")}}
     where = [sys.executable, "-c", "from engine.paths import APP_ROOT; print(APP_ROOT)"]
     assert str(tmp_path.name) in subprocess.check_output(where, text=True, **elsewhere)
-    with chromium() as browser, server(COMMAND, **elsewhere) as address:
+    with chromium() as browser, server(**elsewhere) as (address, _):
         page = browser.new_page(color_scheme="light")
         page.goto(f"{address}/Data")
         wait_for(page, "Data")
@@ -62,14 +63,14 @@ def test_the_wheel_opens_the_themed_dashboard_from_any_folder(tmp_path):
 
 
 def test_a_long_backtest_survives_a_reload_and_can_be_cancelled():
-    with chromium() as browser, server(COMMAND) as address:
+    with chromium() as browser, server() as (address, _):
         page = browser.new_page()
-        page.goto(f"{address}/VaR_backtest?refit=1&days=6000&draws=20000")
+        page.goto(f"{address}/VaR_backtest?refit=1&days=6000")
         bar = page.get_by_test_id("stProgress")
 
         def done():
-            expect(bar).to_contain_text(re.compile(r"[1-9]\d* of"), timeout=PATIENCE)
-            return int(re.search(r"(\d+) of", bar.inner_text())[1])
+            expect(bar).to_contain_text(re.compile(r"[1-9]\d*%"), timeout=PATIENCE)
+            return int(re.search(r"(\d+)%", bar.inner_text())[1])
 
         before = done()
         page.reload()
@@ -80,7 +81,7 @@ def test_a_long_backtest_survives_a_reload_and_can_be_cancelled():
 
 def test_the_report_downloads_opens_offline_and_prints(tmp_path):
     with chromium() as browser:
-        with server(COMMAND) as address:
+        with server() as (address, _):
             page = browser.new_page()
             page.goto(f"{address}/Report?sample=ecb&start=2021&title=<img src=x> Q3")
             wait_for(page, "Report")

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 
 import numpy as np
 from scipy import optimize
@@ -164,7 +164,7 @@ def menu(model: Model, size: int, nu: float = GIVEN_NU) -> dict[str, Forecaster]
     }
     for dynamics in ("dcc", "deco"):
         joint, name = JointT.like(model, dynamics), dynamics.upper()
-        normal = replace(Model(**vars(joint)), copula="gaussian")
+        normal = replace(Model(**asdict(joint)), copula="gaussian")
         found |= {
             f"{dynamics}-normal": CopulaForecaster(f"{name} multivariate normal", normal),
             f"{dynamics}-t": CopulaForecaster(f"{name} multivariate t", joint),

@@ -1,14 +1,16 @@
-"""A real server on loopback, and a real browser."""
+"""A real server on loopback, and a real browser. The tests use these too."""
 
 import os
 import shutil
 import socket
 import subprocess
+import sys
 import time
+from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Any
 
-import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import Browser, Page, expect, sync_playwright
 
 _BROWSERS = ("chromium", "chromium-browser", "google-chrome", "chrome", "msedge")
 _QUIET = [
@@ -19,27 +21,30 @@ _QUIET = [
     "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
 ]
 PATIENCE = 180_000
+BROWSER = os.environ.get("COPULASCOPE_BROWSER") or next(
+    filter(None, map(shutil.which, _BROWSERS)), None
+)
+NO_BROWSER = "no Chromium or Chrome on PATH; set COPULASCOPE_BROWSER to one"
 
 
 @contextmanager
-def chromium():
-    path = os.environ.get("COPULASCOPE_BROWSER") or next(
-        filter(None, map(shutil.which, _BROWSERS)), None
-    )
-    if not path:
-        pytest.skip("no Chromium or Chrome on PATH; set COPULASCOPE_BROWSER to one")
+def chromium() -> Iterator[Browser]:
+    if not BROWSER:
+        sys.exit(NO_BROWSER)
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=path, args=_QUIET)
+        browser = playwright.chromium.launch(executable_path=BROWSER, args=_QUIET)
         yield browser
         browser.close()
 
 
 @contextmanager
-def server(command, **process_options):
+def server(**process_options: Any) -> Iterator[tuple[str, int]]:
+    """Its address, and its process id."""
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         port = probe.getsockname()[1]
-    process = subprocess.Popen([*command, "--port", str(port), "--no-browser"], **process_options)
+    command = [sys.executable, "-m", "engine.cli", "--port", str(port), "--no-browser"]
+    process = subprocess.Popen(command, stdout=subprocess.DEVNULL, **process_options)
     try:
         for _ in range(1200):
             assert process.poll() is None, "the server stopped"
@@ -47,19 +52,19 @@ def server(command, **process_options):
                 if probe.connect_ex(("127.0.0.1", port)) == 0:
                     break
             time.sleep(0.05)
-        yield f"http://127.0.0.1:{port}"
+        yield f"http://127.0.0.1:{port}", process.pid
     finally:
         process.kill()
         process.wait()
 
 
-def wait_for(page, title):
+def wait_for(page: Page, title: str) -> None:
     expect(page.locator("h1")).to_have_text(title, timeout=PATIENCE)
     page.locator("[data-test-script-state=notRunning]").wait_for(timeout=PATIENCE)
     page.locator(".js-plotly-plot .main-svg").first.wait_for(timeout=PATIENCE)
     expect(page.get_by_test_id("stException")).to_have_count(0)
 
 
-def go_to(page, title):
+def go_to(page: Page, title: str) -> None:
     page.get_by_test_id("stSidebar").get_by_role("link", name=title, exact=True).click()
     wait_for(page, title)

@@ -1,0 +1,114 @@
+"""Thirty users on one local server, while another runs a long backtest: python -m benchmarks.crowd
+
+Each user speaks the browser's protocol over a websocket, and opens every page once.
+"""
+
+import os
+import random
+import re
+import sys
+import tempfile
+import time
+from collections import Counter
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+import psutil
+from streamlit.proto.BackMsg_pb2 import BackMsg
+from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
+from websockets.sync.client import connect
+
+from benchmarks.browsing import server
+from benchmarks.timing import duration, heading, row
+from pages.shell.sidebar import SCRIPTS
+
+USERS, READING_SECONDS, PATIENCE_SECONDS = 30, (2, 8), 120
+PAGES = ["" if script == "app.py" else Path(script).stem for script in SCRIPTS.values()]
+
+
+class Visit(NamedTuple):
+    seconds: float
+    failed: bool
+    computed: list[str]
+
+
+@contextmanager
+def tab(address: str) -> Iterator[Any]:
+    url = f"{address.replace('http', 'ws')}/_stcore/stream"
+    with connect(
+        url,
+        max_size=None,
+        max_queue=None,
+        proxy=None,
+        open_timeout=PATIENCE_SECONDS,
+        ping_interval=None,
+    ) as socket:
+        yield socket
+
+
+def ask(socket: Any, page: str, query: str = "") -> None:
+    request = BackMsg()
+    request.rerun_script.page_name, request.rerun_script.query_string = page, query
+    socket.send(request.SerializeToString())
+
+
+def visit(socket: Any, page: str, query: str = "") -> Visit:
+    started, failed, charts, computed = time.perf_counter(), False, 0, list[str]()
+    ask(socket, page, query)
+    while not (message := ForwardMsg.FromString(socket.recv(PATIENCE_SECONDS))).HasField(
+        "script_finished"
+    ):
+        element = message.delta.new_element
+        failed |= element.HasField("exception") or element.alert.format == element.alert.ERROR
+        charts += element.HasField("plotly_chart")
+        if fresh := re.match(r"Computed just now: (.*?)\.", element.markdown.body):
+            computed = re.split(", | and ", fresh[1])
+    return Visit(time.perf_counter() - started, failed or not charts, computed)
+
+
+def user(address: str, number: int) -> list[Visit]:
+    rng, visits = random.Random(number), []
+    with tab(address) as socket:
+        for page in ["", *rng.sample(PAGES[1:], len(PAGES) - 1)]:
+            visits.append(visit(socket, page))
+            time.sleep(rng.uniform(*READING_SECONDS))
+    return visits
+
+
+def main(address: str, process: psutil.Process) -> int:
+    with tab(address) as socket:  # On other data, so that the code is loaded and the cache is not.
+        for page in PAGES:
+            visit(socket, page, "sample=ecb&start=2022")
+    memory = [process.memory_info().rss]
+    with tab(address) as analyst, ThreadPoolExecutor(USERS) as pool:
+        ask(analyst, "VaR_backtest", "sample=multi-asset&refit=1&days=6000&draws=50000")
+        running = [pool.submit(user, address, number) for number in range(USERS)]
+        while wait(running, 0.5).not_done:
+            memory.append(process.memory_info().rss)
+    visits = [own for future in running for own in future.result()]
+    times, failures = [own.seconds for own in visits], sum(own.failed for own in visits)
+    computed = Counter(task for own in visits for task in own.computed)
+    heading("Measure", "Result")
+    row("Pages opened, and failed", f"{len(visits)}, {failures}")
+    row(
+        "Wait: median, 95th percentile, longest",
+        ", ".join(map(duration, np.percentile(times, [50, 95, 100]))),
+    )
+    row(
+        "Times the shared tau paths, and the shared bands, were computed",
+        f"{computed['tau paths']}, {computed['parameter uncertainty']}",
+    )
+    row("Server memory in MB: before, peak", f"{memory[0] / 1e6:.0f}, {max(memory) / 1e6:.0f}")
+    return int(failures > 0)
+
+
+if __name__ == "__main__":
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        server(env=os.environ | {"COPULASCOPE_CACHE_DIR": folder}) as (local, pid),
+    ):
+        sys.exit(main(local, psutil.Process(pid)))

@@ -1,0 +1,45 @@
+"""How often the bootstrap tests reject at 5%: python -m benchmarks.size_and_power"""
+
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from benchmarks.timing import heading, row
+from engine.copulas import FAMILIES
+from engine.copulas.base import Copula, Settings
+from engine.copulas.clayton import Clayton
+from engine.copulas.elliptical import Elliptical
+from engine.copulas.gaussian import GaussianShape
+from engine.copulas.student import StudentShape
+from engine.model import generator
+from engine.selection.goodness import TESTS, Bootstrap
+
+SAMPLES, DAYS, REPLICATES = 200, 250, 39
+CORRELATION = np.full((3, 3), 0.5) + 0.5 * np.eye(3)
+TRUTHS: dict[str, Copula] = {
+    "Gaussian": Elliptical(CORRELATION, GaussianShape()),
+    "t, nu 4": Elliptical(CORRELATION, StudentShape(4.0)),
+    "Clayton": Clayton(1.0, 3),
+}
+TRIALS = [
+    ("Gaussian", "gaussian"),
+    ("Clayton", "clayton"),
+    ("t, nu 4", "gaussian"),
+    ("Clayton", "gaussian"),
+]
+
+
+def rejects(truth: str, tested: str, number: int) -> pd.Series:
+    sample = TRUTHS[truth].simulate(DAYS, generator(number, 0, 0))
+    test = Bootstrap(FAMILIES[tested], Settings(), tuple(TESTS), number)
+    return test.run(sample, REPLICATES, None).p_values <= 0.05
+
+
+if __name__ == "__main__":
+    heading("True copula", "Tested", *TESTS)
+    with ProcessPoolExecutor() as pool:
+        for truth, tested in TRIALS:
+            shares = pd.DataFrame(pool.map(partial(rejects, truth, tested), range(SAMPLES))).mean()
+            row(truth, FAMILIES[tested].label, *(f"{100 * share:.1f}" for share in shares))
