@@ -7,7 +7,7 @@ import time
 
 from playwright.sync_api import Browser, Page
 
-from benchmarks.browsing import PATIENCE, chromium, go_to, server, wait_for
+from benchmarks.browsing import PATIENCE, chromium, free_port, go_to, server, wait_for
 from benchmarks.timing import duration, heading, row
 from pages.shell.sidebar import SCRIPTS
 
@@ -36,18 +36,19 @@ def first_chart(page: Page, address: str) -> None:
 
 def starts(browser: Browser, environment: dict[str, str]) -> None:
     heading("From the command to the first chart", "Time")
+    profile, port = browser.new_context(), free_port()  # So that the browser's own cache works
     for title in ("First ever start", "Later start"):
-        page, started = browser.new_page(), time.perf_counter()
-        with server(env=environment) as (address, _):
+        page, started = profile.new_page(), time.perf_counter()
+        with server(port, env=environment) as (address, _):
             first_chart(page, address)
             row(title, duration(time.perf_counter() - started))
             wait_for(page, "Overview")
             page.close()
             if title == "Later start":
-                page, started = browser.new_page(), time.perf_counter()
+                page, started = profile.new_page(), time.perf_counter()
                 first_chart(page, address)
-                row("New visitor to a running server", duration(time.perf_counter() - started))
-                page.close()
+                row("New tab on a running server", duration(time.perf_counter() - started))
+    profile.close()
 
 
 def tour(page: Page, sent: list[int]) -> dict[str, tuple[float, int]]:

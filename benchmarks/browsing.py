@@ -37,12 +37,16 @@ def chromium() -> Iterator[Browser]:
         browser.close()
 
 
-@contextmanager
-def server(**process_options: Any) -> Iterator[tuple[str, int]]:
-    """Its address, and its process id."""
+def free_port() -> int:
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
-        port = probe.getsockname()[1]
+        return int(probe.getsockname()[1])
+
+
+@contextmanager
+def server(port: int = 0, **process_options: Any) -> Iterator[tuple[str, int]]:
+    """Its address, and its process id."""
+    port = port or free_port()
     command = [sys.executable, "-m", "engine.cli", "--port", str(port), "--no-browser"]
     process = subprocess.Popen(command, stdout=subprocess.DEVNULL, **process_options)
     try:

@@ -172,7 +172,7 @@ def assert_recovered(found, truth):
 
 def test_the_non_targeted_form_recovers_what_it_identifies(rng):
     found = fit(
-        "t", path_of(Moving(TRUTHS["untargeted-dcc"], T8, T8), 6, 5000, rng), "untargeted-dcc"
+        "t", path_of(Moving(TRUTHS["untargeted-dcc"], T8, T8), 6, 20_000, rng), "untargeted-dcc"
     )
     assert found.params["a"] / found.params["h"] == pytest.approx(0.03 / 0.02, rel=0.15)
     assert found.params["b"] == pytest.approx(0.95, abs=0.01)

@@ -1,13 +1,13 @@
 import csv
 import io
-import sys
 
 import pandas as pd
+import pytest
 from playwright.sync_api import expect
 
+from benchmarks.browsing import BROWSER, NO_BROWSER, PATIENCE, chromium, go_to, server, wait_for
 from engine.report.blocks import Table
 from pages.shell.sidebar import SCRIPTS
-from tests.browsing import PATIENCE, chromium, go_to, server, wait_for
 
 NAMES = ["<a href='/x'>A</a> **b**", "![i](/x.png) $x$ :smile:", "=1+1 www.b.test %{y}"]
 
@@ -18,9 +18,10 @@ def test_downloads_hold_no_formulas():
     assert found == [["Series", "'=A1", "Note"], ["'+SUM(1)", "-1.5", "'@cmd"]]
 
 
+@pytest.mark.skipif(not BROWSER, reason=NO_BROWSER)
 def test_names_from_a_file_stay_text_on_every_page(prices_file):
     pd.read_csv(prices_file, index_col=0).set_axis(NAMES, axis=1).to_csv(prices_file)
-    with chromium() as browser, server([sys.executable, "-m", "engine.cli"]) as address:
+    with chromium() as browser, server() as (address, _):
         page = browser.new_page()
         page.goto(f"{address}/Data")
         wait_for(page, "Data")

@@ -15,6 +15,7 @@ from engine.numerics.compiling import Array
 
 STYLES = {"scatter": "Scatter", "density": "Density", "contours": "Contours"}
 _CELLS = 20
+_DOTS, _MOST_MARKERS = 130, 1000
 _GAP = 0.035
 _UNIT = {"range": [0, 1], "showgrid": False, "constrain": "domain", "tickvals": [0, 0.5, 1]}
 
@@ -35,18 +36,29 @@ def _density(pair: Array, cells: int, smoothing: float) -> dict[str, Any]:
 
 
 def points(pair: Array, colour: str, **options: Any) -> dict[str, Any]:
-    many = len(pair) > 2000
     return {
         "type": "scatter",
         "mode": "markers",
         "x": compact(pair[:, 0]),
         "y": compact(pair[:, 1]),
-        "marker": {
-            "color": theme.translucent(colour, 0.45 if many else 0.6),
-            "size": 2.5 if many else 4,
-        },
+        "marker": {"color": theme.translucent(colour, 0.6), "size": 4},
         "hoverinfo": "skip",
         **options,
+    }
+
+
+def _dots(pair: Array, colour: str) -> dict[str, Any]:
+    """Points as the cells of a fine grid. As markers, thousands take a browser seconds."""
+    counts = np.histogram2d(pair[:, 1], pair[:, 0], _DOTS, [[0, 1], [0, 1]])[0]
+    shades = [[k / 4, theme.translucent(colour, round(1 - 0.55**k, 3))] for k in range(5)]
+    grid = {"x0": 0.5 / _DOTS, "y0": 0.5 / _DOTS, "dx": 1 / _DOTS, "dy": 1 / _DOTS}
+    scale = {"zmin": 0, "zmax": 4, "colorscale": shades, "showscale": False}
+    return {
+        "type": "heatmap",
+        "z": counts.clip(max=4).astype(np.uint8),
+        "hoverinfo": "skip",
+        **grid,
+        **scale,
     }
 
 
@@ -62,7 +74,7 @@ def _trace(pair: Array, style: str, colour: str) -> dict[str, Any]:
             "line_width": 0.5,
             **_density(pair, 2 * _CELLS, smoothing),
         }
-    return points(pair, colour)
+    return _dots(pair, colour) if len(pair) > _MOST_MARKERS else points(pair, colour)
 
 
 def _domain(position: int, count: int) -> list[float]:
@@ -112,17 +124,20 @@ def density_colours() -> dict[str, Any]:
 def side_by_side(observed: pd.DataFrame, samples: Mapping[str, Array], style: str) -> go.Figure:
     """The data's grades, and beside them a sample from each copula."""
     colours = theme.model_colours(samples)
-    data = _trace(observed.to_numpy(), style, theme.GREY)
+    data = [_trace(observed.to_numpy(), style, theme.GREY)]
     if style == "scatter":
         dates = [when(label) for label in observed.index]
         hover = "%{text}<br>%{x:.3f}, %{y:.3f}<extra></extra>"
-        data |= {"text": dates, "hoverinfo": None, "hovertemplate": hover}
+        unseen = {"mode": "lines", "line": {"width": 0, "color": theme.GREY}, "hoverinfo": None}
+        data.append(
+            points(observed.to_numpy(), theme.GREY, text=dates, hovertemplate=hover, **unseen)
+        )
     simulated = {
         f"{label} (simulated)": [_trace(pair, style, colours[label])]
         for label, pair in samples.items()
     }
     first, second = (axis(f"{name} grade", **_UNIT) for name in observed.columns)
-    return panels({"Observed": [data], **simulated}, first, second, coloraxis=density_colours())
+    return panels({"Observed": data, **simulated}, first, second, coloraxis=density_colours())
 
 
 def matrix(grades: pd.DataFrame) -> go.Figure:

@@ -65,7 +65,7 @@ def describe_loss(whole: Study, comparison: Comparison, portfolio: Portfolio) ->
     dates = (
         happened[list(scenario.names)]
         .add_suffix(f" ({panel.unit})")
-        .assign(Portfolio=rows[OBSERVED])
+        .assign(**{f"The portfolio ({panel.unit})": rows[OBSERVED]})
         .iloc[::-1]
     )
     return [

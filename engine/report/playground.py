@@ -21,7 +21,7 @@ PLAYABLE = {
 }
 VIEWS = {"scatter": "Scatter", "contours": "Contours", "surface": "Surface"}
 ROTATIONS = {0: "0°", 90: "90°", 180: "180°", 270: "270°"}
-POINTS = 2000
+POINTS = 1000
 
 
 @dataclass(frozen=True)

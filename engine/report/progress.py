@@ -23,6 +23,7 @@ TASKS = {
     "tail paths": "Tracing tail dependence through time",
     "forecast": "Simulating the next period",
     "parameter uncertainty": "Refitting to resampled data for the bands",
+    "bands": "Measuring the bands",
     "diversification": "Conditioning on the others' loss",
     "VaR tests": "Testing the forecasts",
     "confidence set": "Building the model confidence set",

@@ -7,6 +7,7 @@ from functools import cached_property, partial
 
 import numpy as np
 import pandas as pd
+from scipy import special
 
 from engine.copulas import families_for
 from engine.copulas.base import Copula, Settings
@@ -255,11 +256,19 @@ def _band_widths(comparison: Comparison, label: str, steps: list[Scenario]) -> A
         (study.identity, comparison.long_run),
         lambda progress: run_all(refit, range(BAND_REPLICATES), study.executor, progress),
     )
-    ends = [steps[0], steps[-1]]
-    logs = np.log(
-        [stress.chances(ends, copula.rough()).value.clip(min=1e-300) for copula in copulas]
-    )
-    first, last = logs.std(axis=0, ddof=1).clip(max=5)
+    # The width changes slowly, so thresholds on a coarse grid let a slider find it in the cache.
+    ends = [
+        replace(own, tails=special.expit(np.round(2 * special.logit(own.tails)) / 2))
+        for own in (steps[0], steps[-1])
+    ]
+
+    def spread(_: object) -> Array:
+        found = [stress.chances(ends, copula.rough()).value for copula in copulas]
+        deviations: Array = np.log(np.clip(found, 1e-300, None)).std(axis=0, ddof=1)
+        return deviations.clip(max=5)
+
+    where = [(own.tails, own.rises, own.at_least) for own in ends]
+    first, last = study.cached("bands", (study.identity, comparison.long_run, where), spread)
     return np.exp(1.96 * np.linspace(first, last, len(steps)))
 
 

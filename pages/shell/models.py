@@ -120,7 +120,7 @@ def _pick_override(name: str, part: str, menu: dict[str, str]) -> None:
             overrides | {name: {k: v for k, v in (own | {part: value}).items() if v}}
         ),
         options=list(menu),
-        format_func=menu.get,
+        format_func=lambda name: menu.get(name, name),
     )
 
 
