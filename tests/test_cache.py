@@ -104,7 +104,9 @@ def test_decoding_builds_nothing_but_the_engines_dataclasses(target):
 def test_processes_agree_cached_or_not(prices_file, tmp_path, command):
     def elsewhere(*flags):
         arguments = [sys.executable, "-m", "engine.cli", "fit", str(prices_file), "--json", *flags]
-        environment = os.environ | {"COPULASCOPE_CACHE_DIR": str(tmp_path / "own")}
+        # The first process compiles its kernels, and the later ones load them.
+        folders = {"COPULASCOPE_CACHE_DIR": "own", "NUMBA_CACHE_DIR": "kernels"}
+        environment = os.environ | {name: str(tmp_path / own) for name, own in folders.items()}
         return json.loads(
             subprocess.run(arguments, env=environment, capture_output=True, check=True).stdout
         )

@@ -34,7 +34,10 @@ _KERNELS: list[Any] = []
 
 
 def _compile_lazily(function: Function, **options: Any) -> Function:
-    dispatcher = numba.njit(error_model="numpy", fastmath=_FAST_MATH, **options)(function)
+    # Were a callee left out of line, a process would run whichever copy of it was loaded first.
+    # The copies order their sums differently, so compiled and cached runs would disagree.
+    options |= {"error_model": "numpy", "fastmath": _FAST_MATH, "forceinline": True}
+    dispatcher = numba.njit(**options)(function)
     config: Any = numba.config
     usual_folder, config.CACHE_DIR = config.CACHE_DIR, str(_CACHE_FOLDER)
     try:
