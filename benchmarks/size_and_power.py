@@ -16,7 +16,7 @@ from engine.copulas.student import StudentShape
 from engine.model import generator
 from engine.selection.goodness import TESTS, Bootstrap
 
-SAMPLES, DAYS, REPLICATES = 200, 250, 39
+SAMPLES, DAYS, REPLICATES = 1000, 250, 39
 CORRELATION = np.full((3, 3), 0.5) + 0.5 * np.eye(3)
 TRUTHS: dict[str, Copula] = {
     "Gaussian": Elliptical(CORRELATION, GaussianShape()),
@@ -25,6 +25,7 @@ TRUTHS: dict[str, Copula] = {
 }
 TRIALS = [
     ("Gaussian", "gaussian"),
+    ("t, nu 4", "t"),
     ("Clayton", "clayton"),
     ("t, nu 4", "gaussian"),
     ("Clayton", "gaussian"),

@@ -44,14 +44,14 @@ with shell.page("Portfolio", "Value at risk", "Portfolios") as page:
                 name = controls.select(
                     "Series", "trade_series", panel.names, holding.shares().index[0], width=220
                 )
+                half = round(50 * holding.weights[panel.names.index(name)]) or 1
                 size = controls.number(
                     "Buy (+) or sell (-), in % of value",
                     "trade_size",
-                    -10,
+                    -min(max(half, -100), 100),
                     -100,
                     100,
                     slider=True,
-                    step=5,
                 )
             page.show(risk.describe_trade(holding, name, size / 100))
         elif view == "copulas":

@@ -2,6 +2,7 @@
 
 import io
 import re
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -31,10 +32,8 @@ def _chart(chart: Chart) -> str:
 
 
 def _cells(table: Table) -> dict[str, Any]:
-    shown = Table(
-        table.title, table.frame.iloc[:_MOST_ROWS, :_MOST_COLUMNS], table.digits, table.own_digits
-    )
-    text, numeric = shown.as_text(), shown.decimals()
+    shown = replace(table, frame=table.frame.iloc[:_MOST_ROWS, :_MOST_COLUMNS])
+    text, numeric = shown.as_text(), shown.formats()
     return {
         "columns": [(name, name in numeric) for name in text.columns],
         "rows": text.to_numpy().tolist(),

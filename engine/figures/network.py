@@ -8,41 +8,49 @@ import plotly.graph_objects as go
 from engine.figures import theme
 from engine.figures.theme import plain
 
+_SLATE = "#3B4654"
 
-def _places(links: Sequence[tuple[str, str, str, float]]) -> dict[str, tuple[int, float]]:
-    """Depth from the best-connected series, and a row: leaves in turn, parents amid their children."""
+
+def _places(links: Sequence[tuple[str, str, str, float]]) -> dict[str, tuple[int, int]]:
+    """Depth from the best-connected series, and a row of its own amid its children's."""
     neighbours: dict[str, list[str]] = {}
     for first, second, _, _ in links:
         neighbours.setdefault(first, []).append(second)
         neighbours.setdefault(second, []).append(first)
-    places: dict[str, tuple[int, float]] = {}
-    leaves: list[str] = []
+    places: dict[str, tuple[int, int]] = {}
 
-    def place(name: str, parent: str | None, depth: int) -> float:
-        rows = [place(child, name, depth + 1) for child in neighbours[name] if child != parent]
-        if not rows:
-            leaves.append(name)
-        places[name] = depth, sum(rows) / len(rows) if rows else len(leaves)
-        return places[name][1]
+    def place(name: str, parent: str | None, depth: int) -> None:
+        children = [child for child in neighbours[name] if child != parent]
+        for child in children[: len(children) // 2]:
+            place(child, name, depth + 1)
+        places[name] = depth, len(places)
+        for child in children[len(children) // 2 :]:
+            place(child, name, depth + 1)
 
     place(max(neighbours, key=lambda name: len(neighbours[name])), None, 0)
     return places
+
+
+def _tag(text: str, x: float, y: float, colour: str, ink: str) -> dict[str, Any]:
+    """Text on a ground of its own, so that no line runs through it."""
+    ground = {"bgcolor": colour, "bordercolor": _SLATE, "borderpad": 3, "font": {"color": ink}}
+    return {"text": text, "x": x, "y": y, "showarrow": False, **ground}
 
 
 def tree(links: Sequence[tuple[str, str, str, float]]) -> go.Figure:
     """Each link is two names, the copula between them, and its tau."""
     places, colours = _places(links), theme.model_colours(dict.fromkeys(link[2] for link in links))
     traces: list[dict[str, Any]] = []
+    tags = [_tag(plain(name), *place, _SLATE, "white") for name, place in places.items()]
     for first, second, family, tau in links:
         (x0, y0), (x1, y1) = places[first], places[second]
+        tags.append(_tag(f"{tau:.2f}", (x0 + x1) / 2, (y0 + y1) / 2, "white", _SLATE))
         traces.append(
             {
                 "type": "scatter",
-                "mode": "lines+text",
-                "x": [x0, (x0 + x1) / 2, x1],
-                "y": [y0, (y0 + y1) / 2, y1],
-                "text": ["", f"{tau:.2f}", ""],
-                "textposition": "bottom center",
+                "mode": "lines",
+                "x": [x0, x1],
+                "y": [y0, y1],
                 "line": {"color": colours[family], "width": 1 + 7 * abs(tau)},
                 "name": family,
                 "legendgroup": family,
@@ -50,21 +58,11 @@ def tree(links: Sequence[tuple[str, str, str, float]]) -> go.Figure:
                 "hoverinfo": "name",
             }
         )
-    depths, rows = zip(*places.values(), strict=True)
-    nodes = {
-        "type": "scatter",
-        "mode": "markers+text",
-        "x": depths,
-        "y": rows,
-        "textposition": "top center",
-    }
-    marks = {
-        "text": [f"<b>{plain(name)}</b>" for name in places],
-        "marker": {"size": 13, "color": theme.GREY},
-    }
     return theme.figure(
-        [*traces, nodes | marks | {"showlegend": False, "hoverinfo": "skip"}],
-        int(200 + 60 * max(rows)),
-        xaxis={"visible": False, "range": [-0.5, max(depths) + 0.5]},
-        yaxis={"visible": False, "range": [0.4, max(rows) + 0.6]},
+        traces,
+        100 + 46 * len(places),
+        annotations=tags,
+        showlegend=True,
+        xaxis={"visible": False, "range": [-0.5, max(depth for depth, _ in places.values()) + 0.5]},
+        yaxis={"visible": False, "range": [-0.5, len(places) - 0.5]},
     )

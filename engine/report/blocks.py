@@ -60,6 +60,8 @@ class Table:
     """For the numbers behind a chart, which most readers can skip."""
     coloured: bool = False
     """Whether cells that open with a verdict take its colour."""
+    significant: bool = False
+    """Whether digits are significant ones, for a column whose rows differ in scale."""
 
     def flat(self) -> pd.DataFrame:
         """The index as first columns, with dates as text."""
@@ -71,17 +73,20 @@ class Table:
         names = [f"{name} " if name in frame.columns else name for name in names]
         return frame.rename_axis(names).reset_index()
 
-    def decimals(self) -> dict[str, int]:
-        """For each numeric column."""
+    def formats(self) -> dict[str, str]:
+        """For each numeric column, in the spelling that Python and Streamlit share."""
+        notation = "g" if self.significant else "f"
         return {
-            str(name): self.own_digits.get(str(name), self.digits if kind.kind == "f" else 0)
+            str(
+                name
+            ): f",.{self.own_digits.get(str(name), self.digits * (kind.kind == 'f'))}{notation}"
             for name, kind in self.frame.dtypes.items()
             if kind.kind in "fiu"
         }
 
     def as_text(self) -> pd.DataFrame:
-        flat, decimals = self.flat(), self.decimals()
-        cells = {name: [_cell(v, decimals.get(name)) for v in flat[name]] for name in flat.columns}
+        flat, formats = self.flat(), self.formats()
+        cells = {name: [_cell(v, formats.get(name)) for v in flat[name]] for name in flat.columns}
         return pd.DataFrame(cells, dtype=object)
 
     def as_csv(self) -> bytes:
@@ -96,12 +101,12 @@ def tint(cell: object) -> str:
     return f"background-color: rgba({colour}, 0.22)" if colour else ""
 
 
-def _cell(value: object, decimals: int | None) -> str:
+def _cell(value: object, number_format: str | None) -> str:
     if value is None or value != value:
         return ""
     if isinstance(value, pd.Timestamp):
         return when(value)
-    return str(value) if decimals is None else f"{value:z,.{decimals}f}"
+    return str(value) if number_format is None else f"{value:z{number_format}}"
 
 
 def _defused(value: object) -> object:

@@ -41,7 +41,7 @@ def parameters(study: Study) -> Table:
         },
         pd.Index(list(params), name="Parameter"),
     )
-    return Table("Copula parameters", frame, 5)
+    return Table("Copula parameters", frame, 4, significant=True)
 
 
 def _finding(study: Study, tau: pd.DataFrame) -> str:

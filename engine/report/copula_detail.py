@@ -202,7 +202,7 @@ def errors(study: Study) -> list[Block]:
         return [Note("This copula has no standard errors to show.")]
     table = pd.DataFrame({"Estimate": known, "Standard error": found}).rename_axis("Parameter")
     return [
-        Table("Standard errors", table, 5),
+        Table("Standard errors", table, 4, significant=True),
         Note(
             "They take the margins and any earlier step as known, and so are somewhat too "
             "small. A blank is a parameter at a bound."

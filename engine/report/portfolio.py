@@ -164,7 +164,8 @@ def describe(holding: Holding, value: float) -> list[Block]:
 def describe_trade(holding: Holding, name: str, size: float) -> list[Block]:
     """`size` is a share of the portfolio's value, financed in cash."""
     panel, level = holding.study.panel, words.percent(holding.level)
-    direction, reach = np.array(panel.names) == name, max(1.0, abs(size))
+    direction = np.array(panel.names) == name
+    reach = max(0.1, 2 * abs(size), 2 * abs(holding.weights @ direction))
     sizes = np.linspace(-reach, reach, 41)
     curve = pd.DataFrame(
         [holding.risk(holding.weights + own * direction) for own in sizes],
@@ -185,7 +186,7 @@ def describe_trade(holding: Holding, name: str, size: float) -> list[Block]:
         Finding(
             f"{'Buying' if size >= 0 else 'Selling'} {abs(size):.0%} of the portfolio's value "
             f"in {name} takes the {level} "
-            f"{listing(changes)}. Within the chart, ES is lowest at a trade of {curve['ES'].idxmin():+.0f}%."
+            f"{listing(changes)}. Within the chart, ES is lowest at a trade of {curve['ES'].idxmin():+.3g}%."
         ),
         Chart(
             "Risk against the size of the trade",

@@ -20,8 +20,8 @@ def file_stem(title: str) -> str:
 
 def _table(table: Table) -> None:
     formats = {
-        name: st.column_config.NumberColumn(format=f"%,.{digits}f")
-        for name, digits in table.decimals().items()
+        name: st.column_config.NumberColumn(format=f"%{own}")
+        for name, own in table.formats().items()
     }
     fits = len(table.frame) <= _ROWS_WITHOUT_SCROLLING
     st.dataframe(
