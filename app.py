@@ -17,9 +17,11 @@ with shell.page("Overview") as page:
         "shows what that means for joint crashes and value at risk."
     )
     page.show([tau.level_finding(study)])
+    cards = st.container()  # Filled after the chart, which is ready sooner.
+    page.show([tau.average_chart(study, extremes=False)])
     headlines = overview.headlines(study, current_portfolio(study.panel))
     for column, (title, finding) in zip(
-        st.columns(len(headlines), border=True), headlines.items(), strict=True
+        cards.columns(len(headlines), border=True), headlines.items(), strict=True
     ):
         column.page_link(
             SCRIPTS[title],
@@ -28,7 +30,6 @@ with shell.page("Overview") as page:
             icon_position="right",
         )
         column.markdown(literal(finding.text))
-    page.show([tau.average_chart(study, extremes=False)])
     examples.offer()
     st.caption(literal(f"{study.panel.dataset.title}. {study.panel.dataset.description}"))
     with st.container(horizontal=True):

@@ -7,7 +7,7 @@ import time
 
 from playwright.sync_api import Browser, Page
 
-from benchmarks.browsing import PATIENCE, chromium, free_port, go_to, server, wait_for
+from benchmarks.browsing import CHART, PATIENCE, chromium, free_port, go_to, server, wait_for
 from benchmarks.timing import duration, heading, row
 from pages.shell.sidebar import SCRIPTS
 
@@ -17,7 +17,7 @@ _FINDING = "document.querySelector('[class*=st-key-finding]')?.innerText"
 _STOPWATCH = """([element, key]) => new Promise(done => {
   const finding = () => FINDING, before = finding(), started = performance.now();
   const idle = () => document.querySelector('[data-test-script-state=notRunning]');
-  const drawn = () => document.querySelector('.js-plotly-plot .main-svg');
+  const drawn = () => document.querySelector('CHART');
   let ran = false;
   if (key) for (const type of ['keydown', 'keyup'])
     element.dispatchEvent(new KeyboardEvent(type, {key, bubbles: true}));
@@ -26,12 +26,12 @@ _STOPWATCH = """([element, key]) => new Promise(done => {
     ran ||= !idle() || finding() !== before;
     if (ran && idle() && drawn()) { clearInterval(poll); done((performance.now() - started) / 1000); }
   }, 5);
-})""".replace("FINDING", _FINDING)
+})""".replace("FINDING", _FINDING).replace("CHART", CHART)
 
 
 def first_chart(page: Page, address: str) -> None:
     page.goto(address)
-    page.wait_for_function("document.querySelector('.js-plotly-plot .main-svg')", timeout=PATIENCE)
+    page.wait_for_function(f"document.querySelector('{CHART}')", timeout=PATIENCE)
 
 
 def starts(browser: Browser, environment: dict[str, str]) -> None:

@@ -21,6 +21,7 @@ _QUIET = [
     "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
 ]
 PATIENCE = 180_000
+CHART = "[class*=st-key-chart] .main-svg"
 BROWSER = os.environ.get("COPULASCOPE_BROWSER") or next(
     filter(None, map(shutil.which, _BROWSERS)), None
 )
@@ -65,7 +66,7 @@ def server(port: int = 0, **process_options: Any) -> Iterator[tuple[str, int]]:
 def wait_for(page: Page, title: str) -> None:
     expect(page.locator("h1")).to_have_text(title, timeout=PATIENCE)
     page.locator("[data-test-script-state=notRunning]").wait_for(timeout=PATIENCE)
-    page.locator(".js-plotly-plot .main-svg").first.wait_for(timeout=PATIENCE)
+    page.locator(CHART).first.wait_for(timeout=PATIENCE)
     expect(page.get_by_test_id("stException")).to_have_count(0)
 
 

@@ -64,7 +64,7 @@ def visit(socket: Any, page: str, query: str = "") -> Visit:
     ):
         element = message.delta.new_element
         failed |= element.HasField("exception") or element.alert.format == element.alert.ERROR
-        charts += element.HasField("plotly_chart")
+        charts += "-chart-" in element.plotly_chart.id
         if fresh := re.match(r"Computed just now: (.*?)\.", element.markdown.body):
             computed = re.split(", | and ", fresh[1])
     return Visit(time.perf_counter() - started, failed or not charts, computed)

@@ -87,8 +87,10 @@ def describe_calendar(panel: Panel) -> list[Block]:
     table = pd.DataFrame({"Values": observed.count(), "Missing on lost dates": cost}).loc[
         cost.index
     ]
+    shown = cost.index[:_MAX_COVERAGE_ROWS]
+    which = f" of {len(shown)} series, the costliest first" if len(shown) < len(cost) else ""
     return [
         Note(text),
-        Chart("Coverage", lambda: history.coverage(observed[cost.index[:_MAX_COVERAGE_ROWS]])),
+        Chart(f"Coverage{which}", lambda: history.coverage(observed[shown])),
         Table("Dates lost, by series", table, folded=True),
     ]

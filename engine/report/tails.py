@@ -90,7 +90,8 @@ def finding(found: Coefficients, side: str = "lower") -> Finding:
             )
         return Finding(
             f"{found.source}, crashes coincide more often than rallies in {(gap > 0).sum():,} of "
-            f"{words.count(len(gap), 'pair')}: {lower.mean():.0%} against {upper.mean():.0%} on average."
+            f"{words.count(len(gap), 'pair')}: {words.share(lower.mean())} against "
+            f"{words.share(upper.mean())} on average."
         )
     pairs, extreme = (lower, "worst") if side == "lower" else (upper, "best")
     if not pairs.any():
@@ -99,10 +100,11 @@ def finding(found: Coefficients, side: str = "lower") -> Finding:
         )
     text = (
         f"{found.source}, when one series has {found.depth.format(extreme)}, another does too "
-        f"{pairs.mean():.0%} of the time"
+        f"{words.share(pairs.mean())} of the time"
     )
     if pairs.iloc[0] > pairs.iloc[-1]:
-        text += f" on average. The closest are {pair_name(pairs.index[0])}, at {pairs.iloc[0]:.0%}"
+        closest = f"{pair_name(pairs.index[0])}, at {words.share(pairs.iloc[0])}"
+        text += f" on average. The closest are {closest}"
     return Finding(f"{text}.")
 
 

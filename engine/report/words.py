@@ -23,6 +23,11 @@ def percent(share: float) -> str:
     return f"{100 * share:.6g}%"
 
 
+def share(value: float) -> str:
+    """In whole percent, without rounding something rare down to never."""
+    return "under 1%" if 0 < value < 0.005 else f"{value:.0%}"
+
+
 def amount(value: float, unit: str) -> str:
     return f"{significant(value, 3)}{unit if unit == '%' else ' ' + unit}"
 

@@ -4,6 +4,7 @@ import re
 from functools import cache
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from engine.figures.theme import CONFIG, enlarged
 from engine.paths import METHODS
@@ -44,6 +45,11 @@ def _download(table: Table) -> None:
         type="tertiary",
         icon=":material/download:",
     )
+
+
+def preload_charts(place: DeltaGenerator) -> None:
+    """A hidden blank chart, so that the browser loads Plotly while the first result is computed."""
+    place.plotly_chart({"data": [{"type": "scatter"}]}, key="preload")
 
 
 def draw(block: Block) -> None:

@@ -25,6 +25,8 @@ class Page:
         with st.container():
             self._status, problem, self._lead = st.empty(), st.empty(), st.empty()
         self._led, self._compiling = False, False
+        if "choices" not in st.session_state:
+            display.preload_charts(self._lead)
         bad_link = keeping.follow_link()
         panel, refusal = sources.current_panel(self._monitor)
         model, self._compiling = models.current_model(panel.names), first_compile_pending()
@@ -84,7 +86,9 @@ class Page:
             except InputError as error:
                 st.error(literal(error))
 
-    def provenance(self) -> None:
+    def close(self) -> None:
+        if not self._led:
+            self._lead.empty()
         origins = self.study.origins
         cached = [task for task, found in origins.items() if found]
         fresh = [task for task, found in origins.items() if not found]
@@ -111,4 +115,4 @@ def page(title: str, *methods: str) -> Iterator[Page]:
         yield opened
     if methods:
         display.method(*methods)
-    opened.provenance()
+    opened.close()

@@ -129,6 +129,6 @@ def pick_copula(model: Model, size: int) -> None:
     if model.motion.has_memory:
         hint = (
             f"How many recent periods set the local correlation. 0 is {DEFAULT_WINDOW}, or the "
-            f"number of series if more."
+            "number of series if more."
         )
-        controls.number("Memory", "memory", 0, 0, 2000, help=hint, width=130)
+        controls.number("Memory (0: automatic)", "memory", 0, 0, 2000, help=hint, width=190)

@@ -264,11 +264,13 @@ class SequentialDynamics(Dynamics):
         _compound(links_for(size, settings.seed), special.ndtr(scores), level)
         process = Sequential(pieces, size, solutions)
         stuck = sum(not solution.converged for solution in solutions.values())
+        bounded = sum(bool(solution.bounds) for solution in solutions.values())
+        counts = {"stopped short": stuck, "ended with a parameter at a bound": bounded}
         return CopulaFit(
             process,
             float(process.logpdf(scores).sum()),
             not stuck,
-            (f"{stuck} of its {len(pieces)} problems stopped short",) if stuck else (),
+            tuple(f"{n} of its {len(pieces)} problems {what}" for what, n in counts.items() if n),
             f"maximum likelihood in {len(pieces)} bivariate problems",
             "pseudo-likelihood, which cannot be compared with that of a copula",
         )
