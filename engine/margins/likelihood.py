@@ -62,12 +62,17 @@ def _loglik(point: Array, context: Any, scores: Array) -> float:
     total = 0.0
     for t in range(count):
         total += log_density[t] - 0.5 * vector_log(variances[t])
+    # The density's rows are free again, for each day's derivative in its variance and residual.
+    by_variance, by_residual = log_density, by_z
+    for t in range(count):
+        by_residual[t] *= inverse_sigma[t]
+        by_variance[t] = -0.5 * inverse_sigma[t] * (inverse_sigma[t] + z[t] * by_residual[t])
     for row in range(filtered):
         for t in range(count):
-            scores[row, t] *= -0.5 * (1 + z[t] * by_z[t]) * inverse_sigma[t] * inverse_sigma[t]
+            scores[row, t] *= by_variance[t]
     for row in range(mean_size):
         for t in range(count):
-            scores[row, t] += by_z[t] * inverse_sigma[t] * residual_slopes[row, t]
+            scores[row, t] += by_residual[t] * residual_slopes[row, t]
     return total
 
 

@@ -36,27 +36,29 @@ def _variances(
 ) -> None:
     omega, rise, fall, beta = _natural(point)
     share, room = point[-1], MAX_PERSISTENCE - (rise + fall) / 2
-    own = residual_slopes.shape[0]
+    own, given_up = residual_slopes.shape[0], share / 2
     variance = omega + (rise + fall) / 2 + beta
-    by_omega, by_rise, by_fall, by_beta = 1.0, 0.5, 0.5, 1.0
+    by_omega, by_rise, by_fall, by_share, by_mean = 1.0, 0.5 - given_up, 0.5 - given_up, room, 0.0
     for t in range(residuals.size):
         variances[t] = variance
         slopes[own, t] = by_omega
+        slopes[own + 1, t] = by_rise if point.size == 4 else by_rise + by_fall
         if point.size == 4:
-            slopes[own + 1, t] = by_rise - 0.5 * share * by_beta
-            slopes[own + 2, t] = by_fall - 0.5 * share * by_beta
-        else:
-            slopes[own + 1, t] = by_rise + by_fall - share * by_beta
-        slopes[own + point.size - 1, t] = room * by_beta
-        up = max(residuals[t], 0.0)
+            slopes[own + 2, t] = by_fall
+        slopes[own + point.size - 1, t] = by_share
+        up = (residuals[t] + abs(residuals[t])) / 2
         down = residuals[t] - up
+        response = rise * up + fall * down
+        if own:  # The first row rides along here, where its recursion waits for no other.
+            slopes[0, t] = by_mean
+            by_mean = 2 * response * residual_slopes[0, t] + beta * by_mean
         by_omega = 1.0 + beta * by_omega
-        by_rise = up * up + beta * by_rise
-        by_fall = down * down + beta * by_fall
-        by_beta = variance + beta * by_beta
-        variance = omega + rise * up * up + fall * down * down + beta * variance
+        by_rise = up * up - given_up * variance + beta * by_rise
+        by_fall = down * down - given_up * variance + beta * by_fall
+        by_share = room * variance + beta * by_share
+        variance = omega + response * residuals[t] + beta * variance
     variances[residuals.size] = variance
-    for row in range(own):
+    for row in range(1, own):
         slope = 0.0
         for t in range(residuals.size):
             slopes[row, t] = slope
