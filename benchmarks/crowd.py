@@ -98,12 +98,9 @@ def main(address: str, process: psutil.Process) -> int:
         "Wait: median, 95th percentile, longest",
         ", ".join(map(duration, np.percentile(times, [50, 95, 100]))),
     )
-    row(
-        "Times the shared tau paths, and the shared bands, were computed",
-        f"{computed['tau paths']}, {computed['parameter uncertainty']}",
-    )
+    row("Times the tau paths, which all ask for at once, were computed", computed["tau paths"])
     row("Server memory in MB: before, peak", f"{memory[0] / 1e6:.0f}, {max(memory) / 1e6:.0f}")
-    return int(failures > 0)
+    return int(failures > 0 or computed["tau paths"] != 1)
 
 
 if __name__ == "__main__":
