@@ -5,11 +5,11 @@ import threading
 from collections.abc import Callable
 from concurrent.futures import Executor, Future
 from contextlib import suppress
-from functools import cache
 from typing import Any
 
 from engine.cache.store import numerical_version
 from engine.errors import InputError
+from engine.parallel import once
 
 SETTING = "COPULASCOPE_SCHEDULER"
 _PATIENCE_SECONDS = 5
@@ -91,7 +91,7 @@ class Cluster(Executor):
             self._client.close()
 
 
-@cache
+@once
 def cluster_at(address: str) -> Cluster:
     return Cluster(address)
 

@@ -5,11 +5,12 @@ import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
 from contextlib import ExitStack, contextmanager
-from functools import cache
-from typing import TypeVar
+from typing import ParamSpec, TypeVar, cast
 
+from cachetools import cached
 from threadpoolctl import ThreadpoolController
 
+Arguments = ParamSpec("Arguments")
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 Progress = Callable[[int, int], None]
@@ -18,12 +19,17 @@ Progress = Callable[[int, int], None]
 CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-@cache
+def once(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
+    """As `functools.cache`, but callers that arrive together wait for the first one's result."""
+    return cast(Callable[Arguments, Result], cached({}, condition=threading.Condition())(function))
+
+
+@once
 def shared_pool() -> Executor:
     return ThreadPoolExecutor(CORES, thread_name_prefix="copulascope")
 
 
-@cache
+@once
 def background_pool() -> Executor:
     return ThreadPoolExecutor(CORES, thread_name_prefix="copulascope-background")
 
@@ -77,7 +83,7 @@ def run_all(
     return [results[position] for position in range(len(items))]
 
 
-@cache
+@once
 def _blas() -> ThreadpoolController:
     return ThreadpoolController()
 

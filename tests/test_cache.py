@@ -3,6 +3,7 @@ import os
 import subprocess
 import sys
 import threading
+import time
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -13,6 +14,7 @@ from engine import Model
 from engine.cache import codec, store
 from engine.cache.folder import Folder
 from engine.cache.store import Store
+from engine.data import samples
 from engine.data.dataset import Dataset
 from engine.data.panel import Selection, align
 from engine.study import Study
@@ -155,3 +157,17 @@ def test_running_out_of_room_costs_neither_the_result_nor_the_old_entry(tmp_path
     assert in_another_process(tmp_path, "").stdout == "100000\n"
     assert len(list(tmp_path.iterdir())) == 1
     assert restarted(tmp_path).get("key") == 7
+
+
+def test_users_who_arrive_together_load_a_sample_once(monkeypatch):
+    loads = []
+
+    def slowly(title):
+        loads.append(title)
+        time.sleep(0.1)
+        return object()
+
+    monkeypatch.setitem(samples.SAMPLES, "slow", samples.Sample("Slow", slowly, needs_extra=False))
+    with ThreadPoolExecutor(8) as pool:
+        assert len(set(pool.map(samples.load_sample, ["slow"] * 8))) == 1
+    assert loads == ["Slow"]

@@ -15,6 +15,7 @@ from cachetools import LRUCache
 
 from engine.cache import codec
 from engine.cache.folder import Folder, cache_root
+from engine.parallel import once
 
 Result = TypeVar("Result")
 
@@ -104,7 +105,7 @@ class Compartment:
         self.store.put((self.prefix, key), result)
 
 
-@cache
+@once
 def _store_in(root: Path) -> Store:
     return Store(Folder(root / "results", MAX_DISK_BYTES))
 

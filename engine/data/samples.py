@@ -3,13 +3,13 @@
 import importlib.util
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache
 from pathlib import Path
 
 import pandas as pd
 
 from engine.data.dataset import Dataset
 from engine.errors import InputError, look_up
+from engine.parallel import once
 
 _HERE = Path(__file__).parent
 _FUTURES_START = "2000"  # Many of the series are incomplete before this.
@@ -106,7 +106,7 @@ def available_samples() -> list[str]:
     return [name for name, sample in SAMPLES.items() if installed or not sample.needs_extra]
 
 
-@cache
+@once
 def _built(name: str) -> Dataset:
     return SAMPLES[name].build(SAMPLES[name].title)
 
