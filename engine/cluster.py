@@ -100,3 +100,10 @@ def configured_cluster(address: str | None = None) -> Cluster | None:
     """At `address`, or else where the environment says, if it does."""
     address = address or os.environ.get(SETTING)
     return cluster_at(address) if address else None
+
+
+def checked_cluster(address: str | None) -> Cluster | None:
+    """`configured_cluster`, refused now if it could not do the work later."""
+    if cluster := configured_cluster(address):
+        cluster.capacity()
+    return cluster

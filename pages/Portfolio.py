@@ -48,7 +48,7 @@ with shell.page("Portfolio", "Value at risk", "Portfolios") as page:
                 size = controls.number(
                     "Buy (+) or sell (-), in % of value",
                     "trade_size",
-                    -min(max(half, -100), 100),
+                    -half,
                     -100,
                     100,
                     slider=True,

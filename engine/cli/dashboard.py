@@ -3,7 +3,7 @@
 import os
 from argparse import Namespace
 
-from engine.cluster import SETTING, configured_cluster
+from engine.cluster import SETTING, checked_cluster
 from engine.limits import require_between
 from engine.paths import APP_ROOT
 
@@ -11,8 +11,7 @@ from engine.paths import APP_ROOT
 def serve(options: Namespace) -> int:
     from streamlit.web import cli
 
-    if cluster := configured_cluster(options.scheduler):
-        cluster.capacity()
+    if cluster := checked_cluster(options.scheduler):
         os.environ[SETTING] = cluster.address
     arguments = [
         "run",

@@ -11,7 +11,7 @@ from engine.analysis import saved
 from engine.analysis.settings import FIELDS, SOURCES, Positions, Source, part, schedule_choice
 from engine.cache.store import Store, shared_store
 from engine.cli import output
-from engine.cluster import configured_cluster
+from engine.cluster import checked_cluster
 from engine.data.dataset import Dataset
 from engine.data.files import File, read_files, read_groups
 from engine.data.panel import Selection, align
@@ -84,8 +84,7 @@ class Request:
             output.warn(warning)
         if first_compile_pending():
             print(FIRST_COMPILE, file=sys.stderr)
-        if cluster := configured_cluster(self.options.scheduler):
-            cluster.capacity()
+        cluster = checked_cluster(self.options.scheduler)
         store = Store(None) if self.options.no_cache else shared_store()
         model = model or part(self.choices, Model)
         return Study(

@@ -48,11 +48,7 @@ class Problem:
             return self.analytic(point, np.empty((len(point), self.days)))
         return float(self.daily(point).sum())
 
-    def climb(
-        self,
-        start: Sequence[float] | Array,
-        tolerance: float = TOLERANCE,
-    ) -> Optimum:
+    def climb(self, start: Sequence[float] | Array, tolerance: float = TOLERANCE) -> Optimum:
         return maximise(
             self.scored, np.array(start, float), *box(self.coordinates), self.days, tolerance
         )

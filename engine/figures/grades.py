@@ -20,9 +20,14 @@ _GAP = 0.035
 _UNIT = {"range": [0, 1], "showgrid": False, "constrain": "domain", "tickvals": [0, 0.5, 1]}
 
 
+def _counts(pair: Array, cells: int) -> Array:
+    """As [y, x], the order of a heatmap."""
+    return np.histogram2d(pair[:, 1], pair[:, 0], cells, [[0, 1], [0, 1]])[0]
+
+
 def _density(pair: Array, cells: int, smoothing: float) -> dict[str, Any]:
     """Points per cell over what independence would put there, on a logarithmic colour scale."""
-    counts = np.histogram2d(pair[:, 1], pair[:, 0], cells, [[0, 1], [0, 1]])[0]
+    counts = _counts(pair, cells)
     density = ndimage.gaussian_filter(counts, smoothing, mode="reflect") * cells**2 / len(pair)
     centres = (np.arange(cells) + 0.5) / cells
     return {
@@ -49,7 +54,7 @@ def points(pair: Array, colour: str, **options: Any) -> dict[str, Any]:
 
 def _dots(pair: Array, colour: str) -> dict[str, Any]:
     """Points as the cells of a fine grid. As markers, thousands take a browser seconds."""
-    counts = np.histogram2d(pair[:, 1], pair[:, 0], _DOTS, [[0, 1], [0, 1]])[0]
+    counts = _counts(pair, _DOTS)
     shades = [[k / 4, theme.translucent(colour, round(1 - 0.55**k, 3))] for k in range(5)]
     grid = {"x0": 0.5 / _DOTS, "y0": 0.5 / _DOTS, "dx": 1 / _DOTS, "dy": 1 / _DOTS}
     scale = {"zmin": 0, "zmax": 4, "colorscale": shades, "showscale": False}

@@ -18,6 +18,7 @@ from engine.numerics.coordinates import box
 from engine.numerics.criteria import CRITERIA, criterion
 from engine.numerics.inference import standard_errors
 from engine.numerics.optimiser import Optimum
+from engine.numerics.special import average
 
 AUTO = "auto"
 MENUS = {
@@ -73,9 +74,7 @@ class MarginChoice:
 
 @brief
 def _standardised(returns: Array) -> tuple[float, Array]:
-    mean, variance, scaled = 0.0, 0.0, np.empty(returns.size)
-    for value in returns:
-        mean += value / returns.size
+    mean, variance, scaled = average(returns), 0.0, np.empty(returns.size)
     for value in returns:
         variance += (value - mean) * (value - mean) / returns.size
     for t in range(returns.size):

@@ -13,9 +13,10 @@ from dataclasses import dataclass
 import numba
 import numpy as np
 
-from engine.numerics.compiling import MATRIX, VECTOR, Array, brief, dense, kernel
+from engine.numerics.compiling import MATRIX, VECTOR, Array, dense, kernel
 from engine.numerics.coordinates import Coordinate
 from engine.numerics.pointers import KernelType
+from engine.numerics.special import average
 
 MEAN_KERNEL = KernelType(numba.void(VECTOR, numba.int64, VECTOR, VECTOR, MATRIX))
 MAX_ORDER = 2
@@ -23,14 +24,6 @@ MAX_ORDER = 2
 _MU = Coordinate(-np.inf, np.inf)
 _UNIT_ROOT = "an ARMA root is at its bound"
 _PARTIAL = Coordinate(-0.995, 0.995, _UNIT_ROOT, _UNIT_ROOT)
-
-
-@brief
-def average(values: Array) -> float:
-    total = 0.0
-    for t in range(values.size):
-        total += values[t]
-    return total / values.size
 
 
 @kernel

@@ -4,11 +4,19 @@ import math
 
 import numpy as np
 
-from engine.numerics.compiling import kernel
+from engine.numerics.compiling import Array, brief, kernel
 
 _BITS_OF_ROOT_HALF = 0x3FE6A09E667F3BCD
 _LOG_TWO = math.log(2.0)
 _INVERSES = tuple(1 / k for k in range(12, 0, -1))
+
+
+@brief
+def average(values: Array) -> float:
+    total = 0.0
+    for t in range(values.size):
+        total += values[t]
+    return total / values.size
 
 
 @kernel

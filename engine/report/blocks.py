@@ -76,13 +76,12 @@ class Table:
     def formats(self) -> dict[str, str]:
         """For each numeric column, in the spelling that Python and Streamlit share."""
         notation = "g" if self.significant else "f"
-        return {
-            str(
-                name
-            ): f",.{self.own_digits.get(str(name), self.digits * (kind.kind == 'f'))}{notation}"
+        digits = {
+            str(name): self.own_digits.get(str(name), self.digits if kind.kind == "f" else 0)
             for name, kind in self.frame.dtypes.items()
             if kind.kind in "fiu"
         }
+        return {name: f",.{own}{notation}" for name, own in digits.items()}
 
     def as_text(self) -> pd.DataFrame:
         flat, formats = self.flat(), self.formats()

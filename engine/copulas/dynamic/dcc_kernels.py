@@ -30,7 +30,7 @@ from engine.numerics.special import digamma, vector_log
 
 
 @kernel
-def _targets(x: Array, dx: Array, size: int, days: int, shrinkage: float) -> Array:
+def _targets(x: Array, dx: Array, size: int, days: int, shrunk: float) -> Array:
     """The second moments of x, and their derivative along dx."""
     targets, sums = np.zeros((2, size, size)), lane_rows(2)
     for i in range(size):
@@ -42,7 +42,7 @@ def _targets(x: Array, dx: Array, size: int, days: int, shrinkage: float) -> Arr
                 slope = slope + (load(dx, day + i) * right + left * load(dx, day + j))
             store(sums, 0, moment)
             store(sums, 1, slope)
-            weight = (1.0 if i == j else 1 - shrinkage) / days
+            weight = (1.0 if i == j else 1 - shrunk) / days
             for lane in range(LANES):
                 targets[0, i, j] += weight * sums[0, lane]
                 targets[1, i, j] += weight * sums[1, lane]
@@ -77,14 +77,12 @@ def _stretch_starts(x: Array, dx: Array, size: int, b: float, targets: Array, st
 
 
 @kernel
-def _terms(
-    quantiles: Array, slopes: Array, a: float, b: float, nu: float, shrinkage: float
-) -> Array:
+def _terms(quantiles: Array, slopes: Array, a: float, b: float, nu: float, shrunk: float) -> Array:
     """Five rows for each step: ln|R|, x' inverse(R) x, and the derivatives of the joint log
     density in a, in b, and along `slopes`."""
     days, size = quantiles.shape
     x, dx = to_lanes(quantiles), to_lanes(slopes)
-    targets = _targets(x, dx, size, days, shrinkage)
+    targets = _targets(x, dx, size, days, shrunk)
     steps, entries = x.shape[0] // size, packed(size, 0)
     state, factor = lane_rows(3 * entries), lane_rows(entries)
     roots, solved, products = lane_rows(size), lane_rows(size), lane_rows(1)
