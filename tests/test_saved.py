@@ -6,7 +6,7 @@ import pytest
 from engine.cli import main
 from tests.dashboard import settled, text, visit
 
-FORMAT_1 = Path(__file__).with_name("saved") / "format-1.copulascope.json"
+FORMAT_1 = Path(__file__).with_name("promises") / "format-1.copulascope.json"
 CHOICES = ["--copula", "gaussian", "--volatility", "garch", "--seed", 5]
 PLAN = ["--window", 300, "--refit", 20, "--days", 100, "--weights", "JPM=0.7,XOM=0.3"]
 

@@ -1,0 +1,55 @@
+"""What release 1.0.0 offered still works. Anything may be added to it, and nothing taken away."""
+
+import json
+from pathlib import Path
+
+import pytest
+
+from tests.promises import interface
+
+RELEASED = json.loads(Path(__file__).with_name("release-1.0.0.json").read_text())
+# Optima are found to about 1e-6, and another kind of processor stops elsewhere within that.
+ROUNDING = {"rel": 1e-4, "abs": 1e-6}
+
+
+def assert_holds(now, then, where):
+    if isinstance(then, dict):
+        assert then.keys() <= now.keys(), where
+        for key in then:
+            assert_holds(now[key], then[key], f"{where}.{key}")
+    elif where.endswith(".warnings"):
+        assert set(then) <= set(now), where
+    elif isinstance(then, list):
+        assert len(now) == len(then), where
+        for position, own in enumerate(then):
+            assert_holds(now[position], own, f"{where}[{position}]")
+    elif isinstance(then, float):
+        assert now == pytest.approx(then, **ROUNDING), where
+    else:
+        assert now == then, where
+
+
+@pytest.mark.parametrize("name", RELEASED["exports"])
+def test_every_exported_name_takes_its_arguments(name):
+    now = interface.exports()[name]
+    then = RELEASED["exports"][name]
+    assert [own for own in now if own in then] == then
+    added = [own for own in now if own not in then]
+    assert all(default is not None for *_, default in added)
+    by_position = [own for own in then if own[1] == "POSITIONAL_OR_KEYWORD"]
+    assert now[: len(by_position)] == by_position
+
+
+def test_every_flag_and_route_is_there():
+    assert RELEASED["flags"].items() <= interface.flags().items()
+    assert set(RELEASED["routes"]) <= set(interface.routes())
+
+
+@pytest.mark.parametrize("run", RELEASED["runs"])
+def test_every_json_key_keeps_its_value(run):
+    assert_holds(interface.printed(interface.RUNS[run]), RELEASED["runs"][run], run)
+
+
+@pytest.mark.parametrize(("title", "link"), interface.LINKS, ids=lambda own: own[:24])
+def test_every_link_parameter_sets_its_control(title, link):
+    assert_holds(interface.controls_set_by(title, link), RELEASED["links"][link], title)
