@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from engine.report import overview, tau
+from engine.views import overview, tau
 from pages import shell
 from pages.shell import examples
 from pages.shell.portfolios import current_portfolio

@@ -14,8 +14,8 @@ from engine.copulas.base import Settings
 from engine.model import fit_margins
 from engine.numerics.compiling import Array
 from engine.numerics.ranks import rank_grades, rank_scores
-from engine.parallel import shared_pool, single_threaded_blas
-from engine.risk.optimise import Opportunities
+from engine.risk.portfolio.optimise import Opportunities
+from engine.runtime.parallel import shared_pool, single_threaded_blas
 from engine.selection.goodness import Bootstrap
 
 WINDOW, REFIT, DRAWS, REFITS = 800, 5, 5000, 422

@@ -13,7 +13,7 @@ from engine.copulas.base import Settings
 from engine.dependence.constancy import rejection_ratios
 from engine.model import fit_margins
 from engine.numerics.ranks import rank_grades
-from engine.parallel import shared_pool
+from engine.runtime.parallel import shared_pool
 from engine.selection.goodness import Bootstrap
 
 

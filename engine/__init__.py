@@ -5,8 +5,8 @@ The names below are the public interface. Everything in the submodules may chang
 
 from engine.errors import InputError
 from engine.model import Fit, Forecast, fit
-from engine.risk.blocks import Backtest
-from engine.risk.rolling import backtest
+from engine.risk.backtest.record import Backtest
+from engine.risk.backtest.rolling import backtest
 from engine.specification import Model
 
 __version__ = "1.0.0"

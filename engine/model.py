@@ -16,7 +16,7 @@ from engine.errors import InputError, listing
 from engine.margins.fitting import MarginChoice, fit_margin
 from engine.margins.margin import Margin, MarginPath
 from engine.numerics.compiling import Array, dense, stacked
-from engine.parallel import Progress, run_all, shared_pool, single_threaded_blas
+from engine.runtime.parallel import Progress, run_all, shared_pool, single_threaded_blas
 from engine.specification import Model
 
 

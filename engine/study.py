@@ -10,7 +10,6 @@ from typing import TypeVar
 import numpy as np
 import pandas as pd
 
-from engine.cache.store import Store
 from engine.copulas import dynamics_for
 from engine.copulas.base import CopulaFit, Settings
 from engine.data.panel import Panel
@@ -22,11 +21,14 @@ from engine.margins.margin import Margin
 from engine.model import Fit, filter_margins, fit_copula, fit_margins, scores_of
 from engine.numerics.compiling import Array
 from engine.numerics.ranks import rank_grades, rank_scores
-from engine.parallel import Progress
-from engine.risk.blocks import Backtest, Job, Plan
-from engine.risk.forecasters import Forecaster
-from engine.risk.portfolio import Portfolio
-from engine.risk.rolling import run_job
+from engine.risk.backtest.forecasters import Forecaster
+from engine.risk.backtest.plan import Plan
+from engine.risk.backtest.record import Backtest
+from engine.risk.backtest.rolling import run_job
+from engine.risk.backtest.walk_forward import Job
+from engine.risk.portfolio.weights import Portfolio
+from engine.runtime.cache.store import Store
+from engine.runtime.parallel import Progress
 from engine.specification import Model
 
 Result = TypeVar("Result")
@@ -198,9 +200,9 @@ class Study:
             Job.of(self.panel.returns, self.panel.groups, portfolio, plan),
             (self.panel.groups, portfolio, plan),
         )
-        shelf = self.store.within((self.panel.fingerprint, key))
+        checkpoints = self.store.within((self.panel.fingerprint, key))
         return self.cached(
             "backtest",
             (list(forecasters), key),
-            lambda own: run_job(job, forecasters, self.for_long_work, progress or own, shelf),
+            lambda own: run_job(job, forecasters, self.for_long_work, progress or own, checkpoints),
         )

@@ -2,9 +2,9 @@
 
 import streamlit as st
 
-from engine.report import playground
-from engine.report.blocks import Finding
-from engine.report.lessons import LESSONS
+from engine.views import playground
+from engine.views.blocks import Finding
+from engine.views.lessons import LESSONS
 from pages import shell
 from pages.shell import controls, models
 from pages.shell.text import literal

@@ -1,6 +1,6 @@
 """How the series depend on each other."""
 
-from engine.report import copula, copula_detail
+from engine.views import copula, copula_detail
 from pages import shell
 from pages.shell import controls, models
 

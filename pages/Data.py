@@ -3,7 +3,7 @@
 import streamlit as st
 
 from engine.data.quality import strongest_lead
-from engine.report import data, diagnostics
+from engine.views import data, diagnostics
 from pages import shell
 from pages.shell import controls
 from pages.shell.data_controls import pick_data, pick_groups

@@ -1,7 +1,7 @@
 """The data's grades beside a copula's."""
 
 from engine.figures.grades import STYLES
-from engine.report import grades
+from engine.views import grades
 from pages import shell
 from pages.shell import controls
 

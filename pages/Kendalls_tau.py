@@ -1,7 +1,7 @@
 """Dependence through time."""
 
 from engine.dependence.constancy import QUANTILES
-from engine.report import constancy, tau, words
+from engine.views import constancy, tau, words
 from pages import shell
 from pages.shell import controls
 from pages.shell.heatmaps import pick_view

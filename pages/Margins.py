@@ -1,6 +1,6 @@
 """Each series on its own: mean, volatility and innovations."""
 
-from engine.report import margin_checks, margins
+from engine.views import margin_checks, margins
 from pages import shell
 from pages.shell import controls, models
 

@@ -3,9 +3,9 @@
 import streamlit as st
 
 from engine.limits import MAX_REPLICATES
-from engine.report import choice
 from engine.selection.goodness import TESTS
 from engine.selection.ranking import eight_models
+from engine.views import choice
 from pages import shell
 from pages.shell import controls
 

@@ -2,10 +2,10 @@
 
 from dataclasses import replace
 
-from engine.report import backtest, choice, contest, heatmaps, optimal
-from engine.report import portfolio as risk
-from engine.risk import baselines
-from engine.risk.portfolio import OBJECTIVES
+from engine.risk.backtest import baselines
+from engine.risk.portfolio.weights import OBJECTIVES
+from engine.views import backtest, choice, contest, heatmaps, optimal
+from engine.views import portfolio as risk
 from pages import shell
 from pages.shell import controls, portfolios
 from pages.shell.mandates import pick_mandate

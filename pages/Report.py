@@ -6,13 +6,13 @@ from functools import partial
 
 import streamlit as st
 
-from engine.analysis import export
-from engine.analysis.dossier import SECTIONS, Dossier
-from engine.analysis.settings import Contents
 from engine.errors import InputError
-from engine.report import tau, words
-from engine.report.blocks import Finding
+from engine.export import export
+from engine.export.dossier import SECTIONS, Dossier
+from engine.export.settings import Contents
 from engine.study import unmonitored
+from engine.views import tau, words
+from engine.views.blocks import Finding
 from pages import shell
 from pages.shell import controls, display, keeping, portfolios
 from pages.shell.text import literal

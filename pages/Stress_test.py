@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from engine.report import consequences, stress
+from engine.views import consequences, stress
 from pages import shell
 from pages.shell import controls, scenarios
 from pages.shell.portfolios import current_portfolio

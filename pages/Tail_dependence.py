@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from engine.report import grades, tails, words
+from engine.views import grades, tails, words
 from pages import shell
 from pages.shell import controls
 from pages.shell.heatmaps import pick_view

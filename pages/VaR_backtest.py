@@ -1,10 +1,10 @@
 """Would the model's VaR have held?"""
 
 from engine.numerics.coordinates import MAX_NU, MIN_NU
-from engine.report import backtest, contest, words
-from engine.report import portfolio as portfolio_view
-from engine.risk import baselines
-from engine.risk.blocks import Plan
+from engine.risk.backtest import baselines
+from engine.risk.backtest.plan import Plan
+from engine.views import backtest, contest, words
+from engine.views import portfolio as portfolio_view
 from pages import shell
 from pages.shell import controls, portfolios
 

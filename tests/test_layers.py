@@ -11,24 +11,24 @@ ROOT = Path(__file__).parents[1]
 # A part may import from the lines above its own.
 LAYERS = [
     "errors paths",
-    "limits parallel",
-    "numerics jobs cache",
-    "checks cluster",
+    "limits runtime",
+    "numerics",
+    "checks",
     "data margins copulas",
     "specification dependence",
     "model",
     "selection",
     "risk",
     "study figures",
-    "report",
-    "analysis",
+    "views",
+    "export",
     "cli",
 ]
 LEVEL = {part: level for level, parts in enumerate(LAYERS) for part in parts.split()}
 ONLY_FOR = {
     "streamlit": {"cli"},  # Which starts the server, and draws nothing.
-    "plotly": {"figures", "report", "analysis"},
-    "engine.cache": {"cache", "cluster", "data", "study", "cli"},
+    "plotly": {"figures", "views", "export"},
+    "engine.runtime.cache": {"runtime", "data", "study", "cli"},
     "pages": set(),
 }
 

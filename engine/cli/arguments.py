@@ -4,7 +4,6 @@ import argparse
 from typing import NoReturn
 
 from engine import __version__
-from engine.analysis.dossier import SECTIONS
 from engine.copulas import DYNAMICS, FAMILIES
 from engine.data.kinds import KINDS
 from engine.data.panel import CALENDARS, FREQUENCIES, REPEATS
@@ -12,12 +11,13 @@ from engine.data.reading.notes import DATE_ORDERS, DECIMALS
 from engine.data.samples import SAMPLES
 from engine.data.yahoo_presets import PRESETS
 from engine.errors import InputError
+from engine.export.dossier import SECTIONS
 from engine.margins.fitting import MENUS
 from engine.numerics.criteria import CRITERIA
-from engine.report.optimal import EXPECTATIONS, GOALS
-from engine.risk.blocks import Plan
-from engine.risk.portfolio import OBJECTIVES
+from engine.risk.backtest.plan import Plan
+from engine.risk.portfolio.weights import OBJECTIVES
 from engine.selection.goodness import TESTS
+from engine.views.optimal import EXPECTATIONS, GOALS
 
 _SCHEDULER = "a Dask scheduler for backtests, bootstraps and margin searches"
 

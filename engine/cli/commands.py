@@ -6,30 +6,31 @@ from dataclasses import asdict, replace
 from functools import partial
 from typing import Any
 
-from engine.analysis import export, saved
-from engine.analysis.dossier import Dossier
-from engine.analysis.settings import Contestants, part
 from engine.cli.inputs import Request, write_file
 from engine.cli.output import Output
 from engine.data.kinds import KINDS
 from engine.data.panel import Selection, choose
 from engine.data.quality import all_warnings, value_warnings
 from engine.errors import InputError, listing
+from engine.export import export, saved
+from engine.export.dossier import Dossier
+from engine.export.settings import Contestants, part
 from engine.margins.fitting import margin_errors
-from engine.report import backtest as backtest_view
-from engine.report import choice, contest, copula_detail, margin_checks, optimal, words
-from engine.report import copula as copula_view
-from engine.report import data as data_view
-from engine.report import margins as margins_view
-from engine.report import portfolio as portfolio_view
-from engine.report import stress as stress_view
-from engine.report import tau as tau_view
-from engine.report.blocks import Block, Caution, Finding, Note, Table
-from engine.risk import baselines, coverage
-from engine.risk.blocks import Backtest, Plan
-from engine.risk.stress import LONG_RUN
+from engine.risk.backtest import baselines, coverage
+from engine.risk.backtest.plan import Plan
+from engine.risk.backtest.record import Backtest
+from engine.risk.stress.waiting import LONG_RUN
 from engine.specification import Model
 from engine.study import Study
+from engine.views import backtest as backtest_view
+from engine.views import choice, contest, copula_detail, margin_checks, optimal, words
+from engine.views import copula as copula_view
+from engine.views import data as data_view
+from engine.views import margins as margins_view
+from engine.views import portfolio as portfolio_view
+from engine.views import stress as stress_view
+from engine.views import tau as tau_view
+from engine.views.blocks import Block, Caution, Finding, Note, Table
 
 
 def _about(study: Study) -> dict[str, Any]:

@@ -3,9 +3,9 @@
 import os
 from argparse import Namespace
 
-from engine.cluster import SETTING, checked_cluster
 from engine.limits import require_between
 from engine.paths import APP_ROOT
+from engine.runtime.cluster import SETTING, checked_cluster
 
 
 def serve(options: Namespace) -> int:

@@ -7,11 +7,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from engine.analysis import saved
-from engine.analysis.settings import FIELDS, SOURCES, Positions, Source, part, schedule_choice
-from engine.cache.store import Store, shared_store
 from engine.cli import output
-from engine.cluster import checked_cluster
 from engine.data.dataset import Dataset
 from engine.data.files import File, read_files, read_groups
 from engine.data.panel import Selection, align
@@ -20,13 +16,17 @@ from engine.data.reading.notes import ReadOptions
 from engine.data.samples import available_samples, load_sample
 from engine.data.yahoo import load_tickers
 from engine.errors import InputError, look_up
+from engine.export import saved
+from engine.export.settings import FIELDS, SOURCES, Positions, Source, part, schedule_choice
 from engine.limits import MAX_FILE_BYTES, require_between, too_many_bytes
 from engine.numerics.compiling import first_compile_pending
-from engine.parallel import shared_pool
-from engine.report.progress import FIRST_COMPILE
-from engine.risk.portfolio import Portfolio, as_schedule
+from engine.risk.portfolio.weights import Portfolio, as_schedule
+from engine.runtime.cache.store import Store, shared_store
+from engine.runtime.cluster import checked_cluster
+from engine.runtime.parallel import shared_pool
 from engine.specification import Model
 from engine.study import Study
+from engine.views.progress import FIRST_COMPILE
 
 _MAX_WORKERS = 256
 

@@ -14,9 +14,9 @@ from typing import Any
 
 import numpy as np
 
-from engine.parallel import Progress
-from engine.report.blocks import Block, Caution, Finding, Metrics, Note, Table
-from engine.report.progress import TASKS, Clock
+from engine.runtime.parallel import Progress
+from engine.views.blocks import Block, Caution, Finding, Metrics, Note, Table
+from engine.views.progress import TASKS, Clock
 
 _CONTROL_CHARACTERS = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 _WIDTH = 100

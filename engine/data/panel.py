@@ -8,11 +8,11 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from engine.cache.codec import digest
 from engine.data.dataset import Dataset
 from engine.data.kinds import KINDS, Kind
 from engine.data.periods import Period, period_of
 from engine.errors import InputError, listing, look_up, require_known, when
+from engine.runtime.cache.codec import digest
 
 FREQUENCIES = {"daily": "Daily", "weekly": "Weekly", "monthly": "Monthly"}
 CALENDARS = {"common": "Common trading days", "carry": "Carry the last price"}

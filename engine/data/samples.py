@@ -9,7 +9,7 @@ import pandas as pd
 
 from engine.data.dataset import Dataset
 from engine.errors import InputError, look_up
-from engine.parallel import once
+from engine.runtime.parallel import once
 
 _HERE = Path(__file__).parent
 _FUTURES_START = "2000"  # Many of the series are incomplete before this.

@@ -11,12 +11,12 @@ from typing import Any
 import pandas as pd
 
 from engine import limits
-from engine.cache import codec
-from engine.cache.folder import Folder, cache_root
 from engine.data.dataset import Dataset
 from engine.data.yahoo_presets import PRESETS
 from engine.errors import InputError, listing, when
-from engine.parallel import Progress
+from engine.runtime.cache import codec
+from engine.runtime.cache.folder import Folder, cache_root
+from engine.runtime.parallel import Progress
 
 FRESH_SECONDS = 12 * 3600
 RETRY_PAUSES = (0.5, 2.0)

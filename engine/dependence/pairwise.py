@@ -9,7 +9,7 @@ import pandas as pd
 from engine.copulas import FAMILIES
 from engine.limits import require_between
 from engine.numerics.compiling import Array
-from engine.parallel import Progress, run_all, single_threaded_blas
+from engine.runtime.parallel import Progress, run_all, single_threaded_blas
 
 MAX_SERIES = 60
 _CANDIDATES = (

@@ -20,7 +20,7 @@ from engine.model import generator
 from engine.numerics.compiling import Array
 from engine.numerics.counting import dominated_share, sum_of_minimum_products
 from engine.numerics.ranks import rank_grades
-from engine.parallel import Progress, run_all, single_threaded_blas
+from engine.runtime.parallel import Progress, run_all, single_threaded_blas
 
 # Where the cdf has to be simulated. The noise is the same in the data's statistic and in each
 # replicate's, so the test keeps its size.

@@ -8,10 +8,10 @@ from typing import TypeVar
 
 import streamlit as st
 
-from engine import jobs
-from engine.cache.codec import digest
-from engine.parallel import Progress
-from engine.report.progress import TASKS, progress_line
+from engine.runtime import jobs
+from engine.runtime.cache.codec import digest
+from engine.runtime.parallel import Progress
+from engine.views.progress import TASKS, progress_line
 
 Result = TypeVar("Result")
 

@@ -13,8 +13,8 @@ from typing import Any, TypeVar
 import pandas as pd
 import streamlit as st
 
-from engine.analysis.settings import part as settings_part
-from engine.cache.codec import digest
+from engine.export.settings import part as settings_part
+from engine.runtime.cache.codec import digest
 
 Option = TypeVar("Option")
 Number = TypeVar("Number", int, float)

@@ -8,7 +8,6 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from engine.analysis.settings import SOURCES
 from engine.data.dataset import Dataset
 from engine.data.files import read_groups
 from engine.data.kinds import KINDS
@@ -17,6 +16,7 @@ from engine.data.reading.notes import DATE_ORDERS, DECIMALS
 from engine.data.samples import SAMPLES, available_samples
 from engine.data.yahoo_presets import PRESETS
 from engine.errors import InputError, listing
+from engine.export.settings import SOURCES
 from engine.study import unmonitored
 from pages.shell import controls, models, sources
 from pages.shell.text import literal

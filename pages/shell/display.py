@@ -8,7 +8,7 @@ from streamlit.delta_generator import DeltaGenerator
 
 from engine.figures.theme import CONFIG, enlarged
 from engine.paths import METHODS
-from engine.report.blocks import Block, Caution, Chart, Finding, Metrics, Note, Row, Table, tint
+from engine.views.blocks import Block, Caution, Chart, Finding, Metrics, Note, Row, Table, tint
 from pages.shell import controls
 from pages.shell.text import literal
 

@@ -5,16 +5,16 @@ from contextlib import contextmanager
 
 import streamlit as st
 
-from engine.analysis.saved import DATA_CHANGED
-from engine.cache.store import shared_store
-from engine.cluster import configured_cluster
 from engine.errors import InputError, listing
+from engine.export.saved import DATA_CHANGED
 from engine.numerics.compiling import first_compile_pending
-from engine.parallel import Progress, shared_pool
 from engine.paths import ASSETS
-from engine.report.blocks import Block, Finding
-from engine.report.progress import FIRST_COMPILE, TASKS, Clock
+from engine.runtime.cache.store import shared_store
+from engine.runtime.cluster import configured_cluster
+from engine.runtime.parallel import Progress, shared_pool
 from engine.study import Study
+from engine.views.blocks import Block, Finding
+from engine.views.progress import FIRST_COMPILE, TASKS, Clock
 from pages.shell import controls, display, keeping, models, sidebar, sources
 from pages.shell.text import literal
 

@@ -1,7 +1,7 @@
 """Choosing how much of a large heatmap to see."""
 
 from engine.data.panel import Panel
-from engine.report.heatmaps import ALL_SERIES, GROUP_AVERAGES, ORDERS, View, group_names, usual_zoom
+from engine.views.heatmaps import ALL_SERIES, GROUP_AVERAGES, ORDERS, View, group_names, usual_zoom
 from pages.shell import controls
 
 _INSIDE = "Inside groups"

@@ -6,12 +6,12 @@ from urllib.parse import urlencode
 
 import streamlit as st
 
-from engine.analysis import links, saved
-from engine.analysis.settings import quick_plan
 from engine.data.samples import available_samples
 from engine.errors import InputError
-from engine.report.stress import StressTest
+from engine.export import links, saved
+from engine.export.settings import quick_plan
 from engine.study import Study
+from engine.views.stress import StressTest
 from pages.shell import controls, portfolios, sources
 from pages.shell.text import literal
 

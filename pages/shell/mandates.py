@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import streamlit as st
 
-from engine.report.optimal import EXPECTATIONS, GOALS, Allocation, Mandate
-from engine.risk.portfolio import Portfolio
+from engine.risk.portfolio.weights import Portfolio
 from engine.study import Study
+from engine.views.optimal import EXPECTATIONS, GOALS, Allocation, Mandate
 from pages.shell import controls
 from pages.shell.portfolios import level_menu
 

@@ -6,18 +6,19 @@ from functools import partial
 
 import streamlit as st
 
-from engine.analysis.settings import WEIGHTINGS, Positions, quick_plan, schedule_choice
 from engine.data.files import read_files
 from engine.data.panel import Panel
 from engine.data.reading.notes import ReadOptions
 from engine.errors import InputError
+from engine.export.settings import WEIGHTINGS, Positions, quick_plan, schedule_choice
 from engine.limits import MAX_DRAWS, MIN_OBSERVATIONS
-from engine.parallel import Progress, background_pool
-from engine.report import words
-from engine.risk.blocks import Backtest, Plan
-from engine.risk.forecasters import Forecaster
-from engine.risk.portfolio import Portfolio, as_schedule
+from engine.risk.backtest.forecasters import Forecaster
+from engine.risk.backtest.plan import Plan
+from engine.risk.backtest.record import Backtest
+from engine.risk.portfolio.weights import Portfolio, as_schedule
+from engine.runtime.parallel import Progress, background_pool
 from engine.study import Study, unmonitored
+from engine.views import words
 from pages.shell import background, controls
 from pages.shell.text import literal
 

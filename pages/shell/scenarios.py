@@ -5,9 +5,9 @@ from typing import Any
 
 import streamlit as st
 
-from engine.report import choice
-from engine.report.stress import ALL, SEQUENTIAL, StressTest
 from engine.study import Study
+from engine.views import choice
+from engine.views.stress import ALL, SEQUENTIAL, StressTest
 from pages.shell import controls
 from pages.shell.text import literal
 

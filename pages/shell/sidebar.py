@@ -3,8 +3,8 @@
 import streamlit as st
 
 from engine.data.panel import Panel
-from engine.report import words
 from engine.specification import Model
+from engine.views import words
 from pages.shell import controls, models
 from pages.shell.text import literal
 

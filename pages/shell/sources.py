@@ -8,8 +8,6 @@ from typing import Any
 
 import streamlit as st
 
-from engine.analysis.saved import Saved
-from engine.analysis.settings import SOURCES, Source
 from engine.data.dataset import Dataset
 from engine.data.files import File, read_files
 from engine.data.panel import Panel, Selection, align
@@ -18,6 +16,8 @@ from engine.data.reading.notes import ReadOptions
 from engine.data.samples import load_sample
 from engine.data.yahoo import load_tickers
 from engine.errors import InputError, listing
+from engine.export.saved import Saved
+from engine.export.settings import SOURCES, Source
 from engine.study import Monitor
 from pages.shell import controls
 

@@ -22,7 +22,7 @@ from engine.copulas.estimation import Solution
 from engine.copulas.student import StudentFamily, StudentShape
 from engine.errors import InputError
 from engine.numerics.compiling import Array, Indices, Mask
-from engine.parallel import run_all
+from engine.runtime.parallel import run_all
 
 Link = tuple[int, tuple[int, ...]]
 """The series that is added, and the set that it is added to."""

@@ -1,0 +1,1 @@
+"""The rolling run, its forecasters, and the tests of their forecasts."""

@@ -1,0 +1,79 @@
+"""Running a backtest's blocks, and keeping those that are finished."""
+
+from collections.abc import Mapping, Sequence
+from concurrent.futures import Executor
+from functools import partial
+from typing import Any, Protocol
+
+import pandas as pd
+
+from engine.risk.backtest.forecasters import CopulaForecaster, Forecaster
+from engine.risk.backtest.plan import Plan
+from engine.risk.backtest.record import Backtest, joined
+from engine.risk.backtest.walk_forward import Job, run_block
+from engine.risk.portfolio.weights import Portfolio
+from engine.runtime.parallel import Progress, run_all, shared_pool
+from engine.specification import Model
+
+
+class Checkpoints(Protocol):
+    """Where finished blocks are kept, so that an interrupted run can resume."""
+
+    def get(self, key: object) -> Any: ...
+
+    def put(self, key: object, result: object) -> None: ...
+
+
+def run_job(
+    job: Job,
+    forecasters: Sequence[Forecaster],
+    executor: Executor | None,
+    progress: Progress | None = None,
+    checkpoints: Checkpoints | None = None,
+) -> list[Backtest]:
+    for forecaster in forecasters:
+        forecaster.check(job.names, job.groups)
+    done = {
+        (block.start, own): part
+        for block in job.blocks
+        for own in forecasters
+        if checkpoints and (part := checkpoints.get((block.start, own)))
+    }
+    tasks = [
+        (block, left)
+        for block in job.blocks
+        if (left := [own for own in forecasters if (block.start, own) not in done])
+    ]
+
+    def keep(position: int, parts: list[Backtest]) -> None:
+        block, own = tasks[position]
+        for forecaster, part in zip(own, parts, strict=True):
+            done[block.start, forecaster] = part
+            if checkpoints:
+                checkpoints.put((block.start, forecaster), part)
+
+    run_all(partial(run_block, job), tasks, executor, progress, keep)
+    return [joined([done[block.start, own] for block in job.blocks]) for own in forecasters]
+
+
+def backtest(
+    returns: pd.DataFrame,
+    model: Model | None = None,
+    *,
+    weights: Mapping[str, float] | None = None,
+    window: int = Plan.window,
+    refit: int = Plan.refit,
+    draws: int = Plan.draws,
+    levels: Sequence[float] = Plan.levels,
+    expanding: bool = False,
+    seed: int = 0,
+    groups: Mapping[str, str] | None = None,
+    executor: Executor | None = None,
+    progress: Progress | None = None,
+) -> Backtest:
+    """One-period VaR and ES of a portfolio, for every date after the first window."""
+    model, plan = model or Model(), Plan(window, refit, draws, tuple(levels), None, seed, expanding)
+    job = Job.of(returns, groups or {}, Portfolio(weights), plan)
+    return run_job(
+        job, [CopulaForecaster(model.copula_label, model)], executor or shared_pool(), progress
+    )[0]

@@ -1,0 +1,1 @@
+"""Weights, their VaR and ES, and optimisers."""

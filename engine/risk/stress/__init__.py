@@ -1,0 +1,1 @@
+"""Joint extremes: waiting times, and one holding given the others."""

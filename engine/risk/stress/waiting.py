@@ -1,0 +1,181 @@
+"""Joint extremes: how likely they are, and how long one waits for them.
+
+The method is that of Kole, Koedijk and Verbeek (2007).
+"""
+
+import itertools
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from engine.copulas.base import Copula, Probability
+from engine.errors import InputError, require_known
+from engine.limits import require_between
+from engine.model import Fit, generator
+from engine.numerics.compiling import Array, Indices, Mask
+from engine.specification import Model
+
+LONG_RUN = Model(volatility="constant", innovations="empirical", dynamics="static")
+"""Margins that leave returns as they came, so that grades are ranks and nothing depends on today."""
+# Enough for any "at least k" of ten series; beyond it, the scenario is simulated.
+MAX_ORTHANTS = 252
+_DRAWS = 400_000
+
+
+@dataclass(frozen=True, eq=False)
+class Scenario:
+    """At least `at_least` series at or beyond their thresholds in the same period."""
+
+    names: tuple[str, ...]
+    tails: Array
+    """Each series' own chance of being beyond its threshold."""
+    returns: Array
+    rises: Mask
+    at_least: int
+
+    @property
+    def grades(self) -> Array:
+        return np.where(self.rises, 1 - self.tails, self.tails)
+
+    @property
+    def orthants(self) -> int:
+        return math.comb(len(self.names), self.at_least)
+
+    def _met(self, values: Array, thresholds: Array) -> Mask:
+        return (
+            np.where(self.rises, values >= thresholds, values <= thresholds).sum(axis=1)
+            >= self.at_least
+        )
+
+    def happened(self, returns: pd.DataFrame) -> Mask:
+        return self._met(returns[list(self.names)].to_numpy(), self.returns)
+
+    def met_by(self, scores: Array) -> Mask:
+        return self._met(scores, special.ndtri(self.grades))
+
+
+def chances(steps: Sequence[Scenario], copula: Copula) -> Probability:
+    """For scenarios that differ in their thresholds alone.
+
+    "At least k" splits, by which series are the first k to be hit, into disjoint orthants.
+    """
+    first, grades = steps[0], np.array([step.grades for step in steps])
+    size = len(first.names)
+    if first.orthants > MAX_ORTHANTS:
+        rng, batch = generator(0), _DRAWS // 20
+        samples = (copula.simulate(batch, rng) for _ in range(20))
+        share = np.mean(
+            [[step.met_by(sample).mean() for step in steps] for sample in samples], axis=0
+        )
+        return Probability(share, 3 * np.sqrt(np.maximum(share * (1 - share), 1 / _DRAWS) / _DRAWS))
+    copula, total = copula.rough() if first.orthants > 12 else copula, np.zeros((2, len(steps)))
+    for hits in itertools.combinations(range(size), first.at_least):
+        hit, decided = np.isin(np.arange(size), hits), np.arange(size) <= hits[-1]
+        total += copula.orthant(np.where(decided, grades, 1.0), decided & (hit == first.rises))
+    return Probability(*total)
+
+
+def _directions(fit: Fit, rises: Sequence[str], at_least: int | None) -> tuple[Mask, int]:
+    names = list(fit.margins)
+    require_known(list(rises), names)
+    count = len(names) if at_least is None else at_least
+    require_between(count, 1, len(names), "The number of series that must be hit")
+    return np.isin(names, list(rises)), count
+
+
+def returns_at(fit: Fit, grades: Array) -> Array:
+    """Each series' next return at its grade."""
+    own = zip(fit.margins.values(), fit.paths, special.ndtri(grades), strict=True)
+    return np.array(
+        [p.means[-1] + p.sigmas[-1] * m.law.from_scores(np.array([z]))[0] for m, p, z in own]
+    )
+
+
+def grade_of(fit: Fit, name: str, threshold: float) -> float:
+    margin, path = fit.margins[name], fit.paths[list(fit.margins).index(name)]
+    innovation, (lowest, highest) = (
+        (threshold - path.means[-1]) / path.sigmas[-1],
+        margin.law.support,
+    )
+    if not lowest <= innovation <= highest:
+        low, high = path.means[-1] + path.sigmas[-1] * np.array(margin.law.support)
+        raise InputError(
+            f"The data says nothing of a return of {threshold:g} in {name}: its "
+            f"history runs from {low:.2f} to {high:.2f}. Choose a threshold in that range."
+        )
+    return float(special.ndtr(margin.law.to_scores(np.array([innovation]))[0]))
+
+
+def at_quantiles(
+    fit: Fit, quantile: float, rises: Sequence[str] = (), at_least: int | None = None
+) -> Scenario:
+    """Each series in its worst, or if it rises its best, `quantile` of the forecast distribution."""
+    if not 0 < quantile < 1:
+        raise InputError("A quantile lies between 0 and 1, such as 0.10 for the worst tenth.")
+    up, count = _directions(fit, rises, at_least)
+    tails = np.full(len(up), quantile)
+    return Scenario(
+        tuple(fit.margins), tails, returns_at(fit, np.where(up, 1 - tails, tails)), up, count
+    )
+
+
+def at_returns(
+    fit: Fit,
+    thresholds: Mapping[str, float],
+    rises: Sequence[str] = (),
+    at_least: int | None = None,
+) -> Scenario:
+    up, count = _directions(fit, rises, at_least)
+    grades = np.array([grade_of(fit, name, thresholds[name]) for name in fit.margins]).clip(
+        1e-300, 1 - 1e-16
+    )
+    returns = np.array([thresholds[name] for name in fit.margins], float)
+    return Scenario(tuple(fit.margins), np.where(up, 1 - grades, grades), returns, up, count)
+
+
+def at_historical_quantiles(
+    fit: Fit, quantile: float, rises: Sequence[str] = (), at_least: int | None = None
+) -> Scenario:
+    """The same returns as in the long run, at the chances that the model gives them today."""
+    grades = at_quantiles(fit, quantile, rises).grades
+    thresholds = {
+        name: np.quantile(fit.returns[name], u, method="weibull")
+        for name, u in zip(fit.margins, grades, strict=True)
+    }
+    return at_returns(fit, thresholds, rises, at_least)
+
+
+def deepening(fit: Fit, scenario: Scenario, name: str | None) -> list[Scenario]:
+    """The scenario with one series' threshold, or with all, moving out to a tenth of its chance."""
+    moving = np.array([name in (None, other) for other in scenario.names])
+    points = (
+        13 if scenario.orthants * len(scenario.names) <= 12 else 7 if scenario.orthants <= 20 else 3
+    )
+    steps = [
+        replace(scenario, tails=scenario.tails * np.where(moving, f, 1))
+        for f in np.geomspace(1, 0.1, points)
+    ]
+    return [
+        scenario,
+        *(
+            replace(step, returns=returns_at(fit, step.grades.clip(max=1 - 1e-16)))
+            for step in steps[1:]
+        ),
+    ]
+
+
+def resampled_days(count: int, block: int, rng: np.random.Generator) -> Indices:
+    """A circular block bootstrap, which keeps clusters of turbulent days together."""
+    block = max(1, min(block, count // 8))
+    starts = rng.integers(count, size=-(-count // block))
+    return ((starts[:, None] + np.arange(block)) % count).ravel()[:count]
+
+
+def count_interval(seen: Array, days: int) -> tuple[Array, Array]:
+    """Clopper and Pearson's 95% interval of a probability."""
+    lower = special.betaincinv(np.maximum(seen, 1), days - seen + 1, 0.025) * (seen > 0)
+    return lower, special.betaincinv(seen + 1, np.maximum(days - seen, 1), 0.975)

@@ -1,0 +1,72 @@
+"""A crash put on day t moves no forecast up to and including day t."""
+
+import numpy as np
+import pytest
+
+import engine
+from engine import Model
+from engine.copulas import DYNAMICS, FAMILIES, dynamics_for
+from engine.margins.innovations import INNOVATIONS
+from engine.margins.volatility import VOLATILITIES
+from engine.risk.backtest import baselines
+from engine.risk.backtest.plan import Plan
+from engine.risk.backtest.rolling import run_job
+from engine.risk.backtest.walk_forward import Job
+from engine.risk.portfolio.weights import Portfolio
+
+MODELS = [
+    *(
+        Model(copula=name, dynamics=own)
+        for name in FAMILIES
+        for own in dynamics_for(name)
+        if DYNAMICS[own].draws_scenarios
+    ),
+    Model(mean="auto", volatility="auto", innovations="auto"),
+    *(Model(mean="ar1", innovations=name) for name in INNOVATIONS),
+    *(Model(volatility=name) for name in VOLATILITIES),
+]
+
+
+@pytest.mark.parametrize("model", MODELS, ids=lambda m: f"{m.margin.label}, {m.copula_label}")
+@pytest.mark.parametrize("day", [5, 7], ids=["on a refit", "between refits"])
+def test_no_forecast_sees_its_own_day(trio, model, day):
+    returns = trio.iloc[-262:, :2]
+    crashed = returns.copy()
+    crashed.iloc[250 + day] = -20.0
+    calm, hit = (
+        engine.backtest(r, model, window=250, refit=5, draws=500)
+        .forecasts.drop(columns="return")
+        .to_numpy()
+        for r in (returns, crashed)
+    )
+    np.testing.assert_array_equal(hit[: day + 1], calm[: day + 1])
+    assert (hit[-1] != calm[-1]).all()
+
+
+BASELINES = [
+    key for key in baselines.menu(Model(), 2) if "/" not in key and not key.startswith("eight")
+]
+
+
+@pytest.mark.parametrize(
+    ("key", "objective", "options"),
+    [
+        *((key, "", {}) for key in BASELINES),
+        ("model", "min-cvar", {"expanding": True}),
+        ("historical", "min-variance", {"smooth_tail": True}),
+    ],
+)
+@pytest.mark.parametrize("day", [5, 7])
+def test_nor_does_any_baseline_or_optimised_portfolio(trio, key, objective, options, day):
+    returns = trio.iloc[-262:, :2]
+    crashed = returns.copy()
+    crashed.iloc[250 + day] = -20.0
+    plan, own = Plan(250, 5, 500, **options), baselines.forecasters([key], Model(), 2)
+    calm, hit = (
+        run_job(Job.of(r, {}, Portfolio(objective=objective), plan), own, None)[0]
+        .forecasts.iloc[:, 1:]
+        .to_numpy()
+        for r in (returns, crashed)
+    )
+    np.testing.assert_array_equal(hit[: day + 1], calm[: day + 1])
+    assert (hit[-1] != calm[-1]).any()

@@ -1,0 +1,113 @@
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import integrate, special, stats
+
+from engine.copulas.elliptical import Elliptical
+from engine.copulas.gaussian import GaussianShape
+from engine.copulas.gumbel import Gumbel
+from engine.copulas.independence import Independence
+from engine.copulas.nested_gumbel import NestedGumbel
+from engine.copulas.rotation import Rotated
+from engine.copulas.student import StudentShape
+from engine.risk.stress import waiting as stress
+from engine.risk.stress.conditional import GivenOthers
+from engine.risk.stress.waiting import Scenario
+from engine.views import stress as view
+from tests.copulas.test_copulas import elliptical
+from tests.copulas.test_dynamics import equal
+from tests.study.test_study import study_of
+
+
+def scenario(tails, at_least, rises=None):
+    size = len(tails)
+    return Scenario(
+        tuple("abcdefghijklmnop"[:size]),
+        np.array(tails),
+        np.zeros(size),
+        np.array(rises or [False] * size),
+        at_least,
+    )
+
+
+@pytest.mark.parametrize(
+    ("copula", "common", "no_loss"),
+    [
+        (elliptical([-0.2, 0.471, -0.073]), 0.0458, 0.707),
+        (elliptical([-0.195, 0.471, -0.074], 12.1), 0.0409, 0.685),
+        (Rotated(NestedGumbel((0, 2, 1), (1.42, 1.0)), -np.ones(3)), None, 0.55),
+    ],
+)
+def test_koles_diversification_case(copula, common, no_loss):
+    given = GivenOthers.of(copula, holding=1)
+    assert 1 - given.cdf(np.array([0.45]))[0] == pytest.approx(no_loss, abs=5e-4)
+    assert common is None or given.common == pytest.approx(common, abs=5e-5)
+    np.testing.assert_allclose(
+        given.cdf(given.quantiles(np.array([0.01, 0.05, 0.5]))), [0.01, 0.05, 0.5], rtol=2e-3
+    )
+
+
+@pytest.mark.parametrize(
+    ("nu", "tail", "k"), [(np.inf, 2e-4, 5), (5.0, 4e-6, 6), (np.inf, 0.003, 9)]
+)
+def test_at_least_k_of_ten_is_within_a_percent_near_one_in_a_million(nu, tail, k):
+    factor = np.linspace(-12, 12, 1201)[:, None]
+    radii = np.exp(np.linspace(-10, 2.5, 400)) if np.isfinite(nu) else np.ones(1)
+    limits = (
+        stats.t.ppf(tail, nu) * radii / np.sqrt(nu) if np.isfinite(nu) else special.ndtri([tail])
+    )
+    given = stats.binom.sf(k - 1, 10, special.ndtr((limits - np.sqrt(0.5) * factor) / np.sqrt(0.5)))
+    by_radius = integrate.trapezoid(given * stats.norm.pdf(factor), factor[:, 0], axis=0)
+    expected = (
+        integrate.trapezoid(by_radius * stats.chi.pdf(radii, nu) * radii, np.log(radii))
+        if np.isfinite(nu)
+        else by_radius[0]
+    )
+    copula = Elliptical(equal(10, 0.5), StudentShape(nu) if np.isfinite(nu) else GaussianShape())
+    [value], _ = stress.chances([scenario([tail] * 10, k)], copula)
+    assert 3e-7 < expected < 1e-5
+    assert value == pytest.approx(expected, rel=0.01)
+
+
+@pytest.mark.parametrize(
+    "copula", [elliptical([0.6, -0.3, 0.1], 4.0), Rotated(Gumbel(1.8, 3), -np.ones(3))]
+)
+@pytest.mark.parametrize("k", [1, 2, 3])
+def test_mixed_directions_agree_with_counting_draws(copula, k, rng):
+    grades = special.ndtr(copula.simulate(200_000, rng))
+    seen = (
+        (grades[:, 0] < 0.2).astype(int) + (grades[:, 1] < 0.3) + (grades[:, 2] > 0.6) >= k
+    ).mean()
+    [value], _ = stress.chances([scenario([0.2, 0.3, 0.4], k, [False, False, True])], copula)
+    assert value == pytest.approx(seen, abs=4 * np.sqrt(seen / 200_000))
+
+
+def test_a_scenario_with_too_many_combinations_is_simulated_with_its_error():
+    [value], [error] = stress.chances([scenario([0.1] * 16, 5)], Independence(16))
+    assert abs(value - stats.binom.sf(4, 16, 0.1)) < error < 0.05 * value
+
+
+def test_no_digits_are_printed_that_the_error_does_not_support(stocks):
+    study = view.long_run(study_of(stocks.iloc[-600:, :14]))
+    rare = view.Comparison(
+        study, stress.at_quantiles(study.fit, 0.02, at_least=7), ["independence"]
+    )
+    rows = view.table(rare).frame
+    assert rows.loc["Independence", "Probability"].startswith("Below")
+    assert "Numerical error" in rows.loc["Student t", "Precision"]
+    assert len(rows.loc["Student t", "Probability"].strip("0.%").replace(".", "")) <= 2
+
+
+def test_the_datas_interval_matches_scipy():
+    exact = stats.binomtest(7, 900).proportion_ci()
+    assert stress.count_interval(np.array(7), 900) == pytest.approx((exact.low, exact.high))
+
+
+def test_bands_have_the_width_that_the_parameters_error_implies(rng):
+    returns = pd.DataFrame(elliptical([0.5]).simulate(3000, rng), columns=["A", "B"])
+    study = view.long_run(study_of(returns).with_copula("gaussian"))
+    own = stress.at_quantiles(study.fit, 0.05)
+    width = view._band_widths(view.Comparison(study, own), "Gaussian", [own, own])[0]
+    error = (1 - 0.25) / np.sqrt(3000 * 1.25)
+    low, high = (elliptical([0.5 + k * 1.96 * error]).cdf(own.grades)[0] for k in (-1, 1))
+    assert np.log(width) == pytest.approx(np.log(high / low) / 2, rel=0.3)

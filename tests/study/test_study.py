@@ -1,0 +1,72 @@
+"""Long runs: kept block by block, shared, and cancelled."""
+
+import threading
+
+import pandas as pd
+import pytest
+
+from engine import Model
+from engine.data.dataset import Dataset
+from engine.data.panel import Selection, align
+from engine.risk.backtest import baselines
+from engine.risk.backtest.plan import Plan
+from engine.risk.portfolio.weights import Portfolio
+from engine.runtime import jobs
+from engine.runtime.cache.folder import Folder
+from engine.runtime.cache.store import Store
+from engine.study import Study
+
+
+def study_of(returns, model=None, folder=None):
+    panel = align(Dataset(returns, "percent-log-returns", "Test"), Selection())
+    return Study(panel, model or Model(), Store(folder and Folder(folder, 10**8)))
+
+
+def run(study, keys, progress=None):
+    forecasters = baselines.forecasters(keys, study.model, 3)
+    return study.backtests(forecasters, Portfolio(), Plan(250, 20, 500), progress)
+
+
+def test_an_interrupted_backtest_resumes_from_its_blocks_after_a_restart(trio, tmp_path):
+    def stop_after_two(done, total):
+        if done == 2:
+            raise jobs.Cancelled
+
+    returns, steps = trio.iloc[-550:], []
+    with pytest.raises(jobs.Cancelled):
+        run(study_of(returns, folder=tmp_path), ["model"], stop_after_two)
+    [resumed] = run(study_of(returns, folder=tmp_path), ["model"], lambda *step: steps.append(step))
+    assert steps == [(1, 3), (2, 3), (3, 3)]
+    pd.testing.assert_frame_equal(
+        resumed.forecasts, run(study_of(returns), ["model"])[0].forecasts, check_exact=True
+    )
+
+
+def test_models_in_one_run_share_margins_and_keep_their_own_numbers(trio, monkeypatch):
+    from engine.margins.fitting import Fitter
+
+    returns, fits, original = trio.iloc[-330:], [], Fitter.margin
+    [alone] = run(study_of(returns), ["clayton"])
+    monkeypatch.setattr(Fitter, "margin", lambda *arguments: fits.append(1) or original(*arguments))
+    together = run(study_of(returns), ["model", "clayton", "filtered-historical"])
+    assert len(fits) == 3 * alone.refits
+    pd.testing.assert_frame_equal(together[1].forecasts, alone.forecasts, check_exact=True)
+
+
+def test_a_run_is_shared_and_stops_only_when_its_last_watcher_leaves():
+    gate = threading.Event()
+
+    def compute(progress):
+        while not gate.wait(0.005):
+            progress(1, 2)
+
+    first, second = jobs.start("same", compute), jobs.start("same", compute)
+    assert first is second
+    first.watch("a")
+    first.watch("b")
+    first.leave("a")
+    assert not first.cancelled
+    first.leave("b")
+    assert isinstance(first.future.exception(10), jobs.Cancelled)
+    gate.set()
+    assert jobs.start("same", lambda _: 7).future.result(10) == 7
