@@ -10,7 +10,7 @@ import engine
 from benchmarks.panels import stocks
 from benchmarks.timing import Work
 from engine.copulas import FAMILIES
-from engine.copulas.base import Settings
+from engine.copulas.fit import FitOptions
 from engine.model import fit_margins
 from engine.numerics.compiling import Array
 from engine.numerics.ranks import rank_grades, rank_scores
@@ -115,7 +115,7 @@ def pyscarcopula_static_t() -> Work:
 def our_replicate(family: str) -> Work:
     """A replicate's work, ranks to statistic, on the same sample for both sides."""
     sample, rng = stocks()[TRIO].to_numpy(), np.random.default_rng(0)
-    bootstrap = Bootstrap(FAMILIES[family], Settings(tuple(TRIO)), ("Sn",), 0)
+    bootstrap = Bootstrap(FAMILIES[family], FitOptions(tuple(TRIO)), ("Sn",), 0)
     return _warmed(lambda: bootstrap.measure(sample, rng)[1])
 
 

@@ -9,7 +9,7 @@ from benchmarks.panels import simulated, stocks
 from benchmarks.timing import Work, duration, heading, row, timed
 from engine import Model
 from engine.copulas import FAMILIES
-from engine.copulas.base import Settings
+from engine.copulas.fit import FitOptions
 from engine.dependence.constancy import rejection_ratios
 from engine.model import fit_margins
 from engine.numerics.ranks import rank_grades
@@ -48,7 +48,7 @@ def constancy() -> Work:
 
 def bootstrap(series: int, tests: tuple[str, ...]) -> Work:
     sample = stocks().to_numpy()[:, :series]
-    test = Bootstrap(FAMILIES["t"], Settings(), tests, 0)
+    test = Bootstrap(FAMILIES["t"], FitOptions(), tests, 0)
     test.run(sample, 1, None)
     return lambda: test.run(sample, 1000, shared_pool()).p_values
 

@@ -8,9 +8,10 @@ import pandas as pd
 
 from benchmarks.timing import heading, row
 from engine.copulas import FAMILIES
-from engine.copulas.base import Copula, Settings
 from engine.copulas.clayton import Clayton
+from engine.copulas.copula import Copula
 from engine.copulas.elliptical import Elliptical
+from engine.copulas.fit import FitOptions
 from engine.copulas.gaussian import GaussianShape
 from engine.copulas.student import StudentShape
 from engine.model import generator
@@ -34,7 +35,7 @@ TRIALS = [
 
 def rejects(truth: str, tested: str, number: int) -> pd.Series:
     sample = TRUTHS[truth].simulate(DAYS, generator(number, 0, 0))
-    test = Bootstrap(FAMILIES[tested], Settings(), tuple(TESTS), number)
+    test = Bootstrap(FAMILIES[tested], FitOptions(), tuple(TESTS), number)
     return test.run(sample, REPLICATES, None).p_values <= 0.05
 
 

@@ -11,7 +11,8 @@ from scipy import special
 
 from engine import checks, limits
 from engine.copulas import FAMILIES
-from engine.copulas.base import Copula, CopulaFit, Settings
+from engine.copulas.copula import Copula
+from engine.copulas.fit import CopulaFit, FitOptions
 from engine.errors import InputError, listing
 from engine.margins.fitting import MarginChoice, fit_margin
 from engine.margins.margin import Margin, MarginPath
@@ -164,7 +165,7 @@ def fit_margins(
 
 
 def fit_copula(
-    scores: Array, model: Model, settings: Settings, warm: CopulaFit | None = None
+    scores: Array, model: Model, settings: FitOptions, warm: CopulaFit | None = None
 ) -> CopulaFit:
     if scores.shape[1] == 1:  # One series has no dependence, whatever the family.
         return FAMILIES["independence"].fit(scores)

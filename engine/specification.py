@@ -6,7 +6,9 @@ from functools import cached_property
 from typing import Any
 
 from engine.copulas import DYNAMICS, FAMILIES, dynamics_for
-from engine.copulas.base import Dynamics, Family, Settings
+from engine.copulas.dynamic.dynamics import Dynamics
+from engine.copulas.family import Family
+from engine.copulas.fit import FitOptions
 from engine.copulas.joint_t import JointTFamily
 from engine.errors import InputError, listing, look_up, require_known
 from engine.margins.fitting import MENUS, MarginChoice
@@ -88,7 +90,7 @@ class Model:
 
     def settings(
         self, names: Sequence[str], groups: Mapping[str, str] | None, **others: Any
-    ) -> Settings:
+    ) -> FitOptions:
         most = min(self.family.max_series, self.motion.max_series)
         if len(names) > most:
             raise InputError(
@@ -96,7 +98,7 @@ class Model:
                 f"{len(names)}. Choose fewer series, or another copula."
             )
         own_groups = tuple(groups.get(name, "Other") for name in names) if groups else ()
-        return Settings(tuple(names), own_groups, self.estimator, self.memory, **others)
+        return FitOptions(tuple(names), own_groups, self.estimator, self.memory, **others)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from engine.copulas import dynamics_for
-from engine.copulas.base import CopulaFit, Settings
+from engine.copulas.fit import CopulaFit, FitOptions
 from engine.data.panel import Panel
 from engine.dependence import kendall
 from engine.errors import InputError
@@ -116,7 +116,7 @@ class Study:
         return [found[k] for k in range(len(choices))]
 
     @property
-    def settings(self) -> Settings:
+    def settings(self) -> FitOptions:
         return self.model.settings(self.panel.names, self.panel.groups, seed=self.seed)
 
     @property

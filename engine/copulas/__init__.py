@@ -1,12 +1,13 @@
 """The registries of copula families and of their dynamics."""
 
-from engine.copulas.base import Dynamics, Family, NoDynamics
 from engine.copulas.clayton import CLAYTON
 from engine.copulas.dynamic.dcc import AsymmetricDcc, BlockDcc, ScalarDcc, UntargetedDcc
 from engine.copulas.dynamic.deco import Equicorrelation, LinearDeco, LogisticDeco
+from engine.copulas.dynamic.dynamics import Dynamics, NoDynamics
 from engine.copulas.dynamic.moving_nu import MovingNuDynamics
 from engine.copulas.dynamic.sequential import SequentialDynamics
 from engine.copulas.dynamic.tse_tsui import TseTsuiDynamics
+from engine.copulas.family import Family
 from engine.copulas.frank import FRANK
 from engine.copulas.gaussian import GaussianFamily
 from engine.copulas.grouped import GroupedFamily

@@ -15,18 +15,12 @@ from typing import ClassVar
 import numpy as np
 from scipy import optimize, special
 
-from engine.copulas.base import (
-    PLAIN,
-    Copula,
-    CopulaFit,
-    Family,
-    PairAtTau,
-    Probability,
-    Settings,
-    Static,
-)
+from engine.copulas.copula import Copula, Probability
 from engine.copulas.correlation import average_correlation, tau_of_correlation
 from engine.copulas.estimation import Problem
+from engine.copulas.family import Family, PairAtTau
+from engine.copulas.fit import PLAIN, CopulaFit, FitOptions
+from engine.copulas.process import Static
 from engine.numerics.compiling import Array, Mask
 from engine.numerics.coordinates import Coordinate
 
@@ -239,7 +233,7 @@ class ArchimedeanFamily(Family, PairAtTau):
             2,
         )
 
-    def fit(self, scores: Array, settings: Settings = PLAIN) -> CopulaFit:
+    def fit(self, scores: Array, settings: FitOptions = PLAIN) -> CopulaFit:
         depths, size, coordinate = to_depths(scores), scores.shape[1], self.copula.coordinate
 
         def daily(point: Array) -> Array:

@@ -10,18 +10,7 @@ from functools import cached_property
 import numpy as np
 from scipy import linalg, optimize, special
 
-from engine.copulas.base import (
-    AUTOMATIC,
-    FULL_LIKELIHOOD,
-    PLAIN,
-    Copula,
-    CopulaFit,
-    Family,
-    PairAtTau,
-    Probability,
-    Settings,
-    Static,
-)
+from engine.copulas.copula import Copula, Probability
 from engine.copulas.correlation import (
     cholesky,
     correlation_name,
@@ -35,6 +24,9 @@ from engine.copulas.correlation import (
     to_correlation,
 )
 from engine.copulas.estimation import Problem
+from engine.copulas.family import AUTOMATIC, Family, PairAtTau
+from engine.copulas.fit import FULL_LIKELIHOOD, PLAIN, CopulaFit, FitOptions
+from engine.copulas.process import Static
 from engine.numerics.compiling import Array, Mask
 from engine.numerics.coordinates import Coordinate, bounds_reached
 from engine.numerics.orthants import POINTS_PER_SCRAMBLE, elliptical_orthant
@@ -200,7 +192,7 @@ class EllipticalFamily(Family, PairAtTau):
     def estimators(self) -> dict[str, str]:
         return AUTOMATIC | {"tau": "Inverting Kendall's tau"}
 
-    def fit(self, scores: Array, settings: Settings = PLAIN) -> CopulaFit:
+    def fit(self, scores: Array, settings: FitOptions = PLAIN) -> CopulaFit:
         """The correlations for each shape, then the best shape."""
         profile = Profile(self, scores, settings)
         point = [profile.peak(coordinate) for coordinate in self.coordinates]
@@ -228,7 +220,7 @@ class _HeldShape(EllipticalFamily):
 class Profile:
     """The likelihood as a function of the shape, each step starting from the last correlations."""
 
-    def __init__(self, family: EllipticalFamily, scores: Array, settings: Settings) -> None:
+    def __init__(self, family: EllipticalFamily, scores: Array, settings: FitOptions) -> None:
         self.family, self.scores, self.inverted = family, scores, settings.estimator == "tau"
         self.correlation, self.notes = (
             invert_tau(scores)
@@ -246,7 +238,7 @@ class Profile:
             )
         return Elliptical(self.correlation, shape)
 
-    def errors(self, copula: Elliptical, settings: Settings) -> dict[str, float]:
+    def errors(self, copula: Elliptical, settings: FitOptions) -> dict[str, float]:
         """Of the shape with the correlations held, and of each correlation with the shape held."""
         problem = Problem(
             lambda point: Elliptical(copula.correlation, self.family.shape(point.tolist())).logpdf(

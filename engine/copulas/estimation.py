@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.copulas.base import CopulaFit, Process, Settings
+from engine.copulas.fit import CopulaFit, FitOptions
+from engine.copulas.process import Process
 from engine.numerics.compiling import Array
 from engine.numerics.coordinates import Coordinate, bounds_reached, box
 from engine.numerics.inference import Scored, differenced, standard_errors
@@ -56,7 +57,7 @@ class Problem:
     def errors(self, point: Array) -> dict[str, float]:
         return standard_errors(self.scored, point, self.coordinates, self.days, self.named)
 
-    def solution(self, optima: Iterable[Optimum], settings: Settings) -> Solution:
+    def solution(self, optima: Iterable[Optimum], settings: FitOptions) -> Solution:
         """The highest; of several as high as each other, one that converged."""
         best = max(
             optima,
@@ -68,7 +69,7 @@ class Problem:
     def solve(
         self,
         starts: Iterable[Sequence[float] | Array],
-        settings: Settings,
+        settings: FitOptions,
         tolerance: float = TOLERANCE,
     ) -> Solution:
         return self.solution((self.climb(start, tolerance) for start in starts), settings)

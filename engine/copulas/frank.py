@@ -17,8 +17,9 @@ from engine.copulas.archimedean import (
     polynomial_logs,
     theta_range,
 )
-from engine.copulas.base import PLAIN, CopulaFit, Settings, Static
 from engine.copulas.correlation import average_correlation
+from engine.copulas.fit import PLAIN, CopulaFit, FitOptions
+from engine.copulas.process import Static
 from engine.copulas.rotation import Rotated
 from engine.numerics.compiling import Array
 
@@ -99,7 +100,7 @@ class NegativeFrank(Rotated):
 
 
 class FrankFamily(ArchimedeanFamily):
-    def fit(self, scores: Array, settings: Settings = PLAIN) -> CopulaFit:
+    def fit(self, scores: Array, settings: FitOptions = PLAIN) -> CopulaFit:
         if scores.shape[1] > 2 or average_correlation(scores) >= 0:
             return super().fit(scores, settings)
         signs = np.array([-1.0, 1.0])

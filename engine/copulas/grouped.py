@@ -13,11 +13,13 @@ import numpy as np
 from scipy import linalg, special
 
 from engine.copulas.archimedean import log_sum
-from engine.copulas.base import PLAIN, Copula, CopulaFit, Probability, Process, Settings, Static
+from engine.copulas.copula import Copula, Probability
 from engine.copulas.correlation import cholesky, invert_tau, tau_of_correlation
 from engine.copulas.dynamic.dcc import Dcc
 from engine.copulas.dynamic.fitting import StagedFamily, fit_nu
 from engine.copulas.dynamic.moving import Moving, Recursion, in_batches
+from engine.copulas.fit import PLAIN, CopulaFit, FitOptions
+from engine.copulas.process import Process, Static
 from engine.copulas.student import StudentShape
 from engine.numerics.compiling import Array, Indices, Mask
 from engine.numerics.normals import spherical_draws
@@ -238,7 +240,7 @@ class GroupedFamily(StagedFamily):
     def estimators(self) -> dict[str, str]:
         return {"auto": "Two steps: correlations, then each nu"}
 
-    def fit(self, scores: Array, settings: Settings = PLAIN) -> CopulaFit:
+    def fit(self, scores: Array, settings: FitOptions = PLAIN) -> CopulaFit:
         correlation, notes = invert_tau(scores)
         groups, fit = _fit_groups(Dcc.scalar(0.0, 0.0, correlation), scores, settings)
         fit = _with_process(fit, Static(GroupedT(correlation, groups)), scores)
@@ -248,7 +250,7 @@ class GroupedFamily(StagedFamily):
             estimator=f"two steps: inverting Kendall's tau, then {fit.estimator}",
         )
 
-    def on_top(self, gaussian: Moving, scores: Array, settings: Settings) -> CopulaFit:
+    def on_top(self, gaussian: Moving, scores: Array, settings: FitOptions) -> CopulaFit:
         groups, fit = _fit_groups(gaussian.recursion, scores, settings)
         return _with_process(
             fit, MovingGroupedT(gaussian.recursion, gaussian.shape, gaussian.driver, groups), scores
@@ -260,7 +262,7 @@ def _with_process(fit: CopulaFit, process: Process, scores: Array) -> CopulaFit:
 
 
 def _fit_groups(
-    recursion: Recursion, scores: Array, settings: Settings
+    recursion: Recursion, scores: Array, settings: FitOptions
 ) -> tuple[Groups, CopulaFit]:
     size = scores.shape[1]
     nus, membership, converged = {}, np.empty(size, int), True

@@ -5,7 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from engine.copulas.base import PLAIN, Copula, CopulaFit, Family, Probability, Settings, Static
+from engine.copulas.copula import Copula, Probability
+from engine.copulas.family import Family
+from engine.copulas.fit import PLAIN, CopulaFit, FitOptions
+from engine.copulas.process import Static
 from engine.numerics.compiling import Array, Mask
 
 
@@ -43,5 +46,5 @@ class IndependenceFamily(Family):
     label = "Independence"
     summary = "No series says anything about another."
 
-    def fit(self, scores: Array, settings: Settings = PLAIN) -> CopulaFit:
+    def fit(self, scores: Array, settings: FitOptions = PLAIN) -> CopulaFit:
         return CopulaFit(Static(Independence(scores.shape[1])), 0.0, True)

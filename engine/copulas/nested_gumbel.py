@@ -12,9 +12,12 @@ from functools import cached_property
 import numpy as np
 
 from engine.copulas.archimedean import corners, from_depths, log_sum, sign_notes, to_depths
-from engine.copulas.base import PLAIN, Copula, CopulaFit, Family, Probability, Settings, Static
+from engine.copulas.copula import Copula, Probability
 from engine.copulas.estimation import Problem
+from engine.copulas.family import Family
+from engine.copulas.fit import PLAIN, CopulaFit, FitOptions
 from engine.copulas.gumbel import GUMBEL, draw_log_stable, stable_coefficients
+from engine.copulas.process import Static
 from engine.numerics.compiling import Array, Mask
 from engine.numerics.coordinates import Coordinate
 
@@ -184,7 +187,7 @@ class NestedGumbelFamily(Family):
     def max_series(self) -> int:
         return 30
 
-    def fit(self, scores: Array, settings: Settings = PLAIN) -> CopulaFit:
+    def fit(self, scores: Array, settings: FitOptions = PLAIN) -> CopulaFit:
         """The coordinates are the steps down from each theta to the next, and last to 1."""
         (order, strengths), depths = _nesting(scores), to_depths(scores)
         names = [settings.name(column) for column in order]

@@ -5,7 +5,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from engine.copulas.archimedean import NEGATIVE
-from engine.copulas.base import PLAIN, Copula, CopulaFit, Family, Probability, Settings, Static
+from engine.copulas.copula import Copula, Probability
+from engine.copulas.family import Family
+from engine.copulas.fit import PLAIN, CopulaFit, FitOptions
+from engine.copulas.process import Static
 from engine.numerics.compiling import Array, Mask
 
 
@@ -83,7 +86,7 @@ class RotatedFamily(Family):
     def max_series(self) -> int:
         return self.base.max_series if self.degrees == 180 else 2
 
-    def fit(self, scores: Array, settings: Settings = PLAIN) -> CopulaFit:
+    def fit(self, scores: Array, settings: FitOptions = PLAIN) -> CopulaFit:
         signs = rotation_signs(self.degrees, scores.shape[1])
         fit = self.base.fit(scores * signs, settings)
         if self.degrees != 180 and NEGATIVE in "".join(fit.notes):

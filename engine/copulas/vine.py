@@ -8,7 +8,10 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from engine.copulas.base import PLAIN, Copula, CopulaFit, Family, Probability, Settings, Static
+from engine.copulas.copula import Copula, Probability
+from engine.copulas.family import Family
+from engine.copulas.fit import PLAIN, CopulaFit, FitOptions
+from engine.copulas.process import Static
 from engine.numerics.compiling import Array, Mask
 from engine.numerics.counting import dominated_share, kendall_matrix
 
@@ -126,7 +129,7 @@ class VineFamily(Family):
     def estimators(self) -> dict[str, str]:
         return {"auto": "Inverting Kendall's tau", "full": "Maximum likelihood, with BB1 (slow)"}
 
-    def fit(self, scores: Array, settings: Settings = PLAIN) -> CopulaFit:
+    def fit(self, scores: Array, settings: FitOptions = PLAIN) -> CopulaFit:
         import pyvinecopulib as pv
 
         thorough = settings.estimator == "full"

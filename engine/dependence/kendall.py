@@ -6,8 +6,8 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
-from engine.copulas.base import Process
 from engine.copulas.dynamic.moving import in_batches
+from engine.copulas.process import Process
 from engine.limits import require_between
 from engine.numerics.compiling import Array, Indices, dense, kernel
 

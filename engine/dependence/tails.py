@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from engine.copulas.base import Copula
+from engine.copulas.copula import Copula
 from engine.errors import InputError
 from engine.numerics.compiling import Array
 

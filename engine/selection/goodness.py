@@ -14,7 +14,9 @@ import pandas as pd
 from scipy import special
 
 from engine import limits
-from engine.copulas.base import Copula, Family, Settings
+from engine.copulas.copula import Copula
+from engine.copulas.family import Family
+from engine.copulas.fit import FitOptions
 from engine.errors import InputError, look_up
 from engine.model import generator
 from engine.numerics.compiling import Array
@@ -104,7 +106,7 @@ class Goodness:
 @dataclass(frozen=True)
 class Bootstrap:
     family: Family
-    settings: Settings
+    settings: FitOptions
     tests: tuple[str, ...]
     seed: int
 

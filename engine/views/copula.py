@@ -5,7 +5,7 @@ import math
 import pandas as pd
 
 from engine.copulas import FAMILIES
-from engine.copulas.base import CopulaFit
+from engine.copulas.fit import CopulaFit
 from engine.dependence.kendall import ranked_pairs
 from engine.numerics.coordinates import half_life
 from engine.study import Study

@@ -6,7 +6,7 @@ import pandas as pd
 from scipy import special
 
 from engine.copulas import FAMILIES
-from engine.copulas.base import Copula
+from engine.copulas.copula import Copula
 from engine.dependence import tails
 from engine.figures import grades as figures
 from engine.model import generator

@@ -8,7 +8,8 @@ import pandas as pd
 from scipy import special
 
 from engine.copulas import FAMILIES
-from engine.copulas.base import Copula, PairAtTau
+from engine.copulas.copula import Copula
+from engine.copulas.family import PairAtTau
 from engine.copulas.rotation import Rotated, rotation_signs
 from engine.figures import teaching
 from engine.model import generator

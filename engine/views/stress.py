@@ -10,7 +10,8 @@ import pandas as pd
 from scipy import special
 
 from engine.copulas import families_for
-from engine.copulas.base import Copula, Settings
+from engine.copulas.copula import Copula
+from engine.copulas.fit import FitOptions
 from engine.dependence.tails import OBSERVED
 from engine.errors import listing
 from engine.figures import curves
@@ -239,7 +240,7 @@ def table(comparison: Comparison) -> Table:
 
 
 def _refitted(
-    scores: Array, model: Model, settings: Settings, long_run: bool, number: int
+    scores: Array, model: Model, settings: FitOptions, long_run: bool, number: int
 ) -> Copula:
     block = 21 if model.dynamics == "static" else 250
     days = stress.resampled_days(len(scores), block, generator(settings.seed, number))

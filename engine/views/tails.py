@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from engine import checks
-from engine.copulas.base import Static
+from engine.copulas.process import Static
 from engine.dependence import tails
 from engine.dependence.kendall import all_pairs, fan, ranked_pairs
 from engine.dependence.pairwise import as_matrix, best_pair_copulas

@@ -7,7 +7,7 @@ import pytest
 from scipy import special, stats
 
 from engine.copulas import FAMILIES
-from engine.copulas.base import Settings
+from engine.copulas.fit import FitOptions
 from engine.copulas.grouped import GroupedT, Groups
 
 pytestmark = pytest.mark.parametrize("name", FAMILIES)
@@ -15,7 +15,7 @@ DRAWS = 60_000
 
 
 def settings(size):
-    return Settings(groups=("One", "Two", "One")[:size])
+    return FitOptions(groups=("One", "Two", "One")[:size])
 
 
 @cache

@@ -7,10 +7,10 @@ from scipy import special, stats
 
 import engine
 from engine.copulas import FAMILIES
-from engine.copulas.base import Settings
 from engine.copulas.clayton import Clayton
 from engine.copulas.correlation import likelihood_errors
 from engine.copulas.elliptical import Elliptical
+from engine.copulas.fit import FitOptions
 from engine.copulas.frank import Frank
 from engine.copulas.gaussian import GaussianShape
 from engine.copulas.gumbel import Gumbel
@@ -194,7 +194,7 @@ def test_nested_gumbel_density_is_the_mixed_derivative_of_its_cdf():
 
 def test_nesting_puts_the_strongest_pair_first_and_equal_thetas_are_plain_gumbel(trio, rng):
     fit = FAMILIES["nested-gumbel"].fit(
-        rank_scores(trio.to_numpy()[:, ::-1]), Settings(("XOM", "BAC", "JPM"))
+        rank_scores(trio.to_numpy()[:, ::-1]), FitOptions(("XOM", "BAC", "JPM"))
     )
     assert list(fit.params) == ["theta1 (BAC, JPM)", "theta2 (+ XOM)"]
     scores, flat = rng.normal(size=(20, 20)), NestedGumbel(tuple(range(20)), (1.4,) * 19)
@@ -207,7 +207,7 @@ def test_nesting_puts_the_strongest_pair_first_and_equal_thetas_are_plain_gumbel
 def test_inverting_tau_lands_43_points_below_the_maximum(stocks):
     scores = rank_scores(stocks.to_numpy())
     full, inverted = (
-        FAMILIES["t"].fit(scores, Settings(estimator=name)) for name in ("auto", "tau")
+        FAMILIES["t"].fit(scores, FitOptions(estimator=name)) for name in ("auto", "tau")
     )
     assert full.loglik - inverted.loglik == pytest.approx(43, abs=0.5)
 
@@ -220,7 +220,7 @@ def test_kendall_matrix_matches_scipy_with_ties(trio):
 
 
 def test_a_tau_matrix_that_is_not_positive_definite_is_repaired_and_said_so(rng):
-    fit = FAMILIES["t"].fit(rng.normal(size=(30, 28)), Settings(estimator="tau"))
+    fit = FAMILIES["t"].fit(rng.normal(size=(30, 28)), FitOptions(estimator="tau"))
     assert any("not positive definite" in note for note in fit.notes)
     assert np.isfinite(fit.loglik)
 
@@ -235,7 +235,7 @@ def test_correlation_errors_match_koles_table():
 @pytest.mark.parametrize(("name", "estimator"), [("t", "auto"), ("t", "tau"), ("gumbel", "auto")])
 def test_standard_errors_match_the_spread_of_estimates(name, estimator, rng):
     truth = Gumbel(1.6, 3) if name == "gumbel" else elliptical([0.6, 0.3, 0.2], 5.0)
-    settings = Settings(estimator=estimator, errors=True)
+    settings = FitOptions(estimator=estimator, errors=True)
     fits = [FAMILIES[name].fit(truth.simulate(1500, rng), settings) for _ in range(100)]
     found = pd.DataFrame([fit.params for fit in fits])
     if name == "t":

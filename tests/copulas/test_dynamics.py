@@ -6,7 +6,6 @@ from scipy import stats
 
 import engine
 from engine.copulas import DYNAMICS, FAMILIES
-from engine.copulas.base import Settings
 from engine.copulas.correlation import second_moments
 from engine.copulas.dynamic.dcc import Dcc
 from engine.copulas.dynamic.deco import Deco, Smoother
@@ -14,6 +13,7 @@ from engine.copulas.dynamic.moving import Moving
 from engine.copulas.dynamic.moving_nu import MovingNu
 from engine.copulas.dynamic.tse_tsui import TseTsui
 from engine.copulas.elliptical import Elliptical
+from engine.copulas.fit import FitOptions
 from engine.copulas.gaussian import GaussianShape
 from engine.copulas.grouped import GroupedT, Groups, MovingGroupedT
 from engine.copulas.joint_t import JointTFamily
@@ -25,7 +25,7 @@ from tests import twins
 
 
 def fit(family, scores, dynamics="dcc", warm=None, **settings):
-    return DYNAMICS[dynamics].fit(FAMILIES[family], scores, Settings(**settings), warm)
+    return DYNAMICS[dynamics].fit(FAMILIES[family], scores, FitOptions(**settings), warm)
 
 
 def path_of(process, size, days, rng):
@@ -93,7 +93,7 @@ def test_many_series_and_few_days_match_the_twin(stocks):
         scores, twins.dcc_correlations(scores, 0.04, 0.9, 6.0), 6.0
     ).sum()
     point = np.array([0.04, 0.9 / (MAX_PERSISTENCE - 0.04), 1 / 6])
-    problem = DYNAMICS["dcc"].problem(FAMILIES["t"], scores, Settings(), "full")
+    problem = DYNAMICS["dcc"].problem(FAMILIES["t"], scores, FitOptions(), "full")
     assert problem.daily(point).sum() == pytest.approx(expected, abs=1e-6)
     assert problem.scored(point, np.empty((3, 50))) == pytest.approx(expected, abs=1e-6)
 

@@ -6,9 +6,9 @@ import pytest
 from scipy import special
 
 import engine
-from engine.copulas.base import Settings
 from engine.copulas.dynamic.compounding import Piece, fit_piece
 from engine.copulas.dynamic.sequential import links_for, validity
+from engine.copulas.fit import FitOptions
 from engine.numerics.orthants import elliptical_orthant
 from tests import twins
 
@@ -58,7 +58,7 @@ def test_a_piece_is_recovered(rng):
                 + 0.05 * twins.unit_diagonal(np.transpose(quantiles) @ quantiles)[0, 1]
                 + 0.9 * rho
             )
-    piece, found = fit_piece(*grades.T, 5, False, Settings(errors=True))
+    piece, found = fit_piece(*grades.T, 5, False, FitOptions(errors=True))
     for name, value in PIECE.params.items():
         assert abs(piece.params[name] - value) < 3.5 * found.errors[name] < 1.5 * max(value, 0.2), (
             name

@@ -8,8 +8,8 @@ from scipy import special, stats
 
 import engine
 from engine.copulas import FAMILIES
-from engine.copulas.base import Settings
 from engine.copulas.clayton import Clayton
+from engine.copulas.fit import FitOptions
 from engine.dependence import constancy, pairwise
 from engine.dependence.groups import block_averages
 from engine.numerics.counting import dominated_share
@@ -22,7 +22,7 @@ from tests.copulas.test_copulas import elliptical
 
 
 def bootstrap(name, tests=tuple(TESTS)):
-    return Bootstrap(FAMILIES[name], Settings(), tuple(tests), 0)
+    return Bootstrap(FAMILIES[name], FitOptions(), tuple(tests), 0)
 
 
 @pytest.mark.parametrize(

@@ -11,10 +11,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from engine.copulas.base import Settings
 from engine.copulas.dynamic.fitting import MEMORY_SHARE, NEWS, memory
 from engine.copulas.dynamic.tse_tsui import TseTsui
 from engine.copulas.estimation import Problem, Solution
+from engine.copulas.fit import FitOptions
 from engine.copulas.student import StudentShape
 from engine.numerics.compiling import Array
 from engine.numerics.coordinates import INVERSE_NU, Coordinate
@@ -93,7 +93,7 @@ class Piece:
 
 
 def fit_piece(
-    u: Array, v: Array, window: int, symmetric: bool, settings: Settings
+    u: Array, v: Array, window: int, symmetric: bool, settings: FitOptions
 ) -> tuple[Piece, Solution]:
     """Over the days after the first `window`, as the correlation only then begins to move."""
     u, v = u.clip(_EDGE, 1 - _EDGE), v.clip(_EDGE, 1 - _EDGE)

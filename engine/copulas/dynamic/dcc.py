@@ -14,12 +14,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import linalg
 
-from engine.copulas.base import CopulaFit, Settings
 from engine.copulas.correlation import second_moments, to_correlation
 from engine.copulas.dynamic.dcc_kernels import add_likelihood
 from engine.copulas.dynamic.fitting import MEMORY_SHARE, NEWS, STARTS, CorrelationDynamics, memory
 from engine.copulas.dynamic.moving import Moving, Recursion, State, checked
 from engine.copulas.elliptical import EllipticalFamily
+from engine.copulas.fit import CopulaFit, FitOptions
 from engine.numerics.compiling import Array, Indices, dense, kernel
 from engine.numerics.coordinates import Coordinate
 from engine.numerics.inference import Scored
@@ -152,7 +152,7 @@ class ScalarDcc(CorrelationDynamics):
     label = "DCC"
     coordinates: tuple[Coordinate, ...] = (NEWS, MEMORY_SHARE)
 
-    def recursion(self, point: Array, shocks: Array, settings: Settings) -> Recursion:
+    def recursion(self, point: Array, shocks: Array, settings: FitOptions) -> Recursion:
         a, share = point.tolist()
         # With no news, b has no effect, and so no meaning.
         return Dcc.scalar(a, memory(share, a) if a else 0.0, second_moments(shocks))
@@ -183,7 +183,7 @@ class AsymmetricDcc(CorrelationDynamics):
         MEMORY_SHARE,
     )
 
-    def recursion(self, point: Array, shocks: Array, settings: Settings) -> Recursion:
+    def recursion(self, point: Array, shocks: Array, settings: FitOptions) -> Recursion:
         a, g, share = point.tolist()
         target, falls = second_moments(shocks), second_moments(np.minimum(shocks, 0))
         # The constant stays positive definite while a + b + g times this is below 1.
@@ -206,7 +206,7 @@ class UntargetedDcc(CorrelationDynamics):
     coordinates = (NEWS, MEMORY_SHARE, Coordinate(0.1, 10.0))
     caveats = ("the data determines b and the ratio of a to h, but hardly a and h themselves",)
 
-    def recursion(self, point: Array, shocks: Array, settings: Settings) -> Recursion:
+    def recursion(self, point: Array, shocks: Array, settings: FitOptions) -> Recursion:
         a, share, ratio = point.tolist()
         b, target = memory(share, a), second_moments(shocks)
         h = ratio * (1 - a - b)
@@ -234,7 +234,7 @@ class BlockDcc(ScalarDcc):
     label = "Block DCC"
 
     def fit_jointly(
-        self, family: EllipticalFamily, scores: Array, settings: Settings, warm: CopulaFit | None
+        self, family: EllipticalFamily, scores: Array, settings: FitOptions, warm: CopulaFit | None
     ) -> CopulaFit:
         pooled = super().fit_jointly(family, scores, settings, warm)
         process, members = pooled.process, settings.members(scores.shape[1])

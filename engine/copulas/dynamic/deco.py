@@ -12,11 +12,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.copulas.base import Settings
 from engine.copulas.correlation import average_correlation
 from engine.copulas.dynamic.fitting import NEWS, CorrelationDynamics
 from engine.copulas.dynamic.moving import Recursion, State, checked
 from engine.copulas.elliptical import Shape
+from engine.copulas.fit import FitOptions
 from engine.copulas.gaussian import GaussianShape
 from engine.numerics.compiling import Array, Indices, dense, kernel
 from engine.numerics.coordinates import MAX_PERSISTENCE, PERSISTENCE_AT_BOUND, Coordinate
@@ -143,7 +143,7 @@ class LinearDeco(CorrelationDynamics):
     def driver(self, shape: Shape) -> Shape:
         return GaussianShape()
 
-    def recursion(self, point: Array, shocks: Array, settings: Settings) -> Recursion:
+    def recursion(self, point: Array, shocks: Array, settings: FitOptions) -> Recursion:
         a, b, level = point.tolist()
         return Deco(
             Smoother(level, a, b if a else 0.0, float(updates(shocks).mean())), shocks.shape[1]
@@ -163,7 +163,7 @@ class LogisticDeco(LinearDeco):
     def driver(self, shape: Shape) -> Shape:
         return shape
 
-    def recursion(self, point: Array, shocks: Array, settings: Settings) -> Recursion:
+    def recursion(self, point: Array, shocks: Array, settings: FitOptions) -> Recursion:
         a, b, level = point.tolist()
         smoother = Smoother(
             2 * float(np.arctanh(level)), a, b if a else 0.0, float(updates(shocks).mean())
@@ -175,7 +175,7 @@ class Equicorrelation(LinearDeco):
     label = "Equicorrelated"
     coordinates = (_LEVEL,)
 
-    def recursion(self, point: Array, shocks: Array, settings: Settings) -> Recursion:
+    def recursion(self, point: Array, shocks: Array, settings: FitOptions) -> Recursion:
         return Deco(Smoother(float(point[0]), 0.0, 0.0, 0.0), shocks.shape[1], moves=False)
 
     def starts(self, scores: Array) -> Sequence[Sequence[float]]:

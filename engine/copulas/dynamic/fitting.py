@@ -8,11 +8,13 @@ from dataclasses import replace
 import numpy as np
 from numpy.polynomial import chebyshev
 
-from engine.copulas.base import FULL_LIKELIHOOD, CopulaFit, Dynamics, Family, Settings
 from engine.copulas.correlation import shrinkage_notes
+from engine.copulas.dynamic.dynamics import Dynamics
 from engine.copulas.dynamic.moving import Moving, Recursion
 from engine.copulas.elliptical import EllipticalFamily, Shape
 from engine.copulas.estimation import Problem, Solution
+from engine.copulas.family import Family
+from engine.copulas.fit import FULL_LIKELIHOOD, CopulaFit, FitOptions
 from engine.copulas.gaussian import GaussianFamily
 from engine.copulas.student import StudentShape
 from engine.numerics.compiling import Array, Indices
@@ -50,7 +52,7 @@ class StagedFamily(Family):
     """A family that takes its correlations from a Gaussian fit, and then estimates the rest."""
 
     @abstractmethod
-    def on_top(self, gaussian: Moving, scores: Array, settings: Settings) -> CopulaFit: ...
+    def on_top(self, gaussian: Moving, scores: Array, settings: FitOptions) -> CopulaFit: ...
 
 
 def pairs_for(estimator: str, size: int) -> Indices:
@@ -66,7 +68,7 @@ class CorrelationDynamics(Dynamics):
     caveats: tuple[str, ...] = ()
 
     @abstractmethod
-    def recursion(self, point: Array, shocks: Array, settings: Settings) -> Recursion: ...
+    def recursion(self, point: Array, shocks: Array, settings: FitOptions) -> Recursion: ...
 
     @abstractmethod
     def starts(self, scores: Array) -> Sequence[Sequence[float]]: ...
@@ -97,7 +99,7 @@ class CorrelationDynamics(Dynamics):
         return menu | ({"two-step": "Two steps: Gaussian correlations, then nu"} if has_nu else {})
 
     def fit(
-        self, family: Family, scores: Array, settings: Settings, warm: CopulaFit | None
+        self, family: Family, scores: Array, settings: FitOptions, warm: CopulaFit | None
     ) -> CopulaFit:
         if isinstance(family, EllipticalFamily) and settings.estimator != "two-step":
             return self.fit_jointly(family, scores, settings, warm)
@@ -115,7 +117,7 @@ class CorrelationDynamics(Dynamics):
         )
 
     def problem(
-        self, family: EllipticalFamily, scores: Array, settings: Settings, estimator: str
+        self, family: EllipticalFamily, scores: Array, settings: FitOptions, estimator: str
     ) -> Problem:
         pairs = pairs_for(estimator, scores.shape[1])
 
@@ -139,7 +141,7 @@ class CorrelationDynamics(Dynamics):
         )
 
     def process(
-        self, family: EllipticalFamily, point: Array, scores: Array, settings: Settings
+        self, family: EllipticalFamily, point: Array, scores: Array, settings: FitOptions
     ) -> Moving:
         own, rest = np.split(point, [len(point) - len(family.coordinates)])
         shape = family.shape(rest.tolist())
@@ -147,7 +149,7 @@ class CorrelationDynamics(Dynamics):
         return Moving(self.recursion(own, driver.quantiles(scores), settings), shape, driver)
 
     def fit_jointly(
-        self, family: EllipticalFamily, scores: Array, settings: Settings, warm: CopulaFit | None
+        self, family: EllipticalFamily, scores: Array, settings: FitOptions, warm: CopulaFit | None
     ) -> CopulaFit:
         possible = self.likelihoods(scores.shape[1])
         estimator = settings.estimator if settings.estimator in possible else possible[0]
@@ -164,7 +166,7 @@ class CorrelationDynamics(Dynamics):
 
 
 def _search(
-    problem: Problem, starts: list[list[float]], shape_size: int, settings: Settings
+    problem: Problem, starts: list[list[float]], shape_size: int, settings: FitOptions
 ) -> Solution:
     optima = [problem.climb(starts[0])]
     if len(starts) > 1:
@@ -196,7 +198,7 @@ def fit_nu(
     recursion: Recursion,
     scores: Array,
     columns: Sequence[int],
-    settings: Settings,
+    settings: FitOptions,
     name: str = "nu",
 ) -> Solution:
     """The t likelihood of these columns with the correlations held. One factorisation of each
@@ -219,7 +221,7 @@ def fit_nu(
     return problem.solve([[1 / nodes.shapes[int(daily.sum(axis=1).argmax())].nu]], settings, 1e-8)
 
 
-def _t_on_top(gaussian: Moving, scores: Array, settings: Settings) -> CopulaFit:
+def _t_on_top(gaussian: Moving, scores: Array, settings: FitOptions) -> CopulaFit:
     found = fit_nu(gaussian.recursion, scores, range(scores.shape[1]), settings)
     fit = found.as_fit(replace(gaussian, shape=StudentShape(float(1 / found.point[0]))))
     return replace(fit, estimator="nu by full likelihood")

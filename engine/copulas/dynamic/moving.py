@@ -7,10 +7,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.copulas.base import Copula, Process
+from engine.copulas.copula import Copula
 from engine.copulas.correlation import cholesky, tau_of_correlation
 from engine.copulas.dynamic.matrix_terms import matrix_terms
 from engine.copulas.elliptical import Elliptical, Shape
+from engine.copulas.process import Process
 from engine.numerics.compiling import Array, Indices
 
 State = tuple[Array, ...]

@@ -12,7 +12,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import special
 
-from engine.copulas.base import Copula, CopulaFit, Dynamics, Family, Process, Settings
+from engine.copulas.copula import Copula
 from engine.copulas.correlation import tau_of_correlation
 from engine.copulas.dynamic.deco import (
     Deco,
@@ -22,9 +22,13 @@ from engine.copulas.dynamic.deco import (
     updates,
     usable,
 )
+from engine.copulas.dynamic.dynamics import Dynamics
 from engine.copulas.dynamic.fitting import ByNu
 from engine.copulas.elliptical import Elliptical
 from engine.copulas.estimation import Problem
+from engine.copulas.family import Family
+from engine.copulas.fit import CopulaFit, FitOptions
+from engine.copulas.process import Process
 from engine.copulas.student import StudentFamily, StudentShape
 from engine.numerics.compiling import Array, Indices
 from engine.numerics.coordinates import MAX_PERSISTENCE, MIN_NU, Coordinate
@@ -151,7 +155,7 @@ class MovingNuDynamics(Dynamics):
         return isinstance(family, StudentFamily)
 
     def fit(
-        self, family: Family, scores: Array, settings: Settings, warm: CopulaFit | None
+        self, family: Family, scores: Array, settings: FitOptions, warm: CopulaFit | None
     ) -> CopulaFit:
         days, linear = _Days(scores), LinearDeco()
         best_nus, own_updates = days.best_nus(), updates(scores)

@@ -14,11 +14,15 @@ import numpy as np
 from scipy import special
 
 from engine.copulas.archimedean import corners
-from engine.copulas.base import Copula, CopulaFit, Dynamics, Family, Probability, Process, Settings
+from engine.copulas.copula import Copula, Probability
 from engine.copulas.correlation import tau_of_correlation
 from engine.copulas.dynamic.compounding import Piece, fit_piece
+from engine.copulas.dynamic.dynamics import Dynamics
 from engine.copulas.dynamic.tse_tsui import window_for
 from engine.copulas.estimation import Solution
+from engine.copulas.family import Family
+from engine.copulas.fit import CopulaFit, FitOptions
+from engine.copulas.process import Process
 from engine.copulas.student import StudentFamily, StudentShape
 from engine.errors import InputError
 from engine.numerics.compiling import Array, Indices, Mask
@@ -225,7 +229,7 @@ def validity(pair: Piece, added: Piece, cells: int = 24) -> tuple[float, float]:
     return float(-boxes[boxes < 0].sum()), float(1 - weights @ below)
 
 
-def _fit_link(job: tuple[Link, Array, Array, int, Settings]) -> tuple[Piece, Solution]:
+def _fit_link(job: tuple[Link, Array, Array, int, FitOptions]) -> tuple[Piece, Solution]:
     link, u, v, window, settings = job
     symmetric = len(link[1]) == 1
     return fit_piece(
@@ -243,7 +247,7 @@ class SequentialDynamics(Dynamics):
         return isinstance(family, StudentFamily)
 
     def fit(
-        self, family: Family, scores: Array, settings: Settings, warm: CopulaFit | None
+        self, family: Family, scores: Array, settings: FitOptions, warm: CopulaFit | None
     ) -> CopulaFit:
         size, window = scores.shape[1], window_for(settings, 2)
         if window > len(scores) // 2:

@@ -11,10 +11,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.copulas.base import Settings
 from engine.copulas.correlation import second_moments, to_correlation
 from engine.copulas.dynamic.fitting import MEMORY_SHARE, NEWS, CorrelationDynamics, memory
 from engine.copulas.dynamic.moving import Recursion, State, checked
+from engine.copulas.fit import FitOptions
 from engine.errors import InputError
 from engine.numerics.compiling import Array, Indices, dense, kernel
 from engine.numerics.coordinates import Coordinate
@@ -58,7 +58,7 @@ def _pair_paths(
     return out
 
 
-def window_for(settings: Settings, size: int) -> int:
+def window_for(settings: FitOptions, size: int) -> int:
     window = settings.memory or max(size, DEFAULT_WINDOW)
     if not size <= window <= 2000:
         raise InputError(
@@ -138,7 +138,7 @@ class TseTsuiDynamics(CorrelationDynamics):
             math.comb(size, 2) if size <= MAX_SERIES_FREE_TARGET else 0
         )
 
-    def recursion(self, point: Array, shocks: Array, settings: Settings) -> Recursion:
+    def recursion(self, point: Array, shocks: Array, settings: FitOptions) -> Recursion:
         a, share = point[:2].tolist()
         size = shocks.shape[1]
         target = (

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine import checks
-from engine.copulas.base import CopulaFit
 from engine.copulas.dynamic.sequential import NO_SCENARIOS
+from engine.copulas.fit import CopulaFit
 from engine.errors import InputError
 from engine.margins.fitting import MarginChoice, fit_margin, refit_margins
 from engine.margins.margin import Margin, MarginPath

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import optimize, special
 
-from engine.copulas.base import Copula
+from engine.copulas.copula import Copula
 from engine.numerics.compiling import Array
 
 

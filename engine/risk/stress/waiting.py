@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from engine.copulas.base import Copula, Probability
+from engine.copulas.copula import Copula, Probability
 from engine.errors import InputError, require_known
 from engine.limits import require_between
 from engine.model import Fit, generator

@@ -1,0 +1,75 @@
+"""What a copula with fixed parameters provides.
+
+Observations come and go as normal scores, [day, series]; see `engine.numerics.student`.
+Thresholds, which people choose, are plain grades between 0 and 1.
+"""
+
+from abc import ABC, abstractmethod
+from typing import ClassVar, NamedTuple
+
+import numpy as np
+
+from engine.numerics.compiling import Array, Mask
+
+
+class Probability(NamedTuple):
+    value: Array
+    error: Array
+    """A bound on the numerical error: three standard errors where the value is sampled."""
+
+
+class Copula(ABC):
+    """One joint distribution of grades, with fixed parameters."""
+
+    dimension: int
+    simulated: ClassVar[bool] = False
+    """Whether probabilities and most pair measures come from draws, and so are rough."""
+
+    @property
+    @abstractmethod
+    def params(self) -> dict[str, float]:
+        """The scalar parameters; a correlation matrix is not among them."""
+
+    @property
+    def parameter_count(self) -> int:
+        return len(self.params)
+
+    @abstractmethod
+    def logpdf(self, scores: Array) -> Array: ...
+
+    @abstractmethod
+    def simulate(self, count: int, rng: np.random.Generator) -> Array: ...
+
+    @abstractmethod
+    def orthant(self, grades: Array, above: Mask) -> Probability:
+        """For each row, the chance that all series are below their grades, or `above` if marked."""
+
+    @abstractmethod
+    def tau(self) -> Array:
+        """Kendall's tau of each pair."""
+
+    @abstractmethod
+    def tail_dependence(self) -> tuple[Array, Array]:
+        """Each pair's lower and upper tail coefficients."""
+
+    @abstractmethod
+    def rosenblatt(self, scores: Array) -> Array:
+        """Each series' grade given those before it. Under the copula, these are independent."""
+
+    def rough(self) -> "Copula":
+        """The same copula, for orthants that need a percent's precision and no more."""
+        return self
+
+    def quick_orthant(self, grades: Array, above: Mask) -> Array | None:
+        """`orthant` for thousands of rows, to about 1e-5; None where only simulation will do."""
+        return None
+
+    def radii(self, scores: Array) -> Array | None:
+        """For an elliptical copula, the grade of each day's distance from the centre."""
+        return None
+
+    def cdf(self, grades: Array) -> Array:
+        return self.orthant(np.atleast_2d(grades), np.zeros(self.dimension, bool)).value
+
+    def _off_diagonal(self, value: Array | float) -> Array:
+        return np.where(np.eye(self.dimension, dtype=bool), 1.0, value)

@@ -1,0 +1,45 @@
+"""A way for a copula to move, as the menus list it."""
+
+from abc import ABC, abstractmethod
+
+from engine.copulas.family import AUTOMATIC, Family
+from engine.copulas.fit import CopulaFit, FitOptions
+from engine.limits import MAX_SERIES_MODELLED
+from engine.numerics.compiling import Array
+
+
+class Dynamics(ABC):
+    """A menu entry: a way for a copula to move, and how it is estimated."""
+
+    label: str
+    max_series = MAX_SERIES_MODELLED
+    has_memory = False
+    """Whether `FitOptions.memory` applies."""
+    draws_scenarios = True
+
+    @abstractmethod
+    def supports(self, family: Family) -> bool: ...
+
+    def estimators(self, family: Family) -> dict[str, str]:
+        return AUTOMATIC
+
+    @abstractmethod
+    def fit(
+        self, family: Family, scores: Array, settings: FitOptions, warm: CopulaFit | None
+    ) -> CopulaFit:
+        """`warm` is a fit of the same model to a nearby window. It may only save time."""
+
+
+class NoDynamics(Dynamics):
+    label = "Static"
+
+    def supports(self, family: Family) -> bool:
+        return True
+
+    def estimators(self, family: Family) -> dict[str, str]:
+        return family.estimators
+
+    def fit(
+        self, family: Family, scores: Array, settings: FitOptions, warm: CopulaFit | None
+    ) -> CopulaFit:
+        return family.fit(scores, settings)

@@ -1,0 +1,36 @@
+"""A kind of copula, as the menus list it."""
+
+from abc import ABC, abstractmethod
+
+from engine.copulas.copula import Copula
+from engine.copulas.fit import PLAIN, CopulaFit, FitOptions
+from engine.limits import MAX_SERIES_MODELLED
+from engine.numerics.compiling import Array
+
+AUTOMATIC = {"auto": "Maximum likelihood"}
+
+
+class Family(ABC):
+    """A menu entry: a kind of copula, and how its static form is estimated."""
+
+    label: str
+    summary: str
+    """What it says about joint extremes, in a sentence."""
+
+    @property
+    def max_series(self) -> int:
+        return MAX_SERIES_MODELLED
+
+    @property
+    def estimators(self) -> dict[str, str]:
+        return AUTOMATIC
+
+    @abstractmethod
+    def fit(self, scores: Array, settings: FitOptions = PLAIN) -> CopulaFit: ...
+
+
+class PairAtTau(ABC):
+    """A family whose pair copula can be set from Kendall's tau, for the classroom."""
+
+    @abstractmethod
+    def at_tau(self, tau: float, nu: float) -> Copula: ...
