@@ -2,10 +2,10 @@
 
 import streamlit as st
 
-from engine.views import overview, tau
+from engine.study.portfolio import PortfolioSettings
+from engine.views import kendall_tau, risk, stress, tail_dependence
 from pages import shell
 from pages.shell import examples
-from pages.shell.portfolios import current_portfolio
 from pages.shell.sidebar import SCRIPTS
 from pages.shell.text import literal
 
@@ -16,10 +16,19 @@ with shell.page("Overview") as page:
         "out each market's own volatility, fits a copula to what they still have in common, and "
         "shows what that means for joint crashes and value at risk."
     )
-    page.show([tau.level_finding(study)])
+    tau = study.kendall_tau()
+    page.show([kendall_tau.level_finding(tau)])
     cards = st.container()  # Filled after the chart, which is ready sooner.
-    page.show([tau.average_chart(study, extremes=False)])
-    headlines = overview.headlines(study, current_portfolio(study.panel))
+    page.show([kendall_tau.average_chart(tau, extremes=False)])
+    joint_fall = study.stress(stress_series=page.panel.names[:3], compare=["gaussian", "t"])
+    headlines = {
+        "Kendall's tau": kendall_tau.pairs_finding(tau.pairs),
+        "Tail dependence": tail_dependence.finding(study.tail_dependence()),
+        "Stress test": stress.finding(joint_fall),
+    }
+    if page.model.motion.draws_scenarios:
+        today = study.risk(page.settings(PortfolioSettings))
+        headlines["Portfolio"] = risk.finding(today, contributors=False)
     for column, (title, finding) in zip(
         cards.columns(len(headlines), border=True), headlines.items(), strict=True
     ):
@@ -31,7 +40,7 @@ with shell.page("Overview") as page:
         )
         column.markdown(literal(finding.text))
     examples.offer()
-    st.caption(literal(f"{study.panel.dataset.title}. {study.panel.dataset.description}"))
+    st.caption(literal(f"{page.data.title}. {page.data.dataset.description}"))
     with st.container(horizontal=True):
         st.page_link(
             SCRIPTS["Data"],

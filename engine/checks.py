@@ -5,31 +5,47 @@ import pandas as pd
 
 from engine import limits
 from engine.errors import InputError, listing, when
-from engine.numerics.compiling import Array
+from engine.numerics.compiling import Array, Mask
 
 # Beyond this, a correlation matrix has no usable inverse in double precision.
 _SINGULAR = 1e-9
 
 
-def finite_values(returns: pd.DataFrame) -> Array:
-    if not isinstance(returns, pd.DataFrame):
-        raise InputError("Returns must be a pandas DataFrame with one column for each series.")
-    if returns.columns.has_duplicates:
-        repeated = returns.columns[returns.columns.duplicated()].unique()
-        raise InputError(f"More than one series is named {listing(repeated)}. Rename one.")
-    text = [
-        name for name, kind in returns.dtypes.items() if not pd.api.types.is_numeric_dtype(kind)
-    ]
-    if text:
-        raise InputError(f"{listing(text)} must hold numbers. Dates belong in the index.")
-    if isinstance(returns.index, pd.DatetimeIndex) and not returns.index.is_monotonic_increasing:
-        raise InputError("The dates must run from oldest to newest. Sort them first.")
-    values: Array = returns.to_numpy(float, na_value=np.nan)
-    rows, columns = np.nonzero(~np.isfinite(values))
-    if rows.size:
+def _numbers(table: pd.DataFrame, argument: str) -> Array:
+    if table.columns.has_duplicates:
+        repeated = table.columns[table.columns.duplicated()].unique()
         raise InputError(
-            f"{returns.columns[columns[0]]} has a missing or infinite return on "
-            f"{when(returns.index[rows[0]])}. Align the prices before taking returns."
+            f"More than one series in {argument} is named {listing(repeated)}. Rename one."
+        )
+    text = [name for name, kind in table.dtypes.items() if not pd.api.types.is_numeric_dtype(kind)]
+    if text:
+        raise InputError(
+            f"In {argument}, {listing(text)} must hold numbers. Dates belong in the index."
+        )
+    values: Array = table.to_numpy(float, na_value=np.nan)
+    return values
+
+
+def _first_place(table: pd.DataFrame, marked: Mask) -> tuple[str, str]:
+    row, column = np.argwhere(marked)[0]
+    return table.columns[column], when(table.index[row])
+
+
+def numbers_or_gaps(table: pd.DataFrame, argument: str) -> Array:
+    values = _numbers(table, argument)
+    if np.isinf(values).any():
+        name, day = _first_place(table, np.isinf(values))
+        raise InputError(f"In {argument}, {name} is infinite on {day}.")
+    return values
+
+
+def finite_values(returns: pd.DataFrame, argument: str = "returns") -> Array:
+    values = _numbers(returns, argument)
+    if not np.isfinite(values).all():
+        name, day = _first_place(returns, ~np.isfinite(values))
+        raise InputError(
+            f"In {argument}, {name} has a missing or infinite return on {day}. Align the prices "
+            "before taking returns, and drop the first row."
         )
     return values
 

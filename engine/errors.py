@@ -1,7 +1,8 @@
-"""The one exception that users are meant to read."""
+"""The exceptions that users are meant to read."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
+from numbers import Integral
 from typing import TypeVar
 
 T = TypeVar("T")
@@ -9,6 +10,14 @@ T = TypeVar("T")
 
 class InputError(ValueError):
     """The data or a choice cannot be used. The message names the cause and the way out."""
+
+
+class SettingError(InputError):
+    """One setting is at fault, so a page can offer its default."""
+
+    def __init__(self, message: str, name: str = "") -> None:
+        super().__init__(message)
+        self.name = name
 
 
 def look_up(registry: Mapping[str, T], name: str, what: str) -> T:
@@ -27,7 +36,9 @@ def listing(names: Iterable[object], most: int = 6) -> str:
 
 def when(label: object) -> str:
     """A row's date, or its number in a table that has no dates."""
-    return f"{label:%Y-%m-%d}" if isinstance(label, date) else f"row {label}"
+    if isinstance(label, date):
+        return f"{label:%Y-%m-%d}"
+    return f"row {label}" if isinstance(label, Integral) else str(label)
 
 
 def require_known(names: Sequence[str], known: list[str]) -> None:

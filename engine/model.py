@@ -1,6 +1,6 @@
 """Margins and a copula together: fit, filter, forecast, simulate."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -9,35 +9,74 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from engine import checks, limits
+from engine import arguments, checks, limits
 from engine.copulas import FAMILIES
 from engine.copulas.copula import Copula
 from engine.copulas.fit import CopulaFit, FitOptions
-from engine.errors import InputError, listing
+from engine.data import frames
+from engine.errors import InputError, SettingError, listing
 from engine.margins.fitting import MarginChoice, fit_margin
 from engine.margins.margin import Margin, MarginPath
 from engine.numerics.compiling import Array, dense, stacked
 from engine.runtime.parallel import Progress, run_all, shared_pool, single_threaded_blas
+from engine.settings import kinds
 from engine.specification import Model
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Forecast:
-    """The period after the last return."""
+    """The period after the last return.
+
+    Attributes
+    ----------
+    mean, volatility : Series
+        Of each series' log return, in percent a period.
+    kendall_tau : DataFrame
+        Of each pair.
+    """
 
     mean: pd.Series
     volatility: pd.Series
     kendall_tau: pd.DataFrame
 
+    def __repr__(self) -> str:
+        return (
+            f"<Forecast: {len(self.mean)} series, volatility {self.volatility.min():.3g}% to "
+            f"{self.volatility.max():.3g}%>"
+        )
 
-@dataclass(frozen=True, eq=False)
+
+@dataclass(frozen=True, eq=False, repr=False)
 class Fit:
-    """A fitted model, run over `returns`. Its estimates belong to the fitted sample."""
+    """A fitted model, run over `returns`. Its estimates belong to the fitted sample.
+
+    Attributes
+    ----------
+    returns : DataFrame
+        Percent log returns, oldest first.
+    margins : dict
+        By series; each has `params`, `loglik` and `converged`.
+    copula
+        Has `params`, `loglik`, `converged` and `notes`.
+    grades, volatility : DataFrame
+        By date and series: from 0 to 1, and in percent a period.
+    warnings : tuple of str
+        Doubts about the unit of the returns.
+    """
 
     model: Model
     returns: pd.DataFrame
     margins: dict[str, Margin]
     copula: CopulaFit
+    warnings: tuple[str, ...] = ()
+
+    def __repr__(self) -> str:
+        converged = self.copula.converged and all(own.converged for own in self.margins.values())
+        return (
+            f"<Fit: {self.model.copula_label} copula, {len(self.margins)} series, "
+            f"{len(self.returns):,} returns, log-likelihood {self.loglik:,.1f}"
+            f"{'' if converged else ', not converged'}>"
+        )
 
     @property
     def loglik(self) -> float:
@@ -68,25 +107,43 @@ class Fit:
         return self.by_pair(self.copula_on(self.row_of(date)).tau())
 
     def row_of(self, date: object) -> int:
-        index = self.returns.index
         if date is None:
-            return len(index) - 1
-        label = pd.Timestamp(str(date)) if isinstance(index, pd.DatetimeIndex) else date
-        row = int(np.count_nonzero(index <= label)) - 1
-        if row < 0:
-            raise InputError(f"{date} is before the first return.")
-        return row
+            return len(self.returns) - 1
+        dates = frames.dates_of(self.returns.index, "returns")
+        try:
+            reached = (
+                self.returns.index <= date
+                if dates is None
+                else dates <= self._last_moment(frames.day_of(date, "date"))
+            )
+        except TypeError:
+            raise SettingError(
+                f"The returns have no dates, so the date '{date}' cannot apply.", "date"
+            ) from None
+        if not reached.any():
+            raise SettingError(f"The date {date} is before the first return.", "date")
+        return int(np.count_nonzero(reached)) - 1
+
+    def _last_moment(self, day: pd.Timestamp) -> pd.Timestamp:
+        """A date inside a period means that period."""
+        index = self.returns.index
+        return day.to_period(index.freq).end_time if isinstance(index, pd.PeriodIndex) else day
 
     def filter(self, new_returns: pd.DataFrame) -> "Fit":
-        """Carry the model over later returns with its parameters fixed."""
-        checks.finite_values(new_returns)
+        """Carry the model over later percent log returns, with its parameters fixed."""
+        new_returns = frames.oldest_first(new_returns, "new_returns")
+        checks.finite_values(new_returns, "new_returns")
         missing = self.returns.columns.difference(new_returns.columns)
         if len(missing):
-            raise InputError(f"The new returns lack {listing(missing)}.")
-        dated = isinstance(self.returns.index, pd.DatetimeIndex)
+            raise InputError(f"The new_returns lack {listing(missing)}.")
         joined = pd.concat([self.returns, new_returns[self.returns.columns]])
-        if dated and not (isinstance(joined.index, pd.DatetimeIndex) and _ascends(joined.index)):
-            raise InputError("The new returns must all be dated after the last one already seen.")
+        if frames.dates_of(self.returns.index, "returns") is not None:
+            dates = frames.dates_of(joined.index, "new_returns")
+            if dates is None or not (dates.is_monotonic_increasing and dates.is_unique):
+                raise InputError(
+                    "The new_returns must all be dated after the last return already seen, with "
+                    "the same kind of index."
+                )
         return replace(self, returns=joined)
 
     def forecast(self) -> Forecast:
@@ -99,6 +156,7 @@ class Fit:
 
     def simulate(self, draws: int, *, horizon: int = 1, seed: int = 0) -> pd.DataFrame:
         """Percent log returns over the next `horizon` periods, indexed by (draw, period)."""
+        draws, horizon, seed = _whole(draws=draws, horizon=horizon, seed=seed)
         paths = self.simulate_paths(draws, horizon, seed)
         index = pd.MultiIndex.from_product(
             [range(draws), range(1, horizon + 1)], names=["draw", "period"]
@@ -127,8 +185,14 @@ class Fit:
         return pd.DataFrame(values, self.returns.index, self.returns.columns)
 
 
-def _ascends(index: pd.Index) -> bool:
-    return index.is_monotonic_increasing and index.is_unique
+def _whole(**given: object) -> Iterator[int]:
+    for name, value in given.items():
+        try:
+            yield kinds.converted(int, value)
+        except TypeError:
+            raise InputError(
+                f"The argument {name} must be a whole number, not {value!r}."
+            ) from None
 
 
 def generator(seed: int, *stream: int) -> np.random.Generator:
@@ -178,14 +242,31 @@ def fit(
     returns: pd.DataFrame,
     model: Model | None = None,
     *,
-    groups: Mapping[str, str] | None = None,
+    groups: Mapping[str, str] | pd.Series | None = None,
     executor: Executor | None = None,
     progress: Progress | None = None,
 ) -> Fit:
-    """Fit the margins, then the copula on their grades. `returns` are percent log returns."""
-    model, values = model or Model(), checks.finite_values(returns)
+    """Fit the margins, then the copula on their grades. No cache is touched.
+
+    Parameters
+    ----------
+    returns : DataFrame
+        Percent log returns without gaps, a column for each series. Dated rows may come in any order.
+    model : Model
+        By default `Model()`.
+    groups : dict or Series
+        Each series' group, for the grouped and block models.
+    executor : concurrent.futures.Executor
+        By default a thread for each core.
+    progress : callable
+        Called with the tasks done and the tasks in all.
+    """
+    returns, doubts = arguments.percent_returns(returns)
+    model = arguments.model_or_default(model)
+    arguments.require_runtime(executor, progress)
     names = list(returns.columns)
-    settings = model.settings(names, groups)
+    options = model.settings(names, arguments.by_series(groups, "groups", str))
     margins = fit_margins(returns, model.margins_for(names), executor or shared_pool(), progress)
-    copula = fit_copula(scores_of(filter_margins(margins, values)), model, settings)
-    return Fit(model, returns.astype(float), dict(zip(names, margins, strict=True)), copula)
+    scores = scores_of(filter_margins(margins, returns.to_numpy()))
+    copula = fit_copula(scores, model, options)
+    return Fit(model, returns, dict(zip(names, margins, strict=True)), copula, doubts)

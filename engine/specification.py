@@ -1,40 +1,98 @@
 """What to fit."""
 
+import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 from engine.copulas import DYNAMICS, FAMILIES, dynamics_for
 from engine.copulas.dynamic.dynamics import Dynamics
+from engine.copulas.dynamic.tse_tsui import DEFAULT_WINDOW
 from engine.copulas.family import Family
 from engine.copulas.fit import FitOptions
 from engine.copulas.joint_t import JointTFamily
 from engine.errors import InputError, listing, look_up, require_known
 from engine.margins.fitting import MENUS, MarginChoice
+from engine.numerics.criteria import CRITERIA
+from engine.settings import Settings, declared, labels, setting
+from engine.settings.manual import with_parameters
+
+
+@dataclass(frozen=True)
+class Simulation(Settings, section="seed"):
+    seed: int = setting(
+        0, "Seed", "The same seed gives the same simulated numbers.", bounds=(0, math.inf)
+    )
 
 
 @dataclass(frozen=True, kw_only=True)
-class Model:
-    mean: str = "constant"
-    volatility: str = "gjr"
-    innovations: str = "t"
-    copula: str = "t"
-    dynamics: str = ""
-    """Left out, DCC where the copula allows it, and else static."""
-    estimator: str = "auto"
-    criterion: str = "aic"
-    """By which the parts of a margin that are 'auto' are chosen."""
-    memory: int = 0
-    """The Tse-Tsui window; 0 for the default."""
-    overrides: Mapping[str, Mapping[str, str]] = field(default_factory=dict, hash=False)
-    """For single series, other parts of the margin: {"AAPL": {"volatility": "egarch"}}."""
+class Model(Settings, section="model"):
+    """A margin for each series (mean, volatility and innovations), and a copula that joins them."""
+
+    mean: str = setting(
+        "constant",
+        "Mean",
+        "What return to expect, given the returns so far.",
+        offered=MENUS["mean"],
+    )
+    volatility: str = setting(
+        "gjr",
+        "Volatility",
+        "How the size of moves changes. All but GARCH let falls raise it more than rises do.",
+        offered=MENUS["volatility"],
+    )
+    innovations: str = setting(
+        "t",
+        "Innovations",
+        "The distribution of a return once mean and volatility are taken out.",
+        offered=MENUS["innovations"],
+    )
+    copula: str = setting(
+        "t", "Copula", "How the series' grades depend on each other.", offered=labels(FAMILIES)
+    )
+    dynamics: str = setting(
+        "",
+        "Dynamics",
+        "Whether that dependence moves through time. Left out, it is DCC where the copula allows.",
+        offered=labels(DYNAMICS),
+    )
+    estimator: str = setting(
+        "auto",
+        "Estimator",
+        "A composite likelihood looks at pairs only, and stays fast for hundreds of series.",
+        offered={
+            name: label
+            for dynamics in DYNAMICS.values()
+            for family in filter(dynamics.supports, FAMILIES.values())
+            for name, label in dynamics.estimators(family).items()
+        },
+    )
+    criterion: str = setting(
+        "aic",
+        "Criterion",
+        "How 'Best per series' (auto) weighs fit against the number of parameters. BIC is strictest.",
+        offered=CRITERIA,
+    )
+    memory: int = setting(
+        0,
+        "Memory (0: automatic)",
+        f"How many recent periods set the Tse-Tsui correlation. 0 is {DEFAULT_WINDOW}, or the number "
+        "of series if more.",
+        bounds=(0, 2000),
+    )
+    overrides: Mapping[str, Mapping[str, str]] = setting(
+        {},
+        "Exceptions",
+        'For single series, other parts of the margin: {"AAPL": {"volatility": "egarch"}}.',
+    )
 
     def __post_init__(self) -> None:
+        given = self.overrides
+        super().__post_init__()
         object.__setattr__(self, "mean", self.margin.mean)
-        object.__setattr__(
-            self, "overrides", {name: dict(own) for name, own in self.overrides.items()}
-        )
+        # By the labels as they came, which in a DataFrame need not be text.
+        object.__setattr__(self, "overrides", {name: dict(own) for name, own in given.items()})
         for name, own in self.overrides.items():
             for part in own:
                 look_up(MENUS, part, "part of a margin")
@@ -99,6 +157,9 @@ class Model:
             )
         own_groups = tuple(groups.get(name, "Other") for name in names) if groups else ()
         return FitOptions(tuple(names), own_groups, self.estimator, self.memory, **others)
+
+
+Model.__doc__ = with_parameters(Model.__doc__, declared(Model))
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,16 +1,16 @@
 """How the series depend on each other."""
 
-from engine.views import copula, copula_detail
+from engine.study.margins import FitSettings
+from engine.views import fit
 from pages import shell
 from pages.shell import controls, models
 
 with shell.page(
     "Copula", "Copulas", "Dynamic correlation", "Grouped t", "Sequential compounding"
 ) as page:
-    study = page.study
     with controls.row():
-        models.pick_copula(study.model, len(study.panel.names))
-    page.show(copula.describe(study))
-    page.show(copula_detail.describe(study))
-    if controls.toggle("Standard errors", "copula_errors"):
-        page.show(copula_detail.errors(study))
+        models.pick_copula(page.model, len(page.panel.names))
+    result = page.study.fit(page.settings(FitSettings))
+    page.show(fit.copula(result))
+    page.controls(FitSettings)
+    page.show(fit.errors(result))

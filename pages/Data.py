@@ -2,13 +2,16 @@
 
 import streamlit as st
 
-from engine.data.quality import strongest_lead
-from engine.views import data, diagnostics
+from engine.study.diagnostics import Inspection
+from engine.views import data, diagnostics, summary
+from engine.views.blocks import Caution
 from pages import shell
 from pages.shell import controls
 from pages.shell.data_controls import pick_data, pick_groups
 
-VIEWS = data.VIEWS | {
+VIEWS = {
+    "prices": "Prices",
+    "returns": "Returns",
     "reading": "As read",
     "calendar": "Calendar",
     "diagnostics": "Diagnostics",
@@ -16,26 +19,27 @@ VIEWS = data.VIEWS | {
 }
 
 with shell.page("Data", "Returns", "Return diagnostics") as page:
-    study, panel = page.study, page.study.panel
     pick_data()
     with st.container():
-        page.show(data.describe(panel))
-        if strongest_lead(panel):
+        result = page.study.summary()
+        page.show([*summary.finding(result), *map(Caution, result.warnings)])
+        if result.lead:
             st.button(
                 "Use weekly returns",
                 on_click=controls.choices().update,
                 kwargs={"frequency": "weekly"},
             )
     view = controls.switch("Show", "data_view", VIEWS, label_visibility="collapsed")
-    if view in data.VIEWS:
-        page.show(data.describe_paths(panel, view))
+    if view in ("prices", "returns"):
+        page.show(summary.paths(result, as_returns=view == "returns"))
     elif view == "reading":
-        page.show(data.describe_reading(panel.dataset))
+        page.show(data.reading(page.as_read()))
     elif view == "calendar":
-        page.show(data.describe_calendar(panel))
+        page.show(summary.calendar(result))
     elif view == "groups":
-        pick_groups(panel)
+        pick_groups(page.panel)
     else:
-        page.show(diagnostics.describe(study))
-        name = controls.select("Series", "inspected", panel.names, width=240)
-        page.show(diagnostics.describe_series(study, name))
+        tested = page.study.diagnostics(page.settings(Inspection))
+        page.show(diagnostics.tests(tested))
+        page.controls(Inspection)
+        page.show(diagnostics.one_series(tested))

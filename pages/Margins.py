@@ -1,5 +1,6 @@
 """Each series on its own: mean, volatility and innovations."""
 
+from engine.study.diagnostics import Inspection
 from engine.views import margin_checks, margins
 from pages import shell
 from pages.shell import controls, models
@@ -12,22 +13,24 @@ VIEWS = {
 }
 
 with shell.page("Margins", "Margins", "Choosing and checking margins") as page:
-    study, names = page.study, page.study.panel.names
+    names = page.panel.names
+    view = controls.chosen("margins_view", VIEWS)
     with controls.row():
-        models.pick_margins(study.model, names)
-    with page.section():
-        page.show(margins.describe(study))
+        models.pick_margins(page.model, names)
+    result = page.study.margins(errors=view == "errors")
+    page.show([margins.finding(result)])
     with controls.row():
-        view = controls.switch("Show", "margins_view", VIEWS)
+        controls.switch("Show", "margins_view", VIEWS)
         if view == "volatility":
             shown = controls.several("Series", "margins_shown", names, names[:3])
         elif view != "errors":
-            name = controls.select("Series", "inspected", names, width=240)
-    if view == "volatility":
-        page.show(margins.describe_parameters(study, shown))
+            inspection = page.controls(Inspection)
+    if view == "volatility" and shown:
+        page.show([margins.volatility_chart(result, shown)])
+    if view in ("volatility", "errors"):
+        page.show(margins.parameters(result))
     elif view == "checks":
-        page.show(margin_checks.describe_series(study, name) + margin_checks.describe_tests(study))
-    elif view == "errors":
-        page.show(margins.describe_parameters(study, []) + margin_checks.errors(study))
+        checks = page.study.margin_checks(inspection)
+        page.show(margin_checks.one_series(checks) + margin_checks.tests(checks))
     else:
-        page.show(margin_checks.describe_search(study, name))
+        page.show(margin_checks.candidates(page.study.margin_checks(inspection)))

@@ -1,63 +1,73 @@
 """A report to hand out, and the analysis to keep."""
 
+from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import replace
 from functools import partial
 
 import streamlit as st
 
 from engine.errors import InputError
-from engine.export import export
-from engine.export.dossier import SECTIONS, Dossier
-from engine.export.settings import Contents
-from engine.study import unmonitored
-from engine.views import tau, words
+from engine.export.html import to_html
+from engine.export.workbook import to_workbook
+from engine.library.questions import QUESTIONS
+from engine.study.kendall_tau import kendall_tau
+from engine.study.report import Report, ReportSettings
+from engine.views import words
 from engine.views.blocks import Finding
+from engine.views.kendall_tau import average_chart
+from engine.views.report import data_caution
 from pages import shell
-from pages.shell import controls, display, keeping, portfolios
+from pages.shell import controls, display, saving
 from pages.shell.text import literal
 
+
+def offer(label: str, build: Callable[[Report], bytes], report: Report, ending: str) -> None:
+    st.download_button(
+        label,
+        partial(build, report),
+        f"{display.file_stem(report.title) or 'report'}.{ending}",
+        on_click="ignore",
+        icon=":material/download:",
+        type="primary" if ending == "html" else "secondary",
+    )
+
+
 with shell.page("Report") as page:
-    study = page.study
-    with controls.row():
-        title = controls.text("Title", "title", Contents.title, max_chars=120, width=300)
-        controls.several(
-            "Sections",
-            "sections",
-            {name: own[0] for name, own in SECTIONS.items()},
-            Contents.sections,
-        )
-    dossier = Dossier(study, keeping.resolved(study))
-    downloads, summary = controls.row(), st.container()
-    with page.section("The same numbers tomorrow"):
-        keeping.save_and_open(study)
-    with summary:
+    body = st.container()
+    st.subheader("The same numbers tomorrow", anchor=False)
+    to_save, to_open = st.columns(2)
+    with to_open:
+        saving.offer_to_open()
+    with body, page.section():
+        page.controls(ReportSettings)
+        downloads = st.container()
+        settings = [page.settings(group) for group in QUESTIONS["report"].groups]
+        # Downloads are built on another thread.
+        quiet = page.quiet_study.report(*settings)
+        with to_save:
+            saving.offer_to_save(quiet, page.data)
+        finished = True
         with suppress(InputError):  # The findings say why there is no backtest.
-            if (
-                portfolios.run_backtests(
-                    study, dossier.forecasters, dossier.portfolio, dossier.plan
-                )
-                is None
-            ):
-                st.stop()
-        page.show([Finding(f"{title}: {words.span(study.panel)}. These findings open the report.")])
-        for question, answer in dossier.findings().items():
-            st.markdown(f"**{literal(question)}** {literal(answer)}")
-        page.show([*dossier.cautions(), tau.average_chart(study, extremes=False)])
-    # A download is built on another thread, which must not draw on the page.
-    quiet = Dossier(replace(study, monitor=unmonitored), dossier.choices)
-    with downloads:
-        for label, build, ending in (
-            ("Report (HTML)", export.to_html, "html"),
-            ("All tables (Excel)", export.to_workbook, "xlsx"),
-        ):
-            name = f"{display.file_stem(title) or 'report'}.{ending}"
-            st.download_button(
-                label,
-                partial(build, quiet),
-                name,
-                on_click="ignore",
-                icon=":material/download:",
-                type="primary" if ending == "html" else "secondary",
+            finished = bool(
+                page.in_background(lambda own: own.report(*settings).backtest, settings[1:])
             )
-        st.caption("Each takes a few seconds to build. For a PDF, open the report and print it.")
+        if finished:
+            report = page.study.report(*settings)
+            page.show(
+                [
+                    Finding(
+                        f"{report.title}: {words.span(page.panel)}. These findings open the report."
+                    )
+                ]
+            )
+            for question, answer in report.findings.items():
+                st.markdown(f"**{literal(question)}** {literal(answer)}")
+            with downloads, controls.row():
+                offer("Report (HTML)", to_html, quiet, "html")
+                offer("All tables (Excel)", to_workbook, quiet, "xlsx")
+                st.caption(
+                    "Each takes a few seconds to build. For a PDF, open the report and print it."
+                )
+            page.show(
+                [*data_caution(report), average_chart(report.answer(kendall_tau), extremes=False)]
+            )

@@ -2,42 +2,34 @@
 
 import streamlit as st
 
-from engine.views import consequences, stress
+from engine.study.diversification import CushionSettings
+from engine.study.portfolio import PortfolioSettings
+from engine.study.stress import StressSettings
+from engine.study.waiting_curves import CurveSettings
+from engine.views import diversification, stress, stress_loss, waiting_curves
 from pages import shell
-from pages.shell import controls, scenarios
-from pages.shell.portfolios import current_portfolio
+from pages.shell import controls
 
 VIEWS = {"loss": "What it costs", "diversification": "Does one holding cushion the others?"}
 
 with shell.page("Stress test", "Waiting times") as page:
-    test = scenarios.pick_test(page.study)
-    whole = test.basis(page.study)
-    comparison = test.comparison(whole)
-    names = list(comparison.scenario.names)
-    answer, *details = stress.describe(comparison)
-    page.show([answer])
-    chart = st.container()
-    with controls.row():
-        moving = controls.select(
-            "In the chart, deepen",
-            "stress_moving",
-            {"": "All thresholds"} | {n: n for n in names},
-            width=220,
-        )
-        bands = controls.toggle("95% bands", "bands", default=True)
-    page.show(details)
+    study = page.study
+    settings = page.controls(StressSettings)
+    result = study.stress(settings)
+    page.show([stress.finding(result)])
+    chart = st.container()  # Filled after the tables, which are ready sooner.
+    curves = page.controls(CurveSettings)
+    page.show(stress.tables(result))
     with chart:
-        page.show(stress.waiting_curves(comparison, moving or None, bands))
+        page.show(waiting_curves.describe(study.waiting_curves(settings, curves)))
     with page.section("Consequences"):
         with controls.row():
             view = controls.switch("Show", "stress_view", VIEWS, label_visibility="collapsed")
             if view == "diversification":
-                holding = controls.select("Holding", "cushion", names, names[-1], width=220)
+                cushion = page.controls(CushionSettings)
         if view == "loss":
-            page.show(consequences.describe_loss(whole, comparison, current_portfolio(whole.panel)))
-        else:
             page.show(
-                consequences.describe_diversification(
-                    comparison.study, comparison.families, holding
-                )
+                stress_loss.describe(study.stress_loss(settings, page.settings(PortfolioSettings)))
             )
+        else:
+            page.show(diversification.describe(study.diversification(settings, cushion)))

@@ -5,10 +5,10 @@ import shlex
 from pathlib import Path
 
 import pytest
+from engine.export.settings import FIELDS
 
 from engine.cli import main
 from engine.copulas import DYNAMICS, FAMILIES
-from engine.export.settings import FIELDS
 from engine.margins.innovations import INNOVATIONS
 from engine.margins.volatility import VOLATILITIES
 

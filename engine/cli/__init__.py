@@ -4,12 +4,14 @@ import os
 import sys
 from collections.abc import Sequence
 
-from engine.cli import commands, dashboard, output
+from engine.cli import dashboard, output
+from engine.cli.answering import answer
 from engine.cli.arguments import build_parser
-from engine.cli.inputs import open_request
 from engine.errors import InputError
+from engine.export.display import printable
 
-BAD_INPUT, INTERRUPTED = 2, 130
+BAD_INPUT = 2
+INTERRUPTED = 130
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -18,9 +20,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         options = build_parser().parse_args(argv)
         if options.command is None:
             return dashboard.serve(options)
-        output.show(commands.COMMANDS[options.command](open_request(options)), options.json)
+        output.show(answer(options), options.json)
     except InputError as error:
-        print(f"copulascope: {output.printable(str(error))}", file=sys.stderr)
+        print(f"copulascope: {printable(str(error))}", file=sys.stderr)
         return BAD_INPUT
     except KeyboardInterrupt:
         return INTERRUPTED

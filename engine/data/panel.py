@@ -13,6 +13,7 @@ from engine.data.kinds import KINDS, Kind
 from engine.data.periods import Period, period_of
 from engine.errors import InputError, listing, look_up, require_known, when
 from engine.runtime.cache.codec import digest
+from engine.settings import Settings, setting
 
 FREQUENCIES = {"daily": "Daily", "weekly": "Weekly", "monthly": "Monthly"}
 CALENDARS = {"common": "Common trading days", "carry": "Carry the last price"}
@@ -24,14 +25,27 @@ _SHORT_SAMPLE = 250
 
 
 @dataclass(frozen=True)
-class Selection:
-    series: tuple[str, ...] | None = None
-    """None for the dataset's own preselection."""
-    start: str | None = None
-    end: str | None = None
-    frequency: str = "daily"
-    calendar: str = "common"
-    repeats: str = "keep"
+class Selection(Settings, section="data"):
+    series: tuple[str, ...] | None = setting(
+        None, "Series", "The series to use; by default all, or a sample's own choice."
+    )
+    start: str | None = setting(None, "From", "The first date, or a year or month.")
+    end: str | None = setting(None, "To", "The last date, or a year or month.")
+    frequency: str = setting("daily", "Returns", "The length of a return.", choices=FREQUENCIES)
+    calendar: str = setting(
+        "common",
+        "When a market is closed",
+        "Use common trading days only, or carry the last price.",
+        choices=CALENDARS,
+        control="switch",
+    )
+    repeats: str = setting(
+        "keep",
+        "Repeated prices",
+        "Keep repeated prices, or treat them as holidays.",
+        choices=REPEATS,
+        control="switch",
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,6 +73,10 @@ class Panel:
         return period_of(self.returns.index)
 
     @property
+    def group_names(self) -> list[str]:
+        return list(dict.fromkeys(self.groups.values()))
+
+    @property
     def compounds(self) -> bool:
         """False for differences of levels, which add up as they are."""
         return self.dataset.kind != "levels"
@@ -66,6 +84,12 @@ class Panel:
     @property
     def unit(self) -> str:
         return "%" if self.compounds else "points"
+
+    @property
+    def paths(self) -> pd.DataFrame:
+        """Prices rebased to 100, or for levels the change since the start."""
+        moved = self.returns.cumsum() - self.returns.iloc[0]
+        return 100 * np.exp(moved / 100) if self.compounds else moved
 
     @cached_property
     def fingerprint(self) -> str:
@@ -99,7 +123,8 @@ def choose(dataset: Dataset, selection: Selection) -> pd.DataFrame:
     if selection.start or selection.end:
         if not dataset.dated:
             raise InputError("This data has no dates, so a start or end date cannot apply.")
-        start, end = _date(selection.start, "start"), _date(selection.end, "end")
+        start = _date(selection.start, "start")
+        end = _date(selection.end, "end")
         if start and end and start > end:
             raise InputError(f"The start, {when(start)}, is after the end, {when(end)}.")
         values = values.loc[start:end]
@@ -129,9 +154,6 @@ def _date(text: str | None, edge: str) -> pd.Timestamp | None:
 
 
 def align(dataset: Dataset, selection: Selection) -> Panel:
-    look_up(FREQUENCIES, selection.frequency, "frequency")
-    look_up(CALENDARS, selection.calendar, "calendar")
-    look_up(REPEATS, selection.repeats, "treatment of repeated prices")
     kind = look_up(KINDS, dataset.kind, "kind of data")
     observed = choose(dataset, selection)
     warnings = []
@@ -170,7 +192,8 @@ def _percent_logs(observed: pd.DataFrame, kind: Kind) -> pd.DataFrame:
     floor = 0 if kind.cumulative else -100 / kind.percent
     rows, columns = np.nonzero(observed.to_numpy() <= floor)
     if rows.size:
-        value, name = observed.iat[rows[0], columns[0]], observed.columns[columns[0]]
+        name = observed.columns[columns[0]]
+        value = observed.iat[rows[0], columns[0]]
         way_out = (
             "A price must be above zero to have a return. Read the data as levels, which are "
             "differenced (--kind levels), or leave out that series or those dates."

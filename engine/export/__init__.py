@@ -1,4 +1,1 @@
-"""An analysis: every choice that its numbers depend on, by name.
-
-Pages, flags, links and saved files all use the same names.
-"""
+"""Results and choices, for elsewhere: reports, workbooks, saved analyses, links and notebooks."""

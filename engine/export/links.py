@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from typing import Any
 
 from engine.errors import InputError
-from engine.export.settings import FIELDS, Choices
-from engine.export.validation import validated
+from engine.settings import Choices
+from engine.settings.declaration import sections
 
 _MAX_ENTRIES = 200
 _SCALARS = (str, int, float, bool)
@@ -31,18 +31,25 @@ def to_query(choices: Choices) -> dict[str, str]:
     }
 
 
-def from_query(query: Mapping[str, str]) -> dict[str, Any]:
-    """Names that are no settings choose a view, and the controls check those themselves."""
+def from_query(query: Mapping[str, str]) -> tuple[dict[str, Any], list[str]]:
+    """The choices, and a refusal for each that cannot be read.
+
+    Names that are no settings choose a view, and the controls check those themselves.
+    """
     if len(query) > _MAX_ENTRIES:
-        raise InputError("The link has too many settings.")
+        return {}, ["It has too many settings."]
+    settings = {name: own for section in sections().values() for name, own in section.items()}
     choices = {}
+    refusals = []
     for name, text in query.items():
-        is_year = name in ("start", "end") and text.isdigit()
-        as_json = text if _is_json(text) and not is_year else json.dumps(text)
-        if name in FIELDS:
-            choices[name] = validated(name, as_json)
-        elif isinstance(value := json.loads(as_json), _SCALARS):
+        value = json.loads(text) if _is_json(text) else text
+        if name in settings:
+            try:
+                choices[name] = None if value is None else settings[name].typed(value)
+            except InputError as error:
+                refusals.append(str(error))
+        elif isinstance(value, _SCALARS):
             choices[name] = value
         elif isinstance(value, list) and all(isinstance(item, _SCALARS) for item in value):
             choices[name] = tuple(value)
-    return choices
+    return choices, refusals

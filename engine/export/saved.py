@@ -3,7 +3,7 @@
 import base64
 import json
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass, fields
+from dataclasses import asdict, dataclass, replace
 from pathlib import PureWindowsPath
 from typing import Any
 
@@ -12,12 +12,14 @@ from engine.data.dataset import Dataset
 from engine.data.files import File
 from engine.data.panel import Panel, Selection, choose, data_fingerprint
 from engine.errors import InputError, when
-from engine.export.settings import PARTS, Choices, part
-from engine.export.validation import validated
+from engine.settings import Choices, Setting, part
+from engine.settings.declaration import sections
 from engine.specification import Model
 
 FORMAT = "copulascope-analysis"
 VERSION = 1
+_SECTIONS = ("data", "model", "portfolio", "backtest", "stress", "optimize", "report")
+_PAGES = "pages"
 DATA_CHANGED = (
     "The data differs from what the analysis was saved with, so the numbers may differ too."
 )
@@ -49,30 +51,34 @@ def _stored(name: str, content: bytes, included: bool) -> dict[str, Any]:
         return {"name": name, "base64": base64.b64encode(content).decode()}
 
 
+def _settings_of(section: str) -> dict[str, Setting]:
+    return {name: own for name, own in sections()[section].items() if name != "seed"}
+
+
 def write(choices: Choices, panel: Panel, files: Sequence[File], include_files: bool) -> bytes:
-    """Every setting is written out, so that no later change of a default can move the numbers."""
-    end = when(panel.observed.index[-1]) if panel.dataset.dated else None
-    series = (
-        panel.selection.series or panel.dataset.preselected or tuple(panel.dataset.values.columns)
+    """Every setting of the report is written out, so that no later change of a default can move its
+    numbers. Of the other pages' settings, only the chosen ones are."""
+    dataset = panel.dataset
+    selection = replace(
+        panel.selection,
+        series=panel.selection.series or dataset.preselected or tuple(dataset.values.columns),
+        end=when(panel.observed.index[-1]) if dataset.dated else None,
     )
-    pinned = {
-        **choices,
-        **asdict(panel.selection),
-        "series": series,
-        "end": end,
-        "kind": panel.dataset.kind,
-    }
+    pinned = {**choices, **asdict(selection), "kind": dataset.kind}
+    chosen = {name: value for name, value in pinned.items() if value not in (None, "")}
     document: dict[str, Any] = {
         "format": FORMAT,
         "version": VERSION,
         "written_by": engine.__version__,
     }
-    for section, kinds in PARTS.items():
-        document[section] = {
-            name: value for kind in kinds for name, value in asdict(part(pinned, kind)).items()
-        }
-    document["seed"] = document["backtest"].pop("seed")
-    document["fingerprint"] = data_fingerprint(choose(panel.dataset, part(pinned, Selection)))
+    for section in _SECTIONS:
+        settings = _settings_of(section)
+        document[section] = {name: chosen.get(name, own.default) for name, own in settings.items()}
+    document[_PAGES] = {
+        name: chosen[name] for name in sorted(_settings_of(_PAGES)) if name in chosen
+    }
+    document["seed"] = chosen.get("seed", 0)
+    document["fingerprint"] = data_fingerprint(choose(dataset, selection))
     document["files"] = [_stored(name, content, include_files) for name, content in files]
     return json.dumps(document, indent=1, ensure_ascii=False).encode() + b"\n"
 
@@ -97,13 +103,15 @@ def _parsed(document: dict[str, Any]) -> Saved:
             f"It was saved by a newer Copulascope (format {version}; this one reads up to {VERSION}). "
             "Upgrade Copulascope to open it."
         )
-    choices = {"seed": validated("seed", json.dumps(document["seed"]))}
-    for section, kinds in PARTS.items():
-        known = {own.name for kind in kinds for own in fields(kind)}
-        for name, value in document[section].items():
+    # Only types are checked here, so that a value out of bounds can still be overridden.
+    choices = {"seed": sections()["seed"]["seed"].typed(document["seed"])}
+    stored = {section: document[section] for section in _SECTIONS}
+    for section, values in (stored | {_PAGES: document.get(_PAGES, {})}).items():
+        known = _settings_of(section)
+        for name, value in values.items():
             if name not in known:
                 raise InputError(f"'{section}' has an unknown setting, '{name}'.")
-            choices[name] = validated(name, json.dumps(value))
+            choices[name] = known[name].typed(value)
     part(choices, Model)
     return Saved(choices, tuple(map(_file, document["files"])), str(document["fingerprint"]))
 

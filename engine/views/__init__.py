@@ -1,1 +1,17 @@
-"""Results in words, charts and tables, built once for pages, reports and the command line."""
+"""Results as findings, charts and tables. A view words and draws, and computes no statistics.
+
+Each module is named after the question in `engine.study` whose result its `describe` takes.
+"""
+
+from importlib import import_module
+
+from engine.study.result import Result
+from engine.views.blocks import Block, Caution, Finding
+
+
+def describe(result: Result) -> list[Block]:
+    """Any result, with its cautions after the first finding."""
+    question = type(result).__module__.rpartition(".")[2]
+    blocks: list[Block] = import_module(f"engine.views.{question}").describe(result)
+    place = next((k + 1 for k, block in enumerate(blocks) if isinstance(block, Finding)), 0)
+    return [*blocks[:place], *map(Caution, result.cautions), *blocks[place:]]

@@ -1,143 +1,103 @@
-"""The VaR backtest: one model in detail, and the scorecard of several."""
-
-from collections.abc import Sequence
+"""The VaR backtest: one model in detail, and several ranked."""
 
 import pandas as pd
 
 from engine.errors import listing
-from engine.figures import history
-from engine.risk.backtest import coverage
-from engine.risk.backtest.record import Backtest
-from engine.risk.backtest.scorecard import TESTS, verdicts
-from engine.study import Study
-from engine.views import words
-from engine.views.blocks import Block, Caution, Chart, Finding, Note, Table
+from engine.figures import history, theme
+from engine.study.backtest import BacktestResult
+from engine.study.scorecards import TESTS
+from engine.views import risk, scorecards, words
+from engine.views.blocks import Block, Chart, Finding, Note, Table
 
-# With fewer breaches expected than this, the tests can hardly reject anything.
-_FEW_BREACHES = 5
 _CORE = ("kupiec", "independence", "conditional_coverage")
 
 
-def all_verdicts(study: Study, result: Backtest, level: float) -> dict[str, coverage.Verdict]:
-    key = (result.forecasts, result.details, level)
-    return study.cached("VaR tests", key, lambda _: verdicts(result, level))
-
-
-def _in_words(verdict: coverage.Verdict) -> str:
-    if verdict.p_value is None:
-        return f"Not defined: {verdict.undefined}"
-    return f"{'Fails' if verdict.rejects else 'Passes'} ({words.p_value(verdict.p_value)})"
-
-
-def _column(study: Study, result: Backtest, level: float) -> dict[str, str]:
-    breaches = result.breaches(level)
-    recent = breaches[-coverage.BASEL_DAYS :]
-    light = coverage.traffic_light(breaches, level).title()
-    count = words.count(int(recent.sum()), "breach", "breaches")
-    return {
-        "Breaches": f"{breaches.sum():,} ({len(breaches) * (1 - level):,.1f} expected)",
-        f"Traffic light, last {len(recent)}": f"{light} ({count})",
-        **{
-            TESTS[name].label: _in_words(own)
-            for name, own in all_verdicts(study, result, level).items()
-        },
-    }
-
-
-def finding(study: Study, result: Backtest) -> Finding:
-    level = max(result.levels)
-    breaches, found = result.breaches(level), all_verdicts(study, result, level)
-    expected = len(breaches) * (1 - level)
-    failed = [name for name, verdict in found.items() if verdict.rejects]
-    defined = sum(verdict.p_value is not None for verdict in found.values())
-    verdict = f"None of {words.count(defined, 'test')} rejects it"
+def finding(result: BacktestResult, label: str | None = None) -> Finding:
+    card = result.scorecard(label=label)
+    failed = [name for name, verdict in card.tests.items() if verdict.rejects]
+    defined = words.count(
+        sum(verdict.p_value is not None for verdict in card.tests.values()), "test"
+    )
+    verdict = f"None of {defined} rejects it"
     if failed:
         first = next((name for name in _CORE if name in failed), failed[0])
-        verdict = f"It fails {len(failed)} of {words.count(defined, 'test')}: {TESTS[first].failure.lower()}"
-    weak = ", though so few breaches are weak evidence" if expected < _FEW_BREACHES else ""
+        verdict = f"It fails {len(failed)} of {defined}: {TESTS[first].failure.lower()}"
+    weak = ", though so few breaches are weak evidence" if card.weak else ""
     return Finding(
-        f"The {words.percent(level)} VaR of the {result.label} model was breached "
-        f"{words.count(int(breaches.sum()), 'time')} in {len(breaches):,} {study.panel.period.plural}, "
-        f"where {expected:,.1f} were expected. {verdict}{weak}."
+        f"The {words.percent(card.level)} VaR of the {card.record.label} model was breached "
+        f"{words.count(card.breaches, 'time')} in {card.periods:,} {result.panel.period.plural}, "
+        f"where {card.expected:,.1f} were expected. {verdict}{weak}."
     )
 
 
-def cautions(results: Sequence[Backtest]) -> list[Block]:
-    level = max(results[0].levels)
-    expected = len(results[0].forecasts) * (1 - level)
-    few = (
-        f"Only {expected:.1f} breaches are expected at {words.percent(level)}: too few to "
-        "tell a good model from a bad one. Test over a longer span."
-    )
-    failures = [
-        f"{own.failed_refits} of {own.refits} for {own.label}"
-        for own in results
-        if own.failed_refits
-    ]
-    failed = (
-        f"Some refits failed ({listing(failures)}); the last good parameters carried on. Look "
-        f"for stale prices."
-    )
-    return [
-        Caution(text)
-        for text, applies in ((few, expected < _FEW_BREACHES), (failed, failures))
-        if applies
-    ]
-
-
-def breach_chart(study: Study, result: Backtest) -> Chart:
-    limits = {f"{words.percent(level)} VaR": result.var(level) for level in sorted(result.levels)}
-    returns = result.forecasts["return"]
+def breach_chart(result: BacktestResult, label: str | None = None) -> Chart:
+    record = result.records[label or result.label]
+    limits = {f"{words.percent(level)} VaR": record.var(level) for level in result.levels}
     return Chart(
-        f"Returns against VaR: {result.label}",
-        lambda: history.breaches(returns, limits, study.panel.unit),
+        f"Returns against VaR: {record.label}",
+        lambda: history.breaches(record.forecasts["return"], limits, result.panel.unit),
     )
 
 
-def describe_model(study: Study, result: Backtest) -> list[Block]:
+def one_model(result: BacktestResult, label: str | None = None) -> list[Block]:
     """Every level side by side, and the traffic light through time."""
-    level = max(result.levels)
-    columns = {f"{words.percent(own)} VaR": _column(study, result, own) for own in result.levels}
+    cards = {
+        f"{words.percent(level)} VaR": result.scorecard(level, label) for level in result.levels
+    }
+    table = pd.DataFrame({name: scorecards.column(card) for name, card in cards.items()})
+    card = result.scorecard(label=label)
     blocks: list[Block] = [
-        Table(f"Tests of {result.label}", pd.DataFrame(columns).rename_axis("Test"), coloured=True)
+        Table(f"Tests of {card.record.label}", table.rename_axis("Test"), coloured=True)
     ]
-    counts = (
-        pd.Series(result.breaches(level), result.forecasts.index, name="Breaches")
-        .rolling(coverage.BASEL_DAYS)
-        .sum()
-    )
-    if counts.count() > 1:
+    if len(counts := card.rolling_breaches) > 1:
         title = (
-            f"Breaches of the {words.percent(level)} VaR in the last {coverage.BASEL_DAYS} "
-            f"{study.panel.period.plural}"
+            f"Breaches of the {words.percent(card.level)} VaR in the last {card.recent_span} "
+            f"{result.panel.period.plural}"
         )
-        blocks.append(
-            Chart(
-                title, lambda: history.traffic_light(counts.dropna(), *coverage.zone_starts(level))
-            )
-        )
-    return [*blocks, Table("Forecasts by date", result.forecasts, folded=True)]
+        blocks.append(Chart(title, lambda: history.traffic_light(counts, *card.zone_starts)))
+    return [*blocks, Table("Forecasts by date", card.record.forecasts, folded=True)]
 
 
-def scorecard(study: Study, results: Sequence[Backtest], level: float) -> list[Block]:
-    card = pd.DataFrame(
-        {result.label: _column(study, result, level) for result in results}
-    ).rename_axis("Test")
-    failing = [
-        test for test in TESTS.values() if card.loc[test.label].str.startswith("Fails").any()
+def ranking(result: BacktestResult, level: float) -> list[Block]:
+    if len(result.records) < 2:
+        return [Note("Add a second model to rank them.")]
+    comparison = result.comparison(level)
+    rest = "the data cannot rule out any of the others"
+    if len(comparison.ruled_out):
+        rest = f"{listing(comparison.ruled_out)} can be ruled out with 90% confidence"
+    limits = pd.DataFrame({label: record.var(level) for label, record in result.records.items()})
+    blocks: list[Block] = [
+        Finding(
+            f"{comparison.accuracy.index[0]} has the most accurate {words.percent(level)} VaR; {rest}."
+        ),
+        Chart(
+            f"Each model's {words.percent(level)} VaR",
+            lambda: history.lines(
+                limits, theme.model_colours(limits), f"VaR ({result.panel.unit})"
+            ),
+        ),
+        Table(
+            "Accuracy of VaR and ES (lower is better)",
+            comparison.accuracy,
+            4,
+            {"Confidence set p": 3},
+        ),
     ]
-    meanings = pd.DataFrame(
-        {"A failure means": [test.failure for test in TESTS.values()]}, card.index[2:]
-    )
-    by_meaning: dict[str, list[str]] = {}
-    for test in failing:
-        by_meaning.setdefault(test.failure, []).append(test.label)
-    explained = " ".join(
-        f"{meaning} ({listing(labels)})." for meaning, labels in by_meaning.items()
-    )
-    chance = f"Each test fails a right model 1 time in 20, so one failure among {len(TESTS)} is no surprise."
+    if len(comparison.log_scores):
+        title = "Out-of-sample copula log scores (higher is better)"
+        blocks.append(Table(title, comparison.log_scores, 1, {"HAC statistic": 2, "p-value": 3}))
     return [
-        Table(f"Scorecard at {words.percent(level)}", card, coloured=True),
-        Note(f"What the failures mean: {explained} {chance}" if failing else chance),
-        Table("What each test looks for", meanings, folded=True),
+        *blocks,
+        Table("Volatility losses, averaged over the series", comparison.volatility_losses, 4),
+        Table("Percent error against the best model", comparison.volatility_excess, 1, folded=True),
     ]
+
+
+def describe(result: BacktestResult) -> list[Block]:
+    level = result.levels[-1]
+    blocks = [finding(result), breach_chart(result), *one_model(result)]
+    if len(result.records) > 1:
+        blocks += scorecards.scorecard(result, level) + ranking(result, level)
+    if result.rebalanced:
+        return [*blocks, scorecards.realised(result, level)]
+    return blocks + (risk.levels(result.next_period) if result.model.motion.draws_scenarios else [])

@@ -11,7 +11,8 @@ from engine.errors import when
 if TYPE_CHECKING:
     import plotly.graph_objects as go
 
-_GOOD, _BAD = "0, 158, 115", "213, 94, 0"
+_GOOD = "0, 158, 115"
+_BAD = "213, 94, 0"
 _TINTS = {"Passes": _GOOD, "Green": _GOOD, "Yellow": "240, 200, 0", "Fails": _BAD, "Red": _BAD}
 # What a spreadsheet would take for the start of a formula.
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
@@ -84,7 +85,8 @@ class Table:
         return {name: f",.{own}{notation}" for name, own in digits.items()}
 
     def as_text(self) -> pd.DataFrame:
-        flat, formats = self.flat(), self.formats()
+        flat = self.flat()
+        formats = self.formats()
         cells = {name: [_cell(v, formats.get(name)) for v in flat[name]] for name in flat.columns}
         return pd.DataFrame(cells, dtype=object)
 

@@ -1,15 +1,12 @@
 """Is the dependence constant?"""
 
-from collections.abc import Sequence
-
 import pandas as pd
 
-from engine.dependence import constancy
 from engine.figures import distributions, history, theme
-from engine.study import Study
+from engine.study.constancy import Constancy
+from engine.study.pairs import pair_name
 from engine.views import words
 from engine.views.blocks import Block, Chart, Finding, Note, Table
-from engine.views.tau import pair_name
 
 # A Brownian bridge stays within this 95% of the time.
 _BRIDGE_BOUND = 1.358
@@ -19,54 +16,46 @@ def _by_quantile(frame: pd.DataFrame) -> pd.DataFrame:
     return frame.rename(index=words.percent).rename_axis("Quantile")
 
 
-def describe_all(study: Study, significance: float = 0.05) -> list[Block]:
-    study.require_dependence()
-    names = study.panel.names
-    ratios = study.cached(
-        "constancy tests",
-        (study.model.margins_for(names), significance),
-        lambda _: constancy.rejection_ratios(study.ranks(names, filtered=True), significance),
-    )
-    share, level = ratios.loc[0.5, "Quadrant association"], words.percent(significance)
-    if len(names) == 2:
-        verdict = "Yes" if share else "Not on this evidence"
-        text = (
-            f"{verdict}: at the median, constant dependence is "
+def finding(result: Constancy) -> Finding:
+    share = result.share_rejecting
+    level = words.percent(result.significance)
+    if len(result.panel.names) == 2:
+        return Finding(
+            f"{'Yes' if share else 'Not on this evidence'}: at the median, constant dependence is "
             f"{'' if share else 'not '}rejected at the {level} level."
         )
-    else:
-        verdict = (
-            "Yes"
-            if share > 4 * significance
-            else "Perhaps"
-            if share > 2 * significance
-            else "Not on this evidence"
-        )
-        text = (
-            f"{verdict}: at the median, {share:.0%} of pairs reject constant dependence, where "
-            f"chance alone gives {level}."
-        )
-    return [
-        Finding(text),
-        Table(f"Pairs that reject at the {level} level (%)", 100 * _by_quantile(ratios), 1),
-    ]
+    verdict = "Not on this evidence"
+    if share > 2 * result.significance:
+        verdict = "Yes" if share > 4 * result.significance else "Perhaps"
+    return Finding(
+        f"{verdict}: at the median, {share:.0%} of pairs reject constant dependence, where "
+        f"chance alone gives {level}."
+    )
 
 
-def describe_pair(study: Study, pair: Sequence[str], quantile: float) -> list[Block]:
-    grades = study.ranks(pair, filtered=True)
-    sums = pd.DataFrame(constancy.cumulative_sums(grades, quantile), study.panel.returns.index)
+def rejections(result: Constancy) -> Table:
+    title = f"Pairs that reject at the {words.percent(result.significance)} level (%)"
+    return Table(title, 100 * _by_quantile(result.rejections), 1)
+
+
+def one_pair(result: Constancy) -> list[Block]:
+    counts = result.running_counts
+    name = pair_name(*result.pair)
     bounds = [distributions.rule(y=sign * _BRIDGE_BOUND) for sign in (-1, 1)]
-    p_values = study.cached("constancy tests", grades, lambda _: constancy.pair_p_values(grades))
     return [
         Chart(
-            f"Running counts for {pair_name(pair)}",
+            f"Running counts for {name}",
             lambda: history.lines(
-                sums, theme.colours_in_order(sums), "Standardised gap", height=340
+                counts, theme.colours_in_order(counts), "Standardised gap", height=340
             ).update_layout(shapes=bounds),
         ),
         Note(
             "A line rises while such days are more common than usual. With constant dependence it "
             "stays between the dashed lines 95% of the time."
         ),
-        Table(f"p-values for {pair_name(pair)}", _by_quantile(p_values), folded=True),
+        Table(f"p-values for {name}", _by_quantile(result.p_values), folded=True),
     ]
+
+
+def describe(result: Constancy) -> list[Block]:
+    return [finding(result), rejections(result), *one_pair(result)]

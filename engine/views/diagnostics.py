@@ -1,14 +1,7 @@
 """What the returns are like, before any model."""
 
-import numpy as np
-import pandas as pd
-
-from engine import checks
-from engine.data import statistics
 from engine.figures import distributions
-from engine.runtime.parallel import run_all
-from engine.selection.significance import SIGNIFICANCE
-from engine.study import Study
+from engine.study.diagnostics import Diagnostics
 from engine.views.blocks import Block, Chart, Note, Row, Table
 
 # Column of p-values -> the question, and the answers if the test rejects and if it does not.
@@ -24,55 +17,49 @@ _VERDICTS = {
 }
 
 
-def describe(study: Study) -> list[Block]:
-    names, columns = study.panel.names, list(checks.fit_values(study.panel.returns).T)
-    tests = study.cached(
-        "diagnostics",
-        (),
-        lambda progress: pd.DataFrame(
-            run_all(statistics.return_tests, columns, None, progress), names
-        ),
-    )
-    rejected = tests[list(_VERDICTS)] < SIGNIFICANCE
-    verdicts = tests[["Skewness", "Excess kurtosis"]].assign(
-        **{question: np.where(rejected[p], yes, no) for p, (question, yes, no) in _VERDICTS.items()}
-    )
+def tests(result: Diagnostics) -> list[Block]:
+    rejected = result.rejected[list(_VERDICTS)]
+    verdicts = result.tests[["Skewness", "Excess kurtosis"]]
+    for column, (question, yes, no) in _VERDICTS.items():
+        verdicts[question] = rejected[column].map({True: yes, False: no})
     not_normal, predictable, clustered, stationary = rejected.sum()
     text = (
-        f"Of {len(names)} series, {not_normal} are not normal, which calls for heavy-tailed innovations; "
-        f"{clustered} show volatility clustering, which calls for GARCH; {predictable} are autocorrelated, "
-        f"which an ARMA mean takes out; and {stationary} are stationary, as every model here assumes."
+        f"Of {len(rejected)} series, {not_normal} are not normal, which calls for heavy-tailed "
+        f"innovations; {clustered} show volatility clustering, which calls for GARCH; {predictable} "
+        f"are autocorrelated, which an ARMA mean takes out; and {stationary} are stationary, as every "
+        "model here assumes."
     )
     return [
         Note(text),
         Table("Verdicts at the 5% level", verdicts, 2),
-        Table("Moments and test statistics", tests, folded=True),
+        Table("Moments and test statistics", result.tests, folded=True),
     ]
 
 
-def describe_series(study: Study, name: str) -> list[Block]:
-    values, label = study.panel.returns[name].to_numpy(), f"Return ({study.panel.unit})"
-    mean, spread = values.mean(), values.std()
-    grid = np.linspace(-5, 5, 101)
-    bell = pd.Series(
-        np.exp(-(grid**2) / 2) / (spread * np.sqrt(2 * np.pi)), mean + spread * grid, name="Normal"
-    )
-    expected = mean + spread * statistics.normal_scores(len(values))
-    lags = statistics.correlogram(values, ("Returns", "Absolute returns"))
-    beyond = int((np.abs(values - mean) > 3 * spread).sum())
-    outside = (lags.abs() > 1.96 / np.sqrt(len(values))).sum()
+def one_series(result: Diagnostics) -> list[Block]:
+    series = result.inspected
+    values = result.panel.returns[series.name].to_numpy()
+    label = f"Return ({result.panel.unit})"
+    of_returns, of_sizes = series.significant_lags
     return [
         Row(
-            Chart("Histogram", lambda: distributions.histogram(values, 80, label, bell)),
+            Chart("Histogram", lambda: distributions.histogram(values, 80, label, series.density)),
             Chart(
-                "Q-Q plot", lambda: distributions.quantiles(expected, values, "If normal", label)
+                "Q-Q plot",
+                lambda: distributions.quantiles(series.quantiles, values, "If normal", label),
             ),
-            Chart("Correlograms", lambda: distributions.correlogram(lags, len(values))),
+            Chart(
+                "Correlograms", lambda: distributions.correlogram(series.correlogram, len(values))
+            ),
         ),
         Note(
-            f"{name} has {beyond} moves beyond three standard deviations, where a normal law expects "
-            f"{0.0027 * len(values):.0f}. Of {len(lags)} lags, {outside.iloc[0]} of the returns and "
-            f"{outside.iloc[1]} of their sizes lie outside the dashed lines; chance alone puts "
-            f"{0.05 * len(lags):.1f} there."
+            f"{series.name} has {series.beyond_three_sigma} moves beyond three standard deviations, "
+            f"where a normal law expects {series.expected_beyond:.0f}. Of {len(series.correlogram)} "
+            f"lags, {of_returns} of the returns and {of_sizes} of their sizes lie outside the dashed "
+            f"lines; chance alone puts {series.expected_lags:.1f} there."
         ),
     ]
+
+
+def describe(result: Diagnostics) -> list[Block]:
+    return tests(result) + one_series(result)

@@ -35,7 +35,8 @@ TASKS = {
 
 class Clock:
     def __init__(self, task: str, interval: float) -> None:
-        self.task, self.interval = task, interval
+        self.task = task
+        self.interval = interval
         self.started = self.spoke = time.monotonic()
 
     def update(self, done: int, total: int) -> str | None:

@@ -1,7 +1,6 @@
 """Numbers as people say them."""
 
 import math
-from collections.abc import Sequence
 from datetime import date
 
 from engine.data.panel import Panel
@@ -57,11 +56,6 @@ def p_value(value: float) -> str:
     return "p < 0.001" if value < 0.001 else f"p = {value:.3f}"
 
 
-def sentence(phrases: Sequence[str], most: int) -> str:
-    rest = f"; and {len(phrases) - most} more" if len(phrases) > most else ""
-    return f"{'; '.join(phrases[:most])}{rest}."
-
-
 def capital(text: str) -> str:
     return text[:1].upper() + text[1:]
 
@@ -73,6 +67,15 @@ def span(panel: Panel) -> str:
         f"{len(panel.names)} series, {len(index):,} {panel.period.adjective} {changes}, "
         f"{day(index[0])} to {day(index[-1])}"
     )
+
+
+def yearly(panel: Panel) -> str:
+    """The unit of a mean or a volatility."""
+    return f"{panel.unit} a {'year' if panel.period.per_year else 'period'}"
+
+
+def yes_or_no(flag: bool) -> str:
+    return "Yes" if flag else "No"
 
 
 def series_colours(panel: Panel) -> dict[str, str]:

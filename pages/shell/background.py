@@ -18,7 +18,8 @@ Result = TypeVar("Result")
 
 def follow(task: str, request: object, compute: Callable[[Progress], Result]) -> Result | None:
     """None while the user has it cancelled."""
-    key, state = digest(request), st.session_state
+    key = digest(request)
+    state = st.session_state
     watcher = state.setdefault("watcher", uuid.uuid4().hex)
     last_key, last = state.get(f"running_{task}", (None, None))
     if last is not None and last_key != key:

@@ -2,22 +2,23 @@
 
 Every choice is kept by name in one dictionary, apart from the widgets that show it. The same
 choice can then appear in two places, and one that the current data rules out is shown as its
-default without being forgotten.
+default without being forgotten. These controls choose views; those of settings are in `fields`.
 """
 
-from collections.abc import Callable, Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from datetime import date
 from typing import Any, TypeVar
 
 import pandas as pd
 import streamlit as st
 
-from engine.export.settings import part as settings_part
+from engine import settings
+from engine.errors import InputError
 from engine.runtime.cache.codec import digest
+from engine.settings.declaration import Group
 
 Option = TypeVar("Option")
-Number = TypeVar("Number", int, float)
 Options = Sequence[Option] | Mapping[Option, str]
 
 
@@ -26,16 +27,16 @@ def choices() -> dict[str, Any]:
     return kept
 
 
-def part(kind: type[Option]) -> Option:
-    return settings_part(choices(), kind)
+def part(group: type[Group]) -> Group:
+    return settings.part(choices(), group)
 
 
 def chosen(name: str, options: Options[Option], default: Option | None = None) -> Option:
-    listed = list(options)
+    entries = list(options)
     return next(
-        listed[listed.index(own)]
-        for own in (choices().get(name), default, *listed)
-        if own in listed
+        entries[entries.index(own)]
+        for own in (choices().get(name), default, *entries)
+        if own in entries
     )
 
 
@@ -48,7 +49,7 @@ def bound(
     place: str = "",
     keep: Callable[[Any], Any] = lambda value: value,
     then: Callable[[], None] = lambda: None,
-    **settings: Any,
+    **details: Any,
 ) -> Any:
     """Show `value`, and on a change store `keep` of the new one under `name`."""
     key = place + name
@@ -58,28 +59,28 @@ def bound(
         then()
 
     st.session_state[key] = value
-    return widget(label, key=key, on_change=remember, **settings)
+    return widget(label, key=key, on_change=remember, **details)
 
 
-def _listed(options: Options[Option]) -> dict[str, Any]:
+def listed(options: Options[Option]) -> dict[str, Any]:
     label = options.__getitem__ if isinstance(options, Mapping) else str
     return {"options": list(options), "format_func": label}
 
 
 def select(
-    label: str, name: str, options: Options[Option], default: Option | None = None, **settings: Any
+    label: str, name: str, options: Options[Option], default: Option | None = None, **details: Any
 ) -> Option:
     value = chosen(name, options, default)
-    bound(st.selectbox, label, name, value, **_listed(options), **settings)
+    bound(st.selectbox, label, name, value, **listed(options), **details)
     return value
 
 
 def switch(
-    label: str, name: str, options: Options[Option], default: Option | None = None, **settings: Any
+    label: str, name: str, options: Options[Option], default: Option | None = None, **details: Any
 ) -> Option:
     """For a few options of our own wording: their labels are read as Markdown."""
     value = chosen(name, options, default)
-    bound(st.segmented_control, label, name, value, required=True, **_listed(options), **settings)
+    bound(st.segmented_control, label, name, value, required=True, **listed(options), **details)
     return value
 
 
@@ -89,7 +90,7 @@ def derived(
     shown: str,
     options: Mapping[str, str],
     keep: Callable[[str], Any],
-    **settings: Any,
+    **details: Any,
 ) -> None:
     """A switch whose position follows from a choice, and whose moves set that choice."""
     bound(
@@ -99,18 +100,9 @@ def derived(
         shown,
         keep=keep,
         required=True,
-        **_listed(options),
-        **settings,
+        **listed(options),
+        **details,
     )
-
-
-def scale(
-    label: str, name: str, options: Options[Option], default: Option | None = None, **settings: Any
-) -> Option:
-    value = chosen(name, options, default)
-    if len(options) > 1:
-        bound(st.select_slider, label, name, value, **_listed(options), **settings)
-    return value
 
 
 def chosen_several(name: str, options: Options[Option], default: Sequence[Option]) -> list[Option]:
@@ -128,44 +120,22 @@ def chosen_several(name: str, options: Options[Option], default: Sequence[Option
 
 
 def several(
-    label: str, name: str, options: Options[Option], default: Sequence[Option], **settings: Any
+    label: str, name: str, options: Options[Option], default: Sequence[Option], **details: Any
 ) -> list[Option]:
-    value = chosen_several(name, options, default)[: settings.get("max_selections")]
-    bound(st.multiselect, label, name, value, keep=tuple, **_listed(options), **settings)
+    value = chosen_several(name, options, default)[: details.get("max_selections")]
+    bound(st.multiselect, label, name, value, keep=tuple, **listed(options), **details)
     return value
 
 
-def number(
-    label: str,
-    name: str,
-    default: Number,
-    lowest: Number,
-    highest: Number,
-    *,
-    slider: bool = False,
-    **settings: Any,
-) -> Number:
-    kept = choices().get(name)
-    value = type(default)(
-        min(
-            max(kept if isinstance(kept, int | float) and kept == kept else default, lowest),
-            highest,
-        )
-    )
-    widget = st.slider if slider and lowest < highest else st.number_input
-    bound(widget, label, name, value, min_value=lowest, max_value=highest, **settings)
-    return value
-
-
-def text(label: str, name: str, default: str = "", **settings: Any) -> str:
+def text(label: str, name: str, default: str = "", **details: Any) -> str:
     value = str(choices().get(name) or default)
-    bound(st.text_input, label, name, value, keep=lambda typed: typed.strip() or None, **settings)
+    bound(st.text_input, label, name, value, keep=lambda typed: typed.strip() or None, **details)
     return value
 
 
-def toggle(label: str, name: str, default: bool = False, **settings: Any) -> bool:
+def toggle(label: str, name: str, default: bool = False, **details: Any) -> bool:
     value = bool(choices().get(name, default))
-    bound(st.toggle, label, name, value, **settings)
+    bound(st.toggle, label, name, value, **details)
     return value
 
 
@@ -189,38 +159,12 @@ def kept_date(name: str, default: date, first: date, last: date) -> date:
     return min(max(default, first), last)
 
 
-def moment(label: str, name: str, index: pd.Index) -> object:
-    """A date of the sample, or a row where there are no dates; by default the last."""
-    if not isinstance(index, pd.DatetimeIndex):
-        return number(
-            label, f"{name}_row", int(index[-1]), int(index[0]), int(index[-1]), slider=True
-        )
-    first, last = index[0].date(), index[-1].date()
-    value = kept_date(name, last, first, last)
-    bound(
-        st.slider,
-        label,
-        name,
-        value,
-        keep=str,
-        min_value=first,
-        max_value=last,
-        format="D MMM YYYY",
-    )
-    return value
-
-
-def pair(name: str, names: Sequence[str]) -> tuple[str, str]:
-    first = select("First series", f"{name}_first", names, width=200)
-    others = [other for other in names if other != first]
-    return first, select("Second series", f"{name}_second", others, width=200)
-
-
 def per_series(
     heading: str, name: str, defaults: Mapping[str, Any], column: Any = None
 ) -> dict[str, Any]:
     """A value for each series, edited in a table."""
-    series, kept = list(defaults), choices().get(name) or {}
+    series = list(defaults)
+    kept = choices().get(name) or {}
     values = {own: kept.get(own, defaults[own]) for own in series}
     # A new key after each edit, so that the editor never replays an edit on other rows.
     key = f"{name}-{hash(tuple(values.items()))}"
@@ -244,11 +188,26 @@ def per_series(
     return values
 
 
-def row() -> Any:
-    """A line of controls that wraps when the window is narrow."""
-    return st.container(
-        horizontal=True, vertical_alignment="bottom", gap="medium", key=f"controls-{serial()}"
-    )
+def start_run() -> None:
+    st.session_state["serial"] = 0
+    st.session_state["in_row"] = False
+
+
+@contextmanager
+def row() -> Iterator[None]:
+    """A line of controls that wraps when the window is narrow. Inside one, it is that line."""
+    if st.session_state["in_row"]:
+        yield
+        return
+    key = f"controls-{serial()}"
+    st.session_state["in_row"] = True
+    try:
+        with st.container(horizontal=True, vertical_alignment="bottom", gap="medium", key=key):
+            yield
+    except InputError:  # Anything else ends the run, and the state must then not be touched.
+        st.session_state["in_row"] = False
+        raise
+    st.session_state["in_row"] = False
 
 
 def serial() -> int:

@@ -1,7 +1,7 @@
 """Choosing the data."""
 
-from collections.abc import Mapping
 from contextlib import suppress
+from dataclasses import replace
 from datetime import date
 from typing import Any
 
@@ -11,17 +11,18 @@ import streamlit as st
 from engine.data.dataset import Dataset
 from engine.data.files import read_groups
 from engine.data.kinds import KINDS
-from engine.data.panel import CALENDARS, FREQUENCIES, REPEATS, Panel
-from engine.data.reading.notes import DATE_ORDERS, DECIMALS
+from engine.data.panel import Panel, Selection
+from engine.data.reading.notes import ReadOptions
 from engine.data.samples import SAMPLES, available_samples
 from engine.data.yahoo_presets import PRESETS
 from engine.errors import InputError, listing
-from engine.export.settings import SOURCES
-from engine.study import unmonitored
-from pages.shell import controls, models, sources
+from engine.study.context import unmonitored
+from engine.study.data import Source
+from engine.study.menus import named
+from pages.shell import controls, sources
+from pages.shell.fields import field_of
 from pages.shell.text import literal
 
-_DETECT = {"": "Detect"}
 _TAGS_WITHOUT_FOLDING = 24
 
 
@@ -29,12 +30,6 @@ def _keep_uploads() -> None:
     """Streamlit forgets uploads on a page switch, so they are copied."""
     if files := st.session_state["uploader"]:
         sources.keep_files([(file.name, file.getvalue()) for file in files])
-
-
-def _override(label: str, name: str, options: Mapping[str, str]) -> None:
-    controls.select(
-        label, name, {**_DETECT, **options}, keep=lambda value: value or None, width=220
-    )
 
 
 def _pick_files() -> None:
@@ -48,14 +43,14 @@ def _pick_files() -> None:
         return
     st.caption(literal(f"Loaded: {listing(name for name, _ in sources.uploads())}"))
     with controls.row():
-        _override("The numbers are", "kind", models.labels(KINDS))
+        field_of(ReadOptions, "kind").draw()
         if len(sheets := st.session_state.get("sheets", [])) > 1:
-            _override("Sheet", "sheet", {name: name for name in sheets})
-        _override("Date order", "date_order", DATE_ORDERS)
-        _override("Decimal mark", "decimal", DECIMALS)
+            field_of(ReadOptions, "sheet", named(sheets)).draw()
+        field_of(ReadOptions, "date_order").draw()
+        field_of(ReadOptions, "decimal").draw()
         with st.popover("More"):
-            controls.text("Column to take", "column", placeholder="Adjusted close, else close")
-            controls.text("Encoding", "encoding", placeholder="Detect")
+            field_of(ReadOptions, "column").draw()
+            field_of(ReadOptions, "encoding").draw()
 
 
 def _pick_symbols() -> None:
@@ -76,11 +71,12 @@ def _pick_symbols() -> None:
             ),
         )
         if controls.choices().get("tickers"):
-            _override("The numbers are", "kind", {k: KINDS[k].label for k in ("prices", "levels")})
+            field_of(ReadOptions, "kind", {k: KINDS[k].label for k in ("prices", "levels")}).draw()
 
 
-def _date(label: str, name: str, default: pd.Timestamp) -> None:
-    first, last = date(1700, 1, 1), date(2200, 12, 31)
+def _date(name: str, default: pd.Timestamp) -> None:
+    first = date(1700, 1, 1)
+    last = date(2200, 12, 31)
     value = controls.kept_date(name, default.date(), first, last)
     limits: dict[str, Any] = {
         "min_value": first,
@@ -88,17 +84,18 @@ def _date(label: str, name: str, default: pd.Timestamp) -> None:
         "format": "YYYY-MM-DD",
         "width": 140,
     }
-    controls.bound(st.date_input, label, name, value, keep=lambda day: day and str(day), **limits)
+    field = field_of(Selection, name)
+    field.bind(st.date_input, value, keep=lambda day: day and str(day), help=None, **limits)
 
 
 def _pick_dates(dataset: Dataset) -> None:
     if dataset.dated:
-        _date("From", "start", dataset.values.index[0])
-        _date("To", "end", dataset.values.index[-1])
-        controls.select("Returns", "frequency", FREQUENCIES, width=120)
+        _date("start", dataset.values.index[0])
+        _date("end", dataset.values.index[-1])
+        field_of(Selection, "frequency").draw()
     with st.popover("Calendar"):
-        controls.switch("When a market is closed", "calendar", CALENDARS)
-        controls.switch("Repeated prices", "repeats", REPEATS)
+        field_of(Selection, "calendar").draw()
+        field_of(Selection, "repeats").draw()
 
 
 def pick_data() -> None:
@@ -106,10 +103,15 @@ def pick_data() -> None:
     with suppress(InputError):  # The page already shows the cause.
         dataset = sources.chosen_dataset(unmonitored)
     with controls.row():
-        source = controls.switch("Source", "source", SOURCES, then=sources.forget_selection)
+        field = field_of(Source, "source")
+        field.draw(then=sources.forget_selection)
+        source = field.value
         if source == "sample":
             titles = {name: SAMPLES[name].title for name in available_samples()}
-            controls.select("Sample", "sample", titles, then=sources.forget_selection, width=240)
+            field = field_of(Source, "sample", titles)
+            replace(field, value=field.value or next(iter(titles))).draw(
+                then=sources.forget_selection
+            )
         if dataset is not None:
             _pick_dates(dataset)
     with st.container():
@@ -126,7 +128,9 @@ def pick_data() -> None:
         if len(names) > _TAGS_WITHOUT_FOLDING
         else st.container()
     ):
-        controls.several("Series", "series", names, dataset.preselected or names)
+        field = field_of(Selection, "series", named(names))
+        series = (dataset.preselected or names) if field.value is None else field.value
+        replace(field, value=series).draw(width="stretch", help=None)
 
 
 def _keep_groups(names: list[str]) -> None:

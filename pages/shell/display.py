@@ -89,6 +89,15 @@ def draw(block: Block) -> None:
             _table(block)
 
 
+def reproduction(commands: str, python: str, with_files: bool) -> None:
+    with st.expander("Reproduce this"):
+        where = ", in the folder that holds your files" if with_files else ""
+        st.caption(f"On the command line{where}. Add `--json` for every digit.")
+        st.code(commands, "bash", wrap_lines=True)
+        st.caption("In Python:")
+        st.code(python, "python", wrap_lines=True)
+
+
 @cache
 def method_texts() -> dict[str, str]:
     """The manual's sections by heading, so that page and manual cannot disagree."""

@@ -1,58 +1,152 @@
-"""The frame around every page: title, sidebar, progress, errors and the note on the cache."""
+"""The frame around every page: title, sidebar, progress, errors, and how to reproduce it."""
 
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, nullcontext
+from dataclasses import replace
+from functools import cached_property
+from typing import Any, TypeVar
 
 import streamlit as st
 
-from engine.errors import InputError, listing
+from engine.data.panel import Selection
+from engine.errors import InputError, SettingError, listing
+from engine.export import reproduce
+from engine.export.reproduce import Asked
 from engine.export.saved import DATA_CHANGED
+from engine.library.asking import Asker
+from engine.library.questions import Questions
 from engine.numerics.compiling import first_compile_pending
 from engine.paths import ASSETS
 from engine.runtime.cache.store import shared_store
 from engine.runtime.cluster import configured_cluster
-from engine.runtime.parallel import Progress, shared_pool
-from engine.study import Study
-from engine.views.blocks import Block, Finding
+from engine.runtime.parallel import Progress, background_pool, shared_pool
+from engine.settings import Settings
+from engine.settings.declaration import Group
+from engine.specification import Simulation
+from engine.study.context import Context, unmonitored
+from engine.study.data import Data
+from engine.views.blocks import Block, Caution, Finding
 from engine.views.progress import FIRST_COMPILE, TASKS, Clock
-from pages.shell import controls, display, keeping, models, sidebar, sources
+from pages.shell import background, controls, display, models, saving, sidebar, sources
+from pages.shell.forms import Form
 from pages.shell.text import literal
+
+Answer = TypeVar("Answer")
 
 
 class Page:
     def __init__(self) -> None:
         # One container, so that what follows keeps its place whatever appears in here.
         with st.container():
-            self._status, problem, self._lead = st.empty(), st.empty(), st.empty()
-        self._led, self._compiling = False, False
+            self._status = st.empty()
+            problems = st.empty()
+            self._lead = st.empty()
+        self._led = False
+        self._compiling = False
+        self._origins: dict[str, bool] = {}
+        self._cautioned: set[str] = set()
+        self._read: Data | None = None
+        self.asked: list[Asked] = []
         if "choices" not in st.session_state:
             display.preload_charts(self._lead)
-        bad_link = keeping.follow_link()
-        panel, refusal = sources.current_panel(self._monitor)
-        model, self._compiling = models.current_model(panel.names), first_compile_pending()
-        with problem.container():
-            for error in filter(
-                None,
-                [bad_link, refusal and f"{refusal} Until then, the last good data stays in use."],
-            ):
-                st.error(literal(error))
-            for notice in filter(
-                None,
-                [
-                    models.set_aside(model),
-                    *(own for own in panel.dataset.warnings if own == DATA_CHANGED),
-                ],
-            ):
-                st.warning(literal(notice))
-        sidebar.draw(panel, model)
-        seed = controls.choices().get("seed") or 0
-        self.study = Study(
-            panel, model, shared_store(), shared_pool(), seed, self._monitor, configured_cluster()
+        errors = saving.follow_link()
+        self.data, refusal = sources.current_data(self._monitor)
+        self.panel = self.data.panel
+        self.model = models.current_model(self.panel.names)
+        self._compiling = first_compile_pending()
+        self._problems = problems.container()
+        if refusal:
+            errors.append(f"{refusal} Until then, the last good data stays in use.")
+        for error in errors:
+            self._problems.error(literal(error))
+        changed = [warning for warning in self.panel.dataset.warnings if warning == DATA_CHANGED]
+        for notice in [*models.set_aside(self.model), *changed]:
+            self._problems.warning(literal(notice))
+        sidebar.draw(self.panel, self.model)
+
+    @cached_property
+    def _context(self) -> Context:
+        """Made on demand, so that a refusal lands inside the page's own section."""
+        return Context(
+            self.panel,
+            models.with_memory(self.model),
+            shared_store(),
+            shared_pool(),
+            controls.part(Simulation).seed,
+            self._monitor,
+            configured_cluster(),
+            self._origins,
+        )
+
+    @cached_property
+    def _form(self) -> Form:
+        return Form(self._context)
+
+    @cached_property
+    def study(self) -> Questions:
+        """Each answer shows its cautions where it is asked for, and joins "Reproduce this"."""
+        return Questions(Asker(self.data, self._context, self._answered))
+
+    @property
+    def quiet_study(self) -> Questions:
+        """For another thread, which must not draw on the page."""
+        return Questions(Asker(self.data, replace(self._context, monitor=unmonitored)))
+
+    @property
+    def identity(self) -> object:
+        return self.panel.fingerprint, self._context.identity
+
+    def _answered(self, asked: Asked) -> None:
+        self.asked.append(asked)
+        self.show(map(Caution, asked.result.cautions))
+
+    def as_read(self) -> Data:
+        """Every series and date of the source."""
+        everything = Selection(tuple(self.data.dataset.values.columns))
+        self._read = replace(self.data, selection=everything)
+        return self._read
+
+    def values(self, group: type[Settings]) -> dict[str, Any]:
+        values = self._form.values(group)
+        for notice in self._form.new_notices():
+            self._problems.caption(literal(notice))
+        return values
+
+    def settings(self, group: type[Group]) -> Group:
+        """As chosen here or on another page."""
+        self.values(group)
+        return self._form.settings(group)
+
+    def controls(self, group: type[Group], *names: str, more: str = "", **details: Any) -> Group:
+        """Draws the group's controls, or only those of `names`, and gives its settings."""
+        self._form.draw(group, names, more, **details)
+        return self.settings(group)
+
+    def in_background(self, ask: Callable[[Questions], Answer], request: object) -> Answer | None:
+        """For a backtest, which outlives a reload. None while the user has it cancelled."""
+        context = self._context
+
+        def run(progress: Progress) -> bool:
+            # On a pool of its own, so that it holds up nobody's fits.
+            detached = replace(
+                context,
+                monitor=lambda task: nullcontext(progress if task == "backtest" else None),
+                executor=background_pool(),
+            )
+            ask(Questions(Asker(self.data, detached)))
+            return True
+
+        # Users share a run, but each takes the answer from the cache, about their own data.
+        return (
+            ask(self.study)
+            if background.follow("backtest", (self.identity, request), run)
+            else None
         )
 
     @contextmanager
     def _monitor(self, task: str) -> Iterator[Progress]:
-        compiling, clock = self._compiling, Clock(TASKS[task], interval=0.25)
+        compiling = self._compiling
+        clock = Clock(TASKS[task], interval=0.25)
 
         def progress(done: int, total: int) -> None:
             if not compiling and (text := clock.update(done, total)):
@@ -66,8 +160,12 @@ class Page:
         self._status.empty()
 
     def show(self, blocks: Iterable[Block]) -> None:
-        """The page's first finding goes to the top, above its controls."""
+        """The page's first finding goes to the top, above its controls. A caution is given once."""
         for block in blocks:
+            if isinstance(block, Caution):
+                if block.text in self._cautioned:
+                    continue
+                self._cautioned.add(block.text)
             if isinstance(block, Finding) and not self._led:
                 self._led = True
                 with self._lead:
@@ -85,13 +183,30 @@ class Page:
                 yield
             except InputError as error:
                 st.error(literal(error))
+                if isinstance(error, SettingError) and error.name in controls.choices():
+                    st.button(
+                        "Use the default",
+                        key=f"default-{controls.serial()}",
+                        on_click=controls.choices().pop,
+                        args=(error.name, None),
+                    )
+
+    def _reproduce(self) -> None:
+        commands = reproduce.commands(self.data, self.asked)
+        python = reproduce.python(self.data, self._context, self.asked)
+        if self._read:
+            command, reading = reproduce.reading(self._read)
+            commands += f"\n{command}"
+            python += f"\n{reading}"
+        display.reproduction(commands, python, with_files=bool(self.data.files))
 
     def close(self) -> None:
         if not self._led:
             self._lead.empty()
-        origins = self.study.origins
-        cached = [task for task, found in origins.items() if found]
-        fresh = [task for task, found in origins.items() if not found]
+        if self.asked:
+            self._reproduce()
+        cached = [task for task, found in self._origins.items() if found]
+        fresh = [task for task, found in self._origins.items() if not found]
         parts = [f"Computed just now: {listing(fresh, 9)}."] if fresh else []
         parts += [f"From the cache: {listing(cached, 9)}."] if cached else []
         if parts:
@@ -104,7 +219,7 @@ def page(title: str, *methods: str) -> Iterator[Page]:
     st.set_page_config(
         f"{title} · Copulascope", str(ASSETS / "icon.svg"), layout="wide", initial_sidebar_state=270
     )
-    st.session_state["serial"] = 0
+    controls.start_run()
     st.logo(str(ASSETS / "logo.svg"), size="large", icon_image=str(ASSETS / "icon.svg"))
     st.html(ASSETS / "style.css")
     st.title(title, anchor=False)

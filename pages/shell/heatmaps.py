@@ -1,14 +1,14 @@
 """Choosing how much of a large heatmap to see."""
 
 from engine.data.panel import Panel
-from engine.views.heatmaps import ALL_SERIES, GROUP_AVERAGES, ORDERS, View, group_names, usual_zoom
+from engine.views.heatmaps import ALL_SERIES, GROUP_AVERAGES, ORDERS, View, usual_zoom
 from pages.shell import controls
 
 _INSIDE = "Inside groups"
 
 
 def pick_view(panel: Panel) -> View:
-    groups = group_names(panel)
+    groups = panel.group_names
     if len(groups) < 2:
         return View()
     zoom: str | tuple[str, str]

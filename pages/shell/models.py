@@ -1,35 +1,22 @@
 """Choosing the model."""
 
-from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import streamlit as st
 
 from engine.copulas import DYNAMICS, FAMILIES, dynamics_for, families_for
-from engine.copulas.dynamic.tse_tsui import DEFAULT_WINDOW
 from engine.errors import InputError
 from engine.margins.fitting import MENUS
-from engine.numerics.criteria import CRITERIA
+from engine.settings import declared
 from engine.specification import Model
 from pages.shell import controls
+from pages.shell.fields import Field, field_of
 from pages.shell.text import literal
 
 _DEFAULT = Model()
-_HELP = {
-    "mean": "What return to expect, given the returns so far.",
-    "volatility": "How the size of moves changes. All but GARCH let falls raise it more than rises do.",
-    "innovations": "The distribution of a return once mean and volatility are taken out.",
-    "criterion": "How 'Best per series' weighs fit against the number of parameters. BIC is strictest.",
-    "copula": "How the series' grades depend on each other.",
-    "dynamics": "Whether that dependence moves through time. Only what the copula allows is listed.",
-    "estimator": "A composite likelihood looks at pairs only, and stays fast for hundreds of series.",
-}
 MARGIN_FIELDS = ("mean", "volatility", "innovations")
 COPULA_FIELDS = ("copula", "dynamics")
-
-
-def labels(registry: Mapping[str, Any]) -> dict[str, str]:
-    return {name: entry.label for name, entry in registry.items()}
 
 
 def _menus(size: int) -> dict[str, dict[str, str]]:
@@ -38,12 +25,8 @@ def _menus(size: int) -> dict[str, dict[str, str]]:
     possible = {name: DYNAMICS[name].label for name in dynamics_for(family, size)}
     dynamics = controls.chosen("dynamics", possible, _DEFAULT.dynamics)
     estimators = DYNAMICS[dynamics].estimators(FAMILIES[family])
-    return MENUS | {
-        "criterion": CRITERIA,
-        "copula": families,
-        "dynamics": possible,
-        "estimator": estimators,
-    }
+    offered = {name: dict(own.offered) for name, own in declared(Model).items() if own.offered}
+    return offered | {"copula": families, "dynamics": possible, "estimator": estimators}
 
 
 def current_model(names: list[str]) -> Model:
@@ -55,44 +38,51 @@ def current_model(names: list[str]) -> Model:
     overrides = {
         name: own for name, own in (kept.get("overrides") or {}).items() if name in names and own
     }
-    memory = kept.get("memory") or 0 if DYNAMICS[fields["dynamics"]].has_memory else 0
     try:
-        return Model(**fields, memory=memory, overrides=overrides)
+        return Model(**fields, overrides=overrides)
     except InputError as error:  # Only a link can bring an unknown exception.
         st.error(literal(f"The exceptions for single series were dropped. {error}"))
         kept.pop("overrides")
-        return Model(**fields, memory=memory)
+        return Model(**fields)
 
 
-def set_aside(model: Model) -> str | None:
-    """A sentence if the data has ruled out the copula that the user chose."""
-    for name, known in (MENUS | {"copula": labels(FAMILIES), "dynamics": labels(DYNAMICS)}).items():
-        if (asked := controls.choices().get(name)) and asked not in known:
-            return f"There is no {name} '{asked}', so the default is shown."
-    wanted = controls.choices().get("copula", model.copula), controls.choices().get("dynamics", "")
-    if wanted[0] != model.copula and wanted[0] in FAMILIES:
-        label, most = FAMILIES[wanted[0]].label, FAMILIES[wanted[0]].max_series
-    elif wanted[1] != model.dynamics and wanted[1] in dynamics_for(model.copula):
-        label, most = DYNAMICS[wanted[1]].label, DYNAMICS[wanted[1]].max_series
-    else:
-        return None
-    return f"The {label} copula takes at most {most} series, so the {model.copula_label} copula is shown."
+def with_memory(model: Model) -> Model:
+    return (
+        replace(model, memory=controls.choices().get("memory") or 0)
+        if model.motion.has_memory
+        else model
+    )
 
 
-def pick(fields: tuple[str, ...], size: int, place: str = "") -> None:
+def set_aside(model: Model) -> list[str]:
+    """A sentence for each part of the model that is not what was chosen."""
+    chosen = controls.choices()
+    unknown = [
+        f"There is no {name} '{chosen[name]}', so the default is shown."
+        for name, own in declared(Model).items()
+        if own.offered and chosen.get(name) and chosen[name] not in own.offered
+    ]
+    if unknown:
+        return unknown
+    wanted: Any = None
+    if (chosen.get("copula") or model.copula) != model.copula:
+        wanted = FAMILIES[chosen["copula"]]
+    elif chosen.get("dynamics") in set(dynamics_for(model.copula)) - {model.dynamics}:
+        wanted = DYNAMICS[chosen["dynamics"]]
+    if wanted is None:
+        return []
+    return [
+        f"The {wanted.label} copula takes at most {wanted.max_series} series, so the "
+        f"{model.copula_label} copula is shown."
+    ]
+
+
+def pick(names: tuple[str, ...], size: int, place: str = "") -> None:
     menus = _menus(size)
-    for name in fields:
+    for name in names:
         if len(menus[name]) > 1 or name != "estimator":
-            width = {"criterion": 140, "estimator": 320}.get(name, 220)
-            controls.select(
-                name.title(),
-                name,
-                menus[name],
-                getattr(_DEFAULT, name),
-                place=place,
-                help=_HELP[name],
-                width=width,
-            )
+            value = controls.chosen(name, menus[name], getattr(_DEFAULT, name))
+            Field(declared(Model)[name], value, menus[name]).draw(place=place)
 
 
 def pick_margins(model: Model, names: list[str]) -> None:
@@ -127,8 +117,4 @@ def _pick_override(name: str, part: str, menu: dict[str, str]) -> None:
 def pick_copula(model: Model, size: int) -> None:
     pick((*COPULA_FIELDS, "estimator"), size)
     if model.motion.has_memory:
-        hint = (
-            f"How many recent periods set the local correlation. 0 is {DEFAULT_WINDOW}, or the "
-            "number of series if more."
-        )
-        controls.number("Memory (0: automatic)", "memory", 0, 0, 2000, help=hint, width=190)
+        field_of(Model, "memory").draw()

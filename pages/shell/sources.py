@@ -10,15 +10,16 @@ import streamlit as st
 
 from engine.data.dataset import Dataset
 from engine.data.files import File, read_files
-from engine.data.panel import Panel, Selection, align
+from engine.data.panel import Selection
 from engine.data.reading import workbook
 from engine.data.reading.notes import ReadOptions
-from engine.data.samples import load_sample
+from engine.data.samples import available_samples, load_sample
 from engine.data.yahoo import load_tickers
 from engine.errors import InputError, listing
 from engine.export.saved import Saved
-from engine.export.settings import SOURCES, Source
-from engine.study import Monitor
+from engine.settings import declared
+from engine.study.context import Monitor
+from engine.study.data import Data, Source
 from pages.shell import controls
 
 _ABOUT_ONE_DATASET = (
@@ -29,7 +30,7 @@ _ABOUT_ONE_DATASET = (
     "groups",
     "schedule",
     "overrides",
-    *vars(ReadOptions()),
+    *declared(ReadOptions),
 )
 
 
@@ -46,7 +47,8 @@ def forget_selection() -> None:
 
 
 def _hold(files: list[File]) -> None:
-    st.session_state["uploads"], st.session_state["sheets"] = files, []
+    st.session_state["uploads"] = files
+    st.session_state["sheets"] = []
     for _, content in files:
         with suppress(InputError):  # Reading the file reports it.
             st.session_state["sheets"] += (
@@ -62,20 +64,10 @@ def keep_files(files: list[File]) -> None:
 
 
 def open_saved(analysis: Saved) -> None:
-    st.session_state["choices"], st.session_state["opened"] = dict(analysis.choices), analysis
+    st.session_state["choices"] = dict(analysis.choices)
+    st.session_state["opened"] = analysis
     if analysis.choices.get("source") == "files":
         _hold([(name, content) for name, content in analysis.files if content is not None])
-
-
-def choices_in_use() -> dict[str, Any]:
-    """Those that gave the data in use, which after a refusal are not the latest."""
-    kept: dict[str, Any] = st.session_state["in_use"][0]
-    return kept
-
-
-def files_in_use() -> list[File]:
-    kept: list[File] = st.session_state["in_use"][1]
-    return kept
 
 
 def ask_yahoo(symbols: str) -> None:
@@ -100,12 +92,14 @@ def _remembered(slot: str, key: object, compute: Callable[[], Any]) -> Any:
 
 def chosen_dataset(monitor: Monitor) -> Dataset | None:
     """None while the chosen source has nothing in it yet."""
-    source, tickers = controls.chosen("source", SOURCES), controls.choices().get("tickers")
+    chosen = controls.part(Source)
+    source = chosen.source
+    tickers = chosen.tickers
     options = controls.part(ReadOptions)
 
     def download() -> Dataset:
         with monitor("download") as progress:
-            return load_tickers(tickers or (), progress)
+            return load_tickers(tickers, progress)
 
     def read() -> Dataset:
         with monitor("files"):
@@ -113,7 +107,7 @@ def chosen_dataset(monitor: Monitor) -> Dataset | None:
 
     dataset: Dataset | None = None
     if source == "sample":
-        dataset = load_sample(controls.choices().get("sample"))
+        dataset = load_sample(chosen.sample)
     elif source == "yahoo" and tickers:
         dataset = _remembered("downloaded", tickers, download)
     elif source == "files" and uploads():
@@ -126,36 +120,35 @@ def chosen_dataset(monitor: Monitor) -> Dataset | None:
     return dataset
 
 
-def current_panel(monitor: Monitor) -> tuple[Panel, str | None]:
+def _aligned(dataset: Dataset, source: Source, options: ReadOptions, selection: Selection) -> Data:
+    opened = st.session_state.get("opened")
+    if opened and (warning := opened.warning(dataset)):
+        dataset = replace(dataset, warnings=(warning, *dataset.warnings))
+    source = replace(source, sample=source.sample or available_samples()[0])
+    data = Data(
+        dataset.adjusted(options.kind, source.groups),
+        selection,
+        asdict(source) | asdict(options),
+        tuple(uploads()) if source.source == "files" else (),
+    )
+    data.panel  # noqa: B018 - refuses data that cannot be lined up
+    return data
+
+
+def current_data(monitor: Monitor) -> tuple[Data, str | None]:
     """The chosen data; or else the last good data, and why the choice could not be used."""
     refusal = None
     try:
         if (dataset := chosen_dataset(monitor)) is not None:
-            selection = controls.part(Selection)
-            kind, groups = (
-                controls.choices().get("kind"),
-                dict(controls.choices().get("groups") or {}),
-            )
-            opened = st.session_state.get("opened")
-
-            def aligned() -> Panel:
-                changed = [warning] if opened and (warning := opened.warning(dataset)) else []
-                return align(
-                    replace(dataset, warnings=(*changed, *dataset.warnings)).adjusted(kind, groups),
-                    selection,
-                )
-
-            st.session_state["panel"] = _remembered(
-                "aligned", (dataset, selection, kind, groups, opened), aligned
-            )
-            source = controls.part(Source)
-            st.session_state["in_use"] = (
-                asdict(source) | asdict(controls.part(ReadOptions)),
-                uploads() if source.source == "files" else [],
+            chosen = controls.part(Source), controls.part(ReadOptions), controls.part(Selection)
+            key = dataset, chosen, st.session_state.get("opened")
+            st.session_state["data"] = _remembered(
+                "aligned", key, lambda: _aligned(dataset, *chosen)
             )
     except InputError as error:
         refusal = str(error)
-    if "panel" not in st.session_state:
-        st.session_state["panel"] = align(load_sample(), Selection())
-        st.session_state["in_use"] = asdict(Source()) | asdict(ReadOptions()), []
-    return st.session_state["panel"], refusal
+    if "data" not in st.session_state:
+        st.session_state["data"] = Data(
+            load_sample(), Selection(), {"sample": available_samples()[0]}
+        )
+    return st.session_state["data"], refusal

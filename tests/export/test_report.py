@@ -2,7 +2,6 @@ import html
 
 import openpyxl
 import pytest
-
 from engine.export.dossier import SECTIONS
 
 QUICK = ["--window", 300, "--days", 100, "--draws", 1000]

@@ -2,21 +2,42 @@
 
 from dataclasses import dataclass, field
 
+from engine.data.kinds import KINDS
+from engine.settings import Settings, labels, setting
+
 DATE_ORDERS = {"dmy": "Day first", "mdy": "Month first", "ymd": "Year first"}
 DECIMALS = {"point": "Point (1,234.5)", "comma": "Comma (1.234,5)"}
 
 
 @dataclass(frozen=True)
-class ReadOptions:
+class ReadOptions(Settings, section="data"):
     """None means: decide from the file."""
 
-    kind: str | None = None
-    date_order: str | None = None
-    decimal: str | None = None
-    sheet: str | None = None
-    column: str | None = None
-    """Which field to take where a file has several for each instrument."""
-    encoding: str | None = None
+    kind: str | None = setting(
+        None,
+        "The numbers are",
+        "What the numbers are; detected when left out.",
+        choices=labels(KINDS),
+        unset="Detect",
+    )
+    date_order: str | None = setting(
+        None, "Date order", "For dates such as 01/02/2024.", choices=DATE_ORDERS, unset="Detect"
+    )
+    decimal: str | None = setting(
+        None, "Decimal mark", "For numbers such as 1.234.", choices=DECIMALS, unset="Detect"
+    )
+    sheet: str | None = setting(
+        None, "Sheet", "Of a workbook; by default the first with dated series.", unset="Detect"
+    )
+    column: str | None = setting(
+        None,
+        "Column to take",
+        "The field to take where a file has several; by default the adjusted close, else the close.",
+        unset="Adjusted close, else close",
+    )
+    encoding: str | None = setting(
+        None, "Encoding", "Such as cp1252; detected when left out.", unset="Detect"
+    )
 
 
 @dataclass

@@ -2,14 +2,19 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from numbers import Real
 
 import pandas as pd
 
+from engine.errors import InputError
 from engine.numerics.compiling import Mask
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Backtest:
+    """One model's forecasts through history. Returns, VaR and ES are simple returns in percent,
+    and VaR and ES are positive for a loss."""
+
     label: str
     levels: tuple[float, ...]
     forecasts: pd.DataFrame
@@ -22,11 +27,24 @@ class Backtest:
     weights: pd.DataFrame
     """At each refit."""
 
+    def __repr__(self) -> str:
+        level = max(self.levels)
+        return (
+            f"<Backtest: {self.label}, {len(self.forecasts):,} forecasts, "
+            f"{self.breaches(level).sum():,} breaches at {level:g}>"
+        )
+
+    def _column(self, measure: str, level: float) -> pd.Series:
+        name = f"{measure}_{level:g}" if isinstance(level, Real) else ""
+        if name not in self.forecasts:
+            raise InputError(f"The level {level!r} was not tested. Choose from {self.levels}.")
+        return self.forecasts[name]
+
     def var(self, level: float) -> pd.Series:
-        return self.forecasts[f"var_{level:g}"]
+        return self._column("var", level)
 
     def es(self, level: float) -> pd.Series:
-        return self.forecasts[f"es_{level:g}"]
+        return self._column("es", level)
 
     def breaches(self, level: float) -> Mask:
         return (self.forecasts["return"] < -self.var(level)).to_numpy()

@@ -3,16 +3,19 @@
 from collections.abc import Mapping, Sequence
 from concurrent.futures import Executor
 from functools import partial
-from typing import Any, Protocol
+from typing import Any, Protocol, cast
 
 import pandas as pd
 
+from engine import arguments
 from engine.risk.backtest.forecasters import CopulaForecaster, Forecaster
 from engine.risk.backtest.plan import Plan
 from engine.risk.backtest.record import Backtest, joined
 from engine.risk.backtest.walk_forward import Job, run_block
 from engine.risk.portfolio.weights import Portfolio
 from engine.runtime.parallel import Progress, run_all, shared_pool
+from engine.settings import declared
+from engine.settings.manual import parameter, with_parameters
 from engine.specification import Model
 
 
@@ -60,20 +63,38 @@ def backtest(
     returns: pd.DataFrame,
     model: Model | None = None,
     *,
-    weights: Mapping[str, float] | None = None,
+    weights: Mapping[str, float] | pd.Series | None = None,
     window: int = Plan.window,
     refit: int = Plan.refit,
     draws: int = Plan.draws,
-    levels: Sequence[float] = Plan.levels,
-    expanding: bool = False,
-    seed: int = 0,
-    groups: Mapping[str, str] | None = None,
+    levels: Sequence[float] | float = Plan.levels,
+    expanding: bool = Plan.expanding,
+    seed: int = Plan.seed,
+    groups: Mapping[str, str] | pd.Series | None = None,
     executor: Executor | None = None,
     progress: Progress | None = None,
 ) -> Backtest:
-    """One-period VaR and ES of a portfolio, for every date after the first window."""
-    model, plan = model or Model(), Plan(window, refit, draws, tuple(levels), None, seed, expanding)
-    job = Job.of(returns, groups or {}, Portfolio(weights), plan)
-    return run_job(
-        job, [CopulaForecaster(model.copula_label, model)], executor or shared_pool(), progress
-    )[0]
+    """One-period VaR and ES of a portfolio, for every date after the first window.
+
+    No cache is touched, and the forecasts are not tested: `Study.backtest` does both.
+    """
+    returns, _ = arguments.percent_returns(returns)
+    model = arguments.model_or_default(model)
+    arguments.require_runtime(executor, progress)
+    plan = Plan(window, refit, draws, cast(Any, levels), None, seed, bool(expanding))
+    portfolio = Portfolio(arguments.by_series(weights, "weights", float))
+    job = Job.of(returns, arguments.by_series(groups, "groups", str) or {}, portfolio, plan)
+    forecaster = CopulaForecaster(model.copula_label, model)
+    return run_job(job, [forecaster], executor or shared_pool(), progress)[0]
+
+
+backtest.__doc__ = with_parameters(
+    backtest.__doc__,
+    {
+        "shared": parameter("returns, model, groups, executor, progress", "", "As for `fit`."),
+        "weights": parameter(
+            "weights", "dict or Series", "Shares of the value, used as given; by default equal."
+        ),
+        **{name: own for name, own in declared(Plan).items() if name in backtest.__annotations__},
+    },
+)

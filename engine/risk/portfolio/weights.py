@@ -24,7 +24,8 @@ def _compounded(log_returns: Array, weights: Array) -> Array:
     for day in range(days):
         total = earned[day]
         for series in range(size):
-            own, weight = log_returns[series, day], 100 * weights[day, series]
+            own = log_returns[series, day]
+            weight = 100 * weights[day, series]
             for k in range(draws):
                 held = (
                     _WILDEST if own[k] > _WILDEST else -_WILDEST if own[k] < -_WILDEST else own[k]

@@ -21,7 +21,7 @@ Result = TypeVar("Result")
 
 MAX_DISK_BYTES = 500_000_000
 MAX_MEMORY_BYTES = 200_000_000
-_PRESENTATION = {"export", "cli", "dashboard", "figures"}
+_PRESENTATION = {"cli", "dashboard", "export", "figures", "library", "views"}
 
 
 @cache

@@ -1,12 +1,12 @@
 import numpy as np
 import pytest
+from engine.views.portfolio import Holding
 from scipy import optimize, sparse, stats
 
 from engine import InputError, Model
 from engine.risk.portfolio.measures import batch_errors, contributions, var_and_es
 from engine.risk.portfolio.optimise import Opportunities, implied_returns
 from engine.risk.portfolio.weights import Portfolio
-from engine.views.portfolio import Holding
 from tests.study.test_study import study_of
 
 

@@ -1,0 +1,68 @@
+"""From a command's flags to its result."""
+
+import sys
+from argparse import Namespace
+from concurrent.futures import Executor, ThreadPoolExecutor
+
+from engine.cli import output
+from engine.errors import InputError
+from engine.library.asking import Asker, ask_without_data
+from engine.library.loading import DATA_KEYWORDS, gather
+from engine.library.outputs import OUTPUTS
+from engine.limits import require_between
+from engine.numerics.compiling import first_compile_pending
+from engine.runtime.cache.store import Store, shared_store
+from engine.runtime.cluster import checked_cluster
+from engine.runtime.parallel import shared_pool
+from engine.settings import declared, part
+from engine.specification import Model, Simulation
+from engine.study.context import Context
+from engine.study.data import Data
+from engine.study.result import Result
+from engine.views.progress import FIRST_COMPILE
+
+_MAX_WORKERS = 256
+
+
+def _executor(options: Namespace) -> Executor:
+    if options.workers is None:
+        return shared_pool()
+    require_between(options.workers, 1, _MAX_WORKERS, "The number of workers")
+    return ThreadPoolExecutor(options.workers)
+
+
+def _context(data: Data, options: Namespace) -> Context:
+    return Context(
+        data.panel,
+        part(data.choices, Model),
+        Store(None) if options.no_cache else shared_store(),
+        _executor(options),
+        part(data.choices if options.seed is None else vars(options), Simulation).seed,
+        output.monitor,
+        checked_cluster(options.scheduler),
+    )
+
+
+def answer(options: Namespace) -> Result:
+    flags = vars(options)
+    question = flags.get("question")
+    if question and not question.uses_data:
+        return ask_without_data(question, (), {name: flags[name] for name in question.keywords})[0]
+    if options.command == "report" and not any(
+        flags[name] for name in ("json", *OUTPUTS["report"])
+    ):
+        raise InputError("Name the file to write: --out FILE.html.")
+    keywords = {name: flags[name] for name in DATA_KEYWORDS}
+    data = gather(options.files, keywords, output.monitor, cache=not options.no_cache)
+    if question is None:
+        return data
+    context = _context(data, options)
+    for warning in context.data_warnings:
+        output.warn(warning)
+    if first_compile_pending():
+        print(FIRST_COMPILE, file=sys.stderr)
+    names = [*question.keywords, *declared(Model), *OUTPUTS.get(question.name, {}), "weights_file"]
+    result: Result = Asker(data, context).ask(
+        question, (), {name: flags[name] for name in names if name in flags}
+    )
+    return result

@@ -1,0 +1,75 @@
+"""A setting as a flag."""
+
+import argparse
+import json
+from collections.abc import Callable, Mapping
+from typing import Any, get_args, get_origin
+
+from engine.export.reproduce import flag_of
+from engine.settings import Setting, kinds
+
+
+def _json_if(opening: str, text: str) -> Any:
+    """Names with commas in them, and nested values, are given as JSON."""
+    try:
+        return json.loads(text) if text.startswith(opening) else None
+    except (ValueError, RecursionError):
+        return None
+
+
+def names(text: str) -> list[Any]:
+    return _json_if("[", text) or [name.strip() for name in text.split(",") if name.strip()]
+
+
+def numbers(text: str) -> list[float]:
+    try:
+        return list(map(float, names(text)))
+    except (ValueError, TypeError):
+        raise argparse.ArgumentTypeError(f"'{text}' is not a list such as 0.95,0.99") from None
+
+
+def named_numbers(text: str) -> dict[str, Any]:
+    found: dict[str, Any] = _json_if("{", text) or {}
+    for item in [] if found else names(text):
+        name, _, number = (part.strip() for part in str(item).rpartition("="))
+        if name in found:
+            raise argparse.ArgumentTypeError(f"{name} is given twice")
+        try:
+            found[name] = float(number if name else "")
+        except ValueError:
+            raise argparse.ArgumentTypeError(f"'{item}' is not of the form NAME=0.6") from None
+    return found
+
+
+def nested(text: str) -> Any:
+    if (found := _json_if("{", text)) is None:
+        raise argparse.ArgumentTypeError(f"'{text}' is not a JSON object")
+    return found
+
+
+def _reader(kind: Any) -> tuple[Callable[[str], Any], str]:
+    """What reads the flag's value, and how the help shows it."""
+    kind = kinds.required(kind)
+    if get_origin(kind) is tuple:
+        return (numbers, "X,Y") if get_args(kind)[0] is float else (names, "A,B")
+    if get_origin(kind):
+        entry = get_args(kind)[1]
+        if entry is str:  # The library reads the file.
+            return str, "FILE"
+        return (named_numbers, "A=X,B=Y") if entry is float else (nested, "JSON")
+    return kind, {int: "N", float: "X", str: "TEXT"}[kind]
+
+
+def _typed(value: object) -> str:
+    return ",".join(map(str, value)) if isinstance(value, tuple) else str(value)
+
+
+def add_flags(parser: Any, settings: Mapping[str, Setting], quick: bool = False) -> None:
+    """A flag that is left out is None, so that a saved analysis can fill it."""
+    for keyword, own in settings.items():
+        details: dict[str, Any] = {"help": own.explained(_typed, quick).replace("%", "%%")}
+        if own.kind is bool:
+            details["action"] = argparse.BooleanOptionalAction
+        else:
+            details["type"], details["metavar"] = _reader(own.kind)
+        parser.add_argument(flag_of(keyword), dest=keyword, default=None, **details)

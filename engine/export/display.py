@@ -1,0 +1,127 @@
+"""A result on its own: as text, in a notebook, or as figures and tables."""
+
+import html
+import re
+import textwrap
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from engine import views
+from engine.data.kinds import KINDS
+from engine.figures.theme import plain
+from engine.study.report import Report
+from engine.study.result import Result, StudyResult
+from engine.views import words
+from engine.views.blocks import Block, Caution, Chart, Finding, Metrics, Note, Row, Table
+from engine.views.report import findings, sections
+
+if TYPE_CHECKING:
+    from plotly.graph_objects import Figure
+
+__all__ = ["as_html", "as_text", "figures", "findings", "printable", "tables"]
+
+_CONTROL_CHARACTERS = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
+_WIDTH = 100
+_SHORT_TABLE = 60
+_STYLES = {
+    Finding: "border-left:4px solid #2b7bba;padding:0.3em 0.8em",
+    Caution: "border-left:4px solid #e69f00;padding:0.3em 0.8em",
+    Note: "opacity:0.75;font-size:90%",
+}
+
+
+def printable(text: str) -> str:
+    """A name from a file must not steer the terminal."""
+    return _CONTROL_CHARACTERS.sub(" ", text)
+
+
+def _with_heading(result: Result) -> list[Block]:
+    if not isinstance(result, StudyResult) or isinstance(result, Report):
+        return views.describe(result)
+    dataset = result.panel.dataset
+    heading = (
+        f"{dataset.title} ({KINDS[dataset.kind].label.lower()}): {words.span(result.panel)}. "
+        f"{result.model.margin.label}; {result.model.copula_label} copula."
+    )
+    return [Note(heading), *views.describe(result)]
+
+
+def _every_block(result: Result) -> list[Block]:
+    if isinstance(result, Report):
+        return [block for section in sections(result).values() for block in section]
+    return views.describe(result)
+
+
+def _charts(blocks: list[Block]) -> list[Chart]:
+    rows = (block.charts if isinstance(block, Row) else [block] for block in blocks)
+    return [chart for row in rows for chart in row if isinstance(chart, Chart)]
+
+
+def figures(result: Result) -> dict[str, "Figure"]:
+    found = {}
+    for chart in _charts(_every_block(result)):
+        figure = chart.draw()
+        title = {"text": plain(chart.title), "yref": "container", "y": 0.98, "yanchor": "top"}
+        figure.update_layout(
+            template="plotly_white", title=title, margin_t=figure.layout.margin.t + 50
+        )
+        found[chart.title] = figure
+    return found
+
+
+def tables(result: Result) -> dict[str, pd.DataFrame]:
+    return {
+        block.title: block.frame.copy()
+        for block in _every_block(result)
+        if isinstance(block, Table)
+    }
+
+
+def _is_read(table: Table) -> bool:
+    """Without its chart, a short folded table is the only place where its numbers stand."""
+    return not table.folded or table.frame.size <= _SHORT_TABLE
+
+
+def _text(block: Block) -> str:
+    match block:
+        case Finding(text) | Note(text):
+            return textwrap.fill(text, _WIDTH)
+        case Caution(text):
+            return textwrap.fill(f"Warning: {text}", _WIDTH)
+        case Metrics(values):
+            return "\n".join(f"{name}: {value}" for name, value in values.items())
+        case Table() if _is_read(block):
+            return f"{block.title}\n{block.as_text().to_string(index=False)}"
+    return ""
+
+
+def as_text(result: Result) -> str:
+    return printable("\n\n".join(filter(None, map(_text, _with_heading(result)))))
+
+
+def _markup(block: Block) -> str:
+    match block:
+        case Finding(text) | Note(text) | Caution(text):
+            return f'<p style="{_STYLES[type(block)]}">{html.escape(text)}</p>'
+        case Metrics(values):
+            items = (
+                f"{html.escape(name)}: <b>{html.escape(value)}</b>"
+                for name, value in values.items()
+            )
+            return f"<p>{' · '.join(items)}</p>"
+        case Table() if _is_read(block):
+            table = block.as_text().to_html(index=False, max_rows=30)
+            return f"<p><b>{html.escape(block.title)}</b></p>{table}"
+    return ""
+
+
+def as_html(result: Result) -> str:
+    """Charts are only named: each would bring megabytes of script into the notebook."""
+    blocks = _with_heading(result)
+    if isinstance(result, StudyResult):
+        blocks += [Caution(text) for text in result.warnings if text not in result.cautions]
+    if titles := [chart.title for chart in _charts(blocks)]:
+        blocks.append(Note(f"In figures(): {'; '.join(titles)}."))
+    # The classes keep MathJax from reading dollar signs in names as formulas.
+    return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(map(_markup, blocks))}</div>'

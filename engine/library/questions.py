@@ -1,0 +1,142 @@
+"""Every question, as a method. A line here also makes it a command."""
+
+import inspect
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any, Generic, Protocol
+
+from engine.library.asking import STUDY_KEYWORDS, WEIGHTS_FILE, Asker, ask_without_data
+from engine.library.outputs import OUTPUTS
+from engine.settings import Setting
+from engine.settings.manual import parameter, type_name, with_parameters
+from engine.study import (
+    backtest,
+    constancy,
+    diagnostics,
+    diversification,
+    fit,
+    frontier,
+    gof,
+    grades,
+    group_share,
+    kendall_tau,
+    lesson,
+    margin_checks,
+    margins,
+    optimize,
+    playground,
+    ranking,
+    report,
+    risk,
+    risk_by_copula,
+    rosenblatt,
+    strategies,
+    stress,
+    stress_loss,
+    summary,
+    tail_concentration,
+    tail_dependence,
+    tau_paths,
+    trade,
+    waiting_curves,
+)
+from engine.study.question import Answer, Question
+
+
+class Asking(Protocol[Answer]):
+    def __call__(self, *settings: object, **keywords: Any) -> Answer: ...
+
+
+def _doc(question: Question[Any]) -> str:
+    entries: dict[str, Setting | str] = {
+        keyword: parameter(keyword, type_name(own.kind), own.explained(quick=question.quick))
+        for keyword, own in question.keywords.items()
+    }
+    if "weights" in entries:
+        entries["weights_file"] = parameter("weights_file", "path", WEIGHTS_FILE)
+    for keyword, output in OUTPUTS.get(question.name, {}).items():
+        entries[keyword] = parameter(keyword, "path", output.help)
+    if question.uses_data:
+        others = ", ".join(keyword for keyword in STUDY_KEYWORDS if keyword not in entries)
+        entries["**"] = parameter(
+            "**others", "", f"As for `load` and `Model`, for this answer: {others}."
+        )
+    result = inspect.signature(question.function).return_annotation
+    returned = inspect.cleandoc(result.__doc__ or "").removeprefix("Attributes\n----------\n")
+    return f"{with_parameters(question.function.__doc__, entries)}\n\nResult\n------\n{returned}"
+
+
+def _signature(question: Question[Any]) -> inspect.Signature:
+    """For completion in notebooks and editors."""
+    keywords = [
+        inspect.Parameter(
+            keyword, inspect.Parameter.KEYWORD_ONLY, default=None if question.quick else own.default
+        )
+        for keyword, own in question.keywords.items()
+    ]
+    others = inspect.Parameter("others", inspect.Parameter.VAR_KEYWORD)
+    returned = inspect.signature(question.function).return_annotation
+    return inspect.Signature([*keywords, others], return_annotation=returned)
+
+
+class _Method(Generic[Answer]):
+    def __init__(self, function: Callable[..., Answer], **details: Any) -> None:
+        self.question = Question(function, **details)
+
+    @cached_property
+    def _manual(self) -> tuple[str, inspect.Signature]:
+        return _doc(self.question), _signature(self.question)
+
+    def __get__(self, study: "Questions | None", owner: type) -> Asking[Answer]:
+        question = self.question
+
+        def ask(*settings: object, **keywords: Any) -> Answer:
+            if study is not None:
+                return study._asker.ask(question, settings, keywords)
+            if question.uses_data:  # Called through the class, as in `map(Study.risk, studies)`
+                return getattr(settings[0], question.name)(*settings[1:], **keywords)
+            return ask_without_data(question, settings, keywords)[0]
+
+        ask.__name__ = ask.__qualname__ = question.name
+        ask.__doc__, ask.__signature__ = self._manual  # type: ignore[attr-defined]
+        return ask
+
+
+class Questions:
+    def __init__(self, asker: Asker) -> None:
+        self._asker = asker
+
+    summary = _Method(summary.summary)
+    diagnostics = _Method(diagnostics.diagnostics)
+    margins = _Method(margins.margins)
+    margin_checks = _Method(margin_checks.margin_checks)
+    fit = _Method(fit.fit)
+    ranking = _Method(ranking.ranking)
+    gof = _Method(gof.gof, basis=gof.static_basis)
+    rosenblatt = _Method(rosenblatt.rosenblatt)
+    grades = _Method(grades.grades)
+    kendall_tau = _Method(kendall_tau.kendall_tau)
+    tau_paths = _Method(tau_paths.tau_paths)
+    constancy = _Method(constancy.constancy)
+    tail_dependence = _Method(tail_dependence.tail_dependence)
+    tail_concentration = _Method(tail_concentration.tail_concentration)
+    waiting_curves = _Method(waiting_curves.waiting_curves, basis=stress.long_run_basis)
+    stress_loss = _Method(stress_loss.stress_loss, basis=stress.long_run_basis)
+    diversification = _Method(diversification.diversification, basis=stress.long_run_basis)
+    stress = _Method(stress.stress, basis=stress.long_run_basis)
+    backtest = _Method(backtest.backtest)
+    risk = _Method(risk.risk)
+    trade = _Method(trade.trade)
+    risk_by_copula = _Method(risk_by_copula.risk_by_copula)
+    optimize = _Method(optimize.optimize)
+    frontier = _Method(frontier.frontier)
+    group_share = _Method(group_share.group_share)
+    strategies = _Method(strategies.strategies)
+    report = _Method(report.report, quick=True)
+    playground = _Method(playground.playground)
+    lesson = _Method(lesson.lesson)
+
+
+QUESTIONS: dict[str, Question[Any]] = {
+    name: member.question for name, member in vars(Questions).items() if isinstance(member, _Method)
+}

@@ -1,0 +1,191 @@
+"""Whether the model's VaR would have held."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import pandas as pd
+
+from engine.copulas import FAMILIES
+from engine.errors import look_up
+from engine.numerics.coordinates import MAX_NU, MIN_NU
+from engine.risk.backtest import baselines
+from engine.risk.backtest.forecasters import Forecaster
+from engine.risk.backtest.plan import Plan
+from engine.risk.backtest.record import Backtest
+from engine.risk.portfolio.weights import OBJECTIVES
+from engine.settings import Choices, Settings, setting
+from engine.study import scorecards
+from engine.study.context import Context
+from engine.study.portfolio import PortfolioSettings
+from engine.study.result import StudyResult
+from engine.study.risk import Risk, RiskSettings, risk
+from engine.study.scorecards import Comparison, Scorecard
+
+IN_USE = "model"
+
+
+def _menu(context: Context, values: Choices) -> dict[str, str]:
+    nu = values.get("given_nu") or baselines.GIVEN_NU
+    known = baselines.menu(context.model, len(context.panel.names), min(max(nu, MIN_NU), MAX_NU))
+    labels = {key: forecaster.label for key, forecaster in known.items()}
+    return labels | {IN_USE: f"{labels[IN_USE]} (in use)"}
+
+
+def _spelled_out(context: Context, values: Choices) -> tuple[str, ...]:
+    """A family alone is its static form, and 'eight' is all of the eight standard models."""
+    keys: list[str] = []
+    for key in values["models"]:
+        if key == "eight":
+            keys += [f"eight-{number}" for number in range(1, 9)]
+        else:
+            keys.append(f"{key}/static" if key in FAMILIES else key)
+    return tuple(keys)
+
+
+@dataclass(frozen=True)
+class RivalSettings(Settings, section="backtest"):
+    models: tuple[str, ...] = setting(
+        (),
+        "Models",
+        "The models to test beside the one in use, such as historical, ewma, dcc-normal, "
+        "gaussian/dcc or eight.",
+        keyword="compare",
+        menu=_menu,
+        spelled_out=_spelled_out,
+        quick=baselines.USUAL,
+    )
+    given_nu: float = setting(
+        baselines.GIVEN_NU,
+        "Given nu",
+        "The degrees of freedom of dcc-given-t and deco-given-t.",
+        keyword="nu",
+        bounds=(MIN_NU, MAX_NU),
+        applies=lambda values: any(key.endswith("given-t") for key in values["models"]),
+        step=1.0,
+    )
+
+
+@dataclass(frozen=True)
+class RunSettings(Settings):
+    rebalance: str | None = setting(
+        None,
+        "Objective",
+        "Optimises long-only weights at every refit.",
+        keyword="objective",
+        choices=OBJECTIVES,
+    )
+    rivals_only: bool = setting(False, "Rivals only", "Leaves the model in use out of the test.")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Backtests(StudyResult):
+    """Several forecasts of the same dates, and their tests."""
+
+    plan: Plan
+    records: dict[str, Backtest]
+
+    @property
+    def levels(self) -> list[float]:
+        return sorted(self.plan.levels)
+
+    @property
+    def label(self) -> str:
+        return next(iter(self.records))
+
+    def scorecard(self, level: float | None = None, label: str | None = None) -> Scorecard:
+        """By default the first model's, at the highest level."""
+        record = look_up(self.records, label or self.label, "label")
+        return Scorecard.of(self._context, record, level or self.levels[-1])
+
+    def realised(self, level: float) -> pd.DataFrame:
+        """What was earned: percent a year for `mean` and `volatility`, and a refit for `turnover`."""
+        return scorecards.realised(list(self.records.values()), level, self.panel.period.per_year)
+
+    def _cautions(self) -> list[str]:
+        return scorecards.cautions(list(self.records.values()), self.plan.days)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class BacktestResult(Backtests):
+    """
+    Attributes
+    ----------
+    forecasts : DataFrame
+        By date, in percent: the portfolio's `return`, then `var_0.99`, `es_0.99` and so on. A row is
+        the forecast made for its date.
+    breaches, expected : int, float
+        At the highest level.
+    tests : DataFrame
+        By level and test: `statistic`, `p_value`, `rejects`.
+    records : dict of Backtest
+        By label, for the model and each rival. `scorecard` and `comparison` judge them.
+    """
+
+    held: PortfolioSettings
+    rebalanced: bool
+    _forecasters: list[Forecaster]
+
+    _headline = ("label", "breaches", "expected")
+
+    @property
+    def forecasts(self) -> pd.DataFrame:
+        return self.records[self.label].forecasts.copy(deep=False)
+
+    @property
+    def breaches(self) -> int:
+        return self.scorecard().breaches
+
+    @property
+    def expected(self) -> float:
+        return self.scorecard().expected
+
+    @property
+    def tests(self) -> pd.DataFrame:
+        by_level = {
+            level: pd.DataFrame.from_dict(self.scorecard(level).facts()["tests"], "index")
+            for level in self.levels
+        }
+        return pd.concat(by_level, names=["level", "test"])
+
+    def comparison(self, level: float | None = None) -> Comparison:
+        """The models' `accuracy`, best first; by default at the highest level."""
+        records = list(self.records.values())
+        return Comparison(
+            scorecards.accuracy(self._context, records, level or self.levels[-1]),
+            scorecards.log_score_tests(self.panel.names, self._forecasters, records),
+            scorecards.volatility_losses(records),
+        )
+
+    @property
+    def next_period(self) -> list[Risk]:
+        """The model's VaR and ES for the period after the last, at each level."""
+        return [risk(self._context, self.held, RiskSettings(level)) for level in self.plan.levels]
+
+    def _facts(self) -> dict[str, Any]:
+        first, *others = records = list(self.records.values())
+        facts = scorecards.tested(self._context, first)
+        facts["compared"] = {own.label: scorecards.tested(self._context, own) for own in others}
+        if others:
+            facts["ranking"] = {
+                f"{level:g}": scorecards.accuracy(self._context, records, level)
+                for level in self.plan.levels
+            }
+        return facts
+
+
+def backtest(
+    context: Context, held: PortfolioSettings, plan: Plan, rivals: RivalSettings, run: RunSettings
+) -> BacktestResult:
+    """Forecast VaR and ES through history, and test them."""
+    portfolio = replace(held.portfolio(context.panel), objective=run.rebalance or "")
+    keys = rivals.models if run.rivals_only else (IN_USE, *rivals.models)
+    forecasters = baselines.forecasters(
+        keys, context.model, len(context.panel.names), rivals.given_nu
+    )
+    records = context.cached(
+        "backtest",
+        (forecasters, context.panel.groups, portfolio, plan),
+        lambda progress: context.run_backtests(forecasters, portfolio, plan, progress),
+    )
+    by_label = {record.label: record for record in records}
+    return BacktestResult(context, plan, by_label, held, bool(run.rebalance), forecasters)

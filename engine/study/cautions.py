@@ -1,0 +1,48 @@
+"""Warnings about a fit, which every result that rests on it carries."""
+
+from engine.copulas.fit import CopulaFit
+from engine.errors import listing
+from engine.numerics.coordinates import PERSISTENCE_AT_BOUND
+from engine.study.context import Context
+
+_MOST_PHRASES = 5
+
+
+def of_copula(label: str, fit: CopulaFit) -> list[str]:
+    phrases = [*fit.notes, *([] if fit.converged else ["the fit did not converge"])]
+    if len(phrases) > _MOST_PHRASES:
+        phrases[_MOST_PHRASES:] = [f"and {len(phrases) - _MOST_PHRASES} more"]
+    return [f"{label} copula: {'; '.join(phrases)}."] if phrases else []
+
+
+def of_margins(context: Context) -> list[str]:
+    failed = [name for name, margin in context.margins.items() if not margin.converged]
+    if not failed:
+        return []
+    return [
+        f"The fit did not converge for {listing(failed)}, so its numbers are unreliable. "
+        "Look for stale prices, or try a simpler margin."
+    ]
+
+
+def of_persistence(context: Context) -> list[str]:
+    margins = context.margins
+    lasting = [name for name in margins if PERSISTENCE_AT_BOUND in margins[name].bounds]
+    if not lasting:
+        return []
+    return [
+        f"Persistence is at its bound for {listing(lasting)}: there is no half-life or "
+        "long-run volatility to report. A lasting change in volatility has this effect."
+    ]
+
+
+def of_fit(context: Context) -> list[str]:
+    return [*of_margins(context), *of_copula(context.model.copula_label, context.fit.copula)]
+
+
+def of_rivals(context: Context, rivals: dict[str, Context]) -> list[str]:
+    """Of several copulas on the same margins."""
+    found = of_margins(context)
+    for label, rival in rivals.items():
+        found += of_copula(label, rival.fit.copula)
+    return found

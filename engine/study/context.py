@@ -1,0 +1,228 @@
+"""What every question starts from: one panel under one model, with its cached fits."""
+
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Executor
+from contextlib import AbstractContextManager, contextmanager
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any, TypeVar, cast
+
+import numpy as np
+import pandas as pd
+
+from engine.copulas import dynamics_for
+from engine.copulas.fit import CopulaFit, FitOptions
+from engine.data.panel import Panel
+from engine.data.quality import all_warnings
+from engine.dependence import kendall
+from engine.errors import InputError
+from engine.margins.fitting import MarginChoice
+from engine.margins.margin import Margin
+from engine.model import Fit, filter_margins, fit_copula, fit_margins, scores_of
+from engine.numerics.compiling import Array
+from engine.numerics.ranks import rank_grades, rank_scores
+from engine.risk.backtest.forecasters import Forecaster
+from engine.risk.backtest.plan import Plan
+from engine.risk.backtest.record import Backtest
+from engine.risk.backtest.rolling import run_job
+from engine.risk.backtest.walk_forward import Job
+from engine.risk.portfolio.weights import Portfolio
+from engine.runtime.cache.store import Store
+from engine.runtime.parallel import Progress
+from engine.specification import Model
+
+Value = TypeVar("Value")
+Monitor = Callable[[str], AbstractContextManager[Progress | None]]
+"""Entered with the name of each computation that the cache could not spare."""
+
+FORECAST_DRAWS = 50_000
+SEQUENTIAL = "sequential"
+
+
+def label_of(model: Model) -> str:
+    """Among copulas on the same margins."""
+    return model.family.label if model.motion.draws_scenarios else model.motion.label
+
+
+@contextmanager
+def unmonitored(task: str) -> Iterator[None]:
+    yield None
+
+
+@dataclass(frozen=True, eq=False)
+class Context:
+    panel: Panel
+    model: Model
+    store: Store
+    executor: Executor | None = None
+    seed: int = 0
+    monitor: Monitor = unmonitored
+    cluster: Executor | None = None
+    origins: dict[str, bool] = field(default_factory=dict)
+    """For each kind of result asked for so far, whether all of it came from the cache."""
+    notices: tuple[str, ...] = ()
+    """Of choices that were set aside, for the result to carry."""
+
+    @cached_property
+    def data_warnings(self) -> list[str]:
+        return all_warnings(self.panel)
+
+    @property
+    def for_long_work(self) -> Executor | None:
+        """Short work stays here: sending it to a cluster would take longer than doing it."""
+        return self.cluster or self.executor
+
+    def cached(self, task: str, key: object, compute: Callable[[Progress | None], Value]) -> Value:
+        """`key` holds all that the result depends on, beside the returns."""
+
+        def monitored() -> Value:
+            with self.monitor(task) as progress:
+                return compute(progress)
+
+        result, found = self.store.fetch((task, self.panel.fingerprint, key), monitored)
+        self.origins[task] = found and self.origins.get(task, True)
+        # A table of its own, so that a caller's edit cannot reach the cache.
+        return cast(Any, result).copy(deep=False) if isinstance(result, pd.DataFrame) else result
+
+    def using(self, model: Model | None = None, series: Sequence[str] | None = None) -> "Context":
+        """Another model or fewer series, on the same dates."""
+        panel = self.panel
+        model = model or self.model
+        if series is not None:
+            panel = replace(panel, returns=panel.returns.iloc[:, panel.columns_of(list(series))])
+            model = replace(
+                model, overrides={k: own for k, own in model.overrides.items() if k in series}
+            )
+        unchanged = panel is self.panel and model == self.model
+        return self if unchanged else replace(self, panel=panel, model=model)
+
+    def require_dependence(self) -> None:
+        if len(self.panel.names) < 2:
+            raise InputError("Dependence takes at least two series. Choose more.")
+
+    @cached_property
+    def margins(self) -> dict[str, Margin]:
+        names = self.panel.names
+        choices = self.model.margins_for(names)
+        margins = self.cached(
+            "margins", choices, lambda progress: self._fit_margins(choices, progress)
+        )
+        return dict(zip(names, margins, strict=True))
+
+    def _fit_margins(self, choices: list[MarginChoice], progress: Progress | None) -> list[Margin]:
+        """Searches are also kept series by series, so that overriding one repeats no other."""
+        returns = self.panel.returns
+        keys = {
+            k: ("margin search", returns.iloc[:, k].to_numpy(), choice)
+            for k, choice in enumerate(choices)
+            if choice.searches
+        }
+        found = {k: margin for k, key in keys.items() if (margin := self.store.get(key))}
+        if missing := [k for k in range(len(choices)) if k not in found]:
+            executor = self.for_long_work if keys.keys() & missing else self.executor
+            fresh = fit_margins(
+                returns.iloc[:, missing], [choices[k] for k in missing], executor, progress
+            )
+            found |= dict(zip(missing, fresh, strict=True))
+        for k in keys.keys() & missing:
+            self.store.put(keys[k], found[k])
+        return [found[k] for k in range(len(choices))]
+
+    @property
+    def fit_options(self) -> FitOptions:
+        return self.model.settings(self.panel.names, self.panel.groups, seed=self.seed)
+
+    @property
+    def identity(self) -> tuple[object, ...]:
+        """All that the fit depends on, beside the returns."""
+        return self.model, self.panel.groups, self.seed
+
+    def copula_fit(self, errors: bool = False) -> CopulaFit:
+        options = replace(self.fit_options, errors=errors)
+        margins = list(self.margins.values())
+
+        def estimate(_: Progress | None) -> CopulaFit:
+            paths = filter_margins(margins, self.panel.returns.to_numpy())
+            return fit_copula(scores_of(paths), self.model, options)
+
+        return self.cached("standard errors" if errors else "copula", self.identity, estimate)
+
+    @cached_property
+    def fit(self) -> Fit:
+        copula = self.copula_fit()
+        return Fit(self.model, self.panel.returns, self.margins, copula)
+
+    def with_copula(self, family: str, dynamics: str = "static") -> "Context":
+        return self.using(self.model.with_copula(family, dynamics))
+
+    def with_family(self, family: str) -> "Context":
+        """With this model's dynamics, where the family has them."""
+        kept = self.model.dynamics in dynamics_for(family) and self.model.motion.draws_scenarios
+        return self.with_copula(family, self.model.dynamics if kept else "static")
+
+    def rivals(self, families: Sequence[str]) -> dict[str, "Context"]:
+        """By label: each family on these margins, and this model among them."""
+        self.require_dependence()
+        others = (
+            self.with_copula("t", SEQUENTIAL) if name == SEQUENTIAL else self.with_family(name)
+            for name in families
+        )
+        return {label_of(own.model): own for own in (*others, self)}
+
+    def shocks(self, names: Sequence[str], filtered: bool) -> Array:
+        """The series' standardised residuals, or their returns as they came."""
+        values: Array = self.panel.returns.to_numpy()[:, self.panel.columns_of(list(names))]
+        if not filtered:
+            return values
+        paths = filter_margins([self.margins[name] for name in names], values)
+        return np.column_stack([path.innovations for path in paths])
+
+    def ranks(self, names: Sequence[str], filtered: bool) -> Array:
+        return rank_grades(self.shocks(names, filtered))
+
+    def rank_copula(self, family: str, names: Sequence[str], filtered: bool) -> CopulaFit:
+        """A static copula fitted to ranks, which no misfit of the innovation law can distort."""
+        model = Model(copula=family, dynamics="static")
+        shocks = self.shocks(names, filtered)
+        options = model.settings(names, self.panel.groups)
+        return self.cached(
+            "comparison copulas",
+            (family, shocks, options),
+            lambda _: fit_copula(rank_scores(shocks), model, options),
+        )
+
+    def tau_fan(self) -> pd.DataFrame:
+        self.require_dependence()
+        fit = self.fit
+        return self.cached(
+            "tau paths",
+            self.identity,
+            lambda _: kendall.fan(fit.copula.process.tau_paths, fit.scores, fit.returns.index),
+        )
+
+    def scenarios(self, horizon: int) -> Array:
+        """Each series' log return over the next `horizon` periods, as [draw, series]."""
+        fit = self.fit
+        size = len(self.panel.names)
+        # Beyond one period each path carries a correlation matrix of its own.
+        affordable = 2_000_000 // size if horizon == 1 else 40_000_000 // (horizon * size**2)
+        draws = min(max(affordable // 1000 * 1000, 5000), FORECAST_DRAWS)
+        return self.cached(
+            "forecast",
+            (self.identity, horizon),
+            lambda _: fit.simulate_paths(draws, horizon, self.seed).sum(axis=0),
+        )
+
+    def run_backtests(
+        self,
+        forecasters: Sequence[Forecaster],
+        portfolio: Portfolio,
+        plan: Plan,
+        progress: Progress | None,
+    ) -> list[Backtest]:
+        """Finished blocks are kept, so that an interrupted run resumes."""
+        job = Job.of(self.panel.returns, self.panel.groups, portfolio, plan)
+        checkpoints = self.store.within(
+            (self.panel.fingerprint, self.panel.groups, portfolio, plan)
+        )
+        return run_job(job, forecasters, self.for_long_work, progress, checkpoints)

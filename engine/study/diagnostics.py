@@ -1,0 +1,110 @@
+"""What the returns are like, before any model."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from engine import checks
+from engine.data import statistics
+from engine.runtime.parallel import run_all
+from engine.selection.significance import SIGNIFICANCE
+from engine.settings import Settings, setting
+from engine.study import menus
+from engine.study.context import Context
+from engine.study.result import StudyResult
+
+_BEYOND_THREE_SIGMA = 0.0027
+
+
+@dataclass(frozen=True)
+class Inspection(Settings, section="pages"):
+    inspected: str = setting(
+        None,
+        "Series",
+        "The series to look at closely; by default the first.",
+        keyword="inspect",
+        menu=menus.series,
+        usual=menus.first_series,
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class AgainstNormal:
+    """One series beside the normal law with its mean and variance."""
+
+    name: str
+    density: pd.Series
+    quantiles: np.ndarray
+    beyond_three_sigma: int
+    expected_beyond: float
+    correlogram: pd.DataFrame
+    significant_lags: pd.Series
+    expected_lags: float
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Diagnostics(StudyResult):
+    """
+    Attributes
+    ----------
+    tests : DataFrame
+        By series: moments of the percent returns, and test statistics with their p-values.
+    rejected : DataFrame
+        Whether each test rejects at 5%.
+    inspected
+        One series against the normal law, with its `correlogram`.
+    """
+
+    tests: pd.DataFrame
+    inspected: AgainstNormal
+
+    @property
+    def rejected(self) -> pd.DataFrame:
+        return self.tests.filter(regex=" p$") < SIGNIFICANCE
+
+    def _cautions(self) -> list[str]:
+        return []
+
+    def _facts(self) -> dict[str, Any]:
+        own = self.inspected
+        return {
+            "tests": self.tests,
+            "inspected": own.name,
+            "beyond_three_sigma": own.beyond_three_sigma,
+            "correlogram": own.correlogram,
+        }
+
+
+def _against_normal(returns: pd.Series) -> AgainstNormal:
+    values = returns.to_numpy()
+    mean = values.mean()
+    spread = values.std()
+    grid = np.linspace(-5, 5, 101)
+    density = np.exp(-(grid**2) / 2) / (spread * np.sqrt(2 * np.pi))
+    lags = statistics.correlogram(values, ("Returns", "Absolute returns"))
+    return AgainstNormal(
+        name=str(returns.name),
+        density=pd.Series(density, mean + spread * grid, name="Normal"),
+        quantiles=mean + spread * statistics.normal_scores(len(values)),
+        beyond_three_sigma=int((np.abs(values - mean) > 3 * spread).sum()),
+        expected_beyond=_BEYOND_THREE_SIGMA * len(values),
+        correlogram=lags,
+        significant_lags=(lags.abs() > 1.96 / np.sqrt(len(values))).sum(),
+        expected_lags=SIGNIFICANCE * len(lags),
+    )
+
+
+def diagnostics(context: Context, settings: Inspection) -> Diagnostics:
+    """Tests of the returns for normality, autocorrelation, clustering and a unit root."""
+    panel = context.panel
+    columns = list(checks.fit_values(panel.returns).T)
+    tests = context.cached(
+        "diagnostics",
+        (),
+        lambda progress: pd.DataFrame(
+            run_all(statistics.return_tests, columns, None, progress), panel.names
+        ),
+    )
+    return Diagnostics(context, tests, _against_normal(panel.returns[settings.inspected]))

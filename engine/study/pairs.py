@@ -1,0 +1,47 @@
+"""A value for each pair of series, and ways to make many of them legible."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import pandas as pd
+
+from engine.data.panel import Panel
+from engine.dependence import ordering
+from engine.dependence.groups import block_averages
+from engine.dependence.kendall import ranked_pairs
+
+
+def pair_name(first: str, second: str) -> str:
+    return f"{first} and {second}"
+
+
+@dataclass(frozen=True, eq=False)
+class Pairs:
+    panel: Panel
+    matrix: pd.DataFrame
+    similarity: pd.DataFrame | None = None
+    """For a matrix that has no order of its own, such as a difference: what to cluster by."""
+
+    @cached_property
+    def ranked(self) -> pd.Series:
+        """By the pair's name, highest first."""
+        ranked = ranked_pairs(self.matrix)
+        return ranked.set_axis([pair_name(*pair) for pair in ranked.index])
+
+    @property
+    def average(self) -> float:
+        return float(self.ranked.mean())
+
+    @property
+    def by_group(self) -> pd.DataFrame:
+        return block_averages(self.matrix, self.panel.groups)
+
+    def arranged(self, groups: list[str], clustered: bool) -> pd.DataFrame:
+        """The series of these groups: the closest next to each other, or else group by group."""
+        kept = {name: group for name, group in self.panel.groups.items() if group in groups}
+        similarity = self.matrix if self.similarity is None else self.similarity
+        if clustered:
+            names = ordering.clustered(similarity.loc[list(kept), list(kept)])
+        else:
+            names = ordering.by_group(kept)
+        return self.matrix.loc[names, names]

@@ -1,0 +1,84 @@
+"""A question: a function from a context and groups of settings to a result."""
+
+import inspect
+from collections.abc import Callable, Container
+from dataclasses import asdict, dataclass, replace
+from functools import cached_property
+from typing import Any, Generic, TypeVar
+
+from engine.settings import Choices, Setting, Settings, declared, part
+from engine.settings.settling import Settling, by_keyword, of_groups
+from engine.specification import Model
+from engine.study.context import Context
+from engine.study.result import Result
+
+Answer = TypeVar("Answer", bound=Result, covariant=True)
+
+
+def with_model_choices(choices: Choices, given: Choices) -> dict[str, Any]:
+    """`given` over `choices`. Earlier dynamics and estimators may not suit a new copula."""
+    stale = (
+        ["dynamics", "estimator"] if "copula" in given else ["estimator"] * ("dynamics" in given)
+    )
+    return {name: value for name, value in choices.items() if name not in stale} | dict(given)
+
+
+@dataclass(frozen=True)
+class Question(Generic[Answer]):
+    function: Callable[..., Answer]
+    basis: Callable[[Choices, Choices], Choices] = lambda model, choices: model
+    """From the parts of the study's model to those that the question is usually asked of."""
+    quick: bool = False
+    """Whether it takes the pages' defaults."""
+
+    @property
+    def name(self) -> str:
+        return self.function.__name__
+
+    @property
+    def summary(self) -> str:
+        return " ".join(inspect.cleandoc(self.function.__doc__ or "").split("\n\n")[0].split())
+
+    @cached_property
+    def _parameters(self) -> list[Any]:
+        return [own.annotation for own in inspect.signature(self.function).parameters.values()]
+
+    @property
+    def uses_data(self) -> bool:
+        return Context in self._parameters
+
+    @property
+    def groups(self) -> list[type[Settings]]:
+        return [kind for kind in self._parameters if kind is not Context]
+
+    @cached_property
+    def settings(self) -> dict[str, Setting]:
+        return of_groups(self.groups)
+
+    @cached_property
+    def keywords(self) -> dict[str, Setting]:
+        return by_keyword(self.groups)
+
+    def model(self, model: Model, choices: Choices, given: Choices) -> Model:
+        """`given` holds the parts of the model that were named with this question."""
+        parts = with_model_choices(asdict(model), given)
+        usual = self.basis(parts, with_model_choices(choices, given))
+        return part({**usual, **given}, Model)
+
+    def ask(
+        self, context: Context | None, choices: Choices, adaptable: Container[str] = ()
+    ) -> tuple[Answer, dict[str, Any]]:
+        """The result, and the value that each setting took."""
+        seed = {"seed": context.seed} if context else {}
+        settling = Settling(context, {**choices, **seed}, self.quick, adaptable)
+        for group in self.groups:
+            settling.add(group)
+        arguments: list[object] = [part(settling.values, group) for group in self.groups]
+        if context:
+            notices = tuple(settling.notices)
+            arguments.insert(0, replace(context, notices=notices) if notices else context)
+        return self.function(*arguments), settling.values
+
+
+def model_choices(choices: Choices) -> dict[str, Any]:
+    return {name: value for name, value in choices.items() if name in declared(Model)}

@@ -1,0 +1,133 @@
+"""What every answer can do."""
+
+import math
+from abc import ABC, abstractmethod
+from dataclasses import asdict, dataclass
+from datetime import date
+from types import ModuleType
+from typing import TYPE_CHECKING, Any, ClassVar
+
+import numpy as np
+import pandas as pd
+
+from engine.data.panel import Panel
+from engine.specification import Model
+from engine.study import cautions
+from engine.study.context import Context
+
+if TYPE_CHECKING:
+    from plotly.graph_objects import Figure
+
+
+def _key(label: object) -> str:
+    return " / ".join(map(_key, label)) if isinstance(label, tuple) else str(jsonable(label))
+
+
+def jsonable(value: Any) -> Any:
+    """A table goes row by row, and a number that is not finite becomes None."""
+    match value:
+        case pd.DataFrame():
+            return jsonable(value.to_dict("index"))
+        case dict() | pd.Series():
+            return {_key(label): jsonable(item) for label, item in value.items()}
+        case list() | tuple() | pd.Index():
+            return [jsonable(item) for item in value]
+        case date():
+            return f"{value:%Y-%m-%d}"
+        case np.ndarray() | np.generic():
+            return jsonable(value.tolist())
+        case float() if not math.isfinite(value):
+            return None
+    return value
+
+
+def presentation() -> ModuleType:
+    """The one import that points down the flow: a result can show itself, but holds no wording."""
+    from engine.export import display
+
+    return display
+
+
+class Result(ABC):
+    _headline: ClassVar[tuple[str, ...]] = ()
+    """The attributes that `repr` gives."""
+
+    @property
+    def cautions(self) -> list[str]:
+        """The warnings that arose in answering, as opposed to those about the data."""
+        return []
+
+    @property
+    def warnings(self) -> list[str]:
+        """All that casts doubt on these numbers."""
+        return self.cautions
+
+    @abstractmethod
+    def _facts(self) -> dict[str, Any]: ...
+
+    def to_dict(self) -> dict[str, Any]:
+        """What the command prints with --json."""
+        facts: dict[str, Any] = jsonable(self._facts() | {"warnings": self.warnings})
+        return facts
+
+    def figures(self) -> dict[str, "Figure"]:
+        """Plotly figures, by title."""
+        found: dict[str, Figure] = presentation().figures(self)
+        return found
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """The tables that the page shows, by title."""
+        found: dict[str, pd.DataFrame] = presentation().tables(self)
+        return found
+
+    def __str__(self) -> str:
+        return str(presentation().as_text(self))
+
+    def _repr_html_(self) -> str:
+        return str(presentation().as_html(self))
+
+    def __repr__(self) -> str:
+        values = {name: getattr(self, name) for name in self._headline}
+        parts = [
+            f"{name}={value:.4g}" if isinstance(value, float) else f"{name}={value!r}"
+            for name, value in values.items()
+        ]
+        parts += [f"warnings={count}"] if (count := len(self.warnings)) else []
+        return f"<{type(self).__name__}{': ' if parts else ''}{', '.join(parts)}>"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class StudyResult(Result):
+    """An answer about a panel of returns."""
+
+    _context: Context
+
+    @property
+    def panel(self) -> Panel:
+        return self._context.panel
+
+    @property
+    def model(self) -> Model:
+        return self._context.model
+
+    def _cautions(self) -> list[str]:
+        """By default those of the fitted model, which most answers rest on."""
+        return cautions.of_fit(self._context)
+
+    @property
+    def cautions(self) -> list[str]:
+        return list(dict.fromkeys([*self._context.notices, *self._cautions()]))
+
+    @property
+    def warnings(self) -> list[str]:
+        return [*self._context.data_warnings, *self.cautions]
+
+    def to_dict(self) -> dict[str, Any]:
+        """What the command prints with --json."""
+        about = {
+            "series": self.panel.names,
+            "observations": len(self.panel.returns),
+            "kind": self.panel.dataset.kind,
+            "model": asdict(self.model),
+        }
+        return about | super().to_dict()

@@ -1,0 +1,132 @@
+"""Today's risk of a portfolio, and where it comes from."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from engine.numerics.compiling import Array
+from engine.risk.backtest.plan import LEVEL
+from engine.risk.portfolio.measures import batch_errors, contributions, require_levels, var_and_es
+from engine.settings import Settings, setting
+from engine.study.context import Context
+from engine.study.portfolio import PortfolioSettings
+from engine.study.result import StudyResult
+
+
+@dataclass(frozen=True)
+class RiskSettings(Settings, section="portfolio"):
+    level: float = setting(0.99, "Level", "The confidence level of VaR and ES.", **LEVEL)
+    horizon: int = setting(
+        1, "Horizon ({periods})", "For how many periods the portfolio is held.", bounds=(1, 250)
+    )
+    value: float = setting(
+        1_000_000,
+        "Portfolio value",
+        "What the portfolio is worth, in any currency.",
+        bounds=(1, 10**15),
+        step=100_000,
+    )
+
+
+def var_and_es_of(scenarios: Array, weights: Array, level: float) -> tuple[float, float]:
+    var, es = var_and_es(np.sort(scenarios @ weights), level)
+    return float(var), float(es)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Risk(StudyResult):
+    """
+    Attributes
+    ----------
+    var, es : float
+        Value at risk and expected shortfall over the horizon, as losses in percent of the value.
+    var_money, es_money : float or None
+        The same in money; None for data in levels.
+    contributions : Series
+        Each position's part of the ES, in percent, largest first. They add up to it.
+    positions : DataFrame
+        Each position's `weight`, its parts of `var` and `es`, and its `share` of the ES.
+    standard_errors : tuple of float
+        Of VaR and ES, from the simulation.
+    """
+
+    held: PortfolioSettings
+    settings: RiskSettings
+    weights: pd.Series
+    var: float
+    es: float
+    _scenarios: Array
+
+    _headline = ("var", "es", "level", "horizon")
+
+    @property
+    def level(self) -> float:
+        return self.settings.level
+
+    @property
+    def horizon(self) -> int:
+        return self.settings.horizon
+
+    @property
+    def value(self) -> float:
+        return self.settings.value
+
+    @property
+    def draws(self) -> int:
+        return len(self._scenarios)
+
+    @property
+    def equally_weighted(self) -> bool:
+        portfolio = self.held.portfolio(self.panel)
+        return portfolio.weights is None and portfolio.schedule is None
+
+    @property
+    def var_money(self) -> float | None:
+        return self.value * self.var / 100 if self.panel.compounds else None
+
+    @property
+    def es_money(self) -> float | None:
+        return self.value * self.es / 100 if self.panel.compounds else None
+
+    @cached_property
+    def positions(self) -> pd.DataFrame:
+        var, es = contributions(self._scenarios * self.weights.to_numpy(), self.level)
+        table = pd.DataFrame({"weight": self.weights, "var": var, "es": es, "share": es / es.sum()})
+        if self.panel.compounds:
+            table["es_money"] = self.value * table["es"] / 100
+        return table[self.weights != 0].sort_values("es", ascending=False)
+
+    @property
+    def contributions(self) -> pd.Series:
+        return self.positions["es"]
+
+    @property
+    def standard_errors(self) -> tuple[float, float]:
+        return batch_errors(self._scenarios @ self.weights.to_numpy(), self.level)
+
+    @property
+    def root_of_time_var(self) -> float:
+        """One period's VaR times the root of the horizon."""
+        one_period = risk(self._context, self.held, replace(self.settings, horizon=1))
+        return math.sqrt(self.horizon) * one_period.var
+
+    def _facts(self) -> dict[str, Any]:
+        names = "level horizon var es value var_money es_money contributions positions draws"
+        errors = dict(zip(("var", "es"), self.standard_errors, strict=True))
+        return {name: getattr(self, name) for name in names.split()} | {"standard_errors": errors}
+
+
+def risk(context: Context, held: PortfolioSettings, settings: RiskSettings) -> Risk:
+    """The VaR and ES of a portfolio bought today, and each position's part in them."""
+    portfolio = held.portfolio(context.panel)
+    weights = portfolio.vector(context.panel.names)
+    scenarios = portfolio.simple(context.scenarios(settings.horizon))
+    require_levels([settings.level], len(scenarios))
+    var, es = var_and_es_of(scenarios, weights, settings.level)
+    return Risk(
+        context, held, settings, pd.Series(weights, context.panel.names), var, es, scenarios
+    )

@@ -1,0 +1,75 @@
+"""How much the copula matters to a portfolio's risk."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from engine.copulas import FAMILIES
+from engine.settings import Settings, setting
+from engine.study import cautions, menus
+from engine.study.context import Context
+from engine.study.portfolio import PortfolioSettings
+from engine.study.result import StudyResult
+from engine.study.risk import RiskSettings, risk
+
+
+@dataclass(frozen=True)
+class ComparedCopulas(Settings, section="pages"):
+    compared: tuple[str, ...] = setting(
+        menus.COMPARED_COPULAS,
+        "Copulas",
+        "The copulas to set beside the model's.",
+        keyword="compare",
+        menu=lambda context, values: menus.copulas(len(context.panel.names)),
+    )
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class RiskByCopula(StudyResult):
+    """
+    Attributes
+    ----------
+    copulas : DataFrame
+        By copula: its `dynamics`, `var` and `es` in percent, and the simulation's `es_error`.
+    contenders : Series
+        The ES under each copula but independence, which is only a yardstick.
+    within_noise : bool
+        Whether those differ by no more than the simulation's error.
+    """
+
+    level: float
+    copulas: pd.DataFrame
+    _rivals: dict[str, Context]
+
+    _headline = ("level", "within_noise")
+
+    @property
+    def contenders(self) -> pd.Series:
+        return self.copulas["es"].drop(FAMILIES["independence"].label, errors="ignore")
+
+    @property
+    def within_noise(self) -> bool:
+        es = self.contenders
+        error = self.copulas["es_error"].loc[es.index].mean()
+        return bool(es.max() - es.min() < 3 * math.sqrt(2) * error)
+
+    def _cautions(self) -> list[str]:
+        return cautions.of_rivals(self._context, self._rivals)
+
+    def _facts(self) -> dict[str, Any]:
+        return {"level": self.level, "copulas": self.copulas}
+
+
+def risk_by_copula(
+    context: Context, held: PortfolioSettings, measure: RiskSettings, settings: ComparedCopulas
+) -> RiskByCopula:
+    """The portfolio's VaR and ES under other copulas, on the same margins."""
+    rivals = context.rivals(settings.compared)
+    rows = {}
+    for label, rival in rivals.items():
+        found = risk(rival, held, measure)
+        rows[label] = [rival.model.motion.label, found.var, found.es, found.standard_errors[1]]
+    table = pd.DataFrame.from_dict(rows, "index", columns=["dynamics", "var", "es", "es_error"])
+    return RiskByCopula(context, measure.level, table.rename_axis("Copula"), rivals)

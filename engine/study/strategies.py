@@ -1,0 +1,58 @@
+"""Optimised portfolios against the current one, out of sample."""
+
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+from engine.risk.backtest.forecasters import CopulaForecaster
+from engine.risk.backtest.plan import Plan
+from engine.risk.backtest.record import Backtest
+from engine.risk.portfolio.weights import OBJECTIVES
+from engine.runtime.parallel import Progress
+from engine.study import scorecards
+from engine.study.backtest import Backtests
+from engine.study.context import Context
+from engine.study.portfolio import PortfolioSettings
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Strategies(Backtests):
+    """
+    Attributes
+    ----------
+    records : dict of Backtest
+        By the rule that sets the weights. `realised` and `scorecard` judge them.
+    """
+
+    def _facts(self) -> dict[str, Any]:
+        return {
+            "realised": self.realised(self.levels[0]),
+            "tested": {
+                label: scorecards.tested(self._context, own) for label, own in self.records.items()
+            },
+        }
+
+
+def strategies(context: Context, held: PortfolioSettings, plan: Plan) -> Strategies:
+    """Backtest the current weights beside those of minimum CVaR and minimum variance."""
+    current = held.portfolio(context.panel)
+    rules = {"Current": current} | {
+        label: replace(current, objective=objective) for objective, label in OBJECTIVES.items()
+    }
+    forecaster = CopulaForecaster(context.model.copula_label, context.model)
+
+    def run(progress: Progress | None) -> dict[str, Backtest]:
+        def report(finished: int, done: int, total: int) -> None:
+            if progress:
+                progress(finished * total + done, len(rules) * total)
+
+        records: dict[str, Backtest] = {}
+        for label, portfolio in rules.items():
+            [record] = context.run_backtests(
+                [forecaster], portfolio, plan, partial(report, len(records))
+            )
+            records[label] = replace(record, label=label)
+        return records
+
+    key = forecaster, context.panel.groups, rules, plan
+    return Strategies(context, plan, context.cached("backtest", key, run))

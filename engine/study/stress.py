@@ -1,0 +1,235 @@
+"""How likely a joint extreme is, and how long one waits for it."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from engine.copulas.copula import Copula
+from engine.data.panel import Panel
+from engine.dependence.tails import OBSERVED as OBSERVED
+from engine.limits import MAX_SERIES_MODELLED
+from engine.risk.stress import waiting
+from engine.risk.stress.waiting import LONG_RUN, Scenario
+from engine.settings import Choices, Settings, setting
+from engine.study import cautions, menus
+from engine.study.context import SEQUENTIAL, Context, label_of
+from engine.study.result import StudyResult
+
+ALL = ("all",)
+
+
+def _stressed(values: Choices) -> tuple[str, ...]:
+    return tuple(values.get("thresholds") or values["stress_series"])
+
+
+def _unless_thresholds(otherwise: Any) -> Any:
+    return lambda context, values: tuple(values.get("thresholds") or otherwise(context, values))
+
+
+def _counts(context: Context, values: Choices) -> dict[int, str]:
+    return {count: f"At least {count}" for count in range(len(values["stress_series"]), 0, -1)}
+
+
+def _copulas(context: Context, values: Choices) -> dict[str, str]:
+    return menus.copulas(len(values["stress_series"])) | {SEQUENTIAL: "Sequential compounding"}
+
+
+@dataclass(frozen=True)
+class StressSettings(Settings, section="stress"):
+    stress_series: tuple[str, ...] | None = setting(
+        None,
+        "Series",
+        "The series to stress, on the dates of all; by default all.",
+        menu=menus.series,
+        spelled_out=lambda context, values: _stressed(values),
+        usual=_unless_thresholds(menus.all_series),
+        quick=_unless_thresholds(menus.first_three),
+        implies={"thresholds": None},
+    )
+    rises: tuple[str, ...] = setting(
+        (),
+        "Those that rise",
+        "The series that rise instead of fall, or 'all'.",
+        menu=lambda context, values: menus.named([*values["stress_series"], *ALL]),
+    )
+    today: bool = setting(
+        False,
+        "Basis",
+        "Today uses the model's margins and dynamics, as they stand now. The long run ignores "
+        "volatility.",
+        offered={False: "Long run", True: "Today"},
+        control="switch",
+    )
+    at_least: int | None = setting(
+        None,
+        "How many",
+        "How many of the series must pass their thresholds; by default all.",
+        bounds=(1, MAX_SERIES_MODELLED),
+        menu=_counts,
+        unset="All of them",
+    )
+    thresholds: dict[str, float] | None = setting(
+        None,
+        "Thresholds as",
+        "Percent log returns by series, in place of the quantile and the series.",
+        menu=menus.series,
+    )
+    quantile: float = setting(
+        0.1,
+        "Each in its most extreme (%)",
+        "Each series' threshold, as the share of its returns beyond it.",
+        bounds=(0, 1),
+        exclusive=True,
+        applies=lambda values: not values["thresholds"],
+        implies={"thresholds": None},
+    )
+    stress_copulas: tuple[str, ...] = setting(
+        menus.COMPARED_COPULAS,
+        "Copulas to compare",
+        "The copulas to set beside the model's; one of them may be 'sequential'.",
+        keyword="compare",
+        menu=_copulas,
+        folded=True,
+    )
+
+    @property
+    def series(self) -> tuple[str, ...]:
+        return _stressed(vars(self))
+
+    @property
+    def rising(self) -> tuple[str, ...]:
+        return self.series if self.rises == ALL else self.rises
+
+
+def typical_thresholds(
+    panel: Panel, series: Sequence[str], rises: Sequence[str]
+) -> dict[str, float]:
+    """Round returns near the default quantile, to start from."""
+    tail = StressSettings.quantile
+    rising = series if rises == ALL else rises
+    quantiles = {
+        name: panel.returns[name].quantile(1 - tail if name in rising else tail) for name in series
+    }
+    return {name: float(f"{quantile:.2g}") for name, quantile in quantiles.items()}
+
+
+def long_run_basis(model: Choices, choices: Choices) -> Choices:
+    """The model's copula, static, on the returns as they came; unless the question is about today."""
+    return model if choices.get("today") else asdict(LONG_RUN) | {"copula": model["copula"]}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Stress(StudyResult):
+    """
+    Attributes
+    ----------
+    probability, waiting_periods : float
+        Under the model's copula: the chance in one period, and its inverse.
+    copulas : DataFrame
+        The same for each copula, with the `numerical_error` of the probability.
+    thresholds : DataFrame
+        By series: whether it `rises`, the percent log `return`, and its own `chance` of passing it.
+    dates : Index
+        When it happened.
+    observed_interval : tuple of float
+        The 95% interval of the probability from that count.
+    """
+
+    scenario: Scenario
+    _rivals: dict[str, Context]
+
+    _headline = ("probability", "waiting_periods")
+
+    @property
+    def label(self) -> str:
+        return label_of(self.model)
+
+    @property
+    def long_run(self) -> bool:
+        return (self.model.volatility, self.model.dynamics) == ("constant", "static")
+
+    @cached_property
+    def _copulas(self) -> dict[str, Copula]:
+        fits = {label: rival.fit for label, rival in self._rivals.items()}
+        if self.long_run:
+            return {label: fit.copula.process.long_run for label, fit in fits.items()}
+        return {label: fit.copula_on(len(fit.returns)) for label, fit in fits.items()}
+
+    @cached_property
+    def copulas(self) -> pd.DataFrame:
+        rows = {}
+        for label, copula in self._copulas.items():
+            [probability], [error] = waiting.chances([self.scenario], copula)
+            rows[label] = {
+                "probability": float(probability),
+                "waiting_periods": 1 / float(probability) if probability else math.inf,
+                "numerical_error": float(error),
+            }
+        return pd.DataFrame(rows).T.rename_axis("Copula")
+
+    @property
+    def probability(self) -> float:
+        return float(self.copulas.loc[self.label, "probability"])
+
+    @property
+    def waiting_periods(self) -> float:
+        return float(self.copulas.loc[self.label, "waiting_periods"])
+
+    @property
+    def thresholds(self) -> pd.DataFrame:
+        scenario = self.scenario
+        columns = {"rises": scenario.rises, "return": scenario.returns, "chance": scenario.tails}
+        return pd.DataFrame(columns, list(scenario.names))
+
+    @cached_property
+    def dates(self) -> pd.Index:
+        returns = self.panel.returns
+        return returns.index[self.scenario.happened(returns)]
+
+    @property
+    def observed_probability(self) -> float:
+        return len(self.dates) / len(self.panel.returns)
+
+    @property
+    def observed_interval(self) -> tuple[float, float]:
+        lower, upper = waiting.count_interval(np.array(len(self.dates)), len(self.panel.returns))
+        return float(lower), float(upper)
+
+    def _cautions(self) -> list[str]:
+        return cautions.of_rivals(self._context, self._rivals)
+
+    def _facts(self) -> dict[str, Any]:
+        models = [rival.model for rival in self._rivals.values()]
+        keys = [own.copula if own.motion.draws_scenarios else own.dynamics for own in models]
+        return {
+            **self.copulas.loc[self.label].to_dict(),
+            "basis": "long-run" if self.long_run else "today",
+            "quantiles": self.thresholds["chance"],
+            "thresholds": self.thresholds["return"],
+            "copulas": self.copulas.set_axis(keys),
+            "observed": {"count": len(self.dates), "dates": self.dates},
+        }
+
+
+def stress(context: Context, settings: StressSettings) -> Stress:
+    """The chance of a joint fall, and the wait for it.
+
+    It is for the long run, on unfiltered ranks, unless `today` or parts of the model are given.
+    """
+    context = context.using(series=settings.series)
+    context.require_dependence()
+    event = settings.rising, settings.at_least
+    if settings.thresholds:
+        scenario = waiting.at_returns(context.fit, settings.thresholds, *event)
+    elif settings.today:
+        scenario = waiting.at_historical_quantiles(context.fit, settings.quantile, *event)
+    else:
+        scenario = waiting.at_quantiles(context.fit, settings.quantile, *event)
+    result = Stress(context, scenario, context.rivals(settings.stress_copulas))
+    result.cautions  # noqa: B018 - fits each copula, so that a refusal comes now
+    return result

@@ -1,0 +1,103 @@
+"""What a joint extreme costs a portfolio."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from engine.dependence.tails import OBSERVED
+from engine.model import generator
+from engine.numerics.compiling import Array
+from engine.risk.portfolio.weights import Portfolio
+from engine.study.context import Context
+from engine.study.portfolio import PortfolioSettings
+from engine.study.result import StudyResult
+from engine.study.stress import Stress, StressSettings, stress
+
+_NUMBERS_DRAWN = 2_400_000
+_MIN_HITS = 30
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class StressLoss(StudyResult):
+    """
+    Attributes
+    ----------
+    losses : DataFrame
+        For each copula and the data: the `expected_loss` in percent when the scenario happens, its
+        `standard_error`, and the `cases` behind it. NaN means too few to average.
+    occasions : DataFrame
+        The stressed series' log returns on the dates when it happened, newest first.
+    outcomes : Series
+        The portfolio's return on those dates.
+    """
+
+    stress: Stress
+    losses: pd.DataFrame
+    occasions: pd.DataFrame
+    outcomes: pd.Series
+
+    _headline = ("expected_loss",)
+
+    @property
+    def expected_loss(self) -> float:
+        """Under the model's copula."""
+        return float(self.losses["expected_loss"].get(self.stress.label, np.nan))
+
+    def _cautions(self) -> list[str]:
+        return self.stress.cautions
+
+    def _facts(self) -> dict[str, Any]:
+        return {"losses": self.losses, "outcomes": self.outcomes}
+
+
+def _draws(context: Context, columns: list[int], portfolio: Portfolio) -> tuple[Array, Array]:
+    """The scores of the stressed series, and the portfolio's return in the same draws."""
+
+    def simulate(_: object) -> tuple[Array, Array]:
+        fit = context.fit
+        copula = fit.copula_on(len(fit.returns))
+        scores = copula.simulate(_NUMBERS_DRAWN // len(fit.margins), generator(context.seed))
+        by_series = zip(fit.margins.values(), fit.paths, scores.T, strict=True)
+        returns = np.column_stack(
+            [margin.continue_path(path, z[None])[0] for margin, path, z in by_series]
+        )
+        return scores[:, columns], portfolio.simple(returns) @ portfolio.vector(context.panel.names)
+
+    return context.cached("forecast", (context.identity, columns, portfolio), simulate)
+
+
+def _average_loss(outcomes: Array, fewest: int) -> tuple[float, float, int]:
+    if len(outcomes) < fewest:
+        return np.nan, np.nan, len(outcomes)
+    return -outcomes.mean(), outcomes.std(ddof=1) / np.sqrt(len(outcomes)), len(outcomes)
+
+
+def stress_loss(context: Context, scenario: StressSettings, held: PortfolioSettings) -> StressLoss:
+    """The portfolio's expected loss when a joint fall happens."""
+    found = stress(context, scenario)
+    panel = context.panel
+    portfolio = held.portfolio(panel)
+    columns = panel.columns_of(found.scenario.names)
+    rows = {}
+    for label, rival in found._rivals.items():
+        model = rival.model
+        if model.motion.draws_scenarios and len(panel.names) <= model.family.max_series:
+            scores, outcomes = _draws(
+                context.with_copula(model.copula, model.dynamics), columns, portfolio
+            )
+            rows[label] = _average_loss(outcomes[found.scenario.met_by(scores)], _MIN_HITS)
+    happened = panel.returns.loc[found.dates]
+    earned = portfolio.simple(happened.to_numpy()) @ portfolio.vector(panel.names)
+    rows[OBSERVED] = _average_loss(earned, 2)
+    losses = pd.DataFrame.from_dict(
+        rows, "index", columns=["expected_loss", "standard_error", "cases"]
+    )
+    return StressLoss(
+        context,
+        found,
+        losses.rename_axis("Copula"),
+        happened[list(found.scenario.names)].iloc[::-1],
+        pd.Series(earned, happened.index).iloc[::-1],
+    )

@@ -1,0 +1,67 @@
+"""The returns in use, and what lining them up has cost."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import pandas as pd
+
+from engine.data.quality import Lead, strongest_lead
+from engine.study.context import Context
+from engine.study.result import StudyResult
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Summary(StudyResult):
+    """
+    Attributes
+    ----------
+    statistics : DataFrame
+        By series: `group`; `mean` and `volatility` in percent a year (a period, without dates);
+        `worst` and `best` log returns in percent; `worst_on`.
+    calendar : DataFrame
+        By series, the costliest first: its `values`, and the lost dates on which it is `missing`.
+    """
+
+    statistics: pd.DataFrame
+    calendar: pd.DataFrame
+
+    _headline = ("observations",)
+
+    @property
+    def observations(self) -> int:
+        return len(self.panel.returns)
+
+    @cached_property
+    def lead(self) -> Lead | None:
+        """The pair in which one market most clearly follows the other by a day."""
+        return strongest_lead(self.panel)
+
+    def _cautions(self) -> list[str]:
+        return []
+
+    def _facts(self) -> dict[str, Any]:
+        return {
+            "statistics": self.statistics,
+            "calendar": self.calendar,
+            "lost_dates": len(self.panel.lost),
+        }
+
+
+def summary(context: Context) -> Summary:
+    """Each series' mean, volatility and extremes, and the dates lost in lining them up."""
+    panel = context.panel
+    returns = panel.returns
+    periods = panel.period.per_year or 1
+    statistics = {
+        "group": pd.Series(panel.groups),
+        "mean": returns.mean() * periods,
+        "volatility": returns.std() * math.sqrt(periods),
+        "worst": returns.min(),
+        "worst_on": returns.idxmin(),
+        "best": returns.max(),
+    }
+    missing = panel.days_cost.sort_values(ascending=False, kind="stable")
+    calendar = pd.DataFrame({"values": panel.observed.count(), "missing": missing})
+    return Summary(context, pd.DataFrame(statistics), calendar.loc[missing.index])

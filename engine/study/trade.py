@@ -1,0 +1,106 @@
+"""What a trade or a hedge would do to the risk."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from engine.settings import Choices, Settings, part, setting
+from engine.study import menus
+from engine.study.context import Context
+from engine.study.portfolio import PortfolioSettings
+from engine.study.result import StudyResult
+from engine.study.risk import RiskSettings, risk, var_and_es_of
+
+
+def _largest_risk(context: Context, values: Choices) -> str:
+    now = risk(context, part(values, PortfolioSettings), part(values, RiskSettings))
+    return str(now.contributions.index[0])
+
+
+def _half_the_position(context: Context, values: Choices) -> int:
+    names = context.panel.names
+    weights = part(values, PortfolioSettings).portfolio(context.panel).vector(names)
+    half = round(50 * weights[names.index(values["trade_series"])]) or 1
+    return -min(max(half, -100), 100)
+
+
+@dataclass(frozen=True)
+class TradeSettings(Settings, section="pages"):
+    trade_series: str = setting(
+        None,
+        "Series",
+        "What to buy or sell; by default the largest part of the risk.",
+        keyword="position",
+        menu=menus.series,
+        usual=_largest_risk,
+    )
+    trade_size: float = setting(
+        None,
+        "Buy (+) or sell (-), in % of value",
+        "In percent of the portfolio's value, financed in cash; by default half the position is sold.",
+        keyword="size",
+        bounds=(-100, 100),
+        usual=_half_the_position,
+        control="slider",
+        step=1,
+    )
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Trade(StudyResult):
+    """
+    Attributes
+    ----------
+    before, after : Series
+        `VaR` and `ES`, in percent of the value.
+    curve : DataFrame
+        The same by the size of the trade, in percent of the value.
+    best_size : float
+        The size on that curve with the lowest ES.
+    """
+
+    position: str
+    size: float
+    level: float
+    before: pd.Series
+    after: pd.Series
+    curve: pd.DataFrame
+
+    _headline = ("position", "size", "best_size")
+
+    @property
+    def best_size(self) -> float:
+        return float(self.curve["ES"].idxmin())
+
+    def _facts(self) -> dict[str, Any]:
+        names = ("position", "size", "level", "before", "after", "best_size")
+        return {name: getattr(self, name) for name in names}
+
+
+def trade(
+    context: Context, held: PortfolioSettings, measure: RiskSettings, settings: TradeSettings
+) -> Trade:
+    """The portfolio's VaR and ES after buying or selling one series."""
+    now = risk(context, held, measure)
+    weights = now.weights.to_numpy()
+    direction = now.weights.index == settings.trade_series
+
+    def risk_after(share: float) -> pd.Series:
+        found = var_and_es_of(now._scenarios, weights + share * direction, now.level)
+        return pd.Series(found, ["VaR", "ES"])
+
+    share = settings.trade_size / 100
+    reach = max(0.1, 2 * abs(share), 2 * abs(weights @ direction))
+    shares = np.linspace(-reach, reach, 41)
+    curve = pd.DataFrame(map(risk_after, shares), 100 * shares)
+    return Trade(
+        context,
+        settings.trade_series,
+        settings.trade_size,
+        now.level,
+        risk_after(0),
+        risk_after(share),
+        curve,
+    )

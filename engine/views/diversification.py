@@ -1,0 +1,41 @@
+"""Whether one holding cushions the others."""
+
+import pandas as pd
+
+from engine.figures import curves, theme
+from engine.study.diversification import Diversification
+from engine.views import words
+from engine.views.blocks import Block, Chart, Finding, Table
+
+_NO_LOSS = "Chance of no loss (%)"
+
+
+def describe(result: Diversification) -> list[Block]:
+    unit = result.panel.unit
+    columns = {
+        "Others below their quantile (%)": 100 * result.chances["common_grade"],
+        _NO_LOSS: 100 * result.chances["no_loss"],
+        f"95% VaR ({unit})": result.var.loc[0.95],
+        f"99% VaR ({unit})": result.var.loc[0.99],
+    }
+    by_percent = result.var.set_axis(100 * result.var.index)
+    x_axis = theme.axis("Confidence level (%)")
+    y_axis = theme.axis(f"VaR of {result.holding} ({unit})", hoverformat=".2f")
+    return [
+        Finding(
+            f"When the others have a joint loss as rare as 1 in 100, {result.holding} avoids a loss "
+            f"{result.no_loss:.0%} of the time under the {result.label} copula, against "
+            f"{result.usual_no_loss:.0%} on any {result.panel.period.name}. Its 95% VaR is then "
+            f"{words.amount(result.var.loc[0.95, result.label], unit)}."
+        ),
+        Chart(
+            f"VaR of {result.holding}, given the others' loss",
+            lambda: curves.curves(by_percent, x_axis, y_axis, height=340),
+        ),
+        Table(
+            "Diversification when it is needed",
+            pd.DataFrame(columns).rename_axis("Copula"),
+            2,
+            {_NO_LOSS: 0},
+        ),
+    ]

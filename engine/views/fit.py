@@ -1,0 +1,85 @@
+"""The fitted copula."""
+
+import pandas as pd
+
+from engine.study.fit import FittedModel
+from engine.views import copula_details, kendall_tau, margins, words
+from engine.views.blocks import Block, Finding, Metrics, Note, Table
+from engine.views.heatmaps import heatmap
+
+_MEANINGS = {
+    "a": "How strongly one day's moves change the correlations",
+    "b": "How much of yesterday's correlations carries over",
+    "nu": "Degrees of freedom: the lower, the more extremes coincide",
+    "g": "How much more a joint fall changes them",
+    "h": "The weight of the long-run correlations",
+    "omega": "The constant in the recursion",
+    "rho": "The correlation of every pair",
+    "theta": "Strength of dependence",
+    "nu_omega": "The constant in the recursion of nu",
+    "nu_a": "How strongly one day changes nu",
+    "nu_b": "How much of yesterday's nu carries over",
+}
+
+
+def _parameters(result: FittedModel) -> Table:
+    params = result.params.rename_axis("Parameter")
+    meanings = [_MEANINGS.get(name.split()[0].rstrip("0123456789"), "") for name in params.index]
+    table = pd.DataFrame({"Estimate": params, "Meaning": meanings})
+    return Table("Copula parameters", table, 4, significant=True)
+
+
+def _finding(result: FittedModel) -> Finding:
+    pairs = result.long_run_pairs
+    lowest = pairs.ranked.iloc[-1]
+    highest = pairs.ranked.iloc[0]
+    text = f"Under the {result.label} copula, long-run Kendall's tau is {pairs.average:.2f}"
+    if highest - lowest > 0.005:
+        text += f" on average, from {lowest:.2f} to {highest:.2f}"
+    text += f". {result.model.family.summary}"
+    if periods := result.half_life:
+        text += f" A shift in dependence halves in {words.duration(periods, result.panel.period)}."
+    return Finding(text)
+
+
+def copula(result: FittedModel) -> list[Block]:
+    fit = result.copula
+    metrics = {"Copula log-likelihood": f"{fit.loglik:,.1f}"}
+    if fit.likelihood.startswith("full"):
+        metrics["With the margins"] = f"{result.loglik:,.1f}"
+    metrics["Parameters"] = f"{fit.process.parameter_count:,}"
+    metrics["Converged"] = words.yes_or_no(result.converged)
+    return [
+        _finding(result),
+        Metrics(metrics),
+        *heatmap(result.long_run_pairs, "Long-run Kendall's tau", "Kendall's tau"),
+        *([_parameters(result)] if fit.params else []),
+        Note(
+            f"Estimated by {fit.estimator}, on the grades that the margins give. The "
+            f"log-likelihood is the {fit.likelihood}."
+        ),
+        *copula_details.describe(result),
+    ]
+
+
+def errors(result: FittedModel) -> list[Block]:
+    if result.errors is None:
+        return []
+    if result.errors.empty:
+        return [Note("This copula has no standard errors to show.")]
+    table = result.errors.set_axis(["Estimate", "Standard error"], axis=1).rename_axis("Parameter")
+    return [
+        Table("Standard errors", table, 4, significant=True),
+        Note(
+            "They take the margins and any earlier step as known, and so are somewhat too "
+            "small. A blank is a parameter at a bound."
+        ),
+    ]
+
+
+def describe(result: FittedModel) -> list[Block]:
+    blocks = margins.describe(result.margins)
+    if len(result.panel.names) > 1:
+        blocks += copula(result) + errors(result)
+        blocks += kendall_tau.pairs_on(result.last_pairs, result.panel.returns.index[-1])
+    return blocks

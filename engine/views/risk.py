@@ -1,0 +1,105 @@
+"""Today's risk of a portfolio."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+
+from engine.errors import listing
+from engine.figures import curves
+from engine.study.risk import Risk
+from engine.views import words
+from engine.views.blocks import Block, Chart, Finding, Metrics, Note, Table
+
+_MOST_BARS = 20
+
+
+def _span(result: Risk) -> str:
+    period = result.panel.period.name
+    length = period if result.horizon == 1 else words.count(result.horizon, period)
+    return f"the {length} after {words.day(result.panel.returns.index[-1])}"
+
+
+def finding(result: Risk, contributors: bool = True) -> Finding:
+    unit = result.panel.unit
+    text = (
+        f"For {_span(result)}, {'an equally weighted' if result.equally_weighted else 'the'} portfolio "
+        f"has a {words.percent(result.level)} VaR of {words.amount(result.var, unit)}; beyond that, it "
+        f"would lose {words.amount(result.es, unit)} on average."
+    )
+    if contributors and len(shares := result.positions["share"]) > 1:
+        largest = (f"{name} ({share:.0%})" for name, share in shares.head(3).items())
+        text += f" The largest parts of that come from {listing(largest)}."
+    return Finding(text)
+
+
+def _basis(result: Risk) -> str:
+    text = f"Losses in {_span(result)}, from {result.draws:,} draws. ES is the average loss beyond the VaR."
+    total = result.weights.sum()
+    if abs(total - 1) >= 1e-3:
+        text += f" The weights add up to {total:.1%}, and are used as given."
+    return text
+
+
+def levels(results: Sequence[Risk]) -> list[Block]:
+    """The next period's figures, at several levels."""
+    values = {}
+    for result in results:
+        for measure, value in (("VaR", result.var), ("ES", result.es)):
+            label = f"{words.percent(result.level)} {measure} {result.panel.period.upcoming}"
+            values[label] = words.amount(value, result.panel.unit)
+    return [Metrics(values), Note(_basis(results[0]))] if results else []
+
+
+def _metrics(result: Risk) -> Metrics:
+    level = words.percent(result.level)
+    values = {
+        f"{level} VaR": words.amount(result.var, result.panel.unit),
+        f"{level} ES": words.amount(result.es, result.panel.unit),
+    }
+    if result.var_money is not None and result.es_money is not None:
+        values["VaR in money"] = words.significant(result.var_money, 3)
+        values["ES in money"] = words.significant(result.es_money, 3)
+    return Metrics(values)
+
+
+def _note(result: Risk) -> Note:
+    var_error, es_error = result.standard_errors
+    text = (
+        f"{_basis(result)} The Monte Carlo standard errors are {var_error:.2g} for VaR and "
+        f"{es_error:.2g} for ES."
+    )
+    if result.horizon > 1:
+        text += (
+            " Each path has its own volatility and dependence; the root-of-time rule would "
+            f"give a VaR of {words.amount(result.root_of_time_var, result.panel.unit)}."
+        )
+    return Note(text)
+
+
+def _positions(result: Risk) -> Table:
+    unit = result.panel.unit
+    table = pd.concat([result.positions, result.positions.sum().to_frame("Total").T])
+    table[["weight", "share"]] *= 100
+    headings = {
+        "weight": "Weight (%)",
+        "var": f"VaR ({unit})",
+        "es": f"ES ({unit})",
+        "share": "Share of ES (%)",
+        "es_money": "ES in money",
+    }
+    digits = {"Weight (%)": 1, "Share of ES (%)": 1, "ES in money": 0}
+    return Table("Each position's contribution", table.rename(columns=headings), 3, digits)
+
+
+def describe(result: Risk) -> list[Block]:
+    axis = f"Part of the {words.percent(result.level)} ES ({result.panel.unit})"
+    return [
+        finding(result),
+        _metrics(result),
+        _note(result),
+        Chart(
+            "Contributions to expected shortfall",
+            lambda: curves.bars(result.contributions.head(_MOST_BARS), axis),
+        ),
+        _positions(result),
+    ]

@@ -1,0 +1,22 @@
+"""What a joint extreme costs a portfolio."""
+
+from engine.study.stress_loss import StressLoss
+from engine.views import words
+from engine.views.blocks import Block, Note, Table
+
+
+def describe(result: StressLoss) -> list[Block]:
+    unit = result.panel.unit
+    losses = result.losses.set_axis([f"Expected loss ({unit})", "Standard error", "Cases"], axis=1)
+    blocks: list[Block] = [
+        Table("The portfolio's loss when it happens", losses, 2),
+        Note(
+            f"Each copula is here fitted to all {len(result.panel.names)} series. A blank means too "
+            "few cases to average; a negative loss is a gain."
+        ),
+    ]
+    if len(result.occasions):
+        dates = result.occasions.add_suffix(f" ({unit})")
+        dates[f"The portfolio ({unit})"] = result.outcomes
+        blocks.append(Table(f"When it happened ({words.count(len(dates), 'date')})", dates, 2))
+    return blocks

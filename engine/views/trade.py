@@ -1,0 +1,33 @@
+"""What a trade or a hedge would do to the risk."""
+
+from engine.errors import listing
+from engine.figures import curves, distributions, theme
+from engine.study.trade import Trade
+from engine.views import words
+from engine.views.blocks import Block, Chart, Finding, Table
+
+
+def describe(result: Trade) -> list[Block]:
+    unit = result.panel.unit
+    level = words.percent(result.level)
+    x_axis = theme.axis(f"Trade in {result.position} (% of the portfolio's value)")
+    y_axis = theme.axis(f"{level} risk ({unit})", hoverformat=".3f")
+    marker = [distributions.rule(x=result.size)]
+    changes = (
+        f"{measure} from {words.amount(before, unit)} to {words.amount(result.after[measure], unit)}"
+        for measure, before in result.before.items()
+    )
+    return [
+        Finding(
+            f"{'Buying' if result.size >= 0 else 'Selling'} {abs(result.size):g}% of the portfolio's "
+            f"value in {result.position} takes the {level} {listing(changes)}. Within the chart, ES is "
+            f"lowest at a trade of {result.best_size:+.3g}%."
+        ),
+        Chart(
+            "Risk against the size of the trade",
+            lambda: curves.curves(result.curve, x_axis, y_axis, height=340).update_layout(
+                shapes=marker
+            ),
+        ),
+        Table("Risk by size of trade", result.curve.rename_axis("Trade (%)"), folded=True),
+    ]

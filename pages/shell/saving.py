@@ -1,0 +1,72 @@
+"""An analysis in the address bar, and in a file."""
+
+from dataclasses import replace
+from urllib.parse import urlencode
+
+import streamlit as st
+
+from engine.errors import InputError
+from engine.export import links, saved
+from engine.library.outputs import saved_analysis
+from engine.specification import Simulation
+from engine.study.data import Data
+from engine.study.report import Report
+from pages.shell import controls, sources
+from pages.shell.fields import field_of
+from pages.shell.text import literal
+
+# Proxies commonly refuse longer addresses.
+_MAX_QUERY = 4000
+
+
+def follow_link() -> list[str]:
+    """A new tab takes its choices from its address; from then on the address follows the choices."""
+    refusals: list[str] = []
+    if "choices" not in st.session_state:
+        linked, refusals = links.from_query(st.query_params.to_dict())
+        controls.choices().update(linked)
+    if st.query_params.to_dict() != (query := _query() or {}):
+        st.query_params.from_dict(query)
+    return [f"A part of this link was not followed. {refusal}" for refusal in refusals]
+
+
+def _query() -> dict[str, str] | None:
+    """None for an upload, whose names and weights belong in no address."""
+    query = links.to_query(controls.choices())
+    return query if query.get("source") != "files" and len(urlencode(query)) <= _MAX_QUERY else None
+
+
+def _open() -> None:
+    st.session_state["open_refusal"] = None
+    if file := st.session_state["analysis_file"]:
+        try:
+            sources.open_saved(saved.read(file.name, file.getvalue()))
+        except InputError as error:
+            st.session_state["open_refusal"] = str(error)
+
+
+def offer_to_open() -> None:
+    st.file_uploader("Open a saved analysis", key="analysis_file", on_change=_open)
+    if refusal := st.session_state.get("open_refusal"):
+        st.error(literal(refusal))
+
+
+def offer_to_save(report: Report, data: Data) -> None:
+    with_choices = replace(data, choices={**controls.choices(), **data.choices})
+    with controls.row():
+        field_of(Simulation, "seed").draw()
+        included = bool(data.files) and controls.toggle(
+            "Include my files", "include_files", default=True
+        )
+        st.download_button(
+            "Save this analysis",
+            lambda: saved_analysis(report, with_choices, included),
+            "analysis.copulascope.json",
+            "application/json",
+            on_click="ignore",
+            icon=":material/save:",
+        )
+    if _query() is None:
+        st.caption("Uploads and very long choices do not fit in a link; share the file instead.")
+    else:
+        st.caption("The address bar also holds these choices: copy it to hand out a link.")

@@ -1,0 +1,129 @@
+"""Controls that are more than their setting's type says: editors, uploads and composite ones."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from engine.data.files import read_files
+from engine.data.panel import Panel
+from engine.data.reading.notes import ReadOptions
+from engine.errors import InputError
+from engine.settings import Choices
+from engine.study.portfolio import schedule_of
+from engine.study.stress import ALL, typical_thresholds
+from pages.shell import controls
+from pages.shell.fields import Field
+from pages.shell.text import literal
+
+_DIRECTIONS = {"falls": "Fall", "rises": "Rise", "mixed": "Mixed"}
+_THRESHOLDS = {"quantiles": "Quantiles", "returns": "Returns"}
+
+
+def _weights(field: Field, values: Choices, panel: Panel) -> None:
+    with st.popover("Edit weights"):
+        st.caption("Shares of the portfolio's value: 0.25 is a quarter. Negative is short.")
+        weights = {name: field.value.get(name, 0.0) for name in panel.names}
+        controls.per_series(
+            field.label, "weights", weights, st.column_config.NumberColumn(format="%.4f")
+        )
+
+
+def _keep_schedule() -> None:
+    st.session_state["schedule_refusal"] = None
+    if file := st.session_state["schedule_file"]:
+        try:
+            table = read_files([(file.name, file.getvalue())], ReadOptions(kind="levels")).values
+            controls.choices()["schedule"] = schedule_of(table)
+        except InputError as error:
+            st.session_state["schedule_refusal"] = str(error)
+
+
+def _schedule(field: Field, values: Choices, panel: Panel) -> None:
+    with st.popover("Replace the file" if field.value else "Load weights (equal until then)"):
+        st.file_uploader(
+            "Dates, and a column of weights or market values for each series",
+            key="schedule_file",
+            on_change=_keep_schedule,
+        )
+    if refusal := st.session_state.get("schedule_refusal"):
+        st.error(literal(refusal))
+
+
+def _forget_thresholds() -> None:
+    controls.choices().pop("thresholds", None)
+
+
+def _rises(field: Field, values: Choices, panel: Panel) -> None:
+    names = values["stress_series"]
+    rising = {"falls": (), "rises": ALL, "mixed": names[-1:]}
+    direction = {(): "falls", ALL: "rises"}.get(field.value, "mixed")
+    controls.derived(
+        "Direction", "rises", direction, _DIRECTIONS, rising.get, then=_forget_thresholds
+    )
+    if direction == "mixed":
+        some = Field(field.setting, field.value, {name: name for name in names})
+        some.draw(place="some_", then=_forget_thresholds, help=None)
+
+
+def _with_threshold(thresholds: dict[str, float], name: str, value: float) -> dict[str, float]:
+    return thresholds | {name: value}
+
+
+def _thresholds(field: Field, values: Choices, panel: Panel) -> None:
+    thresholds = field.value or {}
+    usual = {"returns": typical_thresholds(panel, values["stress_series"], values["rises"])}
+    shown = "returns" if thresholds else "quantiles"
+    controls.derived(field.label, "thresholds", shown, _THRESHOLDS, usual.get)
+    for position, (name, value) in enumerate(thresholds.items()):
+        field.bind(
+            st.number_input,
+            value,
+            label=literal(f"{name} ({panel.unit})"),
+            place=f"{position}_",
+            keep=partial(_with_threshold, thresholds, name),
+            step=0.25,
+            width=150,
+        )
+
+
+def _quantile(field: Field, values: Choices, panel: Panel) -> None:
+    percent = 100 * field.value
+    if not field.setting.within_bounds(field.value):
+        return
+    reach: dict[str, Any] = {"min_value": min(0.5, percent), "max_value": max(30.0, percent)}
+    field.bind(
+        st.slider,
+        percent,
+        keep=lambda chosen: chosen / 100,
+        step=0.5,
+        format="%.1f",
+        width=300,
+        **reach,
+    )
+
+
+def _date(field: Field, values: Choices, panel: Panel) -> None:
+    index = panel.returns.index
+    if not isinstance(index, pd.DatetimeIndex):
+        first, last = map(int, index[[0, -1]])
+        row = min(max(values["date_row"] or last, first), last)
+        controls.bound(st.slider, field.label, "date_row", row, min_value=first, max_value=last)
+        return
+    first, last = index[[0, -1]].date
+    day = controls.kept_date("date", last, first, last)
+    field.bind(
+        st.slider, day, keep=str, min_value=first, max_value=last, format="D MMM YYYY", help=None
+    )
+
+
+SPECIAL: dict[str, Callable[[Field, Choices, Panel], None]] = {
+    "weights": _weights,
+    "schedule": _schedule,
+    "rises": _rises,
+    "thresholds": _thresholds,
+    "quantile": _quantile,
+    "date": _date,
+}
