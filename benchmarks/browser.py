@@ -36,16 +36,19 @@ def first_chart(page: Page, address: str) -> None:
 
 def starts(browser: Browser, environment: dict[str, str]) -> None:
     heading("From the command to the first chart", "Time")
-    profile, port = browser.new_context(), free_port()  # So that the browser's own cache works
+    profile = browser.new_context()  # So that the browser's own cache works
+    port = free_port()
     for title in ("First ever start", "Later start"):
-        page, started = profile.new_page(), time.perf_counter()
+        page = profile.new_page()
+        started = time.perf_counter()
         with server(port, env=environment) as (address, _):
             first_chart(page, address)
             row(title, duration(time.perf_counter() - started))
             wait_for(page, "Overview")
             page.close()
             if title == "Later start":
-                page, started = profile.new_page(), time.perf_counter()
+                page = profile.new_page()
+                started = time.perf_counter()
                 first_chart(page, address)
                 row("New tab on a running server", duration(time.perf_counter() - started))
     profile.close()
@@ -79,11 +82,13 @@ def slide(page: Page, title: str) -> float:
 
 def pages(browser: Browser, environment: dict[str, str]) -> None:
     with server(env=environment) as (address, _):
-        page, sent = browser.new_page(viewport={"width": 1366, "height": 768}), list[int]()
+        page = browser.new_page(viewport={"width": 1366, "height": 768})
+        sent: list[int] = []
         page.on("websocket", lambda own: own.on("framereceived", lambda f: sent.append(len(f))))
         first_chart(page, address)
         wait_for(page, "Overview")
-        first, again = tour(page, sent), tour(page, sent)
+        first = tour(page, sent)
+        again = tour(page, sent)
         heading("Page", "First ever visit", "Switching back", "Slider", "kB sent")
         for title in SCRIPTS:
             slider = duration(slide(page, title)) if title in SLIDERS else ""

@@ -18,7 +18,10 @@ from engine.risk.portfolio.optimise import Opportunities
 from engine.runtime.parallel import shared_pool, single_threaded_blas
 from engine.selection.goodness import Bootstrap
 
-WINDOW, REFIT, DRAWS, REFITS = 800, 5, 5000, 422
+WINDOW = 800
+REFIT = 5
+DRAWS = 5000
+REFITS = 422
 # The peer's backtest is timed on these refits, spread over the sample, and scaled to all.
 PEER_REFITS = (40, 125, 210, 295, 380)
 TRIO = ["JPM", "BAC", "XOM"]
@@ -38,7 +41,8 @@ def our_margins() -> Work:
 def multiarch_margins() -> Work:
     from multiarch import UnivariateSpec, fit_univariate
 
-    columns, spec = stocks().to_numpy().T.copy(), UnivariateSpec(vol="gjr", dist="t")
+    columns = stocks().to_numpy().T.copy()
+    spec = UnivariateSpec(vol="gjr", dist="t")
     return _warmed(lambda: [fit_univariate(y, spec, compute_cov=False).loglik for y in columns])
 
 
@@ -75,7 +79,8 @@ def _peer_days() -> list[int]:
 def multiarch_backtest() -> Work:
     from multiarch import DCC
 
-    values, weights = stocks().to_numpy(), np.full(20, 1 / 20)
+    values = stocks().to_numpy()
+    weights = np.full(20, 1 / 20)
     model = partial(DCC, vol="gjr", dist="t", copula="t")
     model(values[:300, :3]).fit(se=None).value_at_risk(np.ones(3), 0.05, n_sims=100)
 
@@ -114,7 +119,8 @@ def pyscarcopula_static_t() -> Work:
 
 def our_replicate(family: str) -> Work:
     """A replicate's work, ranks to statistic, on the same sample for both sides."""
-    sample, rng = stocks()[TRIO].to_numpy(), np.random.default_rng(0)
+    sample = stocks()[TRIO].to_numpy()
+    rng = np.random.default_rng(0)
     bootstrap = Bootstrap(FAMILIES[family], FitOptions(tuple(TRIO)), ("Sn",), 0)
     return _warmed(lambda: bootstrap.measure(sample, rng)[1])
 
@@ -137,7 +143,8 @@ def rcopula_replicate(family: str) -> Work:
 
 def _scenarios() -> Array:
     """Resampled days with a little noise, as simple returns."""
-    rng, values = np.random.default_rng(0), stocks().to_numpy()
+    rng = np.random.default_rng(0)
+    values = stocks().to_numpy()
     return np.expm1((rng.choice(values, 10_000) + 0.3 * rng.standard_normal((10_000, 20))) / 100)
 
 
@@ -150,7 +157,8 @@ def skfolio_cvar() -> Work:
     from skfolio import RiskMeasure
     from skfolio.optimization import MeanRisk
 
-    scenarios, optimiser = _scenarios(), MeanRisk(risk_measure=RiskMeasure.CVAR, cvar_beta=0.95)
+    scenarios = _scenarios()
+    optimiser = MeanRisk(risk_measure=RiskMeasure.CVAR, cvar_beta=0.95)
     return _warmed(lambda: [optimiser.fit_predict(scenarios).cvar])
 
 

@@ -26,7 +26,9 @@ from benchmarks.browsing import server
 from benchmarks.timing import duration, heading, row
 from pages.shell.sidebar import SCRIPTS
 
-USERS, READING_SECONDS, PATIENCE_SECONDS = 30, (2, 8), 120
+USERS = 30
+READING_SECONDS = (2, 8)
+PATIENCE_SECONDS = 120
 PAGES = ["" if script == "app.py" else Path(script).stem for script in SCRIPTS.values()]
 
 
@@ -52,12 +54,16 @@ def tab(address: str) -> Iterator[Any]:
 
 def ask(socket: Any, page: str, query: str = "") -> None:
     request = BackMsg()
-    request.rerun_script.page_name, request.rerun_script.query_string = page, query
+    request.rerun_script.page_name = page
+    request.rerun_script.query_string = query
     socket.send(request.SerializeToString())
 
 
 def visit(socket: Any, page: str, query: str = "") -> Visit:
-    started, failed, charts, computed = time.perf_counter(), False, 0, list[str]()
+    started = time.perf_counter()
+    failed = False
+    charts = 0
+    computed: list[str] = []
     ask(socket, page, query)
     while not (message := ForwardMsg.FromString(socket.recv(PATIENCE_SECONDS))).HasField(
         "script_finished"
@@ -71,7 +77,8 @@ def visit(socket: Any, page: str, query: str = "") -> Visit:
 
 
 def user(address: str, number: int) -> list[Visit]:
-    rng, visits = random.Random(number), []
+    rng = random.Random(number)
+    visits = []
     with tab(address) as socket:
         for page in ["", *rng.sample(PAGES[1:], len(PAGES) - 1)]:
             visits.append(visit(socket, page))
@@ -90,7 +97,8 @@ def main(address: str, process: psutil.Process) -> int:
         while wait(running, 0.5).not_done:
             memory.append(process.memory_info().rss)
     visits = [own for future in running for own in future.result()]
-    times, failures = [own.seconds for own in visits], sum(own.failed for own in visits)
+    times = [own.seconds for own in visits]
+    failures = sum(own.failed for own in visits)
     computed = Counter(task for own in visits for task in own.computed)
     heading("Measure", "Result")
     row("Pages opened, and failed", f"{len(visits)}, {failures}")

@@ -17,7 +17,9 @@ def stocks() -> pd.DataFrame:
 def simulated(days: int, series: int) -> pd.DataFrame:
     """GARCH returns with t shocks and one common factor, whose pull wanders through time."""
     rng = np.random.default_rng(0)
-    returns, variances, pull = np.empty((days, series)), np.ones(series), np.zeros(series)
+    returns = np.empty((days, series))
+    variances = np.ones(series)
+    pull = np.zeros(series)
     for day in range(days):
         pull = 0.995 * pull + 0.025 * rng.standard_normal(series)
         loadings = np.tanh(0.7 + pull)

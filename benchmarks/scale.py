@@ -59,7 +59,8 @@ def backtest(series: int, window: int, refit: int) -> Work:
     return lambda: engine.backtest(returns, window=window, refit=refit).failed_refits
 
 
-DCC, DECO = Model(), Model(dynamics="deco")
+DCC = Model()
+DECO = Model(dynamics="deco")
 PAIRS = Model(estimator="contiguous")
 STUDIES: dict[str, Callable[[], Work]] = {
     "Fit, DCC t: 20 series x 2,500 days": partial(fit, 2500, 20, DCC),

@@ -17,7 +17,9 @@ from engine.copulas.student import StudentShape
 from engine.model import generator
 from engine.selection.goodness import TESTS, Bootstrap
 
-SAMPLES, DAYS, REPLICATES = 1000, 250, 39
+SAMPLES = 1000
+DAYS = 250
+REPLICATES = 39
 CORRELATION = np.full((3, 3), 0.5) + 0.5 * np.eye(3)
 TRUTHS: dict[str, Copula] = {
     "Gaussian": Elliptical(CORRELATION, GaussianShape()),

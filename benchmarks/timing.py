@@ -11,7 +11,8 @@ from concurrent.futures import ProcessPoolExecutor
 from typing import Any, NamedTuple
 
 Work = Callable[[], Any]
-_SECONDS_TO_FILL, _TOO_LONG_TO_REPEAT = 3.0, 20.0
+_SECONDS_TO_FILL = 3.0
+_TOO_LONG_TO_REPEAT = 20.0
 
 
 class Timing(NamedTuple):
@@ -22,7 +23,8 @@ class Timing(NamedTuple):
 
 
 def _repeat(prepare: Callable[[], Work]) -> Timing:
-    work, times = prepare(), list[float]()
+    work = prepare()
+    times: list[float] = []
     while sum(times) < _SECONDS_TO_FILL or (len(times) < 3 and times[0] < _TOO_LONG_TO_REPEAT):
         started = time.perf_counter()
         answer = work()

@@ -18,7 +18,9 @@ def fernandez_steel_logpdf(z, nu, skew):
 
 def garch_filter(returns, p):
     """The residuals, and the variances with one forecast at the end."""
-    alpha, gamma, beta = p.get("alpha", 0), p.get("gamma", 0), p.get("beta", 0)
+    alpha = p.get("alpha", 0)
+    gamma = p.get("gamma", 0)
+    beta = p.get("beta", 0)
     ar, ma = ([p.get(f"{name}{lag}", 0) for lag in (1, 2)] for name in ("phi", "theta"))
     residuals = signal.lfilter([1, -ar[0], -ar[1]], [1, *ma], returns - p.get("mu", 0))
     variances = [p["omega"] + (alpha + gamma / 2 + beta) * returns.var()]

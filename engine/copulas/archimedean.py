@@ -104,7 +104,8 @@ class Archimedean(Copula):
     def orthant(self, grades: Array, above: Mask) -> Probability:
         with np.errstate(divide="ignore", over="ignore"):
             log_t = self.log_inverse(np.log(-np.log(grades)))
-            value, error = np.zeros(len(grades)), np.full(len(grades), np.inf)
+            value = np.zeros(len(grades))
+            error = np.full(len(grades), np.inf)
             if above.sum() <= MAX_ALTERNATING:
                 value, error = self._inclusion_exclusion(log_t, above)
             cancelled = np.flatnonzero(error > 1e-5 * value)
@@ -234,7 +235,9 @@ class ArchimedeanFamily(Family, PairAtTau):
         )
 
     def fit(self, scores: Array, settings: FitOptions = PLAIN) -> CopulaFit:
-        depths, size, coordinate = to_depths(scores), scores.shape[1], self.copula.coordinate
+        depths = to_depths(scores)
+        size = scores.shape[1]
+        coordinate = self.copula.coordinate
 
         def daily(point: Array) -> Array:
             return self.copula(float(point[0]), size).logpdf_of_depths(depths)

@@ -79,7 +79,8 @@ def fit_correlation(
         squares = np.einsum("ti,ti->t", white, white)
         return float(radial(squares, size).sum() - days * np.log(np.diag(factor)).sum()), squares
 
-    correlation, (value, squares) = start, evaluate(start)
+    correlation = start
+    value, squares = evaluate(start)
     for _ in range(MAX_ITERATIONS):
         moments = (quantiles.T * weights(squares, size)) @ quantiles / days
         multipliers = np.linalg.solve(correlation**2, 1 - np.diag(moments))
@@ -94,7 +95,9 @@ def fit_correlation(
         else:
             return correlation, False
         gain = trial_value - value
-        correlation, value, squares = correlation + step, trial_value, trial_squares
+        correlation = correlation + step
+        value = trial_value
+        squares = trial_squares
         if gain < 1e-8:
             return correlation, True
     return correlation, False
@@ -105,7 +108,8 @@ def tau_of_correlation(correlation: Array) -> Array:
 
 
 def average_correlation(scores: Array) -> float:
-    size, standard = scores.shape[1], scores / np.sqrt((scores**2).mean(axis=0))
+    size = scores.shape[1]
+    standard = scores / np.sqrt((scores**2).mean(axis=0))
     return float(((standard.sum(axis=1) ** 2).mean() - size) / (size * (size - 1)))
 
 

@@ -221,7 +221,9 @@ class Profile:
     """The likelihood as a function of the shape, each step starting from the last correlations."""
 
     def __init__(self, family: EllipticalFamily, scores: Array, settings: FitOptions) -> None:
-        self.family, self.scores, self.inverted = family, scores, settings.estimator == "tau"
+        self.family = family
+        self.scores = scores
+        self.inverted = settings.estimator == "tau"
         self.correlation, self.notes = (
             invert_tau(scores)
             if self.inverted
@@ -263,7 +265,8 @@ class Profile:
         """By the envelope theorem, the correlations can be held still."""
         if position not in self._slopes:
             copula = self.at([position])
-            shape, size = copula.shape, copula.dimension
+            shape = copula.shape
+            size = copula.dimension
             quantiles, slopes, _, margins_by_shape = shape.terms(self.scores)
             white = copula.whitened(quantiles)
             squares = np.einsum("ti,ti->t", white, white)

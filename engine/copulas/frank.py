@@ -36,7 +36,8 @@ class Frank(Archimedean):
         return float(log1m_exp(np.array(self.theta)))
 
     def log_inverse(self, depths: Array) -> Array:
-        log_theta, log_u = math.log(self.theta), -np.exp(depths)
+        log_theta = math.log(self.theta)
+        log_u = -np.exp(depths)
         log_ratio = log_complement(log_theta + log_u) - self._log_p  # -t
         log_rest = (
             log_complement(log_theta + log_complement(depths))

@@ -78,7 +78,8 @@ class Groups:
 
     def scores(self, normals: Array, rng: np.random.Generator) -> Array:
         """From correlated normals, [draw, series]."""
-        common, scores = rng.standard_normal(len(normals)), np.empty(normals.shape)
+        common = rng.standard_normal(len(normals))
+        scores = np.empty(normals.shape)
         grid = np.linspace(-7, 7, 1401)
         for shape, columns in self.shapes:
             scale = np.exp(np.interp(common, grid, _log_scale_table(shape.nu)))
@@ -87,8 +88,10 @@ class Groups:
 
     def tails(self, correlations: Array, pairs: Indices) -> Array:
         """For correlations as [..., pair]."""
-        nus, kinds = list(self.nus.values()), np.array(self.membership)[pairs]
-        grid, out = np.cos(np.linspace(math.pi - 0.01, 0.01, 600)), np.empty(correlations.shape)
+        nus = list(self.nus.values())
+        kinds = np.array(self.membership)[pairs]
+        grid = np.cos(np.linspace(math.pi - 0.01, 0.01, 600))
+        out = np.empty(correlations.shape)
         for first, second in np.unique(kinds, axis=0):
             own = (kinds == (first, second)).all(axis=1)
             if first == second:
@@ -148,7 +151,8 @@ class GroupedT(Copula):
         return white.T.reshape(len(quantiles), -1, self.dimension)
 
     def logpdf(self, scores: Array) -> Array:
-        (scales, log_weights), quantiles = self._nodes, self.groups.quantiles(scores)
+        scales, log_weights = self._nodes
+        quantiles = self.groups.quantiles(scores)
         parts = self._white_parts(quantiles)
         products = (scales[:, :, None] * scales[:, None, :]).reshape(len(scales), -1)
         squares = (parts @ parts.swapaxes(1, 2)).reshape(len(scores), -1) @ products.T
@@ -166,7 +170,8 @@ class GroupedT(Copula):
         )
 
     def rosenblatt(self, scores: Array) -> Array:
-        (scales, log_weights), grades = self._nodes, np.empty(scores.shape)
+        scales, log_weights = self._nodes
+        grades = np.empty(scores.shape)
         for days in in_batches(np.arange(len(scores)), 8 * len(scales) * self.dimension):
             white = scales @ self._white_parts(self.groups.quantiles(scores[days]))
             evidence = np.log(scales)[:, self.groups.membership] - white**2 / 2
@@ -183,11 +188,13 @@ class GroupedT(Copula):
         )
 
     def orthant(self, grades: Array, above: Mask) -> Probability:
-        signs, small = np.where(above, -1.0, 1.0), np.where(above, 1 - grades, grades)
+        signs = np.where(above, -1.0, 1.0)
+        small = np.where(above, 1 - grades, grades)
         inside = self.groups.quantiles(special.ndtri(small.clip(1e-300, 1 - 1e-16)))
         limits = np.where(small >= 1, np.inf, np.where(small <= 0, -np.inf, inside))
         scales, log_weights = _quadrature(tuple(self.groups.nus.values()), 0.4, -10.0, 6.0)
-        mirrored, found = self.correlation * np.outer(signs, signs), []
+        mirrored = self.correlation * np.outer(signs, signs)
+        found = []
         for row in limits:
             given = special.ndtr(row * scales[:, self.groups.membership])
             # No orthant exceeds its smallest grade, so most nodes can be skipped unseen.
@@ -205,7 +212,8 @@ class GroupedT(Copula):
         return tau_of_correlation(self.correlation)
 
     def tail_dependence(self) -> tuple[Array, Array]:
-        above, matrix = np.triu_indices(self.dimension, 1), np.eye(self.dimension)
+        above = np.triu_indices(self.dimension, 1)
+        matrix = np.eye(self.dimension)
         matrix[above] = matrix.T[above] = self.groups.tails(
             self.correlation[above], np.column_stack(above)
         )
@@ -265,18 +273,22 @@ def _fit_groups(
     recursion: Recursion, scores: Array, settings: FitOptions
 ) -> tuple[Groups, CopulaFit]:
     size = scores.shape[1]
-    nus, membership, converged = {}, np.empty(size, int), True
+    nus = {}
+    membership = np.empty(size, int)
+    converged = True
     errors: dict[str, float] = {}
     notes: list[str] = []
     for position, (group, columns) in enumerate(settings.members(size).items()):
         used: Sequence[int] = columns if len(columns) > 1 else range(size)
         found = fit_nu(recursion, scores, used, settings, f"nu ({group})")
-        nus[group], membership[columns] = float(1 / found.point[0]), position
+        nus[group] = float(1 / found.point[0])
+        membership[columns] = position
         notes += [f"in {group}, {note}" for note in found.bounds]
         notes += (
             [] if used is columns else [f"{group} has one series, and takes its nu from all series"]
         )
-        errors, converged = errors | found.errors, converged and found.converged
+        errors = errors | found.errors
+        converged = converged and found.converged
     if len(nus) == 1:
         notes.append(
             "all series are in one group, so this is a Student t copula; set groups with the data"

@@ -57,8 +57,10 @@ class Gumbel(Archimedean):
     def frailty_quadrature(self) -> tuple[Array, Array]:
         # The stronger the dependence, the more sharply the integrand turns in both variables.
         step = max(0.3 / self.theta, 0.04)
-        logits, log_exponential = np.arange(-14, 40, step), np.arange(-26, 3.5, 2 * step)
-        share, rest = special.expit(logits)[:, None], special.expit(-logits)[:, None]
+        logits = np.arange(-14, 40, step)
+        log_exponential = np.arange(-26, 3.5, 2 * step)
+        share = special.expit(logits)[:, None]
+        rest = special.expit(-logits)[:, None]
         weights = share * rest * np.exp(log_exponential - np.exp(log_exponential))
         nodes = log_stable(1 / self.theta, share, rest, log_exponential)
         return nodes.ravel(), (weights / weights.sum()).ravel()

@@ -38,7 +38,8 @@ class Joe(Archimedean):
 
     def log_derivative(self, order: int, log_t: Array) -> Array:
         """alpha y^alpha times a polynomial in (1 - y) / y, with y = 1 - e^-t."""
-        alpha, log_y = 1 / self.theta, log_complement(log_t)
+        alpha = 1 / self.theta
+        log_y = log_complement(log_t)
         coefficients = polynomial_logs(order, lambda n, k: k, lambda n, k: k - alpha)
         return (
             math.log(alpha) + alpha * log_y + log_polynomial(coefficients, -np.exp(log_t) - log_y)

@@ -29,7 +29,8 @@ class JointTShape(StudentShape):
         return quantiles / self._stretch
 
     def terms(self, scores: Array) -> tuple[Array, Array, Array, Array]:
-        (days, size), quantiles = scores.shape, self.quantiles(scores)
+        days, size = scores.shape
+        quantiles = self.quantiles(scores)
         by_shape = np.full(days, -size * self._stretch**2)
         return quantiles, scores * self._stretch**3, self.margin_densities(quantiles), by_shape
 

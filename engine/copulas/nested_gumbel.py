@@ -67,14 +67,16 @@ class NestedGumbel(Copula):
     def _levels(self, depths: Array) -> Iterator[tuple[Array, Array, float]]:
         """As each series joins: the log weights of the mixed derivative in the x before it, the
         new log sum, and theta. The weights multiply derivatives in that sum."""
-        log_total, last = depths[:, 0], 1.0
+        log_total = depths[:, 0]
+        last = 1.0
         weights = np.zeros((len(depths), 1))
         for theta, log_x in zip(self.thetas, depths[:, 1:].T, strict=True):
             if weights.shape[1] == 1:
                 weights = weights + np.log(theta) + (theta - 1) * log_total[:, None]
             else:
                 weights = _through_power(weights, log_total, theta / last)
-            log_total, last = np.logaddexp(theta / last * log_total, theta * log_x), theta
+            log_total = np.logaddexp(theta / last * log_total, theta * log_x)
+            last = theta
             yield weights, log_total, theta
             weights = _with_series(weights, log_x, theta)
 
@@ -107,7 +109,9 @@ class NestedGumbel(Copula):
 
     def _log_frailties(self, count: int, rng: np.random.Generator) -> Array:
         """[draw, column], from the outermost inwards (McNeil 2008)."""
-        log_frailty, outer, levels = np.zeros(count), 1.0, []
+        log_frailty = np.zeros(count)
+        outer = 1.0
+        levels = []
         for theta in reversed(self.thetas):
             log_frailty = log_frailty * theta / outer + draw_log_stable(outer / theta, count, rng)
             levels.append(log_frailty)
@@ -189,7 +193,8 @@ class NestedGumbelFamily(Family):
 
     def fit(self, scores: Array, settings: FitOptions = PLAIN) -> CopulaFit:
         """The coordinates are the steps down from each theta to the next, and last to 1."""
-        (order, strengths), depths = _nesting(scores), to_depths(scores)
+        order, strengths = _nesting(scores)
+        depths = to_depths(scores)
         names = [settings.name(column) for column in order]
         joins = (f"{names[0]}, {names[1]}", *(f"+ {name}" for name in names[2:]))
 

@@ -46,7 +46,8 @@ class Rotated(Copula):
         """Mirroring one of a pair moves its tails to the off-diagonal corners."""
         lower, upper = self.base.tail_dependence()
         mirrored = self.signs < 0
-        both, neither = np.outer(mirrored, mirrored), np.outer(~mirrored, ~mirrored)
+        both = np.outer(mirrored, mirrored)
+        neither = np.outer(~mirrored, ~mirrored)
         return neither * lower + both * upper, neither * upper + both * lower
 
     def rosenblatt(self, scores: Array) -> Array:

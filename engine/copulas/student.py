@@ -36,7 +36,8 @@ class StudentShape(Shape):
         return quantile_terms(scores, self.nu)
 
     def radial(self, squares: Array, dimension: int) -> Array:
-        nu, half = self.nu, dimension / 2
+        nu = self.nu
+        half = dimension / 2
         constant = math.lgamma(nu / 2 + half) - math.lgamma(nu / 2) - half * math.log(math.pi * nu)
         return constant - (nu / 2 + half) * np.log1p(squares / nu)
 

@@ -90,7 +90,8 @@ class Vine(Copula):
         return np.asarray(self._vine.rosenblatt(_grades(scores)))
 
     def orthant(self, grades: Array, above: Mask) -> Probability:
-        signs, count = np.where(above, -1.0, 1.0), len(self._sample)
+        signs = np.where(above, -1.0, 1.0)
+        count = len(self._sample)
         share = dominated_share(self._sample * signs, grades * signs)
         return Probability(share, 3 * np.sqrt(np.maximum(share * (1 - share), 1 / count) / count))
 

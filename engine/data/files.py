@@ -38,9 +38,11 @@ def _read_workbook(name: str, content: bytes, options: ReadOptions, notes: Notes
     sheets = workbook.sheet_names(content)
     if options.sheet and options.sheet not in sheets and len(sheets) > 1:
         raise InputError(f"There is no sheet '{options.sheet}'. There are: {listing(sheets, 12)}.")
-    readable, refusals = [], []
+    readable = []
+    refusals = []
     for sheet in [options.sheet] if options.sheet in sheets else sheets:
-        own, grid = Notes(), None
+        own = Notes()
+        grid = None
         try:
             grid = workbook.read_sheet(content, sheet)
             readable.append((sheet, _found_in(grid, name, options, own), own))
@@ -143,7 +145,9 @@ def _kind(parts: Sequence[Found], values: pd.DataFrame, notes: Notes) -> str:
 
 
 def read_files(files: Sequence[File], options: ReadOptions | None = None) -> Dataset:
-    options, notes, parts = options or ReadOptions(), Notes(), []
+    options = options or ReadOptions()
+    notes = Notes()
+    parts = []
     for value, registry, what in (
         (options.kind, KINDS, "kind of data"),
         (options.date_order, DATE_ORDERS, "date order"),
@@ -152,7 +156,8 @@ def read_files(files: Sequence[File], options: ReadOptions | None = None) -> Dat
         if value:
             look_up(dict.fromkeys(registry), value, what)
     for name, content in files:
-        own, prefix = Notes(), f"{name}: " if len(files) > 1 else ""
+        own = Notes()
+        prefix = f"{name}: " if len(files) > 1 else ""
         try:
             parts += _read_file(name, content, options, own)
         except InputError as error:

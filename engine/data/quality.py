@@ -46,7 +46,8 @@ def value_warnings(values: pd.DataFrame, kind: str) -> list[str]:
     seen: dict[bytes, str] = {}
     for name, column in values.items():
         series = column.dropna()
-        numbers, dates = series.to_numpy(), series.index
+        numbers = series.to_numpy()
+        dates = series.index
         if (twin := seen.setdefault(column.to_numpy().tobytes(), name)) != name:
             found["copy"].append(f"{name} (of {twin})")
         if len(numbers) < 3:
@@ -60,7 +61,8 @@ def value_warnings(values: pd.DataFrame, kind: str) -> list[str]:
             continue
         moves = numbers
         if KINDS[kind].cumulative:
-            moves, dates = np.diff(np.log(numbers) if kind == "prices" else numbers), dates[1:]
+            moves = np.diff(np.log(numbers) if kind == "prices" else numbers)
+            dates = dates[1:]
         found["stale"] += _stale(name, moves, dates)
         undone, lasting = _jumps(moves)
         found["spike"] += [f"{name} on {when(dates[row])}" for row in undone]

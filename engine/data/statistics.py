@@ -34,7 +34,8 @@ def return_tests(values: Array) -> dict[str, float]:
     unit_root = adfuller(
         values, int((len(values) - 1) ** (1 / 3)), "ct", autolag=None, result_object=True
     )
-    plain, absolute = ljung_box(values), ljung_box(np.abs(values))
+    plain = ljung_box(values)
+    absolute = ljung_box(np.abs(values))
     return {
         "Mean": values.mean(),
         "Median": float(np.median(values)),

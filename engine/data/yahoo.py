@@ -116,7 +116,8 @@ def load_tickers(
     folder = Folder(cache_root() / "yahoo", _MAX_DISK_BYTES) if use_disk else None
     downloads: dict[str, Download] = {}
     problems: dict[str, list[str]] = {}
-    outage, server_errors = None, 0
+    outage = None
+    server_errors = 0
     for done, (symbol, name) in enumerate(names.items(), 1):
         if not _SYMBOL.fullmatch(symbol) or ".." in symbol:
             problems.setdefault(

@@ -33,23 +33,26 @@ def _statistics(below: Array, pairs: Indices) -> Array:
         x, y = below[pairs[pair, 0]], below[pairs[pair, 1]]
         both = first = second = 0.0
         for t in range(days):
-            both, first, second = both + x[t] * y[t], first + x[t], second + y[t]
-        both, first, second = both / days, first / days, second / days
+            both = both + x[t] * y[t]
+            first = first + x[t]
+            second = second + y[t]
+        both = both / days
+        first = first / days
+        second = second / days
         gap = gap_x = gap_y = s0 = s1 = s2 = s3 = s4 = 0.0
         for t in range(days):
-            gap, gap_x, gap_y = (
-                gap + (x[t] * y[t] - both),
-                gap_x + (x[t] - first),
-                gap_y + (y[t] - second),
-            )
+            gap = gap + (x[t] * y[t] - both)
+            gap_x = gap_x + (x[t] - first)
+            gap_y = gap_y + (y[t] - second)
             above = gap - gap_x - gap_y
-            s0, s1, s4 = s0 + gap * gap, s1 + above * above, s4 + (gap + above) ** 2
-            s2, s3 = s2 + (gap_x - gap) ** 2, s3 + (gap_y - gap) ** 2
+            s0 = s0 + gap * gap
+            s1 = s1 + above * above
+            s4 = s4 + (gap + above) ** 2
+            s2 = s2 + (gap_x - gap) ** 2
+            s3 = s3 + (gap_y - gap) ** 2
         neither = 1 - first - second + both
-        shares, sums = (
-            (both, neither, first - both, second - both, both + neither),
-            (s0, s1, s2, s3, s4),
-        )
+        shares = (both, neither, first - both, second - both, both + neither)
+        sums = (s0, s1, s2, s3, s4)
         combined = 0.0
         for k in range(5):
             # A quadrant that is never, or always, visited has nothing to test.

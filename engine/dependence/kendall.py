@@ -14,7 +14,9 @@ from engine.numerics.compiling import Array, Indices, dense, kernel
 FAN = {"Minimum": 0.0, "10%": 0.1, "Median": 0.5, "90%": 0.9, "Maximum": 1.0}
 BETWEEN = "Between groups"
 # Summaries over all pairs are computed on evenly spaced days: fewer, the more pairs there are.
-_MOST_DAYS, _FEWEST_DAYS, _MOST_NUMBERS = 1500, 250, 12_000_000
+_MOST_DAYS = 1500
+_FEWEST_DAYS = 250
+_MOST_NUMBERS = 12_000_000
 Paths = Callable[[Array, Indices, Indices], Array]
 
 

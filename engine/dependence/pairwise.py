@@ -45,6 +45,7 @@ def best_pair_copulas(
 
 
 def as_matrix(values: Array, names: list[str]) -> pd.DataFrame:
-    matrix, above = np.eye(len(names)), np.triu_indices(len(names), 1)
+    matrix = np.eye(len(names))
+    above = np.triu_indices(len(names), 1)
     matrix[above] = matrix.T[above] = values
     return pd.DataFrame(matrix, names, names)

@@ -57,7 +57,8 @@ def waiting_times(
     waits: pd.DataFrame, shortest: pd.DataFrame, longest: pd.DataFrame, unit: str
 ) -> go.Figure:
     """The last two frames bound some of the columns: as bands, and as bars for the data."""
-    colours, x = theme.model_colours(waits.columns), waits.index.to_numpy(float)
+    colours = theme.model_colours(waits.columns)
+    x = waits.index.to_numpy(float)
     traces = []
     for name in shortest.columns.drop(OBSERVED):
         outline = {

@@ -12,7 +12,8 @@ from engine.figures.theme import axis, compact, plain
 from engine.numerics.compiling import Array
 
 HEIGHT = 330
-_QQ_TAIL, _QQ_CENTRE = 150, 300
+_QQ_TAIL = 150
+_QQ_CENTRE = 300
 
 
 def rule(colour: str = theme.GREY, **place: Any) -> dict[str, Any]:
@@ -96,7 +97,8 @@ def correlogram(frame: pd.DataFrame, count: int) -> go.Figure:
 
 def against_replicates(replicates: pd.DataFrame, observed: pd.Series, colour: str) -> go.Figure:
     """A small histogram for each test, with the data's statistic as a line."""
-    traces, count = [], len(observed)
+    traces = []
+    count = len(observed)
     layout: dict[str, Any] = {"shapes": []}
     for position, (name, value) in enumerate(observed.items()):
         number = str(position + 1) if position else ""

@@ -15,7 +15,8 @@ from engine.numerics.compiling import Array
 
 STYLES = {"scatter": "Scatter", "density": "Density", "contours": "Contours"}
 _CELLS = 20
-_DOTS, _MOST_MARKERS = 130, 1000
+_DOTS = 130
+_MOST_MARKERS = 1000
 _GAP = 0.035
 _UNIT = {"range": [0, 1], "showgrid": False, "constrain": "domain", "tickvals": [0, 0.5, 1]}
 
@@ -94,7 +95,8 @@ def panels(
     **layout: Any,
 ) -> go.Figure:
     """Square panels side by side, each under its own title."""
-    placed, titles = [], []
+    placed = []
+    titles = []
     for position, (title, own) in enumerate(traces.items()):
         number = str(position + 1) if position else ""
         x, y = f"x{number}", f"y{number}"
@@ -147,7 +149,8 @@ def side_by_side(observed: pd.DataFrame, samples: Mapping[str, Array], style: st
 
 def matrix(grades: pd.DataFrame) -> go.Figure:
     """The density of every pair, in a triangle."""
-    names, traces = list(grades.columns), []
+    names = list(grades.columns)
+    traces = []
     side = len(names) - 1
     layout: dict[str, Any] = {}
     bare = _UNIT | {"showticklabels": False}

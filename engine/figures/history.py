@@ -64,9 +64,11 @@ def band(lower: pd.Series, upper: pd.Series, name: str, fill: str) -> list[dict[
 
 
 def _crises(index: pd.DatetimeIndex) -> dict[str, list[dict[str, Any]]]:
-    shapes, labels = [], []
+    shapes = []
+    labels = []
     for name, start, end in CRISES:
-        first, last = max(pd.Timestamp(start), index[0]), min(pd.Timestamp(end), index[-1])
+        first = max(pd.Timestamp(start), index[0])
+        last = min(pd.Timestamp(end), index[-1])
         if first < last:
             span = {"x0": str(first), "x1": str(last), "y0": 0, "y1": 1, "yref": "paper"}
             shapes.append(

@@ -20,7 +20,8 @@ def heatmap(
     values = matrix.to_numpy(float, copy=True)
     if not diagonal:
         np.fill_diagonal(values, np.nan)
-    size, labels = len(matrix), [plain(name) for name in matrix.index]
+    size = len(matrix)
+    labels = [plain(name) for name in matrix.index]
     reach = max(float(np.nanmax(np.abs(values), initial=0)), 0.05)
     signed = signed or bool((values < -0.005).any())
     trace: dict[str, Any] = {

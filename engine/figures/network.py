@@ -39,7 +39,8 @@ def _tag(text: str, x: float, y: float, colour: str, ink: str) -> dict[str, Any]
 
 def tree(links: Sequence[tuple[str, str, str, float]]) -> go.Figure:
     """Each link is two names, the copula between them, and its tau."""
-    places, colours = _places(links), theme.model_colours(dict.fromkeys(link[2] for link in links))
+    places = _places(links)
+    colours = theme.model_colours(dict.fromkeys(link[2] for link in links))
     traces: list[dict[str, Any]] = []
     tags = [_tag(plain(name), *place, _SLATE, "white") for name, place in places.items()]
     for first, second, family, tau in links:

@@ -54,10 +54,12 @@ def contours(grids: Grids, title: str) -> go.Figure:
 
 
 def surfaces(grids: Grids, title: str) -> go.Figure:
-    top, traces = max(np.quantile(density, 0.998) for _, density in grids.values()), []
+    top = max(np.quantile(density, 0.998) for _, density in grids.values())
+    traces = []
     layout: dict[str, Any] = {"annotations": []}
     for position, (label, (places, density)) in enumerate(grids.items()):
-        scene, left = f"scene{position + 1 if position else ''}", position / len(grids)
+        scene = f"scene{position + 1 if position else ''}"
+        left = position / len(grids)
         look = {
             "colorscale": theme.SEQUENTIAL,
             "cmin": -0.2 * top,

@@ -10,19 +10,18 @@ import pandas as pd
 import plotly.graph_objects as go
 
 # Okabe and Ito's colour-blind-safe set, extended with Paul Tol's.
-BLUE, ORANGE, GREEN, RED, PINK, SKY = (
-    "#1F78B4",
-    "#E69F00",
-    "#009E73",
-    "#D55E00",
-    "#CC79A7",
-    "#56B4E9",
-)
+BLUE = "#1F78B4"
+ORANGE = "#E69F00"
+GREEN = "#009E73"
+RED = "#D55E00"
+PINK = "#CC79A7"
+SKY = "#56B4E9"
 PALETTE = (
     BLUE, ORANGE, GREEN, RED, PINK, SKY,
     "#8B6BC7", "#999933", "#44AA99", "#AA4499", "#A6761D", "#EE8866",
 )  # fmt: skip
-GREY, FAINT = "#7D8590", "rgba(125,133,144,0.16)"
+GREY = "#7D8590"
+FAINT = "rgba(125,133,144,0.16)"
 SEQUENTIAL = [[0, "#F4F8FB"], [0.35, "#9ECAE1"], [0.7, "#2B7BBA"], [1, "#08306B"]]
 DIVERGING = [[0, "#B35806"], [0.25, "#F1A340"], [0.5, "#F4F4F4"], [0.75, "#6BAED6"], [1, "#08519C"]]
 

@@ -74,7 +74,9 @@ class MarginChoice:
 
 @brief
 def _standardised(returns: Array) -> tuple[float, Array]:
-    mean, variance, scaled = average(returns), 0.0, np.empty(returns.size)
+    mean = average(returns)
+    variance = 0.0
+    scaled = np.empty(returns.size)
     for value in returns:
         variance += (value - mean) * (value - mean) / returns.size
     for t in range(returns.size):
@@ -160,7 +162,8 @@ def fit_margin(returns: Array, choice: MarginChoice | MarginSpec) -> Margin:
 
 def margin_errors(margin: Margin, returns: Array) -> dict[str, float]:
     """Robust standard errors (Bollerslev and Wooldridge 1992) of the likelihood's parameters."""
-    spec, scaled = margin.spec, returns / margin.scale
+    spec = margin.spec
+    scaled = returns / margin.scale
     entry = INNOVATIONS[spec.innovations]
 
     def scored(point: Array, scores: Array) -> float:

@@ -39,17 +39,25 @@ class Kernels(NamedTuple):
         )
 
 
-_mean_at, _variance_at, _density_at = MEAN_KERNEL.at, VARIANCE_KERNEL.at, DENSITY_KERNEL.at
+_mean_at = MEAN_KERNEL.at
+_variance_at = VARIANCE_KERNEL.at
+_density_at = DENSITY_KERNEL.at
 
 
 @kernel
 def _loglik(point: Array, context: Any, scores: Array) -> float:
     addresses, (mean_size, variance_size, ar_order), returns, work = context
-    mean, variance = _mean_at(addresses[0]), _variance_at(addresses[1])
+    mean = _mean_at(addresses[0])
+    variance = _variance_at(addresses[1])
     density = _density_at(addresses[2])
-    count, filtered = returns.size, mean_size + variance_size
-    residuals, variances, inverse_sigma = work[0], work[1], work[2]
-    z, log_density, by_z = work[3][:count], work[4], work[5]
+    count = returns.size
+    filtered = mean_size + variance_size
+    residuals = work[0]
+    variances = work[1]
+    inverse_sigma = work[2]
+    z = work[3][:count]
+    log_density = work[4]
+    by_z = work[5]
     residual_slopes = work[6:]
     mean(point[:mean_size], ar_order, returns, residuals, residual_slopes)
     for t in range(count):
@@ -63,7 +71,8 @@ def _loglik(point: Array, context: Any, scores: Array) -> float:
     for t in range(count):
         total += log_density[t] - 0.5 * vector_log(variances[t])
     # The density's rows are free again, for each day's derivative in its variance and residual.
-    by_variance, by_residual = log_density, by_z
+    by_variance = log_density
+    by_residual = by_z
     for t in range(count):
         by_residual[t] *= inverse_sigma[t]
         by_variance[t] = -0.5 * inverse_sigma[t] * (inverse_sigma[t] + z[t] * by_residual[t])
@@ -87,10 +96,12 @@ def _climb_from_each(
     scores: Array,
 ) -> Array:
     """For each series, its best point, the likelihood there, and whether the climb converged."""
-    work, size = np.empty((6 + sizes[0], returns.shape[1] + 1)), lower.size
+    work = np.empty((6 + sizes[0], returns.shape[1] + 1))
+    size = lower.size
     best = np.zeros((returns.shape[0], size + 2))
     for series in range(returns.shape[0]):
-        context, own = (addresses, sizes, returns[series], work), best[series]
+        context = (addresses, sizes, returns[series], work)
+        own = best[series]
         own[size] = -np.inf
         for row in range(starts.shape[1]):
             point, value, converged = climb(
@@ -98,7 +109,8 @@ def _climb_from_each(
             )
             higher = value > own[size] + (1e-7 if own[size + 1] else -1e-7)
             if higher:
-                own[size], own[size + 1] = value, converged
+                own[size] = value
+                own[size + 1] = converged
             if higher or not row:
                 for k in range(size):
                     own[k] = point[k]
@@ -134,10 +146,15 @@ def _filter(
     returns: Array,
     scale: float,
 ) -> Array:
-    (mean_size, variance_size, ar_order), count = sizes, returns.size
-    filtered, rows = mean_size + variance_size, np.empty((3, count + 1))
-    means, sigmas, residuals = rows[0], rows[1], rows[2][:count]
-    residual_slopes, slopes = np.empty((mean_size, count)), np.empty((filtered, count))
+    mean_size, variance_size, ar_order = sizes
+    count = returns.size
+    filtered = mean_size + variance_size
+    rows = np.empty((3, count + 1))
+    means = rows[0]
+    sigmas = rows[1]
+    residuals = rows[2][:count]
+    residual_slopes = np.empty((mean_size, count))
+    slopes = np.empty((filtered, count))
     scaled = np.empty(count)
     for t in range(count):
         scaled[t] = returns[t] / scale
@@ -148,7 +165,8 @@ def _filter(
         point[mean_size:filtered], residuals, residual_slopes, sigmas, slopes
     )
     for t in range(count + 1):
-        means[t], sigmas[t] = scale * means[t], scale * math.sqrt(sigmas[t])
+        means[t] = scale * means[t]
+        sigmas[t] = scale * math.sqrt(sigmas[t])
     for t in range(count):
         residuals[t] *= scale / sigmas[t]
     return rows

@@ -117,7 +117,8 @@ class Margin:
 
     def news_impact(self, residuals: Array) -> Array:
         """The next volatility after each residual, from the sample's own volatility."""
-        volatility, point = VOLATILITIES[self.spec.volatility], self.spec.split(self.point)[1]
+        volatility = VOLATILITIES[self.spec.volatility]
+        point = self.spec.split(self.point)[1]
         return self.scale * np.sqrt(
             volatility.following(point, np.ones(len(residuals)), residuals / self.scale)
         )
@@ -125,7 +126,8 @@ class Margin:
     def continue_path(self, path: MarginPath, scores: Array) -> Array:
         """Returns that follow `path`, for simulated scores of shape (periods, draws)."""
         mean_point, volatility_point, _ = self.spec.split(self.point)
-        mean, volatility = MEANS[self.spec.mean], VOLATILITIES[self.spec.volatility]
+        mean = MEANS[self.spec.mean]
+        volatility = VOLATILITIES[self.spec.volatility]
         returns, residuals = np.empty((2, MAX_ORDER + len(scores), scores.shape[1]))
         seen = slice(-MAX_ORDER - 1, -1)
         residuals[:MAX_ORDER] = (path.sigmas[seen] * path.innovations[-MAX_ORDER:] / self.scale)[

@@ -51,7 +51,8 @@ def means_and_slopes(
         for t in range(returns.size * point.size):
             slopes[0, t] = -1.0
         return
-    phi1, theta1 = ar_first * (1 - phi2), ma_first * (1 + theta2)
+    phi1 = ar_first * (1 - phi2)
+    theta1 = ma_first * (1 + theta2)
     # A name ending in 1 or 2 is the value that many periods ago. by_phi is a residual's derivative
     # in phi1, and its derivative in phi2 is the same a period earlier; likewise by_theta.
     x1 = x2 = e1 = e2 = by_mu1 = by_mu2 = by_phi1 = by_phi2 = by_theta1 = by_theta2 = 0.0

@@ -21,12 +21,15 @@ class Cancelled(Exception):
 class Running:
     def __init__(self) -> None:
         self.future: Future[Any] = Future()
-        self.started, self.done, self.total = time.monotonic(), 0, 1
+        self.started = time.monotonic()
+        self.done = 0
+        self.total = 1
         self.cancelled = False
         self._last_seen: dict[str, float] = {}
 
     def report(self, done: int, total: int) -> None:
-        self.done, self.total = done, total
+        self.done = done
+        self.total = total
         if self.cancelled:
             raise Cancelled
 

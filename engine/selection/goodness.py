@@ -34,7 +34,9 @@ class Distances:
     """Between one sample's ranks and a copula. What several statistics share is computed once."""
 
     def __init__(self, grades: Array, copula: Copula, rng: np.random.Generator) -> None:
-        self.grades, self.copula, self.rng = grades, copula, rng
+        self.grades = grades
+        self.copula = copula
+        self.rng = rng
         self.scores = special.ndtri(grades)
 
     @cached_property
@@ -69,7 +71,8 @@ class Distances:
         return float(((empirical - model) ** 2).sum())
 
     def sn_b(self) -> float:
-        (days, size), e = self._transformed.shape, self._transformed
+        days, size = self._transformed.shape
+        e = self._transformed
         single = 2.0 ** (1 - size) * (1 - e**2).prod(axis=1).sum()
         return float(days * 3.0**-size - single + sum_of_minimum_products(1 - e) / days)
 

@@ -25,7 +25,8 @@ def full_loglik(fit: Fit) -> float:
 
 def evidence(fit: Fit) -> dict[str, float]:
     """Every estimated number counts as a parameter, correlations included."""
-    loglik, days = full_loglik(fit), len(fit.returns)
+    loglik = full_loglik(fit)
+    days = len(fit.returns)
     count = fit.copula.process.parameter_count + sum(len(m.point) for m in fit.margins.values())
     criteria = {label: criterion(name, loglik, count, days) for name, label in CRITERIA.items()}
     return {"Log-likelihood": loglik, "Parameters": count, **criteria}
@@ -41,10 +42,8 @@ def eight_models(mean: str, by: str) -> dict[str, Model]:
     and on GJR margins. The copula models choose each series' law."""
     models: dict[str, Model] = {}
     for volatility in ("garch", "gjr"):
-        base, name = (
-            Model(mean=mean, volatility=volatility, innovations="auto", criterion=by),
-            volatility.upper(),
-        )
+        base = Model(mean=mean, volatility=volatility, innovations="auto", criterion=by)
+        name = volatility.upper()
         models |= {
             f"{name}, DCC Gaussian copula": replace(base, copula="gaussian"),
             f"{name}, DCC t copula": base,

@@ -21,10 +21,12 @@ def serial_p_value(values: Array, *others: Array) -> float:
     past = np.hstack(
         [np.lib.stride_tricks.sliding_window_view(x[:-1], lags) for x in (values, *others)]
     )
-    past, present = past - past.mean(axis=0), values[lags:] - values[lags:].mean()
+    past = past - past.mean(axis=0)
+    present = values[lags:] - values[lags:].mean()
     moments = past.T @ present
     explained = moments @ np.linalg.lstsq(past.T @ past, moments)[0]
-    used, left = past.shape[1], len(present) - past.shape[1] - 1
+    used = past.shape[1]
+    left = len(present) - past.shape[1] - 1
     rest = present @ present - explained
     return (
         float(special.fdtrc(used, left, explained / used / (rest / left))) if rest > 0 else math.nan

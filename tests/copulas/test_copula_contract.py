@@ -68,17 +68,16 @@ def test_margins_are_uniform(name):
 @pytest.mark.parametrize("above", [(0, 0, 0), (1, 1, 1), (1, 0, 1)])
 def test_orthants_agree_with_samples(name, above):
     copula = fitted(name)
-    grades, above = (
-        np.array([0.3, 0.5, 0.4])[: copula.dimension],
-        np.array(above, bool)[: copula.dimension],
-    )
+    grades = np.array([0.3, 0.5, 0.4])[: copula.dimension]
+    above = np.array(above, bool)[: copula.dimension]
     [expected], _ = copula.orthant(grades[None], above)
     seen = ((special.ndtr(draws(name)) > grades) == above).all(axis=1).mean()
     assert seen == pytest.approx(expected, abs=4 * np.sqrt(expected / DRAWS))
 
 
 def test_tau_agrees_with_samples(name):
-    copula, sample = fitted(name), draws(name)
+    copula = fitted(name)
+    sample = draws(name)
     for i, j in zip(*np.triu_indices(copula.dimension, 1), strict=True):
         seen = stats.kendalltau(sample[:, i], sample[:, j]).statistic
         assert seen == pytest.approx(copula.tau()[i, j], abs=0.012)
@@ -112,7 +111,8 @@ def test_the_rosenblatt_transform_gives_independent_uniforms(name):
 
 def test_the_quick_cdf_agrees_with_the_careful_one(name):
     copula = fitted(name)
-    grades, below = special.ndtr(draws(name)[:60]), np.zeros(copula.dimension, bool)
+    grades = special.ndtr(draws(name)[:60])
+    below = np.zeros(copula.dimension, bool)
     value, error = copula.orthant(grades, below)
     quick = copula.quick_orthant(grades, below)
     if quick is None:

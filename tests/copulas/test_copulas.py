@@ -93,7 +93,8 @@ def test_reference_corner_frequencies_and_tail_coefficients():
 
 @pytest.mark.parametrize("nu", [np.inf, 4.5])
 def test_elliptical_density_matches_scipy(nu, rng):
-    copula, scores = elliptical([0.6, -0.3, 0.1], nu), rng.normal(size=(50, 3)) * 2
+    copula = elliptical([0.6, -0.3, 0.1], nu)
+    scores = rng.normal(size=(50, 3)) * 2
     expected = twins.elliptical_logpdf(twins.copula_quantiles(scores, nu), copula.correlation, nu)
     np.testing.assert_allclose(copula.logpdf(scores), expected, atol=1e-7)
 
@@ -145,7 +146,8 @@ def test_upper_orthants_of_many_series_do_not_cancel(family, theta, size, tail):
 
 @pytest.mark.parametrize("family", GENERATORS)
 def test_both_ends_of_the_parameter_range(family, rng):
-    weakest, strongest = family(family.coordinate.lower, 4), family(family.coordinate.upper, 4)
+    weakest = family(family.coordinate.lower, 4)
+    strongest = family(family.coordinate.upper, 4)
     np.testing.assert_allclose(weakest.logpdf(rng.normal(size=(100, 4))), 0, atol=1e-3)
     assert abs(np.corrcoef(weakest.simulate(5000, rng).T)[0, 1]) < 0.05
     sample = strongest.simulate(5000, rng)
@@ -174,7 +176,8 @@ def test_more_series_than_the_window_supports_are_repaired_and_said_so(dynamics,
 
 
 def test_nested_gumbel_density_is_the_mixed_derivative_of_its_cdf():
-    copula, point = NestedGumbel((2, 0, 3, 1), (3.0, 1.8, 1.2)), [0.3, 0.8, 0.4, 0.55]
+    copula = NestedGumbel((2, 0, 3, 1), (3.0, 1.8, 1.2))
+    point = [0.3, 0.8, 0.4, 0.55]
 
     def cdf(*grades):
         joined = grades[2]
@@ -197,9 +200,11 @@ def test_nesting_puts_the_strongest_pair_first_and_equal_thetas_are_plain_gumbel
         rank_scores(trio.to_numpy()[:, ::-1]), FitOptions(("XOM", "BAC", "JPM"))
     )
     assert list(fit.params) == ["theta1 (BAC, JPM)", "theta2 (+ XOM)"]
-    scores, flat = rng.normal(size=(20, 20)), NestedGumbel(tuple(range(20)), (1.4,) * 19)
+    scores = rng.normal(size=(20, 20))
+    flat = NestedGumbel(tuple(range(20)), (1.4,) * 19)
     np.testing.assert_allclose(flat.logpdf(scores), Gumbel(1.4, 20).logpdf(scores), atol=1e-9)
-    grades, above = np.full((1, 20), 0.9), np.ones(20, bool)
+    grades = np.full((1, 20), 0.9)
+    above = np.ones(20, bool)
     [value], [error] = flat.orthant(grades, above)
     assert value == pytest.approx(Gumbel(1.4, 20).orthant(grades, above).value[0], abs=error)
 
@@ -226,7 +231,8 @@ def test_a_tau_matrix_that_is_not_positive_definite_is_repaired_and_said_so(rng)
 
 
 def test_correlation_errors_match_koles_table():
-    gaussian, t = elliptical([-0.2, 0.471, -0.073]), elliptical([-0.195, 0.471, -0.074], 12.1)
+    gaussian = elliptical([-0.2, 0.471, -0.073])
+    t = elliptical([-0.195, 0.471, -0.074], 12.1)
     for copula, published in ((gaussian, [0.024, 0.018, 0.026]), (t, [0.026, 0.020, 0.027])):
         errors = likelihood_errors(copula.correlation, copula.shape.nu, 1499)[np.triu_indices(3, 1)]
         np.testing.assert_allclose(errors, published, atol=1e-3)

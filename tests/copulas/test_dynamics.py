@@ -69,7 +69,9 @@ def four(stocks):
 )
 def test_likelihood_and_paths_match_the_twin(four, family, estimator, dynamics):
     found = fit(family, four, dynamics, groups=GROUPS, estimator=estimator)
-    process, nu, days = found.process, found.params.get("nu", np.inf), np.arange(len(four) + 1)
+    process = found.process
+    nu = found.params.get("nu", np.inf)
+    days = np.arange(len(four) + 1)
     driving_nu = np.inf if estimator == "two-step" else nu
     expected = twins.correlations(
         dynamics, four, found.params, driving_nu, GROUPS, process.recursion.long_run
@@ -117,7 +119,8 @@ def test_composite_likelihoods_are_sums_over_pairs(four, estimator, pairs):
 @pytest.mark.parametrize("estimator", ["full", "contiguous"])
 def test_analytic_scores_are_the_derivatives(four, family, estimator):
     loglik = DYNAMICS["dcc"].analytic(family, four, estimator)
-    point, scores = np.array([0.03, 0.95, 0.15]), np.empty((3, len(four)))
+    point = np.array([0.03, 0.95, 0.15])
+    scores = np.empty((3, len(four)))
     numerical = twins.gradient(lambda x: loglik(x, scores), point)
     loglik(point, scores)
     np.testing.assert_allclose(scores.sum(axis=1), numerical, rtol=1e-5)
@@ -196,7 +199,8 @@ def test_many_series_switch_to_the_composite_likelihood(rng):
 
 @pytest.mark.parametrize("dynamics", ["static", "dcc", "deco"])
 def test_grouped_t_recovers_each_nu(dynamics, rng):
-    groups, normal = Groups({"A": 4.0, "B": 14.0}, (0, 0, 0, 1, 1, 1)), GaussianShape()
+    groups = Groups({"A": 4.0, "B": 14.0}, (0, 0, 0, 1, 1, 1))
+    normal = GaussianShape()
     recursion = {
         "static": Dcc.scalar(0, 0, equal(6, 0.4)),
         "dcc": Dcc.scalar(0.02, 0.96, equal(6, 0.4)),
@@ -225,7 +229,9 @@ def test_moving_nu_matches_its_twin(four):
     correlations = twins.correlations(
         "deco", scores, process.params, np.inf, None, process.deco.long_run
     )
-    nu, grid, expected = 12.0, np.geomspace(2.05, 50, 80), []
+    nu = 12.0
+    grid = np.geomspace(2.05, 50, 80)
+    expected = []
     for day, correlation in zip(scores, correlations, strict=False):
         held = np.clip(nu, 2.05, 50)
         expected.append(
@@ -256,11 +262,9 @@ def test_a_tse_tsui_memory_shorter_than_the_dimension_is_refused(four):
 
 def test_joint_t_innovations_have_the_multivariate_t_likelihood(trio):
     fitted = engine.fit(trio.iloc[-400:], JointT.like(engine.Model(), "dcc"))
-    (a, b, nu), z, sigmas = (
-        fitted.copula.params.values(),
-        fitted.scores,
-        fitted.volatility.to_numpy(),
-    )
+    a, b, nu = fitted.copula.params.values()
+    z = fitted.scores
+    sigmas = fitted.volatility.to_numpy()
     days = zip(z, twins.dcc_correlations(z, a, b, np.inf), strict=False)
     expected = sum(stats.multivariate_t(shape=r * (nu - 2) / nu, df=nu).logpdf(x) for x, r in days)
     assert fitted.loglik == pytest.approx(expected - np.log(sigmas).sum(), abs=1e-7)
@@ -270,7 +274,8 @@ def test_joint_t_innovations_have_the_multivariate_t_likelihood(trio):
 
 
 def test_a_warm_start_reaches_the_cold_optimum(stocks):
-    scores, warm = rank_scores(stocks.to_numpy()[:, :6]), None
+    scores = rank_scores(stocks.to_numpy()[:, :6])
+    warm = None
     for end in range(800, 2900, 150):
         warm = fit("t", scores[end - 800 : end], warm=warm)
         assert warm.loglik == pytest.approx(fit("t", scores[end - 800 : end]).loglik, abs=1e-4)

@@ -26,7 +26,9 @@ def slow_cdf(piece, u, v, rho):
 
 
 def test_density_and_conditional_are_derivatives_of_the_khoudraji_cdf(rng):
-    (u, v), rho, h = rng.uniform(0.02, 0.98, (2, 30)), np.array(0.7), 1e-4
+    u, v = rng.uniform(0.02, 0.98, (2, 30))
+    rho = np.array(0.7)
+    h = 1e-4
     corner = {
         (i, j): slow_cdf(PIECE, u + i * h, v + j * h, 0.7) for i in (-1, 0, 1) for j in (-1, 0, 1)
     }
@@ -40,8 +42,10 @@ def test_density_and_conditional_are_derivatives_of_the_khoudraji_cdf(rng):
 
 def test_a_piece_is_recovered(rng):
     """The larger of two independent draws, each raised to its power, has the Khoudraji copula."""
-    grades, rho = np.empty((6000, 2)), PIECE.rho
-    powers, quantiles = np.array([PIECE.alpha, PIECE.beta]), []
+    grades = np.empty((6000, 2))
+    rho = PIECE.rho
+    powers = np.array([PIECE.alpha, PIECE.beta])
+    quantiles = []
     for t in range(len(grades)):
         x = (
             np.linalg.cholesky([[1, rho], [rho, 1]])
@@ -73,7 +77,8 @@ def test_five_series_have_the_papers_problems_and_fifteen_stay_few():
 
 def test_the_joint_cdf_averages_the_three_orderings_and_draws_nothing(trio):
     fitted = engine.fit(trio.iloc[-300:], MODEL)
-    today, grades = fitted.copula_on(300), np.array([[0.1], [0.2], [0.3]])
+    today = fitted.copula_on(300)
+    grades = np.array([[0.1], [0.2], [0.3]])
 
     def piece(link, u, v):
         return slow_cdf(today.pieces[link], u, v, today.rhos[link])

@@ -78,11 +78,10 @@ def check(table, name, content):
 @given(tables(), st.data())
 def test_text_round_trip(table, data):
     draw = data.draw
-    (decimal, thousands), spelling = draw(st.sampled_from(MARKS)), draw(st.sampled_from(DATES))
-    money, missing = (
-        draw(st.sampled_from(["{}", "${}", "{} €"])),
-        draw(st.sampled_from(["", "NA", "#N/A", "null", ".", "-"])),
-    )
+    decimal, thousands = draw(st.sampled_from(MARKS))
+    spelling = draw(st.sampled_from(DATES))
+    money = draw(st.sampled_from(["{}", "${}", "{} €"]))
+    missing = draw(st.sampled_from(["", "NA", "#N/A", "null", ".", "-"]))
 
     def number(value):
         return (

@@ -47,7 +47,9 @@ def test_a_market_that_closes_earlier_is_noticed(trio):
 
 def test_return_tests_follow_their_formulas(trio):
     x = trio["XOM"].to_numpy()
-    found, n, z = statistics.return_tests(x), len(x), (x - x.mean()) / x.std()
+    found = statistics.return_tests(x)
+    n = len(x)
+    z = (x - x.mean()) / x.std()
     assert found["Jarque-Bera"] == pytest.approx(
         n / 6 * ((z**3).mean() ** 2 + ((z**4).mean() - 3) ** 2 / 4)
     )

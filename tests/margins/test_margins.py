@@ -98,7 +98,8 @@ def test_analytic_scores_are_the_derivatives(stocks, spec, rng):
 @pytest.mark.parametrize("spec", ALL_SPECS, ids=lambda spec: spec.label)
 def test_simulated_paths_filter_back_to_their_scores(stocks, spec, rng):
     returns = stocks["KO"].to_numpy()[-600:]
-    margin, scores = fit_margin(returns, spec), rng.uniform(-2, 2, (30, 1))
+    margin = fit_margin(returns, spec)
+    scores = rng.uniform(-2, 2, (30, 1))
     continued = margin.continue_path(margin.filter(returns), scores)[:, 0]
     found = margin.filter(np.r_[returns, continued]).scores[-30:]
     np.testing.assert_allclose(found, scores[:, 0], atol=1e-5)
@@ -127,7 +128,8 @@ def test_a_general_optimiser_finds_nothing_better(stocks):
 
 @pytest.mark.parametrize("nu", [3.5, 20.0])
 def test_parameters_are_recovered(nu, rng):
-    variance, returns = 1.0, []
+    variance = 1.0
+    returns = []
     for z in twins.unit_t(nu).rvs(40_000, random_state=rng):
         shock = np.sqrt(variance) * z
         returns.append(0.05 + shock)
@@ -140,7 +142,8 @@ def test_parameters_are_recovered(nu, rng):
 @pytest.mark.parametrize("factor", [0.01, 1e-4, 1e3])
 def test_the_unit_of_the_returns_changes_no_shape_or_grade(stocks, factor):
     returns = stocks["JPM"].to_numpy()
-    usual, scaled = fit_margin(returns, GJR_T), fit_margin(returns * factor, GJR_T)
+    usual = fit_margin(returns, GJR_T)
+    scaled = fit_margin(returns * factor, GJR_T)
     units = {"mu": factor, "omega": factor**2}
     assert scaled.params == pytest.approx(
         {k: v * units.get(k, 1) for k, v in usual.params.items()}, rel=1e-5
@@ -239,11 +242,13 @@ def test_arma_is_recovered_and_auto_finds_its_order(rng):
 
 
 def test_the_best_of_several_peaks_is_found_across_a_crash(stocks, rng):
-    spec, trapped = MarginSpec("constant", "garch", "normal"), 0
+    spec = MarginSpec("constant", "garch", "normal")
+    trapped = 0
     for name in stocks:
         returns = stocks[name].to_numpy()[300:1500].copy()
         returns[150:152] = -25, 9
-        scaled, margin = returns / returns.std(), fit_margin(returns, spec)
+        scaled = returns / returns.std()
+        margin = fit_margin(returns, spec)
         share = 1 - 10 ** rng.uniform(-3, 0, 25)
         starts = np.column_stack([np.zeros(25), 1 - share, rng.uniform(0, 0.8, 25) ** 2, share])
         peaks = [
@@ -266,7 +271,8 @@ def test_kernel_grades_and_pareto_tails_match_scipy(stocks):
     grid = np.linspace(-6, 6, 25)
     expected = stats.norm.cdf(grid[:, None], z, smooth.bandwidth).mean(axis=1)
     np.testing.assert_allclose(stats.norm.cdf(smooth.to_scores(grid)), expected, atol=2e-5)
-    edge, tail = spliced.edges[0], spliced.tails[0]
+    edge = spliced.edges[0]
+    tail = spliced.tails[0]
     shape, _, scale = stats.genpareto.fit(-z[-z > edge] - edge, floc=0)
     assert (tail.shape, tail.scale) == pytest.approx((shape, scale), abs=1e-3)
     assert stats.norm.cdf(spliced.to_scores(np.array([-9.0])))[0] == pytest.approx(

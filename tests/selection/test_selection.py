@@ -65,10 +65,8 @@ def test_koles_distances_on_radii_follow_their_definition(trio, rng):
 
 
 def test_dominated_share_counts_ties(rng):
-    sample, points = (
-        rng.integers(0, 6, (2500, 3)).astype(float),
-        rng.integers(0, 6, (40, 3)).astype(float),
-    )
+    sample = rng.integers(0, 6, (2500, 3)).astype(float)
+    points = rng.integers(0, 6, (40, 3)).astype(float)
     np.testing.assert_array_equal(
         dominated_share(sample, points), (sample[:, None] <= points).all(axis=2).mean(axis=0)
     )
@@ -132,7 +130,8 @@ def test_constancy_statistics_match_their_formulas(trio):
     grades = rank_grades(trio.to_numpy()[:, 1:])
     x, y = (grades <= 0.25).T
     indicators = np.array([x & y, ~x & ~y, x & ~y, ~x & y, x == y], float)
-    sums, days = np.cumsum(indicators - indicators.mean(axis=1, keepdims=True), axis=1), len(x)
+    sums = np.cumsum(indicators - indicators.mean(axis=1, keepdims=True), axis=1)
+    days = len(x)
     single = (sums**2).sum(axis=1) / (days**2 * indicators.var(axis=1))
     combined = (
         np.sum(sums[:3] * np.linalg.solve(np.cov(indicators[:3], ddof=0), sums[:3])) / days**2

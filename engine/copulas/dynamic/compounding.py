@@ -79,7 +79,8 @@ class Piece:
         squares = (x - rho * y) ** 2 / (1 - rho * rho) + y * y
         log_t = StudentShape(self.nu).radial(squares, 2) - np.log1p(-rho * rho) / 2
         log_t -= t_log_density(x, self.nu) + t_log_density(y, self.nu)
-        alpha, beta = self.alpha, self.beta
+        alpha = self.alpha
+        beta = self.beta
         if not (alpha or beta):
             return log_t
         density = (1 - alpha) * (1 - beta) * np.exp(log_t) + alpha * beta * self._t_cdf(

@@ -30,27 +30,21 @@ def _pair_paths(by_series: Array, terms: Array, pairs: Indices, days: Indices) -
     out = np.empty((days.size, pairs.shape[0]))
     for pair in range(pairs.shape[0]):
         i, j = pairs[pair, 0], pairs[pair, 1]
-        first, c1, a1, g1, b1 = (
-            terms[i, i, 0],
-            terms[i, i, 1],
-            terms[i, i, 2],
-            terms[i, i, 3],
-            terms[i, i, 4],
-        )
-        second, c2, a2, g2, b2 = (
-            terms[j, j, 0],
-            terms[j, j, 1],
-            terms[j, j, 2],
-            terms[j, j, 3],
-            terms[j, j, 4],
-        )
-        cross, c3, a3, g3, b3 = (
-            terms[i, j, 0],
-            terms[i, j, 1],
-            terms[i, j, 2],
-            terms[i, j, 3],
-            terms[i, j, 4],
-        )
+        first = terms[i, i, 0]
+        c1 = terms[i, i, 1]
+        a1 = terms[i, i, 2]
+        g1 = terms[i, i, 3]
+        b1 = terms[i, i, 4]
+        second = terms[j, j, 0]
+        c2 = terms[j, j, 1]
+        a2 = terms[j, j, 2]
+        g2 = terms[j, j, 3]
+        b2 = terms[j, j, 4]
+        cross = terms[i, j, 0]
+        c3 = terms[i, j, 1]
+        a3 = terms[i, j, 2]
+        g3 = terms[i, j, 3]
+        b3 = terms[i, j, 4]
         reached = 0
         for row in range(days.size):
             for t in range(reached, days[row]):
@@ -104,7 +98,8 @@ class Dcc(Recursion):
         if self.falls or np.ndim(self.memory):
             yield from super().matrices(shocks, days)
             return
-        q, reached = self.target, 0
+        q = self.target
+        reached = 0
         for day in days:
             between = shocks[reached:day]
             fading = np.power(self.memory, np.arange(len(between) - 1, -1, -1))
@@ -185,7 +180,8 @@ class AsymmetricDcc(CorrelationDynamics):
 
     def recursion(self, point: Array, shocks: Array, settings: FitOptions) -> Recursion:
         a, g, share = point.tolist()
-        target, falls = second_moments(shocks), second_moments(np.minimum(shocks, 0))
+        target = second_moments(shocks)
+        falls = second_moments(np.minimum(shocks, 0))
         # The constant stays positive definite while a + b + g times this is below 1.
         largest = float(linalg.eigvalsh(falls, target)[-1])
         b = memory(share, a + largest * g)
@@ -208,7 +204,8 @@ class UntargetedDcc(CorrelationDynamics):
 
     def recursion(self, point: Array, shocks: Array, settings: FitOptions) -> Recursion:
         a, share, ratio = point.tolist()
-        b, target = memory(share, a), second_moments(shocks)
+        b = memory(share, a)
+        target = second_moments(shocks)
         h = ratio * (1 - a - b)
         return Dcc({"a": a, "b": b, "h": h}, target, h * target, a, b)
 
@@ -237,9 +234,11 @@ class BlockDcc(ScalarDcc):
         self, family: EllipticalFamily, scores: Array, settings: FitOptions, warm: CopulaFit | None
     ) -> CopulaFit:
         pooled = super().fit_jointly(family, scores, settings, warm)
-        process, members = pooled.process, settings.members(scores.shape[1])
+        process = pooled.process
+        members = settings.members(scores.shape[1])
         assert isinstance(process, Moving)
-        fits, notes = {}, list(pooled.notes)
+        fits = {}
+        notes = list(pooled.notes)
         own = np.empty((scores.shape[1], 2))
         for group, columns in members.items():
             if len(columns) > 1:

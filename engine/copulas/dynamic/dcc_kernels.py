@@ -32,7 +32,8 @@ from engine.numerics.special import digamma, vector_log
 @kernel
 def _targets(x: Array, dx: Array, size: int, days: int, shrunk: float) -> Array:
     """The second moments of x, and their derivative along dx."""
-    targets, sums = np.zeros((2, size, size)), lane_rows(2)
+    targets = np.zeros((2, size, size))
+    sums = lane_rows(2)
     for i in range(size):
         for j in range(i + 1):
             moment = slope = spread(0.0)
@@ -53,10 +54,13 @@ def _targets(x: Array, dx: Array, size: int, days: int, shrunk: float) -> Array:
 def _stretch_starts(x: Array, dx: Array, size: int, b: float, targets: Array, state: Array) -> None:
     """Rows 3e, 3e + 1, 3e + 2 of `state`: entry e of S, and its derivatives in b and the shape."""
     steps = x.shape[0] // size
-    memory, fade, fade_by_b = spread(b), b**steps, steps * b ** (steps - 1)
+    memory = spread(b)
+    fade = b**steps
+    fade_by_b = steps * b ** (steps - 1)
     for i in range(size):
         for j in range(i + 1):
-            target, target_by_shape = spread(targets[0, i, j]), spread(targets[1, i, j])
+            target = spread(targets[0, i, j])
+            target_by_shape = spread(targets[1, i, j])
             surprise = by_b = by_shape = spread(0.0)
             for day in range(0, steps * size, size):
                 left, right = load(x, day + i), load(x, day + j)
@@ -71,9 +75,12 @@ def _stretch_starts(x: Array, dx: Array, size: int, b: float, targets: Array, st
             first = second = third = 0.0
             for lane in range(LANES):
                 ends = state[row, lane], state[row + 1, lane], state[row + 2, lane]
-                state[row, lane], state[row + 1, lane], state[row + 2, lane] = first, second, third
+                state[row, lane] = first
+                state[row + 1, lane] = second
+                state[row + 2, lane] = third
                 second = fade * second + fade_by_b * first + ends[1]
-                first, third = fade * first + ends[0], fade * third + ends[2]
+                first = fade * first + ends[0]
+                third = fade * third + ends[2]
 
 
 @kernel
@@ -81,14 +88,23 @@ def _terms(quantiles: Array, slopes: Array, a: float, b: float, nu: float, shrun
     """Five rows for each step: ln|R|, x' inverse(R) x, and the derivatives of the joint log
     density in a, in b, and along `slopes`."""
     days, size = quantiles.shape
-    x, dx = to_lanes(quantiles), to_lanes(slopes)
+    x = to_lanes(quantiles)
+    dx = to_lanes(slopes)
     targets = _targets(x, dx, size, days, shrunk)
-    steps, entries = x.shape[0] // size, packed(size, 0)
-    state, factor = lane_rows(3 * entries), lane_rows(entries)
-    roots, solved, products = lane_rows(size), lane_rows(size), lane_rows(1)
+    steps = x.shape[0] // size
+    entries = packed(size, 0)
+    state = lane_rows(3 * entries)
+    factor = lane_rows(entries)
+    roots = lane_rows(size)
+    solved = lane_rows(size)
+    products = lane_rows(1)
     out = np.zeros((5 * steps, LANES))
     _stretch_starts(x, dx, size, b, targets, state)
-    news, memory, zero, one, half = spread(a), spread(b), spread(0.0), spread(1.0), spread(0.5)
+    news = spread(a)
+    memory = spread(b)
+    zero = spread(0.0)
+    one = spread(1.0)
+    half = spread(0.5)
     for step in range(steps):
         day = step * size
         for i in range(size):
@@ -99,7 +115,8 @@ def _terms(quantiles: Array, slopes: Array, a: float, b: float, nu: float, shrun
             store(solved, i, load(roots, i) * load(x, day + i))
         cholesky(factor, size)
         solve_factor(factor, size, solved)
-        square, product = zero, one
+        square = zero
+        product = one
         for i in range(size):
             square = square + load(solved, i) * load(solved, i)
             product = product * load(factor, packed(i, i)) * load(roots, i)
@@ -119,11 +136,13 @@ def _terms(quantiles: Array, slopes: Array, a: float, b: float, nu: float, shrun
             store(solved, i, total)
         by_a = by_b = by_shape = zero
         for i in range(size):
-            left, left_by_shape = load(x, day + i), load(dx, day + i)
+            left = load(x, day + i)
+            left_by_shape = load(dx, day + i)
             pull = weight * load(solved, i)
             by_shape = by_shape - pull * load(roots, i) * left_by_shape
             for j in range(i + 1):
-                by_entry, row = pull * load(solved, j), packed(i, 0)
+                by_entry = pull * load(solved, j)
+                row = packed(i, 0)
                 for k in range(i, size):  # less the entry of inverse(Q)
                     by_entry = by_entry - load(factor, row + i) * load(factor, row + j)
                     row += k + 1
@@ -131,8 +150,10 @@ def _terms(quantiles: Array, slopes: Array, a: float, b: float, nu: float, shrun
                     inverse_root = one / load(roots, i)
                     by_entry = half * (by_entry + (inverse_root - pull * left) * inverse_root)
                 row = 3 * packed(i, j)
-                surprise, surprise_by_b = load(state, row), load(state, row + 1)
-                surprise_by_shape, target_by_shape = load(state, row + 2), spread(targets[1, i, j])
+                surprise = load(state, row)
+                surprise_by_b = load(state, row + 1)
+                surprise_by_shape = load(state, row + 2)
+                target_by_shape = spread(targets[1, i, j])
                 by_a = by_a + by_entry * surprise
                 by_b = by_b + by_entry * surprise_by_b
                 by_shape = by_shape + by_entry * (target_by_shape + news * surprise_by_shape)
@@ -157,16 +178,22 @@ def _likelihood(
     scores: Array,
 ) -> float:
     quantiles, slopes, margins, margins_by_shape = parts
-    (days, size), room = quantiles.shape, MAX_PERSISTENCE - a
+    days, size = quantiles.shape
+    room = MAX_PERSISTENCE - a
     terms = _terms(quantiles, slopes, a, share * room, nu, shrunk)
-    steps, total, half = terms.shape[0] // 5, 0.0, (nu + size) / 2
-    constant, constant_by_nu = -size / 2 * math.log(2 * math.pi), 0.0
+    steps = terms.shape[0] // 5
+    total = 0.0
+    half = (nu + size) / 2
+    constant = -size / 2 * math.log(2 * math.pi)
+    constant_by_nu = 0.0
     if nu < math.inf:
         constant = math.lgamma(half) - math.lgamma(nu / 2) - size / 2 * math.log(math.pi * nu)
         constant_by_nu = digamma(half) - digamma(nu / 2)
     for day in range(days):
-        step, lane = day % steps, day // steps
-        square, by_b = terms[steps + step, lane], terms[3 * steps + step, lane]
+        step = day % steps
+        lane = day // steps
+        square = terms[steps + step, lane]
+        by_b = terms[3 * steps + step, lane]
         scores[0, day] += terms[2 * steps + step, lane] - share * by_b
         scores[1, day] += room * by_b
         log_base = vector_log(1 + square / nu)

@@ -29,7 +29,8 @@ _LEVEL = Coordinate(
 
 @kernel
 def _smoothed(pushes: Array, level: float, b: float) -> Array:
-    path, gap = np.empty(pushes.size + 1), 0.0
+    path = np.empty(pushes.size + 1)
+    gap = 0.0
     for t in range(pushes.size):
         path[t] = level + gap
         gap = pushes[t] + b * gap

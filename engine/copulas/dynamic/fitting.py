@@ -182,7 +182,8 @@ class ByNu:
     """Numbers that vary smoothly with nu, from their values at a few Chebyshev nodes in ln nu."""
 
     def __init__(self, lowest: float = MIN_NU, highest: float = MAX_NU, count: int = 24) -> None:
-        self._centre, self._half = math.log(lowest * highest) / 2, math.log(highest / lowest) / 2
+        self._centre = math.log(lowest * highest) / 2
+        self._half = math.log(highest / lowest) / 2
         nodes = chebyshev.chebpts1(count)
         self.shapes = [StudentShape(math.exp(self._centre + self._half * node)) for node in nodes]
         self._inverse = np.linalg.inv(chebyshev.chebvander(nodes, count - 1))

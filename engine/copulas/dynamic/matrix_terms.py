@@ -19,7 +19,9 @@ from engine.numerics.special import vector_log
 @kernel
 def _terms(correlations: Array, quantiles: Array) -> Array:
     sets, days, size = quantiles.shape
-    factor, solved, total = lane_rows(packed(size, 0)), lane_rows(size), lane_rows(1)
+    factor = lane_rows(packed(size, 0))
+    solved = lane_rows(size)
+    total = lane_rows(1)
     out = np.zeros((1 + sets, days))
     for first in range(0, days, LANES):
         used = min(LANES, days - first)

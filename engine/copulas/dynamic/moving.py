@@ -21,7 +21,8 @@ NUMBERS_AT_ONCE = 12_000_000
 
 def checked(shocks: Array, pairs: Indices, days: Indices) -> tuple[Indices, Indices]:
     """Pairs and days as kernels take them."""
-    pairs, days = np.array(pairs, np.int64, order="C").reshape(-1, 2), np.array(days, np.int64)
+    pairs = np.array(pairs, np.int64, order="C").reshape(-1, 2)
+    days = np.array(days, np.int64)
     in_order = (np.diff(days, prepend=0, append=len(shocks)) >= 0).all()
     if not (in_order and ((pairs >= 0) & (pairs < shocks.shape[1])).all()):
         raise ValueError("Pairs and ascending days must lie within the sample.")
@@ -120,7 +121,8 @@ class Moving(Process):
         return self.recursion.persistence
 
     def logpdf(self, scores: Array) -> Array:
-        quantiles, columns = self.shape.quantiles(scores), range(scores.shape[1])
+        quantiles = self.shape.quantiles(scores)
+        columns = range(scores.shape[1])
         log_determinant, squares = self.recursion.terms(
             self.driver.quantiles(scores), quantiles[None], columns
         )
@@ -128,12 +130,15 @@ class Moving(Process):
 
     def pair_logpdf(self, scores: Array, pairs: Indices) -> Array:
         """Each day's sum of the pairs' log densities: the composite likelihood."""
-        shocks, quantiles = self.driver.quantiles(scores), self.shape.quantiles(scores)
+        shocks = self.driver.quantiles(scores)
+        quantiles = self.shape.quantiles(scores)
         uses = np.bincount(pairs.ravel(), minlength=scores.shape[1])
         total: Array = -self.shape.radial(quantiles**2, 1) @ uses
         for batch in in_batches(pairs, 16 * len(scores)):
             rho = self.recursion.pair_paths(shocks, batch, np.arange(len(scores)))
-            x, y, determinant = quantiles[:, batch[:, 0]], quantiles[:, batch[:, 1]], 1 - rho**2
+            x = quantiles[:, batch[:, 0]]
+            y = quantiles[:, batch[:, 1]]
+            determinant = 1 - rho**2
             squares = (x - rho * y) ** 2 / determinant + y**2
             total += (self.shape.radial(squares, 2) - np.log(determinant) / 2).sum(axis=1)
         return total
@@ -154,7 +159,8 @@ class Moving(Process):
     def simulate(self, scores: Array, horizon: int, draws: int, rng: np.random.Generator) -> Array:
         if horizon == 1:
             return next(self.copulas(scores, np.array([len(scores)]))).simulate(draws, rng)[None]
-        recursion, size = self.recursion, scores.shape[1]
+        recursion = self.recursion
+        size = scores.shape[1]
         today = recursion.begin()
         for shocks in self.driver.quantiles(scores):
             today = recursion.step(today, shocks)
@@ -163,8 +169,6 @@ class Moving(Process):
             state = today
             for period in range(horizon):
                 drawn = self.draw(cholesky(recursion.matrix(state)), len(batch), rng)
-                paths[period, batch], state = (
-                    drawn,
-                    recursion.step(state, self.driver.quantiles(drawn)),
-                )
+                paths[period, batch] = drawn
+                state = recursion.step(state, self.driver.quantiles(drawn))
         return paths

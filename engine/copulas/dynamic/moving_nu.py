@@ -52,7 +52,8 @@ class _Days:
     """The three sums that a day's density needs, ready for any nu."""
 
     def __init__(self, scores: Array) -> None:
-        self.scores, self.size = scores, scores.shape[1]
+        self.scores = scores
+        self.size = scores.shape[1]
         sums = []
         for shape in _NODES.shapes:
             x = shape.quantiles(scores)
@@ -129,22 +130,22 @@ class MovingNu(Process):
         return np.repeat(path[:, None], len(pairs), axis=1)
 
     def simulate(self, scores: Array, horizon: int, draws: int, rng: np.random.Generator) -> Array:
-        size, smoother = self.deco.size, self.deco.smoother
+        size = self.deco.size
+        smoother = self.deco.smoother
         level = np.full(draws, smoother.path(updates(scores))[-1])
         freedom = np.full(draws, self.nu.path(_Days(scores).best_nus())[-1])
         paths = np.empty((horizon, draws, size))
         for period in range(horizon):
-            rho, nu = self.deco.correlation(level)[:, None], _held(freedom)[:, None]
+            rho = self.deco.correlation(level)[:, None]
+            nu = _held(freedom)[:, None]
             white = rng.standard_normal((draws, size))
             mean = white.mean(axis=1, keepdims=True)
             x = np.sqrt(1 - rho) * (white - mean) + np.sqrt(1 + (size - 1) * rho) * mean
             x *= np.sqrt(nu / rng.chisquare(nu))
             paths[period] = drawn = np.copysign(special.ndtri(special.stdtr(nu, -np.abs(x))), x)
             if period + 1 < horizon:
-                level, freedom = (
-                    smoother.step(level, updates(drawn)),
-                    self.nu.step(freedom, _Days(drawn).best_nus()),
-                )
+                level = smoother.step(level, updates(drawn))
+                freedom = self.nu.step(freedom, _Days(drawn).best_nus())
         return paths
 
 
@@ -157,8 +158,10 @@ class MovingNuDynamics(Dynamics):
     def fit(
         self, family: Family, scores: Array, settings: FitOptions, warm: CopulaFit | None
     ) -> CopulaFit:
-        days, linear = _Days(scores), LinearDeco()
-        best_nus, own_updates = days.best_nus(), updates(scores)
+        days = _Days(scores)
+        linear = LinearDeco()
+        best_nus = days.best_nus()
+        own_updates = updates(scores)
         means = float(own_updates.mean()), float(best_nus.mean())
 
         def process(point: Array) -> MovingNu:

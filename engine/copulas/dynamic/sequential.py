@@ -249,7 +249,8 @@ class SequentialDynamics(Dynamics):
     def fit(
         self, family: Family, scores: Array, settings: FitOptions, warm: CopulaFit | None
     ) -> CopulaFit:
-        size, window = scores.shape[1], window_for(settings, 2)
+        size = scores.shape[1]
+        window = window_for(settings, 2)
         if window > len(scores) // 2:
             raise InputError(
                 f"A memory of {window} is too long for {len(scores)} returns. Shorten it."

@@ -42,10 +42,13 @@ def _pair_paths(
                 if t % 64 == 0 or window <= 8:
                     xx = yy = xy = 0.0
                     for s in range(max(0, t - window + 1), t + 1):
-                        xx, yy, xy = xx + x[s] * x[s], yy + y[s] * y[s], xy + x[s] * y[s]
+                        xx = xx + x[s] * x[s]
+                        yy = yy + y[s] * y[s]
+                        xy = xy + x[s] * y[s]
                 else:
                     old_x, old_y = (x[t - window], y[t - window]) if t >= window else (0.0, 0.0)
-                    xx, yy = xx + x[t] * x[t] - old_x * old_x, yy + y[t] * y[t] - old_y * old_y
+                    xx = xx + x[t] * x[t] - old_x * old_x
+                    yy = yy + y[t] * y[t] - old_y * old_y
                     xy += x[t] * y[t] - old_x * old_y
                 if t + 1 >= window:
                     rho = (

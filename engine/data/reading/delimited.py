@@ -111,7 +111,8 @@ def decode(content: bytes, encoding: str | None, notes: Notes) -> str:
 def _rows(text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
     lines: Iterator[str] = io.StringIO(text, newline=None)
     if separator == "  ":
-        lines, separator = (re.sub(" {2,}", "\t", line.strip()) for line in lines), "\t"
+        lines = (re.sub(" {2,}", "\t", line.strip()) for line in lines)
+        separator = "\t"
     elif separator == " ":
         lines = (line.strip().replace("\t", " ") for line in lines)
     # A quote in a comment must not swallow the lines after it.
@@ -172,7 +173,8 @@ def read_text(content: bytes, encoding: str | None, notes: Notes) -> Grid:
             f"The file has more than {limits.MAX_ROWS:,} rows. Keep only those that you need."
         )
     if declared := re.match(r'"?sep=(.)"?\s*?[\r\n]', text, re.IGNORECASE):
-        separator, text = declared[1], text[declared.end() - 1 :]
+        separator = declared[1]
+        text = text[declared.end() - 1 :]
     else:
         separator = _separator(text)
     if text.count(separator) > limits.MAX_CELLS and separator.strip(" "):

@@ -25,7 +25,9 @@ class Grid:
 
     @classmethod
     def of(cls, numbered_rows: Iterable[tuple[int, list[str]]], separator: str = "") -> "Grid":
-        rows, lines, width = [], [], 0
+        rows = []
+        lines = []
+        width = 0
         for line, row in numbered_rows:
             if not any(row):
                 continue

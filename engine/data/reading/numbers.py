@@ -74,11 +74,13 @@ class Column:
     @classmethod
     def of(cls, cells: Cells) -> "Column":
         tidy = pa.array(cells, pa.string())
-        missing, scaled = _matches(tidy, MISSING), np.zeros(len(cells), bool)
+        missing = _matches(tidy, MISSING)
+        scaled = np.zeros(len(cells), bool)
         if not (missing | _matches(tidy, _PLAIN)).all():
             for pattern, replacement in _TIDYING:
                 tidy = pc.replace_substring_regex(tidy, pattern, replacement)
-            missing, scaled = missing | _matches(tidy, "^-?$"), _matches(tidy, _SCALED)
+            missing = missing | _matches(tidy, "^-?$")
+            scaled = _matches(tidy, _SCALED)
             tidy = pc.replace_substring_regex(tidy, _SCALED, r"\1")
         return cls(
             cells, tidy, missing, {mark: _matches(tidy, p) for mark, p in _VALID.items()}, scaled

@@ -27,7 +27,10 @@ class Found:
 
 class _Reader:
     def __init__(self, table: Table, name: str, options: ReadOptions, notes: Notes) -> None:
-        self.table, self.name, self.options, self.notes = table, name, options, notes
+        self.table = table
+        self.name = name
+        self.options = options
+        self.notes = notes
         self.columns = [Column.of(cells) for cells in table.body.T]
         self.titles = fields.titles(table)
         self.mark = options.decimal or decimal_mark(
@@ -38,7 +41,8 @@ class _Reader:
         self.preamble = " ".join([name, *table.labels, *table.above[:-1, :3].ravel()])
 
     def values(self, position: int, name: str) -> Array:
-        column, mark = self.columns[position], self.mark
+        column = self.columns[position]
+        mark = self.mark
         own = [candidate for candidate, votes in column.votes().items() if votes]
         if len(own) == 1 and not self.options.decimal:
             mark = own[0]
@@ -62,7 +66,8 @@ class _Reader:
 
     def _key(self) -> list[int]:
         """The columns that say which series a row belongs to; none for a wide table."""
-        index, body = self.table.index, self.table.body
+        index = self.table.index
+        body = self.table.body
         labels = [
             k
             for k, column in enumerate(self.columns)
@@ -139,13 +144,16 @@ class _Reader:
         return {close: self.name}
 
     def _long(self, key: list[int], numeric: list[int]) -> Found:
-        body, titles = self.table.body, self.titles
+        body = self.table.body
+        titles = self.titles
         position = numeric[fields.best_field([titles[k] for k in numeric], self.options.column)]
-        title, values = titles[position] or "the values", self.values(position, titles[position])
+        title = titles[position] or "the values"
+        values = self.values(position, titles[position])
         self.notes.decisions.append(
             f"Each row is one series on one date; the values are those of {title}."
         )
-        names, wanted = body[:, key[0]], np.ones(len(body), bool)
+        names = body[:, key[0]]
+        wanted = np.ones(len(body), bool)
         if len(key) > 1:
             kinds = list(dict.fromkeys(body[:, key[1]]))
             wanted = body[:, key[1]] == (best := kinds[fields.best_field(kinds, None)])
@@ -178,10 +186,8 @@ class _Reader:
             values = values.iloc[::-1]
         if values.index.is_unique:
             return values.sort_index()
-        by_date, repeated = (
-            values.groupby(level=0),
-            values.index[values.index.duplicated()].unique(),
-        )
+        by_date = values.groupby(level=0)
+        repeated = values.index[values.index.duplicated()].unique()
         differ = (by_date.max() != by_date.min()) & (by_date.count() > 1)
         if differ.any(axis=1).mean() > 0.5 and len(differ) > 5 and not self.table.has_times:
             raise InputError(

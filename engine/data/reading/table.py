@@ -112,10 +112,12 @@ def _data_rows(grid: Grid, column: int, dated: np.ndarray, notes: Notes) -> np.n
         raise InputError(
             f"Line {grid.lines[start - 1]}: {quoted(first_text)} is not a date. Correct it."
         )
-    stop, last = len(dated), np.flatnonzero(dated)[-1]
+    stop = len(dated)
+    last = np.flatnonzero(dated)[-1]
     skipped = []
     for row in start + np.flatnonzero(~dated[start:]):
-        text, numbers = grid.cells[row, column], _has_numbers(others[row])
+        text = grid.cells[row, column]
+        numbers = _has_numbers(others[row])
         if start and (grid.cells[row] == grid.cells[start - 1]).all():
             if dated[row - 1] or not _restarts(grid.cells[:, column], dated, int(start), int(row)):
                 continue  # The header again, as on a printed page
@@ -224,7 +226,8 @@ def _undated_table(grid: Grid, notes: Notes) -> Table:
         raise InputError(
             "No table of numbers was found. It needs a row for each date, and a column for each series."
         )
-    start, stop = numeric[0], len(grid.cells)
+    start = numeric[0]
+    stop = len(grid.cells)
     if start == 0 and list(grid.cells[0, -2:]) == [str(k) for k in range(grid.cells.shape[1])][-2:]:
         start = 1  # Columns that pandas numbered
     while not is_data(grid.cells[stop - 1]):

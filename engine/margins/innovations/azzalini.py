@@ -18,8 +18,10 @@ from engine.numerics.student import quantile_table, score_table, t_log_tail
 from engine.numerics.tables import Table, hermite_coefficients, interpolate
 
 _SLANT = Coordinate(-8.0, 8.0, "slant is at its lower bound", "slant is at its upper bound")
-_REACH, _NODES = 6.0, 97
-_SCORE_REACH, _SCORE_CELLS = 16.0, 512
+_REACH = 6.0
+_NODES = 97
+_SCORE_REACH = 16.0
+_SCORE_CELLS = 512
 
 
 @kernel
@@ -33,7 +35,8 @@ def _moments(nu: float, slant: float) -> tuple[float, float, float]:
 @kernel
 def _log_cdfs(w: Array, nu: float) -> Array:
     """ln T_nu(w), from a small table where that reaches."""
-    nodes, constant = np.empty((3, _NODES)), log_t_constant(nu)
+    nodes = np.empty((3, _NODES))
+    constant = log_t_constant(nu)
     for k in range(_NODES):
         x = _REACH * (2 * k / (_NODES - 1) - 1)
         nodes[0, k] = log_t_cdf(x, nu)
@@ -50,13 +53,15 @@ def _log_cdfs(w: Array, nu: float) -> Array:
 
 @kernel
 def _density(point: Array, z: Array, log_density: Array, by_z: Array, by_point: Array) -> None:
-    nu, slant = 1 / point[0], point[1]
+    nu = 1 / point[0]
+    slant = point[1]
     folded, mean, spread = _moments(nu, slant)
     mean_by_nu = mean * 0.5 * (1 / nu + digamma((nu - 1) / 2) - digamma(nu / 2))
     mean_by_slant = folded / (1 + slant * slant) ** 1.5
     spread_by_nu = -(1 / (nu - 2) ** 2 + mean * mean_by_nu) / spread
     spread_by_slant = -mean * mean_by_slant / spread
-    constant, next_constant = math.log(2 * spread) + log_t_constant(nu), log_t_constant(nu + 1)
+    constant = math.log(2 * spread) + log_t_constant(nu)
+    next_constant = log_t_constant(nu + 1)
     constant_by_nu = spread_by_nu / spread + 0.5 * (
         digamma((nu + 1) / 2) - digamma(nu / 2) - 1 / nu
     )
@@ -66,15 +71,14 @@ def _density(point: Array, z: Array, log_density: Array, by_z: Array, by_point: 
         w[t] = slant * x * math.sqrt((nu + 1) / (nu + x * x))
     # The cdf has no closed derivative in its degrees of freedom.
     step = 1e-4 * nu
-    log_cdf, above, below = (
-        _log_cdfs(w, nu + 1),
-        _log_cdfs(w, nu + 1 + step),
-        _log_cdfs(w, nu + 1 - step),
-    )
+    log_cdf = _log_cdfs(w, nu + 1)
+    above = _log_cdfs(w, nu + 1 + step)
+    below = _log_cdfs(w, nu + 1 - step)
     for t in range(z.size):
         x = mean + spread * z[t]
         width = nu + x * x
-        root, log_base = math.sqrt((nu + 1) / width), vector_log(width / nu)
+        root = math.sqrt((nu + 1) / width)
+        log_base = vector_log(width / nu)
         hazard = math.exp(
             next_constant - (nu + 2) / 2 * vector_log(1 + w[t] * w[t] / (nu + 1)) - log_cdf[t]
         )
@@ -121,14 +125,16 @@ class Azzalini(TabulatedLaw):
     @cached_property
     def _score_nodes(self) -> tuple[Array, Array]:
         y = np.linspace(-_SCORE_REACH, _SCORE_REACH, _SCORE_CELLS + 1)
-        half, (offsets, weights) = _SCORE_REACH / _SCORE_CELLS, special.roots_legendre(5)
+        half = _SCORE_REACH / _SCORE_CELLS
+        offsets, weights = special.roots_legendre(5)
         inside = y[:-1, None] + half * (1 + offsets)
         logs = (
             self._log_factor(inside)
             - inside**2 / 2
             + np.log(half * weights / math.sqrt(2 * math.pi))
         )
-        cells, (left, right) = np.logaddexp.reduce(logs, axis=1), self._log_mass_beyond(y[[0, -1]])
+        cells = np.logaddexp.reduce(logs, axis=1)
+        left, right = self._log_mass_beyond(y[[0, -1]])
         below = np.logaddexp.accumulate(np.r_[left, cells])
         above = np.logaddexp.accumulate(np.r_[right, cells[::-1]])[::-1]
         return y, np.sign(above - below + 1e-300) * special.ndtri_exp(np.minimum(below, above))

@@ -29,7 +29,8 @@ def _moments(nu: float, xi: float) -> tuple[float, float, float]:
 
 @kernel
 def _density(point: Array, z: Array, log_density: Array, by_z: Array, by_point: Array) -> None:
-    nu, xi = 1 / point[0], point[1]
+    nu = 1 / point[0]
+    xi = point[1]
     constant, constant_by_nu = unit_t_constant(nu)
     absolute, mean, spread = _moments(nu, xi)
     mean_by_nu = mean * (constant_by_nu + 1 / (nu - 2) - 1 / (nu - 1))
@@ -39,7 +40,8 @@ def _density(point: Array, z: Array, log_density: Array, by_z: Array, by_point: 
     constant += math.log(2 * spread / (xi + 1 / xi))
     constant_by_nu += spread_by_nu / spread
     constant_by_xi = spread_by_xi / spread - (1 - 1 / (xi * xi)) / (xi + 1 / xi)
-    precision, inverse_xi = 1 / (nu - 2), 1 / xi
+    precision = 1 / (nu - 2)
+    inverse_xi = 1 / xi
     for t in range(z.size):
         y = mean + spread * z[t]
         squeeze = xi if y < 0 else inverse_xi

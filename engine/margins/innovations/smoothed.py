@@ -33,7 +33,8 @@ class Smoothed(Law):
         spread = min(residuals.std(ddof=1), np.ptp(quartiles) / 1.34 or math.inf)
         bandwidth = 0.9 * spread * len(residuals) ** -0.2
         bandwidth = max(bandwidth, np.ptp(residuals) * _POINTS_PER_BANDWIDTH / _MAX_POINTS)
-        step, taps = bandwidth / _POINTS_PER_BANDWIDTH, _KERNEL_REACH * _POINTS_PER_BANDWIDTH
+        step = bandwidth / _POINTS_PER_BANDWIDTH
+        taps = _KERNEL_REACH * _POINTS_PER_BANDWIDTH
         cell, part = np.divmod((residuals - residuals.min()) / step, 1)
         binned = np.bincount(np.r_[cell, cell + 1].astype(int), np.r_[1 - part, part])
         edges = special.ndtr(
@@ -42,7 +43,8 @@ class Smoothed(Law):
         masses = np.convolve(
             binned / len(residuals), np.minimum(np.diff(edges), np.diff(edges)[::-1])
         )
-        below, above = np.cumsum(masses)[:-1], np.cumsum(masses[::-1])[-2::-1]
+        below = np.cumsum(masses)[:-1]
+        above = np.cumsum(masses[::-1])[-2::-1]
         scores = np.where(below < above, 1, -1) * special.ndtri(np.minimum(below, above))
         knots = residuals.min() + step * (np.arange(len(scores)) - taps + 0.5)
         # The outermost bandwidths feel the kernel's cut-off, and a wide gap does not rise at all.

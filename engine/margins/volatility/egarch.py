@@ -23,10 +23,15 @@ _MAX_LOG_VARIANCE = 16.0
 def _variances(
     point: Array, residuals: Array, residual_slopes: Array, variances: Array, slopes: Array
 ) -> None:
-    omega, alpha, gamma, beta = point[0], point[1], point[2], point[3]
-    own, count = residual_slopes.shape[0], residuals.size
+    omega = point[0]
+    alpha = point[1]
+    gamma = point[2]
+    beta = point[3]
+    own = residual_slopes.shape[0]
+    count = residuals.size
     logged = np.zeros(own + 4)  # The derivatives of the log variance
-    log_variance, logged[own] = omega, 1.0
+    log_variance = omega
+    logged[own] = 1.0
     for t in range(count):
         inverse_sigma = math.exp(-0.5 * log_variance)
         variances[t] = 1 / (inverse_sigma * inverse_sigma)

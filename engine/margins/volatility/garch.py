@@ -26,7 +26,8 @@ OUTLIER_REGIONS = ((0.55, 0.7), (0.0, 0.9995))
 @kernel
 def _natural(point: Array) -> tuple[float, float, float, float]:
     """omega, the responses to a rise and to a fall, and beta."""
-    rise, fall = point[1], point[-2]
+    rise = point[1]
+    fall = point[-2]
     return point[0], rise, fall, point[-1] * (MAX_PERSISTENCE - (rise + fall) / 2)
 
 
@@ -35,10 +36,16 @@ def _variances(
     point: Array, residuals: Array, residual_slopes: Array, variances: Array, slopes: Array
 ) -> None:
     omega, rise, fall, beta = _natural(point)
-    share, room = point[-1], MAX_PERSISTENCE - (rise + fall) / 2
-    own, given_up = residual_slopes.shape[0], share / 2
+    share = point[-1]
+    room = MAX_PERSISTENCE - (rise + fall) / 2
+    own = residual_slopes.shape[0]
+    given_up = share / 2
     variance = omega + (rise + fall) / 2 + beta
-    by_omega, by_rise, by_fall, by_share, by_mean = 1.0, 0.5 - given_up, 0.5 - given_up, room, 0.0
+    by_omega = 1.0
+    by_rise = 0.5 - given_up
+    by_fall = 0.5 - given_up
+    by_share = room
+    by_mean = 0.0
     for t in range(residuals.size):
         variances[t] = variance
         slopes[own, t] = by_omega

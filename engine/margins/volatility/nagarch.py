@@ -16,7 +16,10 @@ from engine.numerics.coordinates import MAX_PERSISTENCE, Coordinate
 
 @kernel
 def _natural(point: Array) -> tuple[float, float, float, float]:
-    omega, response, kappa, share = point[0], point[1], point[2], point[3]
+    omega = point[0]
+    response = point[1]
+    kappa = point[2]
+    share = point[3]
     return omega, response / (1 + kappa * kappa), kappa, share * (MAX_PERSISTENCE - response)
 
 
@@ -25,16 +28,24 @@ def _variances(
     point: Array, residuals: Array, residual_slopes: Array, variances: Array, slopes: Array
 ) -> None:
     omega, alpha, kappa, beta = _natural(point)
-    own, count = residual_slopes.shape[0], residuals.size
-    share, room, stretch = point[3], MAX_PERSISTENCE - point[1], 1 + kappa * kappa
+    own = residual_slopes.shape[0]
+    count = residuals.size
+    share = point[3]
+    room = MAX_PERSISTENCE - point[1]
+    stretch = 1 + kappa * kappa
     variance = omega + point[1] + beta
-    by_omega, by_response, by_kappa, by_share = 1.0, 1 - share, 0.0, room
+    by_omega = 1.0
+    by_response = 1 - share
+    by_kappa = 0.0
+    by_share = room
     for row in range(own):
         slopes[row, 0] = 0.0
     for t in range(count):
         variances[t] = variance
-        slopes[own, t], slopes[own + 1, t] = by_omega, by_response
-        slopes[own + 2, t], slopes[own + 3, t] = by_kappa, by_share
+        slopes[own, t] = by_omega
+        slopes[own + 1, t] = by_response
+        slopes[own + 2, t] = by_kappa
+        slopes[own + 3, t] = by_share
         sigma = math.sqrt(variance)
         news = residuals[t] + kappa * sigma
         carry = beta + alpha * news * kappa / sigma

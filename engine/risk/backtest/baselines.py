@@ -53,7 +53,8 @@ class _Past(Estimate):
 
 class _Weighted(_Past):
     def predict(self, request: Request) -> Prediction:
-        recent, decay = self.recent(request), RISKMETRICS_DECAY ** np.arange(self.window)[::-1]
+        recent = self.recent(request)
+        decay = RISKMETRICS_DECAY ** np.arange(self.window)[::-1]
         decay /= decay.sum()
 
         def formula(weights: Array) -> Predictive:
@@ -108,7 +109,8 @@ class _PortfolioT(CopulaEstimate):
 
     def predict(self, request: Request) -> Prediction:
         paths = filter_margins(self.margins, request.history)
-        scores, pairs = scores_of(paths), all_pairs(len(paths))
+        scores = scores_of(paths)
+        pairs = all_pairs(len(paths))
 
         def portfolio(rows: Indices, weights: Array) -> tuple[Array, Array]:
             means, sigmas = moments(paths, rows)
@@ -163,7 +165,8 @@ def menu(model: Model, size: int, nu: float = GIVEN_NU) -> dict[str, Forecaster]
         "ewma": Historical("EWMA", weighted=True),
     }
     for dynamics in ("dcc", "deco"):
-        joint, name = JointT.like(model, dynamics), dynamics.upper()
+        joint = JointT.like(model, dynamics)
+        name = dynamics.upper()
         normal = replace(Model(**asdict(joint)), copula="gaussian")
         found |= {
             f"{dynamics}-normal": CopulaForecaster(f"{name} multivariate normal", normal),
@@ -185,7 +188,8 @@ def forecasters(
     keys: Sequence[str], model: Model, size: int, nu: float = GIVEN_NU
 ) -> list[Forecaster]:
     """A family alone is its static form, and 'eight' is all of the eight standard models."""
-    known, wanted = menu(model, size, nu), []
+    known = menu(model, size, nu)
+    wanted = []
     for key in keys:
         wanted += (
             [f"eight-{k}" for k in range(1, 9)]

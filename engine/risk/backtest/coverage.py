@@ -8,7 +8,8 @@ from engine.selection.significance import SIGNIFICANCE, Verdict, chi_square
 
 BASEL_DAYS = 250
 LAGS = 5
-_YELLOW, _RED = 0.95, 0.9999
+_YELLOW = 0.95
+_RED = 0.9999
 
 
 def _bernoulli(hits: int, misses: int, chance: float | None = None) -> float:
@@ -19,13 +20,15 @@ def _bernoulli(hits: int, misses: int, chance: float | None = None) -> float:
 
 def kupiec(breaches: Mask, level: float) -> Verdict:
     """Kupiec (1995): is the number of breaches right?"""
-    hits, misses = int(breaches.sum()), int((~breaches).sum())
+    hits = int(breaches.sum())
+    misses = int((~breaches).sum())
     return chi_square(2 * (_bernoulli(hits, misses) - _bernoulli(hits, misses, 1 - level)), 1)
 
 
 def independence(breaches: Mask, level: float) -> Verdict:
     """Christoffersen (1998): does a breach make one the next day more likely?"""
-    before, after = breaches[:-1], breaches[1:]
+    before = breaches[:-1]
+    after = breaches[1:]
     if before.all() or not before.any():
         return Verdict(undefined="needs a day after a breach and a day after none")
     split = [(int(after[state].sum()), int((~after[state]).sum())) for state in (before, ~before)]
@@ -35,7 +38,8 @@ def independence(breaches: Mask, level: float) -> Verdict:
 
 def conditional_coverage(breaches: Mask, level: float) -> Verdict:
     """Christoffersen (1998): both questions at once."""
-    count, clustering = kupiec(breaches, level), independence(breaches, level)
+    count = kupiec(breaches, level)
+    clustering = independence(breaches, level)
     if count.statistic is None or clustering.statistic is None:
         return clustering
     return chi_square(count.statistic + clustering.statistic, 2)
@@ -69,7 +73,9 @@ def first_failure(breaches: Mask, level: float) -> Verdict:
 def ljung_box_on_hits(breaches: Mask, level: float) -> Verdict:
     if not breaches.var() or len(breaches) <= 2 * LAGS:
         return _NO_CONTRAST
-    days, hits, lags = len(breaches), breaches - breaches.mean(), np.arange(1, LAGS + 1)
+    days = len(breaches)
+    hits = breaches - breaches.mean()
+    lags = np.arange(1, LAGS + 1)
     correlations = np.array([hits[lag:] @ hits[:-lag] for lag in lags]) / (hits @ hits)
     return chi_square(days * (days + 2) * (correlations**2 / (days - lags)).sum(), LAGS)
 

@@ -52,7 +52,8 @@ class ParetoSmoothed(Sampled):
     def __init__(self, ordered: Array) -> None:
         super().__init__(ordered)
         count = round(ordered.shape[1] * SMOOTHED_TAIL)
-        self._mass, self._edges = count / ordered.shape[1], -ordered[:, count]
+        self._mass = count / ordered.shape[1]
+        self._edges = -ordered[:, count]
         laws = [fit_pareto(np.maximum(day[count] - day[:count], 1e-300)) for day in ordered]
         self._shapes, self._scales = np.array([(law.shape, law.scale) for law in laws]).T
 
@@ -82,7 +83,8 @@ class Analytic(Predictive):
         return self.sigma * math.sqrt(1 - 2 / self.nu)
 
     def risk(self, level: float) -> tuple[Array, Array, Array]:
-        nu, tail = self.nu, 1 - level
+        nu = self.nu
+        tail = 1 - level
         if math.isinf(nu):
             quantile = special.ndtri(level)
             first = math.exp(-(quantile**2) / 2) / math.sqrt(2 * math.pi) / tail

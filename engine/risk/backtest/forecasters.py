@@ -24,7 +24,9 @@ class Window:
     def __init__(
         self, values: Array, names: list[str], groups: Mapping[str, str], previous: "Window | None"
     ) -> None:
-        self.values, self.names, self.groups = values, names, groups
+        self.values = values
+        self.names = names
+        self.groups = groups
         self._fitted: dict[tuple[int, MarginChoice], Margin] = {}
         self._warm: dict[tuple[int, MarginChoice], Margin] = previous._fitted if previous else {}
 
@@ -125,10 +127,13 @@ class CopulaEstimate(Estimate):
         return self.copula.converged and all(margin.converged for margin in self.margins)
 
     def predict(self, request: Request) -> Prediction:
-        paths, rows = filter_margins(self.margins, request.history), request.rows
-        scores, (means, sigmas) = scores_of(paths), moments(paths, rows)
+        paths = filter_margins(self.margins, request.history)
+        rows = request.rows
+        scores = scores_of(paths)
+        means, sigmas = moments(paths, rows)
         copulas = self.copula.process.copulas(scores, rows)
-        draws, log_scores = np.empty((len(paths), len(rows), request.draws)), np.empty(len(rows))
+        draws = np.empty((len(paths), len(rows), request.draws))
+        log_scores = np.empty(len(rows))
         for day, (copula, rng) in enumerate(zip(copulas, request.generators(), strict=True)):
             draws[:, day] = copula.simulate(request.draws, rng).T
             log_scores[day] = copula.logpdf(scores[rows[day], None])[0]
@@ -149,10 +154,8 @@ class CopulaForecaster(Forecaster):
         self.model.settings(names, groups)
 
     def fit(self, window: Window, warm: Estimate | None) -> CopulaEstimate:
-        margins, settings = (
-            window.margins(self.model),
-            self.model.settings(window.names, window.groups),
-        )
+        margins = window.margins(self.model)
+        settings = self.model.settings(window.names, window.groups)
         scores = scores_of(filter_margins(margins, window.values))
         last = warm.copula if isinstance(warm, CopulaEstimate) else None
         return CopulaEstimate(margins, fit_copula(scores, self.model, settings, last))

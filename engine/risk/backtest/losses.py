@@ -16,7 +16,8 @@ def volatility_losses(residuals: Array, sigmas: Array) -> dict[str, Array]:
     """Lopez's (2001) five, for each day and averaged over the series. A residual's size stands in
     for the true volatility; one of exactly zero has no logarithm, and is left out of LL."""
     sigmas = np.maximum(sigmas, 1e-150)
-    gaps, ratios = np.abs(residuals) - sigmas, (residuals / sigmas) ** 2
+    gaps = np.abs(residuals) - sigmas
+    ratios = (residuals / sigmas) ** 2
     logs = np.log(np.where(ratios > 0, ratios, 1.0)) ** 2
     counted = (ratios > 0).sum(axis=1)
     with np.errstate(over="ignore"):

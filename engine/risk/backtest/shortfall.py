@@ -39,22 +39,19 @@ def mcneil_frey(result: Backtest, level: float) -> Verdict:
 def acerbi_szekely(result: Backtest, level: float) -> Verdict:
     """Acerbi and Szekely's (2014) second test, of frequency and size together. Under the null, a
     loss beyond the VaR is drawn from a gamma law with that day's forecast mean and spread."""
-    breaches, var, es = (
-        result.breaches(level),
-        result.var(level).to_numpy(),
-        result.es(level).to_numpy(),
-    )
+    breaches = result.breaches(level)
+    var = result.var(level).to_numpy()
+    es = result.es(level).to_numpy()
     if breaches.sum() < MIN_BREACHES:
         return _TOO_FEW
     if (es <= np.maximum(var, 0)).any():
         return Verdict(undefined="needs an ES above both the VaR and zero")
-    expected, rng = len(es) * (1 - level), generator(0)
+    expected = len(es) * (1 - level)
+    rng = generator(0)
     counts = rng.binomial(len(es), 1 - level, min(_REPLICATES, int(2_000_000 / expected)))
     days = rng.integers(len(es), size=counts.sum())
-    mean, spread = (
-        (es - var)[days],
-        np.maximum(result.details[f"tail_{level:g}"].to_numpy()[days], 1e-9 * es[days]),
-    )
+    mean = (es - var)[days]
+    spread = np.maximum(result.details[f"tail_{level:g}"].to_numpy()[days], 1e-9 * es[days])
     ratios = (var[days] + rng.gamma((mean / spread) ** 2, spread**2 / mean)) / es[days]
     simulated = (
         np.bincount(np.repeat(np.arange(len(counts)), counts), ratios, len(counts)) / expected
@@ -73,7 +70,8 @@ def du_escanciano(result: Backtest, level: float) -> Verdict:
     """Du and Escanciano (2017): is the average depth right?"""
     if result.breaches(level).sum() < MIN_BREACHES:
         return _TOO_FEW
-    depths, tail = _violations(result, level), 1 - level
+    depths = _violations(result, level)
+    tail = 1 - level
     statistic = float(depths.mean() * math.sqrt(len(depths) / (tail * (1 / 3 - tail / 4))))
     return Verdict(statistic, float(2 * special.ndtr(-abs(statistic))))
 

@@ -40,7 +40,8 @@ class Job:
     def of(
         cls, returns: pd.DataFrame, groups: Mapping[str, str], portfolio: Portfolio, plan: Plan
     ) -> "Job":
-        values, names = np.ascontiguousarray(checks.fit_values(returns)), list(returns.columns)
+        values = np.ascontiguousarray(checks.fit_values(returns))
+        names = list(returns.columns)
         portfolio.on(returns.index[plan.first_day(*values.shape) :][:1], names)
         return cls(values, returns.index, names, dict(groups), portfolio, plan)
 
@@ -70,7 +71,8 @@ class _Track:
     """One forecaster's way through one block."""
 
     def __init__(self, job: Job, forecaster: Forecaster) -> None:
-        self.job, self.forecaster = job, forecaster
+        self.job = job
+        self.forecaster = forecaster
         self.estimate: Estimate | None = None
         self.history_start = self.failures = 0
         self.forecasts: list[dict[str, Array]] = []
@@ -105,11 +107,13 @@ class _Track:
 
     def _predict(self, days: range, stream: int = 0) -> Prediction:
         assert self.estimate is not None
-        history, plan = self.job.values[self.history_start : days.stop], self.job.plan
+        history = self.job.values[self.history_start : days.stop]
+        plan = self.job.plan
         return self.estimate.predict(Request(history, days, plan.draws, plan.seed, stream))
 
     def _weights(self, days: range) -> Array:
-        job, portfolio = self.job, self.job.portfolio
+        job = self.job
+        portfolio = self.job.portfolio
         if not portfolio.objective:
             return portfolio.on(job.index[days.start : days.stop], job.names)
         # Draws of its own, or the VaR would be that of the scenarios the weights were tuned to.
@@ -131,16 +135,17 @@ class _Track:
         return ParetoSmoothed(ordered) if self.job.plan.smooth_tail else Sampled(ordered)
 
     def forecast(self, days: range) -> None:
-        job, all_weights = self.job, self._weights(days)
+        job = self.job
+        all_weights = self._weights(days)
         self.held.append(all_weights[0])
         at_once = max(1, _NUMBERS_PER_REQUEST // (job.plan.draws * len(job.names)))
         for first in range(0, len(days), at_once):
-            some, weights = days[first : first + at_once], all_weights[first : first + at_once]
-            prediction, happened = self._predict(some), job.values[some.start : some.stop]
-            predictive, earned = (
-                self._predictive(prediction, weights),
-                (job.portfolio.simple(happened) * weights).sum(axis=1),
-            )
+            some = days[first : first + at_once]
+            weights = all_weights[first : first + at_once]
+            prediction = self._predict(some)
+            happened = job.values[some.start : some.stop]
+            predictive = self._predictive(prediction, weights)
+            earned = (job.portfolio.simple(happened) * weights).sum(axis=1)
             row = {"return": earned}
             detail = {"grade": predictive.grades(earned), "sigma": predictive.spread}
             for level in job.plan.levels:
@@ -158,7 +163,8 @@ class _Track:
         job = self.job
         index = job.index[refit_days[0] : refit_days[-1] + job.plan.refit].rename("date")
         weights = pd.DataFrame(self.held, job.index[refit_days], job.names)
-        forecasts, details = _stacked(self.forecasts, index), _stacked(self.details, index)
+        forecasts = _stacked(self.forecasts, index)
+        details = _stacked(self.details, index)
         return Backtest(
             self.forecaster.label,
             job.plan.levels,
@@ -173,7 +179,8 @@ class _Track:
 def run_block(job: Job, task: tuple[range, Sequence[Forecaster]]) -> list[Backtest]:
     """Each forecaster's result over these refits."""
     refit_days, forecasters = task
-    tracks, window = [_Track(job, forecaster) for forecaster in forecasters], None
+    tracks = [_Track(job, forecaster) for forecaster in forecasters]
+    window = None
     with single_threaded_blas():
         for day in refit_days:
             window = job.window(day, window)

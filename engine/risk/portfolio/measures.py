@@ -33,11 +33,14 @@ def var_and_es(ordered: Array, level: float) -> tuple[Array, Array]:
     VaR interpolates at rank (n + 1) p, where a new draw falls below it with probability p.
     ES averages the worst n p draws, the last of them in part.
     """
-    count, tail = ordered.shape[-1], 1 - level
+    count = ordered.shape[-1]
+    tail = 1 - level
     rank = min(max((count + 1) * tail - 1, 0), count - 1.000001)
-    below, beyond = int(rank), rank % 1
+    below = int(rank)
+    beyond = rank % 1
     var = (beyond - 1) * ordered[..., below] - beyond * ordered[..., below + 1]
-    whole, part = int(count * tail), count * tail % 1
+    whole = int(count * tail)
+    part = count * tail % 1
     es = -(ordered[..., :whole].sum(axis=-1) + part * ordered[..., whole]) / (count * tail)
     return var, es
 
@@ -56,6 +59,7 @@ def contributions(positions: Array, level: float) -> tuple[Array, Array]:
     draws around the VaR, scaled to the total.
     """
     ordered = positions[np.argsort(positions.sum(axis=1))].T
-    (own_var, es), tail = var_and_es(ordered, level), round(len(positions) * (1 - level))
+    own_var, es = var_and_es(ordered, level)
+    tail = round(len(positions) * (1 - level))
     near = ordered[:, tail - tail // 3 : tail + tail // 3 + 1].mean(axis=1)
     return near * own_var.sum() / near.sum(), es

@@ -43,7 +43,8 @@ class Opportunities:
         return self.min_variance() if objective == "min-variance" else self.min_cvar(level)[0]
 
     def min_variance(self) -> Array:
-        covariance, size = np.atleast_2d(np.cov(self.scenarios.T)), self.scenarios.shape[1]
+        covariance = np.atleast_2d(np.cov(self.scenarios.T))
+        size = self.scenarios.shape[1]
         covariance /= np.median(np.diag(covariance))
         found = optimize.minimize(
             lambda w: (w @ covariance @ w, 2 * covariance @ w),
@@ -90,8 +91,10 @@ class Opportunities:
     ) -> tuple[Array, float]:
         """Rockafellar and Uryasev's (2000) programme has a row for each scenario; its dual has one
         for each series, and the weights are those rows' prices."""
-        (count, size), unit = scenarios.shape, float(np.abs(scenarios).mean())
-        eye, wanted = np.eye(size), least_return is not None
+        count, size = scenarios.shape
+        unit = float(np.abs(scenarios).mean())
+        eye = np.eye(size)
+        wanted = least_return is not None
         rows = np.hstack(
             [scenarios.T / unit, np.ones((size, 1)), eye, -eye, self.expected[:, None] / unit]
         )
@@ -123,7 +126,8 @@ class Opportunities:
     def richest(self) -> Array:
         """The portfolio with the highest expected return."""
         size = self.scenarios.shape[1]
-        room, spare = self.upper - self.lower, 1 - size * self.lower
+        room = self.upper - self.lower
+        spare = 1 - size * self.lower
         weights = np.empty(size)
         weights[np.argsort(-self.expected, kind="stable")] = self.lower + (
             spare - room * np.arange(size)
@@ -173,10 +177,8 @@ class Opportunities:
         """CVaR and expected return from the safest portfolio to the richest, and their weights."""
         self._require_trade_off()
         found = [self.min_cvar(level)[0]]
-        first, last = (
-            found[0] @ self.expected,
-            self.richest() @ self.expected - 1e-7 * np.ptp(self.expected),
-        )
+        first = found[0] @ self.expected
+        last = self.richest() @ self.expected - 1e-7 * np.ptp(self.expected)
         for wanted in np.linspace(first, max(first, last), points)[1:] if last > first else ():
             found.append(self.min_cvar(level, wanted, found[-1])[0])
         curve = pd.DataFrame(

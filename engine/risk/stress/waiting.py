@@ -63,18 +63,22 @@ def chances(steps: Sequence[Scenario], copula: Copula) -> Probability:
 
     "At least k" splits, by which series are the first k to be hit, into disjoint orthants.
     """
-    first, grades = steps[0], np.array([step.grades for step in steps])
+    first = steps[0]
+    grades = np.array([step.grades for step in steps])
     size = len(first.names)
     if first.orthants > MAX_ORTHANTS:
-        rng, batch = generator(0), _DRAWS // 20
+        rng = generator(0)
+        batch = _DRAWS // 20
         samples = (copula.simulate(batch, rng) for _ in range(20))
         share = np.mean(
             [[step.met_by(sample).mean() for step in steps] for sample in samples], axis=0
         )
         return Probability(share, 3 * np.sqrt(np.maximum(share * (1 - share), 1 / _DRAWS) / _DRAWS))
-    copula, total = copula.rough() if first.orthants > 12 else copula, np.zeros((2, len(steps)))
+    copula = copula.rough() if first.orthants > 12 else copula
+    total = np.zeros((2, len(steps)))
     for hits in itertools.combinations(range(size), first.at_least):
-        hit, decided = np.isin(np.arange(size), hits), np.arange(size) <= hits[-1]
+        hit = np.isin(np.arange(size), hits)
+        decided = np.arange(size) <= hits[-1]
         total += copula.orthant(np.where(decided, grades, 1.0), decided & (hit == first.rises))
     return Probability(*total)
 
@@ -96,11 +100,10 @@ def returns_at(fit: Fit, grades: Array) -> Array:
 
 
 def grade_of(fit: Fit, name: str, threshold: float) -> float:
-    margin, path = fit.margins[name], fit.paths[list(fit.margins).index(name)]
-    innovation, (lowest, highest) = (
-        (threshold - path.means[-1]) / path.sigmas[-1],
-        margin.law.support,
-    )
+    margin = fit.margins[name]
+    path = fit.paths[list(fit.margins).index(name)]
+    innovation = (threshold - path.means[-1]) / path.sigmas[-1]
+    lowest, highest = margin.law.support
     if not lowest <= innovation <= highest:
         low, high = path.means[-1] + path.sigmas[-1] * np.array(margin.law.support)
         raise InputError(

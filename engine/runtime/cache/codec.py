@@ -92,7 +92,8 @@ def encode(value: object) -> bytes:
 
 def decode(stored: bytes) -> Any:
     """None for what is damaged or foreign."""
-    checksum, body = stored[:32], stored[32:]
+    checksum = stored[:32]
+    body = stored[32:]
     if hashlib.sha256(body).digest() != checksum:
         return None
     try:

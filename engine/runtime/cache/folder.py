@@ -23,7 +23,8 @@ class Folder:
     """Never raises for the state of the disk: what cannot be read or written is simply absent."""
 
     def __init__(self, path: Path, max_bytes: int) -> None:
-        self.path, self.max_bytes = path, max_bytes
+        self.path = path
+        self.max_bytes = max_bytes
         self._written_since_trim = max_bytes
 
     def read(self, name: str) -> bytes | None:
@@ -51,7 +52,9 @@ class Folder:
 
     def _trim(self) -> None:
         """Drop the least recently used files beyond the limit, and what a killed writer left."""
-        self._written_since_trim, files, kept = 0, [], 0
+        self._written_since_trim = 0
+        files = []
+        kept = 0
         for path in self.path.iterdir():
             with suppress(OSError):
                 files.append((path.stat(), path))
