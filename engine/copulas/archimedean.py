@@ -201,9 +201,8 @@ def counting_quadrature(
     step = 0.02
     exact = np.log(np.arange(1.0, 1001))
     spread = np.arange(math.log(1000.5) + step / 2, max(log_reach, 8), step)
-    return np.r_[exact, spread], np.exp(
-        np.r_[log_mass(exact), log_mass(spread) + spread + math.log(step)]
-    )
+    log_weights = np.r_[log_mass(exact), log_mass(spread) + spread + math.log(step)]
+    return np.r_[exact, spread], np.exp(log_weights)
 
 
 def theta_range(independence: float, strongest: float) -> Coordinate:

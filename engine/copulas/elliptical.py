@@ -224,11 +224,11 @@ class Profile:
         self.family = family
         self.scores = scores
         self.inverted = settings.estimator == "tau"
-        self.correlation, self.notes = (
-            invert_tau(scores)
-            if self.inverted
-            else (to_correlation(second_moments(scores)), shrinkage_notes(scores))
-        )
+        if self.inverted:
+            self.correlation, self.notes = invert_tau(scores)
+        else:
+            self.correlation = to_correlation(second_moments(scores))
+            self.notes = shrinkage_notes(scores)
         self.converged = True
         self._slopes: dict[float, float] = {}
 

@@ -55,9 +55,8 @@ class Frank(Archimedean):
     def depths(self, log_t: Array) -> Array:
         log_z, log_rest = self._log_z_and_rest(log_t)
         far = np.log(-log_rest.clip(max=_HALF))
-        log_u = np.where(
-            log_z < _HALF, depths_of_complement(log_z.clip(max=_HALF)), far
-        ) - math.log(self.theta)
+        near = depths_of_complement(log_z.clip(max=_HALF))
+        log_u = np.where(log_z < _HALF, near, far) - math.log(self.theta)
         # theta (1 - u) = ln(1 + (e^theta - 1)(1 - e^-t))
         inner = self.theta + self._log_p + log_complement(log_t)
         log_one_less = np.where(inner < -40, inner, np.log(np.logaddexp(0, inner.clip(min=-40))))

@@ -97,9 +97,8 @@ class Groups:
             if first == second:
                 out[..., own] = StudentShape(nus[first]).tail_coefficient(correlations[..., own])
             else:
-                curve = _one_sided_tail(grid, nus[first], nus[second]) + _one_sided_tail(
-                    grid, nus[second], nus[first]
-                )
+                curve = _one_sided_tail(grid, nus[first], nus[second])
+                curve += _one_sided_tail(grid, nus[second], nus[first])
                 out[..., own] = np.interp(correlations[..., own], grid, curve)
         return out
 
@@ -284,10 +283,9 @@ def _fit_groups(
         nus[group] = float(1 / found.point[0])
         membership[columns] = position
         notes += [f"in {group}, {note}" for note in found.bounds]
-        notes += (
-            [] if used is columns else [f"{group} has one series, and takes its nu from all series"]
-        )
-        errors = errors | found.errors
+        if used is not columns:
+            notes.append(f"{group} has one series, and takes its nu from all series")
+        errors |= found.errors
         converged = converged and found.converged
     if len(nus) == 1:
         notes.append(

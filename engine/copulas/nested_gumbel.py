@@ -57,11 +57,8 @@ class NestedGumbel(Copula):
     @property
     def params(self) -> dict[str, float]:
         names = [f"theta{k + 1}" for k in range(len(self.thetas))]
-        names = (
-            [f"{name} ({join})" for name, join in zip(names, self.joins, strict=True)]
-            if self.joins
-            else names
-        )
+        if self.joins:
+            names = [f"{name} ({join})" for name, join in zip(names, self.joins, strict=True)]
         return dict(zip(names, self.thetas, strict=True))
 
     def _levels(self, depths: Array) -> Iterator[tuple[Array, Array, float]]:
@@ -83,9 +80,8 @@ class NestedGumbel(Copula):
     def logpdf_of_depths(self, depths: Array) -> Array:
         depths = depths[:, self.order]
         *_, (weights, log_total, theta) = self._levels(depths)
-        return _closed(_with_series(weights, depths[:, -1], theta), log_total, theta) + np.exp(
-            depths
-        ).sum(axis=1)
+        derivative = _closed(_with_series(weights, depths[:, -1], theta), log_total, theta)
+        return derivative + np.exp(depths).sum(axis=1)
 
     def logpdf(self, scores: Array) -> Array:
         return self.logpdf_of_depths(to_depths(scores))
@@ -119,9 +115,8 @@ class NestedGumbel(Copula):
         return np.column_stack([levels[-1], *reversed(levels)])[:, np.argsort(self.order)]
 
     def simulate(self, count: int, rng: np.random.Generator) -> Array:
-        log_t = np.log(rng.standard_exponential((count, self.dimension))) - self._log_frailties(
-            count, rng
-        )
+        log_exponentials = np.log(rng.standard_exponential((count, self.dimension)))
+        log_t = log_exponentials - self._log_frailties(count, rng)
         return from_depths(log_t / self._own_thetas)
 
     def _alternating(self, depths: Array, above: Mask) -> Probability:
@@ -203,9 +198,8 @@ class NestedGumbelFamily(Family):
                 tuple(order), tuple((1 + np.cumsum(point[::-1])[::-1]).tolist()), joins
             )
 
-        coordinates = [Coordinate(0.0, 50.0, "some levels of the nesting have the same theta")] * (
-            len(order) - 2
-        )
+        inner_step = Coordinate(0.0, 50.0, "some levels of the nesting have the same theta")
+        coordinates = [inner_step] * (len(order) - 2)
         coordinates.append(Coordinate(0.0, 50.0, "the outermost theta is 1 (independence)"))
         problem = Problem(
             lambda point: copula(point).logpdf_of_depths(depths),

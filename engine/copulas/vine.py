@@ -91,15 +91,14 @@ class Vine(Copula):
 
     def orthant(self, grades: Array, above: Mask) -> Probability:
         signs = np.where(above, -1.0, 1.0)
-        count = len(self._sample)
         share = dominated_share(self._sample * signs, grades * signs)
+        count = len(self._sample)
         return Probability(share, 3 * np.sqrt(np.maximum(share * (1 - share), 1 / count) / count))
 
     def _with_first_tree(self, matrix: Array, measure: str) -> Array:
         for edge in self.first_tree:
-            matrix[edge.first, edge.second] = matrix[edge.second, edge.first] = getattr(
-                edge, measure
-            )
+            value = getattr(edge, measure)
+            matrix[edge.first, edge.second] = matrix[edge.second, edge.first] = value
         return self._off_diagonal(matrix)
 
     @cached_property

@@ -146,8 +146,6 @@ def _kind(parts: Sequence[Found], values: pd.DataFrame, notes: Notes) -> str:
 
 def read_files(files: Sequence[File], options: ReadOptions | None = None) -> Dataset:
     options = options or ReadOptions()
-    notes = Notes()
-    parts = []
     for value, registry, what in (
         (options.kind, KINDS, "kind of data"),
         (options.date_order, DATE_ORDERS, "date order"),
@@ -155,13 +153,15 @@ def read_files(files: Sequence[File], options: ReadOptions | None = None) -> Dat
     ):
         if value:
             look_up(dict.fromkeys(registry), value, what)
+    notes = Notes()
+    parts = []
     for name, content in files:
         own = Notes()
-        prefix = f"{name}: " if len(files) > 1 else ""
         try:
             parts += _read_file(name, content, options, own)
         except InputError as error:
             raise InputError(f"{name}: {error}") from None
+        prefix = f"{name}: " if len(files) > 1 else ""
         notes.decisions += [prefix + text for text in own.decisions]
         notes.warnings += [prefix + text for text in own.warnings]
     values = _merged(parts, notes)

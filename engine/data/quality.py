@@ -34,9 +34,8 @@ def _jumps(moves: Array) -> tuple[Indices, Indices]:
     nearby = 1.4826 * ndimage.median_filter(np.abs(moves), 21)
     large = np.abs(moves) > JUMP * np.maximum(spread, nearby)
     undone = large[:-1] & (np.abs(moves[:-1] + moves[1:]) < 0.15 * np.abs(moves[:-1]))
-    return np.flatnonzero(undone), np.flatnonzero(
-        large & ~np.r_[undone, False] & ~np.r_[False, undone]
-    )
+    lasting = large & ~np.r_[undone, False] & ~np.r_[False, undone]
+    return np.flatnonzero(undone), np.flatnonzero(lasting)
 
 
 def value_warnings(values: pd.DataFrame, kind: str) -> list[str]:

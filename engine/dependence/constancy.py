@@ -33,23 +33,23 @@ def _statistics(below: Array, pairs: Indices) -> Array:
         x, y = below[pairs[pair, 0]], below[pairs[pair, 1]]
         both = first = second = 0.0
         for t in range(days):
-            both = both + x[t] * y[t]
-            first = first + x[t]
-            second = second + y[t]
-        both = both / days
-        first = first / days
-        second = second / days
+            both += x[t] * y[t]
+            first += x[t]
+            second += y[t]
+        both /= days
+        first /= days
+        second /= days
         gap = gap_x = gap_y = s0 = s1 = s2 = s3 = s4 = 0.0
         for t in range(days):
-            gap = gap + (x[t] * y[t] - both)
-            gap_x = gap_x + (x[t] - first)
-            gap_y = gap_y + (y[t] - second)
+            gap += x[t] * y[t] - both
+            gap_x += x[t] - first
+            gap_y += y[t] - second
             above = gap - gap_x - gap_y
-            s0 = s0 + gap * gap
-            s1 = s1 + above * above
-            s4 = s4 + (gap + above) ** 2
-            s2 = s2 + (gap_x - gap) ** 2
-            s3 = s3 + (gap_y - gap) ** 2
+            s0 += gap * gap
+            s1 += above * above
+            s2 += (gap_x - gap) ** 2
+            s3 += (gap_y - gap) ** 2
+            s4 += (gap + above) ** 2
         neither = 1 - first - second + both
         shares = (both, neither, first - both, second - both, both + neither)
         sums = (s0, s1, s2, s3, s4)

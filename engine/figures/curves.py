@@ -116,7 +116,7 @@ def stacked(weights: pd.DataFrame, x_axis: dict[str, Any], colours: Mapping[str,
 
 def bars(values: pd.Series, x_title: str, colours: Mapping[str, str] | None = None) -> go.Figure:
     largest = values.abs().max()
-    digits = 0 if largest >= 100 else 1 if largest >= 10 else 2 if largest >= 1 else 3
+    digits = 3 - sum(largest >= power for power in (1, 10, 100))  # About three significant ones
     trace = {
         "type": "bar",
         "orientation": "h",

@@ -97,8 +97,8 @@ def correlogram(frame: pd.DataFrame, count: int) -> go.Figure:
 
 def against_replicates(replicates: pd.DataFrame, observed: pd.Series, colour: str) -> go.Figure:
     """A small histogram for each test, with the data's statistic as a line."""
-    traces = []
     count = len(observed)
+    traces = []
     layout: dict[str, Any] = {"shapes": []}
     for position, (name, value) in enumerate(observed.items()):
         number = str(position + 1) if position else ""

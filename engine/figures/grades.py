@@ -150,8 +150,8 @@ def side_by_side(observed: pd.DataFrame, samples: Mapping[str, Array], style: st
 def matrix(grades: pd.DataFrame) -> go.Figure:
     """The density of every pair, in a triangle."""
     names = list(grades.columns)
-    traces = []
     side = len(names) - 1
+    traces = []
     layout: dict[str, Any] = {}
     bare = _UNIT | {"showticklabels": False}
     for k in range(side):

@@ -76,9 +76,9 @@ class MarginChoice:
 def _standardised(returns: Array) -> tuple[float, Array]:
     mean = average(returns)
     variance = 0.0
-    scaled = np.empty(returns.size)
     for value in returns:
         variance += (value - mean) * (value - mean) / returns.size
+    scaled = np.empty(returns.size)
     for t in range(returns.size):
         scaled[t] = returns[t] / math.sqrt(variance)
     return math.sqrt(variance), scaled

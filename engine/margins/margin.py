@@ -130,9 +130,8 @@ class Margin:
         volatility = VOLATILITIES[self.spec.volatility]
         returns, residuals = np.empty((2, MAX_ORDER + len(scores), scores.shape[1]))
         seen = slice(-MAX_ORDER - 1, -1)
-        residuals[:MAX_ORDER] = (path.sigmas[seen] * path.innovations[-MAX_ORDER:] / self.scale)[
-            :, None
-        ]
+        last_residuals = path.sigmas[seen] * path.innovations[-MAX_ORDER:] / self.scale
+        residuals[:MAX_ORDER] = last_residuals[:, None]
         returns[:MAX_ORDER] = path.means[seen, None] / self.scale + residuals[:MAX_ORDER]
         variances = np.full(scores.shape[1], (path.sigmas[-1] / self.scale) ** 2)
         for now, innovations in enumerate(self.law.from_simulated_scores(scores), MAX_ORDER):

@@ -73,8 +73,10 @@ def means_and_slopes(
             slopes[1 + ar_order, t] = by_theta * (1 + theta2)
         if point.size > 2 + ar_order:
             slopes[2 + ar_order, t] = by_theta1 + by_theta * ma_first
-        x1, x2, e1, e2 = returns[t] - mu, x1, returns[t] - means[t], e1
-        by_mu1, by_mu2, by_phi1, by_phi2 = by_mu, by_mu1, by_phi, by_phi1
+        x1, x2 = returns[t] - mu, x1
+        e1, e2 = returns[t] - means[t], e1
+        by_mu1, by_mu2 = by_mu, by_mu1
+        by_phi1, by_phi2 = by_phi, by_phi1
         by_theta1, by_theta2 = by_theta, by_theta1
 
 

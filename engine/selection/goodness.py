@@ -58,11 +58,11 @@ class Distances:
     def _gaps(self) -> tuple[Array, Array]:
         """Kole's distances, plain and weighted to the tails; on the radii where there are any."""
         radii = self.copula.radii(self.scores)
-        empirical, model = (
-            self._cdfs
-            if radii is None
-            else (dominated_share(radii[:, None], radii[:, None]), radii)
-        )
+        if radii is None:
+            empirical, model = self._cdfs
+        else:
+            empirical = dominated_share(radii[:, None], radii[:, None])
+            model = radii
         gaps = np.abs(empirical - model)
         return gaps, gaps / np.sqrt(np.maximum(model * (1 - model), 1e-16))
 
@@ -71,8 +71,8 @@ class Distances:
         return float(((empirical - model) ** 2).sum())
 
     def sn_b(self) -> float:
-        days, size = self._transformed.shape
         e = self._transformed
+        days, size = e.shape
         single = 2.0 ** (1 - size) * (1 - e**2).prod(axis=1).sum()
         return float(days * 3.0**-size - single + sum_of_minimum_products(1 - e) / days)
 

@@ -26,7 +26,7 @@ def serial_p_value(values: Array, *others: Array) -> float:
     moments = past.T @ present
     explained = moments @ np.linalg.lstsq(past.T @ past, moments)[0]
     used = past.shape[1]
-    left = len(present) - past.shape[1] - 1
+    left = len(present) - used - 1
     rest = present @ present - explained
     return (
         float(special.fdtrc(used, left, explained / used / (rest / left))) if rest > 0 else math.nan

@@ -83,9 +83,8 @@ class Piece:
         beta = self.beta
         if not (alpha or beta):
             return log_t
-        density = (1 - alpha) * (1 - beta) * np.exp(log_t) + alpha * beta * self._t_cdf(
-            s, t, x, y, rho
-        ) / (s * t)
+        density = (1 - alpha) * (1 - beta) * np.exp(log_t)
+        density += alpha * beta * self._t_cdf(s, t, x, y, rho) / (s * t)
         density += (
             alpha * (1 - beta) * self._given(x, y, rho) / s
             + (1 - alpha) * beta * self._given(y, x, rho) / t

@@ -30,21 +30,9 @@ def _pair_paths(by_series: Array, terms: Array, pairs: Indices, days: Indices) -
     out = np.empty((days.size, pairs.shape[0]))
     for pair in range(pairs.shape[0]):
         i, j = pairs[pair, 0], pairs[pair, 1]
-        first = terms[i, i, 0]
-        c1 = terms[i, i, 1]
-        a1 = terms[i, i, 2]
-        g1 = terms[i, i, 3]
-        b1 = terms[i, i, 4]
-        second = terms[j, j, 0]
-        c2 = terms[j, j, 1]
-        a2 = terms[j, j, 2]
-        g2 = terms[j, j, 3]
-        b2 = terms[j, j, 4]
-        cross = terms[i, j, 0]
-        c3 = terms[i, j, 1]
-        a3 = terms[i, j, 2]
-        g3 = terms[i, j, 3]
-        b3 = terms[i, j, 4]
+        first, c1, a1, g1, b1 = terms[i, i]
+        second, c2, a2, g2, b2 = terms[j, j]
+        cross, c3, a3, g3, b3 = terms[i, j]
         reached = 0
         for row in range(days.size):
             for t in range(reached, days[row]):
@@ -156,11 +144,9 @@ class ScalarDcc(CorrelationDynamics):
         return STARTS
 
     def analytic(self, family: EllipticalFamily, scores: Array, estimator: str) -> Scored | None:
-        return (
-            None
-            if estimator == "all-pairs"
-            else ScalarLikelihood(family, scores, estimator == "contiguous")
-        )
+        if estimator == "all-pairs":
+            return None
+        return ScalarLikelihood(family, scores, estimator == "contiguous")
 
 
 class AsymmetricDcc(CorrelationDynamics):
@@ -235,8 +221,8 @@ class BlockDcc(ScalarDcc):
     ) -> CopulaFit:
         pooled = super().fit_jointly(family, scores, settings, warm)
         process = pooled.process
-        members = settings.members(scores.shape[1])
         assert isinstance(process, Moving)
+        members = settings.members(scores.shape[1])
         fits = {}
         notes = list(pooled.notes)
         own = np.empty((scores.shape[1], 2))

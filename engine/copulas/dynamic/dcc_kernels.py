@@ -182,13 +182,13 @@ def _likelihood(
     room = MAX_PERSISTENCE - a
     terms = _terms(quantiles, slopes, a, share * room, nu, shrunk)
     steps = terms.shape[0] // 5
-    total = 0.0
     half = (nu + size) / 2
     constant = -size / 2 * math.log(2 * math.pi)
     constant_by_nu = 0.0
     if nu < math.inf:
         constant = math.lgamma(half) - math.lgamma(nu / 2) - size / 2 * math.log(math.pi * nu)
         constant_by_nu = digamma(half) - digamma(nu / 2)
+    total = 0.0
     for day in range(days):
         step = day % steps
         lane = day // steps

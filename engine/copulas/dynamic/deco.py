@@ -73,9 +73,8 @@ def equicorrelation_terms(
 ) -> tuple[Array, Array]:
     """ln|R| and x' inverse(R) x in closed form, from the sum of x and of its squares."""
     along = 1 + (size - 1) * rho
-    return (size - 1) * np.log1p(-rho) + np.log(along), (squares - rho * total**2 / along) / (
-        1 - rho
-    )
+    log_determinant = (size - 1) * np.log1p(-rho) + np.log(along)
+    return log_determinant, (squares - rho * total**2 / along) / (1 - rho)
 
 
 @dataclass(frozen=True)
@@ -93,8 +92,9 @@ class Deco(Recursion):
 
     @property
     def params(self) -> dict[str, float]:
-        own = self.smoother
-        return {"omega": own.omega, "a": own.a, "b": own.b} if self.moves else {"rho": own.level}
+        if not self.moves:
+            return {"rho": self.smoother.level}
+        return {"omega": self.smoother.omega, "a": self.smoother.a, "b": self.smoother.b}
 
     @property
     def parameter_count(self) -> int:

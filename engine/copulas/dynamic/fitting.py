@@ -123,14 +123,11 @@ class CorrelationDynamics(Dynamics):
 
         def daily(point: Array) -> Array:
             process = self.process(family, point, scores, settings)
-            with np.errstate(
-                invalid="ignore", divide="ignore"
-            ):  # The optimiser backs off from NaN.
-                return (
-                    process.logpdf(scores)
-                    if estimator == "full"
-                    else process.pair_logpdf(scores, pairs)
-                )
+            # The optimiser backs off from NaN.
+            with np.errstate(invalid="ignore", divide="ignore"):
+                if estimator == "full":
+                    return process.logpdf(scores)
+                return process.pair_logpdf(scores, pairs)
 
         return Problem(
             daily,

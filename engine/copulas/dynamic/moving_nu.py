@@ -162,12 +162,13 @@ class MovingNuDynamics(Dynamics):
         linear = LinearDeco()
         best_nus = days.best_nus()
         own_updates = updates(scores)
-        means = float(own_updates.mean()), float(best_nus.mean())
+        mean_update = float(own_updates.mean())
+        mean_nu = float(best_nus.mean())
 
         def process(point: Array) -> MovingNu:
             a, b, level, nu_a, nu_b, inverse_nu = point.tolist()
-            nu = Smoother(1 / inverse_nu, nu_a, nu_b if nu_a else 0.0, means[1])
-            return MovingNu(Deco(Smoother(level, a, b, means[0]), days.size), nu)
+            nu = Smoother(1 / inverse_nu, nu_a, nu_b if nu_a else 0.0, mean_nu)
+            return MovingNu(Deco(Smoother(level, a, b, mean_update), days.size), nu)
 
         def daily(point: Array) -> Array:
             own = process(point)

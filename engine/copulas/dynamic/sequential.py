@@ -118,9 +118,8 @@ class Compounded(Copula):
         matrix = np.eye(self.dimension)
         for (i, rest), piece in self.pieces.items():
             if len(rest) == 1:
-                matrix[i, rest[0]] = matrix[rest[0], i] = measure(
-                    piece, np.array(self.rhos[i, rest])
-                )
+                rho = np.array(self.rhos[i, rest])
+                matrix[i, rest[0]] = matrix[rest[0], i] = measure(piece, rho)
         return matrix
 
     def tau(self) -> Array:
@@ -249,7 +248,6 @@ class SequentialDynamics(Dynamics):
     def fit(
         self, family: Family, scores: Array, settings: FitOptions, warm: CopulaFit | None
     ) -> CopulaFit:
-        size = scores.shape[1]
         window = window_for(settings, 2)
         if window > len(scores) // 2:
             raise InputError(
@@ -266,6 +264,7 @@ class SequentialDynamics(Dynamics):
                 pieces[link].cdf(u, v, pieces[link].correlations(u, v)[:-1]) for link, u, v in own
             ]
 
+        size = scores.shape[1]
         _compound(links_for(size, settings.seed), special.ndtr(scores), level)
         process = Sequential(pieces, size, solutions)
         stuck = sum(not solution.converged for solution in solutions.values())

@@ -42,9 +42,9 @@ def _pair_paths(
                 if t % 64 == 0 or window <= 8:
                     xx = yy = xy = 0.0
                     for s in range(max(0, t - window + 1), t + 1):
-                        xx = xx + x[s] * x[s]
-                        yy = yy + y[s] * y[s]
-                        xy = xy + x[s] * y[s]
+                        xx += x[s] * x[s]
+                        yy += y[s] * y[s]
+                        xy += x[s] * y[s]
                 else:
                     old_x, old_y = (x[t - window], y[t - window]) if t >= window else (0.0, 0.0)
                     xx = xx + x[t] * x[t] - old_x * old_x
@@ -137,9 +137,8 @@ class TseTsuiDynamics(CorrelationDynamics):
     has_memory = True
 
     def own_coordinates(self, size: int) -> tuple[Coordinate, ...]:
-        return (NEWS, MEMORY_SHARE) + (_PARTIAL,) * (
-            math.comb(size, 2) if size <= MAX_SERIES_FREE_TARGET else 0
-        )
+        partials = math.comb(size, 2) if size <= MAX_SERIES_FREE_TARGET else 0
+        return (NEWS, MEMORY_SHARE) + (_PARTIAL,) * partials
 
     def recursion(self, point: Array, shocks: Array, settings: FitOptions) -> Recursion:
         a, share = point[:2].tolist()

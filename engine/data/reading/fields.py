@@ -111,7 +111,10 @@ def best_field(fields: list[str], wanted: str | None) -> int:
         meanings = [meaning(field) for field in fields]
         matches = [meanings.index(own) for own in PREFERRED_FIELDS if own in meanings]
         unknown = [k for k, own in enumerate(meanings) if own not in OTHER_FIELDS]
-        matches = matches or (unknown if len(unknown) == 1 else [0] if len(fields) == 1 else [])
+        if not matches and len(unknown) == 1:
+            matches = unknown
+        elif not matches and len(fields) == 1:
+            matches = [0]
     if not matches:
         missing = (
             f"There is no column '{wanted}'"

@@ -153,13 +153,10 @@ def _check_widths(grid: Grid, rows: np.ndarray, notes: Notes) -> None:
     widths = grid.widths[rows]
     usual = int(np.bincount(widths).argmax())
     headed = int(grid.widths[: rows[0]][-3:].max(initial=0))
-    allowed = (
-        headed + 1
-        if usual == headed + 1 and (widths == usual).all()
-        else headed
-        if headed > 1
-        else usual
-    )
+    if usual == headed + 1 and (widths == usual).all():
+        allowed = headed + 1
+    else:
+        allowed = headed if headed > 1 else usual
     spilled = (grid.cells[rows, allowed:] != "").any(axis=1)
     shifted = (widths < usual) & (grid.separator in ("  ", " "))
     for row in rows[spilled | shifted]:

@@ -38,12 +38,11 @@ def _variances(
     omega, rise, fall, beta = _natural(point)
     share = point[-1]
     room = MAX_PERSISTENCE - (rise + fall) / 2
-    own = residual_slopes.shape[0]
     given_up = share / 2
+    own = residual_slopes.shape[0]
     variance = omega + (rise + fall) / 2 + beta
     by_omega = 1.0
-    by_rise = 0.5 - given_up
-    by_fall = 0.5 - given_up
+    by_rise = by_fall = 0.5 - given_up
     by_share = room
     by_mean = 0.0
     for t in range(residuals.size):
@@ -79,13 +78,12 @@ class Garch(Volatility):
         self.label = label
         self.asymmetric = asymmetric
         self.coordinates = (OMEGA, *responses, BETA_SHARE)
-        self.starts, self.outlier_starts = (
-            tuple(
-                (1 - total, *[news] * len(responses), (total - news) / (1 - news))
-                for news, total in regions
-            )
-            for regions in (REGIONS, OUTLIER_REGIONS)
-        )
+
+        def start(news: float, total: float) -> tuple[float, ...]:
+            return (1 - total, *[news] * len(responses), (total - news) / (1 - news))
+
+        self.starts = tuple(start(*region) for region in REGIONS)
+        self.outlier_starts = tuple(start(*region) for region in OUTLIER_REGIONS)
 
     @property
     def kernel(self) -> VarianceKernel:

@@ -118,9 +118,8 @@ class _PortfolioT(CopulaEstimate):
             variance = (exposures**2).sum(axis=1)
             for own in in_batches(pairs, 4 * len(rows)) if len(pairs) else ():
                 rho = np.sin(math.pi / 2 * self.copula.process.tau_paths(scores, own, rows))
-                variance += 2 * (rho * exposures[:, own[:, 0]] * exposures[:, own[:, 1]]).sum(
-                    axis=1
-                )
+                covariances = rho * exposures[:, own[:, 0]] * exposures[:, own[:, 1]]
+                variance += 2 * covariances.sum(axis=1)
             return (means * weights).sum(axis=1), np.sqrt(variance)
 
         def formula(weights: Array) -> Predictive:
@@ -166,8 +165,8 @@ def menu(model: Model, size: int, nu: float = GIVEN_NU) -> dict[str, Forecaster]
     }
     for dynamics in ("dcc", "deco"):
         joint = JointT.like(model, dynamics)
-        name = dynamics.upper()
         normal = replace(Model(**asdict(joint)), copula="gaussian")
+        name = dynamics.upper()
         found |= {
             f"{dynamics}-normal": CopulaForecaster(f"{name} multivariate normal", normal),
             f"{dynamics}-t": CopulaForecaster(f"{name} multivariate t", joint),

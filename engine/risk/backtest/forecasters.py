@@ -105,9 +105,9 @@ class Forecaster(ABC):
 
 
 def moments(paths: list[MarginPath], rows: Indices) -> tuple[Array, Array]:
-    return np.column_stack([p.means[rows] for p in paths]), np.column_stack(
-        [p.sigmas[rows] for p in paths]
-    )
+    means = np.column_stack([path.means[rows] for path in paths])
+    sigmas = np.column_stack([path.sigmas[rows] for path in paths])
+    return means, sigmas
 
 
 @brief

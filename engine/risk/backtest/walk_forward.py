@@ -102,7 +102,8 @@ class _Track:
         except (InputError, np.linalg.LinAlgError):
             return False
         if estimate.converged:
-            self.estimate, self.history_start = estimate, self.job.window_start(day)
+            self.estimate = estimate
+            self.history_start = self.job.window_start(day)
         return estimate.converged
 
     def _predict(self, days: range, stream: int = 0) -> Prediction:
@@ -113,7 +114,7 @@ class _Track:
 
     def _weights(self, days: range) -> Array:
         job = self.job
-        portfolio = self.job.portfolio
+        portfolio = job.portfolio
         if not portfolio.objective:
             return portfolio.on(job.index[days.start : days.stop], job.names)
         # Draws of its own, or the VaR would be that of the scenarios the weights were tuned to.
@@ -143,8 +144,8 @@ class _Track:
             some = days[first : first + at_once]
             weights = all_weights[first : first + at_once]
             prediction = self._predict(some)
-            happened = job.values[some.start : some.stop]
             predictive = self._predictive(prediction, weights)
+            happened = job.values[some.start : some.stop]
             earned = (job.portfolio.simple(happened) * weights).sum(axis=1)
             row = {"return": earned}
             detail = {"grade": predictive.grades(earned), "sigma": predictive.spread}

@@ -44,8 +44,8 @@ class Opportunities:
 
     def min_variance(self) -> Array:
         covariance = np.atleast_2d(np.cov(self.scenarios.T))
-        size = self.scenarios.shape[1]
         covariance /= np.median(np.diag(covariance))
+        size = self.scenarios.shape[1]
         found = optimize.minimize(
             lambda w: (w @ covariance @ w, 2 * covariance @ w),
             np.full(size, 1 / size),
@@ -94,7 +94,6 @@ class Opportunities:
         count, size = scenarios.shape
         unit = float(np.abs(scenarios).mean())
         eye = np.eye(size)
-        wanted = least_return is not None
         rows = np.hstack(
             [scenarios.T / unit, np.ones((size, 1)), eye, -eye, self.expected[:, None] / unit]
         )
@@ -106,6 +105,7 @@ class Opportunities:
             (least_return or 0) / unit,
         ]
         lowest = np.r_[np.zeros(count), -np.inf, np.zeros(2 * size + 1)]
+        wanted = least_return is not None
         highest = np.r_[
             np.full(count, 1 / tail), np.full(2 * size + 1, np.inf), np.inf if wanted else 0
         ]
@@ -119,19 +119,17 @@ class Opportunities:
         )
         if not found.success:
             raise InputError(f"The minimum CVaR was not found: {found.message}.")
-        return (-found.eqlin.marginals[:size]).clip(self.lower, self.upper) + 0.0, float(
-            found.x[-1]
-        )
+        weights = (-found.eqlin.marginals[:size]).clip(self.lower, self.upper) + 0.0
+        return weights, float(found.x[-1])
 
     def richest(self) -> Array:
         """The portfolio with the highest expected return."""
         size = self.scenarios.shape[1]
         room = self.upper - self.lower
         spare = 1 - size * self.lower
+        extra = (spare - room * np.arange(size)).clip(0, room)
         weights = np.empty(size)
-        weights[np.argsort(-self.expected, kind="stable")] = self.lower + (
-            spare - room * np.arange(size)
-        ).clip(0, room)
+        weights[np.argsort(-self.expected, kind="stable")] = self.lower + extra
         return weights
 
     def _require_trade_off(self) -> None:

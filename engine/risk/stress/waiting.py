@@ -64,8 +64,6 @@ def chances(steps: Sequence[Scenario], copula: Copula) -> Probability:
     "At least k" splits, by which series are the first k to be hit, into disjoint orthants.
     """
     first = steps[0]
-    grades = np.array([step.grades for step in steps])
-    size = len(first.names)
     if first.orthants > MAX_ORTHANTS:
         rng = generator(0)
         batch = _DRAWS // 20
@@ -75,6 +73,8 @@ def chances(steps: Sequence[Scenario], copula: Copula) -> Probability:
         )
         return Probability(share, 3 * np.sqrt(np.maximum(share * (1 - share), 1 / _DRAWS) / _DRAWS))
     copula = copula.rough() if first.orthants > 12 else copula
+    grades = np.array([step.grades for step in steps])
+    size = len(first.names)
     total = np.zeros((2, len(steps)))
     for hits in itertools.combinations(range(size), first.at_least):
         hit = np.isin(np.arange(size), hits)
@@ -155,9 +155,12 @@ def at_historical_quantiles(
 def deepening(fit: Fit, scenario: Scenario, name: str | None) -> list[Scenario]:
     """The scenario with one series' threshold, or with all, moving out to a tenth of its chance."""
     moving = np.array([name in (None, other) for other in scenario.names])
-    points = (
-        13 if scenario.orthants * len(scenario.names) <= 12 else 7 if scenario.orthants <= 20 else 3
-    )
+    if scenario.orthants * len(scenario.names) <= 12:
+        points = 13
+    elif scenario.orthants <= 20:
+        points = 7
+    else:
+        points = 3
     steps = [
         replace(scenario, tails=scenario.tails * np.where(moving, f, 1))
         for f in np.geomspace(1, 0.1, points)
