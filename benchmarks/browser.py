@@ -84,7 +84,9 @@ def pages(browser: Browser, environment: dict[str, str]) -> None:
     with server(env=environment) as (address, _):
         page = browser.new_page(viewport={"width": 1366, "height": 768})
         sent: list[int] = []
-        page.on("websocket", lambda own: own.on("framereceived", lambda f: sent.append(len(f))))
+        page.on(
+            "websocket", lambda socket: socket.on("framereceived", lambda f: sent.append(len(f)))
+        )
         first_chart(page, address)
         wait_for(page, "Overview")
         first = tour(page, sent)

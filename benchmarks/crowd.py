@@ -96,10 +96,10 @@ def main(address: str, process: psutil.Process) -> int:
         running = [pool.submit(user, address, number) for number in range(USERS)]
         while wait(running, 0.5).not_done:
             memory.append(process.memory_info().rss)
-    visits = [own for future in running for own in future.result()]
-    times = [own.seconds for own in visits]
-    failures = sum(own.failed for own in visits)
-    computed = Counter(task for own in visits for task in own.computed)
+    visits = [opened for future in running for opened in future.result()]
+    times = [opened.seconds for opened in visits]
+    failures = sum(opened.failed for opened in visits)
+    computed = Counter(task for opened in visits for task in opened.computed)
     heading("Measure", "Result")
     row("Pages opened, and failed", f"{len(visits)}, {failures}")
     row(

@@ -5,34 +5,34 @@ import sys
 
 import numpy as np
 
-from benchmarks.contests import CONTESTS, Contest
+from benchmarks.comparisons import COMPARISONS, Comparison
 from benchmarks.timing import duration, heading, row, timed
 
 
-def run(contest: Contest) -> bool:
-    """Prints the contest's row, and says whether the answers agree."""
-    ours = timed(contest.ours)
-    alone = timed(contest.ours, one_core=True) if hasattr(os, "sched_setaffinity") else None
-    peers = {name: timed(prepare) for name, prepare in contest.peers.items()}
+def run(comparison: Comparison) -> bool:
+    """Prints the comparison's row, and says whether the answers agree."""
+    ours = timed(comparison.ours)
+    alone = timed(comparison.ours, one_core=True) if hasattr(os, "sched_setaffinity") else None
+    peers = {name: timed(prepare) for name, prepare in comparison.peers.items()}
     gap = max(np.abs(np.divide(ours.answer, peer.answer) - 1).max() for peer in peers.values())
-    name = min(peers, key=lambda own: peers[own].seconds)
-    seconds = peers[name].seconds * contest.peer_scale
-    agree = bool(gap <= contest.tolerance)
+    name = min(peers, key=lambda peer: peers[peer].seconds)
+    seconds = peers[name].seconds * comparison.peer_scale
+    agree = bool(gap <= comparison.tolerance)
     row(
-        contest.title,
+        comparison.title,
         duration(ours.seconds),
-        f"`{name}` {duration(seconds)}{' (scaled)' * (contest.peer_scale != 1)}",
+        f"`{name}` {duration(seconds)}{' (scaled)' * (comparison.peer_scale != 1)}",
         f"{seconds / ours.seconds:,.0f}x",
         f"{seconds / alone.seconds:,.0f}x" if alone else "",
         f"{ours.megabytes:.0f} / {peers[name].megabytes:.0f}",
-        f"{contest.compared}: {gap:.0e}{'' if agree else ' DISAGREE'}",
+        f"{comparison.compared}: {gap:.0e}{'' if agree else ' DISAGREE'}",
     )
     return agree
 
 
 def main(names: list[str]) -> int:
-    if unknown := set(names) - set(CONTESTS):
-        sys.exit(f"Unknown: {', '.join(unknown)}. Choose from {', '.join(CONTESTS)}.")
+    if unknown := set(names) - set(COMPARISONS):
+        sys.exit(f"Unknown: {', '.join(unknown)}. Choose from {', '.join(COMPARISONS)}.")
     heading(
         "Work",
         "Ours",
@@ -42,7 +42,7 @@ def main(names: list[str]) -> int:
         "Peak MB, ours / peer",
         "Relative gap",
     )
-    agreed = [run(CONTESTS[name]) for name in names or CONTESTS]
+    agreed = [run(COMPARISONS[name]) for name in names or COMPARISONS]
     return 0 if all(agreed) else 1
 
 

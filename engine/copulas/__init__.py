@@ -67,6 +67,6 @@ def families_for(size: int) -> list[str]:
 def dynamics_for(family: str, size: int = 2) -> list[str]:
     return [
         name
-        for name, own in DYNAMICS.items()
-        if own.supports(FAMILIES[family]) and size <= own.max_series
+        for name, dynamics in DYNAMICS.items()
+        if dynamics.supports(FAMILIES[family]) and size <= dynamics.max_series
     ]

@@ -38,17 +38,17 @@ def log_sum(terms: Array) -> Array:
         return largest + np.log(np.exp(terms - largest[..., None]).sum(axis=-1))
 
 
-def to_depths(scores: Array) -> Array:
-    """ln(-ln u), which keeps its precision in both tails."""
+def to_loglog(scores: Array) -> Array:
+    """The log-log transform of a grade, ln(-ln u), which keeps its precision in both tails."""
     return np.where(
         scores > 9, special.log_ndtr(-scores), np.log(-special.log_ndtr(scores.clip(max=9)))
     )
 
 
-def from_depths(depths: Array) -> Array:
-    scores: Array = special.ndtri_exp(-np.exp(depths))
-    near_one = depths < -40
-    scores[near_one] = -special.ndtri_exp(depths[near_one])
+def from_loglog(loglog: Array) -> Array:
+    scores: Array = special.ndtri_exp(-np.exp(loglog))
+    near_one = loglog < -40
+    scores[near_one] = -special.ndtri_exp(loglog[near_one])
     return scores
 
 
@@ -61,12 +61,12 @@ class Archimedean(Copula):
     """The range of theta, from independence upwards."""
 
     @abstractmethod
-    def log_inverse(self, depths: Array) -> Array:
+    def log_inverse(self, loglog: Array) -> Array:
         """ln t with psi(t) = u, from ln(-ln u)."""
 
     @abstractmethod
-    def depths(self, log_t: Array) -> Array:
-        """The inverse of `log_inverse`."""
+    def generator_loglog(self, log_t: Array) -> Array:
+        """ln(-ln psi(t)) from ln t: the inverse of `log_inverse`."""
 
     @abstractmethod
     def log_derivative(self, order: int, log_t: Array) -> Array:
@@ -90,16 +90,16 @@ class Archimedean(Copula):
         return {"theta": self.theta}
 
     def logpdf(self, scores: Array) -> Array:
-        return self.logpdf_of_depths(to_depths(scores))
+        return self.logpdf_of_loglog(to_loglog(scores))
 
-    def logpdf_of_depths(self, depths: Array) -> Array:
-        log_t = self.log_inverse(depths)
+    def logpdf_of_loglog(self, loglog: Array) -> Array:
+        log_t = self.log_inverse(loglog)
         margins: Array = self.log_derivative(1, log_t).sum(axis=1)
         return self.log_derivative(self.dimension, log_sum(log_t)) - margins
 
     def simulate(self, count: int, rng: np.random.Generator) -> Array:
         log_t = np.log(rng.standard_exponential((self.dimension, count)))
-        return from_depths(self.depths(log_t - self.log_frailty(count, rng))).T
+        return from_loglog(self.generator_loglog(log_t - self.log_frailty(count, rng))).T
 
     def orthant(self, grades: Array, above: Mask) -> Probability:
         with np.errstate(divide="ignore", over="ignore"):
@@ -115,14 +115,15 @@ class Archimedean(Copula):
 
     def _inclusion_exclusion(self, log_t: Array, above: Mask) -> tuple[Array, Array]:
         included, signs = corners(above)
-        terms = np.exp(-np.exp(self.depths(log_sum(np.where(included, log_t[:, None], -np.inf)))))
+        log_sums = log_sum(np.where(included, log_t[:, None], -np.inf))
+        terms = np.exp(-np.exp(self.generator_loglog(log_sums)))
         return terms @ signs, 1e-15 * terms.sum(axis=1)
 
     def _over_frailty(self, log_t: Array, above: Mask) -> tuple[Array, Array]:
         log_frailty, weights = self.frailty_quadrature()
         value = np.empty(len(log_t))
-        for row, own in enumerate(log_t):
-            hazards = np.exp(log_frailty + own[:, None])
+        for row, point in enumerate(log_t):
+            hazards = np.exp(log_frailty + point[:, None])
             chances = -np.expm1(-hazards[above])
             value[row] = (chances.prod(axis=0) * np.exp(-hazards[~above].sum(axis=0))) @ weights
         return value, 1e-4 * value
@@ -140,7 +141,7 @@ class Archimedean(Copula):
         return self._inclusion_exclusion(self.log_inverse(np.log(-np.log(grades))), above)[0]
 
     def rosenblatt(self, scores: Array) -> Array:
-        sums = np.logaddexp.accumulate(self.log_inverse(to_depths(scores)), axis=1)
+        sums = np.logaddexp.accumulate(self.log_inverse(to_loglog(scores)), axis=1)
         given = [
             np.exp(self.log_derivative(k, sums[:, k]) - self.log_derivative(k, sums[:, k - 1]))
             for k in range(1, self.dimension)
@@ -161,12 +162,12 @@ def log1m_exp(x: Array) -> Array:
         return np.where(x < 0.7, np.log(-np.expm1(-x)), np.log1p(-np.exp(-x)))
 
 
-def log_complement(depths: Array) -> Array:
+def log_complement(loglog: Array) -> Array:
     """ln(1 - u) from ln(-ln u)."""
-    return np.where(depths < -40, depths, log1m_exp(np.exp(depths.clip(-40, 700))))
+    return np.where(loglog < -40, loglog, log1m_exp(np.exp(loglog.clip(-40, 700))))
 
 
-def depths_of_complement(log_rest: Array) -> Array:
+def loglog_of_complement(log_rest: Array) -> Array:
     """The inverse of `log_complement`."""
     return np.where(log_rest < -40, log_rest, np.log(-log1m_exp(-log_rest.clip(min=-40))))
 
@@ -234,12 +235,12 @@ class ArchimedeanFamily(Family, PairAtTau):
         )
 
     def fit(self, scores: Array, settings: FitOptions = PLAIN) -> CopulaFit:
-        depths = to_depths(scores)
+        loglog = to_loglog(scores)
         size = scores.shape[1]
         coordinate = self.copula.coordinate
 
         def daily(point: Array) -> Array:
-            return self.copula(float(point[0]), size).logpdf_of_depths(depths)
+            return self.copula(float(point[0]), size).logpdf_of_loglog(loglog)
 
         problem = Problem(daily, (coordinate,), lambda point: {"theta": point[0]}, len(scores))
         correlation = max(average_correlation(scores), 0.05)

@@ -15,13 +15,13 @@ def draw_log_gamma(shape: float, count: int, rng: np.random.Generator) -> Array:
 class Clayton(Archimedean):
     coordinate = theta_range(1e-6, 200.0)
 
-    def log_inverse(self, depths: Array) -> Array:
-        exponent = self.theta * np.exp(depths.clip(min=-40))
+    def log_inverse(self, loglog: Array) -> Array:
+        exponent = self.theta * np.exp(loglog.clip(min=-40))
         return np.where(
-            depths < -40, depths + np.log(self.theta), exponent + np.log(-np.expm1(-exponent))
+            loglog < -40, loglog + np.log(self.theta), exponent + np.log(-np.expm1(-exponent))
         )
 
-    def depths(self, log_t: Array) -> Array:
+    def generator_loglog(self, log_t: Array) -> Array:
         log_log1p = np.where(log_t < -40, log_t, np.log(np.logaddexp(0, log_t.clip(min=-40))))
         return log_log1p - np.log(self.theta)
 

@@ -90,7 +90,7 @@ class Shape(ABC):
         before = np.cumsum(white**2, axis=1) - white**2
         scaled = white * np.sqrt(freedom / (self.nu + before))
         return special.ndtr(
-            [score_table(nu)(own) for nu, own in zip(freedom, scaled.T, strict=True)]
+            [score_table(nu)(column) for nu, column in zip(freedom, scaled.T, strict=True)]
         ).T
 
     @abstractmethod

@@ -10,10 +10,10 @@ from engine.copulas.archimedean import (
     Archimedean,
     ArchimedeanFamily,
     counting_quadrature,
-    depths_of_complement,
     log1m_exp,
     log_complement,
     log_polynomial,
+    loglog_of_complement,
     polynomial_logs,
     theta_range,
 )
@@ -35,32 +35,32 @@ class Frank(Archimedean):
     def _log_p(self) -> float:
         return float(log1m_exp(np.array(self.theta)))
 
-    def log_inverse(self, depths: Array) -> Array:
+    def log_inverse(self, loglog: Array) -> Array:
         log_theta = math.log(self.theta)
-        log_u = -np.exp(depths)
+        log_u = -np.exp(loglog)
         log_ratio = log_complement(log_theta + log_u) - self._log_p  # -t
         log_rest = (
-            log_complement(log_theta + log_complement(depths))
+            log_complement(log_theta + log_complement(loglog))
             - self.theta * np.exp(log_u)
             - self._log_p
         )
         far = np.log(-log_ratio.clip(max=_HALF))
-        return np.where(log_ratio < _HALF, far, depths_of_complement(log_rest.clip(max=_HALF)))
+        return np.where(log_ratio < _HALF, far, loglog_of_complement(log_rest.clip(max=_HALF)))
 
     def _log_z_and_rest(self, log_t: Array) -> tuple[Array, Array]:
         """ln z and ln(1 - z), for z = (1 - e^-theta) e^-t."""
         t = np.exp(log_t.clip(max=700))
         return self._log_p - t, np.logaddexp(-self.theta - t, log_complement(log_t))
 
-    def depths(self, log_t: Array) -> Array:
+    def generator_loglog(self, log_t: Array) -> Array:
         log_z, log_rest = self._log_z_and_rest(log_t)
         far = np.log(-log_rest.clip(max=_HALF))
-        near = depths_of_complement(log_z.clip(max=_HALF))
+        near = loglog_of_complement(log_z.clip(max=_HALF))
         log_u = np.where(log_z < _HALF, near, far) - math.log(self.theta)
         # theta (1 - u) = ln(1 + (e^theta - 1)(1 - e^-t))
         inner = self.theta + self._log_p + log_complement(log_t)
         log_one_less = np.where(inner < -40, inner, np.log(np.logaddexp(0, inner.clip(min=-40))))
-        near_one = depths_of_complement((log_one_less - math.log(self.theta)).clip(max=_HALF))
+        near_one = loglog_of_complement((log_one_less - math.log(self.theta)).clip(max=_HALF))
         return np.where(log_u < _HALF, np.log(-log_u.clip(max=_HALF)), near_one)
 
     def log_derivative(self, order: int, log_t: Array) -> Array:

@@ -44,14 +44,16 @@ def _quadrature(
     return _scales(z[:, None], np.array(nus)), math.log(step / math.sqrt(2 * math.pi)) - z**2 / 2
 
 
-def _one_sided_tail(rho: Array, own: float, other: float) -> Array:
+def _one_sided_tail(rho: Array, nu: float, other_nu: float) -> Array:
     """Half of a pair's tail coefficient (Luo and Shevchenko 2010)."""
     z = np.linspace(-7, 7, _NUMBER_OF_TAIL_NODES)
-    t = (own + 1) * _scales(z, own + 1) ** 2
+    t = (nu + 1) * _scales(z, nu + 1) ** 2
     log_ratio = (
-        (other - own) / 2 * math.log(2) + math.lgamma((1 + other) / 2) - math.lgamma((1 + own) / 2)
+        (other_nu - nu) / 2 * math.log(2)
+        + math.lgamma((1 + other_nu) / 2)
+        - math.lgamma((1 + nu) / 2)
     )
-    reach = np.exp(np.minimum((log_ratio + own / 2 * np.log(t)) / other, 300))
+    reach = np.exp(np.minimum((log_ratio + nu / 2 * np.log(t)) / other_nu, 300))
     chances = special.ndtr((rho[..., None] * np.sqrt(t) - reach) / np.sqrt(1 - rho[..., None] ** 2))
     return chances @ special.softmax(-(z**2) / 2)
 
@@ -93,13 +95,14 @@ class Groups:
         grid = np.cos(np.linspace(math.pi - 0.01, 0.01, 600))
         out = np.empty(correlations.shape)
         for first, second in np.unique(kinds, axis=0):
-            own = (kinds == (first, second)).all(axis=1)
+            chosen = (kinds == (first, second)).all(axis=1)
+            rho = correlations[..., chosen]
             if first == second:
-                out[..., own] = StudentShape(nus[first]).tail_coefficient(correlations[..., own])
+                out[..., chosen] = StudentShape(nus[first]).tail_coefficient(rho)
             else:
                 curve = _one_sided_tail(grid, nus[first], nus[second])
                 curve += _one_sided_tail(grid, nus[second], nus[first])
-                out[..., own] = np.interp(correlations[..., own], grid, curve)
+                out[..., chosen] = np.interp(rho, grid, curve)
         return out
 
 
@@ -142,8 +145,8 @@ class GroupedT(Copula):
 
     def _white_parts(self, quantiles: Array) -> Array:
         """inverse(L) times each group's own quantiles, as [day, group, series]."""
-        own = np.array(self.groups.membership) == np.arange(len(self.groups.nus))[:, None]
-        parts = (quantiles[:, None] * own).reshape(-1, self.dimension)
+        in_group = np.array(self.groups.membership) == np.arange(len(self.groups.nus))[:, None]
+        parts = (quantiles[:, None] * in_group).reshape(-1, self.dimension)
         white: Array = linalg.solve_triangular(
             self._factor, parts.T, lower=True, check_finite=False
         )
@@ -159,7 +162,8 @@ class GroupedT(Copula):
             log_weights + np.log(scales) @ np.bincount(self.groups.membership) - squares / 2
         )
         margins = sum(
-            shape.radial(quantiles[:, own] ** 2, 1).sum(axis=1) for shape, own in self.groups.shapes
+            shape.radial(quantiles[:, columns] ** 2, 1).sum(axis=1)
+            for shape, columns in self.groups.shapes
         )
         return (
             joint

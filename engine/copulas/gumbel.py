@@ -38,18 +38,18 @@ def draw_log_stable(alpha: float, count: int, rng: np.random.Generator) -> Array
 class Gumbel(Archimedean):
     coordinate = theta_range(1.0, 100.0)
 
-    def log_inverse(self, depths: Array) -> Array:
-        return self.theta * depths
+    def log_inverse(self, loglog: Array) -> Array:
+        return self.theta * loglog
 
-    def depths(self, log_t: Array) -> Array:
+    def generator_loglog(self, log_t: Array) -> Array:
         return log_t / self.theta
 
     def log_derivative(self, order: int, log_t: Array) -> Array:
         """psi(t) t^-n times a polynomial in t^alpha, whose recursion has only positive terms."""
         alpha = 1 / self.theta
-        depths = alpha * log_t
-        polynomial = log_polynomial(stable_coefficients(alpha, order), depths)
-        return polynomial - np.exp(depths) - order * log_t
+        loglog = alpha * log_t
+        polynomial = log_polynomial(stable_coefficients(alpha, order), loglog)
+        return polynomial - np.exp(loglog) - order * log_t
 
     def log_frailty(self, count: int, rng: np.random.Generator) -> Array:
         return draw_log_stable(1 / self.theta, count, rng)

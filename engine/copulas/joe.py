@@ -9,9 +9,9 @@ from engine.copulas.archimedean import (
     Archimedean,
     ArchimedeanFamily,
     counting_quadrature,
-    depths_of_complement,
     log_complement,
     log_polynomial,
+    loglog_of_complement,
     polynomial_logs,
     theta_range,
 )
@@ -19,21 +19,21 @@ from engine.copulas.clayton import draw_log_gamma
 from engine.numerics.compiling import Array
 
 
-def _raised(depths: Array, power: float) -> Array:
-    """The depth of 1 - (1 - u)^power. For a tiny u that is power times u."""
-    tiny = np.log(np.exp(depths.clip(min=4)) - math.log(power))
+def _raised(loglog: Array, power: float) -> Array:
+    """ln(-ln v) for v = 1 - (1 - u)^power. For a tiny u that is power times u."""
+    tiny = np.log(np.exp(loglog.clip(min=4)) - math.log(power))
     return np.where(
-        depths > 4, tiny, depths_of_complement(power * log_complement(depths.clip(max=4)))
+        loglog > 4, tiny, loglog_of_complement(power * log_complement(loglog.clip(max=4)))
     )
 
 
 class Joe(Archimedean):
     coordinate = theta_range(1.0, 100.0)
 
-    def log_inverse(self, depths: Array) -> Array:
-        return _raised(depths, self.theta)
+    def log_inverse(self, loglog: Array) -> Array:
+        return _raised(loglog, self.theta)
 
-    def depths(self, log_t: Array) -> Array:
+    def generator_loglog(self, log_t: Array) -> Array:
         return _raised(log_t, 1 / self.theta)
 
     def log_derivative(self, order: int, log_t: Array) -> Array:

@@ -11,7 +11,7 @@ from functools import cached_property
 
 import numpy as np
 
-from engine.copulas.archimedean import corners, from_depths, log_sum, sign_notes, to_depths
+from engine.copulas.archimedean import corners, from_loglog, log_sum, sign_notes, to_loglog
 from engine.copulas.copula import Copula, Probability
 from engine.copulas.estimation import Problem
 from engine.copulas.family import Family
@@ -61,13 +61,13 @@ class NestedGumbel(Copula):
             names = [f"{name} ({join})" for name, join in zip(names, self.joins, strict=True)]
         return dict(zip(names, self.thetas, strict=True))
 
-    def _levels(self, depths: Array) -> Iterator[tuple[Array, Array, float]]:
+    def _levels(self, loglog: Array) -> Iterator[tuple[Array, Array, float]]:
         """As each series joins: the log weights of the mixed derivative in the x before it, the
         new log sum, and theta. The weights multiply derivatives in that sum."""
-        log_total = depths[:, 0]
+        log_total = loglog[:, 0]
         last = 1.0
-        weights = np.zeros((len(depths), 1))
-        for theta, log_x in zip(self.thetas, depths[:, 1:].T, strict=True):
+        weights = np.zeros((len(loglog), 1))
+        for theta, log_x in zip(self.thetas, loglog[:, 1:].T, strict=True):
             if weights.shape[1] == 1:
                 weights = weights + np.log(theta) + (theta - 1) * log_total[:, None]
             else:
@@ -77,29 +77,29 @@ class NestedGumbel(Copula):
             yield weights, log_total, theta
             weights = _with_series(weights, log_x, theta)
 
-    def logpdf_of_depths(self, depths: Array) -> Array:
-        depths = depths[:, self.order]
-        *_, (weights, log_total, theta) = self._levels(depths)
-        derivative = _closed(_with_series(weights, depths[:, -1], theta), log_total, theta)
-        return derivative + np.exp(depths).sum(axis=1)
+    def logpdf_of_loglog(self, loglog: Array) -> Array:
+        loglog = loglog[:, self.order]
+        *_, (weights, log_total, theta) = self._levels(loglog)
+        derivative = _closed(_with_series(weights, loglog[:, -1], theta), log_total, theta)
+        return derivative + np.exp(loglog).sum(axis=1)
 
     def logpdf(self, scores: Array) -> Array:
-        return self.logpdf_of_depths(to_depths(scores))
+        return self.logpdf_of_loglog(to_loglog(scores))
 
     def rosenblatt(self, scores: Array) -> Array:
         """In the order of nesting."""
-        depths = to_depths(scores)[:, self.order]
-        before = -np.exp(depths[:, 0])
+        loglog = to_loglog(scores)[:, self.order]
+        before = -np.exp(loglog[:, 0])
         given = [np.exp(before)]
         for (weights, log_total, theta), log_x in zip(
-            self._levels(depths), depths[:, 1:].T, strict=True
+            self._levels(loglog), loglog[:, 1:].T, strict=True
         ):
             given.append(np.exp(_closed(weights, log_total, theta) - before))
             before = _closed(_with_series(weights, log_x, theta), log_total, theta)
         return np.column_stack(given)[:, np.argsort(self.order)]
 
     @cached_property
-    def _own_thetas(self) -> Array:
+    def _column_thetas(self) -> Array:
         """For each column, the theta of the level at which it joins."""
         return np.array([self.thetas[0], *self.thetas])[np.argsort(self.order)]
 
@@ -117,24 +117,24 @@ class NestedGumbel(Copula):
     def simulate(self, count: int, rng: np.random.Generator) -> Array:
         log_exponentials = np.log(rng.standard_exponential((count, self.dimension)))
         log_t = log_exponentials - self._log_frailties(count, rng)
-        return from_depths(log_t / self._own_thetas)
+        return from_loglog(log_t / self._column_thetas)
 
-    def _alternating(self, depths: Array, above: Mask) -> Probability:
+    def _alternating(self, loglog: Array, above: Mask) -> Probability:
         included, signs = corners(above)
-        kept = np.where(included, depths[:, None], -np.inf)[..., self.order]
-        depth = kept[..., 0]
+        kept = np.where(included, loglog[:, None], -np.inf)[..., self.order]
+        joined = kept[..., 0]
         for level, theta in enumerate(self.thetas, 1):
-            depth = np.logaddexp(theta * depth, theta * kept[..., level]) / theta
-        terms = np.exp(-np.exp(depth))
+            joined = np.logaddexp(theta * joined, theta * kept[..., level]) / theta
+        terms = np.exp(-np.exp(joined))
         return Probability((terms @ signs).clip(min=0), 1e-15 * terms.sum(axis=1))
 
     def orthant(self, grades: Array, above: Mask) -> Probability:
         with np.errstate(divide="ignore", over="ignore"):
-            depths = np.log(-np.log(grades))
+            loglog = np.log(-np.log(grades))
             if above.sum() <= _MAX_ALTERNATING:
-                return self._alternating(depths, above)
+                return self._alternating(loglog, above)
             frailties = self._log_frailties(_FRAILTY_DRAWS, np.random.default_rng(0))
-            hazards = (np.exp(frailties + self._own_thetas * row) for row in depths)
+            hazards = (np.exp(frailties + self._column_thetas * row) for row in loglog)
             chances = np.array(
                 [np.where(above, -np.expm1(-h), np.exp(-h)).prod(axis=1) for h in hazards]
             )
@@ -144,7 +144,8 @@ class NestedGumbel(Copula):
         return self.orthant(grades, above).value if above.sum() <= 6 else None
 
     def tau(self) -> Array:
-        return self._off_diagonal(1 - 1 / np.minimum.outer(self._own_thetas, self._own_thetas))
+        pair_thetas = np.minimum.outer(self._column_thetas, self._column_thetas)
+        return self._off_diagonal(1 - 1 / pair_thetas)
 
     def tail_dependence(self) -> tuple[Array, Array]:
         return np.eye(self.dimension), 2 - 2 ** (1 - self.tau())
@@ -189,7 +190,7 @@ class NestedGumbelFamily(Family):
     def fit(self, scores: Array, settings: FitOptions = PLAIN) -> CopulaFit:
         """The coordinates are the steps down from each theta to the next, and last to 1."""
         order, strengths = _nesting(scores)
-        depths = to_depths(scores)
+        loglog = to_loglog(scores)
         names = [settings.name(column) for column in order]
         joins = (f"{names[0]}, {names[1]}", *(f"+ {name}" for name in names[2:]))
 
@@ -202,7 +203,7 @@ class NestedGumbelFamily(Family):
         coordinates = [inner_step] * (len(order) - 2)
         coordinates.append(Coordinate(0.0, 50.0, "the outermost theta is 1 (independence)"))
         problem = Problem(
-            lambda point: copula(point).logpdf_of_depths(depths),
+            lambda point: copula(point).logpdf_of_loglog(loglog),
             tuple(coordinates),
             lambda point: copula(point).params,
             len(scores),

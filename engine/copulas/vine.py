@@ -25,7 +25,7 @@ _FAMILIES = {
     "joe": "Joe",
     "bb1": "BB1",
 }
-_TAIL_DEPTH = 0.01
+_TAIL_QUANTILE = 0.01
 
 
 @dataclass(frozen=True)
@@ -111,9 +111,9 @@ class Vine(Copula):
     def tail_dependence(self) -> tuple[Array, Array]:
         """Exact in the first tree. Other pairs have no formula, and get their rate at 1%."""
         extremes = (
-            (grades < _TAIL_DEPTH).astype(float) for grades in (self._sample, 1 - self._sample)
+            (grades < _TAIL_QUANTILE).astype(float) for grades in (self._sample, 1 - self._sample)
         )
-        lower, upper = (own.T @ own / (len(own) * _TAIL_DEPTH) for own in extremes)
+        lower, upper = (hits.T @ hits / (len(hits) * _TAIL_QUANTILE) for hits in extremes)
         return self._with_first_tree(lower, "lower"), self._with_first_tree(upper, "upper")
 
 

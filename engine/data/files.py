@@ -41,11 +41,11 @@ def _read_workbook(name: str, content: bytes, options: ReadOptions, notes: Notes
     readable = []
     refusals = []
     for sheet in [options.sheet] if options.sheet in sheets else sheets:
-        own = Notes()
+        sheet_notes = Notes()
         grid = None
         try:
             grid = workbook.read_sheet(content, sheet)
-            readable.append((sheet, _found_in(grid, name, options, own), own))
+            readable.append((sheet, _found_in(grid, name, options, sheet_notes), sheet_notes))
         except InputError as error:
             refusals.append(InputError(f"Sheet '{sheet}': {error}"))
             if (
@@ -60,9 +60,9 @@ def _read_workbook(name: str, content: bytes, options: ReadOptions, notes: Notes
             break
     if not readable:
         raise refusals[0] if refusals else InputError("The workbook has no sheets.")
-    sheet, found, own = readable[0]
-    notes.decisions += own.decisions
-    notes.warnings += own.warnings
+    sheet, found, sheet_notes = readable[0]
+    notes.decisions += sheet_notes.decisions
+    notes.warnings += sheet_notes.warnings
     if len(sheets) > 1 and not options.sheet:
         others = listing(other for other in sheets if other != sheet)
         notes.warnings.append(
@@ -156,14 +156,14 @@ def read_files(files: Sequence[File], options: ReadOptions | None = None) -> Dat
     notes = Notes()
     parts = []
     for name, content in files:
-        own = Notes()
+        file_notes = Notes()
         try:
-            parts += _read_file(name, content, options, own)
+            parts += _read_file(name, content, options, file_notes)
         except InputError as error:
             raise InputError(f"{name}: {error}") from None
         prefix = f"{name}: " if len(files) > 1 else ""
-        notes.decisions += [prefix + text for text in own.decisions]
-        notes.warnings += [prefix + text for text in own.warnings]
+        notes.decisions += [prefix + text for text in file_notes.decisions]
+        notes.warnings += [prefix + text for text in file_notes.warnings]
     values = _merged(parts, notes)
     return Dataset(
         values,

@@ -61,7 +61,7 @@ def normal_scores(count: int) -> Array:
 def correlogram(values: Array, labels: tuple[str, str], lags: int = 30) -> pd.DataFrame:
     """Of the values and of their sizes."""
     lags = min(lags, len(values) // 3)
-    both = [autocorrelations(own, lags) for own in (values, np.abs(values))]
+    both = [autocorrelations(series, lags) for series in (values, np.abs(values))]
     return pd.DataFrame(
         dict(zip(labels, both, strict=True)), pd.RangeIndex(1, lags + 1, name="Lag")
     )

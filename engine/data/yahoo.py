@@ -98,11 +98,13 @@ def _stored(folder: Folder | None, symbol: str) -> Download | None:
 def _wanted(symbols: Sequence[str]) -> tuple[str, dict[str, str], dict[str, str]]:
     """A title, each symbol's name, and each name's group."""
     if len(symbols) == 1 and (preset := PRESETS.get(symbols[0])):
-        names = {symbol: name for own in preset.groups.values() for symbol, name in own.items()}
+        names = {
+            symbol: name for members in preset.groups.values() for symbol, name in members.items()
+        }
         return (
             preset.title,
             names,
-            {name: g for g, own in preset.groups.items() for name in own.values()},
+            {name: g for g, members in preset.groups.items() for name in members.values()},
         )
     limits.require_between(len(symbols), 1, limits.MAX_SERIES_MODELLED, "The number of symbols")
     return "Yahoo Finance", {symbol.upper(): symbol.upper() for symbol in symbols}, {}
@@ -147,8 +149,8 @@ def load_tickers(
     messages = [f"{listing(affected, 20)}: {problem}." for problem, affected in problems.items()]
     if not downloads:
         raise InputError(" ".join(messages))
-    values = pd.concat({name: own.closes for name, own in downloads.items()}, axis=1, sort=True)
-    oldest = _day(min(downloads.values(), key=lambda own: own.fetched))
+    values = pd.concat({name: downloads[name].closes for name in downloads}, axis=1, sort=True)
+    oldest = _day(min(downloads.values(), key=lambda download: download.fetched))
     description = f"Adjusted closes from Yahoo Finance, downloaded on {oldest}."
     return Dataset(values, "prices", title, description, groups, warnings=tuple(messages))
 

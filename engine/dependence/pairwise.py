@@ -28,7 +28,7 @@ _CANDIDATES = (
 def _best(scores: Array) -> tuple[str, float, float]:
     with single_threaded_blas():
         fits = {FAMILIES[name].label: FAMILIES[name].fit(scores) for name in _CANDIDATES}
-    label = max(fits, key=lambda own: fits[own].loglik - fits[own].process.parameter_count)
+    label = max(fits, key=lambda family: fits[family].loglik - fits[family].process.parameter_count)
     lower, upper = fits[label].process.long_run.tail_dependence()
     return label, float(lower[0, 1]), float(upper[0, 1])
 

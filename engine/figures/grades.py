@@ -97,10 +97,10 @@ def panels(
     """Square panels side by side, each under its own title."""
     placed = []
     titles = []
-    for position, (title, own) in enumerate(traces.items()):
+    for position, (title, panel) in enumerate(traces.items()):
         number = str(position + 1) if position else ""
         x, y = f"x{number}", f"y{number}"
-        placed += [trace | {"xaxis": x, "yaxis": y} for trace in own]
+        placed += [trace | {"xaxis": x, "yaxis": y} for trace in panel]
         layout[f"xaxis{number}"] = x_axis | {"domain": _domain(position, len(traces)), "anchor": y}
         unlabelled = {"title": None, "showticklabels": False} if position else {}
         layout[f"yaxis{number}"] = y_axis | {"anchor": x, "scaleanchor": x} | unlabelled

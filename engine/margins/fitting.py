@@ -67,7 +67,8 @@ class MarginChoice:
         )
         chosen = (self.mean, self.volatility, self.innovations)
         options = [
-            every if own == AUTO else [own] for own, every in zip(chosen, searched, strict=True)
+            every if choice == AUTO else [choice]
+            for choice, every in zip(chosen, searched, strict=True)
         ]
         return list(itertools.starmap(MarginSpec, itertools.product(*options)))
 
@@ -134,7 +135,9 @@ def refit_margins(by_series: Sequence[Array], lasts: Sequence[Margin]) -> list[M
         starts = np.array([[lasts[k].point, *fitters[k].starts(spec)] for k in alike])
         scaled = stacked([fitters[k].scaled for k in alike])
         optima, _ = likelihood.best_optima(spec.kernels, scaled, starts, *box(spec.coordinates))
-        found |= {k: fitters[k].margin(spec, own) for k, own in zip(alike, optima, strict=True)}
+        found |= {
+            k: fitters[k].margin(spec, optimum) for k, optimum in zip(alike, optima, strict=True)
+        }
     return [found[k] for k in range(len(lasts))]
 
 
@@ -145,9 +148,9 @@ def fit_margin(returns: Array, choice: MarginChoice | MarginSpec) -> Margin:
     if isinstance(choice, MarginSpec) or not choice.searches:
         return fitter.margin(specs[0], fitter.optimum(specs[0]))
     found = [
-        Candidate(spec, fitter.loglik(own), own.converged)
+        Candidate(spec, fitter.loglik(optimum), optimum.converged)
         for spec in specs
-        for own in [fitter.optimum(spec)]
+        for optimum in [fitter.optimum(spec)]
     ]
     found.sort(
         key=lambda c: (

@@ -101,19 +101,19 @@ def _climb_from_each(
     best = np.zeros((returns.shape[0], size + 2))
     for series in range(returns.shape[0]):
         context = (addresses, sizes, returns[series], work)
-        own = best[series]
-        own[size] = -np.inf
+        peak = best[series]
+        peak[size] = -np.inf
         for row in range(starts.shape[1]):
             point, value, converged = climb(
                 _loglik, context, starts[series, row], lower, upper, scores, TOLERANCE
             )
-            higher = value > own[size] + (1e-7 if own[size + 1] else -1e-7)
+            higher = value > peak[size] + (1e-7 if peak[size + 1] else -1e-7)
             if higher:
-                own[size] = value
-                own[size + 1] = converged
+                peak[size] = value
+                peak[size + 1] = converged
             if higher or not row:
                 for k in range(size):
-                    own[k] = point[k]
+                    peak[k] = point[k]
     return best
 
 

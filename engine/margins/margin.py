@@ -57,7 +57,7 @@ class MarginSpec:
         shape = INNOVATIONS[self.innovations].likelihood.start
         volatility = VOLATILITIES[self.volatility]
         regions = volatility.starts + (() if shape else volatility.outlier_starts)
-        return np.array([[*mean, *own, *shape] for own in regions])
+        return np.array([[*mean, *region, *shape] for region in regions])
 
 
 @dataclass(frozen=True)

@@ -103,8 +103,8 @@ def fit_piece(
         return Piece(a, memory(share, a) if a else 0.0, rho, 1 / inverse_nu, alpha, beta, window)
 
     def daily(point: Array) -> Array:
-        own = piece(point)
-        return own.logpdf(u, v, own.correlations(u, v)[:-1])[window:]
+        trial = piece(point)
+        return trial.logpdf(u, v, trial.correlations(u, v)[:-1])[window:]
 
     coordinates = (NEWS, MEMORY_SHARE, _RHO, INVERSE_NU) + (() if symmetric else (_ASYMMETRY,) * 2)
     problem = Problem(daily, coordinates, lambda point: piece(point).params, len(u) - window)

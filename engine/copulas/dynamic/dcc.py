@@ -128,7 +128,7 @@ class ScalarLikelihood:
         a, share, *rest = point.tolist()
         shape = self.family.shape(rest)
         daily_scores.fill(0.0)
-        return sum(add_likelihood(shape, own, a, share, daily_scores) for own in self.scores)
+        return sum(add_likelihood(shape, subset, a, share, daily_scores) for subset in self.scores)
 
 
 class ScalarDcc(CorrelationDynamics):
@@ -199,11 +199,11 @@ class UntargetedDcc(CorrelationDynamics):
         return [(*start, 1.0) for start in STARTS]
 
 
-def _in_blocks(own: Array, pooled: Array, target: Array) -> tuple[Dcc, Array, float]:
+def _in_blocks(by_series: Array, pooled: Array, target: Array) -> tuple[Dcc, Array, float]:
     """From each series' (a, b): the recursion, the values used, and how far they had to be pulled
     towards the pooled ones for the constant to be positive definite."""
     for pull in np.linspace(0, 1, 21):
-        used = (1 - pull) * own + pull * pooled
+        used = (1 - pull) * by_series + pull * pooled
         a, b = (np.sqrt(np.outer(column, column)) for column in used.T)
         if np.linalg.eigvalsh((1 - a - b) * target)[0] > 0:
             break
@@ -225,7 +225,7 @@ class BlockDcc(ScalarDcc):
         members = settings.members(scores.shape[1])
         fits = {}
         notes = list(pooled.notes)
-        own = np.empty((scores.shape[1], 2))
+        by_series = np.empty((scores.shape[1], 2))
         for group, columns in members.items():
             if len(columns) > 1:
                 fits[group] = super().fit_jointly(
@@ -235,10 +235,10 @@ class BlockDcc(ScalarDcc):
             else:
                 fits[group] = pooled
                 notes.append(f"{group} has one series, and takes a and b from all series")
-            own[columns] = [fits[group].params[name] for name in "ab"]
+            by_series[columns] = [fits[group].params[name] for name in "ab"]
         target = second_moments(process.driver.quantiles(scores))
         recursion, used, pull = _in_blocks(
-            own, np.array([pooled.params[name] for name in "ab"]), target
+            by_series, np.array([pooled.params[name] for name in "ab"]), target
         )
         named = {
             f"{name} ({g})": float(used[members[g][0], k])

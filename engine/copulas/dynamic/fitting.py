@@ -73,7 +73,7 @@ class CorrelationDynamics(Dynamics):
     @abstractmethod
     def starts(self, scores: Array) -> Sequence[Sequence[float]]: ...
 
-    def own_coordinates(self, size: int) -> tuple[Coordinate, ...]:
+    def coordinates_for(self, size: int) -> tuple[Coordinate, ...]:
         return self.coordinates
 
     def driver(self, shape: Shape) -> Shape:
@@ -131,7 +131,7 @@ class CorrelationDynamics(Dynamics):
 
         return Problem(
             daily,
-            self.own_coordinates(scores.shape[1]) + family.coordinates,
+            self.coordinates_for(scores.shape[1]) + family.coordinates,
             lambda point: self.process(family, point, scores, settings).params,
             len(scores),
             self.analytic(family, scores, estimator),
@@ -140,10 +140,11 @@ class CorrelationDynamics(Dynamics):
     def process(
         self, family: EllipticalFamily, point: Array, scores: Array, settings: FitOptions
     ) -> Moving:
-        own, rest = np.split(point, [len(point) - len(family.coordinates)])
-        shape = family.shape(rest.tolist())
+        recursion_point, shape_point = np.split(point, [len(point) - len(family.coordinates)])
+        shape = family.shape(shape_point.tolist())
         driver = self.driver(shape)
-        return Moving(self.recursion(own, driver.quantiles(scores), settings), shape, driver)
+        recursion = self.recursion(recursion_point, driver.quantiles(scores), settings)
+        return Moving(recursion, shape, driver)
 
     def fit_jointly(
         self, family: EllipticalFamily, scores: Array, settings: FitOptions, warm: CopulaFit | None
@@ -170,8 +171,8 @@ def _search(
         best = optima[0]
         still = problem.loglik(np.r_[0.0, best.point[1:]])
         if not (best.converged and best.loglik > still + CLEAR_EVIDENCE):
-            own = len(best.point) - shape_size
-            optima += [problem.climb([*start[:own], *best.point[own:]]) for start in starts[1:]]
+            split = len(best.point) - shape_size
+            optima += [problem.climb([*start[:split], *best.point[split:]]) for start in starts[1:]]
     return problem.solution(optima, settings)
 
 
@@ -206,8 +207,8 @@ def fit_nu(
     log_determinant, *squares = recursion.terms(scores, quantiles, columns)
     daily = np.array(
         [
-            shape.logpdf(x, own, log_determinant)
-            for shape, x, own in zip(nodes.shapes, quantiles, squares, strict=True)
+            shape.logpdf(x, square, log_determinant)
+            for shape, x, square in zip(nodes.shapes, quantiles, squares, strict=True)
         ]
     )
     problem = Problem(

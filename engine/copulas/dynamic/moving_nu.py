@@ -82,8 +82,8 @@ class _Days:
 
     def best_nus(self) -> Array:
         sums = np.tensordot(_NODES.weights(_GRID), self._sums, 1).swapaxes(0, 1)
-        own = usable(updates(self.scores), self.size)
-        return _GRID[self._logpdf(sums, own, _GRID[:, None]).argmax(axis=0)]
+        rho = usable(updates(self.scores), self.size)
+        return _GRID[self._logpdf(sums, rho, _GRID[:, None]).argmax(axis=0)]
 
 
 def _held(nu: Array) -> Array:
@@ -161,8 +161,8 @@ class MovingNuDynamics(Dynamics):
         days = _Days(scores)
         linear = LinearDeco()
         best_nus = days.best_nus()
-        own_updates = updates(scores)
-        mean_update = float(own_updates.mean())
+        rho_updates = updates(scores)
+        mean_update = float(rho_updates.mean())
         mean_nu = float(best_nus.mean())
 
         def process(point: Array) -> MovingNu:
@@ -171,9 +171,9 @@ class MovingNuDynamics(Dynamics):
             return MovingNu(Deco(Smoother(level, a, b, mean_update), days.size), nu)
 
         def daily(point: Array) -> Array:
-            own = process(point)
-            rho = own.deco.correlation(own.deco.smoother.path(own_updates))
-            return days.logpdf(rho[:-1], _held(own.nu.path(best_nus))[:-1])
+            trial = process(point)
+            rho = trial.deco.correlation(trial.deco.smoother.path(rho_updates))
+            return days.logpdf(rho[:-1], _held(trial.nu.path(best_nus))[:-1])
 
         problem = Problem(
             daily,

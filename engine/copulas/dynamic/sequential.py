@@ -62,7 +62,7 @@ def _averaged(links: list[Link], values: list[Array]) -> dict[tuple[int, ...], A
     by_set: dict[tuple[int, ...], list[Array]] = {}
     for link, value in zip(links, values, strict=True):
         by_set.setdefault(_members(link), []).append(value)
-    return {members: np.mean(own, axis=0) for members, own in by_set.items()}
+    return {members: np.mean(cdfs, axis=0) for members, cdfs in by_set.items()}
 
 
 def _compound(
@@ -73,8 +73,8 @@ def _compound(
     """The joint cdf. `level` gets each link of one size with its two arguments, and returns their cdfs."""
     cdfs: dict[tuple[int, ...], Array] = {(k,): column for k, column in enumerate(grades.T)}
     for _, same_size in itertools.groupby(links, lambda link: len(link[1])):
-        own = list(same_size)
-        cdfs |= _averaged(own, level([(link, grades[:, link[0]], cdfs[link[1]]) for link in own]))
+        tier = list(same_size)
+        cdfs |= _averaged(tier, level([(link, grades[:, link[0]], cdfs[link[1]]) for link in tier]))
     return cdfs[tuple(range(grades.shape[1]))]
 
 
@@ -103,7 +103,7 @@ class Compounded(Copula):
         return _compound(
             list(self.pieces),
             grades,
-            lambda own: [self.pieces[k].cdf(u, v, np.array(self.rhos[k])) for k, u, v in own],
+            lambda tier: [self.pieces[k].cdf(u, v, np.array(self.rhos[k])) for k, u, v in tier],
         )
 
     def orthant(self, grades: Array, above: Mask) -> Probability:
@@ -140,11 +140,11 @@ class Sequential(Process):
         """Each link's two arguments by day, and its correlations by day and for the next."""
         traced = {}
 
-        def level(own: list[tuple[Link, Array, Array]]) -> list[Array]:
+        def level(tier: list[tuple[Link, Array, Array]]) -> list[Array]:
             traced.update(
-                {link: (u, v, self.pieces[link].correlations(u, v)) for link, u, v in own}
+                {link: (u, v, self.pieces[link].correlations(u, v)) for link, u, v in tier}
             )
-            return [self.pieces[link].cdf(u, v, traced[link][2][:-1]) for link, u, v in own]
+            return [self.pieces[link].cdf(u, v, traced[link][2][:-1]) for link, u, v in tier]
 
         _compound(list(self.pieces), special.ndtr(scores), level)
         return traced
@@ -173,16 +173,15 @@ class Sequential(Process):
             return np.logaddexp.reduce(logs[members]) - math.log(len(logs[members]))
 
         for link, (u, v, rho) in self.trace(scores).items():
-            own = self.pieces[link].logpdf(u.clip(1e-10), v.clip(1e-10), rho[:-1])
-            logs.setdefault(_members(link), []).append(own + average(link[1]))
+            log_density = self.pieces[link].logpdf(u.clip(1e-10), v.clip(1e-10), rho[:-1])
+            logs.setdefault(_members(link), []).append(log_density + average(link[1]))
         return average(tuple(range(self.size)))
 
     def copulas(self, scores: Array, days: Indices) -> Iterator[Copula]:
         traced = self.trace(scores)
         for day in days:
-            yield Compounded(
-                self.pieces, {link: float(own[2][day]) for link, own in traced.items()}, self.size
-            )
+            rhos = {link: float(rho[day]) for link, (_, _, rho) in traced.items()}
+            yield Compounded(self.pieces, rhos, self.size)
 
     def _pair_paths(
         self, scores: Array, pairs: Indices, days: Indices
@@ -256,12 +255,12 @@ class SequentialDynamics(Dynamics):
         pieces: dict[Link, Piece] = {}
         solutions: dict[Link, Solution] = {}
 
-        def level(own: list[tuple[Link, Array, Array]]) -> list[Array]:
-            fits = run_all(_fit_link, [(*arguments, window, settings) for arguments in own], None)
-            for (link, _, _), fit in zip(own, fits, strict=True):
+        def level(tier: list[tuple[Link, Array, Array]]) -> list[Array]:
+            fits = run_all(_fit_link, [(*arguments, window, settings) for arguments in tier], None)
+            for (link, _, _), fit in zip(tier, fits, strict=True):
                 pieces[link], solutions[link] = fit
             return [
-                pieces[link].cdf(u, v, pieces[link].correlations(u, v)[:-1]) for link, u, v in own
+                pieces[link].cdf(u, v, pieces[link].correlations(u, v)[:-1]) for link, u, v in tier
             ]
 
         size = scores.shape[1]

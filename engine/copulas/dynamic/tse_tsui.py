@@ -136,7 +136,7 @@ class TseTsuiDynamics(CorrelationDynamics):
     label = "Tse-Tsui"
     has_memory = True
 
-    def own_coordinates(self, size: int) -> tuple[Coordinate, ...]:
+    def coordinates_for(self, size: int) -> tuple[Coordinate, ...]:
         partials = math.comb(size, 2) if size <= MAX_SERIES_FREE_TARGET else 0
         return (NEWS, MEMORY_SHARE) + (_PARTIAL,) * partials
 

@@ -29,7 +29,7 @@ class Heading(NamedTuple):
 def _are_fields(texts: list[str]) -> bool:
     """Tickers such as LOW and OPEN are field names too, so one word does not decide."""
     meanings = [meaning(text) for text in texts]
-    known = [own for own in meanings if own in FIELDS]
+    known = [word for word in meanings if word in FIELDS]
     if len({"open", "high", "low"} & set(known)) == 3:
         return True
     if len(known) == len(texts):
@@ -109,8 +109,8 @@ def best_field(fields: list[str], wanted: str | None) -> int:
         matches = [k for k, field in enumerate(fields) if field.casefold() == wanted.casefold()]
     else:
         meanings = [meaning(field) for field in fields]
-        matches = [meanings.index(own) for own in PREFERRED_FIELDS if own in meanings]
-        unknown = [k for k, own in enumerate(meanings) if own not in OTHER_FIELDS]
+        matches = [meanings.index(word) for word in PREFERRED_FIELDS if word in meanings]
+        unknown = [k for k, word in enumerate(meanings) if word not in OTHER_FIELDS]
         if not matches and len(unknown) == 1:
             matches = unknown
         elif not matches and len(fields) == 1:

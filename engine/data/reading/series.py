@@ -43,9 +43,9 @@ class _Reader:
     def values(self, position: int, name: str) -> Array:
         column = self.columns[position]
         mark = self.mark
-        own = [candidate for candidate, votes in column.votes().items() if votes]
-        if len(own) == 1 and not self.options.decimal:
-            mark = own[0]
+        marks = [candidate for candidate, votes in column.votes().items() if votes]
+        if len(marks) == 1 and not self.options.decimal:
+            mark = marks[0]
         values = column.values(mark, name, self.table.lines)
         if (sentinel := np.isin(values, SENTINELS)).any():
             self.notes.decisions.append(f"{values[sentinel][0]:g} marks a missing value.")
@@ -165,12 +165,12 @@ class _Reader:
         rows = pd.Series(values, self.table.index)[wanted].groupby(names[wanted], sort=False)
         if rows.ngroups > limits.MAX_SERIES_READ:
             raise InputError(limits.too_many_series(rows.ngroups))
-        frames = [self._one_row_a_date(own.to_frame(name)) for name, own in rows]
+        frames = [self._one_row_a_date(series.to_frame(name)) for name, series in rows]
         groups = next(
             (
                 body[:, k]
-                for k, own in enumerate(titles)
-                if meaning(own) == "group" and k not in key
+                for k, header in enumerate(titles)
+                if meaning(header) == "group" and k not in key
             ),
             (),
         )

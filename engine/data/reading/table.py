@@ -77,7 +77,9 @@ def _with_joined_dates(grid: Grid) -> Grid:
         places = {meaning(cell): column for column, cell in enumerate(cells[:10])}
         if "year" in places and "month" in places and "date" not in places:
             parts = [places[part] for part in ("year", "month", "day") if part in places]
-            joined = np.array(["-".join(filter(None, own)) for own in grid.cells[:, parts]], object)
+            joined = np.array(
+                ["-".join(filter(None, date_parts)) for date_parts in grid.cells[:, parts]], object
+            )
             joined[row] = "Date"
             cells = np.column_stack([joined, np.delete(grid.cells, parts, axis=1)])
             return Grid(cells, grid.lines, grid.widths - len(parts) + 1, grid.separator)

@@ -9,12 +9,12 @@ from engine.numerics.coordinates import Coordinate
 def _variances(
     point: Array, residuals: Array, residual_slopes: Array, variances: Array, slopes: Array
 ) -> None:
-    own = residual_slopes.shape[0]
+    mean_size = residual_slopes.shape[0]
     for t in range(variances.size):
         variances[t] = point[0]
-    for row in range(own + 1):
+    for row in range(mean_size + 1):
         for t in range(residuals.size):
-            slopes[row, t] = 1.0 if row == own else 0.0
+            slopes[row, t] = 1.0 if row == mean_size else 0.0
 
 
 class Constant(Volatility):

@@ -14,7 +14,7 @@ from engine.margins.volatility.base import VarianceKernel, Volatility
 from engine.numerics.compiling import Array, kernel
 from engine.numerics.coordinates import MAX_PERSISTENCE, PERSISTENCE_AT_BOUND, Coordinate
 
-_MEAN_SIZE = math.sqrt(2 / math.pi)
+_EXPECTED_ABS = math.sqrt(2 / math.pi)
 # One wild return would otherwise overflow the variance. This is 3,000 times the usual volatility.
 _MAX_LOG_VARIANCE = 16.0
 
@@ -27,29 +27,29 @@ def _variances(
     alpha = point[1]
     gamma = point[2]
     beta = point[3]
-    own = residual_slopes.shape[0]
+    mean_size = residual_slopes.shape[0]
     count = residuals.size
-    logged = np.zeros(own + 4)  # The derivatives of the log variance
+    logged = np.zeros(mean_size + 4)  # The derivatives of the log variance
     log_variance = omega
-    logged[own] = 1.0
+    logged[mean_size] = 1.0
     for t in range(count):
         inverse_sigma = math.exp(-0.5 * log_variance)
         variances[t] = 1 / (inverse_sigma * inverse_sigma)
         z = residuals[t] * inverse_sigma
         response = gamma + (alpha if z > 0 else -alpha)
-        for row in range(own + 4):
+        for row in range(mean_size + 4):
             slopes[row, t] = variances[t] * logged[row]
             logged[row] *= beta - 0.5 * response * z
-        for row in range(own):
+        for row in range(mean_size):
             logged[row] += response * inverse_sigma * residual_slopes[row, t]
-        logged[own] += 1.0
-        logged[own + 1] += abs(z) - _MEAN_SIZE
-        logged[own + 2] += z
-        logged[own + 3] += log_variance
-        log_variance = omega + alpha * (abs(z) - _MEAN_SIZE) + gamma * z + beta * log_variance
+        logged[mean_size] += 1.0
+        logged[mean_size + 1] += abs(z) - _EXPECTED_ABS
+        logged[mean_size + 2] += z
+        logged[mean_size + 3] += log_variance
+        log_variance = omega + alpha * (abs(z) - _EXPECTED_ABS) + gamma * z + beta * log_variance
         if abs(log_variance) > _MAX_LOG_VARIANCE:
             log_variance = math.copysign(_MAX_LOG_VARIANCE, log_variance)
-            for row in range(own + 4):
+            for row in range(mean_size + 4):
                 logged[row] = 0.0
     variances[count] = math.exp(log_variance)
 
@@ -80,5 +80,5 @@ class Egarch(Volatility):
     def following(self, point: Array, variances: Array, residuals: Array) -> Array:
         omega, alpha, gamma, beta = point
         z = residuals / np.sqrt(variances)
-        logs = omega + alpha * (np.abs(z) - _MEAN_SIZE) + gamma * z + beta * np.log(variances)
+        logs = omega + alpha * (np.abs(z) - _EXPECTED_ABS) + gamma * z + beta * np.log(variances)
         return np.exp(logs.clip(-_MAX_LOG_VARIANCE, _MAX_LOG_VARIANCE))

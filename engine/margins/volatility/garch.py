@@ -39,7 +39,7 @@ def _variances(
     share = point[-1]
     room = MAX_PERSISTENCE - (rise + fall) / 2
     given_up = share / 2
-    own = residual_slopes.shape[0]
+    mean_size = residual_slopes.shape[0]
     variance = omega + (rise + fall) / 2 + beta
     by_omega = 1.0
     by_rise = by_fall = 0.5 - given_up
@@ -47,15 +47,15 @@ def _variances(
     by_mean = 0.0
     for t in range(residuals.size):
         variances[t] = variance
-        slopes[own, t] = by_omega
-        slopes[own + 1, t] = by_rise if point.size == 4 else by_rise + by_fall
+        slopes[mean_size, t] = by_omega
+        slopes[mean_size + 1, t] = by_rise if point.size == 4 else by_rise + by_fall
         if point.size == 4:
-            slopes[own + 2, t] = by_fall
-        slopes[own + point.size - 1, t] = by_share
+            slopes[mean_size + 2, t] = by_fall
+        slopes[mean_size + point.size - 1, t] = by_share
         up = (residuals[t] + abs(residuals[t])) / 2
         down = residuals[t] - up
         response = rise * up + fall * down
-        if own:  # The first row rides along here, where its recursion waits for no other.
+        if mean_size:  # The first row rides along here, where its recursion waits for no other.
             slopes[0, t] = by_mean
             by_mean = 2 * response * residual_slopes[0, t] + beta * by_mean
         by_omega = 1.0 + beta * by_omega
@@ -64,7 +64,7 @@ def _variances(
         by_share = room * variance + beta * by_share
         variance = omega + response * residuals[t] + beta * variance
     variances[residuals.size] = variance
-    for row in range(1, own):
+    for row in range(1, mean_size):
         slope = 0.0
         for t in range(residuals.size):
             slopes[row, t] = slope

@@ -28,7 +28,7 @@ def _variances(
     point: Array, residuals: Array, residual_slopes: Array, variances: Array, slopes: Array
 ) -> None:
     omega, alpha, kappa, beta = _natural(point)
-    own = residual_slopes.shape[0]
+    mean_size = residual_slopes.shape[0]
     count = residuals.size
     share = point[3]
     room = MAX_PERSISTENCE - point[1]
@@ -38,18 +38,18 @@ def _variances(
     by_response = 1 - share
     by_kappa = 0.0
     by_share = room
-    for row in range(own):
+    for row in range(mean_size):
         slopes[row, 0] = 0.0
     for t in range(count):
         variances[t] = variance
-        slopes[own, t] = by_omega
-        slopes[own + 1, t] = by_response
-        slopes[own + 2, t] = by_kappa
-        slopes[own + 3, t] = by_share
+        slopes[mean_size, t] = by_omega
+        slopes[mean_size + 1, t] = by_response
+        slopes[mean_size + 2, t] = by_kappa
+        slopes[mean_size + 3, t] = by_share
         sigma = math.sqrt(variance)
         news = residuals[t] + kappa * sigma
         carry = beta + alpha * news * kappa / sigma
-        for row in range(own if t + 1 < count else 0):
+        for row in range(mean_size if t + 1 < count else 0):
             slopes[row, t + 1] = 2 * alpha * news * residual_slopes[row, t] + carry * slopes[row, t]
         by_omega = 1 + carry * by_omega
         by_response = news * news / stretch - share * variance + carry * by_response

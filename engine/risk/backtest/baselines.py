@@ -116,9 +116,9 @@ class _PortfolioT(CopulaEstimate):
             means, sigmas = moments(paths, rows)
             exposures = sigmas * weights
             variance = (exposures**2).sum(axis=1)
-            for own in in_batches(pairs, 4 * len(rows)) if len(pairs) else ():
-                rho = np.sin(math.pi / 2 * self.copula.process.tau_paths(scores, own, rows))
-                covariances = rho * exposures[:, own[:, 0]] * exposures[:, own[:, 1]]
+            for batch in in_batches(pairs, 4 * len(rows)) if len(pairs) else ():
+                rho = np.sin(math.pi / 2 * self.copula.process.tau_paths(scores, batch, rows))
+                covariances = rho * exposures[:, batch[:, 0]] * exposures[:, batch[:, 1]]
                 variance += 2 * covariances.sum(axis=1)
             return (means * weights).sum(axis=1), np.sqrt(variance)
 
@@ -175,12 +175,12 @@ def menu(model: Model, size: int, nu: float = GIVEN_NU) -> dict[str, Forecaster]
         }
     others = (model.with_copula(f, d) for f in families_for(size) for d in dynamics_for(f, size))
     found |= {
-        f"{own.copula}/{own.dynamics}": CopulaForecaster(own.copula_label, own)
-        for own in others
-        if own.motion.draws_scenarios
+        f"{other.copula}/{other.dynamics}": CopulaForecaster(other.copula_label, other)
+        for other in others
+        if other.motion.draws_scenarios
     }
     eight = eight_models(model.mean, model.criterion).items()
-    return found | {f"eight-{k}": CopulaForecaster(*own) for k, own in enumerate(eight, 1)}
+    return found | {f"eight-{k}": CopulaForecaster(*entry) for k, entry in enumerate(eight, 1)}
 
 
 def forecasters(

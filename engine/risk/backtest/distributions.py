@@ -38,7 +38,9 @@ class Sampled(Predictive):
         return *var_and_es(self.ordered, level), tail.std(axis=1)
 
     def grades(self, returns: Array) -> Array:
-        below = [np.searchsorted(day, own) for day, own in zip(self.ordered, returns, strict=True)]
+        below = [
+            np.searchsorted(day, earned) for day, earned in zip(self.ordered, returns, strict=True)
+        ]
         return (np.array(below) + 0.5) / (self.ordered.shape[1] + 1)
 
     @property

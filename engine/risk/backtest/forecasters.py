@@ -137,8 +137,9 @@ class CopulaEstimate(Estimate):
         for day, (copula, rng) in enumerate(zip(copulas, request.generators(), strict=True)):
             draws[:, day] = copula.simulate(request.draws, rng).T
             log_scores[day] = copula.logpdf(scores[rows[day], None])[0]
-        for own, margin, mean, sigma in zip(draws, self.margins, means.T, sigmas.T, strict=True):
-            _rescale(dense(margin.law.from_simulated_scores(own)), dense(mean), dense(sigma), own)
+        for series, margin, mean, sigma in zip(draws, self.margins, means.T, sigmas.T, strict=True):
+            innovations = margin.law.from_simulated_scores(series)
+            _rescale(dense(innovations), dense(mean), dense(sigma), series)
         return Prediction(means, sigmas, draws, log_scores=log_scores)
 
 

@@ -70,18 +70,18 @@ def du_escanciano(result: Backtest, level: float) -> Verdict:
     """Du and Escanciano (2017): is the average depth right?"""
     if result.breaches(level).sum() < MIN_BREACHES:
         return _TOO_FEW
-    depths = _violations(result, level)
+    violations = _violations(result, level)
     tail = 1 - level
-    statistic = float(depths.mean() * math.sqrt(len(depths) / (tail * (1 / 3 - tail / 4))))
+    statistic = float(violations.mean() * math.sqrt(len(violations) / (tail * (1 / 3 - tail / 4))))
     return Verdict(statistic, float(2 * special.ndtr(-abs(statistic))))
 
 
 def du_escanciano_conditional(result: Backtest, level: float) -> Verdict:
     """Du and Escanciano (2017): do deep days follow each other?"""
-    depths = _violations(result, level)
-    if result.breaches(level).sum() < MIN_BREACHES or len(depths) <= 2 * LAGS:
+    violations = _violations(result, level)
+    if result.breaches(level).sum() < MIN_BREACHES or len(violations) <= 2 * LAGS:
         return _TOO_FEW
     moments = np.array(
-        [(depths[lag:] * depths[: len(depths) - lag]).mean() for lag in range(LAGS + 1)]
+        [(violations[lag:] * violations[: len(violations) - lag]).mean() for lag in range(LAGS + 1)]
     )
-    return chi_square(len(depths) * ((moments[1:] / moments[0]) ** 2).sum(), LAGS)
+    return chi_square(len(violations) * ((moments[1:] / moments[0]) ** 2).sum(), LAGS)

@@ -48,7 +48,9 @@ def var_and_es(ordered: Array, level: float) -> tuple[Array, Array]:
 def batch_errors(outcomes: Array, level: float) -> tuple[float, float]:
     """Monte Carlo standard errors of VaR and ES, from ten batches of the draws."""
     batches = np.sort(outcomes[: len(outcomes) // 10 * 10].reshape(10, -1))
-    var, es = (float(own.std(ddof=1)) / math.sqrt(10) for own in var_and_es(batches, level))
+    var, es = (
+        float(estimates.std(ddof=1)) / math.sqrt(10) for estimates in var_and_es(batches, level)
+    )
     return var, es
 
 
@@ -59,7 +61,7 @@ def contributions(positions: Array, level: float) -> tuple[Array, Array]:
     draws around the VaR, scaled to the total.
     """
     ordered = positions[np.argsort(positions.sum(axis=1))].T
-    own_var, es = var_and_es(ordered, level)
+    position_var, es = var_and_es(ordered, level)
     tail = round(len(positions) * (1 - level))
     near = ordered[:, tail - tail // 3 : tail + tail // 3 + 1].mean(axis=1)
-    return near * own_var.sum() / near.sum(), es
+    return near * position_var.sum() / near.sum(), es

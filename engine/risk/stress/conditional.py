@@ -25,8 +25,8 @@ class GivenOthers:
         return cls(copula, holding, optimize.brentq(excess, probability / 2, 1 - 1e-9, xtol=1e-7))
 
     def _joint(self, grades: Array) -> Array:
-        own = np.arange(self.copula.dimension) == self.holding
-        return self.copula.cdf(np.where(own, grades[:, None], self.common))
+        is_holding = np.arange(self.copula.dimension) == self.holding
+        return self.copula.cdf(np.where(is_holding, grades[:, None], self.common))
 
     def cdf(self, grades: Array) -> Array:
         joint = self._joint(np.append(grades, 1.0))

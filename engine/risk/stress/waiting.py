@@ -93,9 +93,9 @@ def _directions(fit: Fit, rises: Sequence[str], at_least: int | None) -> tuple[M
 
 def returns_at(fit: Fit, grades: Array) -> Array:
     """Each series' next return at its grade."""
-    own = zip(fit.margins.values(), fit.paths, special.ndtri(grades), strict=True)
+    series = zip(fit.margins.values(), fit.paths, special.ndtri(grades), strict=True)
     return np.array(
-        [p.means[-1] + p.sigmas[-1] * m.law.from_scores(np.array([z]))[0] for m, p, z in own]
+        [p.means[-1] + p.sigmas[-1] * m.law.from_scores(np.array([z]))[0] for m, p, z in series]
     )
 
 

@@ -35,7 +35,9 @@ def _warmed(work: Work) -> Work:
 def our_margins() -> Work:
     returns = stocks()
     choices = engine.Model().margins_for(list(returns))
-    return _warmed(lambda: [own.loglik for own in fit_margins(returns, choices, shared_pool())])
+    return _warmed(
+        lambda: [margin.loglik for margin in fit_margins(returns, choices, shared_pool())]
+    )
 
 
 def multiarch_margins() -> Work:
@@ -163,7 +165,7 @@ def skfolio_cvar() -> Work:
 
 
 @dataclass(frozen=True)
-class Contest:
+class Comparison:
     title: str
     ours: Callable[[], Work]
     peers: dict[str, Callable[[], Work]]
@@ -174,20 +176,20 @@ class Contest:
     peer_scale: float = 1.0
 
 
-CONTESTS = {
+COMPARISONS = {
     # The peers start the variance recursion otherwise, which moves a likelihood by about a point.
-    "margins": Contest(
+    "margins": Comparison(
         "20 GJR-t margins",
         our_margins,
         {"multiarch": multiarch_margins, "arch": arch_margins},
         "log-likelihoods",
         5e-4,
     ),
-    "fit": Contest(
+    "fit": Comparison(
         "Margins and DCC t copula", our_fit, {"multiarch": multiarch_fit}, "a, b, nu", 0.01
     ),
     # Both sides simulate, and the peer adds log returns where we add simple ones.
-    "backtest": Contest(
+    "backtest": Comparison(
         "Backtest",
         our_backtest,
         {"multiarch": multiarch_backtest},
@@ -195,7 +197,7 @@ CONTESTS = {
         0.03,
         REFITS / len(PEER_REFITS),
     ),
-    "static-t": Contest(
+    "static-t": Comparison(
         "Static t copula",
         our_static_t,
         {"pyscarcopula": pyscarcopula_static_t},
@@ -203,19 +205,19 @@ CONTESTS = {
         1e-6,
     ),
     # The peer's t cdf is itself simulated.
-    "sn-t": Contest(
+    "sn-t": Comparison(
         "Sn replicate, t",
         partial(our_replicate, "t"),
         {"rcopula": partial(rcopula_replicate, "t")},
         "Sn",
         0.01,
     ),
-    "sn-gumbel": Contest(
+    "sn-gumbel": Comparison(
         "Sn replicate, Gumbel",
         partial(our_replicate, "gumbel"),
         {"rcopula": partial(rcopula_replicate, "gumbel")},
         "Sn",
         1e-3,
     ),
-    "cvar": Contest("Minimum CVaR", our_cvar, {"skfolio": skfolio_cvar}, "CVaR", 1e-6),
+    "cvar": Comparison("Minimum CVaR", our_cvar, {"skfolio": skfolio_cvar}, "CVaR", 1e-6),
 }
