@@ -1,4 +1,11 @@
-"""The Clayton (1978) copula: psi(t) = (1 + t)^(-1 / theta), with a gamma frailty."""
+"""The Clayton (1978) copula, with a gamma frailty.
+
+    C(u) = (1 + sum of (u_i^-theta - 1))^(-1 / theta)
+    psi(t) = (1 + t)^(-1 / theta)
+
+Crashes come together: the lower tail coefficient is 2^(-1 / theta), and the upper is 0.
+Kendall's tau is theta / (theta + 2), so theta near 0 is independence.
+"""
 
 import numpy as np
 from scipy import special

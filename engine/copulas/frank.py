@@ -1,4 +1,11 @@
-"""The Frank (1979) copula: psi(t) = -ln(1 - (1 - e^-theta) e^-t) / theta, with a logarithmic frailty."""
+"""The Frank (1979) copula, with a logarithmic frailty.
+
+    C(u) = -ln(1 + product of (e^(-theta u_i) - 1) / (e^-theta - 1)^(n - 1)) / theta
+    psi(t) = -ln(1 - (1 - e^-theta) e^-t) / theta
+
+Dependence lies in the middle, and both tail coefficients are 0. theta near 0 is independence;
+only a pair can take a negative theta.
+"""
 
 import math
 from dataclasses import replace

@@ -1,4 +1,10 @@
-"""The Gaussian copula."""
+"""The Gaussian copula.
+
+    C(u) = Phi_R(x_1, ..., x_n),   x_i = inverse-Phi(u_i)
+
+Phi_R is the normal cdf with correlations R. Kendall's tau is 2 arcsin(rho) / pi. Both tail
+coefficients are 0: far enough out, extremes come alone.
+"""
 
 import math
 from collections.abc import Sequence

@@ -1,7 +1,10 @@
 """The grouped t copula (Daul et al. 2003): correlated normals, each divided by its group's scale.
 
-All scales are quantiles of one common uniform, so within a group the copula is a Student t with
-that group's nu. Density, Rosenblatt transform and orthants are integrals over that uniform.
+    u_i = T_{nu_g}(Z_i / S_g),   S_g = sqrt(Q_{nu_g}(V) / nu_g)
+
+Series i is in group g, Z is normal with correlations R, and Q is the chi-square quantile. All
+scales come from one common uniform V, so within a group the copula is a Student t with that
+group's nu. Density, Rosenblatt transform and orthants are integrals over V.
 """
 
 import math

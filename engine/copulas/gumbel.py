@@ -1,4 +1,11 @@
-"""The Gumbel (1960) copula: psi(t) = exp(-t^(1 / theta)), with a positive stable frailty."""
+"""The Gumbel (1960) copula, with a positive stable frailty.
+
+    C(u) = exp(-(sum of (-ln u_i)^theta)^(1 / theta))
+    psi(t) = exp(-t^(1 / theta))
+
+Rallies come together: the upper tail coefficient is 2 - 2^(1 / theta), and the lower is 0.
+Kendall's tau is 1 - 1 / theta, so theta = 1 is independence.
+"""
 
 import numpy as np
 from scipy import special

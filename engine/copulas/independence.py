@@ -1,4 +1,9 @@
-"""Independence: the yardstick that has nothing to fit."""
+"""Independence: the yardstick that has nothing to fit.
+
+    C(u) = u_1 u_2 ... u_n
+
+No series says anything about another, and the density is 1 everywhere.
+"""
 
 from dataclasses import dataclass
 

@@ -1,4 +1,11 @@
-"""The Joe (1993) copula: psi(t) = 1 - (1 - e^-t)^(1 / theta), with a Sibuya frailty."""
+"""The Joe (1993) copula, with a Sibuya frailty.
+
+    C(u) = 1 - (1 - product of (1 - (1 - u_i)^theta))^(1 / theta)
+    psi(t) = 1 - (1 - e^-t)^(1 / theta)
+
+Rallies come together, more than under a Gumbel copula with the same tau: the upper tail
+coefficient is 2 - 2^(1 / theta), and the lower is 0. theta = 1 is independence.
+"""
 
 import math
 

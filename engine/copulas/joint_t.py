@@ -1,7 +1,9 @@
 """Multivariate t innovations: a benchmark, and no copula.
 
-It takes the standardised residuals of Gaussian quasi-likelihood margins, and replaces their normal
-law by one t for all. Its log density is what that adds to the margins' own likelihood.
+    ln c(z) = ln t_{R, nu}(s z) + n ln s - sum of ln phi(z_i),   s = sqrt(nu / (nu - 2))
+
+It takes the standardised residuals z of Gaussian quasi-likelihood margins, and replaces their
+normal density phi by one unit-variance t for all. ln c is what that adds to the margins' likelihood.
 """
 
 import math

@@ -1,5 +1,8 @@
 """The fully nested Gumbel copula (Bouye 2002), as used by Kole, Koedijk and Verbeek (2007).
 
+    C(u) = G_{n-1}(... G_2(G_1(u_1, u_2), u_3) ..., u_n),   theta_1 >= theta_2 >= ... >= 1
+    G_k(u, v) = exp(-((-ln u)^theta_k + (-ln v)^theta_k)^(1 / theta_k))
+
 A Gumbel copula joins the first two series; another, no stronger, joins that to the third; and so
 on. With x = -ln u, each level raises the sum so far to theta_k / theta_{k-1} and adds x^theta_k.
 """

@@ -1,4 +1,10 @@
-"""Any copula with some series mirrored, u -> 1 - u. Mirroring all gives the survival copula."""
+"""Any copula with some series mirrored, u -> 1 - u. In terms of the density c:
+
+    90 degrees: c(1 - u, v)      180 degrees: c(1 - u_1, ..., 1 - u_n)      270 degrees: c(u, 1 - v)
+
+Mirroring all gives the survival copula, with the tails swapped. Mirroring one of a pair turns
+positive dependence into negative.
+"""
 
 from dataclasses import dataclass, replace
 

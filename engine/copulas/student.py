@@ -1,4 +1,11 @@
-"""The Student t copula."""
+"""The Student t copula.
+
+    C(u) = T_{R, nu}(x_1, ..., x_n),   x_i = inverse-T_nu(u_i)
+
+T_{R, nu} is the t cdf with correlations R. All series share one random scale, so extremes come
+together. Both tail coefficients are 2 T_{nu + 1}(-sqrt((nu + 1) (1 - rho) / (1 + rho))), which
+falls to the Gaussian's 0 as nu grows.
+"""
 
 import math
 from collections.abc import Sequence

@@ -1,4 +1,10 @@
-"""Regular vines, through pyvinecopulib: a copula of its own for each pair, tree by tree."""
+"""Regular vines, through pyvinecopulib: a copula of its own for each pair, tree by tree.
+
+    c(u) = product over edges (i, j | D) of c_{ij|D}(F(u_i | u_D), F(u_j | u_D))
+
+The first tree joins the series themselves. Each later tree joins two series given the set D
+between them, by a copula that does not vary with u_D. Tails can so differ by pair and by side.
+"""
 
 import math
 from dataclasses import dataclass

@@ -2,6 +2,9 @@
 
     m_t = mu + sum of phi_i (r_{t-i} - mu) + sum of theta_j e_{t-j}
 
+phi carries over past returns, and theta past surprises. The constant mean is m_t = mu, and the
+zero mean m_t = 0.
+
 Before the sample, returns are mu and residuals are 0. The coordinates are partial
 autocorrelations, so that every point of the box is stationary and invertible.
 """

@@ -132,6 +132,11 @@ class ScalarLikelihood:
 
 
 class ScalarDcc(CorrelationDynamics):
+    """Q_t = (1 - a - b) target + a x x' + b Q_{t-1}, with x the last day's quantiles.
+
+    a is how far one day moves the correlations, and a + b how slowly they return to the target.
+    """
+
     label = "DCC"
     coordinates: tuple[Coordinate, ...] = (NEWS, MEMORY_SHARE)
 
@@ -150,7 +155,12 @@ class ScalarDcc(CorrelationDynamics):
 
 
 class AsymmetricDcc(CorrelationDynamics):
-    """Cappiello, Engle and Sheppard (2006): joint falls move correlations by an extra g."""
+    """Cappiello, Engle and Sheppard (2006): joint falls move correlations by an extra g.
+
+        Q_t = (1 - a - b) target + a x x' + g (n n' - N) + b Q_{t-1}
+
+    n = min(x, 0) keeps the last day's falls, and N is its second-moment matrix.
+    """
 
     label = "Asymmetric DCC"
     coordinates = (
@@ -179,6 +189,8 @@ class AsymmetricDcc(CorrelationDynamics):
 
 class UntargetedDcc(CorrelationDynamics):
     """The constant is h times the target, with h free instead of 1 - a - b.
+
+        Q_t = h target + a x x' + b Q_{t-1}
 
     Scaling h and a together scales Q and leaves the correlations alone, so h shows only in how
     long Q_1 lingers. Its coordinate, h / (1 - a - b), is therefore kept within a factor of 10.
@@ -211,8 +223,14 @@ def _in_blocks(by_series: Array, pooled: Array, target: Array) -> tuple[Dcc, Arr
 
 
 class BlockDcc(ScalarDcc):
-    """Billio, Caporin and Gobbo (2006): a and b for each group, and their geometric means between
-    groups. The shape comes from one DCC over all series; each group then refits a and b alone."""
+    """Billio, Caporin and Gobbo (2006): a and b for each group, and their geometric means between.
+
+        q_{ij,t} = (1 - a_ij - b_ij) target_ij + a_ij x_i x_j + b_ij q_{ij,t-1}
+        a_ij = sqrt(a_i a_j),   b_ij = sqrt(b_i b_j)
+
+    Series i takes a_i and b_i from its group, so that groups move at different speeds. The shape
+    comes from one DCC over all series; each group then refits a and b alone.
+    """
 
     label = "Block DCC"
 

@@ -135,6 +135,8 @@ class Deco(Recursion):
 
 
 class LinearDeco(CorrelationDynamics):
+    """rho_{t+1} = omega + a u_t + b rho_t, with u_t the normal scores' correlation that day."""
+
     label = "DECO"
     coordinates: tuple[Coordinate, ...] = (NEWS, MEMORY, _LEVEL)
 
@@ -158,6 +160,8 @@ class LinearDeco(CorrelationDynamics):
 
 
 class LogisticDeco(LinearDeco):
+    """rho_t = tanh(f_t / 2), with f_{t+1} = omega + a u_t + b f_t: slower to move as it nears 1."""
+
     label = "Logistic DECO"
     coordinates = (NEWS._replace(upper=3.0), MEMORY, _LEVEL)
 
@@ -173,6 +177,8 @@ class LogisticDeco(LinearDeco):
 
 
 class Equicorrelation(LinearDeco):
+    """R = (1 - rho) I + rho 1 1': one correlation for all pairs and all days."""
+
     label = "Equicorrelated"
     coordinates = (_LEVEL,)
 

@@ -31,6 +31,8 @@ class Dynamics(ABC):
 
 
 class NoDynamics(Dynamics):
+    """C_t = C: the same copula on every day."""
+
     label = "Static"
 
     def supports(self, family: Family) -> bool:

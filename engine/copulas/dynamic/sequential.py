@@ -1,7 +1,10 @@
 """Sequential compounding (Anatolyev, Khabibullin and Prokhorov 2014).
 
-The cdf of a set of series is the average, over its members, of a bivariate piece applied to one
-member's grade and the cdf of the rest. The result need not be a copula, so it gives joint
+    F_S(u) = average over i in S of C_{i,S}(u_i, F_{S without i}(u))
+
+The cdf of a set S is the average, over its members, of a bivariate piece C applied to one member's
+grade and the cdf of the rest. A pair has a single piece, and above five series the average runs
+along a few random orderings only. The result need not be a copula, so it gives joint
 probabilities but no scenarios.
 """
 

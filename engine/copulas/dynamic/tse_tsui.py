@@ -3,6 +3,7 @@
     R_t = (1 - a - b) R + a Psi_{t-1} + b R_{t-1}
 
 Psi is the uncentred correlation of the last m days' quantiles; until m days are there, R_t = R.
+Each R_t is a weighted average of correlation matrices, so it needs no rescaling.
 """
 
 import math

@@ -1,6 +1,7 @@
 """The skewed t of Azzalini and Capitanio (2003), shifted and scaled to mean 0 and variance 1.
 
-Before that, its density is 2 t_nu(x) T_{nu + 1}(slant x sqrt((nu + 1) / (nu + x^2))).
+Before that, its density is 2 t_nu(x) T_{nu + 1}(slant x sqrt((nu + 1) / (nu + x^2))), with t the
+density and T the cdf of a Student t. A negative slant makes falls larger than rises.
 """
 
 import math

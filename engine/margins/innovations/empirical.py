@@ -1,4 +1,9 @@
-"""The residuals' own distribution, after a Gaussian quasi-likelihood fit."""
+"""The residuals' own distribution, after a Gaussian quasi-likelihood fit.
+
+    F(z_(k)) = k / (T + 1),   z_(k) the k-th smallest of T residuals
+
+It assumes no shape, and so can draw nothing more extreme than the sample has seen.
+"""
 
 from dataclasses import dataclass
 

@@ -1,5 +1,10 @@
 """Hansen's (1994) skewed t.
 
+    f(z) = b g(y / (1 + lambda sign(y))),   y = a + b z
+
+g is the unit-variance t, and a and b give z mean 0 and variance 1. A negative lambda makes falls
+larger than rises.
+
 It is the Fernandez-Steel law under another name, with lambda = (xi^2 - 1) / (xi^2 + 1): both
 stretch the two halves of a t by different amounts. The fits are therefore the same.
 """

@@ -1,4 +1,9 @@
-"""Standard normal innovations."""
+"""Standard normal innovations.
+
+    f(z) = exp(-z^2 / 2) / sqrt(2 pi)
+
+Symmetric and thin-tailed: any fat tails in the returns come from the moving volatility alone.
+"""
 
 import math
 from dataclasses import dataclass

@@ -1,4 +1,9 @@
-"""The residuals' distribution under a Gaussian kernel, with Silverman's bandwidth."""
+"""The residuals' distribution under a Gaussian kernel, with Silverman's bandwidth.
+
+    F(z) = average over t of Phi((z - z_t) / w),   w = 0.9 min(sd, IQR / 1.34) T^(-1 / 5)
+
+It follows the sample's shape smoothly. Beyond the extremes, its tails are as thin as a normal's.
+"""
 
 import math
 from dataclasses import dataclass

@@ -1,4 +1,11 @@
-"""A centre taken from the residuals, with a Pareto law in each tail."""
+"""A centre taken from the residuals, with a Pareto law in each tail.
+
+    P(more than x beyond the edge) = mass (1 + shape x / scale)^(-1 / shape)
+
+The larger the shape, the fatter that tail. Around a kernel centre, each tail has a mass of 10%
+and is fitted by maximum likelihood. Around an empirical centre it has 1%, Hill's estimate as
+its shape, and scale = shape times edge, which makes it a pure power law.
+"""
 
 import math
 from collections.abc import Callable

@@ -1,4 +1,10 @@
-"""Student t innovations, scaled to variance 1."""
+"""Student t innovations, scaled to variance 1.
+
+    f(z) = k (1 + z^2 / (nu - 2))^(-(nu + 1) / 2)
+    k = Gamma((nu + 1) / 2) / (Gamma(nu / 2) sqrt(pi (nu - 2)))
+
+Both tails fall off as a power: the lower nu, the fatter they are. A large nu gives the normal.
+"""
 
 import math
 from dataclasses import dataclass

@@ -1,4 +1,9 @@
-"""Constant variance: h_t = omega."""
+"""Constant variance.
+
+    h_t = omega
+
+No return moves the volatility, so turbulent days do not cluster.
+"""
 
 from engine.margins.volatility.base import VarianceKernel, Volatility
 from engine.numerics.compiling import Array, kernel
