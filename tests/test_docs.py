@@ -5,12 +5,12 @@ import shlex
 from pathlib import Path
 
 import pytest
-from engine.export.settings import FIELDS
 
 from engine.cli import main
 from engine.copulas import DYNAMICS, FAMILIES
 from engine.margins.innovations import INNOVATIONS
 from engine.margins.volatility import VOLATILITIES
+from engine.settings.declaration import sections
 
 ROOT = Path(__file__).parents[1]
 PAGES = {
@@ -60,6 +60,5 @@ def test_every_model_and_saved_setting_is_documented():
     assert [
         n for n in [*FAMILIES, *DYNAMICS, *INNOVATIONS, *VOLATILITIES] if f"`{n}`" not in usage
     ] == []
-    assert [
-        name for name in FIELDS if f"`{name}`" not in saved + usage and name != "overrides"
-    ] == []
+    settings = [name for section in sections().values() for name in section]
+    assert [name for name in settings if f"`{name}`" not in saved + usage] == []

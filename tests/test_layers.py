@@ -11,49 +11,70 @@ ROOT = Path(__file__).parents[1]
 # A part may import from the lines above its own.
 LAYERS = [
     "errors paths",
-    "limits runtime",
+    "limits runtime settings",
     "numerics",
     "checks",
     "data margins copulas",
     "specification dependence",
+    "arguments",
     "model",
     "selection",
     "risk",
     "study figures",
     "views",
     "export",
+    "library",
     "cli",
 ]
 LEVEL = {part: level for level, parts in enumerate(LAYERS) for part in parts.split()}
 ONLY_FOR = {
     "streamlit": {"cli"},  # Which starts the server, and draws nothing.
-    "plotly": {"figures", "views", "export"},
-    "engine.runtime.cache": {"runtime", "data", "study", "cli"},
+    "plotly": {"study", "figures", "views", "export"},  # A result names the type of its figures.
+    "engine.runtime.cache": {"runtime", "data", "study", "library", "cli"},
     "pages": set(),
 }
+# A result shows itself in a notebook, and so has to reach its view.
+AGAINST_THE_FLOW = {"study": {"engine.export.display"}}
+STATISTICS = {"mean", "std", "median", "quantile", "corr", "cov", "skew", "kurt", "rolling", "rank"}
+
+
+def nodes(part):
+    for path in [*ROOT.glob(f"engine/{part}.py"), *ROOT.glob(f"engine/{part}/**/*.py")]:
+        yield from ast.walk(ast.parse(path.read_text(encoding="utf-8")))
 
 
 def imports(part):
-    for path in [*ROOT.glob(f"engine/{part}.py"), *ROOT.glob(f"engine/{part}/**/*.py")]:
-        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-            if isinstance(node, ast.Import):
-                yield from (alias.name for alias in node.names)
-            elif isinstance(node, ast.ImportFrom):
-                yield from (f"{node.module}.{alias.name}" for alias in node.names)
+    for node in nodes(part):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            yield from (f"{node.module}.{alias.name}" for alias in node.names)
 
 
 def test_every_part_has_a_layer():
-    parts = {path.stem for path in ROOT.glob("engine/[a-z]*")}
+    parts = {path.stem for path in ROOT.glob("engine/[a-z]*") if path.name != "py.typed"}
     assert parts == set(LEVEL)
 
 
 @pytest.mark.parametrize("part", LEVEL)
 def test_imports_point_one_way(part):
-    names = set(imports(part)) - {"engine.__version__"}
+    names = set(imports(part)) - {"engine.__version__"} - AGAINST_THE_FLOW.get(part, set())
     used = {name.split(".")[1] for name in names if name.startswith("engine.")} - {part}
     assert [other for other in used if LEVEL[other] >= LEVEL[part]] == []
     for package, allowed in ONLY_FOR.items():
         assert part in allowed or not any(f"{name}.".startswith(f"{package}.") for name in names)
+
+
+def test_views_only_word_and_draw():
+    names = set(imports("views"))
+    assert {name.split(".")[0] for name in names}.isdisjoint({"numpy", "scipy", "statsmodels"})
+    used = {name.split(".")[1] for name in names if name.startswith("engine.")}
+    assert used <= {"errors", "data", "study", "figures", "views"}
+    assert not any(name.startswith("engine.study.context") for name in names)
+    attributes = {node.attr for node in nodes("views") if isinstance(node, ast.Attribute)}
+    assert "_context" not in attributes
+    calls = [node.func for node in nodes("views") if isinstance(node, ast.Call)]
+    assert STATISTICS.isdisjoint(call.attr for call in calls if isinstance(call, ast.Attribute))
 
 
 def test_heavy_libraries_wait_until_they_are_used():

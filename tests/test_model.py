@@ -76,7 +76,7 @@ def test_an_index_and_its_tracker_are_fitted(trio, rng):
         (lambda r: r.assign(Peg=0.0), "no movement to model in Peg"),
         (lambda r: r.iloc[:10], "at least 30 returns"),
         (lambda r: r.iloc[:, :0], "number of series"),
-        (lambda r: r.iloc[::-1], "oldest to newest"),
+        (lambda r: pd.concat([r, r.iloc[-1:]]), "2022-12-28 more than once"),
         (lambda r: r.assign(Note="x"), "Note must hold numbers"),
         (lambda r: r.mask(r == r.loc["2020-03-16", "XOM"]), "XOM has a missing .* on 2020-03-16"),
         (lambda r: r.to_numpy(), "DataFrame"),

@@ -5,7 +5,6 @@ from typing import Any
 
 import pandas as pd
 
-from engine.copulas import FAMILIES
 from engine.errors import look_up
 from engine.numerics.coordinates import MAX_NU, MIN_NU
 from engine.risk.backtest import baselines
@@ -31,17 +30,6 @@ def _menu(context: Context, values: Choices) -> dict[str, str]:
     return labels | {IN_USE: f"{labels[IN_USE]} (in use)"}
 
 
-def _spelled_out(context: Context, values: Choices) -> tuple[str, ...]:
-    """A family alone is its static form, and 'eight' is all of the eight standard models."""
-    keys: list[str] = []
-    for key in values["models"]:
-        if key == "eight":
-            keys += [f"eight-{number}" for number in range(1, 9)]
-        else:
-            keys.append(f"{key}/static" if key in FAMILIES else key)
-    return tuple(keys)
-
-
 @dataclass(frozen=True)
 class RivalSettings(Settings, section="backtest"):
     models: tuple[str, ...] = setting(
@@ -51,7 +39,7 @@ class RivalSettings(Settings, section="backtest"):
         "gaussian/dcc or eight.",
         keyword="compare",
         menu=_menu,
-        spelled_out=_spelled_out,
+        spelled_out=lambda context, values: baselines.spelled_out(values["models"]),
         quick=baselines.USUAL,
     )
     given_nu: float = setting(

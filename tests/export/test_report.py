@@ -2,7 +2,8 @@ import html
 
 import openpyxl
 import pytest
-from engine.export.dossier import SECTIONS
+
+from engine.study.report import SECTIONS
 
 QUICK = ["--window", 300, "--days", 100, "--draws", 1000]
 HOSTILE = ["=1+1", "</script><img src=x>", "{{ 7 * 7 }}"]

@@ -3,6 +3,7 @@ from pathlib import Path
 
 import pytest
 
+from engine import Study, load
 from engine.cli import main
 from tests.dashboard import settled, text, visit
 
@@ -49,6 +50,19 @@ def test_data_that_was_left_out_is_found_beside_it_and_checked(analysis, prices_
     assert "The data differs" in command("fit", analysis)["warnings"][0]
 
 
+def test_the_choices_of_other_pages_are_saved_and_open_in_python(analysis):
+    document = json.loads(analysis.read_text())
+    assert document["pages"] == {}
+    analysis.write_text(json.dumps(document | {"pages": {"tail_side": "upper"}}))
+    study = Study(load(analysis))
+    assert study.model.copula == "gaussian"
+    assert "very best days" in str(study.tail_dependence(copula="t"))
+    study.report(save=analysis.with_name("again.json"))
+    assert json.loads(analysis.with_name("again.json").read_text())["pages"] == {
+        "tail_side": "upper"
+    }
+
+
 def test_a_file_of_format_1_opens_whole(command, tmp_path):
     facts = command("report", FORMAT_1, "--save", tmp_path / "again.json")
     assert not any("differs" in own for own in facts["warnings"])
@@ -64,7 +78,10 @@ def test_a_file_of_format_1_opens_whole(command, tmp_path):
     [
         (lambda own: own[: len(own) // 2], "may be cut off"),
         (lambda own: own.replace('"version": 1', '"version": 2'), "saved by a newer Copulascope"),
-        (lambda own: own.replace('"window": 150', '"window": "x"'), "'window' cannot be read"),
+        (
+            lambda own: own.replace('"window": 150', '"window": "x"'),
+            "window must be a whole number",
+        ),
         (lambda own: own.replace('"window"', '"widow"'), "unknown setting, 'widow'"),
         (lambda own: own.replace('"model"', '"mode"', 1), "'model' is missing"),
         (lambda own: "[]", "not a saved Copulascope analysis"),

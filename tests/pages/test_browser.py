@@ -47,8 +47,10 @@ def test_the_wheel_opens_the_themed_dashboard_from_any_folder(tmp_path):
     subprocess.run([*build, str(APP_ROOT)], check=True, capture_output=True)
     with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
         assert {name.split("/")[0] for name in wheel.namelist() if "dist-info" not in name} == {
-            "engine"
+            "engine",
+            "copulascope",
         }
+        assert "copulascope/py.typed" in wheel.namelist()
         wheel.extractall(tmp_path / "site")
     elsewhere = {"cwd": tmp_path, "env": os.environ | {"PYTHONPATH": str(tmp_path / "site")}}
     where = [sys.executable, "-c", "from engine.paths import APP_ROOT; print(APP_ROOT)"]

@@ -231,7 +231,7 @@ def test_a_link_carries_the_choices_but_never_an_upload(prices_file):
 @pytest.mark.parametrize(
     ("query", "message"),
     [
-        ({"window": "long"}, "'window' cannot be read"),
+        ({"window": "long"}, "window must be a whole number"),
         ({"sample": "moon"}, "Unknown sample"),
         ({"overrides": '{"DAX":{"mean":"x"}}'}, "dropped"),
     ],

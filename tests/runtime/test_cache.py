@@ -17,7 +17,7 @@ from engine.data.panel import Selection, align
 from engine.runtime.cache import codec, store
 from engine.runtime.cache.folder import Folder
 from engine.runtime.cache.store import Store
-from engine.study import Study
+from engine.study.context import Context
 
 
 def restarted(path, max_bytes=10**8):
@@ -26,7 +26,7 @@ def restarted(path, max_bytes=10**8):
 
 def study(returns, path, model=None):
     panel = align(Dataset(returns, "percent-log-returns", "Test"), Selection())
-    return Study(panel, model or Model(), restarted(path))
+    return Context(panel, model or Model(), restarted(path))
 
 
 @pytest.mark.parametrize(

@@ -183,18 +183,22 @@ def menu(model: Model, size: int, nu: float = GIVEN_NU) -> dict[str, Forecaster]
     return found | {f"eight-{k}": CopulaForecaster(*entry) for k, entry in enumerate(eight, 1)}
 
 
+def spelled_out(keys: Sequence[str]) -> tuple[str, ...]:
+    """A family alone is its static form, and 'eight' is all of the eight standard models."""
+    found: list[str] = []
+    for key in keys:
+        if key == "eight":
+            found += [f"eight-{number}" for number in range(1, 9)]
+        else:
+            found.append(f"{key}/static" if key in FAMILIES else key)
+    return tuple(found)
+
+
 def forecasters(
     keys: Sequence[str], model: Model, size: int, nu: float = GIVEN_NU
 ) -> list[Forecaster]:
-    """A family alone is its static form, and 'eight' is all of the eight standard models."""
     known = menu(model, size, nu)
-    wanted = []
-    for key in keys:
-        wanted += (
-            [f"eight-{k}" for k in range(1, 9)]
-            if key == "eight"
-            else [f"{key}/static" if key in FAMILIES else key]
-        )
+    wanted = spelled_out(keys)
     for key in wanted:
         if key not in known:
             named = ", ".join(

@@ -1,13 +1,10 @@
 import numpy as np
 import pytest
-from engine.views.portfolio import Holding
 from scipy import optimize, sparse, stats
 
-from engine import InputError, Model
+from engine import InputError, Model, Study, load
 from engine.risk.portfolio.measures import batch_errors, contributions, var_and_es
 from engine.risk.portfolio.optimise import Opportunities, implied_returns
-from engine.risk.portfolio.weights import Portfolio
-from tests.study.test_study import study_of
 
 
 @pytest.fixture(scope="module")
@@ -100,9 +97,8 @@ def test_monte_carlo_errors_match_the_spread_of_repeats(rng):
 
 def test_ten_day_var_follows_paths_not_the_root_of_time(trio):
     def ratio(returns, model):
-        one, ten = (
-            Holding(study_of(returns / 100, model), Portfolio(), 0.95, h).risk()[0] for h in (1, 10)
-        )
+        study = Study(load(returns / 100, kind="percent-log-returns"), model)
+        one, ten = (study.risk(level=0.95, horizon=horizon).var for horizon in (1, 10))
         return ten / one / np.sqrt(10)
 
     independent = Model(

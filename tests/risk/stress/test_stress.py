@@ -3,6 +3,7 @@ import pandas as pd
 import pytest
 from scipy import integrate, special, stats
 
+from engine import Study
 from engine.copulas.elliptical import Elliptical
 from engine.copulas.gaussian import GaussianShape
 from engine.copulas.gumbel import Gumbel
@@ -13,10 +14,9 @@ from engine.copulas.student import StudentShape
 from engine.risk.stress import waiting as stress
 from engine.risk.stress.conditional import GivenOthers
 from engine.risk.stress.waiting import Scenario
-from engine.views import stress as view
+from engine.study.waiting_curves import band_widths
 from tests.copulas.test_copulas import elliptical
 from tests.copulas.test_dynamics import equal
-from tests.study.test_study import study_of
 
 
 def scenario(tails, at_least, rises=None):
@@ -88,11 +88,8 @@ def test_a_scenario_with_too_many_combinations_is_simulated_with_its_error():
 
 
 def test_no_digits_are_printed_that_the_error_does_not_support(stocks):
-    study = view.long_run(study_of(stocks.iloc[-600:, :14]))
-    rare = view.Comparison(
-        study, stress.at_quantiles(study.fit, 0.02, at_least=7), ["independence"]
-    )
-    rows = view.table(rare).frame
+    rare = Study(stocks.iloc[-600:, :14]).stress(quantile=0.02, at_least=7, compare="independence")
+    [rows] = [table for table in rare.tables().values() if "Precision" in table]
     assert rows.loc["Independence", "Probability"].startswith("Below")
     assert "Numerical error" in rows.loc["Student t", "Precision"]
     assert len(rows.loc["Student t", "Probability"].strip("0.%").replace(".", "")) <= 2
@@ -105,9 +102,9 @@ def test_the_datas_interval_matches_scipy():
 
 def test_bands_have_the_width_that_the_parameters_error_implies(rng):
     returns = pd.DataFrame(elliptical([0.5]).simulate(3000, rng), columns=["A", "B"])
-    study = view.long_run(study_of(returns).with_copula("gaussian"))
-    own = stress.at_quantiles(study.fit, 0.05)
-    width = view._band_widths(view.Comparison(study, own), "Gaussian", [own, own])[0]
+    found = Study(returns).stress(quantile=0.05, copula="gaussian", compare=[])
+    own = found.scenario
+    width = band_widths(found._context, True, [own, own])[0]
     error = (1 - 0.25) / np.sqrt(3000 * 1.25)
     low, high = (elliptical([0.5 + k * 1.96 * error]).cdf(own.grades)[0] for k in (-1, 1))
     assert np.log(width) == pytest.approx(np.log(high / low) / 2, rel=0.3)

@@ -14,17 +14,17 @@ from engine.risk.portfolio.weights import Portfolio
 from engine.runtime import jobs
 from engine.runtime.cache.folder import Folder
 from engine.runtime.cache.store import Store
-from engine.study import Study
+from engine.study.context import Context
 
 
-def study_of(returns, model=None, folder=None):
+def context_of(returns, model=None, folder=None):
     panel = align(Dataset(returns, "percent-log-returns", "Test"), Selection())
-    return Study(panel, model or Model(), Store(folder and Folder(folder, 10**8)))
+    return Context(panel, model or Model(), Store(folder and Folder(folder, 10**8)))
 
 
-def run(study, keys, progress=None):
-    forecasters = baselines.forecasters(keys, study.model, 3)
-    return study.backtests(forecasters, Portfolio(), Plan(250, 20, 500), progress)
+def run(context, keys, progress=None):
+    forecasters = baselines.forecasters(keys, context.model, 3)
+    return context.run_backtests(forecasters, Portfolio(), Plan(250, 20, 500), progress)
 
 
 def test_an_interrupted_backtest_resumes_from_its_blocks_after_a_restart(trio, tmp_path):
@@ -34,11 +34,13 @@ def test_an_interrupted_backtest_resumes_from_its_blocks_after_a_restart(trio, t
 
     returns, steps = trio.iloc[-550:], []
     with pytest.raises(jobs.Cancelled):
-        run(study_of(returns, folder=tmp_path), ["model"], stop_after_two)
-    [resumed] = run(study_of(returns, folder=tmp_path), ["model"], lambda *step: steps.append(step))
+        run(context_of(returns, folder=tmp_path), ["model"], stop_after_two)
+    [resumed] = run(
+        context_of(returns, folder=tmp_path), ["model"], lambda *step: steps.append(step)
+    )
     assert steps == [(1, 3), (2, 3), (3, 3)]
     pd.testing.assert_frame_equal(
-        resumed.forecasts, run(study_of(returns), ["model"])[0].forecasts, check_exact=True
+        resumed.forecasts, run(context_of(returns), ["model"])[0].forecasts, check_exact=True
     )
 
 
@@ -46,9 +48,9 @@ def test_models_in_one_run_share_margins_and_keep_their_own_numbers(trio, monkey
     from engine.margins.fitting import Fitter
 
     returns, fits, original = trio.iloc[-330:], [], Fitter.margin
-    [alone] = run(study_of(returns), ["clayton"])
+    [alone] = run(context_of(returns), ["clayton"])
     monkeypatch.setattr(Fitter, "margin", lambda *arguments: fits.append(1) or original(*arguments))
-    together = run(study_of(returns), ["model", "clayton", "filtered-historical"])
+    together = run(context_of(returns), ["model", "clayton", "filtered-historical"])
     assert len(fits) == 3 * alone.refits
     pd.testing.assert_frame_equal(together[1].forecasts, alone.forecasts, check_exact=True)
 
