@@ -34,13 +34,16 @@ def chart(symbol, zone="America/New_York", days=None):
 
 class FakeYahoo:
     def __init__(self):
-        self.charts, self.failure, self.asked = {}, None, []
+        self.charts = {}
+        self.failure = None
+        self.asked = []
 
     def request(self, method, url, **_):
         if self.failure == "offline":
             self.asked.append(url)
             raise requests.exceptions.ConnectionError("no route")
-        status, body = 200, "crumb"
+        status = 200
+        body = "crumb"
         if "/finance/" in url:
             symbol = unquote(url.rsplit("/", 1)[1])
             self.asked.append(symbol)
@@ -56,12 +59,11 @@ class FakeYahoo:
                 else (404, json.dumps(unknown))
             )
         if self.failure:
-            status, body = self.failure, "<html>Sorry</html>"
+            status = self.failure
+            body = "<html>Sorry</html>"
         response = requests.Response()
-        response.status_code, response.content, response.url, response.ok = (
-            status,
-            body.encode(),
-            url,
-            status < 400,
-        )
+        response.status_code = status
+        response.content = body.encode()
+        response.url = url
+        response.ok = status < 400
         return response

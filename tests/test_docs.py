@@ -60,5 +60,6 @@ def test_every_model_and_saved_setting_is_documented():
     assert [
         n for n in [*FAMILIES, *DYNAMICS, *INNOVATIONS, *VOLATILITIES] if f"`{n}`" not in usage
     ] == []
-    settings = [name for section in sections().values() for name in section]
+    kept = [own for name, own in sections().items() if name != "classroom"]
+    settings = [name for section in kept for name in section]
     assert [name for name in settings if f"`{name}`" not in saved + usage] == []

@@ -35,7 +35,8 @@ def test_filter_refuses_old_dates_and_missing_series(fitted, trio):
 
 
 def test_draws_have_the_forecast_moments_and_tau(fitted):
-    forecast, draws = fitted.forecast(), fitted.simulate(100_000, seed=1)
+    forecast = fitted.forecast()
+    draws = fitted.simulate(100_000, seed=1)
     np.testing.assert_allclose(draws.mean(), forecast.mean, atol=0.02)
     np.testing.assert_allclose(draws.std(), forecast.volatility, rtol=0.02)
     tau = stats.kendalltau(draws["JPM"], draws["XOM"]).statistic
@@ -45,7 +46,8 @@ def test_draws_have_the_forecast_moments_and_tau(fitted):
 def test_path_variance_follows_the_closed_form(trio):
     calm_then_crash = trio.loc[:"2020-03-20"]
     fitted = engine.fit(calm_then_crash, Model(volatility="garch", innovations="normal"))
-    p, paths = fitted.margins["JPM"].params, fitted.simulate(60_000, horizon=10)["JPM"]
+    p = fitted.margins["JPM"].params
+    paths = fitted.simulate(60_000, horizon=10)["JPM"]
     persistence = p["alpha"] + p["beta"]
     level = p["omega"] / (1 - persistence)
     expected = level + persistence ** np.arange(10) * (

@@ -141,7 +141,8 @@ def toggle(label: str, name: str, default: bool = False, **details: Any) -> bool
 
 def confirmed(label: str, name: str, request: object) -> bool:
     """For slow work: false until the button is pressed, and again once the request changes."""
-    slot, fingerprint = f"confirmed_{name}", digest(request)
+    slot = f"confirmed_{name}"
+    fingerprint = digest(request)
     if st.session_state.get(slot) != fingerprint:
         st.button(
             label,

@@ -23,7 +23,8 @@ def test_data_reports_each_series_as_read(prices_file, command):
 
 
 def test_fit_agrees_with_the_python_interface(prices_file, trio, command):
-    found, fitted = command("fit", prices_file), engine.fit(trio.iloc[-700:])
+    found = command("fit", prices_file)
+    fitted = engine.fit(trio.iloc[-700:])
     assert (found["series"], found["observations"]) == (["JPM", "BAC", "XOM"], 700)
     assert found["loglik"] == pytest.approx(fitted.loglik)
     assert found["margins"]["BAC"]["params"] == pytest.approx(

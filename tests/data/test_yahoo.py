@@ -41,7 +41,8 @@ def test_bad_symbols_do_not_lose_the_others_and_are_not_stored(yahoo, tmp_path):
 )
 def test_each_outage_has_its_message_stops_early_and_passes(yahoo, failure, message):
     symbols = [f"S{k}" for k in range(40)]
-    yahoo.charts, yahoo.failure = {"S0": chart("S0")}, failure
+    yahoo.charts = {"S0": chart("S0")}
+    yahoo.failure = failure
     with pytest.raises(InputError, match=message):
         load_tickers(symbols)
     assert not any("S9" in asked for asked in yahoo.asked)
@@ -52,10 +53,8 @@ def test_each_outage_has_its_message_stops_early_and_passes(yahoo, failure, mess
 def test_a_download_is_reused_then_refreshed_and_survives_an_outage(yahoo, monkeypatch):
     yahoo.charts = {"AAA": chart("AAA")}
     load_tickers(["AAA"])
-    yahoo.charts, yahoo.asked = (
-        {"AAA": chart("AAA", days=pd.bdate_range("2023-01-02", periods=310))},
-        [],
-    )
+    yahoo.charts = {"AAA": chart("AAA", days=pd.bdate_range("2023-01-02", periods=310))}
+    yahoo.asked = []
     assert (len(load_tickers(["AAA"]).values), yahoo.asked) == (300, [])
     monkeypatch.setattr(source, "FRESH_SECONDS", -1)
     assert len(load_tickers(["AAA"]).values) == 310

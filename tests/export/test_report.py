@@ -17,7 +17,8 @@ def hostile_file(prices_file):
 
 
 def test_every_section_is_written_and_names_stay_text(hostile_file, tmp_path, command):
-    page, book = tmp_path / "report.html", tmp_path / "tables.xlsx"
+    page = tmp_path / "report.html"
+    book = tmp_path / "tables.xlsx"
     every = ["--sections", ",".join(SECTIONS), "--out", page, "--excel", book]
     facts = command("report", hostile_file, *QUICK, *every, "--title", "<b>Q3</b>", "--seed", 77)
     body = page.read_text(encoding="utf-8").split("<body>")[-1]

@@ -53,14 +53,13 @@ def test_data_that_was_left_out_is_found_beside_it_and_checked(analysis, prices_
 def test_the_choices_of_other_pages_are_saved_and_open_in_python(analysis):
     document = json.loads(analysis.read_text())
     assert document["pages"] == {}
-    analysis.write_text(json.dumps(document | {"pages": {"tail_side": "upper"}}))
+    chosen = {"tail_quantile": 0.1, "tail_source": "empirical"}
+    analysis.write_text(json.dumps(document | {"pages": chosen}))
     study = Study(load(analysis))
     assert study.model.copula == "gaussian"
-    assert "very best days" in str(study.tail_dependence(copula="t"))
+    assert "worst 10% of days" in str(study.tail_dependence())
     study.report(save=analysis.with_name("again.json"))
-    assert json.loads(analysis.with_name("again.json").read_text())["pages"] == {
-        "tail_side": "upper"
-    }
+    assert json.loads(analysis.with_name("again.json").read_text())["pages"] == chosen
 
 
 def test_a_file_of_format_1_opens_whole(command, tmp_path):

@@ -26,7 +26,8 @@ def finding(page):
 
 def test_a_deep_link_on_a_fresh_server_then_the_five_views():
     with chromium() as browser, server() as (address, _):
-        page, requested = browser.new_page(), []
+        page = browser.new_page()
+        requested = []
         page.on("request", lambda request: requested.append(request.url))
         page.goto(f"{address}/Tail_dependence")
         wait_for(page, "Tail dependence")
@@ -90,7 +91,8 @@ def test_the_report_downloads_opens_offline_and_prints(tmp_path):
             with page.expect_download(timeout=PATIENCE) as download:
                 page.get_by_role("button", name="Report (HTML)").click()
             download.value.save_as(tmp_path / "report.html")
-        page, trouble = browser.new_context(offline=True).new_page(), []
+        page = browser.new_context(offline=True).new_page()
+        trouble = []
         page.on("pageerror", trouble.append)
         page.on("requestfailed", trouble.append)
         page.goto((tmp_path / "report.html").as_uri())

@@ -33,7 +33,8 @@ def study(returns, path, model=None):
     "model", [Model(), Model(innovations="empirical", copula="survival-gumbel")]
 )
 def test_a_fit_survives_a_restart_to_the_last_digit(trio, tmp_path, model):
-    first, second = study(trio, tmp_path, model), study(trio, tmp_path, model)
+    first = study(trio, tmp_path, model)
+    second = study(trio, tmp_path, model)
     pd.testing.assert_frame_equal(first.fit.simulate(50), second.fit.simulate(50), check_exact=True)
     assert first.origins == {"margins": False, "copula": False}
     assert second.origins == {"margins": True, "copula": True}
@@ -81,7 +82,9 @@ def test_the_least_recently_used_entries_go_first(tmp_path):
 
 
 def test_simultaneous_requests_are_computed_once(tmp_path):
-    shared, calls, gate = restarted(tmp_path), [], threading.Barrier(8)
+    shared = restarted(tmp_path)
+    calls = []
+    gate = threading.Barrier(8)
 
     def compute():
         calls.append(1)

@@ -48,7 +48,8 @@ def test_commands_run_there_and_give_the_local_results(workers, prices_file, com
         return workers.cluster.scheduler.n_tasks
 
     name, *flags = [*work, "--no-cache"]
-    here, before = command(name, prices_file, *flags), submitted()
+    here = command(name, prices_file, *flags)
+    before = submitted()
     assert command(name, prices_file, *flags, "--scheduler", workers.scheduler.address) == here
     assert submitted() >= before + 3
 
@@ -60,7 +61,8 @@ def test_a_worker_killed_midway_changes_nothing(workers, trio):
         if done == 3:
             os.kill(victims.pop(), getattr(signal, "SIGKILL", signal.SIGTERM))
 
-    returns, cluster = trio.iloc[-1200:], cluster_at(workers.scheduler.address)
+    returns = trio.iloc[-1200:]
+    cluster = cluster_at(workers.scheduler.address)
     there = engine.backtest(returns, **PLAN, executor=cluster, progress=kill_once)
     assert not victims
     here = engine.backtest(returns, **PLAN)

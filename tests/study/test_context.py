@@ -32,7 +32,8 @@ def test_an_interrupted_backtest_resumes_from_its_blocks_after_a_restart(trio, t
         if done == 2:
             raise jobs.Cancelled
 
-    returns, steps = trio.iloc[-550:], []
+    returns = trio.iloc[-550:]
+    steps = []
     with pytest.raises(jobs.Cancelled):
         run(context_of(returns, folder=tmp_path), ["model"], stop_after_two)
     [resumed] = run(
@@ -47,7 +48,9 @@ def test_an_interrupted_backtest_resumes_from_its_blocks_after_a_restart(trio, t
 def test_models_in_one_run_share_margins_and_keep_their_own_numbers(trio, monkeypatch):
     from engine.margins.fitting import Fitter
 
-    returns, fits, original = trio.iloc[-330:], [], Fitter.margin
+    returns = trio.iloc[-330:]
+    fits = []
+    original = Fitter.margin
     [alone] = run(context_of(returns), ["clayton"])
     monkeypatch.setattr(Fitter, "margin", lambda *arguments: fits.append(1) or original(*arguments))
     together = run(context_of(returns), ["model", "clayton", "filtered-historical"])
@@ -62,7 +65,8 @@ def test_a_run_is_shared_and_stops_only_when_its_last_watcher_leaves():
         while not gate.wait(0.005):
             progress(1, 2)
 
-    first, second = jobs.start("same", compute), jobs.start("same", compute)
+    first = jobs.start("same", compute)
+    second = jobs.start("same", compute)
     assert first is second
     first.watch("a")
     first.watch("b")

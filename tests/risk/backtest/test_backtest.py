@@ -63,13 +63,15 @@ def test_var_and_es_of_a_normal_grid():
 
 def test_forecasts_match_the_closed_form_for_normal_returns(trio):
     """Tiny returns add up linearly, so the portfolio is normal with the window's covariance."""
-    returns, weights = trio.iloc[-305:] / 1000, {"XOM": 0.7, "BAC": -0.2, "JPM": 0.5}
+    returns = trio.iloc[-305:] / 1000
+    weights = {"XOM": 0.7, "BAC": -0.2, "JPM": 0.5}
     model = Model(volatility="constant", innovations="normal", copula="gaussian", dynamics="static")
     result = engine.backtest(
         returns, model, weights=weights, window=300, refit=1, draws=200_000, levels=[0.99]
     )
     held = returns @ pd.Series(weights)
-    mean, spread = held.rolling(300).mean().shift(), held.rolling(300).std(ddof=0).shift()
+    mean = held.rolling(300).mean().shift()
+    spread = held.rolling(300).std(ddof=0).shift()
     np.testing.assert_allclose(result.var(0.99), (2.326348 * spread - mean).dropna(), rtol=0.012)
     np.testing.assert_allclose(result.es(0.99), (2.665214 * spread - mean).dropna(), rtol=0.012)
 

@@ -61,7 +61,8 @@ def test_nor_does_any_baseline_or_optimised_portfolio(trio, key, objective, opti
     returns = trio.iloc[-262:, :2]
     crashed = returns.copy()
     crashed.iloc[250 + day] = -20.0
-    plan, own = Plan(250, 5, 500, **options), baselines.forecasters([key], Model(), 2)
+    plan = Plan(250, 5, 500, **options)
+    own = baselines.forecasters([key], Model(), 2)
     calm, hit = (
         run_job(Job.of(r, {}, Portfolio(objective=objective), plan), own, None)[0]
         .forecasts.iloc[:, 1:]

@@ -16,17 +16,13 @@ def primal(scenarios, level, bounds, target=None):
     """Rockafellar and Uryasev's programme as they wrote it: weights, VaR, then each excess."""
     count, size = scenarios.shape
     cvar = np.r_[np.zeros(size), 1, np.full(count, 1 / (count * (1 - level)))]
-    rows, limits = (
-        sparse.hstack([-scenarios, -np.ones((count, 1)), -sparse.eye(count)]),
-        np.zeros(count),
-    )
+    rows = sparse.hstack([-scenarios, -np.ones((count, 1)), -sparse.eye(count)])
+    limits = np.zeros(count)
     cost = cvar
     if target is not None:
-        rows, limits, cost = (
-            sparse.vstack([rows, cvar]),
-            np.r_[limits, target],
-            np.r_[-scenarios.mean(axis=0), np.zeros(count + 1)],
-        )
+        rows = sparse.vstack([rows, cvar])
+        limits = np.r_[limits, target]
+        cost = np.r_[-scenarios.mean(axis=0), np.zeros(count + 1)]
     invested = [np.arange(len(cost)) < size]
     return optimize.linprog(
         cost, rows, limits, invested, [1], [bounds] * size + [(None, None)] + [(0, None)] * count
@@ -35,7 +31,8 @@ def primal(scenarios, level, bounds, target=None):
 
 @pytest.mark.parametrize("bounds", [(0, 1), (-0.1, 0.3)])
 def test_cvar_optima_match_the_primal_programme(scenarios, bounds):
-    choices, peer = Opportunities(scenarios, *bounds), primal(scenarios, 0.95, bounds)
+    choices = Opportunities(scenarios, *bounds)
+    peer = primal(scenarios, 0.95, bounds)
     weights = choices.optimum("min-cvar", 0.95)
     assert choices.cvar(weights, 0.95) == pytest.approx(peer.fun, rel=1e-7)
     np.testing.assert_allclose(weights, peer.x[:8], atol=1e-5)
@@ -76,10 +73,8 @@ def test_implied_returns_make_the_benchmark_optimal(scenarios, rng):
 
 
 def test_contributions_add_up_and_match_the_normal_formula(rng):
-    covariance, weights = (
-        np.array([[1, 0.5, -0.2], [0.5, 2, 0.1], [-0.2, 0.1, 0.5]]),
-        np.array([0.5, 0.7, -0.2]),
-    )
+    covariance = np.array([[1, 0.5, -0.2], [0.5, 2, 0.1], [-0.2, 0.1, 0.5]])
+    weights = np.array([0.5, 0.7, -0.2])
     positions = rng.multivariate_normal(np.zeros(3), covariance, 400_000) * weights
     var, es = contributions(positions, 0.99)
     assert (var.sum(), es.sum()) == pytest.approx(var_and_es(np.sort(positions.sum(axis=1)), 0.99))
