@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import Executor
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -16,6 +16,7 @@ from engine.copulas.fit import CopulaFit, FitOptions
 from engine.data import frames
 from engine.errors import InputError, SettingError, listing
 from engine.margins.fitting import MarginChoice, fit_margin
+from engine.margins.lead_lag import LeadLag, fit_lead_lag, own_parts
 from engine.margins.margin import Margin, MarginPath
 from engine.numerics.compiling import Array, dense, stacked
 from engine.runtime.parallel import Progress, run_all, shared_pool, single_threaded_blas
@@ -60,6 +61,8 @@ class Fit:
         Has `params`, `loglik`, `converged` and `notes`.
     grades, volatility : DataFrame
         By date and series: from 0 to 1, and in percent a period.
+    lead_lag : Series
+        By follower and leader: the part of the leader's last return that enters the follower's mean.
     warnings : tuple of str
         Doubts about the unit of the returns.
     """
@@ -69,6 +72,9 @@ class Fit:
     margins: dict[str, Margin]
     copula: CopulaFit
     warnings: tuple[str, ...] = ()
+    _lead_lag: LeadLag | None = None
+    _wider: pd.DataFrame | None = field(default=None, kw_only=True)
+    """The returns that the means follow, where `returns` holds only some of those series."""
 
     def __repr__(self) -> str:
         converged = self.copula.converged and all(own.converged for own in self.margins.values())
@@ -82,9 +88,32 @@ class Fit:
     def loglik(self) -> float:
         return sum(margin.loglik for margin in self.margins.values()) + self.copula.loglik
 
+    @property
+    def _leaders(self) -> pd.DataFrame:
+        return self.returns if self._wider is None else self._wider
+
+    @property
+    def lead_lag(self) -> pd.Series:
+        rows = self._lead_lag.coefficients if self._lead_lag else 0.0
+        table = pd.DataFrame(rows, self.returns.columns, self._leaders.columns)
+        terms = table.stack().rename_axis(["follower", "leader"])
+        return terms[terms != 0]
+
+    @cached_property
+    def _carried(self) -> Array | None:
+        return carried_by(self._lead_lag, self._leaders.to_numpy(float))
+
+    @property
+    def own_returns(self) -> pd.DataFrame:
+        """What the margins describe: the returns, less what the lead-lag carried into them."""
+        if self._carried is None:
+            return self.returns
+        return self._by_day(own_parts(self.returns.to_numpy(float), self._carried))
+
     @cached_property
     def paths(self) -> list[MarginPath]:
-        return filter_margins(list(self.margins.values()), self.returns.to_numpy(float))
+        margins = list(self.margins.values())
+        return filter_margins(margins, self.returns.to_numpy(float), self._carried)
 
     @cached_property
     def scores(self) -> Array:
@@ -172,11 +201,13 @@ class Fit:
         limits.require_between(horizon, 1, most_periods, "With this many draws, the horizon")
         with single_threaded_blas():
             paths = self.copula.process.simulate(self.scores, horizon, draws, generator(seed))
-        for column, (margin, path) in enumerate(
-            zip(self.margins.values(), self.paths, strict=True)
-        ):
-            paths[..., column] = margin.continue_path(path, paths[..., column])
-        return paths
+        return self.returns_from(paths)
+
+    def returns_from(self, scores: Array) -> Array:
+        """The returns that follow the last, in the place of `scores` as [period, draw, series]."""
+        assert self._wider is None or len(scores) == 1, "The leaders' paths are not simulated."
+        margins = list(self.margins.values())
+        return continue_paths(margins, self.paths, self._lead_lag, self._carried, scores)
 
     def by_pair(self, matrix: Array) -> pd.DataFrame:
         return pd.DataFrame(matrix, self.returns.columns, self.returns.columns)
@@ -202,8 +233,53 @@ def generator(seed: int, *stream: int) -> np.random.Generator:
     return np.random.Generator(np.random.SFC64(np.random.SeedSequence(seed, spawn_key=stream)))
 
 
-def filter_margins(margins: Sequence[Margin], values: Array) -> list[MarginPath]:
-    return [margin.filter(own) for margin, own in zip(margins, dense(values.T), strict=True)]
+def choose_lead_lag(values: Array, model: Model) -> LeadLag | None:
+    """None where no mean follows another series."""
+    if model.lead_lag == "none":
+        return None
+    with single_threaded_blas():
+        found = fit_lead_lag(np.ascontiguousarray(values))
+    return found if found.terms else None
+
+
+def carried_by(lead_lag: LeadLag | None, leaders: Array) -> Array | None:
+    return lead_lag.carried(leaders) if lead_lag else None
+
+
+def less_carried(values: Array, carried: Array | None) -> Array:
+    return values if carried is None else own_parts(values, carried)
+
+
+def _shifted(paths: Sequence[MarginPath], carried: Array) -> list[MarginPath]:
+    return [
+        replace(path, means=path.means + own) for path, own in zip(paths, carried.T, strict=True)
+    ]
+
+
+def filter_margins(
+    margins: Sequence[Margin], values: Array, carried: Array | None = None
+) -> list[MarginPath]:
+    by_series = dense(less_carried(values, carried).T)
+    paths = [margin.filter(own) for margin, own in zip(margins, by_series, strict=True)]
+    return paths if carried is None else _shifted(paths, carried)
+
+
+def continue_paths(
+    margins: Sequence[Margin],
+    paths: Sequence[MarginPath],
+    lead_lag: LeadLag | None,
+    carried: Array | None,
+    scores: Array,
+) -> Array:
+    """Overwrites simulated scores, [period, draw, series], with the returns that follow `paths`."""
+    own_paths = paths if carried is None else _shifted(paths, -carried)
+    for column, (margin, path) in enumerate(zip(margins, own_paths, strict=True)):
+        scores[..., column] = margin.continue_path(path, scores[..., column])
+    if lead_lag and carried is not None:
+        scores[0] += carried[-1]
+        for period in range(1, len(scores)):
+            scores[period] += lead_lag.after(scores[period - 1])
+    return scores
 
 
 def scores_of(paths: Sequence[MarginPath]) -> Array:
@@ -266,7 +342,10 @@ def fit(
     arguments.require_runtime(executor, progress)
     names = list(returns.columns)
     options = model.settings(names, arguments.by_series(groups, "groups", str))
-    margins = fit_margins(returns, model.margins_for(names), executor or shared_pool(), progress)
-    scores = scores_of(filter_margins(margins, returns.to_numpy()))
-    copula = fit_copula(scores, model, options)
-    return Fit(model, returns, dict(zip(names, margins, strict=True)), copula, doubts)
+    values = checks.fit_values(returns)
+    lead_lag = choose_lead_lag(values, model)
+    carried = carried_by(lead_lag, values)
+    own = pd.DataFrame(less_carried(values, carried), returns.index, returns.columns)
+    margins = fit_margins(own, model.margins_for(names), executor or shared_pool(), progress)
+    copula = fit_copula(scores_of(filter_margins(margins, values, carried)), model, options)
+    return Fit(model, returns, dict(zip(names, margins, strict=True)), copula, doubts, lead_lag)

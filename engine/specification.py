@@ -14,9 +14,30 @@ from engine.copulas.fit import FitOptions
 from engine.copulas.joint_t import JointTFamily
 from engine.errors import InputError, listing, look_up, require_known
 from engine.margins.fitting import MENUS, MarginChoice
+from engine.margins.volatility import VOLATILITIES
 from engine.numerics.criteria import CRITERIA
 from engine.settings import Settings, declared, labels, setting
 from engine.settings.manual import with_parameters
+
+PRESETS: dict[str, dict[str, Any]] = {
+    "recommended": {"mean": "zero", "innovations": "skew-t", "lead_lag": "auto", "calibrate": True},
+    "classic": {},
+}
+"""Each one's parts, where they differ from those of `Model()`."""
+_MOVING_VOLATILITIES = [name for name in VOLATILITIES if name != "constant"]
+
+
+@dataclass(frozen=True)
+class PresetChoice(Settings, section="preset"):
+    model_preset: str | None = setting(
+        None,
+        "Start from",
+        "A whole model, of which the other choices replace parts. The recommended one did best out "
+        "of sample on real markets; the classic one is the model without any choice.",
+        keyword="preset",
+        choices={name: name.title() for name in PRESETS},
+        control="switch",
+    )
 
 
 @dataclass(frozen=True)
@@ -86,6 +107,36 @@ class Model(Settings, section="model"):
         "Exceptions",
         'For single series, other parts of the margin: {"AAPL": {"volatility": "egarch"}}.',
     )
+    lead_lag: str = setting(
+        "none",
+        "Lead-lag",
+        "Lets each mean follow other series' last returns where the data shows that it does, as "
+        "when markets close at different hours.",
+        choices={"none": "None", "auto": "Where the data shows it"},
+    )
+    combine: tuple[str, ...] = setting(
+        (),
+        "Combine with",
+        "Averages the model's VaR and ES with those of other models, named as the backtest's rivals "
+        "are.",
+        offered={
+            "filtered-historical": "Filtered historical simulation",
+            "historical": "Historical simulation",
+            "ewma": "EWMA",
+            **{name: f"{VOLATILITIES[name].label} volatility" for name in _MOVING_VOLATILITIES},
+        },
+    )
+    calibrate: bool = setting(
+        False,
+        "Calibrate VaR and ES",
+        "Stretches them by how often the model's own earlier forecasts for the portfolio were "
+        "breached. The uncalibrated figures are shown beside them.",
+    )
+
+    @classmethod
+    def preset(cls, name: str, **parts: Any) -> "Model":
+        """ "recommended" or "classic", with any of its parts replaced."""
+        return cls(**look_up(PRESETS, name, "preset") | parts)
 
     def __post_init__(self) -> None:
         given = self.overrides
@@ -138,6 +189,21 @@ class Model(Settings, section="model"):
     @property
     def copula_label(self) -> str:
         return f"{self.motion.label} {self.family.label}"
+
+    @property
+    def as_fitted(self) -> "Model":
+        """Without what is done to its VaR and ES afterwards."""
+        return replace(self, combine=(), calibrate=False) if self.adjusted else self
+
+    @property
+    def adjusted(self) -> bool:
+        return bool(self.combine or self.calibrate)
+
+    @property
+    def risk_label(self) -> str:
+        if self.combine:
+            return "Calibrated combination" if self.calibrate else "Combination"
+        return f"Calibrated {self.copula_label}" if self.calibrate else self.copula_label
 
     def with_copula(self, copula: str, dynamics: str = "static") -> "Model":
         """On the same margins. The estimator stays only if the copula does."""

@@ -1,36 +1,55 @@
 """Would the model's VaR have held?"""
 
-from engine.study.backtest import IN_USE, RivalSettings
+from engine.study.backtest import IN_USE, BacktestResult, RivalSettings
 from engine.study.portfolio import PortfolioSettings
 from engine.views import backtest, risk, scorecards, words
 from pages import shell
-from pages.shell import controls
+from pages.shell import controls, own_forecasts
+from pages.shell.frame import Page
 from pages.shell.plans import pick_plan
 
+FORECASTS = {"models": "The models' forecasts", "own": "Your own, from a file"}
 VIEWS = {"scorecard": "Scorecard", "ranking": "Ranking", "detail": "One model in detail"}
 
-with shell.page("VaR backtest", "Value at risk", "Backtests", "Ranking forecasts") as page:
+
+def show(page: Page, result: BacktestResult) -> None:
+    shown = controls.chosen("backtest_shown", list(result.records))
+    page.show([backtest.finding(result, shown), backtest.breach_chart(result, shown)])
+    with controls.row():
+        controls.select("Model in the chart", "backtest_shown", list(result.records), width=280)
+        view = controls.switch("Show", "backtest_view", VIEWS)
+        if view != "detail":
+            levels = {level: words.percent(level) for level in result.levels}
+            level = controls.switch("At", "backtest_level", levels, result.levels[-1])
+    if view == "scorecard":
+        page.show(scorecards.scorecard(result, level))
+    elif view == "ranking":
+        page.show(backtest.ranking(result, level))
+    else:
+        page.show(backtest.one_model(result, shown))
+
+
+def test_models(page: Page) -> None:
     with controls.row():
         held = page.controls(PortfolioSettings)
         plan = pick_plan(page)
     rivals = page.controls(RivalSettings)
-    page.show(risk.levels([page.study.risk(held, level=level) for level in sorted(plan.levels)]))
+    upcoming = [
+        page.study.risk(held, level=level, horizon=plan.horizon) for level in sorted(plan.levels)
+    ]
+    page.show(risk.levels(upcoming))
     request = held, plan, rivals
     rivals_only = IN_USE not in rivals.models
     if result := page.in_background(
         lambda own: own.backtest(*request, rivals_only=rivals_only), request
     ):
-        shown = controls.chosen("backtest_shown", list(result.records))
-        page.show([backtest.finding(result, shown), backtest.breach_chart(result, shown)])
-        with controls.row():
-            controls.select("Model in the chart", "backtest_shown", list(result.records), width=280)
-            view = controls.switch("Show", "backtest_view", VIEWS)
-            if view != "detail":
-                levels = {level: words.percent(level) for level in result.levels}
-                level = controls.switch("At", "backtest_level", levels, result.levels[-1])
-        if view == "scorecard":
-            page.show(scorecards.scorecard(result, level))
-        elif view == "ranking":
-            page.show(backtest.ranking(result, level))
-        else:
-            page.show(backtest.one_model(result, shown))
+        show(page, result)
+
+
+with shell.page(
+    "VaR backtest", "Value at risk", "Calibration and combination", "Backtests", "Ranking forecasts"
+) as page:
+    if controls.switch("Test", "forecasts", FORECASTS, label_visibility="collapsed") == "own":
+        own_forecasts.test(page)
+    else:
+        test_models(page)

@@ -69,7 +69,7 @@ def test_views_only_word_and_draw():
     names = set(imports("views"))
     assert {name.split(".")[0] for name in names}.isdisjoint({"numpy", "scipy", "statsmodels"})
     used = {name.split(".")[1] for name in names if name.startswith("engine.")}
-    assert used <= {"errors", "data", "study", "figures", "views"}
+    assert used <= {"errors", "data", "specification", "study", "figures", "views"}
     assert not any(name.startswith("engine.study.context") for name in names)
     attributes = {node.attr for node in nodes("views") if isinstance(node, ast.Attribute)}
     assert "_context" not in attributes

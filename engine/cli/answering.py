@@ -6,15 +6,16 @@ from concurrent.futures import Executor, ThreadPoolExecutor
 
 from engine.cli import output
 from engine.errors import InputError
-from engine.library.asking import Asker, ask_without_data
+from engine.library.asking import MODEL_KEYWORDS, Asker, ask_without_data
 from engine.library.loading import DATA_KEYWORDS, gather
 from engine.library.outputs import OUTPUTS
+from engine.library.validating import validate
 from engine.limits import require_between
 from engine.numerics.compiling import first_compile_pending
 from engine.runtime.cache.store import Store, shared_store
 from engine.runtime.cluster import checked_cluster
 from engine.runtime.parallel import shared_pool
-from engine.settings import declared, part
+from engine.settings import part
 from engine.specification import Model, Simulation
 from engine.study.context import Context
 from engine.study.data import Data
@@ -44,6 +45,8 @@ def _context(data: Data, options: Namespace) -> Context:
 
 
 def answer(options: Namespace) -> Result:
+    if options.command == "validate":
+        return validate(options.file, level=options.level, date_order=options.date_order)
     flags = vars(options)
     question = flags.get("question")
     if question and not question.uses_data:
@@ -61,7 +64,7 @@ def answer(options: Namespace) -> Result:
         output.warn(warning)
     if first_compile_pending():
         print(FIRST_COMPILE, file=sys.stderr)
-    names = [*question.keywords, *declared(Model), *OUTPUTS.get(question.name, {}), "weights_file"]
+    names = [*question.keywords, *MODEL_KEYWORDS, *OUTPUTS.get(question.name, {}), "weights_file"]
     result: Result = Asker(data, context).ask(
         question, (), {name: flags[name] for name in names if name in flags}
     )

@@ -7,13 +7,16 @@ from engine import __version__
 from engine.cli.flags import add_flags
 from engine.errors import InputError
 from engine.export.reproduce import COMMANDS, flag_of
-from engine.library.asking import WEIGHTS_FILE
+from engine.library import validating
+from engine.library.asking import MODEL_KEYWORDS, WEIGHTS_FILE
 from engine.library.loading import DATA_KEYWORDS
 from engine.library.outputs import OUTPUTS
 from engine.library.questions import QUESTIONS
 from engine.settings import declared
-from engine.specification import Model, Simulation
+from engine.settings.settling import by_keyword
+from engine.specification import Simulation
 from engine.study.question import Question
+from engine.study.validate import ValidateSettings
 
 _SCHEDULER = "A Dask scheduler for backtests, bootstraps and margin searches."
 
@@ -63,10 +66,19 @@ def _add_question(commands: Any, question: Question[Any]) -> None:
     for keyword, output in OUTPUTS.get(question.name, {}).items():
         parser.add_argument(flag_of(keyword), metavar=f"FILE.{output.ending}", help=output.help)
     if question.uses_data:
-        add_flags(parser.add_argument_group("model"), declared(Model))
+        add_flags(parser.add_argument_group("model"), MODEL_KEYWORDS)
         _add_source(parser)
     else:
         parser.usage = "%(prog)s [flags]"
+
+
+def _add_validate(commands: Any) -> None:
+    parser = _add_command(commands, "validate", validating.SUMMARY)
+    parser.usage = "%(prog)s FILE [flags]"
+    parser.add_argument(
+        "file", metavar="FILE", help="Columns return (or P&L), var_0.99 and optionally es_0.99."
+    )
+    add_flags(parser, by_keyword([ValidateSettings]) | {"date_order": DATA_KEYWORDS["date_order"]})
 
 
 def build_parser() -> argparse.ArgumentParser:
@@ -87,6 +99,7 @@ def build_parser() -> argparse.ArgumentParser:
     _add_source(_add_command(commands, "data", "Show how the data is read."))
     for name in COMMANDS:
         _add_question(commands, QUESTIONS[name])
+    _add_validate(commands)
     summary = "Answer one of the pages' other questions."
     ask = commands.add_parser("ask", help=summary, description=summary, allow_abbrev=False)
     others = ask.add_subparsers(metavar="QUESTION", required=True)

@@ -1,7 +1,7 @@
 """Users' files, one or several, as a dataset."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import PurePath
 
 import numpy as np
@@ -14,12 +14,13 @@ from engine.data.reading import delimited, workbook
 from engine.data.reading.grid import Grid
 from engine.data.reading.notes import DATE_ORDERS, DECIMALS, Notes, ReadOptions
 from engine.data.reading.series import Found, distinct, read_series
-from engine.data.reading.table import find_tables
+from engine.data.reading.table import Table, find_tables
 from engine.data.reading.vocabulary import meaning
 from engine.errors import InputError, listing, look_up
 
 File = tuple[str, bytes]
 """A name and its content. Nothing here opens a path."""
+Reader = Callable[[Table, str, ReadOptions, Notes], Found]
 
 _BOILERPLATE = re.compile(r"[\s_-]*(historical[\s_-]*(data|prices)|history)$", re.IGNORECASE)
 
@@ -29,11 +30,15 @@ def _title(name: str) -> str:
     return _BOILERPLATE.sub("", stem) or stem
 
 
-def _found_in(grid: Grid, name: str, options: ReadOptions, notes: Notes) -> list[Found]:
-    return [read_series(table, name, options, notes) for table in find_tables(grid, options, notes)]
+def _found_in(
+    grid: Grid, name: str, options: ReadOptions, notes: Notes, read: Reader
+) -> list[Found]:
+    return [read(table, name, options, notes) for table in find_tables(grid, options, notes)]
 
 
-def _read_workbook(name: str, content: bytes, options: ReadOptions, notes: Notes) -> list[Found]:
+def _read_workbook(
+    name: str, content: bytes, options: ReadOptions, notes: Notes, read: Reader
+) -> list[Found]:
     """The chosen sheet; or else the first with dated series, or failing that with any."""
     sheets = workbook.sheet_names(content)
     if options.sheet and options.sheet not in sheets and len(sheets) > 1:
@@ -45,7 +50,7 @@ def _read_workbook(name: str, content: bytes, options: ReadOptions, notes: Notes
         grid = None
         try:
             grid = workbook.read_sheet(content, sheet)
-            readable.append((sheet, _found_in(grid, name, options, sheet_notes), sheet_notes))
+            readable.append((sheet, _found_in(grid, name, options, sheet_notes, read), sheet_notes))
         except InputError as error:
             refusals.append(InputError(f"Sheet '{sheet}': {error}"))
             if (
@@ -71,14 +76,15 @@ def _read_workbook(name: str, content: bytes, options: ReadOptions, notes: Notes
     return found
 
 
-def _read_file(name: str, content: bytes, options: ReadOptions, notes: Notes) -> list[Found]:
+def _read_file(
+    name: str, content: bytes, options: ReadOptions, notes: Notes, read: Reader
+) -> list[Found]:
     if len(content) > limits.MAX_FILE_BYTES:
         raise InputError(limits.too_many_bytes(len(content)))
     if workbook.is_workbook(content):
-        return _read_workbook(_title(name), content, options, notes)
-    return _found_in(
-        delimited.read_text(content, options.encoding, notes), _title(name), options, notes
-    )
+        return _read_workbook(_title(name), content, options, notes, read)
+    grid = delimited.read_text(content, options.encoding, notes)
+    return _found_in(grid, _title(name), options, notes, read)
 
 
 def _merged(parts: Sequence[Found], notes: Notes) -> pd.DataFrame:
@@ -144,7 +150,9 @@ def _kind(parts: Sequence[Found], values: pd.DataFrame, notes: Notes) -> str:
     return kind
 
 
-def read_files(files: Sequence[File], options: ReadOptions | None = None) -> Dataset:
+def read_files(
+    files: Sequence[File], options: ReadOptions | None = None, read: Reader = read_series
+) -> Dataset:
     options = options or ReadOptions()
     for value, registry, what in (
         (options.kind, KINDS, "kind of data"),
@@ -158,7 +166,7 @@ def read_files(files: Sequence[File], options: ReadOptions | None = None) -> Dat
     for name, content in files:
         file_notes = Notes()
         try:
-            parts += _read_file(name, content, options, file_notes)
+            parts += _read_file(name, content, options, file_notes, read)
         except InputError as error:
             raise InputError(f"{name}: {error}") from None
         prefix = f"{name}: " if len(files) > 1 else ""

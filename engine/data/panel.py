@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -46,6 +46,12 @@ class Selection(Settings, section="data"):
         choices=REPEATS,
         control="switch",
     )
+    synchronise: bool = setting(
+        False,
+        "Synchronise closing hours",
+        "For dependence and stress tests, estimates each return as if its market closed with the "
+        "last one. Portfolios and backtests keep the returns as they were recorded.",
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,6 +65,18 @@ class Panel:
     lost: pd.Index
     """Dates on which some series had a value, but which the common calendar leaves out."""
     warnings: tuple[str, ...]
+    recorded: pd.DataFrame | None = None
+    """Where `returns` are synchronised, what they were before."""
+
+    @property
+    def synchronised(self) -> bool:
+        return self.recorded is not None
+
+    @cached_property
+    def as_recorded(self) -> "Panel":
+        if self.recorded is None:
+            return self
+        return replace(self, returns=self.recorded[self.names], recorded=None)
 
     @property
     def names(self) -> list[str]:
@@ -88,7 +106,8 @@ class Panel:
     @property
     def paths(self) -> pd.DataFrame:
         """Prices rebased to 100, or for levels the change since the start."""
-        moved = self.returns.cumsum() - self.returns.iloc[0]
+        returns = self.as_recorded.returns
+        moved = returns.cumsum() - returns.iloc[0]
         return 100 * np.exp(moved / 100) if self.compounds else moved
 
     @cached_property

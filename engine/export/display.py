@@ -42,7 +42,7 @@ def _with_heading(result: Result) -> list[Block]:
     dataset = result.panel.dataset
     heading = (
         f"{dataset.title} ({KINDS[dataset.kind].label.lower()}): {words.span(result.panel)}. "
-        f"{result.model.margin.label}; {result.model.copula_label} copula."
+        f"{words.margins(result.model)}; {result.model.copula_label} copula."
     )
     return [Note(heading), *views.describe(result)]
 

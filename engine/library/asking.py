@@ -18,14 +18,15 @@ from engine.library.outputs import OUTPUTS
 from engine.settings import Choices, Setting, Settings, declared, part
 from engine.settings.declaration import sections
 from engine.settings.settling import by_keyword, from_keywords
-from engine.specification import Model, Simulation
+from engine.specification import Model, PresetChoice, Simulation
 from engine.study.context import Context
 from engine.study.data import Data
 from engine.study.portfolio import schedule_of
 from engine.study.question import Answer, Question, model_choices
 from engine.study.report import Report
 
-STUDY_KEYWORDS = by_keyword((Selection, Model, Simulation))
+MODEL_KEYWORDS = by_keyword((PresetChoice, Model))
+STUDY_KEYWORDS = by_keyword((Selection, Simulation)) | MODEL_KEYWORDS
 """Every question about data also takes these, for that one answer."""
 WEIGHTS_FILE = "Dated weights or market values: a date column, and a column for each series."
 
@@ -81,6 +82,8 @@ class Asker:
             context = replace(context, panel=data.panel)
         if "seed" in given:
             context = replace(context, seed=part(given, Simulation).seed)
+        if preset := part(given, PresetChoice).model_preset:
+            context = context.using(Model.preset(preset))
         return data, context
 
     def _answer(self, question: Question[Answer], given: Choices) -> tuple[Answer, Asked, Data]:

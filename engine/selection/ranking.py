@@ -28,6 +28,7 @@ def evidence(fit: Fit) -> dict[str, float]:
     loglik = full_loglik(fit)
     days = len(fit.returns)
     count = fit.copula.process.parameter_count + sum(len(m.point) for m in fit.margins.values())
+    count += len(fit.lead_lag)
     criteria = {label: criterion(name, loglik, count, days) for name, label in CRITERIA.items()}
     return {"Log-likelihood": loglik, "Parameters": count, **criteria}
 

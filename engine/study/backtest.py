@@ -27,7 +27,7 @@ def _menu(context: Context, values: Choices) -> dict[str, str]:
     nu = values.get("given_nu") or baselines.GIVEN_NU
     known = baselines.menu(context.model, len(context.panel.names), min(max(nu, MIN_NU), MAX_NU))
     labels = {key: forecaster.label for key, forecaster in known.items()}
-    return labels | {IN_USE: f"{labels[IN_USE]} (in use)"}
+    return labels | {IN_USE: f"{context.model.risk_label} (in use)"}
 
 
 @dataclass(frozen=True)
@@ -85,9 +85,14 @@ class Backtests(StudyResult):
         record = look_up(self.records, label or self.label, "label")
         return Scorecard.of(self._context, record, level or self.levels[-1])
 
+    @property
+    def _per_year(self) -> float | None:
+        per_year = self.panel.period.per_year
+        return per_year and per_year / self.plan.horizon
+
     def realised(self, level: float) -> pd.DataFrame:
         """What was earned: percent a year for `mean` and `volatility`, and a refit for `turnover`."""
-        return scorecards.realised(list(self.records.values()), level, self.panel.period.per_year)
+        return scorecards.realised(list(self.records.values()), level, self._per_year)
 
     def _cautions(self) -> list[str]:
         return scorecards.cautions(list(self.records.values()), self.plan.days)
@@ -111,13 +116,20 @@ class BacktestResult(Backtests):
 
     held: PortfolioSettings
     rebalanced: bool
-    _forecasters: list[Forecaster]
+    _forecasters: dict[str, Forecaster]
 
     _headline = ("label", "breaches", "expected")
 
     @property
     def forecasts(self) -> pd.DataFrame:
         return self.records[self.label].forecasts.copy(deep=False)
+
+    @property
+    def uncalibrated(self) -> str | None:
+        """The label of the first model before its calibration, if it has one."""
+        if self.model.calibrate and self.label == self.model.risk_label:
+            return replace(self.model, calibrate=False).risk_label
+        return None
 
     @property
     def breaches(self) -> int:
@@ -146,12 +158,15 @@ class BacktestResult(Backtests):
 
     @property
     def next_period(self) -> list[Risk]:
-        """The model's VaR and ES for the period after the last, at each level."""
-        return [risk(self._context, self.held, RiskSettings(level)) for level in self.plan.levels]
+        """The model's VaR and ES for the horizon after the last return, at each level."""
+        wanted = (RiskSettings(level, self.plan.horizon) for level in self.plan.levels)
+        return [risk(self._context, self.held, settings) for settings in wanted]
 
     def _facts(self) -> dict[str, Any]:
         first, *others = records = list(self.records.values())
         facts = scorecards.tested(self._context, first)
+        facts["horizon"] = self.plan.horizon
+        facts["uncalibrated"] = self.uncalibrated
         facts["compared"] = {own.label: scorecards.tested(self._context, own) for own in others}
         if others:
             facts["ranking"] = {
@@ -166,14 +181,21 @@ def backtest(
 ) -> BacktestResult:
     """Forecast VaR and ES through history, and test them."""
     portfolio = replace(held.portfolio(context.panel), objective=run.rebalance or "")
-    keys = rivals.models if run.rivals_only else (IN_USE, *rivals.models)
-    forecasters = baselines.forecasters(
-        keys, context.model, len(context.panel.names), rivals.given_nu
-    )
+    model = context.model
+    in_use = not run.rivals_only or IN_USE in rivals.models
+    keys = (IN_USE, *rivals.models) if in_use else rivals.models
+    forecasters = baselines.forecasters(keys, model, len(context.panel.names), rivals.given_nu)
+    runner = context.run_model if in_use else context.run_backtests
     records = context.cached(
         "backtest",
-        (forecasters, context.panel.groups, portfolio, plan),
-        lambda progress: context.run_backtests(forecasters, portfolio, plan, progress),
+        (forecasters, in_use and model, context.panel.groups, portfolio, plan),
+        lambda progress: runner(forecasters, portfolio, plan, progress),
     )
-    by_label = {record.label: record for record in records}
-    return BacktestResult(context, plan, by_label, held, bool(run.rebalance), forecasters)
+    return BacktestResult(
+        context,
+        plan,
+        {record.label: record for record in records},
+        held,
+        bool(run.rebalance),
+        {forecaster.label: forecaster for forecaster in forecasters},
+    )

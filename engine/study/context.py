@@ -10,6 +10,7 @@ from typing import Any, TypeVar, cast
 import numpy as np
 import pandas as pd
 
+from engine import checks
 from engine.copulas import dynamics_for
 from engine.copulas.fit import CopulaFit, FitOptions
 from engine.data.panel import Panel
@@ -17,10 +18,21 @@ from engine.data.quality import all_warnings
 from engine.dependence import kendall
 from engine.errors import InputError
 from engine.margins.fitting import MarginChoice
-from engine.margins.margin import Margin
-from engine.model import Fit, filter_margins, fit_copula, fit_margins, scores_of
+from engine.margins.lead_lag import LeadLag
+from engine.margins.margin import Margin, MarginPath
+from engine.model import (
+    Fit,
+    carried_by,
+    choose_lead_lag,
+    filter_margins,
+    fit_copula,
+    fit_margins,
+    less_carried,
+    scores_of,
+)
 from engine.numerics.compiling import Array
 from engine.numerics.ranks import rank_grades, rank_scores
+from engine.risk.backtest.adjusting import run_model
 from engine.risk.backtest.forecasters import Forecaster
 from engine.risk.backtest.plan import Plan
 from engine.risk.backtest.record import Backtest
@@ -37,6 +49,7 @@ Monitor = Callable[[str], AbstractContextManager[Progress | None]]
 
 FORECAST_DRAWS = 50_000
 SEQUENTIAL = "sequential"
+_AS_RECORDED = "Portfolio figures use the returns as they were recorded, not synchronised."
 
 
 def label_of(model: Model) -> str:
@@ -62,6 +75,8 @@ class Context:
     """For each kind of result asked for so far, whether all of it came from the cache."""
     notices: tuple[str, ...] = ()
     """Of choices that were set aside, for the result to carry."""
+    wider: Panel | None = None
+    """Where the panel holds some of a study's series, all of them: its means still follow those."""
 
     @cached_property
     def data_warnings(self) -> list[str]:
@@ -88,30 +103,76 @@ class Context:
         """Another model or fewer series, on the same dates."""
         panel = self.panel
         model = model or self.model
+        wider = self.wider
         if series is not None:
+            wider = wider or panel
             panel = replace(panel, returns=panel.returns.iloc[:, panel.columns_of(list(series))])
             model = replace(
                 model, overrides={k: own for k, own in model.overrides.items() if k in series}
             )
         unchanged = panel is self.panel and model == self.model
-        return self if unchanged else replace(self, panel=panel, model=model)
+        return self if unchanged else replace(self, panel=panel, model=model, wider=wider)
+
+    @cached_property
+    def as_recorded(self) -> "Context":
+        """For a portfolio, which gains and loses what the markets recorded."""
+        if not self.panel.synchronised:
+            return self
+        return replace(self, panel=self.panel.as_recorded, notices=(*self.notices, _AS_RECORDED))
 
     def require_dependence(self) -> None:
         if len(self.panel.names) < 2:
             raise InputError("Dependence takes at least two series. Choose more.")
 
     @cached_property
+    def lead_lag(self) -> LeadLag | None:
+        if self.model.lead_lag == "none":
+            return None
+        leaders = self.wider or self.panel
+        values = checks.fit_values(leaders.returns)
+        found, _ = self.store.fetch(
+            ("lead-lag", leaders.fingerprint), lambda: [choose_lead_lag(values, self.model)]
+        )
+        return found[0] and found[0].of_followers(leaders.columns_of(self.panel.names))
+
+    @cached_property
+    def _carried(self) -> Array | None:
+        return carried_by(self.lead_lag, (self.wider or self.panel).returns.to_numpy())
+
+    @cached_property
+    def own_returns(self) -> pd.DataFrame:
+        """What the margins describe: the returns, less what the lead-lag carried into them."""
+        returns = self.panel.returns
+        own = less_carried(returns.to_numpy(), self._carried)
+        return pd.DataFrame(own, returns.index, returns.columns)
+
+    @property
+    def _leaders(self) -> str | None:
+        return (self.wider or self.panel).fingerprint if self.lead_lag else None
+
+    @property
+    def margins_identity(self) -> tuple[object, ...]:
+        """All that the margins depend on, beside the returns."""
+        return self.model.margins_for(self.panel.names), self._leaders
+
+    def paths(self, names: Sequence[str]) -> list[MarginPath]:
+        columns = self.panel.columns_of(list(names))
+        carried = None if self._carried is None else self._carried[:, columns]
+        margins = [self.margins[name] for name in names]
+        return filter_margins(margins, self.panel.returns.to_numpy()[:, columns], carried)
+
+    @cached_property
     def margins(self) -> dict[str, Margin]:
         names = self.panel.names
         choices = self.model.margins_for(names)
         margins = self.cached(
-            "margins", choices, lambda progress: self._fit_margins(choices, progress)
+            "margins", self.margins_identity, lambda progress: self._fit_margins(choices, progress)
         )
         return dict(zip(names, margins, strict=True))
 
     def _fit_margins(self, choices: list[MarginChoice], progress: Progress | None) -> list[Margin]:
         """Searches are also kept series by series, so that overriding one repeats no other."""
-        returns = self.panel.returns
+        returns = self.own_returns
         keys = {
             k: ("margin search", returns.iloc[:, k].to_numpy(), choice)
             for k, choice in enumerate(choices)
@@ -135,22 +196,24 @@ class Context:
     @property
     def identity(self) -> tuple[object, ...]:
         """All that the fit depends on, beside the returns."""
-        return self.model, self.panel.groups, self.seed
+        leaders = self.wider.fingerprint if self.wider and self.model.lead_lag != "none" else None
+        return self.model.as_fitted, self.panel.groups, self.seed, leaders
 
     def copula_fit(self, errors: bool = False) -> CopulaFit:
         options = replace(self.fit_options, errors=errors)
-        margins = list(self.margins.values())
+        self.margins  # noqa: B018 - before the copula's turn, so that each is reported as itself
 
         def estimate(_: Progress | None) -> CopulaFit:
-            paths = filter_margins(margins, self.panel.returns.to_numpy())
-            return fit_copula(scores_of(paths), self.model, options)
+            return fit_copula(scores_of(self.paths(self.panel.names)), self.model, options)
 
         return self.cached("standard errors" if errors else "copula", self.identity, estimate)
 
     @cached_property
     def fit(self) -> Fit:
         copula = self.copula_fit()
-        return Fit(self.model, self.panel.returns, self.margins, copula)
+        wider = self.wider.returns if self.wider and self.lead_lag else None
+        returns = self.panel.returns
+        return Fit(self.model, returns, self.margins, copula, (), self.lead_lag, _wider=wider)
 
     def with_copula(self, family: str, dynamics: str = "static") -> "Context":
         return self.using(self.model.with_copula(family, dynamics))
@@ -171,11 +234,10 @@ class Context:
 
     def shocks(self, names: Sequence[str], filtered: bool) -> Array:
         """The series' standardised residuals, or their returns as they came."""
+        if filtered:
+            return np.column_stack([path.innovations for path in self.paths(names)])
         values: Array = self.panel.returns.to_numpy()[:, self.panel.columns_of(list(names))]
-        if not filtered:
-            return values
-        paths = filter_margins([self.margins[name] for name in names], values)
-        return np.column_stack([path.innovations for path in paths])
+        return values
 
     def ranks(self, names: Sequence[str], filtered: bool) -> Array:
         return rank_grades(self.shocks(names, filtered))
@@ -213,6 +275,15 @@ class Context:
             lambda _: fit.simulate_paths(draws, horizon, self.seed).sum(axis=0),
         )
 
+    def _run(
+        self, job: Job, forecasters: Sequence[Forecaster], progress: Progress | None
+    ) -> list[Backtest]:
+        """Finished blocks are kept, so that an interrupted run resumes."""
+        checkpoints = self.store.within(
+            (self.panel.fingerprint, len(job.values), job.groups, job.portfolio, job.plan)
+        )
+        return run_job(job, forecasters, self.for_long_work, progress, checkpoints)
+
     def run_backtests(
         self,
         forecasters: Sequence[Forecaster],
@@ -220,9 +291,16 @@ class Context:
         plan: Plan,
         progress: Progress | None,
     ) -> list[Backtest]:
-        """Finished blocks are kept, so that an interrupted run resumes."""
         job = Job.of(self.panel.returns, self.panel.groups, portfolio, plan)
-        checkpoints = self.store.within(
-            (self.panel.fingerprint, self.panel.groups, portfolio, plan)
-        )
-        return run_job(job, forecasters, self.for_long_work, progress, checkpoints)
+        return self._run(job, forecasters, progress)
+
+    def run_model(
+        self,
+        rivals: Sequence[Forecaster],
+        portfolio: Portfolio,
+        plan: Plan,
+        progress: Progress | None,
+    ) -> list[Backtest]:
+        """The model's record comes first, and then what it was before each adjustment."""
+        job = Job.of(self.panel.returns, self.panel.groups, portfolio, plan)
+        return run_model(job, self.model, rivals, self._run, progress)

@@ -13,6 +13,7 @@ from engine.data.panel import Panel, Selection, align, choose
 from engine.data.quality import value_warnings
 from engine.data.samples import SAMPLES
 from engine.data.yahoo_presets import PRESETS
+from engine.dependence.synchronising import synchronised
 from engine.settings import Choices, Settings, setting
 from engine.study.result import Result
 
@@ -75,7 +76,8 @@ class Data(Result):
 
     @cached_property
     def panel(self) -> Panel:
-        return align(self.dataset, self.selection)
+        panel = align(self.dataset, self.selection)
+        return synchronised(panel) if self.selection.synchronise else panel
 
     @cached_property
     def values(self) -> pd.DataFrame:

@@ -22,6 +22,7 @@ _DRAWS = 20_000
 
 
 def _current_cvar(context: Context, values: Choices) -> float | None:
+    context = context.as_recorded
     with suppress(InputError):  # The question itself names the cause.
         settings = part(values, OptimizeSettings)
         benchmark = part(values, PortfolioSettings).portfolio(context.panel)

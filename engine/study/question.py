@@ -10,7 +10,9 @@ from engine.settings import Choices, Setting, Settings, declared, part
 from engine.settings.settling import Settling, by_keyword, of_groups
 from engine.specification import Model
 from engine.study.context import Context
+from engine.study.portfolio import PortfolioSettings
 from engine.study.result import Result
+from engine.study.stress import StressSettings
 
 Answer = TypeVar("Answer", bound=Result, covariant=True)
 
@@ -70,13 +72,15 @@ class Question(Generic[Answer]):
     ) -> tuple[Answer, dict[str, Any]]:
         """The result, and the value that each setting took."""
         seed = {"seed": context.seed} if context else {}
+        if context and PortfolioSettings in self.groups and StressSettings not in self.groups:
+            context = context.as_recorded
         settling = Settling(context, {**choices, **seed}, self.quick, adaptable)
         for group in self.groups:
             settling.add(group)
         arguments: list[object] = [part(settling.values, group) for group in self.groups]
         if context:
-            notices = tuple(settling.notices)
-            arguments.insert(0, replace(context, notices=notices) if notices else context)
+            notices = (*context.notices, *settling.notices)
+            arguments.insert(0, replace(context, notices=notices) if settling.notices else context)
         return self.function(*arguments), settling.values
 
 

@@ -1,17 +1,20 @@
 """Today's risk of a portfolio, and where it comes from."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from engine.limits import MAX_HORIZON
 from engine.numerics.compiling import Array
 from engine.risk.backtest.plan import LEVEL
 from engine.risk.portfolio.measures import batch_errors, contributions, require_levels, var_and_es
 from engine.settings import Settings, setting
+from engine.study import cautions
+from engine.study.adjustment import Adjustment, PastRecord, adjustment
 from engine.study.context import Context
 from engine.study.portfolio import PortfolioSettings
 from engine.study.result import StudyResult
@@ -21,7 +24,10 @@ from engine.study.result import StudyResult
 class RiskSettings(Settings, section="portfolio"):
     level: float = setting(0.99, "Level", "The confidence level of VaR and ES.", **LEVEL)
     horizon: int = setting(
-        1, "Horizon ({periods})", "For how many periods the portfolio is held.", bounds=(1, 250)
+        1,
+        "Horizon ({periods})",
+        "For how many periods the portfolio is held.",
+        bounds=(1, MAX_HORIZON),
     )
     value: float = setting(
         1_000_000,
@@ -44,6 +50,10 @@ class Risk(StudyResult):
     ----------
     var, es : float
         Value at risk and expected shortfall over the horizon, as losses in percent of the value.
+    uncalibrated : Series or None
+        The same before calibration, for a model that has one.
+    members : DataFrame
+        The `var` and `es` of each model in a combination.
     var_money, es_money : float or None
         The same in money; None for data in levels.
     contributions : Series
@@ -57,11 +67,39 @@ class Risk(StudyResult):
     held: PortfolioSettings
     settings: RiskSettings
     weights: pd.Series
-    var: float
-    es: float
     _scenarios: Array
+    _adjustment: Adjustment
 
     _headline = ("var", "es", "level", "horizon")
+
+    @property
+    def var(self) -> float:
+        return self._adjustment.final("var")
+
+    @property
+    def es(self) -> float:
+        return self._adjustment.final("es")
+
+    @property
+    def past_record(self) -> PastRecord | None:
+        return self._adjustment.record
+
+    @property
+    def uncalibrated(self) -> pd.Series | None:
+        if self.past_record is None:
+            return None
+        return pd.Series({name: self._adjustment.uncalibrated(name) for name in ("var", "es")})
+
+    @property
+    def members(self) -> pd.DataFrame:
+        return self._adjustment.members[["var", "es"]].rename_axis("Model")
+
+    def adjusted(self, var: Any, es: Any) -> tuple[Any, Any]:
+        """Figures from the same scenarios, for parts of the portfolio or for a similar one. Each
+        takes of the combination and the calibration what its ES is of the whole."""
+        fitted = self.members.iloc[0]
+        share = es / fitted["es"]
+        return var + share * (self.var - fitted["var"]), es + share * (self.es - fitted["es"])
 
     @property
     def level(self) -> float:
@@ -94,7 +132,8 @@ class Risk(StudyResult):
 
     @cached_property
     def positions(self) -> pd.DataFrame:
-        var, es = contributions(self._scenarios * self.weights.to_numpy(), self.level)
+        parts = contributions(self._scenarios * self.weights.to_numpy(), self.level)
+        var, es = self.adjusted(*parts)
         table = pd.DataFrame({"weight": self.weights, "var": var, "es": es, "share": es / es.sum()})
         if self.panel.compounds:
             table["es_money"] = self.value * table["es"] / 100
@@ -114,19 +153,28 @@ class Risk(StudyResult):
         one_period = risk(self._context, self.held, replace(self.settings, horizon=1))
         return math.sqrt(self.horizon) * one_period.var
 
+    def _cautions(self) -> list[str]:
+        refusal = self._adjustment.refusal
+        uncalibrated = [f"VaR and ES are not calibrated. {refusal}"] if refusal else []
+        return [*cautions.of_fit(self._context), *uncalibrated]
+
     def _facts(self) -> dict[str, Any]:
         names = "level horizon var es value var_money es_money contributions positions draws"
         errors = dict(zip(("var", "es"), self.standard_errors, strict=True))
-        return {name: getattr(self, name) for name in names.split()} | {"standard_errors": errors}
+        return {name: getattr(self, name) for name in names.split()} | {
+            "standard_errors": errors,
+            "uncalibrated": self.uncalibrated,
+            "calibration": self.past_record and asdict(self.past_record),
+            "members": self.members,
+        }
 
 
 def risk(context: Context, held: PortfolioSettings, settings: RiskSettings) -> Risk:
     """The VaR and ES of a portfolio bought today, and each position's part in them."""
+    context = context.as_recorded
     portfolio = held.portfolio(context.panel)
     weights = portfolio.vector(context.panel.names)
     scenarios = portfolio.simple(context.scenarios(settings.horizon))
     require_levels([settings.level], len(scenarios))
-    var, es = var_and_es_of(scenarios, weights, settings.level)
-    return Risk(
-        context, held, settings, pd.Series(weights, context.panel.names), var, es, scenarios
-    )
+    found = adjustment(context, weights, scenarios @ weights, settings.level, settings.horizon)
+    return Risk(context, held, settings, pd.Series(weights, context.panel.names), scenarios, found)

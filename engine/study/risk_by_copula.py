@@ -66,7 +66,7 @@ def risk_by_copula(
     context: Context, held: PortfolioSettings, measure: RiskSettings, settings: ComparedCopulas
 ) -> RiskByCopula:
     """The portfolio's VaR and ES under other copulas, on the same margins."""
-    rivals = context.rivals(settings.compared)
+    rivals = context.using(context.model.as_fitted).rivals(settings.compared)
     rows = {}
     for label, rival in rivals.items():
         found = risk(rival, held, measure)

@@ -4,7 +4,6 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
-from engine.risk.backtest.forecasters import CopulaForecaster
 from engine.risk.backtest.plan import Plan
 from engine.risk.backtest.record import Backtest
 from engine.risk.portfolio.weights import OBJECTIVES
@@ -39,7 +38,8 @@ def strategies(context: Context, held: PortfolioSettings, plan: Plan) -> Strateg
     rules = {"Current": current} | {
         label: replace(current, objective=objective) for objective, label in OBJECTIVES.items()
     }
-    forecaster = CopulaForecaster(context.model.copula_label, context.model)
+    # Each member of a combination would choose weights of its own.
+    context = context.using(replace(context.model, combine=()))
 
     def run(progress: Progress | None) -> dict[str, Backtest]:
         def report(finished: int, done: int, total: int) -> None:
@@ -48,11 +48,9 @@ def strategies(context: Context, held: PortfolioSettings, plan: Plan) -> Strateg
 
         records: dict[str, Backtest] = {}
         for label, portfolio in rules.items():
-            [record] = context.run_backtests(
-                [forecaster], portfolio, plan, partial(report, len(records))
-            )
+            record, *_ = context.run_model([], portfolio, plan, partial(report, len(records)))
             records[label] = replace(record, label=label)
         return records
 
-    key = forecaster, context.panel.groups, rules, plan
+    key = context.model, context.panel.groups, rules, plan
     return Strategies(context, plan, context.cached("backtest", key, run))

@@ -89,7 +89,7 @@ def trade(
 
     def risk_after(share: float) -> pd.Series:
         found = var_and_es_of(now._scenarios, weights + share * direction, now.level)
-        return pd.Series(found, ["VaR", "ES"])
+        return pd.Series(now.adjusted(*found), ["VaR", "ES"])
 
     share = settings.trade_size / 100
     reach = max(0.1, 2 * abs(share), 2 * abs(weights @ direction))

@@ -1,61 +1,70 @@
 """The VaR backtest: one model in detail, and several ranked."""
 
+from collections.abc import Sequence
+
 import pandas as pd
 
 from engine.errors import listing
 from engine.figures import history, theme
 from engine.study.backtest import BacktestResult
-from engine.study.scorecards import TESTS
+from engine.study.scorecards import Backtest, Scorecard
 from engine.views import risk, scorecards, words
 from engine.views.blocks import Block, Chart, Finding, Note, Table
 
-_CORE = ("kupiec", "independence", "conditional_coverage")
+
+def _spans(result: BacktestResult) -> str:
+    period = result.panel.period
+    horizon = result.plan.horizon
+    return period.plural if horizon == 1 else f"spans of {horizon} {period.plural}"
+
+
+def headline(card: Scorecard, subject: str, spans: str, aside: str = "") -> Finding:
+    return Finding(
+        f"{subject} was breached {words.count(card.breaches, 'time')} in {card.periods:,} {spans}, "
+        f"where {card.expected:,.1f} were expected{aside}. {scorecards.verdict(card)}"
+    )
 
 
 def finding(result: BacktestResult, label: str | None = None) -> Finding:
     card = result.scorecard(label=label)
-    failed = [name for name, verdict in card.tests.items() if verdict.rejects]
-    defined = words.count(
-        sum(verdict.p_value is not None for verdict in card.tests.values()), "test"
-    )
-    verdict = f"None of {defined} rejects it"
-    if failed:
-        first = next((name for name in _CORE if name in failed), failed[0])
-        verdict = f"It fails {len(failed)} of {defined}: {TESTS[first].failure.lower()}"
-    weak = ", though so few breaches are weak evidence" if card.weak else ""
-    return Finding(
-        f"The {words.percent(card.level)} VaR of the {card.record.label} model was breached "
-        f"{words.count(card.breaches, 'time')} in {card.periods:,} {result.panel.period.plural}, "
-        f"where {card.expected:,.1f} were expected. {verdict}{weak}."
+    horizon = f"{result.plan.horizon}-{result.panel.period.name} " * (result.plan.horizon > 1)
+    subject = f"The {horizon}{words.percent(card.level)} VaR of the {card.record.label} model"
+    aside = ""
+    if result.uncalibrated and card.record.label == result.label:
+        before = result.scorecard(label=result.uncalibrated)
+        aside = f" (uncalibrated: {words.count(before.breaches, 'time')})"
+    return headline(card, subject, _spans(result), aside)
+
+
+def returns_against_var(record: Backtest, unit: str) -> Chart:
+    limits = {f"{words.percent(level)} VaR": record.var(level) for level in sorted(record.levels)}
+    return Chart(
+        f"Returns against VaR: {record.label}",
+        lambda: history.breaches(record.forecasts["return"], limits, unit),
     )
 
 
 def breach_chart(result: BacktestResult, label: str | None = None) -> Chart:
-    record = result.records[label or result.label]
-    limits = {f"{words.percent(level)} VaR": record.var(level) for level in result.levels}
-    return Chart(
-        f"Returns against VaR: {record.label}",
-        lambda: history.breaches(record.forecasts["return"], limits, result.panel.unit),
-    )
+    return returns_against_var(result.records[label or result.label], result.panel.unit)
+
+
+def in_detail(cards: Sequence[Scorecard], spans: str) -> list[Block]:
+    """One model's levels side by side, and the traffic light of the last through time."""
+    columns = {f"{words.percent(card.level)} VaR": scorecards.column(card) for card in cards}
+    card = cards[-1]
+    table = pd.DataFrame(columns).rename_axis("Test")
+    blocks: list[Block] = [
+        Table(f"Tests of {card.record.label}", table, coloured=True),
+        scorecards.explanation(cards),
+    ]
+    if len(counts := card.rolling_breaches) > 1:
+        title = f"Breaches of the {words.percent(card.level)} VaR in the last {card.recent_span} {spans}"
+        blocks.append(Chart(title, lambda: history.traffic_light(counts, *card.zone_starts)))
+    return [*blocks, Table("Forecasts by date", card.record.forecasts, folded=True)]
 
 
 def one_model(result: BacktestResult, label: str | None = None) -> list[Block]:
-    """Every level side by side, and the traffic light through time."""
-    cards = {
-        f"{words.percent(level)} VaR": result.scorecard(level, label) for level in result.levels
-    }
-    table = pd.DataFrame({name: scorecards.column(card) for name, card in cards.items()})
-    card = result.scorecard(label=label)
-    blocks: list[Block] = [
-        Table(f"Tests of {card.record.label}", table.rename_axis("Test"), coloured=True)
-    ]
-    if len(counts := card.rolling_breaches) > 1:
-        title = (
-            f"Breaches of the {words.percent(card.level)} VaR in the last {card.recent_span} "
-            f"{result.panel.period.plural}"
-        )
-        blocks.append(Chart(title, lambda: history.traffic_light(counts, *card.zone_starts)))
-    return [*blocks, Table("Forecasts by date", card.record.forecasts, folded=True)]
+    return in_detail([result.scorecard(level, label) for level in result.levels], _spans(result))
 
 
 def ranking(result: BacktestResult, level: float) -> list[Block]:

@@ -5,7 +5,7 @@ import pandas as pd
 from engine.errors import listing
 from engine.figures import curves
 from engine.study.optimize import Optimum
-from engine.views import words
+from engine.views import risk, words
 from engine.views.blocks import Block, Chart, Finding, Note, Table
 
 SMALLEST_WEIGHT = 5e-4
@@ -27,6 +27,7 @@ def describe(result: Optimum) -> list[Block]:
         ),
         Chart("Optimal weights", lambda: curves.bars(held, "Weight (%)")),
         Table("Risk and return in the next period", measures),
+        *risk.unadjusted(result.model),
         Note(
             "An optimiser exploits the errors in its scenarios, so the optimal portfolio's "
             "true risk is somewhat higher."

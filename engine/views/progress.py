@@ -29,6 +29,7 @@ TASKS = {
     "confidence set": "Building the model confidence set",
     "optimum": "Optimising the weights",
     "frontier": "Tracing the frontier",
+    "calibration": "Calibrating on the model's past record",
     "backtest": "Running the backtest",
 }
 

@@ -187,12 +187,13 @@ def _appendix(report: Report) -> list[Block]:
             f"{KINDS[panel.dataset.kind].label}. {CALENDARS[panel.selection.calendar]}, with "
             f"{len(panel.lost):,} dates lost. Repeated prices: {REPEATS[panel.selection.repeats].lower()}."
         ),
-        "Margins": "; ".join([model.margin.label, *exceptions]),
+        "Margins": "; ".join([words.margins(model), *exceptions]),
         "Copula": f"{model.copula_label}, by {report.answer(fit).copula.estimator}",
         "Portfolio": "Equal weights" if report.held.weighting == "equal" else listing(held, 100),
+        **({"Adjustments": words.adjustments(model)} if model.adjusted else {}),
         "Backtest": (
             f"{'Expanding' if plan.expanding else 'Rolling'} window of {plan.window:,}, "
-            f"refit every {plan.refit}, {plan.draws:,} draws"
+            f"horizon {plan.horizon}, refit every {plan.stride}, {plan.draws:,} draws"
             f"{', tail smoothed' if plan.smooth_tail else ''}, last {plan.days:,} {panel.period.plural}"
         ),
         "Seed": str(report.seed),

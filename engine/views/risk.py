@@ -6,6 +6,7 @@ import pandas as pd
 
 from engine.errors import listing
 from engine.figures import curves
+from engine.specification import Model
 from engine.study.risk import Risk
 from engine.views import words
 from engine.views.blocks import Block, Chart, Finding, Metrics, Note, Table
@@ -26,6 +27,8 @@ def finding(result: Risk, contributors: bool = True) -> Finding:
         f"has a {words.percent(result.level)} VaR of {words.amount(result.var, unit)}; beyond that, it "
         f"would lose {words.amount(result.es, unit)} on average."
     )
+    if (before := result.uncalibrated) is not None:
+        text += f" Uncalibrated, these are {listing(words.amount(own, unit) for own in before)}."
     if contributors and len(shares := result.positions["share"]) > 1:
         largest = (f"{name} ({share:.0%})" for name, share in shares.head(3).items())
         text += f" The largest parts of that come from {listing(largest)}."
@@ -40,14 +43,40 @@ def _basis(result: Risk) -> str:
     return text
 
 
+def _adjustments(result: Risk) -> str:
+    parts = []
+    if len(result.members) > 1:
+        parts.append(f"VaR and ES are the means of those from {listing(result.members.index, 9)}.")
+    if record := result.past_record:
+        change = f"{'raised' if record.factor > 1 else 'lowered'} by {abs(record.factor - 1):.1%}"
+        parts.append(
+            f"Out of sample, the uncalibrated {words.percent(result.level)} VaR for one "
+            f"{result.panel.period.name} was breached {words.count(record.breaches, 'time')} in the last "
+            f"{record.periods:,}, where {record.expected:,.1f} were expected. On that record, in which "
+            f"recent breaches count most, VaR and ES are {change}."
+        )
+    return " ".join(parts)
+
+
+def _before_calibration(result: Risk, labels: Sequence[str]) -> dict[str, str]:
+    if (before := result.uncalibrated) is None:
+        return {}
+    amounts = (words.amount(own, result.panel.unit) for own in before)
+    return {label: f"{own} uncalibrated" for label, own in zip(labels, amounts, strict=True)}
+
+
 def levels(results: Sequence[Risk]) -> list[Block]:
-    """The next period's figures, at several levels."""
-    values = {}
+    """The coming horizon's figures, at several levels."""
+    values: dict[str, str] = {}
+    beside: dict[str, str] = {}
     for result in results:
-        for measure, value in (("VaR", result.var), ("ES", result.es)):
-            label = f"{words.percent(result.level)} {measure} {result.panel.period.upcoming}"
+        period = result.panel.period
+        when = period.upcoming if result.horizon == 1 else f"in {result.horizon} {period.plural}"
+        labels = [f"{words.percent(result.level)} {measure} {when}" for measure in ("VaR", "ES")]
+        for label, value in zip(labels, (result.var, result.es), strict=True):
             values[label] = words.amount(value, result.panel.unit)
-    return [Metrics(values), Note(_basis(results[0]))] if results else []
+        beside |= _before_calibration(result, labels)
+    return [Metrics(values, beside), Note(_basis(results[0]))] if results else []
 
 
 def _metrics(result: Risk) -> Metrics:
@@ -56,10 +85,11 @@ def _metrics(result: Risk) -> Metrics:
         f"{level} VaR": words.amount(result.var, result.panel.unit),
         f"{level} ES": words.amount(result.es, result.panel.unit),
     }
+    beside = _before_calibration(result, list(values))
     if result.var_money is not None and result.es_money is not None:
         values["VaR in money"] = words.significant(result.var_money, 3)
         values["ES in money"] = words.significant(result.es_money, 3)
-    return Metrics(values)
+    return Metrics(values, beside)
 
 
 def _note(result: Risk) -> Note:
@@ -73,7 +103,7 @@ def _note(result: Risk) -> Note:
             " Each path has its own volatility and dependence; the root-of-time rule would "
             f"give a VaR of {words.amount(result.root_of_time_var, result.panel.unit)}."
         )
-    return Note(text)
+    return Note(f"{text} {_adjustments(result)}".strip())
 
 
 def _positions(result: Risk) -> Table:
@@ -91,6 +121,17 @@ def _positions(result: Risk) -> Table:
     return Table("Each position's contribution", table.rename(columns=headings), 3, digits)
 
 
+def _members(result: Risk) -> Table:
+    headings = [f"{measure} ({result.panel.unit})" for measure in ("VaR", "ES")]
+    return Table("The models in the combination", result.members.set_axis(headings, axis=1))
+
+
+def unadjusted(model: Model) -> list[Block]:
+    """For figures that differ from the headline's for this reason."""
+    done = ["combination"] * bool(model.combine) + ["calibration"] * model.calibrate
+    return [Note(f"These figures are before {listing(done)}.")] if done else []
+
+
 def describe(result: Risk) -> list[Block]:
     axis = f"Part of the {words.percent(result.level)} ES ({result.panel.unit})"
     return [
@@ -102,4 +143,5 @@ def describe(result: Risk) -> list[Block]:
             lambda: curves.bars(result.contributions.head(_MOST_BARS), axis),
         ),
         _positions(result),
+        *([_members(result)] if len(result.members) > 1 else []),
     ]

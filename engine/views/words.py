@@ -6,6 +6,7 @@ from datetime import date
 from engine.data.panel import Panel
 from engine.data.periods import Period
 from engine.figures.theme import colours_in_order
+from engine.specification import Model
 
 
 def significant(value: float, digits: int = 2) -> str:
@@ -63,10 +64,22 @@ def capital(text: str) -> str:
 def span(panel: Panel) -> str:
     index = panel.returns.index
     changes = "returns" if panel.compounds else "changes"
+    changes = f"synchronised {changes}" if panel.synchronised else changes
     return (
         f"{len(panel.names)} series, {len(index):,} {panel.period.adjective} {changes}, "
         f"{day(index[0])} to {day(index[-1])}"
     )
+
+
+def margins(model: Model) -> str:
+    return f"{model.margin.label}{', with lead-lag' if model.lead_lag == 'auto' else ''}"
+
+
+def adjustments(model: Model) -> str:
+    """What is done to the model's VaR and ES; empty for nothing."""
+    done = [f"averaged with {count(len(model.combine), 'other model')}"] if model.combine else []
+    done += ["calibrated on their past record"] if model.calibrate else []
+    return f"VaR and ES {' and '.join(done)}." if done else ""
 
 
 def yearly(panel: Panel) -> str:

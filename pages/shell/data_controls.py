@@ -96,6 +96,7 @@ def _pick_dates(dataset: Dataset) -> None:
     with st.popover("Calendar"):
         field_of(Selection, "calendar").draw()
         field_of(Selection, "repeats").draw()
+        field_of(Selection, "synchronise").draw()
 
 
 def pick_data() -> None:

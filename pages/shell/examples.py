@@ -33,6 +33,6 @@ def offer() -> None:
     with controls.row():
         for label, (title, choices) in EXAMPLES.items():
             if choices["sample"] in available_samples() and st.button(label):
-                st.session_state["choices"] = dict(choices)
+                st.session_state["choices"] = {"model_preset": "recommended", **choices}
                 st.session_state.pop("opened", None)
                 st.switch_page(SCRIPTS[title])

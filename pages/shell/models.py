@@ -9,32 +9,49 @@ from engine.copulas import DYNAMICS, FAMILIES, dynamics_for, families_for
 from engine.errors import InputError
 from engine.margins.fitting import MENUS
 from engine.settings import declared
-from engine.specification import Model
+from engine.specification import PRESETS, Model, PresetChoice
 from pages.shell import controls
 from pages.shell.fields import Field, field_of
 from pages.shell.text import literal
 
-_DEFAULT = Model()
 MARGIN_FIELDS = ("mean", "volatility", "innovations")
 COPULA_FIELDS = ("copula", "dynamics")
+_SINGLE_CHOICES = {
+    name: dict(menu)
+    for name, own in declared(Model).items()
+    if own.kind is str and (menu := own.offered or own.choices)
+}
+
+
+def _start() -> Model:
+    """The preset, of which the choices replace parts."""
+    return Model.preset(controls.chosen("model_preset", list(PRESETS), "classic"))
+
+
+def preset_of(model: Model) -> str | None:
+    return next((name for name in PRESETS if Model.preset(name) == model), None)
+
+
+def _chosen(name: str, menu: dict[str, str]) -> str:
+    return controls.chosen(name, menu, getattr(_start(), name))
 
 
 def _menus(size: int) -> dict[str, dict[str, str]]:
     families = {name: FAMILIES[name].label for name in families_for(size)}
-    family = controls.chosen("copula", families, _DEFAULT.copula)
+    family = _chosen("copula", families)
     possible = {name: DYNAMICS[name].label for name in dynamics_for(family, size)}
-    dynamics = controls.chosen("dynamics", possible, _DEFAULT.dynamics)
+    dynamics = _chosen("dynamics", possible)
     estimators = DYNAMICS[dynamics].estimators(FAMILIES[family])
-    offered = {name: dict(own.offered) for name, own in declared(Model).items() if own.offered}
-    return offered | {"copula": families, "dynamics": possible, "estimator": estimators}
+    return _SINGLE_CHOICES | {"copula": families, "dynamics": possible, "estimator": estimators}
 
 
 def current_model(names: list[str]) -> Model:
     fields: dict[str, Any] = {
-        name: controls.chosen(name, menu, getattr(_DEFAULT, name))
-        for name, menu in _menus(len(names)).items()
+        name: _chosen(name, menu) for name, menu in _menus(len(names)).items()
     }
     kept = controls.choices()
+    for name in ("combine", "calibrate"):
+        fields[name] = getattr(_start(), name) if kept.get(name) is None else kept[name]
     overrides = {
         name: own for name, own in (kept.get("overrides") or {}).items() if name in names and own
     }
@@ -59,8 +76,8 @@ def set_aside(model: Model) -> list[str]:
     chosen = controls.choices()
     unknown = [
         f"There is no {name} '{chosen[name]}', so the default is shown."
-        for name, own in declared(Model).items()
-        if own.offered and chosen.get(name) and chosen[name] not in own.offered
+        for name, menu in (_SINGLE_CHOICES | {"model_preset": PRESETS}).items()
+        if chosen.get(name) and chosen[name] not in menu
     ]
     if unknown:
         return unknown
@@ -81,12 +98,28 @@ def pick(names: tuple[str, ...], size: int, place: str = "") -> None:
     menus = _menus(size)
     for name in names:
         if len(menus[name]) > 1 or name != "estimator":
-            value = controls.chosen(name, menus[name], getattr(_DEFAULT, name))
-            Field(declared(Model)[name], value, menus[name]).draw(place=place)
+            Field(declared(Model)[name], _chosen(name, menus[name]), menus[name]).draw(place=place)
+
+
+def _forget_parts() -> None:
+    for name in declared(Model):
+        controls.choices().pop(name, None)
+
+
+def pick_whole(model: Model, size: int) -> None:
+    """In the sidebar. Choosing a preset undoes every change to its parts."""
+    settings = declared(Model)
+    Field(declared(PresetChoice)["model_preset"], preset_of(model)).draw(then=_forget_parts)
+    pick(MARGIN_FIELDS + COPULA_FIELDS, size, place="sidebar_")
+    with st.expander("Lead-lag, calibration and combination"):
+        pick(("lead_lag",), size, place="sidebar_")
+        Field(settings["calibrate"], model.calibrate).draw()
+        others = {key: key for key in model.combine} | dict(settings["combine"].offered or {})
+        Field(settings["combine"], model.combine, others).draw(width="stretch")
 
 
 def pick_margins(model: Model, names: list[str]) -> None:
-    pick(MARGIN_FIELDS, len(names))
+    pick((*MARGIN_FIELDS, "lead_lag"), len(names))
     if any(choice.searches for choice in model.margins_for(names)):
         pick(("criterion",), len(names))
     with st.popover(f"Exceptions ({len(model.overrides)})"):

@@ -24,7 +24,8 @@ def follow_link() -> list[str]:
     refusals: list[str] = []
     if "choices" not in st.session_state:
         linked, refusals = links.from_query(st.query_params.to_dict())
-        controls.choices().update(linked)
+        # A link without a preset was made for the classic model, and keeps it.
+        controls.choices().update(linked if st.query_params else {"model_preset": "recommended"})
     if st.query_params.to_dict() != (query := _query() or {}):
         st.query_params.from_dict(query)
     return [f"A part of this link was not followed. {refusal}" for refusal in refusals]

@@ -30,17 +30,23 @@ SECTIONS = {
 SCRIPTS = {title: script for section in SECTIONS.values() for title, script in section.items()}
 
 
+def _about(model: Model) -> str:
+    copula = f"{literal(model.copula_label)} copula"
+    rest = literal(f"{words.margins(model)}. {words.adjustments(model)}")
+    if models.preset_of(model) == "recommended":
+        return f"**Recommended model**: {copula}. {rest}"
+    return f"**{copula}**: {rest}"
+
+
 def draw(panel: Panel, model: Model) -> None:
     with st.sidebar:
         with st.container(key="in_use", gap="xsmall"):
             st.caption(
                 f"**{literal(panel.dataset.title)}**: {literal(words.span(panel))}  \n"
-                f"**{literal(model.copula_label)} copula**: {literal(model.margin.label)}"
+                f"{_about(model)}"
             )
             with st.popover("Change the model", width="stretch"):
-                models.pick(
-                    models.MARGIN_FIELDS + models.COPULA_FIELDS, len(panel.names), place="sidebar_"
-                )
+                models.pick_whole(model, len(panel.names))
         with st.container(key="navigation"):
             for section, scripts in SECTIONS.items():
                 st.caption(section)

@@ -106,6 +106,14 @@ class _Reader:
             )
         return self._long(key, numeric) if key else self._wide(numeric)
 
+    def every_column(self) -> Found:
+        numeric = [k for k, column in enumerate(self.columns) if column.is_numeric]
+        if not numeric:
+            raise InputError("No column holds numbers.")
+        names = distinct([self.titles[k] or f"Column {k + 2}" for k in numeric], self.notes)
+        values = {name: self.values(k, name) for k, name in zip(numeric, names, strict=True)}
+        return Found(self._one_row_a_date(pd.DataFrame(values, self.table.index)), "", False)
+
     def _wide(self, numeric: list[int]) -> Found:
         named = dict(zip(numeric, fields.headings(self.table, numeric), strict=True))
         one_instrument = all(heading.field for heading in named.values())
@@ -226,3 +234,8 @@ def distinct(names: list[str], notes: Notes) -> list[str]:
 
 def read_series(table: Table, name: str, options: ReadOptions, notes: Notes) -> Found:
     return _Reader(table, name, options, notes).read()
+
+
+def read_columns(table: Table, name: str, options: ReadOptions, notes: Notes) -> Found:
+    """Each column of numbers under its own heading, where none is a price to be picked out."""
+    return _Reader(table, name, options, notes).every_column()

@@ -1,7 +1,7 @@
 """The risk models that a copula has to beat, and the menu of all models."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
 
 import numpy as np
@@ -12,8 +12,8 @@ from engine.copulas.dynamic.moving import in_batches
 from engine.dependence.kendall import all_pairs
 from engine.errors import InputError
 from engine.limits import require_between
-from engine.margins.margin import Margin
-from engine.model import filter_margins, scores_of
+from engine.margins.volatility import VOLATILITIES
+from engine.model import scores_of
 from engine.numerics.compiling import Array, Indices
 from engine.numerics.coordinates import INVERSE_NU, MAX_NU, MIN_NU
 from engine.numerics.student import t_log_density
@@ -22,18 +22,20 @@ from engine.risk.backtest.forecasters import (
     CopulaEstimate,
     CopulaForecaster,
     Estimate,
+    Filters,
     Forecaster,
     Prediction,
     Request,
     Window,
     moments,
 )
+from engine.risk.backtest.plan import Plan
 from engine.selection.ranking import eight_models
 from engine.specification import JointT, Model
 
 RISKMETRICS_DECAY = 0.94
 GIVEN_NU = 8.0
-USUAL = ("model", "historical", "ewma")
+USUAL = ("model", "filtered-historical", "historical", "ewma")
 
 
 @dataclass(frozen=True)
@@ -48,7 +50,8 @@ class _Past(Estimate):
 
     def predict(self, request: Request) -> Prediction:
         recent = self.recent(request)
-        return Prediction(recent.mean(axis=2).T, recent.std(axis=2).T, recent)
+        spans = np.lib.stride_tricks.sliding_window_view(recent, request.horizon, axis=2)
+        return Prediction(recent.mean(axis=2).T, recent.std(axis=2).T, spans.sum(axis=3))
 
 
 class _Weighted(_Past):
@@ -58,7 +61,8 @@ class _Weighted(_Past):
         decay /= decay.sum()
 
         def formula(weights: Array) -> Predictive:
-            sigma = np.sqrt(np.einsum("di,idl->dl", weights, recent) ** 2 @ decay)
+            variance = np.einsum("di,idl->dl", weights, recent) ** 2 @ decay
+            sigma = np.sqrt(request.horizon * variance)  # RiskMetrics scales by the root of time.
             return Analytic(np.zeros(len(sigma)), np.maximum(sigma, 1e-300))
 
         sigmas = np.sqrt(recent**2 @ decay).T
@@ -71,22 +75,36 @@ class Historical(Forecaster):
     weighted: bool = False
     """EWMA: a normal law with exponentially weighted variance, in place of the returns themselves."""
 
+    def check(self, names: list[str], groups: Mapping[str, str], plan: Plan) -> None:
+        if not self.weighted and plan.window < 2 * plan.horizon:
+            raise InputError(f"{self.label} needs a window of at least twice the horizon.")
+
     def fit(self, window: Window, warm: Estimate | None) -> Estimate:
         return (_Weighted if self.weighted else _Past)(len(window.values))
 
 
 @dataclass(frozen=True, eq=False)
 class _Rescaled(Estimate):
-    margins: list[Margin]
+    filters: Filters
     window: int
 
     @property
     def converged(self) -> bool:
-        return all(margin.converged for margin in self.margins)
+        return self.filters.converged
+
+    def _along_paths(self, request: Request, scores: Array) -> Array:
+        """Each period of a path takes the residuals of one past day, drawn at random."""
+        totals = []
+        for row, rng in zip(request.rows, request.generators(), strict=True):
+            days = rng.integers(self.window, size=(request.horizon, request.draws))
+            totals.append(self.filters.totals(request.history[:row], scores[days]))
+        return np.stack(totals, axis=1)
 
     def predict(self, request: Request) -> Prediction:
-        paths = filter_margins(self.margins, request.history)
+        paths = self.filters.paths(request.history)
         means, sigmas = moments(paths, request.rows)
+        if request.horizon > 1:
+            return Prediction(means, sigmas, self._along_paths(request, scores_of(paths)))
         shocks = np.array([path.innovations[: self.window] for path in paths])
         return Prediction(means, sigmas, means.T[..., None] + sigmas.T[..., None] * shocks[:, None])
 
@@ -99,7 +117,7 @@ class FilteredHistorical(Forecaster):
     model: Model
 
     def fit(self, window: Window, warm: Estimate | None) -> Estimate:
-        return _Rescaled(window.margins(self.model), len(window.values))
+        return _Rescaled(window.filters(self.model), len(window.values))
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,7 +126,7 @@ class _PortfolioT(CopulaEstimate):
     nu: float | None
 
     def predict(self, request: Request) -> Prediction:
-        paths = filter_margins(self.margins, request.history)
+        paths = self.filters.paths(request.history)
         scores = scores_of(paths)
         pairs = all_pairs(len(paths))
 
@@ -147,14 +165,22 @@ class PortfolioT(CopulaForecaster):
 
     nu: float | None = None
 
+    def check(self, names: list[str], groups: Mapping[str, str], plan: Plan) -> None:
+        if plan.horizon > 1:
+            raise InputError(
+                f"{self.label} forecasts one period only. Leave it out at this horizon."
+            )
+        super().check(names, groups, plan)
+
     def fit(self, window: Window, warm: Estimate | None) -> CopulaEstimate:
         found = super().fit(window, warm)
-        return _PortfolioT(found.margins, found.copula, len(window.values), self.nu)
+        return _PortfolioT(found.filters, found.copula, len(window.values), self.nu)
 
 
 def menu(model: Model, size: int, nu: float = GIVEN_NU) -> dict[str, Forecaster]:
     """Every model that can be backtested on `size` series beside `model`, which comes first."""
     require_between(nu, MIN_NU, MAX_NU, "The given degrees of freedom")
+    model = model.as_fitted
     found: dict[str, Forecaster] = {
         "model": CopulaForecaster(model.copula_label, model),
         "historical": Historical("Historical simulation"),
@@ -163,6 +189,10 @@ def menu(model: Model, size: int, nu: float = GIVEN_NU) -> dict[str, Forecaster]
         ),
         "ewma": Historical("EWMA", weighted=True),
     }
+    for name, volatility in VOLATILITIES.items():
+        other = replace(model, volatility=name)
+        label = f"{model.copula_label} on {volatility.label} volatility"
+        found[name] = found["model"] if other == model else CopulaForecaster(label, other)
     for dynamics in ("dcc", "deco"):
         joint = JointT.like(model, dynamics)
         normal = replace(Model(**asdict(joint)), copula="gaussian")

@@ -13,6 +13,8 @@ from engine.numerics.student import t_log_density
 from engine.risk.portfolio.measures import var_and_es
 
 SMOOTHED_TAIL = 0.10
+GRID = np.arange(-18, 19) / 5
+"""The normal scores at which a forecast's quantiles are kept. The middle one is the median's."""
 
 
 class Predictive(ABC):
@@ -26,6 +28,16 @@ class Predictive(ABC):
     @property
     @abstractmethod
     def spread(self) -> Array: ...
+
+    @property
+    @abstractmethod
+    def quantiles(self) -> Array:
+        """As [day, score of the grid]."""
+
+    def summary(self, level: float) -> list[float]:
+        """The first day's VaR, ES and median."""
+        var, es, _ = self.risk(level)
+        return [float(var[0]), float(es[0]), float(self.quantiles[0, len(GRID) // 2])]
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +58,15 @@ class Sampled(Predictive):
     @property
     def spread(self) -> Array:
         return self.ordered.std(axis=1)
+
+    @property
+    def quantiles(self) -> Array:
+        count = self.ordered.shape[1]
+        ranks = np.clip((count + 1) * special.ndtr(GRID) - 1, 0, count - 1.000001)
+        below = ranks.astype(int)
+        beyond = ranks % 1
+        found: Array = (1 - beyond) * self.ordered[:, below] + beyond * self.ordered[:, below + 1]
+        return found
 
 
 class ParetoSmoothed(Sampled):
@@ -107,3 +128,8 @@ class Analytic(Predictive):
     @property
     def spread(self) -> Array:
         return self.sigma
+
+    @property
+    def quantiles(self) -> Array:
+        standard = GRID if math.isinf(self.nu) else special.stdtrit(self.nu, special.ndtr(GRID))
+        return self.mean[:, None] + self._scale[:, None] * standard

@@ -11,11 +11,45 @@ from engine.copulas.dynamic.sequential import NO_SCENARIOS
 from engine.copulas.fit import CopulaFit
 from engine.errors import InputError
 from engine.margins.fitting import MarginChoice, fit_margin, refit_margins
+from engine.margins.lead_lag import LeadLag
 from engine.margins.margin import Margin, MarginPath
-from engine.model import filter_margins, fit_copula, generator, scores_of
+from engine.model import (
+    carried_by,
+    choose_lead_lag,
+    continue_paths,
+    filter_margins,
+    fit_copula,
+    generator,
+    less_carried,
+    scores_of,
+)
 from engine.numerics.compiling import Array, Indices, brief, dense
 from engine.risk.backtest.distributions import Predictive
+from engine.risk.backtest.plan import Plan
 from engine.specification import Model
+
+
+@dataclass(frozen=True, eq=False)
+class Filters:
+    """A window's margins, and what their means follow."""
+
+    margins: list[Margin]
+    lead_lag: LeadLag | None
+
+    @property
+    def converged(self) -> bool:
+        return all(margin.converged for margin in self.margins)
+
+    def paths(self, history: Array) -> list[MarginPath]:
+        return filter_margins(self.margins, history, carried_by(self.lead_lag, history))
+
+    def totals(self, past: Array, scores: Array) -> Array:
+        """Log returns as [series, draw] over the periods after `past`, from their simulated scores."""
+        carried = carried_by(self.lead_lag, past)
+        paths = filter_margins(self.margins, past, carried)
+        returns = continue_paths(self.margins, paths, self.lead_lag, carried, scores)
+        summed: Array = returns.sum(axis=0).T
+        return summed
 
 
 class Window:
@@ -27,41 +61,54 @@ class Window:
         self.values = values
         self.names = names
         self.groups = groups
-        self._fitted: dict[tuple[int, MarginChoice], Margin] = {}
-        self._warm: dict[tuple[int, MarginChoice], Margin] = previous._fitted if previous else {}
+        self._lead_lags: dict[str, LeadLag | None] = {}
+        self._fitted: dict[tuple[int, MarginChoice, str], Margin] = {}
+        self._warm: Mapping[tuple[int, MarginChoice, str], Margin] = (
+            previous._fitted if previous else {}
+        )
 
-    def margins(self, model: Model) -> list[Margin]:
-        """What is left to the data is chosen in a block's first window, and kept for the block."""
+    def filters(self, model: Model) -> Filters:
+        """A margin that is left to the data is chosen in a block's first window, and kept for the
+        block. The lead-lag is chosen in every window."""
         checks.require_movement(self.values, self.names)
-        keys = list(enumerate(model.margins_for(self.names)))
-        by_series = dense(self.values.T)
+        if model.lead_lag not in self._lead_lags:
+            self._lead_lags[model.lead_lag] = choose_lead_lag(self.values, model)
+        lead_lag = self._lead_lags[model.lead_lag]
+        by_series = dense(less_carried(self.values, carried_by(lead_lag, self.values)).T)
+        keys = [
+            (k, choice, model.lead_lag) for k, choice in enumerate(model.margins_for(self.names))
+        ]
         if warm := [key for key in keys if key in self._warm and key not in self._fitted]:
             fresh = refit_margins(
-                [by_series[k] for k, _ in warm], [self._warm[key] for key in warm]
+                [by_series[key[0]] for key in warm], [self._warm[key] for key in warm]
             )
             self._fitted |= dict(zip(warm, fresh, strict=True))
         for key in keys:
             if key not in self._fitted:
                 self._fitted[key] = fit_margin(by_series[key[0]], key[1])
-        return [self._fitted[key] for key in keys]
+        return Filters([self._fitted[key] for key in keys], lead_lag)
 
 
 @dataclass(frozen=True)
 class Request:
-    """Forecasts are wanted for the last rows of `history`, each from the rows before it."""
+    """Forecasts are wanted for `days`, each from the rows of `history` before it."""
 
     history: Array
-    """From the start of the fitted window."""
+    """From the start of the fitted window to the last of the days."""
     days: range
-    """Their positions in the whole sample, which seed their draws."""
+    """Their positions in the whole sample, which seed their draws. They are a horizon apart."""
     draws: int
     seed: int
     stream: int = 0
     """Another stream gives other draws for the same days."""
 
     @property
+    def horizon(self) -> int:
+        return self.days.step
+
+    @property
     def rows(self) -> Indices:
-        return np.arange(len(self.history) - len(self.days), len(self.history))
+        return np.array(self.days) + len(self.history) - 1 - self.days[-1]
 
     def generators(self) -> list[np.random.Generator]:
         return [generator(self.seed, day, self.stream) for day in self.days]
@@ -73,9 +120,9 @@ class Prediction:
 
     means: Array
     sigmas: Array
-    """Of each series, as [day, series]."""
+    """Of each series in the horizon's first period, as [day, series]."""
     scenarios: Array | None = None
-    """Percent log returns, as [series, day, draw]."""
+    """Percent log returns over the horizon, as [series, day, draw]."""
     formula: Callable[[Array], Predictive] | None = None
     """From weights, as [day, series]."""
     log_scores: Array | None = None
@@ -96,7 +143,7 @@ class Estimate(ABC):
 class Forecaster(ABC):
     label: str
 
-    def check(self, names: list[str], groups: Mapping[str, str]) -> None:  # noqa: B027
+    def check(self, names: list[str], groups: Mapping[str, str], plan: Plan) -> None:  # noqa: B027
         """Raises InputError before any work if it cannot forecast these series."""
 
     @abstractmethod
@@ -119,25 +166,36 @@ def _rescale(innovations: Array, means: Array, sigmas: Array, out: Array) -> Non
 
 @dataclass(frozen=True, eq=False)
 class CopulaEstimate(Estimate):
-    margins: list[Margin]
+    filters: Filters
     copula: CopulaFit
 
     @property
     def converged(self) -> bool:
-        return self.copula.converged and all(margin.converged for margin in self.margins)
+        return self.copula.converged and self.filters.converged
+
+    def _along_paths(self, request: Request, scores: Array) -> Array:
+        totals = []
+        for row, rng in zip(request.rows, request.generators(), strict=True):
+            drawn = self.copula.process.simulate(scores[:row], request.horizon, request.draws, rng)
+            totals.append(self.filters.totals(request.history[:row], drawn))
+        return np.stack(totals, axis=1)
 
     def predict(self, request: Request) -> Prediction:
-        paths = filter_margins(self.margins, request.history)
+        paths = self.filters.paths(request.history)
         rows = request.rows
         scores = scores_of(paths)
         means, sigmas = moments(paths, rows)
+        if request.horizon > 1:
+            return Prediction(means, sigmas, self._along_paths(request, scores))
         copulas = self.copula.process.copulas(scores, rows)
         draws = np.empty((len(paths), len(rows), request.draws))
         log_scores = np.empty(len(rows))
         for day, (copula, rng) in enumerate(zip(copulas, request.generators(), strict=True)):
             draws[:, day] = copula.simulate(request.draws, rng).T
             log_scores[day] = copula.logpdf(scores[rows[day], None])[0]
-        for series, margin, mean, sigma in zip(draws, self.margins, means.T, sigmas.T, strict=True):
+        for series, margin, mean, sigma in zip(
+            draws, self.filters.margins, means.T, sigmas.T, strict=True
+        ):
             innovations = margin.law.from_simulated_scores(series)
             _rescale(dense(innovations), dense(mean), dense(sigma), series)
         return Prediction(means, sigmas, draws, log_scores=log_scores)
@@ -148,15 +206,15 @@ class CopulaForecaster(Forecaster):
     label: str
     model: Model
 
-    def check(self, names: list[str], groups: Mapping[str, str]) -> None:
+    def check(self, names: list[str], groups: Mapping[str, str], plan: Plan) -> None:
         if not self.model.motion.draws_scenarios:
             raise InputError(NO_SCENARIOS)
         self.model.margins_for(names)
         self.model.settings(names, groups)
 
     def fit(self, window: Window, warm: Estimate | None) -> CopulaEstimate:
-        margins = window.margins(self.model)
+        filters = window.filters(self.model)
         settings = self.model.settings(window.names, window.groups)
-        scores = scores_of(filter_margins(margins, window.values))
+        scores = scores_of(filters.paths(window.values))
         last = warm.copula if isinstance(warm, CopulaEstimate) else None
-        return CopulaEstimate(margins, fit_copula(scores, self.model, settings, last))
+        return CopulaEstimate(filters, fit_copula(scores, self.model, settings, last))

@@ -76,6 +76,22 @@ class Plan(Settings, section="backtest"):
         "Fits a Pareto law to the worst tenth of the draws.",
         folded=True,
     )
+    backtest_horizon: int = setting(
+        1,
+        "Horizon ({periods})",
+        "For how many periods each forecast is. The tested spans do not overlap.",
+        keyword="horizon",
+        bounds=(1, limits.MAX_HORIZON),
+    )
+
+    @property
+    def horizon(self) -> int:
+        return self.backtest_horizon
+
+    @property
+    def stride(self) -> int:
+        """The periods between fits: a whole number of horizons."""
+        return -(-self.refit // self.horizon) * self.horizon
 
     def first_day(self, count: int, series: int = 1) -> int:
         """Checks the plan against a sample of `count` returns."""
@@ -87,4 +103,11 @@ class Plan(Settings, section="backtest"):
             )
         limits.require_draws(self.draws, series)
         require_levels(self.levels, self.draws)
-        return self.window if self.days is None else max(self.window, count - self.days)
+        first = self.window if self.days is None else max(self.window, count - self.days)
+        if count - first < self.horizon:
+            raise SettingError(
+                f"A horizon of {self.horizon} does not fit in the {count - first:,} periods to test. "
+                "Shorten it, or test more.",
+                "backtest_horizon",
+            )
+        return first

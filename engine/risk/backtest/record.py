@@ -4,10 +4,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from numbers import Real
 
+import numpy as np
 import pandas as pd
 
 from engine.errors import InputError
-from engine.numerics.compiling import Mask
+from engine.numerics.compiling import Array, Mask
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -18,7 +19,8 @@ class Backtest:
     label: str
     levels: tuple[float, ...]
     forecasts: pd.DataFrame
-    """`return`, then `var_0.99`, `es_0.99` and so on; each row is the forecast made for its date."""
+    """`return`, then `var_0.99`, `es_0.99` and so on; each row is the forecast made for its date. A
+    calibrated model also has `uncalibrated_var_0.99` and so on."""
     refits: int
     failed_refits: int
     """Refits that failed or did not converge, after which the last good parameters carried on."""
@@ -26,6 +28,10 @@ class Backtest:
     """What the further tests and rankings need, by date."""
     weights: pd.DataFrame
     """At each refit."""
+    horizon: int = 1
+    """The periods that each row spans, from its date on."""
+    _quantiles: Array | None = None
+    """Of each forecast, for combining and calibrating: see `distributions.GRID`."""
 
     def __repr__(self) -> str:
         level = max(self.levels)
@@ -33,6 +39,11 @@ class Backtest:
             f"<Backtest: {self.label}, {len(self.forecasts):,} forecasts, "
             f"{self.breaches(level).sum():,} breaches at {level:g}>"
         )
+
+    @property
+    def _medians(self) -> Array:
+        assert self._quantiles is not None
+        return self._quantiles[:, self._quantiles.shape[1] // 2]
 
     def _column(self, measure: str, level: float) -> pd.Series:
         name = f"{measure}_{level:g}" if isinstance(level, Real) else ""
@@ -59,4 +70,6 @@ def joined(parts: Sequence[Backtest]) -> Backtest:
         sum(part.failed_refits for part in parts),
         pd.concat([part.details for part in parts]),
         pd.concat([part.weights for part in parts]),
+        parts[0].horizon,
+        np.vstack([part._quantiles for part in parts if part._quantiles is not None]),
     )

@@ -8,14 +8,15 @@ from typing import Any, Protocol, cast
 import pandas as pd
 
 from engine import arguments
-from engine.risk.backtest.forecasters import CopulaForecaster, Forecaster
+from engine.risk.backtest.adjusting import run_model
+from engine.risk.backtest.forecasters import Forecaster
 from engine.risk.backtest.plan import Plan
 from engine.risk.backtest.record import Backtest, joined
 from engine.risk.backtest.walk_forward import Job, run_block
 from engine.risk.portfolio.weights import Portfolio
 from engine.runtime.parallel import Progress, run_all, shared_pool
-from engine.settings import declared
 from engine.settings.manual import parameter, with_parameters
+from engine.settings.settling import by_keyword
 from engine.specification import Model
 
 
@@ -35,7 +36,7 @@ def run_job(
     checkpoints: Checkpoints | None = None,
 ) -> list[Backtest]:
     for forecaster in forecasters:
-        forecaster.check(job.names, job.groups)
+        forecaster.check(job.names, job.groups, job.plan)
     done = {
         (block.start, own): part
         for block in job.blocks
@@ -70,22 +71,28 @@ def backtest(
     levels: Sequence[float] | float = Plan.levels,
     expanding: bool = Plan.expanding,
     seed: int = Plan.seed,
+    horizon: int = Plan.backtest_horizon,
     groups: Mapping[str, str] | pd.Series | None = None,
     executor: Executor | None = None,
     progress: Progress | None = None,
 ) -> Backtest:
-    """One-period VaR and ES of a portfolio, for every date after the first window.
+    """VaR and ES of a portfolio, for every date after the first window.
 
     No cache is touched, and the forecasts are not tested: `Study.backtest` does both.
     """
     returns, _ = arguments.percent_returns(returns)
     model = arguments.model_or_default(model)
     arguments.require_runtime(executor, progress)
-    plan = Plan(window, refit, draws, cast(Any, levels), None, seed, bool(expanding))
+    plan = Plan(
+        window, refit, draws, cast(Any, levels), None, seed, bool(expanding), False, horizon
+    )
     portfolio = Portfolio(arguments.by_series(weights, "weights", float))
     job = Job.of(returns, arguments.by_series(groups, "groups", str) or {}, portfolio, plan)
-    forecaster = CopulaForecaster(model.copula_label, model)
-    return run_job(job, [forecaster], executor or shared_pool(), progress)[0]
+
+    def run(job: Job, forecasters: Sequence[Forecaster], own: Progress | None) -> list[Backtest]:
+        return run_job(job, forecasters, executor or shared_pool(), own)
+
+    return run_model(job, model, [], run, progress)[0]
 
 
 backtest.__doc__ = with_parameters(
@@ -95,6 +102,10 @@ backtest.__doc__ = with_parameters(
         "weights": parameter(
             "weights", "dict or Series", "Shares of the value, used as given; by default equal."
         ),
-        **{name: own for name, own in declared(Plan).items() if name in backtest.__annotations__},
+        **{
+            name: own
+            for name, own in by_keyword([Plan]).items()
+            if name in backtest.__annotations__
+        },
     },
 )

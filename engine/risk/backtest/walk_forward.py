@@ -47,11 +47,25 @@ class Job:
 
     @property
     def refit_days(self) -> range:
-        return range(self.plan.first_day(len(self.values)), len(self.values), self.plan.refit)
+        return range(self.plan.first_day(len(self.values)), self._end, self.plan.stride)
+
+    @property
+    def _end(self) -> int:
+        """The first day from which no whole horizon is left."""
+        return len(self.values) - self.plan.horizon + 1
+
+    def forecast_days(self, first_refit: int, last_refit: int) -> range:
+        return range(first_refit, min(last_refit + self.plan.stride, self._end), self.plan.horizon)
+
+    def outcomes(self, days: range) -> Array:
+        """Each series' log return over the horizon from each of the days."""
+        spans = self.values[days[0] : days[-1] + days.step].reshape(len(days), days.step, -1)
+        summed: Array = spans.sum(axis=1)
+        return summed
 
     @property
     def blocks(self) -> list[range]:
-        size = min(_MAX_REFITS_PER_BLOCK, -(-_DAYS_PER_BLOCK // self.plan.refit))
+        size = min(_MAX_REFITS_PER_BLOCK, -(-_DAYS_PER_BLOCK // self.plan.stride))
         return [self.refit_days[k : k + size] for k in range(0, len(self.refit_days), size)]
 
     def window_start(self, day: int) -> int:
@@ -67,6 +81,36 @@ def _stacked(rows: list[dict[str, Array]], index: pd.Index) -> pd.DataFrame:
     )
 
 
+def _predictive(
+    prediction: Prediction, weights: Array, portfolio: Portfolio, plan: Plan
+) -> Predictive:
+    if prediction.scenarios is None:
+        assert prediction.formula is not None
+        return prediction.formula(weights)
+    ordered = np.sort(portfolio.earned(prediction.scenarios, weights))
+    return ParetoSmoothed(ordered) if plan.smooth_tail else Sampled(ordered)
+
+
+def next_forecast(
+    forecaster: Forecaster,
+    returns: pd.DataFrame,
+    groups: Mapping[str, str],
+    portfolio: Portfolio,
+    plan: Plan,
+) -> list[float]:
+    """VaR, ES and median at the plan's first level, for the horizon after the last return."""
+    names = list(returns.columns)
+    values = np.ascontiguousarray(checks.fit_values(returns))
+    forecaster.check(names, groups, plan)
+    days = range(len(values), len(values) + 1, plan.horizon)
+    history = np.vstack([values, values[-1]])  # No forecast looks at its own row.
+    with single_threaded_blas():
+        estimate = forecaster.fit(Window(values, names, groups, None), None)
+        prediction = estimate.predict(Request(history, days, plan.draws, plan.seed))
+    weights = portfolio.vector(names)[None]
+    return _predictive(prediction, weights, portfolio, plan).summary(plan.levels[0])
+
+
 class _Track:
     """One forecaster's way through one block."""
 
@@ -78,6 +122,7 @@ class _Track:
         self.forecasts: list[dict[str, Array]] = []
         self.details: list[dict[str, Array]] = []
         self.held: list[Array] = []
+        self.quantiles: list[Array] = []
 
     def refit(self, window: Window, day: int) -> None:
         if self._adopt(window, day):
@@ -86,7 +131,7 @@ class _Track:
         if self.estimate is not None:
             return
         first = self.job.refit_days[0]
-        for earlier in range(day - self.job.plan.refit, first - 1, -self.job.plan.refit):
+        for earlier in reversed(range(first, day, self.job.plan.stride)):
             if self._adopt(self.job.window(earlier, None), earlier):
                 return
         try:  # With no good fit to fall back on, the first is used even if it did not converge.
@@ -108,7 +153,7 @@ class _Track:
 
     def _predict(self, days: range, stream: int = 0) -> Prediction:
         assert self.estimate is not None
-        history = self.job.values[self.history_start : days.stop]
+        history = self.job.values[self.history_start : days[-1] + 1]
         plan = self.job.plan
         return self.estimate.predict(Request(history, days, plan.draws, plan.seed, stream))
 
@@ -116,7 +161,7 @@ class _Track:
         job = self.job
         portfolio = job.portfolio
         if not portfolio.objective:
-            return portfolio.on(job.index[days.start : days.stop], job.names)
+            return portfolio.on(job.index[days], job.names)
         # Draws of its own, or the VaR would be that of the scenarios the weights were tuned to.
         scenarios = self._predict(days[:1], stream=1).scenarios
         if scenarios is None:
@@ -128,13 +173,6 @@ class _Track:
         )
         return np.tile(best, (len(days), 1))
 
-    def _predictive(self, prediction: Prediction, weights: Array) -> Predictive:
-        if prediction.scenarios is None:
-            assert prediction.formula is not None
-            return prediction.formula(weights)
-        ordered = np.sort(self.job.portfolio.earned(prediction.scenarios, weights))
-        return ParetoSmoothed(ordered) if self.job.plan.smooth_tail else Sampled(ordered)
-
     def forecast(self, days: range) -> None:
         job = self.job
         all_weights = self._weights(days)
@@ -144,9 +182,8 @@ class _Track:
             some = days[first : first + at_once]
             weights = all_weights[first : first + at_once]
             prediction = self._predict(some)
-            predictive = self._predictive(prediction, weights)
-            happened = job.values[some.start : some.stop]
-            earned = (job.portfolio.simple(happened) * weights).sum(axis=1)
+            predictive = _predictive(prediction, weights, job.portfolio, job.plan)
+            earned = (job.portfolio.simple(job.outcomes(some)) * weights).sum(axis=1)
             row = {"return": earned}
             detail = {"grade": predictive.grades(earned), "sigma": predictive.spread}
             for level in job.plan.levels:
@@ -156,13 +193,13 @@ class _Track:
             if prediction.log_scores is not None:
                 detail["log_score"] = prediction.log_scores
             self.forecasts.append(row)
-            self.details.append(
-                detail | volatility_losses(happened - prediction.means, prediction.sigmas)
-            )
+            self.quantiles.append(predictive.quantiles)
+            residuals = job.values[some] - prediction.means
+            self.details.append(detail | volatility_losses(residuals, prediction.sigmas))
 
     def result(self, refit_days: range) -> Backtest:
         job = self.job
-        index = job.index[refit_days[0] : refit_days[-1] + job.plan.refit].rename("date")
+        index = job.index[job.forecast_days(refit_days[0], refit_days[-1])].rename("date")
         weights = pd.DataFrame(self.held, job.index[refit_days], job.names)
         forecasts = _stacked(self.forecasts, index)
         details = _stacked(self.details, index)
@@ -174,6 +211,8 @@ class _Track:
             self.failures,
             details,
             weights,
+            job.plan.horizon,
+            np.vstack(self.quantiles),
         )
 
 
@@ -187,5 +226,5 @@ def run_block(job: Job, task: tuple[range, Sequence[Forecaster]]) -> list[Backte
             window = job.window(day, window)
             for track in tracks:
                 track.refit(window, day)
-                track.forecast(range(day, min(day + job.plan.refit, len(job.values))))
+                track.forecast(job.forecast_days(day, day))
     return [track.result(refit_days) for track in tracks]

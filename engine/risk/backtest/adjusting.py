@@ -1,0 +1,109 @@
+"""A model's forecasts with its combination and its calibration, which need further runs."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from engine import limits
+from engine.errors import InputError
+from engine.risk.backtest.calibration import Calibration, calibrated
+from engine.risk.backtest.combination import combined, members
+from engine.risk.backtest.forecasters import Forecaster
+from engine.risk.backtest.plan import LEVEL, Plan
+from engine.risk.backtest.record import Backtest, joined
+from engine.risk.backtest.walk_forward import Job
+from engine.risk.portfolio.measures import MIN_TAIL_DRAWS
+from engine.runtime.parallel import Progress
+from engine.specification import Model
+
+Run = Callable[[Job, Sequence[Forecaster], Progress | None], list[Backtest]]
+
+PAST_RECORD = 1000
+"""The periods of earlier forecasts that a calibration starts from, where there are as many."""
+# Counting breaches needs less precision than a forecast that is shown.
+_RECORD_DRAWS = 2000
+_RECORD_REFIT = 100
+
+
+def _draws_for(levels: Sequence[float]) -> int:
+    return max(_RECORD_DRAWS, math.ceil(2 * MIN_TAIL_DRAWS / (1 - max(levels))))
+
+
+def _for_the_record(plan: Plan, days: int | None) -> Plan:
+    draws = min(plan.draws, _draws_for(plan.levels))
+    refit = max(plan.refit, _RECORD_REFIT)
+    return replace(plan, days=days, draws=draws, refit=refit, backtest_horizon=1)
+
+
+def _before(job: Job) -> Job | None:
+    """The periods before the test, with the weights that the test starts from."""
+    first = job.refit_days[0]
+    if first <= job.plan.window:
+        return None
+    portfolio = job.portfolio
+    if portfolio.schedule is not None:
+        [held] = portfolio.on(job.index[first : first + 1], job.names)
+        portfolio = replace(
+            portfolio, schedule=None, weights=dict(zip(job.names, held, strict=True))
+        )
+    plan = _for_the_record(job.plan, PAST_RECORD)
+    return Job(job.values[:first], job.index[:first], job.names, job.groups, portfolio, plan)
+
+
+def _run_each(
+    tasks: Sequence[tuple[Job, Sequence[Forecaster]]], run: Run, progress: Progress | None
+) -> list[list[Backtest]]:
+    """With one count of progress through all."""
+    ends = np.cumsum([0, *(len(job.blocks) for job, _ in tasks)]).tolist()
+
+    def report(position: int, done: int, total: int) -> None:
+        if progress:
+            start, end = ends[position : position + 2]
+            progress(start + (end - start) * done // total, ends[-1])
+
+    if len(tasks) == 1:
+        return [run(*tasks[0], progress)]
+    return [run(job, own, partial(report, k)) for k, (job, own) in enumerate(tasks)]
+
+
+def run_model(
+    job: Job, model: Model, rivals: Sequence[Forecaster], run: Run, progress: Progress | None
+) -> list[Backtest]:
+    """The model's record, what it was before each adjustment, and the rivals' records."""
+    own = members(model, len(job.names))
+    if len(own) > 1 and job.portfolio.objective:
+        raise InputError("Each model would choose its own weights. Optimise without a combination.")
+    everyone = list({one.label: one for one in (*own, *rivals)}.values())
+    tasks: list[tuple[Job, Sequence[Forecaster]]] = [(job, everyone)]
+    if model.calibrate and (before := _before(job)):
+        tasks.append((before, own))
+    if model.calibrate and job.plan.horizon > 1:
+        tasks.append((replace(job, plan=_for_the_record(job.plan, job.plan.days)), own))
+    tested, *others = _run_each(tasks, run, progress)
+    label = replace(model, calibrate=False).risk_label
+    records = [combined(tested[: len(own)], label), tested[0]]
+    if model.calibrate:
+        one_period = [combined(parts, label) for parts in others]
+        past = joined(one_period if job.plan.horizon > 1 else [*one_period, records[0]])
+        rows = past.forecasts.index.get_indexer(records[0].forecasts.index)
+        factors = {
+            level: Calibration.of(past, level).factors(job.plan.horizon)[rows]
+            for level in job.plan.levels
+        }
+        records.insert(0, calibrated(records[0], factors, model.risk_label))
+    wanted = {rival.label for rival in rivals}
+    records += [record for record in tested if record.label in wanted]
+    return list({record.label: record for record in records}.values())
+
+
+def plan_of_the_past(count: int, level: float, seed: int) -> Plan:
+    """For today's calibration. Like today's fit, each of its fits takes all earlier returns."""
+    if count < 2 * limits.MIN_OBSERVATIONS:
+        raise InputError(f"It takes at least {2 * limits.MIN_OBSERVATIONS} returns.")
+    levels = tuple(sorted({*LEVEL["offered"], level}))
+    window = min(count // 2, PAST_RECORD)
+    refit = max(count // 20, min(_RECORD_REFIT, window // 2))
+    return Plan(window, refit, _draws_for(levels), levels, PAST_RECORD, seed, expanding=True)

@@ -1,0 +1,96 @@
+"""What combination and calibration make of today's VaR and ES."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from engine.errors import InputError
+from engine.numerics.compiling import Array
+from engine.risk.backtest.adjusting import PAST_RECORD, plan_of_the_past
+from engine.risk.backtest.calibration import Calibration, stretched
+from engine.risk.backtest.combination import members
+from engine.risk.backtest.distributions import Sampled
+from engine.risk.backtest.plan import Plan
+from engine.risk.backtest.walk_forward import next_forecast
+from engine.risk.portfolio.weights import Portfolio
+from engine.study.context import FORECAST_DRAWS, Context
+
+_MOST_NUMBERS = 20_000_000
+
+
+@dataclass(frozen=True)
+class PastRecord:
+    """How the uncalibrated VaR of today's weights fared, out of sample."""
+
+    periods: int
+    breaches: int
+    expected: float
+    factor: float
+
+
+@dataclass(frozen=True, eq=False)
+class Adjustment:
+    members: pd.DataFrame
+    """The `var`, `es` and `median` of the model, and of those that it is combined with."""
+    record: PastRecord | None = None
+    refusal: str = ""
+    """Why a calibration that was asked for could not be made."""
+
+    def uncalibrated(self, measure: str) -> float:
+        return float(self.members[measure].mean())
+
+    def final(self, measure: str) -> float:
+        loss = self.uncalibrated(measure)
+        if self.record is None:
+            return loss
+        return float(stretched(loss, self.uncalibrated("median"), self.record.factor))
+
+
+def _past_record(context: Context, portfolio: Portfolio, level: float, horizon: int) -> PastRecord:
+    plan = plan_of_the_past(len(context.panel.returns), level, context.seed)
+    own = context.using(replace(context.model, calibrate=False))
+    record = context.cached(
+        "calibration",
+        (own.model, context.panel.groups, portfolio, plan),
+        lambda progress: own.run_model([], portfolio, plan, progress)[0],
+    )
+    periods = len(record.forecasts)
+    factor = float(Calibration.of(record, level).factors(horizon)[-1])
+    return PastRecord(periods, int(record.breaches(level).sum()), periods * (1 - level), factor)
+
+
+def _others(
+    context: Context, portfolio: Portfolio, level: float, horizon: int
+) -> dict[str, list[float]]:
+    """Fitted to the latest returns, as in a backtest."""
+    panel = context.panel
+    recent = panel.returns.iloc[-PAST_RECORD:]
+    draws = min(max(_MOST_NUMBERS // (horizon * len(panel.names) ** 2), 5000), FORECAST_DRAWS)
+    plan = Plan(len(recent), 1, draws, (level,), seed=context.seed, backtest_horizon=horizon)
+    return {
+        member.label: next_forecast(member, recent, panel.groups, portfolio, plan)
+        for member in members(context.model, len(panel.names))[1:]
+    }
+
+
+def adjustment(
+    context: Context, weights: Array, outcomes: Array, level: float, horizon: int
+) -> Adjustment:
+    """`outcomes` are the portfolio's simulated returns under the model as it is fitted."""
+    model = context.model
+    held = dict(zip(context.panel.names, weights.tolist(), strict=True))
+    portfolio = Portfolio(held, context.panel.compounds)
+    rows = {model.copula_label: Sampled(np.sort(outcomes)[None]).summary(level)}
+    if model.combine:
+        key = context.identity, model.combine, portfolio, level, horizon
+        rows |= context.cached(
+            "forecast", key, lambda _: _others(context, portfolio, level, horizon)
+        )
+    table = pd.DataFrame.from_dict(rows, "index", columns=["var", "es", "median"])
+    if not model.calibrate:
+        return Adjustment(table)
+    try:
+        return Adjustment(table, _past_record(context, portfolio, level, horizon))
+    except InputError as error:
+        return Adjustment(table, refusal=str(error))

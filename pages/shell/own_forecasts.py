@@ -1,0 +1,51 @@
+"""Testing the forecasts in a user's file."""
+
+import shlex
+
+import streamlit as st
+
+from engine import views
+from engine.data.reading.notes import DATE_ORDERS
+from engine.library.validating import validate_file
+from engine.study.validate import ValidateSettings
+from pages.shell import controls, display
+from pages.shell.fields import field_of
+from pages.shell.frame import Page
+from pages.shell.text import literal
+
+
+def _keep() -> None:
+    """Streamlit forgets uploads on a page switch, so they are copied."""
+    if file := st.session_state["forecasts_file"]:
+        st.session_state["own_forecasts"] = file.name, file.getvalue()
+
+
+def _reproduce(name: str, given: dict[str, object]) -> None:
+    given = {keyword: value for keyword, value in given.items() if value}
+    flags = (f" --{keyword.replace('_', '-')} {value}" for keyword, value in given.items())
+    keywords = (f", {keyword}={value!r}" for keyword, value in given.items())
+    display.reproduction(
+        f"copulascope validate {shlex.quote(f'./{name}')}{''.join(flags)}",
+        f"import copulascope\n\nprint(copulascope.validate({name!r}{''.join(keywords)}))",
+        with_files=True,
+    )
+
+
+def test(page: Page) -> None:
+    st.file_uploader(
+        "A file with dates, a column of returns or P&L, and columns such as “VaR 99%” and, if you "
+        "have it, “ES 99%”. Each forecast stands in the row of the day that it is for.",
+        key="forecasts_file",
+        on_change=_keep,
+    )
+    if not (file := st.session_state.get("own_forecasts")):
+        return
+    st.caption(literal(f"Loaded: {file[0]}"))
+    with controls.row():
+        field_of(ValidateSettings, "own_level").draw()
+        order = controls.select(
+            "Date order", "own_date_order", {"": "Detect"} | DATE_ORDERS, width=160
+        )
+    settings = controls.part(ValidateSettings)
+    page.show(views.describe(validate_file(file, settings, order or None)))
+    _reproduce(file[0], {"level": settings.own_level, "date_order": order})
