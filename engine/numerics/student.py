@@ -16,6 +16,7 @@ from scipy import special
 from engine.numerics.compiling import Array, brief, dense, kernel
 from engine.numerics.special import digamma, log_t_constant, vector_log
 from engine.numerics.tables import Table, hermite_coefficients, interpolate
+from engine.runtime.parallel import single_threaded_blas
 
 SCORE_REACH = 8.0
 QUANTILE_REACH = 16.0
@@ -116,7 +117,9 @@ class _Nodes:
     def series(self) -> Array:
         places = chebyshev.chebpts1(_CHEBYSHEV_TERMS)
         values = np.log1p([self.exact(math.exp(_CENTRE + _HALF_WIDTH * own)) for own in places])
-        return dense(chebyshev.chebfit(places, values, _CHEBYSHEV_TERMS - 1))
+        # Kept for the life of the process, so its digits must not depend on who asks first.
+        with single_threaded_blas():
+            return dense(chebyshev.chebfit(places, values, _CHEBYSHEV_TERMS - 1))
 
     def at(self, nu: float) -> Array:
         usual = _LOWEST_NU < nu < _HIGHEST_NU

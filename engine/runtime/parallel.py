@@ -4,8 +4,8 @@ import os
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
-from contextlib import ExitStack, contextmanager
-from typing import ParamSpec, TypeVar, cast
+from contextlib import contextmanager
+from typing import Any, ParamSpec, TypeVar, cast
 
 from cachetools import cached
 from threadpoolctl import ThreadpoolController
@@ -41,6 +41,12 @@ def _tasks_in_flight(executor: Executor) -> int:
     return 2 * int(getattr(executor, "_max_workers", CORES))
 
 
+def _run_one(task: Callable[[Item], Result], item: Item) -> Result:
+    """A worker process starts with one BLAS thread and this one with many: make them alike."""
+    with single_threaded_blas():
+        return task(item)
+
+
 def run_all(
     task: Callable[[Item], Result],
     items: Sequence[Item],
@@ -70,9 +76,9 @@ def run_all(
     try:
         for position, item in enumerate(items):
             if executor is None:
-                record(position, task(item))
+                record(position, _run_one(task, item))
                 continue
-            running[executor.submit(task, item)] = position
+            running[executor.submit(_run_one, task, item)] = position
             if len(running) >= most:
                 collect()
         while running:
@@ -84,23 +90,34 @@ def run_all(
 
 
 @once
-def _blas() -> ThreadpoolController:
-    return ThreadpoolController()
+def _blas_libraries() -> list[Any]:
+    return list(ThreadpoolController().select(user_api="blas").lib_controllers)
+
+
+def _set_threads(library: Any, count: int) -> None:
+    # threadpoolctl reserves OpenBLAS for the thread that set it last, and silently ignores others.
+    release = getattr(library, "clear_controlling_thread", lambda force: None)
+    release(force=True)
+    library.set_num_threads(count)
+    release(force=True)
 
 
 class _BlasLimit:
-    """The limit is process-wide, so the first thread in sets it and the last one out lifts it."""
+    """The limit is process-wide, so only the last thread out lifts it."""
 
     def __init__(self) -> None:
         self._lock = threading.Lock()
         self._users = 0
-        self._limit = ExitStack()
+        self._usual: list[int] = []
 
     @contextmanager
     def __call__(self) -> Iterator[None]:
+        libraries = _blas_libraries()
         with self._lock:
             if not self._users:
-                self._limit.enter_context(_blas().limit(limits=1, user_api="blas"))
+                self._usual = [library.num_threads for library in libraries]
+            for library in libraries:  # Every time, since MKL keeps a count for each thread.
+                _set_threads(library, 1)
             self._users += 1
         try:
             yield
@@ -108,7 +125,8 @@ class _BlasLimit:
             with self._lock:
                 self._users -= 1
                 if not self._users:
-                    self._limit.close()
+                    for library, count in zip(libraries, self._usual, strict=True):
+                        _set_threads(library, count)
 
 
 single_threaded_blas = _BlasLimit()

@@ -15,7 +15,7 @@ from cachetools import LRUCache
 
 from engine.runtime.cache import codec
 from engine.runtime.cache.folder import Folder, cache_root
-from engine.runtime.parallel import once
+from engine.runtime.parallel import once, single_threaded_blas
 
 Result = TypeVar("Result")
 
@@ -53,7 +53,8 @@ class Store:
             found: Result | None = self._read(name)
             if found is not None:
                 return found, True
-            result = compute()
+            with single_threaded_blas():
+                result = compute()
             self._write(name, result)
             return result, False
 
