@@ -39,7 +39,8 @@ def _compile_lazily(function: Function, **options: Any) -> Function:
     options |= {"error_model": "numpy", "fastmath": _FAST_MATH, "forceinline": True}
     dispatcher = numba.njit(**options)(function)
     config: Any = numba.config
-    usual_folder, config.CACHE_DIR = config.CACHE_DIR, str(_CACHE_FOLDER)
+    usual_folder = config.CACHE_DIR
+    config.CACHE_DIR = str(_CACHE_FOLDER)
     try:
         dispatcher.enable_caching()
     except RuntimeError:

@@ -14,7 +14,8 @@ def _kendall(ranks: Indices, orders: Indices) -> Array:
     agreement = np.zeros((size, size))
     for i in range(size):
         for j in range(i + 1):
-            tree, ties = np.zeros(days + 1, np.int32), np.zeros(days, np.int32)
+            tree = np.zeros(days + 1, np.int32)
+            ties = np.zeros(days, np.int32)
             total = entered = 0
             for seen in range(days):
                 while ranks[i, orders[i, entered]] < ranks[i, orders[i, seen]]:
@@ -24,7 +25,8 @@ def _kendall(ranks: Indices, orders: Indices) -> Array:
                         tree[node] += 1
                         node += node & -node
                     entered += 1
-                node, below = ranks[j, orders[i, seen]], 0
+                node = ranks[j, orders[i, seen]]
+                below = 0
                 total -= entered - ties[node]
                 while node:
                     below += tree[node]
@@ -49,13 +51,15 @@ _BLOCK = 1024
 
 @kernel
 def _dominated(sample: np.ndarray, points: np.ndarray) -> Array:
-    counts, inside = np.zeros(points.shape[0]), np.empty(_BLOCK, np.bool_)
+    counts = np.zeros(points.shape[0])
+    inside = np.empty(_BLOCK, np.bool_)
     for first in range(0, sample.shape[1], _BLOCK):
         length = min(_BLOCK, sample.shape[1] - first)
         for t in range(points.shape[0]):
             inside[:] = True
             for i in range(points.shape[1]):
-                values, limit = sample[i, first:], points[t, i]
+                values = sample[i, first:]
+                limit = points[t, i]
                 for k in range(length):
                     inside[k] &= values[k] <= limit
             found = np.int32(0)
@@ -87,11 +91,13 @@ def dominated_share(sample: Array, points: Array) -> Array:
 @kernel
 def _minimum_products(values: Array) -> float:
     size, days = values.shape
-    total, products = 0.0, np.empty(days)
+    total = 0.0
+    products = np.empty(days)
     for t in range(days):
         products[: t + 1] = 1.0
         for i in range(size):
-            row, own = values[i], values[i, t]
+            row = values[i]
+            own = values[i, t]
             for s in range(t + 1):
                 products[s] *= row[s] if row[s] < own else own
         for s in range(t):

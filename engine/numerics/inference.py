@@ -48,11 +48,13 @@ def standard_errors(
         return scores
 
     lower, upper = box(coordinates)
-    room, scores = np.minimum(point - lower, upper - point), scores_at(point)
+    room = np.minimum(point - lower, upper - point)
+    scores = scores_at(point)
     information = np.einsum("it,it->i", scores, scores)
     free = np.flatnonzero((room > 1e-8) & (information > 1e-8))
     names = list(named(point))
-    hessian, jacobian = np.empty((len(free), len(free))), np.empty((len(names), len(free)))
+    hessian = np.empty((len(free), len(free)))
+    jacobian = np.empty((len(names), len(free)))
     for column, k in enumerate(free):
         step = min(0.01 / math.sqrt(information[k]), room[k] / 2)
         ahead, behind = (point + sign * step * (np.arange(len(point)) == k) for sign in (1, -1))

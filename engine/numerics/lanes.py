@@ -158,7 +158,8 @@ def invert_factor(factor: Array, size: int) -> None:
     for i in range(size):
         row = packed(i, 0)
         for j in range(i):
-            total, entry = spread(0.0), packed(j, j)
+            total = spread(0.0)
+            entry = packed(j, j)
             for k in range(j, i):
                 total = total - load(factor, row + k) * load(factor, entry)
                 entry += k + 1

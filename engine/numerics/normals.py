@@ -22,7 +22,8 @@ def _box_muller(first: Array, second: Array) -> None:
         cosine = 1 - w * (1 / 2 - w * (1 / 24 - w * (1 / 720 - w * high)))
         for _ in range(3):
             sine, cosine = 2 * sine * cosine, 1 - 2 * sine * sine
-        first[k], second[k] = radius * cosine, radius * sine
+        first[k] = radius * cosine
+        second[k] = radius * sine
 
 
 @kernel

@@ -80,14 +80,18 @@ def _best_step(
 ) -> tuple[Array, float]:
     """The maximum of the quadratic model inside the box, by active sets; and gradient @ step."""
     size = point.size
-    step, held, slope = np.zeros(size), np.zeros(size), gradient.copy()
+    step = np.zeros(size)
+    held = np.zeros(size)
+    slope = gradient.copy()
     for _ in range(4 * size):
         move = _newton_on_free(curvature, slope, held)
-        length, blocking = 1.0, -1
+        length = 1.0
+        blocking = -1
         for i in range(size):
             room = (upper[i] if move[i] > 0 else lower[i]) - point[i] - step[i]
             if move[i] != 0 and room / move[i] < length:
-                length, blocking = max(room / move[i], 0.0), i
+                length = max(room / move[i], 0.0)
+                blocking = i
         for i in range(size):
             step[i] += length * move[i]
             for j in range(size):
@@ -119,7 +123,8 @@ def _moved(point: Array, step: Array, length: float, lower: Array, upper: Array)
 def _bfgs_update(curvature: Array, old: Array, new: Array, before: Array, after: Array) -> None:
     """With Powell's damping, which keeps the curvature positive definite."""
     size = old.size
-    expected, seen = np.zeros(size), np.empty(size)
+    expected = np.zeros(size)
+    seen = np.empty(size)
     expected_along = seen_along = 0.0
     for i in range(size):
         for j in range(size):
@@ -162,7 +167,10 @@ def climb(
         if not promise > tolerance:
             converged = abs(promise) <= tolerance
             break
-        length, gain, trial, trial_value = 1.0, 0.0, point, value
+        length = 1.0
+        gain = 0.0
+        trial = point
+        trial_value = value
         for _ in range(MAX_HALVINGS):
             trial = _moved(point, step, length, lower, upper)
             trial_value = objective(trial, context, scores)
@@ -179,7 +187,9 @@ def climb(
             _outer_product(scores, curvature)
         else:
             _bfgs_update(curvature, point, trial, gradient, trial_gradient)
-        point, value, gradient = trial, trial_value, trial_gradient
+        point = trial
+        value = trial_value
+        gradient = trial_gradient
     return point, value, converged and math.isfinite(value)
 
 

@@ -28,11 +28,13 @@ def elliptical_orthant(
     grades: Array, correlation: Array, nu: float, points: int = POINTS_PER_SCRAMBLE
 ) -> tuple[Array, Array]:
     """P(all grades below each row) and its error bound. An infinite nu is the Gaussian."""
-    value, error = grades.min(axis=1), np.zeros(len(grades))
+    value = grades.min(axis=1)
+    error = np.zeros(len(grades))
     binding = (grades < 1) & (value > 0)[:, None]
     for pattern in np.unique(binding[binding.sum(axis=1) > 1], axis=0):
         rows = (binding == pattern).all(axis=1)
-        own_grades, own_correlation = grades[rows][:, pattern], correlation[pattern][:, pattern]
+        own_grades = grades[rows][:, pattern]
+        own_correlation = correlation[pattern][:, pattern]
         limits = special.ndtri(own_grades)
         if math.isfinite(nu):
             limits = exact_quantiles(limits, nu)
@@ -49,7 +51,8 @@ def _pair(grades: Array, limits: Array, rho: float, nu: float) -> Array:
     """Integrates the derivative in rho upwards from -1, so that every term is positive."""
     span = math.acos(-rho)
     angle = span * _NODES
-    x, y = limits[:, :1], limits[:, 1:]
+    x = limits[:, :1]
+    y = limits[:, 1:]
     squares = ((x + y) / np.sin(angle)) ** 2 - x * y / np.cos(angle / 2) ** 2
     exponent = nu * np.log1p(squares / nu) if math.isfinite(nu) else squares
     integral: Array = np.exp(-exponent / 2) @ _WEIGHTS * span / (2 * math.pi)
@@ -65,7 +68,8 @@ def _ordered_factor(limits: Array, correlation: Array) -> tuple[Array, Array, Ar
     """Cholesky with the tightest limit first: limits and strict triangle over the diagonal, and
     the expected value of each truncated variable."""
     size = len(limits)
-    factor, means = np.zeros((size, size)), np.zeros(size)
+    factor = np.zeros((size, size))
+    means = np.zeros(size)
     order: list[int] = []
     for k in range(size):
         spread = np.sqrt(np.maximum(1 - (factor**2).sum(axis=1), 1e-14))
@@ -73,7 +77,8 @@ def _ordered_factor(limits: Array, correlation: Array) -> tuple[Array, Array, Ar
         room[order] = np.inf
         best = int(room.argmin())
         factor[:, k] = (correlation[:, best] - factor @ factor[best]) / spread[best]
-        factor[best, k], means[k] = spread[best], -_mills(room[best])
+        factor[best, k] = spread[best]
+        means[k] = -_mills(room[best])
         order.append(best)
     factor = factor[order]
     diagonal = np.diag(factor)
@@ -85,7 +90,9 @@ def _saddle(limits: Array, triangle: Array, means: Array, nu: float) -> tuple[Ar
     size = len(limits)
 
     def equations(unknowns: Array) -> Array:
-        centre, shifts, scale = unknowns[:size], unknowns[size:-1], math.exp(min(unknowns[-1], 9))
+        centre = unknowns[:size]
+        shifts = unknowns[size:-1]
+        scale = math.exp(min(unknowns[-1], 9))
         mills = _mills(scale * limits - triangle @ centre - shifts)
         by_scale = scale * (limits @ mills) / nu + 1 - scale**2
         return np.concatenate([shifts - centre - mills, shifts + triangle.T @ mills, [by_scale]])
@@ -118,7 +125,8 @@ def _tilted(limits: Array, correlation: Array, nu: float, points: int) -> tuple[
     limits, triangle, means = _ordered_factor(limits, correlation)
     shifts, typical_scale = _saddle(limits, triangle, means, nu)
     uniforms = _uniforms(size, points)
-    scale, log_weight = np.ones(uniforms.shape[1]), np.zeros(uniforms.shape[1])
+    scale = np.ones(uniforms.shape[1])
+    log_weight = np.zeros(uniforms.shape[1])
     if math.isfinite(nu):
         # The t is a normal over sqrt(chi-square / nu). A gamma law stands in for that scale:
         # its lighter exponent keeps the weights bounded.

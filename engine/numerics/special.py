@@ -73,7 +73,9 @@ def log_t_constant(nu: float) -> float:
 @kernel
 def _beta_fraction(a: float, b: float, x: float) -> float:
     """The continued fraction of the incomplete beta function (DLMF 8.17.22), by Lentz's method."""
-    numerator, denominator, value = 1.0, 0.0, 1.0
+    numerator = 1.0
+    denominator = 0.0
+    value = 1.0
     for n in range(1, 1000):
         m = n // 2
         term = -(a + m) * (a + b + m) if n % 2 else m * (b - m)

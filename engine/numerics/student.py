@@ -25,7 +25,9 @@ _QUANTILE_NODES = np.linspace(0.0, QUANTILE_REACH, 161)
 _TAIL_AT_SCORE_NODES = special.ndtr(-_SCORE_NODES)
 # Below this, scipy's t functions underflow or lose digits, and logarithms take over.
 _LOG_TINY_TAIL = -200.0
-_LOWEST_NU, _HIGHEST_NU, _CHEBYSHEV_TERMS = 2.0, 320.0, 56
+_LOWEST_NU = 2.0
+_HIGHEST_NU = 320.0
+_CHEBYSHEV_TERMS = 56
 _CENTRE = math.log(_HIGHEST_NU * _LOWEST_NU) / 2
 _HALF_WIDTH = math.log(_HIGHEST_NU / _LOWEST_NU) / 2
 _STEP = 1e-5
@@ -81,13 +83,19 @@ def _coefficients(scores: Array, quantiles: Array, nu: float, inverse: bool) -> 
     nodes = np.empty((3, 2 * last + 1))
     log_ratio = math.lgamma(nu / 2) - math.lgamma((nu + 1) / 2) + 0.5 * math.log(nu / 2)
     for i in range(last + 1):
-        z, x = scores[i], quantiles[i]
+        z = scores[i]
+        x = quantiles[i]
         slope = math.exp(log_ratio - z * z / 2 + (nu + 1) / 2 * math.log1p(x * x / nu))
-        value, bend = x, slope * ((nu + 1) * x * slope / (nu + x * x) - z)
+        value = x
+        bend = slope * ((nu + 1) * x * slope / (nu + x * x) - z)
         if inverse:
             value, slope, bend = z, 1 / slope, -bend / (slope * slope * slope)
-        nodes[0, last + i], nodes[1, last + i], nodes[2, last + i] = value, slope, bend
-        nodes[0, last - i], nodes[1, last - i], nodes[2, last - i] = -value, slope, -bend
+        nodes[0, last + i] = value
+        nodes[1, last + i] = slope
+        nodes[2, last + i] = bend
+        nodes[0, last - i] = -value
+        nodes[1, last - i] = slope
+        nodes[2, last - i] = -bend
     return hermite_coefficients(
         quantiles[1] if inverse else scores[1], nodes[0], nodes[1], nodes[2]
     )
@@ -96,7 +104,9 @@ def _coefficients(scores: Array, quantiles: Array, nu: float, inverse: bool) -> 
 @brief
 def _nodes_from_series(series: Array, nu: float) -> Array:
     place = (math.log(nu) - _CENTRE) / _HALF_WIDTH
-    nodes, last, term = np.zeros(series.shape[1]), place, 1.0
+    nodes = np.zeros(series.shape[1])
+    last = place
+    term = 1.0
     for degree in range(series.shape[0]):
         for i in range(nodes.size):
             nodes[i] += term * series[degree, i]
@@ -154,16 +164,20 @@ def quantile_slopes(scores: Array, nu: float) -> Array:
 def margin_sums(quantiles: Array, slopes: Array, nu: float) -> tuple[Array, Array]:
     """Each day's sum of t log densities, and its derivative in 1 / nu."""
     days, size = quantiles.shape
-    x, dx = quantiles.ravel(), slopes.ravel()
+    x = quantiles.ravel()
+    dx = slopes.ravel()
     constant = size * log_t_constant(nu)
     constant_by_shape = -0.5 * size * nu * nu * (digamma((nu + 1) / 2) - digamma(nu / 2) - 1 / nu)
-    logs, pulls = np.empty(x.size), np.empty(x.size)
+    logs = np.empty(x.size)
+    pulls = np.empty(x.size)
     for k in range(x.size):
         logs[k] = vector_log(1 + x[k] * x[k] * (1 / nu))
         pulls[k] = x[k] * (dx[k] + 0.5 * nu * x[k]) / (nu + x[k] * x[k])
-    values, by_shape = np.empty(days), np.empty(days)
+    values = np.empty(days)
+    by_shape = np.empty(days)
     for t in range(days):
-        own_logs, own_pulls = logs[t * size :], pulls[t * size :]
+        own_logs = logs[t * size :]
+        own_pulls = pulls[t * size :]
         log_total = pull_total = 0.0
         for i in range(size):
             log_total += own_logs[i]
@@ -177,14 +191,16 @@ def margin_sums(quantiles: Array, slopes: Array, nu: float) -> tuple[Array, Arra
 def _quantile_terms(
     scores: Array, nu: float, score_nodes: Array, series: Array
 ) -> tuple[int, Array, Array, Array, Array]:
-    heavier, lighter = 1 / (1 / nu + _STEP), 1 / (1 / nu - _STEP)
+    heavier = 1 / (1 / nu + _STEP)
+    lighter = 1 / (1 / nu - _STEP)
     table = _coefficients(score_nodes, _nodes_from_series(series, nu), nu, False)
     change = _coefficients(score_nodes, _nodes_from_series(series, heavier), heavier, False)
     other = _coefficients(score_nodes, _nodes_from_series(series, lighter), lighter, False)
     for cell in range(change.shape[0]):
         for k in range(6):
             change[cell, k] = (change[cell, k] - other[cell, k]) * (0.5 / _STEP)
-    x, dx = np.empty(scores.shape), np.empty(scores.shape)
+    x = np.empty(scores.shape)
+    dx = np.empty(scores.shape)
     beyond = interpolate(table, SCORE_REACH, scores.ravel(), x.ravel())
     interpolate(change, SCORE_REACH, scores.ravel(), dx.ravel())
     densities, by_shape = margin_sums(x, dx, nu)
@@ -198,6 +214,7 @@ def quantile_terms(scores: Array, nu: float) -> tuple[Array, Array, Array, Array
     )
     if beyond:
         far = np.isnan(x)
-        x[far], dx[far] = exact_quantiles(scores[far], nu), quantile_slopes(scores[far], nu)
+        x[far] = exact_quantiles(scores[far], nu)
+        dx[far] = quantile_slopes(scores[far], nu)
         densities, by_shape = margin_sums(x, dx, float(nu))
     return x, dx, densities, by_shape

@@ -14,11 +14,14 @@ _FEW = 20_000
 def hermite_coefficients(spacing: float, values: Array, slopes: Array, bends: Array) -> Array:
     table = np.empty((values.size - 1, 6))
     for i in range(values.size - 1):
-        slope, half_bend = spacing * slopes[i], 0.5 * spacing * spacing * bends[i]
+        slope = spacing * slopes[i]
+        half_bend = 0.5 * spacing * spacing * bends[i]
         value_gap = values[i + 1] - values[i] - slope - half_bend
         slope_gap = spacing * slopes[i + 1] - slope - 2 * half_bend
         bend_gap = 0.5 * spacing * spacing * bends[i + 1] - half_bend
-        table[i, 0], table[i, 1], table[i, 2] = values[i], slope, half_bend
+        table[i, 0] = values[i]
+        table[i, 1] = slope
+        table[i, 2] = half_bend
         table[i, 3] = 10 * value_gap - 4 * slope_gap + bend_gap
         table[i, 4] = -15 * value_gap + 7 * slope_gap - 2 * bend_gap
         table[i, 5] = 6 * value_gap - 3 * slope_gap + bend_gap
@@ -87,8 +90,10 @@ class Table:
         """after * f(before * points)."""
         if points.flags.f_contiguous and not points.flags.c_contiguous:
             return self(points.T, before, after).T
-        points, out = dense(points), np.empty(points.shape)
-        look_up, reach = _scaled_few if points.size < _FEW else _scaled, self.reach / before
+        points = dense(points)
+        out = np.empty(points.shape)
+        look_up = _scaled_few if points.size < _FEW else _scaled
+        reach = self.reach / before
         if look_up(self.coefficients, reach, points.reshape(-1), after, out.reshape(-1)):
             beyond = np.isnan(out)
             out[beyond] = after * self.exact(before * points[beyond])

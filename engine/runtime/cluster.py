@@ -19,7 +19,8 @@ class Cluster(Executor):
     """Connects when first used, and again after the connection is lost."""
 
     def __init__(self, address: str) -> None:
-        self.address, self._lock = address, threading.Lock()
+        self.address = address
+        self._lock = threading.Lock()
         self._client: Any = None
 
     def _refusal(self, reason: str) -> InputError:
