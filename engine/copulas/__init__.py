@@ -64,6 +64,10 @@ def families_for(size: int) -> list[str]:
     return [name for name, family in FAMILIES.items() if size <= family.max_series]
 
 
+def takes_shrinkage(family: str, dynamics: str) -> bool:
+    return DYNAMICS[dynamics].takes_shrinkage(FAMILIES[family])
+
+
 def dynamics_for(family: str, size: int = 2) -> list[str]:
     return [
         name

@@ -56,6 +56,10 @@ class Copula(ABC):
     def rosenblatt(self, scores: Array) -> Array:
         """Each series' grade given those before it. Under the copula, these are independent."""
 
+    def rho(self) -> Array:
+        """The correlation parameters; without any, those of a Gaussian copula with the same tau."""
+        return np.sin(np.pi / 2 * self.tau())
+
     def rough(self) -> "Copula":
         """The same copula, for orthants that need a percent's precision and no more."""
         return self

@@ -6,6 +6,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy import linalg
 
+from engine.copulas.eigenvalues import shrink_eigenvalues
 from engine.numerics.compiling import Array, dense
 from engine.numerics.counting import dominated_share, kendall_matrix
 
@@ -35,6 +36,20 @@ def second_moments(values: Array) -> Array:
     moments = values.T @ values / len(values)
     share = shrinkage(values)
     return (1 - share) * moments + share * np.diag(np.diag(moments)) if share else moments
+
+
+def shrunk_correlation(moments: Array, days: int) -> Array:
+    """By nonlinear shrinkage (Engle, Ledoit and Wolf 2019). The margins' means cost one day."""
+    return to_correlation(shrink_eigenvalues(to_correlation(moments), days - 1))
+
+
+def target_moments(values: Array, nonlinear: bool) -> Array:
+    """`second_moments`, or the same diagonal with nonlinearly shrunk correlations."""
+    if not nonlinear:
+        return second_moments(values)
+    moments = values.T @ values / len(values)
+    roots = np.sqrt(np.diag(moments))
+    return shrunk_correlation(moments, len(values)) * np.outer(roots, roots)
 
 
 def to_correlation(matrices: Array) -> Array:

@@ -18,15 +18,18 @@ from engine.copulas.correlation import (
     invert_tau,
     likelihood_errors,
     second_moments,
+    shrinkage,
     shrinkage_notes,
+    shrunk_correlation,
     tau_inversion_errors,
     tau_of_correlation,
     to_correlation,
 )
 from engine.copulas.estimation import Problem
 from engine.copulas.family import AUTOMATIC, Family, PairAtTau
-from engine.copulas.fit import FULL_LIKELIHOOD, PLAIN, CopulaFit, FitOptions
+from engine.copulas.fit import FULL_LIKELIHOOD, NONLINEARLY_SHRUNK, PLAIN, CopulaFit, FitOptions
 from engine.copulas.process import Static
+from engine.errors import InputError
 from engine.numerics.compiling import Array, Mask
 from engine.numerics.coordinates import Coordinate, bounds_reached
 from engine.numerics.orthants import POINTS_PER_SCRAMBLE, elliptical_orthant
@@ -149,6 +152,9 @@ class Elliptical(Copula):
     def tau(self) -> Array:
         return tau_of_correlation(self.correlation)
 
+    def rho(self) -> Array:
+        return self.correlation
+
     def tail_dependence(self) -> tuple[Array, Array]:
         coefficients = self.shape.tail_coefficient(self.correlation)
         np.fill_diagonal(coefficients, 1.0)
@@ -177,6 +183,7 @@ class EllipticalFamily(Family, PairAtTau):
 
     coordinates: tuple[Coordinate, ...]
     start: tuple[float, ...]
+    takes_shrinkage = True
 
     @abstractmethod
     def shape(self, point: Sequence[float]) -> Shape: ...
@@ -202,7 +209,7 @@ class EllipticalFamily(Family, PairAtTau):
             float(copula.logpdf(scores).sum()),
             profile.converged,
             bounds_reached(self.coordinates, np.array(point)) + profile.notes,
-            "inverting Kendall's tau" if profile.inverted else FULL_LIKELIHOOD,
+            profile.estimator,
             errors=profile.errors(copula, settings) if settings.errors else {},
         )
 
@@ -217,6 +224,15 @@ class _HeldShape(EllipticalFamily):
         return self._shape
 
 
+def _shrunk(family: EllipticalFamily, scores: Array) -> tuple[Array, bool]:
+    """The maximum-likelihood correlations with their eigenvalues shrunk, and whether that maximum
+    was reached. A sample too short to have one gives its own correlations instead."""
+    if shrinkage(scores):
+        return shrunk_correlation(scores.T @ scores, len(scores)), True
+    plain = family.fit(scores)
+    return shrunk_correlation(plain.process.long_run.rho(), len(scores)), plain.converged
+
+
 class Profile:
     """The likelihood as a function of the shape, each step starting from the last correlations."""
 
@@ -224,17 +240,29 @@ class Profile:
         self.family = family
         self.scores = scores
         self.inverted = settings.estimator == "tau"
+        self.held = self.inverted or settings.shrinks
+        self.estimator = FULL_LIKELIHOOD
+        self.converged = True
+        self.notes: tuple[str, ...] = ()
+        if self.inverted and settings.shrinks:
+            raise InputError(
+                "Nonlinear shrinkage does not apply to correlations from Kendall's tau. Choose "
+                "maximum likelihood, or no shrinkage."
+            )
         if self.inverted:
             self.correlation, self.notes = invert_tau(scores)
+            self.estimator = "inverting Kendall's tau"
+        elif settings.shrinks:
+            self.correlation, self.converged = _shrunk(family, scores)
+            self.estimator += NONLINEARLY_SHRUNK
         else:
             self.correlation = to_correlation(second_moments(scores))
             self.notes = shrinkage_notes(scores)
-        self.converged = True
         self._slopes: dict[float, float] = {}
 
     def at(self, point: Sequence[float]) -> Elliptical:
         shape = self.family.shape(point)
-        if not self.inverted:
+        if not self.held:
             self.correlation, self.converged = fit_correlation(
                 shape.quantiles(self.scores), shape.radial, shape.weights, self.correlation
             )

@@ -16,6 +16,8 @@ class Family(ABC):
     label: str
     summary: str
     """What it says about joint extremes, in a sentence."""
+    takes_shrinkage = False
+    """Whether `FitOptions.shrinkage` applies to its static form."""
 
     @property
     def max_series(self) -> int:

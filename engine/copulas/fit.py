@@ -3,9 +3,12 @@
 from dataclasses import dataclass, field
 
 from engine.copulas.process import Process
+from engine.errors import look_up
 from engine.numerics.compiling import Array
 
 FULL_LIKELIHOOD = "full likelihood"
+NONLINEARLY_SHRUNK = " with nonlinear shrinkage of the correlations"
+SHRINKAGES = {"none": "None", "nonlinear": "Nonlinear (Ledoit-Wolf)"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +45,15 @@ class FitOptions:
     """The window of the Tse-Tsui correlation; 0 for the default."""
     errors: bool = False
     seed: int = 0
+    shrinkage: str = "none"
+    """Of the correlation target, where `Dynamics.takes_shrinkage`: a key of `SHRINKAGES`."""
+
+    def __post_init__(self) -> None:
+        look_up(SHRINKAGES, self.shrinkage, "shrinkage")
+
+    @property
+    def shrinks(self) -> bool:
+        return self.shrinkage != "none"
 
     def name(self, column: int) -> str:
         return str(self.names[column]) if self.names else str(column + 1)

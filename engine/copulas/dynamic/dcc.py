@@ -14,7 +14,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import linalg
 
-from engine.copulas.correlation import second_moments, to_correlation
+from engine.copulas.correlation import second_moments, target_moments, to_correlation
 from engine.copulas.dynamic.dcc_kernels import add_likelihood
 from engine.copulas.dynamic.fitting import MEMORY_SHARE, NEWS, STARTS, CorrelationDynamics, memory
 from engine.copulas.dynamic.moving import Moving, Recursion, State, checked
@@ -138,12 +138,14 @@ class ScalarDcc(CorrelationDynamics):
     """
 
     label = "DCC"
+    shrinks_target = True
     coordinates: tuple[Coordinate, ...] = (NEWS, MEMORY_SHARE)
 
     def recursion(self, point: Array, shocks: Array, settings: FitOptions) -> Recursion:
         a, share = point.tolist()
+        target = target_moments(shocks, settings.shrinks)
         # With no news, b has no effect, and so no meaning.
-        return Dcc.scalar(a, memory(share, a) if a else 0.0, second_moments(shocks))
+        return Dcc.scalar(a, memory(share, a) if a else 0.0, target)
 
     def starts(self, scores: Array) -> Sequence[Sequence[float]]:
         return STARTS
@@ -163,6 +165,7 @@ class AsymmetricDcc(CorrelationDynamics):
     """
 
     label = "Asymmetric DCC"
+    shrinks_target = True
     coordinates = (
         Coordinate(0.0, 0.4, "a is 0", NEWS.at_upper),
         Coordinate(
@@ -176,7 +179,7 @@ class AsymmetricDcc(CorrelationDynamics):
 
     def recursion(self, point: Array, shocks: Array, settings: FitOptions) -> Recursion:
         a, g, share = point.tolist()
-        target = second_moments(shocks)
+        target = target_moments(shocks, settings.shrinks)
         falls = second_moments(np.minimum(shocks, 0))
         # The constant stays positive definite while a + b + g times this is below 1.
         largest = float(linalg.eigvalsh(falls, target)[-1])
@@ -197,13 +200,14 @@ class UntargetedDcc(CorrelationDynamics):
     """
 
     label = "Non-targeted DCC"
+    shrinks_target = True
     coordinates = (NEWS, MEMORY_SHARE, Coordinate(0.1, 10.0))
     caveats = ("the data determines b and the ratio of a to h, but hardly a and h themselves",)
 
     def recursion(self, point: Array, shocks: Array, settings: FitOptions) -> Recursion:
         a, share, ratio = point.tolist()
         b = memory(share, a)
-        target = second_moments(shocks)
+        target = target_moments(shocks, settings.shrinks)
         h = ratio * (1 - a - b)
         return Dcc({"a": a, "b": b, "h": h}, target, h * target, a, b)
 
@@ -254,7 +258,7 @@ class BlockDcc(ScalarDcc):
                 fits[group] = pooled
                 notes.append(f"{group} has one series, and takes a and b from all series")
             by_series[columns] = [fits[group].params[name] for name in "ab"]
-        target = second_moments(process.driver.quantiles(scores))
+        target = target_moments(process.driver.quantiles(scores), settings.shrinks)
         recursion, used, pull = _in_blocks(
             by_series, np.array([pooled.params[name] for name in "ab"]), target
         )

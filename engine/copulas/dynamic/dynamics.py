@@ -23,6 +23,10 @@ class Dynamics(ABC):
     def estimators(self, family: Family) -> dict[str, str]:
         return AUTOMATIC
 
+    def takes_shrinkage(self, family: Family) -> bool:
+        """Whether `FitOptions.shrinkage` applies."""
+        return False
+
     @abstractmethod
     def fit(
         self, family: Family, scores: Array, settings: FitOptions, warm: CopulaFit | None
@@ -40,6 +44,9 @@ class NoDynamics(Dynamics):
 
     def estimators(self, family: Family) -> dict[str, str]:
         return family.estimators
+
+    def takes_shrinkage(self, family: Family) -> bool:
+        return family.takes_shrinkage
 
     def fit(
         self, family: Family, scores: Array, settings: FitOptions, warm: CopulaFit | None

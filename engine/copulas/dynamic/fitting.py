@@ -14,7 +14,7 @@ from engine.copulas.dynamic.moving import Moving, Recursion
 from engine.copulas.elliptical import EllipticalFamily, Shape
 from engine.copulas.estimation import Problem, Solution
 from engine.copulas.family import Family
-from engine.copulas.fit import FULL_LIKELIHOOD, CopulaFit, FitOptions
+from engine.copulas.fit import FULL_LIKELIHOOD, NONLINEARLY_SHRUNK, CopulaFit, FitOptions
 from engine.copulas.gaussian import GaussianFamily
 from engine.copulas.student import StudentShape
 from engine.numerics.compiling import Array, Indices
@@ -66,6 +66,7 @@ class CorrelationDynamics(Dynamics):
 
     coordinates: tuple[Coordinate, ...]
     caveats: tuple[str, ...] = ()
+    shrinks_target = False
 
     @abstractmethod
     def recursion(self, point: Array, shocks: Array, settings: FitOptions) -> Recursion: ...
@@ -90,6 +91,9 @@ class CorrelationDynamics(Dynamics):
 
     def supports(self, family: Family) -> bool:
         return isinstance(family, EllipticalFamily | StagedFamily)
+
+    def takes_shrinkage(self, family: Family) -> bool:
+        return self.shrinks_target and self.supports(family)
 
     def estimators(self, family: Family) -> dict[str, str]:
         menu = {"auto": "Automatic"} | {
@@ -134,8 +138,12 @@ class CorrelationDynamics(Dynamics):
             self.coordinates_for(scores.shape[1]) + family.coordinates,
             lambda point: self.process(family, point, scores, settings).params,
             len(scores),
-            self.analytic(family, scores, estimator),
+            # The compiled likelihood works out its own, unshrunk, target.
+            None if self._shrinks(settings) else self.analytic(family, scores, estimator),
         )
+
+    def _shrinks(self, settings: FitOptions) -> bool:
+        return self.shrinks_target and settings.shrinks
 
     def process(
         self, family: EllipticalFamily, point: Array, scores: Array, settings: FitOptions
@@ -156,11 +164,12 @@ class CorrelationDynamics(Dynamics):
         if warm is not None and warm.point is not None and warm.point[0] > 0:
             starts.insert(0, warm.point.tolist())
         found = _search(problem, starts, len(family.start), settings)
+        notes = () if self._shrinks(settings) else shrinkage_notes(scores)
         fit = found.as_fit(
-            self.process(family, found.point, scores, settings),
-            shrinkage_notes(scores) + self.caveats,
+            self.process(family, found.point, scores, settings), notes + self.caveats
         )
-        return replace(fit, estimator=LIKELIHOODS[estimator], likelihood=LIKELIHOODS[estimator])
+        how = LIKELIHOODS[estimator] + (NONLINEARLY_SHRUNK if self._shrinks(settings) else "")
+        return replace(fit, estimator=how, likelihood=LIKELIHOODS[estimator])
 
 
 def _search(
