@@ -16,12 +16,14 @@ from engine.copulas.independence import IndependenceFamily
 from engine.copulas.joe import JOE
 from engine.copulas.nested_gumbel import NestedGumbelFamily
 from engine.copulas.rotation import RotatedFamily
+from engine.copulas.skew_t import SkewTFamily
 from engine.copulas.student import StudentFamily
 from engine.copulas.vine import VineFamily
 
 FAMILIES: dict[str, Family] = {
     "gaussian": GaussianFamily(),
     "t": StudentFamily(),
+    "skew-t": SkewTFamily(),
     "grouped-t": GroupedFamily(),
     "clayton": CLAYTON,
     "gumbel": GUMBEL,

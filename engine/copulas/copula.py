@@ -24,6 +24,8 @@ class Copula(ABC):
     dimension: int
     simulated: ClassVar[bool] = False
     """Whether probabilities and most pair measures come from draws, and so are rough."""
+    tail_depth: ClassVar[float] = 0.0
+    """The q at which `tail_dependence` gives C(q, q) / q: 0 for the limit, unless that says nothing."""
 
     @property
     @abstractmethod
@@ -50,7 +52,7 @@ class Copula(ABC):
 
     @abstractmethod
     def tail_dependence(self) -> tuple[Array, Array]:
-        """Each pair's lower and upper tail coefficients."""
+        """Each pair's lower and upper tail coefficients, at `tail_depth`."""
 
     @abstractmethod
     def rosenblatt(self, scores: Array) -> Array:

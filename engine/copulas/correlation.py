@@ -11,6 +11,8 @@ from engine.numerics.compiling import Array, dense
 from engine.numerics.counting import dominated_share, kendall_matrix
 
 Radial = Callable[[Array, int], Array]
+Weighed = tuple[float, Callable[[], Array]]
+"""A log-likelihood, and how to get the weighted second moments that go with it."""
 
 # With fewer days than this per series, the sample matrix is singular or nearly so.
 MIN_DAYS_PER_SERIES = 2
@@ -22,13 +24,13 @@ def shrinkage(scores: Array) -> float:
     return SHRINKAGE if len(scores) < MIN_DAYS_PER_SERIES * scores.shape[1] else 0.0
 
 
-def shrinkage_notes(scores: Array) -> tuple[str, ...]:
+def shrinkage_notes(scores: Array, nonlinear: bool = False) -> tuple[str, ...]:
     days, series = scores.shape
     note = (
         f"{days} observations cannot support the correlations of {series} series, so these were "
         f"shrunk by {SHRINKAGE:.0%} towards zero"
     )
-    return (note,) if shrinkage(scores) else ()
+    return (note,) if shrinkage(scores) and not nonlinear else ()
 
 
 def second_moments(values: Array) -> Array:
@@ -77,33 +79,41 @@ def cholesky(correlations: Array) -> Array:
 def fit_correlation(
     quantiles: Array, radial: Radial, weights: Radial, start: Array
 ) -> tuple[Array, bool]:
-    """The maximum-likelihood correlation matrix of an elliptical law, and whether it was reached.
-
-    With S the weighted second moments, the maximum on the unit diagonal has R = S + R D R for a
-    diagonal D. Iterating that equation is Fisher scoring; halving keeps each step uphill.
-    """
+    """The maximum-likelihood correlation matrix of an elliptical law, and whether it was reached."""
     days, size = quantiles.shape
     if shrinkage(quantiles):
         return start, True
 
-    def evaluate(correlation: Array) -> tuple[float, Array]:
-        factor, failed = linalg.lapack.dpotrf(correlation, lower=True, clean=True)
-        if failed:
-            return -np.inf, np.empty(0)
+    def evaluate(factor: Array) -> Weighed:
         white = quantiles @ linalg.lapack.dtrtri(factor, lower=True)[0].T
         squares = np.einsum("ti,ti->t", white, white)
-        return float(radial(squares, size).sum() - days * np.log(np.diag(factor)).sum()), squares
+        value = float(radial(squares, size).sum() - days * np.log(np.diag(factor)).sum())
+        return value, lambda: (quantiles.T * weights(squares, size)) @ quantiles / days
+
+    return climb_correlation(evaluate, start)
+
+
+def climb_correlation(of_factor: Callable[[Array], Weighed], start: Array) -> tuple[Array, bool]:
+    """For any mixture of normals, whose likelihood is given from a Cholesky factor.
+
+    With S the weighted second moments, the maximum on the unit diagonal has R = S + R D R for a
+    diagonal D. Iterating that equation is Fisher scoring; halving keeps each step uphill.
+    """
+
+    def evaluate(correlation: Array) -> Weighed:
+        factor, failed = linalg.lapack.dpotrf(correlation, lower=True, clean=True)
+        return (-np.inf, lambda: correlation) if failed else of_factor(factor)
 
     correlation = start
-    value, squares = evaluate(start)
+    value, weighted = evaluate(start)
     for _ in range(MAX_ITERATIONS):
-        moments = (quantiles.T * weights(squares, size)) @ quantiles / days
+        moments = weighted()
         multipliers = np.linalg.solve(correlation**2, 1 - np.diag(moments))
         step = moments + (correlation * multipliers) @ correlation - correlation
         step = (step + step.T) / 2
         np.fill_diagonal(step, 0.0)
         for _ in range(30):
-            trial_value, trial_squares = evaluate(correlation + step)
+            trial_value, trial_weighted = evaluate(correlation + step)
             if trial_value >= value - 1e-9:
                 break
             step /= 2
@@ -112,7 +122,7 @@ def fit_correlation(
         gain = trial_value - value
         correlation = correlation + step
         value = trial_value
-        squares = trial_squares
+        weighted = trial_weighted
         if gain < 1e-8:
             return correlation, True
     return correlation, False

@@ -34,5 +34,7 @@ class Family(ABC):
 class PairAtTau(ABC):
     """A family whose pair copula can be set from Kendall's tau, for the classroom."""
 
+    has_nu = False
+
     @abstractmethod
     def at_tau(self, tau: float, nu: float) -> Copula: ...

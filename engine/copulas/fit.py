@@ -27,6 +27,8 @@ class CopulaFit:
     """Standard errors, if they were asked for."""
     restricted: tuple[str, float, int] | None = None
     """A special case to test against: what it says, its log-likelihood, and its restrictions."""
+    restricted_on_bound: bool = True
+    """Whether that case lies on a parameter's bound, which makes the test approximate."""
 
     @property
     def params(self) -> dict[str, float]:

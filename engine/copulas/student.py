@@ -73,6 +73,7 @@ class StudentFamily(EllipticalFamily):
     summary = "Extremes come together in both tails, the more so the lower nu is."
     coordinates = (INVERSE_NU,)
     start = (1 / 10,)
+    has_nu = True
 
     def shape(self, point: Sequence[float]) -> Shape:
         return StudentShape(float(1 / point[0]))

@@ -36,6 +36,13 @@ def empirical_tail_dependence(grades: Array, quantile: float) -> tuple[Array, Ar
     return matrices[0], matrices[1]
 
 
+def pair_tail_rates(copula: Copula, quantile: float) -> tuple[float, float]:
+    """Lower and upper: given that one of a pair is in its tail, the chance that the other is too."""
+    lower = copula.orthant(np.full((1, 2), quantile), np.zeros(2, bool))
+    upper = copula.orthant(np.full((1, 2), 1 - quantile), np.ones(2, bool))
+    return float(lower.value[0] / quantile), float(upper.value[0] / quantile)
+
+
 def corner_probabilities(
     pair: Array, copulas: Mapping[str, Copula], sizes: Array, upper: bool
 ) -> pd.DataFrame:

@@ -85,7 +85,7 @@ def standard_errors(context: Context) -> pd.DataFrame:
                 errors[label] = solution.errors[name]
                 estimates[label] = process.pieces[series, rest].params[name]
     elif len(errors) > len(estimates):  # The rest are correlations, pair by pair.
-        rhos = np.sin(np.pi / 2 * process.long_run.tau())[np.triu_indices(len(names), 1)]
+        rhos = process.long_run.rho()[np.triu_indices(len(names), 1)]
         estimates |= dict(
             zip((name for name in errors if name not in estimates), rhos, strict=True)
         )

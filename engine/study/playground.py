@@ -12,6 +12,7 @@ from engine.copulas import FAMILIES
 from engine.copulas.copula import Copula
 from engine.copulas.family import PairAtTau
 from engine.copulas.rotation import Rotated, rotation_signs
+from engine.dependence.tails import pair_tail_rates
 from engine.model import generator
 from engine.numerics.compiling import Array
 from engine.numerics.student import quantile_table
@@ -21,6 +22,9 @@ from engine.study.result import Result
 POINTS = 1000
 _PLAYABLE = {
     name: family.label for name, family in FAMILIES.items() if isinstance(family, PairAtTau)
+}
+_WITH_NU = {
+    name for name, family in FAMILIES.items() if isinstance(family, PairAtTau) and family.has_nu
 }
 _ROTATIONS = {degrees: f"{degrees}°" for degrees in (0, 90, 180, 270)}
 _CRASH = 0.01
@@ -84,13 +88,13 @@ class PlaygroundSettings(Settings, section="classroom"):
         "The lower, the more extremes coincide.",
         keyword="nu",
         bounds=(2.5, 30),
-        applies=lambda values: "t" in (values["play_first"], values["play_second"]),
+        applies=lambda values: bool(_WITH_NU & {values["play_first"], values["play_second"]}),
         control="slider",
         step=0.5,
     )
 
 
-def pair_copula(name: str, tau: float, nu: float = 4.0, rotation: int = 0) -> Copula:
+def pair_copula(name: str, tau: float, nu: float = 4.0, rotation: int = 0) -> Rotated:
     family = FAMILIES[name]
     assert isinstance(family, PairAtTau)
     return Rotated(family.at_tau(tau, nu), rotation_signs(rotation, 2))
@@ -99,6 +103,13 @@ def pair_copula(name: str, tau: float, nu: float = 4.0, rotation: int = 0) -> Co
 def joint_crash(copula: Copula) -> float:
     """The chance that both have their worst day in a hundred."""
     return float(copula.cdf(np.full(2, _CRASH))[0])
+
+
+def _tail_coefficients(copula: Rotated) -> tuple[float, float]:
+    if depth := copula.base.tail_depth:
+        return pair_tail_rates(copula, depth)
+    lower, upper = copula.tail_dependence()
+    return lower[0, 1], upper[0, 1]
 
 
 def samples_of(copulas: Mapping[str, Copula], scale: Scale) -> dict[str, Array]:
@@ -127,6 +138,10 @@ class Playground(Result):
     implied : DataFrame
         By copula: `tau`, the `lower` and `upper` tail coefficients, and the chance that one series
         `follows` the other's 1-in-100 crash.
+    tail_quantiles : dict
+        By copula, for those whose tail coefficients are read at a quantile and are not limits.
+    params : dict
+        By copula, its parameters apart from a correlation.
     samples, grades : dict of array
         Simulated points with the chosen margins, and their grades.
     densities : dict
@@ -135,7 +150,16 @@ class Playground(Result):
 
     scale: Scale
     implied: pd.DataFrame
-    _copulas: dict[str, Copula]
+    _copulas: dict[str, Rotated]
+
+    @property
+    def tail_quantiles(self) -> dict[str, float]:
+        depths = {label: copula.base.tail_depth for label, copula in self._copulas.items()}
+        return {label: depth for label, depth in depths.items() if depth}
+
+    @property
+    def params(self) -> dict[str, dict[str, float]]:
+        return {label: copula.params for label, copula in self._copulas.items()}
 
     @property
     def samples(self) -> dict[str, Array]:
@@ -150,7 +174,7 @@ class Playground(Result):
         return {label: _density(copula, self.scale) for label, copula in self._copulas.items()}
 
     def _facts(self) -> dict[str, Any]:
-        return {"simulated": True, "copulas": self.implied}
+        return {"simulated": True, "copulas": self.implied, "tail_quantiles": self.tail_quantiles}
 
 
 def playground(settings: PlaygroundSettings) -> Playground:
@@ -163,7 +187,10 @@ def playground(settings: PlaygroundSettings) -> Playground:
     for name, turn in turns.items():
         label = f"{_PLAYABLE[name]} {_ROTATIONS[turn]}" if turn else _PLAYABLE[name]
         copulas[label] = copula = pair_copula(name, settings.play_tau, settings.play_nu, turn)
-        lower, upper = copula.tail_dependence()
-        rows[label] = [copula.tau()[0, 1], lower[0, 1], upper[0, 1], joint_crash(copula) / _CRASH]
+        rows[label] = [
+            copula.tau()[0, 1],
+            *_tail_coefficients(copula),
+            joint_crash(copula) / _CRASH,
+        ]
     implied = pd.DataFrame.from_dict(rows, "index", columns=["tau", "lower", "upper", "follows"])
     return Playground(SCALES[settings.play_margins], implied.rename_axis("Copula"), copulas)

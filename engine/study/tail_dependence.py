@@ -26,7 +26,8 @@ class TailSettings(Settings, section="pages"):
     tail_source: str = setting(
         "model",
         "From",
-        "The model's limit, the data at a quantile, or the limit of the best copula for each pair.",
+        "The model's limit, the data at a quantile, or the limit of the best copula for each pair. "
+        "A model whose limit says nothing is read at a stated quantile.",
         keyword="method",
         choices={"model": "Model", "empirical": "Data", "pairwise": "Best fit per pair"},
         control="switch",
@@ -52,6 +53,8 @@ class TailDependence(StudyResult):
     lower, upper : DataFrame
         For each pair, from 0 to 1: given one's extreme fall (or rise), the chance of the other's.
     average_lower, average_upper : float
+    quantile : float or None
+        How extreme those moves are, as a share of all; None for the limit.
     best_copulas : DataFrame or None
         By pair, for the method "pairwise".
     path : DataFrame or None
@@ -82,6 +85,17 @@ class TailDependence(StudyResult):
     def average_upper(self) -> float:
         return self.pairs("upper").average
 
+    @property
+    def model_quantile(self) -> float | None:
+        """Where the model's coefficients are read, as in `path`; None for their limit."""
+        return self._context.fit.copula.process.long_run.tail_depth or None
+
+    @property
+    def quantile(self) -> float | None:
+        if self.settings.tail_source == "model":
+            return self.model_quantile
+        return self.settings.tail_quantile if self.settings.tail_source == "empirical" else None
+
     @cached_property
     def path(self) -> pd.DataFrame | None:
         fit = self._context.fit
@@ -103,6 +117,7 @@ class TailDependence(StudyResult):
         return {
             "method": self.settings.tail_source,
             "date": self.date,
+            "quantile": self.quantile,
             "lower": self.lower.to_numpy(),
             "upper": self.upper.to_numpy(),
             "average_lower": self.average_lower,

@@ -81,13 +81,13 @@ def describe(result: FittedModel) -> list[Block]:
         blocks += _nu_path(path)
     if restricted := result.likelihood_ratio:
         hypothesis, test = restricted
-        blocks.append(
-            Note(
-                f"The likelihood-ratio test {'rejects' if test.rejects else 'does not reject'} that "
-                f"{hypothesis} (statistic {test.statistic:.1f}, {words.p_value(test.p_value or 0)}). "
-                "The p-value is approximate, since the restriction lies on a bound."
-            )
+        text = (
+            f"The likelihood-ratio test {'rejects' if test.rejects else 'does not reject'} that "
+            f"{hypothesis} (statistic {test.statistic:.1f}, {words.p_value(test.p_value or 0)})."
         )
+        if result.copula.restricted_on_bound:
+            text += " The p-value is approximate, since the restriction lies on a bound."
+        blocks.append(Note(text))
     if (profile := result.nu_profile) is not None:
         blocks += _nu_profile(profile)
     if steps := result.sequential_steps:

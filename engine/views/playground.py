@@ -1,8 +1,10 @@
 """Copulas to play with. Everything here is simulated, and says so."""
 
+from engine.errors import listing
 from engine.figures import teaching
 from engine.study.playground import POINTS, SCALES, Playground
 from engine.views.blocks import Block, Chart, Finding, Note, Table
+from engine.views.tail_dependence import limit_note
 
 STYLES = {"scatter": "Scatter", "contours": "Contours", "surface": "Surface"}
 _HEADINGS = [
@@ -44,4 +46,8 @@ def describe(result: Playground, style: str = "scatter") -> list[Block]:
     table = result.implied.assign(follows=100 * result.implied["follows"]).set_axis(
         _HEADINGS, axis=1
     )
-    return [*blocks, Table("What each copula implies", table, 2, {_HEADINGS[-1]: 1})]
+    blocks.append(Table("What each copula implies", table, 2, {_HEADINGS[-1]: 1}))
+    for label, depth in result.tail_quantiles.items():
+        params = listing(f"{name} {value:g}" for name, value in result.params[label].items())
+        blocks.append(Note(f"{limit_note(label, depth)} Here it has {params}."))
+    return blocks

@@ -20,9 +20,17 @@ def _source(result: TailDependence) -> str:
 def _extreme(result: TailDependence, side: str) -> str:
     end = "worst" if side == "lower" else "best"
     periods = result.panel.period.plural
-    if result.settings.tail_source == "empirical":
-        return f"one of its {end} {words.percent(result.settings.tail_quantile)} of {periods}"
+    if result.quantile:
+        return f"one of its {end} {words.percent(result.quantile)} of {periods}"
     return f"one of its very {end} {periods}"
+
+
+def _read_at(quantile: float | None) -> str:
+    return f" at the {words.percent(quantile)} quantile" if quantile else ""
+
+
+def _short_of_limit(result: TailDependence) -> float | None:
+    return result.quantile if result.settings.tail_source == "model" else None
 
 
 def _difference_finding(result: TailDependence) -> Finding:
@@ -34,7 +42,7 @@ def _difference_finding(result: TailDependence) -> Finding:
     return Finding(
         f"{_source(result)}, crashes coincide more often than rallies in {(gaps > 0).sum():,} of "
         f"{words.count(len(gaps), 'pair')}: {words.share(result.average_lower)} against "
-        f"{words.share(result.average_upper)} on average."
+        f"{words.share(result.average_upper)} on average{_read_at(_short_of_limit(result))}."
     )
 
 
@@ -56,11 +64,21 @@ def finding(result: TailDependence, side: str = "lower") -> Finding:
     return Finding(f"{text}.")
 
 
+def limit_note(label: str, depth: float) -> str:
+    return (
+        f"The {label} copula's tail coefficients are read at the {words.percent(depth)} quantile. "
+        "Their limits are 1 in one tail and 0 in the other, however slight the skew, and say nothing."
+    )
+
+
 def coefficients(
     result: TailDependence, side: str = "lower", view: View | None = None
 ) -> list[Block]:
-    title = f"{SIDES[side]} tail dependence"
+    depth = _short_of_limit(result)
+    title = f"{SIDES[side]} tail dependence{_read_at(depth)}"
     blocks = [finding(result, side), *heatmap(result.pairs(side), title, title, view)]
+    if depth:
+        blocks.append(Note(limit_note(result.model.family.label, depth)))
     if result.simulated:
         blocks.append(
             Note(
@@ -76,9 +94,10 @@ def through_time(result: TailDependence) -> list[Block]:
     """Nothing for a copula whose tails do not move."""
     if (path := result.path) is None:
         return []
-    title = "Tail dependence through time"
+    read_at = _read_at(result.model_quantile)
+    title = f"Tail dependence{read_at} through time"
     return [
-        Chart(title, lambda: history.fan(path, "Lower tail dependence", False)),
+        Chart(title, lambda: history.fan(path, f"Lower tail dependence{read_at}", False)),
         Table(title, path, folded=True),
     ]
 

@@ -9,6 +9,8 @@ from scipy import special, stats
 from engine.copulas import FAMILIES
 from engine.copulas.fit import FitOptions
 from engine.copulas.grouped import GroupedT, Groups
+from engine.copulas.skewed.copula import SkewT
+from engine.copulas.skewed.law import SkewLaw
 
 pytestmark = pytest.mark.parametrize("name", FAMILIES)
 DRAWS = 60_000
@@ -29,6 +31,8 @@ def fitted(name):
     copula = FAMILIES[name].fit(scores, settings(scores.shape[1])).process.long_run
     if isinstance(copula, GroupedT):  # One series alone cannot show its own nu.
         return GroupedT(np.array(shape), Groups({"One": 3.5, "Two": 9.0}, (0, 1, 0)))
+    if isinstance(copula, SkewT):  # The sample has no skew to show.
+        return SkewT(np.array(shape), SkewLaw(6.0, -0.6))
     return copula
 
 
@@ -97,6 +101,8 @@ def test_tail_coefficients_are_the_limit_of_corners_that_samples_confirm(name, u
     coefficient = copula.tail_dependence()[upper][0, 1]
     if copula.simulated:  # Draws cannot reach the limit, only come near it.
         assert ratio(0.003) == pytest.approx(coefficient, abs=0.08)
+    elif copula.tail_depth:
+        assert ratio(copula.tail_depth) == pytest.approx(coefficient, abs=1e-5)
     else:
         assert ratio(1e-9) == pytest.approx(coefficient, abs=0.015)
 

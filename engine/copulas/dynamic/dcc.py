@@ -139,6 +139,7 @@ class ScalarDcc(CorrelationDynamics):
 
     label = "DCC"
     shrinks_target = True
+    extends = True
     coordinates: tuple[Coordinate, ...] = (NEWS, MEMORY_SHARE)
 
     def recursion(self, point: Array, shocks: Array, settings: FitOptions) -> Recursion:
@@ -166,6 +167,7 @@ class AsymmetricDcc(CorrelationDynamics):
 
     label = "Asymmetric DCC"
     shrinks_target = True
+    extends = True
     coordinates = (
         Coordinate(0.0, 0.4, "a is 0", NEWS.at_upper),
         Coordinate(
@@ -237,6 +239,7 @@ class BlockDcc(ScalarDcc):
     """
 
     label = "Block DCC"
+    extends = False
 
     def fit_jointly(
         self, family: EllipticalFamily, scores: Array, settings: FitOptions, warm: CopulaFit | None

@@ -55,10 +55,31 @@ class StagedFamily(Family):
     def on_top(self, gaussian: Moving, scores: Array, settings: FitOptions) -> CopulaFit: ...
 
 
+class ExtendedFamily(Family):
+    """A family that is not elliptical, and estimates its parameters along with a recursion's."""
+
+    @abstractmethod
+    def fit_moving(
+        self,
+        dynamics: "CorrelationDynamics",
+        scores: Array,
+        settings: FitOptions,
+        warm: CopulaFit | None,
+    ) -> CopulaFit: ...
+
+
 def pairs_for(estimator: str, size: int) -> Indices:
     if estimator == "contiguous":
         return np.column_stack([np.arange(size - 1), np.arange(1, size)])
     return np.column_stack(np.triu_indices(size, 1))
+
+
+def daily_likelihood(process: Moving, scores: Array, estimator: str) -> Array:
+    # The optimiser backs off from NaN.
+    with np.errstate(invalid="ignore", divide="ignore"):
+        if estimator == "full":
+            return process.logpdf(scores)
+        return process.pair_logpdf(scores, pairs_for(estimator, scores.shape[1]))
 
 
 class CorrelationDynamics(Dynamics):
@@ -67,6 +88,8 @@ class CorrelationDynamics(Dynamics):
     coordinates: tuple[Coordinate, ...]
     caveats: tuple[str, ...] = ()
     shrinks_target = False
+    extends = False
+    """Whether an `ExtendedFamily` can run on it: its recursion must be a `Dcc` of scalar weights."""
 
     @abstractmethod
     def recursion(self, point: Array, shocks: Array, settings: FitOptions) -> Recursion: ...
@@ -89,7 +112,13 @@ class CorrelationDynamics(Dynamics):
             LIKELIHOODS, key=lambda name: name != "contiguous" and size > MAX_SERIES_FULL_LIKELIHOOD
         )
 
+    def likelihood_for(self, settings: FitOptions, size: int) -> str:
+        possible = self.likelihoods(size)
+        return settings.estimator if settings.estimator in possible else possible[0]
+
     def supports(self, family: Family) -> bool:
+        if isinstance(family, ExtendedFamily):
+            return self.extends
         return isinstance(family, EllipticalFamily | StagedFamily)
 
     def takes_shrinkage(self, family: Family) -> bool:
@@ -105,6 +134,8 @@ class CorrelationDynamics(Dynamics):
     def fit(
         self, family: Family, scores: Array, settings: FitOptions, warm: CopulaFit | None
     ) -> CopulaFit:
+        if isinstance(family, ExtendedFamily):
+            return family.fit_moving(self, scores, settings, warm)
         if isinstance(family, EllipticalFamily) and settings.estimator != "two-step":
             return self.fit_jointly(family, scores, settings, warm)
         first = self.fit_jointly(GaussianFamily(), scores, settings, warm)
@@ -123,15 +154,10 @@ class CorrelationDynamics(Dynamics):
     def problem(
         self, family: EllipticalFamily, scores: Array, settings: FitOptions, estimator: str
     ) -> Problem:
-        pairs = pairs_for(estimator, scores.shape[1])
-
         def daily(point: Array) -> Array:
-            process = self.process(family, point, scores, settings)
-            # The optimiser backs off from NaN.
-            with np.errstate(invalid="ignore", divide="ignore"):
-                if estimator == "full":
-                    return process.logpdf(scores)
-                return process.pair_logpdf(scores, pairs)
+            return daily_likelihood(
+                self.process(family, point, scores, settings), scores, estimator
+            )
 
         return Problem(
             daily,
@@ -157,14 +183,13 @@ class CorrelationDynamics(Dynamics):
     def fit_jointly(
         self, family: EllipticalFamily, scores: Array, settings: FitOptions, warm: CopulaFit | None
     ) -> CopulaFit:
-        possible = self.likelihoods(scores.shape[1])
-        estimator = settings.estimator if settings.estimator in possible else possible[0]
+        estimator = self.likelihood_for(settings, scores.shape[1])
         problem = self.problem(family, scores, settings, estimator)
         starts = [[*start, *family.start] for start in self.starts(scores)]
         if warm is not None and warm.point is not None and warm.point[0] > 0:
             starts.insert(0, warm.point.tolist())
         found = _search(problem, starts, len(family.start), settings)
-        notes = () if self._shrinks(settings) else shrinkage_notes(scores)
+        notes = shrinkage_notes(scores, self._shrinks(settings))
         fit = found.as_fit(
             self.process(family, found.point, scores, settings), notes + self.caveats
         )

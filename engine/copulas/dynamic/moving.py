@@ -4,6 +4,7 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 
@@ -89,12 +90,17 @@ class Recursion(ABC):
         )
 
 
+class Driver(Protocol):
+    def quantiles(self, scores: Array) -> Array:
+        """The shocks that these scores give."""
+
+
 @dataclass(frozen=True, eq=False)
 class Moving(Process):
     recursion: Recursion
     shape: Shape
-    driver: Shape
-    """The scale on which grades are shocks: the copula's own, or the Gaussian."""
+    driver: Driver
+    """The scale on which grades are shocks: the copula's own, or another."""
 
     def copula(self, correlation: Array) -> Copula:
         return Elliptical(correlation, self.shape)
