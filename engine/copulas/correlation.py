@@ -18,19 +18,34 @@ Weighed = tuple[float, Callable[[], Array]]
 MIN_DAYS_PER_SERIES = 2
 SHRINKAGE = 0.1
 MAX_ITERATIONS = 500
+# With about as many days as series, a few eigenvalues are all but 0, and nonlinear shrinkage cannot
+# tell their true size. It is sound again once either number leads by this much.
+_MIN_LEAD = 8
 
 
 def shrinkage(scores: Array) -> float:
     return SHRINKAGE if len(scores) < MIN_DAYS_PER_SERIES * scores.shape[1] else 0.0
 
 
+def _days_to_shrink(scores: Array) -> int:
+    days, series = scores.shape
+    return series + 1 - _MIN_LEAD if abs(days - 1 - series) < _MIN_LEAD else days
+
+
 def shrinkage_notes(scores: Array, nonlinear: bool = False) -> tuple[str, ...]:
     days, series = scores.shape
+    if nonlinear:
+        used = _days_to_shrink(scores)
+        note = (
+            "nonlinear shrinkage fails with about as many observations as series, so the "
+            f"correlations come from the last {used} of the {days}"
+        )
+        return (note,) if used < days else ()
     note = (
         f"{days} observations cannot support the correlations of {series} series, so these were "
         f"shrunk by {SHRINKAGE:.0%} towards zero"
     )
-    return (note,) if shrinkage(scores) and not nonlinear else ()
+    return (note,) if shrinkage(scores) else ()
 
 
 def second_moments(values: Array) -> Array:
@@ -49,9 +64,9 @@ def target_moments(values: Array, nonlinear: bool) -> Array:
     """`second_moments`, or the same diagonal with nonlinearly shrunk correlations."""
     if not nonlinear:
         return second_moments(values)
-    moments = values.T @ values / len(values)
-    roots = np.sqrt(np.diag(moments))
-    return shrunk_correlation(moments, len(values)) * np.outer(roots, roots)
+    used = values[len(values) - _days_to_shrink(values) :]
+    roots = np.sqrt(np.einsum("ti,ti->i", values, values) / len(values))
+    return shrunk_correlation(used.T @ used, len(used)) * np.outer(roots, roots)
 
 
 def to_correlation(matrices: Array) -> Array:

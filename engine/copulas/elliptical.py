@@ -21,6 +21,7 @@ from engine.copulas.correlation import (
     shrinkage,
     shrinkage_notes,
     shrunk_correlation,
+    target_moments,
     tau_inversion_errors,
     tau_of_correlation,
     to_correlation,
@@ -228,7 +229,7 @@ def _shrunk(family: EllipticalFamily, scores: Array) -> tuple[Array, bool]:
     """The maximum-likelihood correlations with their eigenvalues shrunk, and whether that maximum
     was reached. A sample too short to have one gives its own correlations instead."""
     if shrinkage(scores):
-        return shrunk_correlation(scores.T @ scores, len(scores)), True
+        return to_correlation(target_moments(scores, True)), True
     plain = family.fit(scores)
     return shrunk_correlation(plain.process.long_run.rho(), len(scores)), plain.converged
 
@@ -255,6 +256,7 @@ class Profile:
         elif settings.shrinks:
             self.correlation, self.converged = _shrunk(family, scores)
             self.estimator += NONLINEARLY_SHRUNK
+            self.notes = shrinkage_notes(scores, True)
         else:
             self.correlation = to_correlation(second_moments(scores))
             self.notes = shrinkage_notes(scores)

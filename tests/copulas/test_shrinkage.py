@@ -55,7 +55,7 @@ def test_the_target_is_smooth_enough_to_difference_when_eigenvalues_lie_far_apar
     np.testing.assert_allclose(np.diag(scaled), np.diag(shrink_eigenvalues(matrix, 299)), rtol=1e-9)
 
 
-@pytest.mark.parametrize("days", [30, 90], ids=["more series than days", "more days"])
+@pytest.mark.parametrize("days", [30, 51, 90], ids=["more series", "as many", "more days"])
 @pytest.mark.parametrize("dynamics", ["static", "dcc"])
 @pytest.mark.parametrize("family", [name for name in FAMILIES if takes_shrinkage(name, "static")])
 def test_it_predicts_a_wide_panel_better(family, dynamics, days):
@@ -66,6 +66,7 @@ def test_it_predicts_a_wide_panel_better(family, dynamics, days):
     assert gain[days:].mean() > 1
     assert "nonlinear shrinkage" in shrunk.estimator
     assert not any("towards zero" in note for note in shrunk.notes)
+    assert any("the last 43 of the 51" in note for note in shrunk.notes) == (days == 51)
 
 
 @pytest.mark.parametrize(
