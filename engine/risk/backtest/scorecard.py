@@ -1,17 +1,17 @@
-"""Every test of a backtest, with what its failure means."""
+"""Every test of a backtest, with what it looks for."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 from engine.numerics.compiling import Mask
-from engine.risk.backtest import coverage, shortfall
+from engine.risk.backtest import coverage, shortfall, timing
+from engine.risk.backtest.dynamic_quantile import dynamic_quantile
 from engine.risk.backtest.record import Backtest
 from engine.selection.significance import Verdict
 
 Check = Callable[[Backtest, float], Verdict]
 
-_COUNT = "VaR is breached too often or too seldom"
-_CLUSTERS = "Breaches come in clusters"
+_COUNT = "The number of breaches is wrong"
 _UNDERSTATED = "Losses beyond the VaR are larger than ES said"
 
 
@@ -27,47 +27,61 @@ def _of_breaches(test: Callable[[Mask, float], Verdict]) -> Check:
 
 
 def _dynamic_quantile(result: Backtest, level: float) -> Verdict:
-    return coverage.dynamic_quantile(result.breaches(level), level, result.var(level).to_numpy())
+    return dynamic_quantile(result.breaches(level), level, result.var(level).to_numpy())
 
 
 TESTS = {
-    "kupiec": Test("Kupiec", _COUNT, _of_breaches(coverage.kupiec)),
     "binomial": Test("Exact binomial", _COUNT, _of_breaches(coverage.binomial)),
-    "mean": Test("Mean test, one-sided", _COUNT, _of_breaches(coverage.mean_test)),
+    "clustering": Test("Clustering", "Breaches come in clusters", _of_breaches(timing.clustering)),
+    "mean_excess": Test("ES: mean excess", _UNDERSTATED, shortfall.mean_excess),
+    "kupiec": Test("Kupiec", _COUNT, _of_breaches(coverage.kupiec)),
+    "mean": Test(
+        "Mean test",
+        f"{_COUNT} (the classical p-value is one-sided)",
+        _of_breaches(coverage.mean_test),
+    ),
     "first_failure": Test(
         "Time to first failure",
-        "The first breach came too early or too late",
+        "The wait for the first breach is implausible",
         _of_breaches(coverage.first_failure),
     ),
     "independence": Test(
-        "Christoffersen independence", _CLUSTERS, _of_breaches(coverage.independence)
+        "Christoffersen independence",
+        "A breach changes the chance of one in the next period",
+        _of_breaches(coverage.independence),
     ),
     "conditional_coverage": Test(
         "Conditional coverage",
         "Breaches are wrong in number or timing",
         _of_breaches(coverage.conditional_coverage),
     ),
-    "ljung_box": Test("Ljung-Box", _CLUSTERS, _of_breaches(coverage.ljung_box_on_hits)),
+    "ljung_box": Test(
+        "Ljung-Box",
+        "A breach changes the chance of one in the next five periods",
+        _of_breaches(timing.ljung_box),
+    ),
     "duration": Test(
-        "Duration", "The gaps between breaches are not random", _of_breaches(coverage.duration)
+        "Duration", "The gaps between breaches are not random", _of_breaches(timing.duration)
     ),
     "dynamic_quantile": Test(
-        "Dynamic quantile", "Breaches could have been foreseen", _dynamic_quantile
+        "Dynamic quantile", "Breaches are wrong in number, or foreseeable", _dynamic_quantile
     ),
     "mcneil_frey": Test("ES: McNeil-Frey", _UNDERSTATED, shortfall.mcneil_frey),
     "acerbi_szekely": Test(
-        "ES: Acerbi-Szekely", "Tail losses are too frequent or too large", shortfall.acerbi_szekely
+        "ES: Acerbi-Szekely", "Tail losses add up to more than forecast", shortfall.acerbi_szekely
     ),
     "du_escanciano": Test(
         "ES: Du-Escanciano",
-        "Tail days are deeper or shallower than forecast",
+        "The average depth in the forecast tail is wrong",
         shortfall.du_escanciano,
     ),
     "du_escanciano_conditional": Test(
-        "ES: Du-Escanciano, conditional", _CLUSTERS, shortfall.du_escanciano_conditional
+        "ES: Du-Escanciano, conditional",
+        "The depth in the tail depends on that of the last five periods",
+        shortfall.du_escanciano_conditional,
     ),
 }
 
 
-def verdicts(result: Backtest, level: float) -> dict[str, Verdict]:
-    return {name: test.check(result, level) for name, test in TESTS.items()}
+def verdicts(result: Backtest, level: float, names: Iterable[str] = TESTS) -> dict[str, Verdict]:
+    return {name: TESTS[name].check(result, level) for name in names}

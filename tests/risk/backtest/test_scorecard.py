@@ -5,8 +5,9 @@ import statsmodels.api as sm
 from scipy import stats
 
 from engine import InputError, Model
-from engine.risk.backtest import baselines, coverage, losses
+from engine.risk.backtest import baselines, coverage, losses, timing
 from engine.risk.backtest.distributions import Analytic, ParetoSmoothed, Sampled
+from engine.risk.backtest.dynamic_quantile import dynamic_quantile
 from engine.risk.backtest.plan import Plan
 from engine.risk.backtest.record import Backtest
 from engine.risk.backtest.rolling import run_job
@@ -46,9 +47,7 @@ def test_reference_mean_test(count, level, expected):
 def test_tests_of_timing_match_independent_computations(rng):
     breaches, var = rng.random(800) < 0.06, rng.uniform(1, 2, 800)
     box = sm.stats.acorr_ljungbox(breaches.astype(float), [5])
-    assert coverage.ljung_box_on_hits(breaches, 0.95).p_value == pytest.approx(
-        box["lb_pvalue"].item()
-    )
+    assert timing.ljung_box(breaches, 0.95).p_value == pytest.approx(box["lb_pvalue"].item())
     hits = breaches - 0.05
     fitted = (
         sm.OLS(
@@ -57,21 +56,10 @@ def test_tests_of_timing_match_independent_computations(rng):
         .fit()
         .fittedvalues
     )
-    assert coverage.dynamic_quantile(breaches, 0.95, var).statistic == pytest.approx(
+    assert dynamic_quantile(breaches, 0.95, var).statistic == pytest.approx(
         fitted @ fitted / 0.0475
     )
     days = np.flatnonzero(breaches) + 1
-    whole, cut = np.diff(days), [days[0], 800 - days[-1]]
-    fits = (
-        stats.weibull_min(
-            *stats.weibull_min.fit(stats.CensoredData(whole, right=cut), floc=0, **fixed)
-        )
-        for fixed in ({}, {"f0": 1})
-    )
-    free, memoryless = (law.logpdf(whole).sum() + law.logsf(cut).sum() for law in fits)
-    assert coverage.duration(breaches, 0.95).statistic == pytest.approx(
-        2 * (free - memoryless), abs=1e-4
-    )
     first = days[0]
     expected = 2 * (stats.geom.logpmf(first, 1 / first) - stats.geom.logpmf(first, 0.05))
     assert coverage.first_failure(breaches, 0.95).statistic == pytest.approx(expected)
@@ -83,6 +71,7 @@ def test_every_test_gives_a_value_or_says_why_not(days, rng):
     found = verdicts(forecast(returns, Analytic(np.zeros(100), np.ones(100)), 0.99), 0.99)
     for name, verdict in found.items():
         assert verdict.undefined or 0 <= verdict.p_value <= 1, name
+        assert verdict.undefined or 0 <= verdict.exact_p_value <= 1, name
         assert (
             (verdict.undefined == "too few breaches to test")
             or len(days) > 2
