@@ -3,24 +3,23 @@
 import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from engine.errors import listing
-from engine.risk.backtest import coverage, losses
+from engine.risk.backtest import coverage, directions, losses
 from engine.risk.backtest.forecasters import CopulaForecaster, Forecaster
+from engine.risk.backtest.judgement import QUESTIONS, Judgement, judge, too_short
 from engine.risk.backtest.record import Backtest
 from engine.risk.backtest.scorecard import TESTS, verdicts
 from engine.risk.portfolio.measures import var_and_es
 from engine.selection.significance import SIGNIFICANCE, Verdict
 from engine.study.context import Context
 
-__all__ = ["TESTS", "Comparison", "Scorecard", "Verdict"]
-
-# With fewer breaches expected than this, the tests can hardly reject anything.
-_FEW_BREACHES = 5
+__all__ = ["QUESTIONS", "TESTS", "Comparison", "Scorecard", "Verdict", "directions"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +40,15 @@ class Scorecard:
             record, level, context.cached("VaR tests", key, lambda _: verdicts(record, level))
         )
 
+    @classmethod
+    def from_record(cls, record: Backtest, level: float) -> "Scorecard":
+        """For forecasts from anywhere. A test that lacks its input is undefined."""
+        return cls(record, level, verdicts(record, level))
+
+    @cached_property
+    def judgement(self) -> Judgement:
+        return judge(self.record, self.level, self.tests)
+
     @property
     def periods(self) -> int:
         return len(self.record.forecasts)
@@ -55,7 +63,7 @@ class Scorecard:
 
     @property
     def weak(self) -> bool:
-        return self.expected < _FEW_BREACHES
+        return too_short(self.periods, self.level)
 
     @property
     def recent_breaches(self) -> int:
@@ -79,12 +87,18 @@ class Scorecard:
             name: {
                 "statistic": verdict.statistic,
                 "p_value": verdict.p_value,
+                "exact_p_value": verdict.exact_p_value,
                 "rejects": verdict.rejects,
+                "direction": verdict.direction if verdict.rejects else None,
                 "undefined": verdict.undefined or None,
             }
             for name, verdict in self.tests.items()
         }
         return {
+            "verdict": self.judgement.outcome,
+            "verdict_p_value": self.judgement.p_value,
+            "directions": list(self.judgement.directions),
+            "unclear_because": self.judgement.doubt,
             "breaches": self.breaches,
             "expected": self.expected,
             "tests": tests,
@@ -111,7 +125,8 @@ def cautions(records: Sequence[Backtest], days_asked: int | None) -> list[str]:
         found.append(
             f"Only {days:,} periods follow the first window, so those are tested and not {days_asked:,}."
         )
-    if (expected := days * (1 - level)) < _FEW_BREACHES:
+    if too_short(days, level):
+        expected = days * (1 - level)
         found.append(
             f"Only {expected:.1f} breaches are expected at {100 * level:.6g}%: too few to "
             "tell a good model from a bad one. Test over a longer span."
