@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
-from engine.copulas import DYNAMICS, FAMILIES, dynamics_for
+from engine.copulas import DYNAMICS, FAMILIES, dynamics_for, takes_shrinkage
 from engine.copulas.dynamic.dynamics import Dynamics
 from engine.copulas.dynamic.tse_tsui import DEFAULT_WINDOW
 from engine.copulas.family import Family
-from engine.copulas.fit import FitOptions
+from engine.copulas.fit import SHRINKAGES, FitOptions
 from engine.copulas.joint_t import JointTFamily
 from engine.errors import InputError, listing, look_up, require_known
 from engine.margins.fitting import MENUS, MarginChoice
@@ -114,6 +114,12 @@ class Model(Settings, section="model"):
         "when markets close at different hours.",
         choices={"none": "None", "auto": "Where the data shows it"},
     )
+    shrinkage: str = setting(
+        "none",
+        "Shrinkage",
+        "Takes the noise out of the long-run correlations. It pays with a hundred series or more.",
+        choices=SHRINKAGES,
+    )
     combine: tuple[str, ...] = setting(
         (),
         "Combine with",
@@ -164,6 +170,11 @@ class Model(Settings, section="model"):
             self.estimator,
             f"estimator for the {self.copula_label} copula:",
         )
+        if self.shrinkage != "none" and not takes_shrinkage(self.copula, self.dynamics):
+            raise InputError(
+                f"The {self.copula_label} copula has no correlations to shrink. Choose no shrinkage, "
+                "or a Gaussian, t or skew-t copula that is static or a DCC."
+            )
 
     @cached_property
     def margin(self) -> MarginChoice:
@@ -206,10 +217,14 @@ class Model(Settings, section="model"):
         return f"Calibrated {self.copula_label}" if self.calibrate else self.copula_label
 
     def with_copula(self, copula: str, dynamics: str = "static") -> "Model":
-        """On the same margins. The estimator stays only if the copula does."""
+        """On the same margins. The estimator stays only if the copula does, and shrinkage where it can."""
         same = (copula, dynamics) == (self.copula, self.dynamics)
         return replace(
-            self, copula=copula, dynamics=dynamics, estimator=self.estimator if same else "auto"
+            self,
+            copula=copula,
+            dynamics=dynamics,
+            estimator=self.estimator if same else "auto",
+            shrinkage=self.shrinkage if takes_shrinkage(copula, dynamics) else "none",
         )
 
     def settings(
@@ -222,7 +237,14 @@ class Model(Settings, section="model"):
                 f"{len(names)}. Choose fewer series, or another copula."
             )
         own_groups = tuple(groups.get(name, "Other") for name in names) if groups else ()
-        return FitOptions(tuple(names), own_groups, self.estimator, self.memory, **others)
+        return FitOptions(
+            tuple(names),
+            own_groups,
+            self.estimator,
+            self.memory,
+            shrinkage=self.shrinkage,
+            **others,
+        )
 
 
 Model.__doc__ = with_parameters(Model.__doc__, declared(Model))

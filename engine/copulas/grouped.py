@@ -20,7 +20,7 @@ from engine.copulas.copula import Copula, Probability
 from engine.copulas.correlation import cholesky, invert_tau, tau_of_correlation
 from engine.copulas.dynamic.dcc import Dcc
 from engine.copulas.dynamic.fitting import StagedFamily, fit_nu
-from engine.copulas.dynamic.moving import Moving, Recursion, in_batches
+from engine.copulas.dynamic.moving import Moving, Paths, Recursion, in_batches
 from engine.copulas.fit import PLAIN, CopulaFit, FitOptions
 from engine.copulas.process import Process, Static
 from engine.copulas.student import StudentShape
@@ -233,8 +233,8 @@ class MovingGroupedT(Moving):
     def copula(self, correlation: Array) -> Copula:
         return GroupedT(correlation, self.groups)
 
-    def draw(self, factors: Array, count: int, rng: np.random.Generator) -> Array:
-        return self.groups.scores(super().draw(factors, count, rng), rng)
+    def draw(self, paths: Paths, size: int, count: int, rng: np.random.Generator) -> Array:
+        return self.groups.scores(super().draw(paths, size, count, rng), rng)
 
     def logpdf(self, scores: Array) -> Array:
         copulas = self.copulas(scores, np.arange(len(scores)))

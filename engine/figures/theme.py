@@ -37,6 +37,7 @@ _FIXED = {
     "Frank": PALETTE[7],
     "Joe": PALETTE[8],
     "Survival Joe": PALETTE[9],
+    "Skew-t": PALETTE[10],
 }
 
 CONFIG = {"displaylogo": False, "showSendToCloud": False, "toImageButtonOptions": {"scale": 2}}

@@ -59,7 +59,7 @@ def _pair(grades: Array, limits: Array, rho: float, nu: float) -> Array:
     return np.maximum(grades.sum(axis=1) - 1, 0) + integral
 
 
-def _mills(x: Array) -> Array:
+def mills_ratio(x: Array) -> Array:
     """phi(x) / Phi(x): how far below zero a normal lies on average, given that it is below x."""
     return math.sqrt(2 / math.pi) / special.erfcx(-x / math.sqrt(2))
 
@@ -78,7 +78,7 @@ def _ordered_factor(limits: Array, correlation: Array) -> tuple[Array, Array, Ar
         best = int(room.argmin())
         factor[:, k] = (correlation[:, best] - factor @ factor[best]) / spread[best]
         factor[best, k] = spread[best]
-        means[k] = -_mills(room[best])
+        means[k] = -mills_ratio(room[best])
         order.append(best)
     factor = factor[order]
     diagonal = np.diag(factor)
@@ -93,7 +93,7 @@ def _saddle(limits: Array, triangle: Array, means: Array, nu: float) -> tuple[Ar
         centre = unknowns[:size]
         shifts = unknowns[size:-1]
         scale = math.exp(min(unknowns[-1], 9))
-        mills = _mills(scale * limits - triangle @ centre - shifts)
+        mills = mills_ratio(scale * limits - triangle @ centre - shifts)
         by_scale = scale * (limits @ mills) / nu + 1 - scale**2
         return np.concatenate([shifts - centre - mills, shifts + triangle.T @ mills, [by_scale]])
 
@@ -107,7 +107,7 @@ def _saddle(limits: Array, triangle: Array, means: Array, nu: float) -> tuple[Ar
 
 
 @lru_cache(maxsize=32)
-def _uniforms(size: int, count: int) -> Array:
+def sobol_uniforms(size: int, count: int) -> Array:
     from scipy.stats import qmc
 
     engines = (qmc.Sobol(size, seed=scramble) for scramble in range(SCRAMBLES))
@@ -117,14 +117,14 @@ def _uniforms(size: int, count: int) -> Array:
 
 @lru_cache(maxsize=256)
 def _gamma_points(size: int, count: int, nu: float) -> Array:
-    return special.gammaincinv(nu, _uniforms(size, count)[0]) / nu
+    return special.gammaincinv(nu, sobol_uniforms(size, count)[0]) / nu
 
 
 def _tilted(limits: Array, correlation: Array, nu: float, points: int) -> tuple[float, float]:
     size = len(limits)
     limits, triangle, means = _ordered_factor(limits, correlation)
     shifts, typical_scale = _saddle(limits, triangle, means, nu)
-    uniforms = _uniforms(size, points)
+    uniforms = sobol_uniforms(size, points)
     scale = np.ones(uniforms.shape[1])
     log_weight = np.zeros(uniforms.shape[1])
     if math.isfinite(nu):

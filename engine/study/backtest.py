@@ -109,7 +109,9 @@ class BacktestResult(Backtests):
     breaches, expected : int, float
         At the highest level.
     tests : DataFrame
-        By level and test: `statistic`, `p_value`, `rejects`.
+        By level and test: `statistic`, `p_value`, `exact_p_value`, `rejects`.
+    verdicts : dict
+        By level: "pass", "fail" or "unclear".
     records : dict of Backtest
         By label, for the model and each rival. `scorecard` and `comparison` judge them.
     """
@@ -140,12 +142,12 @@ class BacktestResult(Backtests):
         return self.scorecard().expected
 
     @property
+    def verdicts(self) -> dict[float, str]:
+        return {level: self.scorecard(level).judgement.outcome for level in self.levels}
+
+    @property
     def tests(self) -> pd.DataFrame:
-        by_level = {
-            level: pd.DataFrame.from_dict(self.scorecard(level).facts()["tests"], "index")
-            for level in self.levels
-        }
-        return pd.concat(by_level, names=["level", "test"])
+        return scorecards.tests_table(map(self.scorecard, self.levels))
 
     def comparison(self, level: float | None = None) -> Comparison:
         """The models' `accuracy`, best first; by default at the highest level."""

@@ -19,9 +19,8 @@ Answer = TypeVar("Answer", bound=Result, covariant=True)
 
 def with_model_choices(choices: Choices, given: Choices) -> dict[str, Any]:
     """`given` over `choices`. Earlier dynamics and estimators may not suit a new copula."""
-    stale = (
-        ["dynamics", "estimator"] if "copula" in given else ["estimator"] * ("dynamics" in given)
-    )
+    stale = ["dynamics"] * ("copula" in given)
+    stale += ["estimator"] * ("copula" in given or "dynamics" in given)
     return {name: value for name, value in choices.items() if name not in stale} | dict(given)
 
 

@@ -1,7 +1,7 @@
 """What can be said of finished backtests: each one's tests, and their order of merit."""
 
 import itertools
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -19,7 +19,7 @@ from engine.risk.portfolio.measures import var_and_es
 from engine.selection.significance import SIGNIFICANCE, Verdict
 from engine.study.context import Context
 
-__all__ = ["QUESTIONS", "TESTS", "Comparison", "Scorecard", "Verdict", "directions"]
+__all__ = ["QUESTIONS", "TESTS", "Backtest", "Comparison", "Scorecard", "Verdict", "directions"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,6 +106,11 @@ class Scorecard:
         }
 
 
+def tests_table(cards: Iterable[Scorecard]) -> pd.DataFrame:
+    tables = {card.level: pd.DataFrame.from_dict(card.facts()["tests"], "index") for card in cards}
+    return pd.concat(tables, names=["level", "test"])
+
+
 def tested(context: Context, record: Backtest) -> dict[str, Any]:
     return {
         "days": len(record.forecasts),
@@ -121,9 +126,10 @@ def cautions(records: Sequence[Backtest], days_asked: int | None) -> list[str]:
     level = max(records[0].levels)
     days = len(records[0].forecasts)
     found = []
-    if days_asked and days_asked > days:
+    horizon = records[0].horizon
+    if days_asked and days_asked // horizon > days:
         found.append(
-            f"Only {days:,} periods follow the first window, so those are tested and not {days_asked:,}."
+            f"Only {days * horizon:,} periods follow the first window, so those are tested and not {days_asked:,}."
         )
     if too_short(days, level):
         expected = days * (1 - level)
@@ -191,13 +197,14 @@ def volatility_losses(records: Sequence[Backtest]) -> pd.DataFrame:
 
 
 def log_score_tests(
-    names: list[str], forecasters: Sequence[Forecaster], records: Sequence[Backtest]
+    names: list[str], forecasters: Mapping[str, Forecaster], records: Sequence[Backtest]
 ) -> pd.DataFrame:
     """Diks, Panchenko and van Dijk (2010). Only copulas on the same margins can be compared."""
     copulas = [
-        (forecaster.model.margins_for(names), record)
-        for forecaster, record in zip(forecasters, records, strict=True)
-        if isinstance(forecaster, CopulaForecaster) and "log_score" in record.details
+        ((forecaster.model.margins_for(names), forecaster.model.lead_lag), record)
+        for record in records
+        if isinstance(forecaster := forecasters.get(record.label), CopulaForecaster)
+        and "log_score" in record.details
     ]
     rows = {}
     for (margins, first), (other_margins, second) in itertools.combinations(copulas, 2):
@@ -212,7 +219,7 @@ def log_score_tests(
     return pd.DataFrame.from_dict(rows, "index", columns=columns).rename_axis("Pair")
 
 
-def realised(records: Sequence[Backtest], level: float, per_year: int | None) -> pd.DataFrame:
+def realised(records: Sequence[Backtest], level: float, per_year: float | None) -> pd.DataFrame:
     """What each portfolio went on to earn."""
     periods = per_year or 1
     rows = {}

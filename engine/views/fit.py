@@ -11,6 +11,7 @@ _MEANINGS = {
     "a": "How strongly one day's moves change the correlations",
     "b": "How much of yesterday's correlations carries over",
     "nu": "Degrees of freedom: the lower, the more extremes coincide",
+    "gamma": "Skew: below 0, falls come together more than rises",
     "g": "How much more a joint fall changes them",
     "h": "The weight of the long-run correlations",
     "omega": "The constant in the recursion",

@@ -5,7 +5,7 @@ from typing import Any
 
 import streamlit as st
 
-from engine.copulas import DYNAMICS, FAMILIES, dynamics_for, families_for
+from engine.copulas import DYNAMICS, FAMILIES, dynamics_for, families_for, takes_shrinkage
 from engine.errors import InputError
 from engine.margins.fitting import MENUS
 from engine.settings import declared
@@ -42,7 +42,8 @@ def _menus(size: int) -> dict[str, dict[str, str]]:
     possible = {name: DYNAMICS[name].label for name in dynamics_for(family, size)}
     dynamics = _chosen("dynamics", possible)
     estimators = DYNAMICS[dynamics].estimators(FAMILIES[family])
-    return _SINGLE_CHOICES | {"copula": families, "dynamics": possible, "estimator": estimators}
+    menus = _SINGLE_CHOICES | {"copula": families, "dynamics": possible, "estimator": estimators}
+    return menus if takes_shrinkage(family, dynamics) else menus | {"shrinkage": {"none": "None"}}
 
 
 def current_model(names: list[str]) -> Model:
@@ -97,7 +98,7 @@ def set_aside(model: Model) -> list[str]:
 def pick(names: tuple[str, ...], size: int, place: str = "") -> None:
     menus = _menus(size)
     for name in names:
-        if len(menus[name]) > 1 or name != "estimator":
+        if len(menus[name]) > 1 or name in COPULA_FIELDS:
             Field(declared(Model)[name], _chosen(name, menus[name]), menus[name]).draw(place=place)
 
 
@@ -148,6 +149,6 @@ def _pick_override(name: str, part: str, menu: dict[str, str]) -> None:
 
 
 def pick_copula(model: Model, size: int) -> None:
-    pick((*COPULA_FIELDS, "estimator"), size)
+    pick((*COPULA_FIELDS, "estimator", "shrinkage"), size)
     if model.motion.has_memory:
         field_of(Model, "memory").draw()

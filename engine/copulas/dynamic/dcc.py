@@ -10,14 +10,16 @@ leave the correlations as they are, so it is skipped.
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from scipy import linalg
 
 from engine.copulas.correlation import second_moments, target_moments, to_correlation
+from engine.copulas.dynamic import dcc_paths
 from engine.copulas.dynamic.dcc_kernels import add_likelihood
 from engine.copulas.dynamic.fitting import MEMORY_SHARE, NEWS, STARTS, CorrelationDynamics, memory
-from engine.copulas.dynamic.moving import Moving, Recursion, State, checked
+from engine.copulas.dynamic.moving import Moving, Paths, Recursion, State, checked
 from engine.copulas.elliptical import EllipticalFamily
 from engine.copulas.fit import CopulaFit, FitOptions
 from engine.numerics.compiling import Array, Indices, dense, kernel
@@ -73,13 +75,24 @@ class Dcc(Recursion):
     def persistence(self) -> float:
         return float(np.mean(self.news) + self.falls / 2 + np.mean(self.memory))
 
-    def pair_paths(self, shocks: Array, pairs: Indices, days: Indices) -> Array:
+    @cached_property
+    def _terms(self) -> Array:
+        parts = self.target, self.constant, self.news, self.falls, self.memory
+        return dense(np.stack(np.broadcast_arrays(*parts), -1))
+
+    def _by_series(self, shocks: Array) -> Array:
         if shocks.shape[1] != len(self.target):
             raise ValueError("The DCC recursion was given arrays of different sizes.")
-        terms = np.stack(
-            np.broadcast_arrays(self.target, self.constant, self.news, self.falls, self.memory), -1
-        )
-        return _pair_paths(dense(shocks.T), dense(terms), *checked(shocks, pairs, days))
+        return dense(shocks.T)
+
+    def pair_paths(self, shocks: Array, pairs: Indices, days: Indices) -> Array:
+        return _pair_paths(self._by_series(shocks), self._terms, *checked(shocks, pairs, days))
+
+    def after(self, shocks: Array) -> State:
+        return (dcc_paths.after(self._terms, self._by_series(shocks)),)
+
+    def paths(self, state: State, count: int) -> Paths:
+        return dcc_paths.DccPaths(self._terms, state[0], count)
 
     def matrices(self, shocks: Array, days: Indices) -> Iterator[Array]:
         """Jumps from one wanted day to the next with a single weighted product."""

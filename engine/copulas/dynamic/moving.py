@@ -4,6 +4,7 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import reduce
 from typing import Protocol
 
 import numpy as np
@@ -34,6 +35,31 @@ def in_batches(items: Indices, numbers_each: int) -> list[Indices]:
     return np.array_split(
         items, min(len(items), math.ceil(len(items) * max(numbers_each, 1) / NUMBERS_AT_ONCE))
     )
+
+
+class Paths(ABC):
+    """A recursion along simulated paths, each with correlations of its own."""
+
+    @abstractmethod
+    def correlate(self, white: Array) -> Array:
+        """Takes and gives [series, path]."""
+
+    @abstractmethod
+    def step(self, shocks: Array) -> None:
+        """One day on, after shocks as [path, series]."""
+
+
+class _StackedPaths(Paths):
+    def __init__(self, recursion: "Recursion", state: State) -> None:
+        self._recursion = recursion
+        self._state = state
+
+    def correlate(self, white: Array) -> Array:
+        factors = cholesky(self._recursion.matrix(self._state))
+        return (factors @ white.T[..., None])[..., 0].T
+
+    def step(self, shocks: Array) -> None:
+        self._state = self._recursion.step(self._state, shocks)
 
 
 class Recursion(ABC):
@@ -68,6 +94,12 @@ class Recursion(ABC):
 
     @abstractmethod
     def matrix(self, state: State) -> Array: ...
+
+    def after(self, shocks: Array) -> State:
+        return reduce(self.step, shocks, self.begin())
+
+    def paths(self, state: State, count: int) -> Paths:
+        return _StackedPaths(self, state)
 
     def matrices(self, shocks: Array, days: Indices) -> Iterator[Array]:
         size = shocks.shape[1]
@@ -105,10 +137,9 @@ class Moving(Process):
     def copula(self, correlation: Array) -> Copula:
         return Elliptical(correlation, self.shape)
 
-    def draw(self, factors: Array, count: int, rng: np.random.Generator) -> Array:
-        """Scores as [draw, series], each draw with its own Cholesky factor."""
-        white = self.shape.draw(factors.shape[-1], count, rng).T
-        return self.shape.scores((factors @ white[..., None])[..., 0])
+    def draw(self, paths: Paths, size: int, count: int, rng: np.random.Generator) -> Array:
+        """Scores as [path, series]."""
+        return self.shape.scores(paths.correlate(self.shape.draw(size, count, rng)).T)
 
     @property
     def long_run(self) -> Copula:
@@ -165,16 +196,14 @@ class Moving(Process):
     def simulate(self, scores: Array, horizon: int, draws: int, rng: np.random.Generator) -> Array:
         if horizon == 1:
             return next(self.copulas(scores, np.array([len(scores)]))).simulate(draws, rng)[None]
-        recursion = self.recursion
         size = scores.shape[1]
-        today = recursion.begin()
-        for shocks in self.driver.quantiles(scores):
-            today = recursion.step(today, shocks)
-        paths = np.empty((horizon, draws, size))
+        today = self.recursion.after(self.driver.quantiles(scores))
+        drawn = np.empty((horizon, draws, size))
         for batch in in_batches(np.arange(draws), 16 * size**2):
-            state = today
+            paths = self.recursion.paths(today, len(batch))
             for period in range(horizon):
-                drawn = self.draw(cholesky(recursion.matrix(state)), len(batch), rng)
-                paths[period, batch] = drawn
-                state = recursion.step(state, self.driver.quantiles(drawn))
-        return paths
+                latest = self.draw(paths, size, len(batch), rng)
+                drawn[period, batch[0] : batch[-1] + 1] = latest
+                if period + 1 < horizon:
+                    paths.step(self.driver.quantiles(latest))
+        return drawn

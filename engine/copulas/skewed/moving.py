@@ -6,7 +6,7 @@ import numpy as np
 
 from engine.copulas.copula import Copula
 from engine.copulas.dynamic.dcc import Dcc
-from engine.copulas.dynamic.moving import Moving, in_batches
+from engine.copulas.dynamic.moving import Moving, Paths, in_batches
 from engine.copulas.skewed.copula import SkewT
 from engine.copulas.skewed.dcc_terms import dcc_terms
 from engine.copulas.skewed.density import Split
@@ -22,11 +22,8 @@ class MovingSkewT(Moving):
     def copula(self, correlation: Array) -> Copula:
         return SkewT(correlation, self.law)
 
-    def draw(self, factors: Array, count: int, rng: np.random.Generator) -> Array:
-        def correlate(normals: Array) -> Array:
-            return (factors @ normals.T[..., None])[..., 0].T
-
-        return self.law.draw(correlate, factors.shape[-1], count, rng)
+    def draw(self, paths: Paths, size: int, count: int, rng: np.random.Generator) -> Array:
+        return self.law.draw(paths.correlate, size, count, rng)
 
     def logpdf(self, scores: Array) -> Array:
         assert isinstance(self.recursion, Dcc)

@@ -15,7 +15,7 @@ from scipy import special
 from engine.copulas.correlation import cholesky
 from engine.copulas.skewed.mixing import mixing_at
 from engine.numerics.compiling import Array
-from engine.numerics.orthants import SCRAMBLES, _mills, _uniforms, elliptical_orthant
+from engine.numerics.orthants import SCRAMBLES, elliptical_orthant, mills_ratio, sobol_uniforms
 
 _QUADRATURE_ERROR = 1e-6
 _ROOTS, _ROOT_WEIGHTS = np.polynomial.legendre.leggauss(8)
@@ -87,7 +87,7 @@ class Corner:
         triangle = np.tril(factor, -1) / diagonal[:, None]
         edges = self._edges
         tilts, bounds = _tilts(self._limits(edges)[:, order] / diagonal, triangle)
-        uniforms = _uniforms(len(order), points)
+        uniforms = sobol_uniforms(len(order), points)
         heights = self._log_prior(edges) + np.minimum(bounds, self._log_ceiling(edges))
         log_mixing, log_weight = _sampled(edges, heights, uniforms[0])
         log_weight += self._log_prior(log_mixing)
@@ -120,14 +120,14 @@ def _tilts(limits: Array, triangle: Array) -> tuple[Array, Array]:
     unsettled = np.arange(len(room))
     for _ in range(40):
         own = room[unsettled]
-        mills = _mills(own)
+        mills = mills_ratio(own)
         gaps = own - limits[unsettled] - mills @ coupling
         slopes = identity + coupling * (mills * (own + mills)).clip(0, 1)[:, None, :]
         room[unsettled] -= np.linalg.solve(slopes, gaps[..., None])[..., 0]
         unsettled = unsettled[np.abs(gaps).max(axis=1) > 1e-2]
         if not len(unsettled):
             break
-    mills = _mills(room)
+    mills = mills_ratio(room)
     shifts = -mills @ triangle
     return shifts, (special.log_ndtr(room) + shifts * (mills - shifts / 2)).sum(axis=1)
 
