@@ -6,7 +6,13 @@ from pages import shell
 from pages.shell import controls, models
 
 with shell.page(
-    "Copula", "Copulas", "Dynamic correlation", "Grouped t", "Sequential compounding"
+    "Copula",
+    "Copulas",
+    "Dynamic correlation",
+    "Skew-t",
+    "Shrinkage",
+    "Grouped t",
+    "Sequential compounding",
 ) as page:
     with controls.row():
         models.pick_copula(page.model, len(page.panel.names))

@@ -12,7 +12,7 @@ VIEWS = {
     "search": "Candidates",
 }
 
-with shell.page("Margins", "Margins", "Choosing and checking margins") as page:
+with shell.page("Margins", "Margins", "Lead-lag", "Choosing and checking margins") as page:
     names = page.panel.names
     view = controls.chosen("margins_view", VIEWS)
     with controls.row():

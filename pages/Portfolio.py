@@ -19,7 +19,7 @@ VIEWS = {
     "history": "Out of sample",
 }
 
-with shell.page("Portfolio", "Value at risk", "Portfolios") as page:
+with shell.page("Portfolio", "Value at risk", "Calibration and combination", "Portfolios") as page:
     study = page.study
     with controls.row():
         held = page.controls(PortfolioSettings)

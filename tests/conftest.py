@@ -28,6 +28,17 @@ def trio(stocks):
     return stocks[["JPM", "BAC", "XOM"]]
 
 
+@pytest.fixture(scope="session")
+def lagging():
+    """Three markets on one random walk, which close 0, 30 and 60% of a day before the last."""
+    rng = np.random.default_rng(5)
+    days = 4000
+    world = rng.normal(0, 0.1**0.5, 10 * days + 10).cumsum()
+    closes = {"West": world[9::10], "Middle": world[6::10], "East": world[3::10]}
+    common = pd.DataFrame(closes, pd.bdate_range("2005-01-03", periods=days + 1)).diff().iloc[1:]
+    return common + rng.normal(0, 0.6, common.shape)
+
+
 @pytest.fixture
 def rng():
     return np.random.default_rng(20)

@@ -89,8 +89,8 @@ def _text(block: Block) -> str:
             return textwrap.fill(text, _WIDTH)
         case Caution(text):
             return textwrap.fill(f"Warning: {text}", _WIDTH)
-        case Metrics(values):
-            return "\n".join(f"{name}: {value}" for name, value in values.items())
+        case Metrics():
+            return "\n".join(f"{name}: {value}" for name, value in block.in_full().items())
         case Table() if _is_read(block):
             return f"{block.title}\n{block.as_text().to_string(index=False)}"
     return ""
@@ -104,10 +104,10 @@ def _markup(block: Block) -> str:
     match block:
         case Finding(text) | Note(text) | Caution(text):
             return f'<p style="{_STYLES[type(block)]}">{html.escape(text)}</p>'
-        case Metrics(values):
+        case Metrics():
             items = (
                 f"{html.escape(name)}: <b>{html.escape(value)}</b>"
-                for name, value in values.items()
+                for name, value in block.in_full().items()
             )
             return f"<p>{' · '.join(items)}</p>"
         case Table() if _is_read(block):

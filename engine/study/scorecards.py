@@ -129,7 +129,8 @@ def cautions(records: Sequence[Backtest], days_asked: int | None) -> list[str]:
     horizon = records[0].horizon
     if days_asked and days_asked // horizon > days:
         found.append(
-            f"Only {days * horizon:,} periods follow the first window, so those are tested and not {days_asked:,}."
+            f"Only {days * horizon:,} periods follow the first window, so those are tested and "
+            f"not {days_asked:,}."
         )
     if too_short(days, level):
         expected = days * (1 - level)

@@ -13,7 +13,9 @@ if TYPE_CHECKING:
 
 _GOOD = "0, 158, 115"
 _BAD = "213, 94, 0"
-_TINTS = {"Passes": _GOOD, "Green": _GOOD, "Yellow": "240, 200, 0", "Fails": _BAD, "Red": _BAD}
+_DOUBTFUL = "240, 200, 0"
+_TINTS = {"Passes": _GOOD, "Unclear": _DOUBTFUL, "Fails": _BAD}
+_TINTS |= {"Green": _GOOD, "Yellow": _DOUBTFUL, "Red": _BAD}
 # What a spreadsheet would take for the start of a formula.
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
@@ -36,6 +38,14 @@ class Note:
 @dataclass(frozen=True)
 class Metrics:
     values: Mapping[str, str]
+    beside: Mapping[str, str] = field(default_factory=dict)
+    """By label, a smaller figure to compare a value with."""
+
+    def in_full(self) -> dict[str, str]:
+        return {
+            label: f"{value} ({self.beside[label]})" if label in self.beside else value
+            for label, value in self.values.items()
+        }
 
 
 @dataclass(frozen=True)

@@ -11,6 +11,17 @@ from engine.views.blocks import Block, Chart, Finding, Note, Table
 SMALLEST_WEIGHT = 5e-4
 
 
+def _without_drift(result: Optimum) -> list[Block]:
+    if result.model.mean != "zero" or result.settings.expected != "model":
+        return []
+    return [
+        Note(
+            "This model has a zero mean, so its expected returns hold no long-run gain. For an "
+            "allocation, take historical or implied ones."
+        )
+    ]
+
+
 def describe(result: Optimum) -> list[Block]:
     unit = result.panel.unit
     level = words.percent(result.settings.cvar_level)
@@ -32,5 +43,6 @@ def describe(result: Optimum) -> list[Block]:
             "An optimiser exploits the errors in its scenarios, so the optimal portfolio's "
             "true risk is somewhat higher."
         ),
+        *_without_drift(result),
         Table("Weights (%)", 100 * weights, 1, folded=True),
     ]

@@ -24,6 +24,7 @@ MODELS = [
     Model(mean="auto", volatility="auto", innovations="auto"),
     *(Model(mean="ar1", innovations=name) for name in INNOVATIONS),
     *(Model(volatility=name) for name in VOLATILITIES),
+    Model(shrinkage="nonlinear"),
 ]
 
 
@@ -41,6 +42,34 @@ def test_no_forecast_sees_its_own_day(trio, model, day):
     )
     np.testing.assert_array_equal(hit[: day + 1], calm[: day + 1])
     assert (hit[-1] != calm[-1]).all()
+
+
+@pytest.mark.parametrize("horizon", [1, 3])
+@pytest.mark.parametrize(
+    "model",
+    [
+        Model(lead_lag="auto"),
+        Model(copula="skew-t", lead_lag="auto", mean="ar1"),
+        Model(combine=("filtered-historical", "ewma", "historical")),
+        Model.preset("recommended"),
+        Model.preset("recommended", combine=("nagarch",)),
+    ],
+    ids=["lead-lag", "skew-t", "combination", "recommended", "calibrated combination"],
+)
+@pytest.mark.parametrize("day", [12, 15], ids=["on a refit", "between refits"])
+def test_nor_does_lead_lag_calibration_or_a_longer_horizon(lagging, model, horizon, day):
+    returns = lagging.iloc[-400:]
+    crashed = returns.copy()
+    crashed.iloc[376 + day] = -20.0
+    plan = {"window": 300, "days": 24, "refit": 12, "draws": 500, "horizon": horizon}
+    calm, hit = (
+        engine.Study(r, model, cache=False).backtest(**plan).forecasts.drop(columns="return")
+        for r in (returns, crashed)
+    )
+    known = calm.index <= returns.index[376 + day]
+    assert known.sum() == day // horizon + 1
+    np.testing.assert_array_equal(hit[known], calm[known])
+    assert (hit.iloc[-1] != calm.iloc[-1]).all()
 
 
 BASELINES = [

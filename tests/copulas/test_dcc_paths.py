@@ -1,0 +1,20 @@
+import numpy as np
+import pytest
+
+import engine
+from engine.copulas.dynamic.moving import Recursion
+
+
+@pytest.mark.parametrize("dynamics", ["dcc", "adcc", "block-dcc"])
+def test_paths_side_by_side_are_those_of_the_plain_recursion(stocks, dynamics, rng):
+    returns = stocks.iloc[-400:, :5]
+    groups = dict(zip(returns, "aabbb", strict=True))
+    fitted = engine.fit(returns, engine.Model(dynamics=dynamics), groups=groups)
+    recursion = fitted.copula.process.recursion
+    fast = recursion.paths(recursion.after(fitted.scores), 70)
+    plain = Recursion.paths(recursion, Recursion.after(recursion, fitted.scores), 70)
+    for white in rng.standard_t(3, (4, 5, 70)):
+        drawn = plain.correlate(white)
+        np.testing.assert_allclose(fast.correlate(white), drawn, rtol=1e-9, atol=1e-12)
+        fast.step(drawn.T)
+        plain.step(drawn.T)
