@@ -13,7 +13,7 @@ LAYERS = [
     "errors paths",
     "limits runtime settings",
     "numerics",
-    "checks",
+    "checks staleness",
     "data margins copulas",
     "specification dependence",
     "arguments",

@@ -6,12 +6,17 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy import special
 
-from engine.errors import look_up
+from engine import staleness
+from engine.errors import InputError, look_up
+from engine.limits import MIN_OBSERVATIONS
 from engine.margins import likelihood
 from engine.margins.innovations import INNOVATIONS
+from engine.margins.intermittent import Intermittent, idle_chances
 from engine.margins.margin import Candidate, Margin, MarginSpec
 from engine.margins.means import MEAN_ALIASES, MEANS, ORDERS, arma_name
+from engine.margins.neighbours import neighbours, outvoted_by
 from engine.margins.volatility import VOLATILITIES
 from engine.numerics.compiling import Array, brief, dense, stacked
 from engine.numerics.coordinates import box
@@ -21,6 +26,7 @@ from engine.numerics.optimiser import Optimum
 from engine.numerics.special import average
 
 AUTO = "auto"
+_TAIL_SCORES = special.ndtri([0.01, 0.99])
 MENUS = {
     part: {name: entry.label for name, entry in registry.items()} | {AUTO: "Best per series"}
     for part, registry in (
@@ -85,12 +91,29 @@ def _standardised(returns: Array) -> tuple[float, Array]:
     return math.sqrt(variance), scaled
 
 
+def _require_trades(moves: Array, periods: int) -> None:
+    if len(moves) < MIN_OBSERVATIONS or np.ptp(moves) <= 1e-12 * np.abs(moves).max():
+        raise InputError(
+            f"The price is stale in {periods - len(moves):,} of {periods:,} periods, which leaves "
+            "too little movement to model. Widen the dates, or leave it out of the series."
+        )
+
+
 class Fitter:
     """One series' optima. An ARMA mean starts from those of the orders below it, so that it can
     never fit worse than they do, and a search computes each order once."""
 
-    def __init__(self, returns: Array) -> None:
-        self.scale, self.scaled = _standardised(dense(returns))
+    def __init__(self, returns: Array, keeps_stale: bool = False) -> None:
+        self._keeps_stale = keeps_stale
+        self._returns = dense(returns)
+        self._traded = ~staleness.stale(self._returns)
+        self._idle = 0.0
+        moves = self._returns
+        if not (keeps_stale or self._traded.all()):
+            moves = moves[self._traded]
+            _require_trades(moves, len(returns))
+            self._idle = float(idle_chances(self._traded)[-1])
+        self.scale, self.scaled = _standardised(moves)
         self._optima: dict[MarginSpec, Optimum] = {}
 
     def _climb(self, spec: MarginSpec, starts: Array) -> Optimum:
@@ -122,16 +145,48 @@ class Fitter:
     def margin(self, spec: MarginSpec, optimum: Optimum) -> Margin:
         *_, innovations = likelihood.run_filter(spec.kernels, optimum.point, self.scaled, 1.0)
         law = INNOVATIONS[spec.innovations].law(spec.split(optimum.point)[2], innovations)
-        return Margin(spec, optimum.point, self.scale, law, self.loglik(optimum), optimum.converged)
+        margin = Margin(
+            spec,
+            optimum.point,
+            self.scale,
+            law,
+            self.loglik(optimum),
+            optimum.converged,
+            largest_rise=float(self._returns.max()),
+            keeps_stale=self._keeps_stale,
+        )
+        if not self._idle:
+            return margin
+        path = margin.filter(self._returns)
+        unchanged = float(-path.means[-1] / path.sigmas[-1])
+        return replace(margin, law=Intermittent(law, self._idle, unchanged))
+
+    def tails(self, margin: Margin) -> Array:
+        """The next return's quantiles at 1% and 99%."""
+        return margin.next_return(margin.filter(self._returns), _TAIL_SCORES)
+
+    def better_neighbour(self, margin: Margin) -> Margin | None:
+        """If the margin's forecast is far from all of its neighbours', the middle one of those."""
+        others = {
+            spec: self.margin(spec, self.optimum(spec))
+            for spec in neighbours(margin.spec)
+            if self.optimum(spec).converged
+        }
+        widths = {spec: float(np.ptp(self.tails(other))) for spec, other in others.items()}
+        middle = outvoted_by(float(np.ptp(self.tails(margin))), widths)
+        return others[middle] if middle else None
 
 
 def refit_margins(by_series: Sequence[Array], lasts: Sequence[Margin]) -> list[Margin]:
     """Each series with its specification of a nearby window, starting from that fit as well.
-    Those with the same specification share a call, and so one hand-over of the GIL."""
-    fitters = [Fitter(returns) for returns in by_series]
+    Those with the same specification and length share a call, and so one hand-over of the GIL."""
+    fitters = [
+        Fitter(returns, last.keeps_stale) for returns, last in zip(by_series, lasts, strict=True)
+    ]
     found: dict[int, Margin] = {}
-    for spec in dict.fromkeys(last.spec for last in lasts):
-        alike = [k for k, last in enumerate(lasts) if last.spec == spec]
+    kinds = [(last.spec, len(fitter.scaled)) for last, fitter in zip(lasts, fitters, strict=True)]
+    for spec, count in dict.fromkeys(kinds):
+        alike = [k for k, kind in enumerate(kinds) if kind == (spec, count)]
         starts = np.array([[lasts[k].point, *fitters[k].starts(spec)] for k in alike])
         scaled = stacked([fitters[k].scaled for k in alike])
         optima, _ = likelihood.best_optima(spec.kernels, scaled, starts, *box(spec.coordinates))
@@ -141,10 +196,23 @@ def refit_margins(by_series: Sequence[Array], lasts: Sequence[Margin]) -> list[M
     return [found[k] for k in range(len(lasts))]
 
 
+def _with_outliers_passed_over(fitter: Fitter, ranking: list[Candidate]) -> list[Candidate]:
+    """The first candidate that a neighbour bears out moves ahead of those that none does."""
+    for place, own in enumerate(ranking):
+        margin = fitter.margin(own.spec, fitter.optimum(own.spec))
+        if own.converged and not fitter.better_neighbour(margin):
+            passed = [replace(other, outlying=True) for other in ranking[:place]]
+            return [own, *passed, *ranking[place + 1 :]]
+    return ranking
+
+
 def fit_margin(returns: Array, choice: MarginChoice | MarginSpec) -> Margin:
-    """Maximum likelihood; with parts left open, the converged candidate with the best criterion."""
-    fitter = Fitter(returns)
+    """Maximum likelihood; with parts left open, the converged candidate with the best criterion.
+
+    A volatility model is not chosen if its forecast is far from those of all the others.
+    """
     specs = [choice] if isinstance(choice, MarginSpec) else choice.candidates()
+    fitter = Fitter(returns, all(spec.keeps_stale for spec in specs))
     if isinstance(choice, MarginSpec) or not choice.searches:
         return fitter.margin(specs[0], fitter.optimum(specs[0]))
     found = [
@@ -155,9 +223,11 @@ def fit_margin(returns: Array, choice: MarginChoice | MarginSpec) -> Margin:
     found.sort(
         key=lambda c: (
             not c.converged,
-            criterion(choice.criterion, c.loglik, len(c.spec.coordinates), len(returns)),
+            criterion(choice.criterion, c.loglik, len(c.spec.coordinates), len(fitter.scaled)),
         )
     )
+    if choice.volatility == AUTO:
+        found = _with_outliers_passed_over(fitter, found)
     return replace(
         fitter.margin(found[0].spec, fitter.optimum(found[0].spec)), ranking=tuple(found)
     )
@@ -166,7 +236,7 @@ def fit_margin(returns: Array, choice: MarginChoice | MarginSpec) -> Margin:
 def margin_errors(margin: Margin, returns: Array) -> dict[str, float]:
     """Robust standard errors (Bollerslev and Wooldridge 1992) of the likelihood's parameters."""
     spec = margin.spec
-    scaled = returns / margin.scale
+    scaled = returns[~margin.stale(returns)] / margin.scale
     entry = INNOVATIONS[spec.innovations]
 
     def scored(point: Array, scores: Array) -> float:
@@ -179,4 +249,4 @@ def margin_errors(margin: Margin, returns: Array) -> dict[str, float]:
         law = entry.law(spec.split(point)[2], scaled) if entry.parametric else margin.law
         return replace(margin, point=point, law=law).params
 
-    return standard_errors(scored, margin.point, spec.coordinates, len(returns), named)
+    return standard_errors(scored, margin.point, spec.coordinates, len(scaled), named)

@@ -1,17 +1,27 @@
 """One series' margin, stage by stage: specification, fit, filtered path."""
 
+import math
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
+from engine import staleness
 from engine.margins import likelihood
 from engine.margins.innovations import INNOVATIONS
 from engine.margins.innovations.base import Law
+from engine.margins.intermittent import Intermittent
 from engine.margins.means import MAX_ORDER, MEANS
+from engine.margins.paths import MarginPath, path_over_stale, plain_path
 from engine.margins.volatility import VOLATILITIES
-from engine.numerics.compiling import Array
+from engine.numerics.compiling import Array, Mask
 from engine.numerics.coordinates import Coordinate, bounds_reached
+
+__all__ = ["Candidate", "Margin", "MarginPath", "MarginSpec"]
+
+_DOUBLING = 100 * math.log(2)
+_CEILING_IN_RECORDS = 2
+_CEILING_IN_SIGMAS = 6
 
 
 @dataclass(frozen=True)
@@ -46,6 +56,13 @@ class MarginSpec:
             MEANS[self.mean].ar_order,
         )
 
+    @property
+    def keeps_stale(self) -> bool:
+        """Whether it is the returns' own distribution, which zeros cannot mislead."""
+        return (
+            INNOVATIONS[self.innovations].holds_ties and not VOLATILITIES[self.volatility].responds
+        )
+
     def split(self, point: Array) -> tuple[Array, Array, Array]:
         """The coordinates of the mean, the volatility model and the law."""
         first = self.kernels.mean_size
@@ -65,21 +82,16 @@ class Candidate:
     spec: MarginSpec
     loglik: float
     converged: bool
-
-
-@dataclass(frozen=True, eq=False)
-class MarginPath:
-    """`means` and `sigmas` have one entry more than there are returns: the forecast."""
-
-    means: Array
-    sigmas: Array
-    innovations: Array
-    scores: Array
+    outlying: bool = False
+    """Whether it was passed over for a forecast far from the other volatility models'."""
 
 
 @dataclass(frozen=True, eq=False)
 class Margin:
-    """A fitted margin. `point` holds the optimiser's coordinates, for returns over `scale`."""
+    """A fitted margin. `point` holds the optimiser's coordinates, for returns over `scale`.
+
+    Where some returns are stale, the parameters and the likelihood are those of the others.
+    """
 
     spec: MarginSpec
     point: Array
@@ -89,6 +101,19 @@ class Margin:
     converged: bool
     ranking: tuple[Candidate, ...] = ()
     """Where the margin was searched for, all that was tried, best first."""
+    largest_rise: float = 0.0
+    keeps_stale: bool = False
+    """Whether stale returns count like any other."""
+
+    @property
+    def traded_law(self) -> Law:
+        """Of the periods with a trade, as `law` is of all periods."""
+        return self.law.traded if isinstance(self.law, Intermittent) else self.law
+
+    @property
+    def idle(self) -> float:
+        """The chance that a period has no trade."""
+        return self.law.idle if isinstance(self.law, Intermittent) else 0.0
 
     @property
     def params(self) -> dict[str, float]:
@@ -96,7 +121,7 @@ class Margin:
         return {
             **MEANS[self.spec.mean].params(mean, self.scale),
             **VOLATILITIES[self.spec.volatility].params(volatility, self.scale),
-            **self.law.params,
+            **self.traded_law.params,
         }
 
     @property
@@ -108,12 +133,30 @@ class Margin:
     def persistence(self) -> float:
         return VOLATILITIES[self.spec.volatility].persistence(self.spec.split(self.point)[1])
 
+    def stale(self, returns: Array) -> Mask:
+        """The returns that it passes over."""
+        return np.zeros(len(returns), bool) if self.keeps_stale else staleness.stale(returns)
+
     def filter(self, returns: Array) -> MarginPath:
         """Run the recursions over `returns`, which begin where the fitted sample began."""
-        means, sigmas, innovations = likelihood.run_filter(
-            self.spec.kernels, self.point, returns, self.scale
-        )
-        return MarginPath(means, sigmas, innovations, self.law.to_scores(innovations))
+        recursions = partial(likelihood.run_filter, self.spec.kernels, self.point, scale=self.scale)
+        known = staleness.recognised(returns)
+        if self.keeps_stale or known.min(initial=staleness.NEVER) == staleness.NEVER:
+            return plain_path(recursions, self.traded_law, returns)
+        return path_over_stale(recursions, self.traded_law, returns, known)
+
+    def next_return(self, path: MarginPath, scores: Array) -> Array:
+        return path.means[-1] + path.sigmas[-1] * self.law.from_scores(scores)
+
+    def ceiling(self, sigmas: Array, periods: Array | int = 1) -> Array:
+        """The most that a simulated price may rise over `periods`, as a percent log return.
+
+        The exponential of a heavy-tailed return has no mean, so without a bound a short position
+        has no expected shortfall. A fall needs none: it can cost no more than everything.
+        """
+        usual = np.maximum(sigmas, self.scale) * np.sqrt(periods)
+        least = max(_DOUBLING, _CEILING_IN_RECORDS * self.largest_rise)
+        return np.maximum(_CEILING_IN_SIGMAS * usual, least)
 
     def news_impact(self, residuals: Array) -> Array:
         """The next volatility after each residual, from the sample's own volatility."""
@@ -125,6 +168,23 @@ class Margin:
 
     def continue_path(self, path: MarginPath, scores: Array) -> Array:
         """Returns that follow `path`, for simulated scores of shape (periods, draws)."""
+        returns = self._unbounded(path.traded or path, scores)
+        ceilings = self.ceiling(path.sigmas[-1], np.arange(1.0, len(scores) + 1))[:, None]
+        reached = np.cumsum(returns, axis=0)
+        wild = np.flatnonzero((reached > ceilings).any(axis=0))
+        returns[:, wild] = np.diff(np.minimum(reached[:, wild], ceilings), axis=0, prepend=0.0)
+        return returns
+
+    def _unbounded(self, path: MarginPath, scores: Array) -> Array:
+        if not isinstance(self.law, Intermittent):
+            return self._traded_returns(path, scores)
+        trades, among = self.law.split(scores)
+        # Each draw's trades come first, so that the recursions run from one to the next.
+        order = np.argsort(~trades, axis=0, kind="stable")
+        returns = self._traded_returns(path, np.take_along_axis(among, order, axis=0))
+        return np.where(trades, np.take_along_axis(returns, trades.cumsum(axis=0) - 1, axis=0), 0.0)
+
+    def _traded_returns(self, path: MarginPath, scores: Array) -> Array:
         mean_point, volatility_point, _ = self.spec.split(self.point)
         mean = MEANS[self.spec.mean]
         volatility = VOLATILITIES[self.spec.volatility]
@@ -134,7 +194,7 @@ class Margin:
         residuals[:MAX_ORDER] = last_residuals[:, None]
         returns[:MAX_ORDER] = path.means[seen, None] / self.scale + residuals[:MAX_ORDER]
         variances = np.full(scores.shape[1], (path.sigmas[-1] / self.scale) ** 2)
-        for now, innovations in enumerate(self.law.from_simulated_scores(scores), MAX_ORDER):
+        for now, innovations in enumerate(self.traded_law.from_simulated_scores(scores), MAX_ORDER):
             past = slice(now - MAX_ORDER, now)
             residuals[now] = np.sqrt(variances) * innovations
             returns[now] = (

@@ -40,7 +40,7 @@ class MarginChecks(StudyResult):
     inspected : str
         The series that the following are about.
     residuals : DataFrame
-        By date: the standardised `residual` and its `grade`.
+        By date: the standardised `residual` and its `grade`. Stale returns have none.
     correlogram : DataFrame
         Of the residuals and their sizes, by lag.
     news_impact : Series
@@ -58,7 +58,8 @@ class MarginChecks(StudyResult):
         return self._context.margins[self.inspected]
 
     def _path(self, name: str) -> MarginPath:
-        return self._context.margins[name].filter(self.panel.returns[name].to_numpy())
+        path = self._context.margins[name].filter(self.panel.returns[name].to_numpy())
+        return path.traded or path
 
     @property
     def label(self) -> str:
@@ -82,12 +83,13 @@ class MarginChecks(StudyResult):
     def residuals(self) -> pd.DataFrame:
         path = self._path(self.inspected)
         columns = {"residual": path.innovations, "grade": special.ndtr(path.scores)}
-        return pd.DataFrame(columns, self.panel.returns.index)
+        returns = self.panel.returns[self.inspected]
+        return pd.DataFrame(columns, returns.index[~self._margin.stale(returns.to_numpy())])
 
     @property
     def expected_residuals(self) -> np.ndarray:
         """Where the fitted law expects the ordered residuals."""
-        return self._margin.law.from_scores(statistics.normal_scores(len(self.residuals)))
+        return self._margin.traded_law.from_scores(statistics.normal_scores(len(self.residuals)))
 
     @property
     def correlogram(self) -> pd.DataFrame:
@@ -101,7 +103,8 @@ class MarginChecks(StudyResult):
 
     @property
     def candidates(self) -> pd.DataFrame:
-        days = len(self.panel.returns)
+        days = len(self.residuals)
+        any_outlying = any(tried.outlying for tried in self._margin.ranking)
         rows = []
         for tried in self._margin.ranking:
             row: dict[str, Any] = {
@@ -112,7 +115,10 @@ class MarginChecks(StudyResult):
                 row[CRITERIA[name]] = criterion(
                     name, tried.loglik, len(tried.spec.coordinates), days
                 )
-            rows.append(row | {"Converged": tried.converged})
+            row["Converged"] = tried.converged
+            if any_outlying:
+                row["Passed over"] = tried.outlying
+            rows.append(row)
         return pd.DataFrame(rows, pd.RangeIndex(1, len(rows) + 1, name="Rank"))
 
     @property

@@ -31,7 +31,8 @@ class Margins(StudyResult):
     params : DataFrame
         By series, for returns in percent.
     quality : DataFrame
-        By series: `persistence`, `half_life` in periods, `loglik`, `converged`, `bounds` reached.
+        By series: `persistence`, `half_life` in periods, `loglik`, `converged`, `bounds` reached,
+        and the number of `stale` returns, which the fit leaves out.
     errors : DataFrame or None
         Robust standard errors, if they were asked for.
     volatility : DataFrame
@@ -92,6 +93,7 @@ class Margins(StudyResult):
                 "converged": margin.converged,
                 "specification": asdict(margin.spec),
                 "bounds": margin.bounds,
+                "stale": self.quality.loc[name, "stale"],
             }
             if self.errors is not None:
                 found[name]["errors"] = _standard_errors(self._context)[name]
@@ -119,8 +121,9 @@ def margins(context: Context, settings: FitSettings) -> Margins:
             "loglik": margin.loglik,
             "converged": margin.converged,
             "bounds": "; ".join(margin.bounds),
+            "stale": int(margin.stale(context.panel.returns[name].to_numpy()).sum()),
         }
-        for margin in fitted.values()
+        for name, margin in fitted.items()
     ]
     errors = None
     if settings.copula_errors:

@@ -67,7 +67,8 @@ def candidates(result: MarginChecks) -> list[Block]:
             )
         ]
     title = f"{result.inspected}: {words.count(len(table), 'candidate')} by {result.criterion}"
-    return [Table(title, table.assign(Converged=table["Converged"].map(words.yes_or_no)), 2)]
+    answers = table.select_dtypes(bool).map(words.yes_or_no)
+    return [Table(title, table.assign(**answers), 2)]
 
 
 def describe(result: MarginChecks) -> list[Block]:

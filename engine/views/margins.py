@@ -44,6 +44,8 @@ def parameters(result: Margins) -> list[Block]:
         table[halving] = quality["half_life"]
     table["Log-likelihood"] = quality["loglik"]
     table["Converged"] = quality["converged"].map(words.yes_or_no)
+    if quality["stale"].any():
+        table["Stale returns"] = quality["stale"]
     if any(quality["bounds"]):
         table["At a bound"] = quality["bounds"]
     blocks: list[Block] = [

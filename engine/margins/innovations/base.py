@@ -91,3 +91,5 @@ class Innovations:
     """False when the likelihood is only a quasi-likelihood, not comparable with true ones."""
     searched: bool = True
     """Whether `auto` tries it, if it is parametric."""
+    holds_ties: bool = False
+    """Whether equal residuals keep their joint weight, at their own value."""

@@ -45,4 +45,5 @@ EMPIRICAL = Innovations(
     NORMAL.likelihood,
     lambda point, residuals: Empirical(np.sort(residuals)),
     parametric=False,
+    holds_ties=True,
 )

@@ -4,8 +4,9 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 
 import numba
+import numpy as np
 
-from engine.numerics.compiling import MATRIX, VECTOR, Array
+from engine.numerics.compiling import MATRIX, VECTOR, Array, Mask
 from engine.numerics.coordinates import Coordinate
 from engine.numerics.pointers import KernelType
 
@@ -26,6 +27,8 @@ class Volatility(ABC):
     """One starting point in each region where the likelihood tends to have a peak."""
     outlier_starts: tuple[tuple[float, ...], ...] = ()
     """Further peaks that one crash can raise when the likelihood has no heavy tails to absorb it."""
+    responds = True
+    """Whether returns move the variance."""
 
     @property
     @abstractmethod
@@ -42,3 +45,7 @@ class Volatility(ABC):
     @abstractmethod
     def following(self, point: Array, variances: Array, residuals: Array) -> Array:
         """The next variance, path by path."""
+
+    def guarded(self, point: Array, innovations: Array) -> Mask:
+        """The innovations whose effect on the variance departs markedly from the model's formula."""
+        return np.zeros(len(innovations), bool)

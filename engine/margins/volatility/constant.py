@@ -26,6 +26,7 @@ class Constant(Volatility):
     label = "Constant"
     coordinates = (Coordinate(1e-8, 1e8, "the variance is at its lower bound"),)
     starts = ((1.0,),)
+    responds = False
 
     @property
     def kernel(self) -> VarianceKernel:
