@@ -10,7 +10,7 @@ import pytest
 ROOT = Path(__file__).parents[1]
 # A part may import from the lines above its own.
 LAYERS = [
-    "errors paths",
+    "errors paths caveats",
     "limits runtime settings",
     "numerics",
     "checks staleness",

@@ -1,85 +1,114 @@
 """Signs that data is not what it seems. Nothing is repaired: the user is told where to look."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
-from scipy import ndimage
 
+from engine import staleness
+from engine.caveats import Caveat, Remedy
 from engine.data.kinds import KINDS
 from engine.data.panel import Panel
 from engine.data.periods import DAY
 from engine.errors import listing, when
-from engine.numerics.compiling import Array, Indices
+from engine.numerics.compiling import Array, Indices, Mask
 from engine.numerics.ranks import rank_grades
 
-STALE_RUN = 10
+STALE = "stale prices"
+AS_HOLIDAYS = Remedy("Treat repeated prices as holidays", {"repeats": "holidays"})
+AS_HOLIDAYS_ADVICE = f"{AS_HOLIDAYS.label} (--repeats holidays)"
+WEEKLY = Remedy("Use weekly returns", {"frequency": "weekly"})
 # In robust standard deviations, of the whole series and of the days around: a crisis is no error.
 JUMP = 12
+_AROUND = 10
 _SPLIT_RATIOS = np.array([2, 3, 4, 5, 7, 8, 10, 15, 20, 25, 50, 100, 1000])
 _MIN_LEAD = 0.15
+_WORDING = {
+    "zero": "Prices at or below zero, which have no return: {}.",
+    "constant": "Constant, and so left out of models: {}.",
+    "copy": "Exact copies of another series: {}.",
+    "stale": "Stale values, which understate risk and dependence: {}.",
+    "spike": "A jump that reverses on the next row, often a bad value: {}.",
+    "split": "A likely split or change of unit that was not adjusted for: {}.",
+}
 
 
-def _stale(name: str, moves: Array, dates: pd.Index) -> Iterator[str]:
-    edges = np.flatnonzero(np.diff(np.r_[False, moves == 0, False]))
-    lengths = edges[1::2] - edges[::2]
-    if lengths.size and lengths.max() >= STALE_RUN:
-        yield f"{name} ({lengths.max()} rows from {when(dates[edges[::2][lengths.argmax()]])})"
+def stale_case(name: str, stale: Mask, dates: pd.Index) -> str:
+    rows = np.flatnonzero(stale)
+    first = when(dates[rows[0]])
+    if rows[-1] - rows[0] < len(rows):
+        return f"{name} ({len(rows):,} rows from {first})"
+    return f"{name} ({stale.mean():.1%} of rows, between {first} and {when(dates[rows[-1]])})"
+
+
+def with_leaving_out(text: str, flawed: Sequence[str], names: Sequence[str]) -> Caveat:
+    """With the remedy of going on without the flawed series, if any others would be left."""
+    others = tuple(name for name in names if name not in flawed)
+    if not others:
+        return Caveat(text)
+    label = f"Leave out {listing(flawed, 3)}"
+    return Caveat(f"{text} {label} (--series), if in doubt.", Remedy(label, {"series": others}))
 
 
 def _jumps(moves: Array) -> tuple[Indices, Indices]:
     """The rows of jumps that the next row undoes, and of those that stay."""
-    spread = 1.4826 * np.median(np.abs(moves[moves != 0]))
-    nearby = 1.4826 * ndimage.median_filter(np.abs(moves), 21)
-    large = np.abs(moves) > JUMP * np.maximum(spread, nearby)
-    undone = large[:-1] & (np.abs(moves[:-1] + moves[1:]) < 0.15 * np.abs(moves[:-1]))
+    sizes = np.abs(moves)
+    large = sizes > JUMP * 1.4826 * np.median(sizes[moves != 0])
+    padded = np.pad(sizes, _AROUND, "symmetric")
+    for row in np.flatnonzero(large):
+        large[row] = sizes[row] > JUMP * 1.4826 * np.median(padded[row : row + 2 * _AROUND + 1])
+    undone = large[:-1] & (np.abs(moves[:-1] + moves[1:]) < 0.15 * sizes[:-1])
     lasting = large & ~np.r_[undone, False] & ~np.r_[False, undone]
     return np.flatnonzero(undone), np.flatnonzero(lasting)
 
 
-def value_warnings(values: pd.DataFrame, kind: str) -> list[str]:
-    found: dict[str, list[str]] = {
-        k: [] for k in ("zero", "constant", "copy", "stale", "spike", "split")
-    }
+def _worded(problem: str, cases: list[tuple[str, str]], names: Sequence[str]) -> Caveat:
+    text = _WORDING[problem].format(listing((case for _, case in cases), 8))
+    if problem == "stale":
+        return Caveat(f"{text} {AS_HOLIDAYS_ADVICE}.", AS_HOLIDAYS, topic=STALE, minor=True)
+    if problem == "constant":
+        return Caveat(text, minor=True)
+    return with_leaving_out(text, list(dict.fromkeys(name for name, _ in cases)), names)
+
+
+def value_warnings(values: pd.DataFrame, kind: str, names: Sequence[str] = ()) -> list[str]:
+    """About the series in `names`; by default all."""
+    found: dict[str, list[tuple[str, str]]] = {problem: [] for problem in _WORDING}
     seen: dict[bytes, str] = {}
-    for name, column in values.items():
+    for name in names or values.columns:
+        column = values[name]
         series = column.dropna()
         numbers = series.to_numpy()
         dates = series.index
         if (twin := seen.setdefault(column.to_numpy().tobytes(), name)) != name:
-            found["copy"].append(f"{name} (of {twin})")
+            found["copy"].append((name, f"{name} (of {twin})"))
         if len(numbers) < 3:
             continue
         if np.ptp(numbers) == 0:
-            found["constant"].append(name)
+            found["constant"].append((name, name))
             continue
         if kind == "prices" and numbers.min() <= 0:
             row = np.flatnonzero(numbers <= 0)[0]
-            found["zero"].append(f"{name} ({numbers[row]:g} on {when(dates[row])})")
+            found["zero"].append((name, f"{name} ({numbers[row]:g} on {when(dates[row])})"))
             continue
         moves = numbers
         if KINDS[kind].cumulative:
             moves = np.diff(np.log(numbers) if kind == "prices" else numbers)
             dates = dates[1:]
-        found["stale"] += _stale(name, moves, dates)
+        if (stale := staleness.stale(moves)).any():
+            found["stale"].append((name, stale_case(name, stale, dates)))
         undone, lasting = _jumps(moves)
-        found["spike"] += [f"{name} on {when(dates[row])}" for row in undone]
+        found["spike"] += [(name, f"{name} on {when(dates[row])}") for row in undone]
         for row in lasting if kind == "prices" else ():
             misses = np.abs(abs(moves[row]) - np.log(_SPLIT_RATIOS))
             if misses.min() < 0.04:
+                factor = _SPLIT_RATIOS[misses.argmin()]
                 found["split"].append(
-                    f"{name} on {when(dates[row])} (a factor of {_SPLIT_RATIOS[misses.argmin()]})"
+                    (name, f"{name} on {when(dates[row])} (a factor of {factor})")
                 )
-    wording = {
-        "zero": "Prices at or below zero, which have no return: {}.",
-        "constant": "Constant, and so left out of models: {}.",
-        "copy": "Exact copies of another series: {}.",
-        "stale": "Stale values, which understate risk and dependence: {}.",
-        "spike": "A jump that reverses on the next row, often a bad value: {}.",
-        "split": "A likely split or change of unit that was not adjusted for: {}.",
-    }
-    return [wording[problem].format(listing(cases, 8)) for problem, cases in found.items() if cases]
+    every = list(values.columns)
+    return [_worded(problem, cases, every) for problem, cases in found.items() if cases]
 
 
 @dataclass(frozen=True)
@@ -98,6 +127,10 @@ class Lead:
             f"{self.next_day:.2f} with the next day's {self.follower}, against {self.same_day:.2f} on the "
             "same day. Daily returns understate such dependence; weekly returns capture it."
         )
+
+    @property
+    def caveat(self) -> Caveat:
+        return Caveat(str(self), WEEKLY, topic="closing hours", minor=True)
 
 
 def strongest_lead(panel: Panel) -> Lead | None:
@@ -118,7 +151,9 @@ def strongest_lead(panel: Panel) -> Lead | None:
     )
 
 
-def all_warnings(panel: Panel) -> list[str]:
-    lead = strongest_lead(panel)
-    values = value_warnings(panel.observed, panel.dataset.kind)
-    return [*panel.dataset.warnings, *panel.warnings, *values, *([str(lead)] if lead else [])]
+def all_warnings(panel: Panel, names: Sequence[str] = ()) -> list[str]:
+    """Those that bear on a number about the series in `names`; by default all of the panel's."""
+    names = list(names or panel.names)
+    lead = strongest_lead(replace(panel, returns=panel.returns[names]))
+    values = value_warnings(panel.observed, panel.dataset.kind, names)
+    return [*panel.dataset.warnings, *panel.warnings, *values, *([lead.caveat] if lead else [])]

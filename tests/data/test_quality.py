@@ -29,8 +29,18 @@ def test_each_flaw_is_named_with_its_series_and_date(prices):
     assert "Peg" in constant
     assert "Copy (of JPM)" in copy
     assert "Stale (22 rows from 2017-05-01)" in stale
-    assert spike.endswith("XOM on 2016-03-01.")
-    assert split.endswith("BAC on 2015-06-01 (a factor of 4).")
+    assert ": XOM on 2016-03-01. Leave out XOM (--series)" in spike
+    assert ": BAC on 2015-06-01 (a factor of 4). Leave out BAC (--series)" in split
+    assert stale.remedies[0].choices == {"repeats": "holidays"}
+    assert split.remedies[0].choices == {"series": tuple(flawed.columns.drop("BAC"))}
+    assert value_warnings(flawed, "prices", ["JPM", "BAC"]) == [split]
+
+
+def test_thin_trading_is_named_with_its_share(prices):
+    prices.iloc[1::2, 2] = np.nan
+    [thin] = value_warnings(prices.ffill(), "prices")
+    share = (prices["XOM"].ffill().diff() == 0).iloc[1:].mean()
+    assert f"XOM ({share:.1%} of rows" in thin
 
 
 def test_a_market_that_closes_earlier_is_noticed(trio):
