@@ -1,8 +1,11 @@
 """Warnings about a fit, which every result that rests on it carries."""
 
+from collections.abc import Sequence
+
 from engine.copulas.fit import CopulaFit
 from engine.errors import listing
 from engine.numerics.coordinates import PERSISTENCE_AT_BOUND
+from engine.study import margin_cautions
 from engine.study.context import Context
 
 _MOST_PHRASES = 5
@@ -15,7 +18,7 @@ def of_copula(label: str, fit: CopulaFit) -> list[str]:
     return [f"{label} copula: {'; '.join(phrases)}."] if phrases else []
 
 
-def of_margins(context: Context) -> list[str]:
+def _of_convergence(context: Context) -> list[str]:
     failed = [name for name, margin in context.margins.items() if not margin.converged]
     if not failed:
         return []
@@ -23,6 +26,12 @@ def of_margins(context: Context) -> list[str]:
         f"The fit did not converge for {listing(failed)}, so its numbers are unreliable. "
         "Look for stale prices, or try a simpler margin."
     ]
+
+
+def of_margins(context: Context, names: Sequence[str] = ()) -> list[str]:
+    """`names` are the series that the numbers use; by default all."""
+    own = margin_cautions.of_series(context, names or context.panel.names)
+    return [*_of_convergence(context), *own]
 
 
 def of_persistence(context: Context) -> list[str]:
@@ -36,13 +45,13 @@ def of_persistence(context: Context) -> list[str]:
     ]
 
 
-def of_fit(context: Context) -> list[str]:
-    return [*of_margins(context), *of_copula(context.model.copula_label, context.fit.copula)]
+def of_fit(context: Context, names: Sequence[str] = ()) -> list[str]:
+    return [*of_margins(context, names), *of_copula(context.model.copula_label, context.fit.copula)]
 
 
-def of_rivals(context: Context, rivals: dict[str, Context]) -> list[str]:
+def of_rivals(context: Context, rivals: dict[str, Context], names: Sequence[str] = ()) -> list[str]:
     """Of several copulas on the same margins."""
-    found = of_margins(context)
+    found = of_margins(context, names)
     for label, rival in rivals.items():
         found += of_copula(label, rival.fit.copula)
     return found

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 import numpy as np
 import pandas as pd
 
+from engine.caveats import Caveat
 from engine.data.panel import Panel
 from engine.specification import Model
 from engine.study import cautions
@@ -38,6 +39,8 @@ def jsonable(value: Any) -> Any:
             return jsonable(value.tolist())
         case float() if not math.isfinite(value):
             return None
+        case Caveat():
+            return str(value)
     return value
 
 
@@ -110,9 +113,14 @@ class StudyResult(Result):
     def model(self) -> Model:
         return self._context.model
 
+    @property
+    def series_used(self) -> list[str]:
+        """The series that these numbers are about."""
+        return self.panel.names
+
     def _cautions(self) -> list[str]:
         """By default those of the fitted model, which most answers rest on."""
-        return cautions.of_fit(self._context)
+        return cautions.of_fit(self._context, self.series_used)
 
     @property
     def cautions(self) -> list[str]:
