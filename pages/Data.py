@@ -18,17 +18,11 @@ VIEWS = {
     "groups": "Groups",
 }
 
-with shell.page("Data", "Returns", "Return diagnostics") as page:
+with shell.page("Data", "Returns", "Return diagnostics", lists_data_warnings=True) as page:
     pick_data()
     with st.container():
         result = page.study.summary()
         page.show([*summary.finding(result), *map(Caution, result.warnings)])
-        if result.lead:
-            st.button(
-                "Use weekly returns",
-                on_click=controls.choices().update,
-                kwargs={"frequency": "weekly"},
-            )
     view = controls.switch("Show", "data_view", VIEWS, label_visibility="collapsed")
     if view in ("prices", "returns"):
         page.show(summary.paths(result, as_returns=view == "returns"))

@@ -15,4 +15,5 @@ with shell.page("Grade-grade", "Grades and corners") as page:
     with page.section("Several series at once"):
         names = page.panel.names
         shown = controls.several("Series", "matrix_series", names, names[:4], max_selections=6)
+        page.uses(shown)
         page.show(grades.matrix(result, shown))

@@ -1,13 +1,16 @@
 """Drawing the engine's blocks."""
 
 import re
+from collections.abc import Iterable, Sequence
 from functools import cache
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
+from engine.caveats import Caveat, Remedy
 from engine.figures.theme import CONFIG, enlarged
 from engine.paths import METHODS
+from engine.views import words
 from engine.views.blocks import Block, Caution, Chart, Finding, Metrics, Note, Row, Table, tint
 from pages.shell import controls
 from pages.shell.text import literal
@@ -52,12 +55,40 @@ def preload_charts(place: DeltaGenerator) -> None:
     place.plotly_chart({"data": [{"type": "scatter"}]}, key="preload")
 
 
+def _apply(remedy: Remedy) -> None:
+    controls.choices().update(remedy.applied_to(controls.choices()))
+
+
+def _offer(remedies: Iterable[Remedy]) -> None:
+    by_label = {remedy.label: remedy for remedy in remedies}
+    if not by_label:
+        return
+    with st.container(horizontal=True, key=f"controls-{controls.serial()}"):
+        for label, remedy in by_label.items():
+            st.button(
+                literal(label), key=f"remedy-{controls.serial()}", on_click=_apply, args=(remedy,)
+            )
+
+
+def folded(caveats: Sequence[Caveat]) -> None:
+    """One line that names the topics, and opens on the sentences and their remedies."""
+    if not caveats:
+        return
+    topics = ", ".join(dict.fromkeys(caveat.topic for caveat in caveats))
+    label = f"{words.count(len(caveats), 'warning')}: {topics}"
+    with st.expander(literal(label), icon=":material/warning:"):
+        for caveat in caveats:
+            st.markdown(literal(caveat))
+        _offer(remedy for caveat in caveats for remedy in caveat.remedies)
+
+
 def draw(block: Block) -> None:
     match block:
         case Finding(text):
             st.container(key=f"finding-{controls.serial()}").markdown(literal(text))
         case Caution(text):
             st.warning(literal(text))
+            _offer(Caveat.of(text).remedies)
         case Note(text):
             st.caption(literal(text))
         case Metrics(values):

@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 
 import streamlit as st
 
+from engine.caveats import Caveat
 from engine.data.panel import Selection
 from engine.errors import InputError, SettingError, listing
 from engine.export import reproduce
@@ -25,9 +26,11 @@ from engine.settings.declaration import Group
 from engine.specification import Simulation
 from engine.study.context import Context, unmonitored
 from engine.study.data import Data
+from engine.study.result import StudyResult
 from engine.views.blocks import Block, Caution, Finding
 from engine.views.progress import FIRST_COMPILE, TASKS, Clock
 from pages.shell import background, controls, display, models, saving, sidebar, sources
+from pages.shell.caveats import Caveats
 from pages.shell.forms import Form
 from pages.shell.text import literal
 
@@ -35,12 +38,14 @@ Answer = TypeVar("Answer")
 
 
 class Page:
-    def __init__(self) -> None:
+    def __init__(self, lists_data_warnings: bool) -> None:
         # One container, so that what follows keeps its place whatever appears in here.
         with st.container():
             self._status = st.empty()
             problems = st.empty()
             self._lead = st.empty()
+            caveats = st.empty()
+        self._lists_data_warnings = lists_data_warnings
         self._led = False
         self._compiling = False
         self._origins: dict[str, bool] = {}
@@ -62,6 +67,7 @@ class Page:
         changed = [warning for warning in self.panel.dataset.warnings if warning == DATA_CHANGED]
         for notice in [*models.set_aside(self.model), *changed]:
             self._problems.warning(literal(notice))
+        self._caveats = Caveats(caveats, self.panel, changed)
         sidebar.draw(self.panel, self.model)
 
     @cached_property
@@ -99,6 +105,13 @@ class Page:
     def _answered(self, asked: Asked) -> None:
         self.asked.append(asked)
         self.show(map(Caution, asked.result.cautions))
+        if isinstance(asked.result, StudyResult):
+            self.uses(asked.result.series_used)
+
+    def uses(self, series: Iterable[str]) -> None:
+        """Brings up the data's warnings about series whose numbers are on the page."""
+        if not self._lists_data_warnings:
+            self._caveats.about(series)
 
     def as_read(self) -> Data:
         """Every series and date of the source."""
@@ -166,6 +179,10 @@ class Page:
                 if block.text in self._cautioned:
                     continue
                 self._cautioned.add(block.text)
+                if isinstance(block.text, Caveat) and not self._lists_data_warnings:
+                    self._caveats.add(block.text)
+                    if block.text.minor:
+                        continue
             if isinstance(block, Finding) and not self._led:
                 self._led = True
                 with self._lead:
@@ -214,8 +231,11 @@ class Page:
 
 
 @contextmanager
-def page(title: str, *methods: str) -> Iterator[Page]:
-    """`methods` are the headings in docs/methods.md that explain the page."""
+def page(title: str, *methods: str, lists_data_warnings: bool = False) -> Iterator[Page]:
+    """`methods` are the headings in docs/methods.md that explain the page.
+
+    The data's warnings go at its top, the minor ones folded, unless it lists them itself.
+    """
     st.set_page_config(
         f"{title} · Copulascope", str(ASSETS / "icon.svg"), layout="wide", initial_sidebar_state=270
     )
@@ -223,7 +243,7 @@ def page(title: str, *methods: str) -> Iterator[Page]:
     st.logo(str(ASSETS / "logo.svg"), size="large", icon_image=str(ASSETS / "icon.svg"))
     st.html(ASSETS / "style.css")
     st.title(title, anchor=False)
-    opened = Page()
+    opened = Page(lists_data_warnings)
     if controls.choices().get("presenting"):
         st.html(ASSETS / "presentation.css")
     with opened.section():

@@ -211,7 +211,8 @@ def test_rank_based_margins_are_not_ranked_against_parametric_ones():
     [(0, "Dependence is high"), (1, "It fails"), (2, "Dependence is high"), (3, "It fails")],
 )
 def test_each_example_opens_the_finding_it_promises(example, expected):
-    app = settled(visit("Overview").button[example].click())
+    examples = [own for own in visit("Overview").button if not str(own.key).startswith("remedy")]
+    app = settled(examples[example].click())
     assert expected in text(app.main.markdown)
 
 
