@@ -69,8 +69,12 @@ class PairResult(StudyResult):
     def _ranks(self) -> np.ndarray:
         return self._context.ranks(self.pair, self.filtered)
 
+    @property
+    def series_used(self) -> list[str]:
+        return self.pair
+
     def _cautions(self) -> list[str]:
-        found = cautions.of_margins(self._context) if self.filtered else []
+        found = cautions.of_margins(self._context, self.pair) if self.filtered else []
         for label, fit in self.fits.items():
             found += cautions.of_copula(label, fit)
         return found

@@ -13,7 +13,7 @@ from engine.numerics.compiling import Array
 from engine.risk.backtest.plan import LEVEL
 from engine.risk.portfolio.measures import batch_errors, contributions, require_levels, var_and_es
 from engine.settings import Settings, setting
-from engine.study import cautions
+from engine.study import margin_cautions
 from engine.study.adjustment import Adjustment, PastRecord, adjustment
 from engine.study.context import Context
 from engine.study.portfolio import PortfolioSettings
@@ -153,10 +153,17 @@ class Risk(StudyResult):
         one_period = risk(self._context, self.held, replace(self.settings, horizon=1))
         return math.sqrt(self.horizon) * one_period.var
 
+    @property
+    def series_used(self) -> list[str]:
+        return list(self.weights.index[self.weights != 0])
+
     def _cautions(self) -> list[str]:
+        bounded = margin_cautions.of_ceiling(
+            self._context, self.weights, self._scenarios, self.horizon, self.level
+        )
         refusal = self._adjustment.refusal
         uncalibrated = [f"VaR and ES are not calibrated. {refusal}"] if refusal else []
-        return [*cautions.of_fit(self._context), *uncalibrated]
+        return [*super()._cautions(), *bounded, *uncalibrated]
 
     def _facts(self) -> dict[str, Any]:
         names = "level horizon var es value var_money es_money contributions positions draws"

@@ -42,6 +42,7 @@ class RiskByCopula(StudyResult):
     level: float
     copulas: pd.DataFrame
     _rivals: dict[str, Context]
+    _held: list[str]
 
     _headline = ("level", "within_noise")
 
@@ -55,8 +56,12 @@ class RiskByCopula(StudyResult):
         error = self.copulas["es_error"].loc[es.index].mean()
         return bool(es.max() - es.min() < 3 * math.sqrt(2) * error)
 
+    @property
+    def series_used(self) -> list[str]:
+        return self._held
+
     def _cautions(self) -> list[str]:
-        return cautions.of_rivals(self._context, self._rivals)
+        return cautions.of_rivals(self._context, self._rivals, self._held)
 
     def _facts(self) -> dict[str, Any]:
         return {"level": self.level, "copulas": self.copulas}
@@ -72,4 +77,6 @@ def risk_by_copula(
         found = risk(rival, held, measure)
         rows[label] = [rival.model.motion.label, found.var, found.es, found.standard_errors[1]]
     table = pd.DataFrame.from_dict(rows, "index", columns=["dynamics", "var", "es", "es_error"])
-    return RiskByCopula(context, measure.level, table.rename_axis("Copula"), rivals)
+    return RiskByCopula(
+        context, measure.level, table.rename_axis("Copula"), rivals, found.series_used
+    )

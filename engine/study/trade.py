@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 
 from engine.settings import Choices, Settings, part, setting
-from engine.study import menus
+from engine.study import margin_cautions, menus
 from engine.study.context import Context
 from engine.study.portfolio import PortfolioSettings
 from engine.study.result import StudyResult
-from engine.study.risk import RiskSettings, risk, var_and_es_of
+from engine.study.risk import Risk, RiskSettings, risk, var_and_es_of
 
 
 def _largest_risk(context: Context, values: Choices) -> str:
@@ -67,12 +67,25 @@ class Trade(StudyResult):
     before: pd.Series
     after: pd.Series
     curve: pd.DataFrame
+    _now: Risk
 
     _headline = ("position", "size", "best_size")
 
     @property
     def best_size(self) -> float:
         return float(self.curve["ES"].idxmin())
+
+    @property
+    def series_used(self) -> list[str]:
+        return list(dict.fromkeys([*self._now.series_used, self.position]))
+
+    def _cautions(self) -> list[str]:
+        now = self._now
+        after = now.weights + self.size / 100 * (now.weights.index == self.position)
+        bounded = margin_cautions.of_ceiling(
+            self._context, after, now._scenarios, now.horizon, now.level
+        )
+        return super()._cautions() + bounded
 
     def _facts(self) -> dict[str, Any]:
         names = ("position", "size", "level", "before", "after", "best_size")
@@ -103,4 +116,5 @@ def trade(
         risk_after(0),
         risk_after(share),
         curve,
+        now,
     )

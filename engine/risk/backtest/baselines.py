@@ -106,7 +106,10 @@ class _Rescaled(Estimate):
         if request.horizon > 1:
             return Prediction(means, sigmas, self._along_paths(request, scores_of(paths)))
         shocks = np.array([path.innovations[: self.window] for path in paths])
-        return Prediction(means, sigmas, means.T[..., None] + sigmas.T[..., None] * shocks[:, None])
+        scenarios = means.T[..., None] + sigmas.T[..., None] * shocks[:, None]
+        for series, margin, sigma in zip(scenarios, self.margins, sigmas.T, strict=True):
+            np.minimum(series, margin.ceiling(sigma)[:, None], out=series)
+        return Prediction(means, sigmas, scenarios)
 
 
 @dataclass(frozen=True)

@@ -198,6 +198,7 @@ class CopulaEstimate(Estimate):
         ):
             innovations = margin.law.from_simulated_scores(series)
             _rescale(dense(innovations), dense(mean), dense(sigma), series)
+            np.minimum(series, margin.ceiling(sigma)[:, None], out=series)
         return Prediction(means, sigmas, draws, log_scores=log_scores)
 
 

@@ -1,0 +1,65 @@
+"""A warning appears wherever its number does, with its remedy."""
+
+import numpy as np
+import pytest
+
+from tests.awkward import calm_then_a_jump, dated, thinly_traded
+from tests.dashboard import settled, text, upload, visit
+
+
+def loaded(returns):
+    prices = 100 * np.exp(returns.cumsum() / 100)
+    return upload(visit("Data", sample="ecb", start="2019"), ("p.csv", prices.to_csv().encode()))
+
+
+def click(app, label):
+    [button] = [own for own in app.button if own.label.replace("\\", "") == label]
+    return settled(button.click())
+
+
+def folds(app):
+    return [own.label.replace("\\", "") for own in app.expander if "warning" in own.label]
+
+
+@pytest.fixture
+def flawed(trio, rng):
+    returns = trio.iloc[-600:].copy()
+    returns["XOM"] = thinly_traded(returns["XOM"].to_numpy(), 0.5, rng)
+    returns.iloc[100, 1] = -100 * np.log(4)
+    return loaded(returns)
+
+
+def test_each_flaw_is_shown_once_and_goes_with_a_click(flawed):
+    app = visit("Portfolio", flawed)
+    assert text(app.warning).count("Stale prices in XOM") == 1
+    assert text(app.warning).count("A likely split") == 1
+    assert "Stale" not in text(click(app, "Treat repeated prices as holidays").warning)
+    assert "split" not in text(click(app, "Leave out BAC").warning)
+    assert app.session_state["choices"]["series"] == ("JPM", "XOM")
+
+
+def test_series_that_are_not_held_bring_no_warning(flawed):
+    held = {"weighting": "custom", "weights": {"JPM": 1.0, "BAC": 0.0, "XOM": 0.0}}
+    flawed.session_state["choices"] |= held | {"trade_series": "JPM"}
+    app = visit("Portfolio", flawed)
+    assert not any(name in text(app.warning) for name in ("BAC", "XOM"))
+    assert folds(app) == []
+
+
+def test_minor_warnings_share_one_folded_line(trio):
+    returns = trio.iloc[-600:].assign(Asia=0.6 * trio["XOM"].shift() + 0.4 * trio["BAC"])
+    returns.iloc[100:120, 0] = 0.0
+    app = visit("Margins", loaded(returns))
+    assert folds(app) == ["2 warnings: closing hours, stale prices"]
+    assert "Stale" not in text(app.warning)
+    assert click(app, "Use weekly returns").session_state["choices"]["frequency"] == "weekly"
+
+
+def test_a_disputed_model_is_replaced_for_its_series_alone():
+    app = loaded(dated(A=np.r_[0.0, calm_then_a_jump(10)]))
+    app.session_state["choices"] |= {"volatility": "egarch"}
+    app = visit("Portfolio", app)
+    assert "EGARCH is far from every other" in text(app.warning)
+    [button] = [own for own in app.button if own.label.endswith("for A")]
+    assert "far from" not in text(settled(button.click()).warning)
+    assert app.session_state["choices"]["volatility"] == "egarch"
