@@ -94,10 +94,7 @@ class Fit:
 
     @property
     def lead_lag(self) -> pd.Series:
-        rows = self._lead_lag.coefficients if self._lead_lag else 0.0
-        table = pd.DataFrame(rows, self.returns.columns, self._leaders.columns)
-        terms = table.stack().rename_axis(["follower", "leader"])
-        return terms[terms != 0]
+        return lead_lag_terms(self._lead_lag, list(self.returns), list(self._leaders))
 
     @cached_property
     def _carried(self) -> Array | None:
@@ -240,6 +237,12 @@ def choose_lead_lag(values: Array, model: Model) -> LeadLag | None:
     with single_threaded_blas():
         found = fit_lead_lag(np.ascontiguousarray(values))
     return found if found.terms else None
+
+
+def lead_lag_terms(lead_lag: LeadLag | None, followers: list[str], leaders: list[str]) -> pd.Series:
+    table = pd.DataFrame(lead_lag.coefficients if lead_lag else 0.0, followers, leaders)
+    terms = table.stack().rename_axis(["follower", "leader"])
+    return terms[terms != 0]
 
 
 def carried_by(lead_lag: LeadLag | None, leaders: Array) -> Array | None:

@@ -19,6 +19,7 @@ STALE = "stale prices"
 AS_HOLIDAYS = Remedy("Treat repeated prices as holidays", {"repeats": "holidays"})
 AS_HOLIDAYS_ADVICE = f"{AS_HOLIDAYS.label} (--repeats holidays)"
 WEEKLY = Remedy("Use weekly returns", {"frequency": "weekly"})
+SYNCHRONISE = Remedy("Synchronise the returns", {"synchronise": True})
 # In robust standard deviations, of the whole series and of the days around: a crisis is no error.
 JUMP = 12
 _AROUND = 10
@@ -130,12 +131,12 @@ class Lead:
 
     @property
     def caveat(self) -> Caveat:
-        return Caveat(str(self), WEEKLY, topic="closing hours", minor=True)
+        return Caveat(str(self), SYNCHRONISE, WEEKLY, topic="closing hours", minor=True)
 
 
 def strongest_lead(panel: Panel) -> Lead | None:
     days, count = panel.returns.shape
-    if panel.period != DAY or count < 2 or days < 100:
+    if panel.synchronised or panel.period != DAY or count < 2 or days < 100:
         return None
     ranks = rank_grades(panel.returns.to_numpy()) - 0.5
     ranks /= np.maximum(np.sqrt((ranks**2).sum(axis=0)), 1e-12)

@@ -13,7 +13,7 @@ from engine.risk.backtest.plan import Plan
 from engine.risk.backtest.record import Backtest
 from engine.risk.portfolio.weights import OBJECTIVES
 from engine.settings import Choices, Settings, setting
-from engine.study import scorecards
+from engine.study import margin_cautions, scorecards
 from engine.study.context import Context
 from engine.study.portfolio import PortfolioSettings
 from engine.study.result import StudyResult
@@ -95,7 +95,14 @@ class Backtests(StudyResult):
         return scorecards.realised(list(self.records.values()), level, self._per_year)
 
     def _cautions(self) -> list[str]:
-        return scorecards.cautions(list(self.records.values()), self.plan.days)
+        records = list(self.records.values())
+        of_series = margin_cautions.of_backtest(self._context, records[0])
+        return [*scorecards.cautions(records, self.plan.days), *of_series]
+
+    @property
+    def series_used(self) -> list[str]:
+        weights = self.records[self.label].weights
+        return list(weights.columns[weights.any()])
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -30,7 +30,7 @@ _SHARE_OF_TAIL = 0.02
 
 def _returns(context: Context, name: str) -> Array:
     """What the series' margin is fitted to."""
-    returns: Array = context.panel.returns[name].to_numpy()
+    returns: Array = context.own_returns[name].to_numpy()
     return returns
 
 
@@ -193,7 +193,7 @@ def of_backtest(context: Context, record: Backtest) -> list[str]:
     """For the series that were held. Jumps and bounds are judged by the whole sample's margins,
     since the windows' are not kept."""
     held = [name for name, weights in record.weights.items() if weights.any()]
-    periods = len(record.forecasts)
+    periods = len(record.forecasts) * record.horizon
     found: list[str] = [*_stale(context, held)]
     cases = []
     for name in held:

@@ -58,7 +58,7 @@ class MarginChecks(StudyResult):
         return self._context.margins[self.inspected]
 
     def _path(self, name: str) -> MarginPath:
-        path = self._context.margins[name].filter(self.panel.returns[name].to_numpy())
+        path = self._context.margins[name].filter(self._context.own_returns[name].to_numpy())
         return path.traded or path
 
     @property

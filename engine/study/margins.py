@@ -9,6 +9,7 @@ import pandas as pd
 
 from engine.margins.fitting import AUTO, MENUS, margin_errors
 from engine.margins.innovations import INNOVATIONS
+from engine.model import lead_lag_terms
 from engine.numerics.coordinates import half_life
 from engine.settings import Settings, setting
 from engine.study import cautions
@@ -35,6 +36,8 @@ class Margins(StudyResult):
         and the number of `stale` returns, which the fit leaves out.
     errors : DataFrame or None
         Robust standard errors, if they were asked for.
+    lead_lag : Series
+        By follower and leader: the part of the leader's last return that enters the follower's mean.
     volatility : DataFrame
         By date and series, in percent a year (a period, without dates).
     loglik : float
@@ -49,6 +52,13 @@ class Margins(StudyResult):
     @property
     def loglik(self) -> float:
         return sum(margin.loglik for margin in self._context.margins.values())
+
+    @property
+    def lead_lag(self) -> pd.Series:
+        context = self._context
+        return lead_lag_terms(
+            context.lead_lag, self.panel.names, (context.wider or self.panel).names
+        )
 
     @property
     def typical_half_life(self) -> float | None:
@@ -74,7 +84,7 @@ class Margins(StudyResult):
 
     @cached_property
     def volatility(self) -> pd.DataFrame:
-        returns = self.panel.returns
+        returns = self._context.own_returns
         sigmas = {
             name: margin.filter(returns[name].to_numpy()).sigmas[:-1]
             for name, margin in self._context.margins.items()
@@ -97,15 +107,16 @@ class Margins(StudyResult):
             }
             if self.errors is not None:
                 found[name]["errors"] = _standard_errors(self._context)[name]
-        return {"margins": found}
+        follows = {name: own[name] for name, own in self.lead_lag.groupby("follower", sort=False)}
+        return {"margins": found, "lead_lag": follows}
 
 
 def _standard_errors(context: Context) -> dict[str, dict[str, float]]:
-    returns = context.panel.returns
+    returns = context.own_returns
     fitted = context.margins
     return context.cached(
         "standard errors",
-        context.model.margins_for(context.panel.names),
+        context.margins_identity,
         lambda _: {name: margin_errors(fitted[name], returns[name].to_numpy()) for name in fitted},
     )
 

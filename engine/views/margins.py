@@ -35,6 +35,28 @@ def volatility_chart(result: Margins, names: Sequence[str]) -> Chart:
     )
 
 
+def _lead_lag(result: Margins) -> list[Block]:
+    if result.model.lead_lag == "none":
+        return []
+    terms = result.lead_lag
+    if terms.empty:
+        return [Note("Lead-lag: no series clearly follows another, so no mean has such a term.")]
+    others = terms[[follower != leader for follower, leader in terms.index]]
+    follower, leader = others.abs().idxmax()
+    unit = result.panel.unit
+    period = result.panel.period.name
+    table = terms.rename("Coefficient").rename_axis(["Follower", "Follows the last return of"])
+    return [
+        Note(
+            f"Lead-lag: {len(terms.index.unique('follower'))} of {len(result.params)} series follow "
+            f"others. Other things equal, a rise of {words.amount(1, unit)} in {leader} is followed by "
+            f"{'a rise' if others[follower, leader] > 0 else 'a fall'} of "
+            f"{words.amount(abs(others[follower, leader]), unit)} in {follower} the next {period}."
+        ),
+        Table("Lead-lag terms", table.to_frame(), folded=True),
+    ]
+
+
 def parameters(result: Margins) -> list[Block]:
     quality = result.quality
     halving = f"Half-life ({result.panel.period.plural})"
@@ -51,6 +73,7 @@ def parameters(result: Margins) -> list[Block]:
     blocks: list[Block] = [
         Table("Margin parameters", table, 4, {"nu": 2, halving: 0, "Log-likelihood": 2})
     ]
+    blocks += _lead_lag(result)
     if not result.parametric:
         blocks.append(
             Note(

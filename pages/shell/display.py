@@ -15,7 +15,7 @@ from engine.views.blocks import Block, Caution, Chart, Finding, Metrics, Note, R
 from pages.shell import controls
 from pages.shell.text import literal
 
-_ROWS_WITHOUT_SCROLLING = 16
+_ROWS_WITHOUT_SCROLLING = 18
 
 
 def file_stem(title: str) -> str:
@@ -91,10 +91,13 @@ def draw(block: Block) -> None:
             _offer(Caveat.of(text).remedies)
         case Note(text):
             st.caption(literal(text))
-        case Metrics(values):
+        case Metrics(values, beside):
             with st.container(horizontal=True):
                 for label, value in values.items():
-                    st.metric(literal(label), literal(value), border=True)
+                    other = literal(beside[label]) if label in beside else None
+                    st.metric(
+                        literal(label), literal(value), other, "off", delta_arrow="off", border=True
+                    )
         case Chart(title, build):
             st.markdown(f"**{literal(title)}**")
             picture = {"scale": 2, "filename": file_stem(title)}

@@ -100,7 +100,7 @@ class Page:
 
     @property
     def identity(self) -> object:
-        return self.panel.fingerprint, self._context.identity
+        return self.panel.fingerprint, self._context.identity, self._context.model
 
     def _answered(self, asked: Asked) -> None:
         self.asked.append(asked)
