@@ -126,7 +126,8 @@ class Lead:
             f"Some markets lag others, as when they close at different hours: {self.leader} has "
             f"a rank correlation of "
             f"{self.next_day:.2f} with the next day's {self.follower}, against {self.same_day:.2f} on the "
-            "same day. Daily returns understate such dependence; weekly returns capture it."
+            "same day. Daily returns understate such dependence. Synchronised returns (--synchronise) "
+            "estimate it, and weekly returns (--frequency weekly) capture most of it."
         )
 
     @property

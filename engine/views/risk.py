@@ -49,6 +49,8 @@ def _adjustments(result: Risk) -> str:
         parts.append(f"VaR and ES are the means of those from {listing(result.members.index, 9)}.")
     if record := result.past_record:
         change = f"{'raised' if record.factor > 1 else 'lowered'} by {abs(record.factor - 1):.1%}"
+        if record.factor == 1:
+            change = "left as they are"
         parts.append(
             f"Out of sample, the uncalibrated {words.percent(result.level)} VaR for one "
             f"{result.panel.period.name} was breached {words.count(record.breaches, 'time')} in the last "

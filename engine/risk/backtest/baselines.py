@@ -107,7 +107,7 @@ class _Rescaled(Estimate):
             return Prediction(means, sigmas, self._along_paths(request, scores_of(paths)))
         shocks = np.array([path.innovations[: self.window] for path in paths])
         scenarios = means.T[..., None] + sigmas.T[..., None] * shocks[:, None]
-        for series, margin, sigma in zip(scenarios, self.margins, sigmas.T, strict=True):
+        for series, margin, sigma in zip(scenarios, self.filters.margins, sigmas.T, strict=True):
             np.minimum(series, margin.ceiling(sigma)[:, None], out=series)
         return Prediction(means, sigmas, scenarios)
 

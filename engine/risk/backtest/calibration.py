@@ -56,10 +56,11 @@ class Calibration:
         return cls(np.array(lasting), np.array(passing))
 
     def factors(self, horizon: int) -> Array:
-        """Over several periods, q counts as it does on average while it fades."""
+        """Over several periods, q counts as it does on average while it fades. A record for one
+        period may then raise the VaR but not lower it: paths have further ways of being wrong."""
         remaining = np.mean(_FADING ** np.arange(horizon))
         found: Array = np.exp(self.lasting + remaining * self.passing)
-        return found
+        return found if horizon == 1 else np.maximum(found, 1)
 
 
 def stretched(loss: Array | float, centre: Array | float, factor: Array | float) -> Array | float:

@@ -118,7 +118,7 @@ def test_a_window_of_stale_prices_keeps_the_last_good_parameters(trio):
     ("options", "message"),
     [
         ({"window": 5000}, "leaves nothing to test"),
-        ({"refit": 0}, "refit interval"),
+        ({"refit": 0}, "refit must be between 1"),
         ({"levels": [99]}, "between 0.5 and 1"),
         ({"draws": 100}, "at least 500 draws"),
         ({"weights": {"IBM": 1}}, "no series IBM"),
