@@ -138,4 +138,4 @@ class StudyResult(Result):
             "kind": self.panel.dataset.kind,
             "model": asdict(self.model),
         }
-        return about | super().to_dict()
+        return dict(jsonable(about)) | super().to_dict()

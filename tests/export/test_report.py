@@ -40,7 +40,7 @@ def test_the_findings_are_the_other_commands_results(prices_file, command):
     tested = command("backtest", prices_file, *QUICK, "--refit", 25)["levels"]["0.99"]
     verdict = findings["Did the model pass its backtest?"]
     assert f"breached {tested['breaches']} time" in verdict
-    assert "weak evidence" in verdict
+    assert "the record is too short" in verdict
     seen = command("stress", prices_file)["observed"]["count"]
     assert f"happened {seen} times" in findings["How often do they crash together?"]
 

@@ -28,6 +28,20 @@ def test_every_page_opens_with_a_finding_and_a_chart(title):
     assert app.get("plotly_chart")
 
 
+def test_a_bare_address_opens_the_recommended_model_and_an_old_link_its_own():
+    app = follow("Margins", {})
+    assert "Recommended model" in text(app.sidebar.caption)
+    assert "9 of 12 series follow others" in text(app.main.caption)
+    assert "Recommended model" in text(follow("Margins", app.query_params).sidebar.caption)
+    app = follow("Margins", {"sample": "ecb", "start": "2024"})
+    assert "Constant mean, GJR-GARCH volatility, Student t" in text(app.sidebar.caption)
+    settled(app.selectbox(key="volatility").set_value("garch"))
+    settled(app.segmented_control(key="model_preset").set_value("recommended"))
+    assert "Recommended model" in text(app.sidebar.caption)
+    settled(app.toggle(key="calibrate").set_value(False))
+    assert "DCC Student t copula**: Zero mean" in text(app.sidebar.caption)
+
+
 def test_choices_survive_a_page_switch_and_the_cache_is_named():
     app = visit("Margins", sample="ecb", start="2021-03-04")
     assert "Computed just now: margins" in text(app.caption)
@@ -103,11 +117,14 @@ def test_data_views(view, expected):
     assert expected in text([*app.markdown, *app.caption])
 
 
-def test_lagging_markets_are_offered_weekly_returns():
+@pytest.mark.parametrize(
+    ("button", "expected"), [(0, "synchronised returns"), (1, "weekly returns")]
+)
+def test_lagging_markets_are_offered_a_remedy(button, expected):
     app = visit("Data")
     assert "close at different hours" in text(app.warning)
-    settled(app.button[0].click())
-    assert "weekly returns" in text(app.markdown)
+    settled(app.button[button].click())
+    assert expected in text(app.main.markdown)
     assert not app.warning
 
 
@@ -163,6 +180,9 @@ SMALL = {"start": "2023-01-01", "series": ("S&P 500", "Nasdaq 100", "DAX", "SMI"
             {"backtest_view": "detail", "weighting": "custom", "expanding": True},
             "in the last 250 days",
         ),
+        ("Copula", {"copula": "skew-t", "shrinkage": "nonlinear"}, "DCC Skew-t copula"),
+        ("VaR backtest", {"backtest_horizon": 10, "draws": 1000}, "spans of 10 days"),
+        ("Portfolio", {"combine": ("ewma",), "calibrate": True}, "the means of those from"),
         ("Portfolio", {"horizon": 10, "portfolio_view": "copulas"}, "root-of-time rule"),
         (
             "Portfolio",
@@ -185,7 +205,7 @@ SMALL = {"start": "2023-01-01", "series": ("S&P 500", "Nasdaq 100", "DAX", "SMI"
         ("Classroom", {"topic": "grades"}, "Step 2 takes out the margins"),
         ("Classroom", {"topic": "filtering"}, "volatility passes for tail dependence"),
         ("Classroom", {"topic": "waiting"}, "under this t"),
-        ("Classroom", {"topic": "breaches"}, "accepts 1 to 6 breaches in 250 days"),
+        ("Classroom", {"topic": "breaches"}, "accepts 0 to 6 breaches in 250 days"),
     ],
 )
 def test_each_method_is_on_a_page(title, choices, expected):
@@ -208,7 +228,12 @@ def test_rank_based_margins_are_not_ranked_against_parametric_ones():
 
 @pytest.mark.parametrize(
     ("example", "expected"),
-    [(0, "Dependence is high"), (1, "It fails"), (2, "Dependence is high"), (3, "It fails")],
+    [
+        (0, "Dependence is high"),
+        (1, "breached 11 times in 500 days"),
+        (2, "Dependence is high"),
+        (3, "It fails"),
+    ],
 )
 def test_each_example_opens_the_finding_it_promises(example, expected):
     examples = [own for own in visit("Overview").button if not str(own.key).startswith("remedy")]

@@ -26,6 +26,7 @@ DATA = [
 def any_model(rng):
     copula = rng.choice(list(FAMILIES))
     margin = {part: rng.choice(list(menu)) for part, menu in MENUS.items()}
+    margin |= {"lead_lag": rng.choice(["none", "auto"]), "calibrate": rng.random() < 0.3}
     return margin | {"copula": copula, "dynamics": rng.choice(list(dynamics_for(copula)))}
 
 

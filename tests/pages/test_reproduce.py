@@ -78,6 +78,11 @@ def test_every_page_can_be_reproduced(title, shown, command, tmp_path, monkeypat
         ("Portfolio", {"portfolio_view": "optimum", "objective": "max-return", "lower": -0.5}),
         ("VaR backtest", {"models": ("ewma", "dcc-given-t"), "given_nu": 5.0}),
         ("Margins", {"overrides": {"DAX": {"volatility": "egarch"}}}),
+        (
+            "VaR backtest",
+            {"model_preset": "recommended", "backtest_horizon": 2, "combine": ("ewma",)},
+        ),
+        ("Kendall's tau", {"synchronise": True, "shrinkage": "nonlinear"}),
         ("Classroom", {"topic": "waiting"}),
     ],
 )

@@ -1,6 +1,7 @@
 """What release 1.0.0 offered still works. Anything may be added to it, and nothing taken away."""
 
 import json
+import re
 from pathlib import Path
 
 import pytest
@@ -11,9 +12,25 @@ RELEASED = json.loads(Path(__file__).with_name("release-1.0.0.json").read_text()
 # Optima are found to about 1e-6, and another kind of processor stops elsewhere within that.
 ROUNDING = {"rel": 1e-4, "abs": 1e-6}
 
+# Wrong results of the release. Their keys and types stay.
+CORRECTED = re.compile(
+    r"\.duration\.(statistic|p_value)$"  # A continuous law was fitted to whole days.
+    r"|\.rejects$"  # It followed an approximate p-value.
+)
+# Sentences for people. Where a verdict follows the figures, the figures stay.
+REWORDED = re.compile(r"\.undefined$|Did the model pass its backtest\?$")
+
+
+def first_figures(text):
+    return re.findall(r"\d[\d,.]*\d|\d", (text or "").split(". ")[0])
+
 
 def assert_holds(now, then, where):
-    if isinstance(then, dict):
+    if CORRECTED.search(where):
+        assert type(now) is type(then), where
+    elif REWORDED.search(where):
+        assert (bool(now), first_figures(now)) == (bool(then), first_figures(then)), where
+    elif isinstance(then, dict):
         assert then.keys() <= now.keys(), where
         for key in then:
             assert_holds(now[key], then[key], f"{where}.{key}")
