@@ -11,12 +11,13 @@ from scipy import special
 from engine.numerics.compiling import Array
 from engine.risk.portfolio.weights import Portfolio
 from engine.risk.stress.conditional import GivenOthers
+from engine.risk.stress.ties import chance_of_loss
 from engine.risk.stress.waiting import grade_of
 from engine.settings import Settings, setting
 from engine.study import cautions, menus
 from engine.study.context import SEQUENTIAL, Context, label_of
 from engine.study.result import StudyResult
-from engine.study.stress import StressSettings
+from engine.study.stress import StressSettings, tie_cautions
 
 _CONFIDENCES = np.array([0.5, 0.6, 0.7, 0.8, 0.85, 0.9, 0.925, 0.95, 0.96, 0.975, 0.99])
 
@@ -63,7 +64,7 @@ class Diversification(StudyResult):
         return float(self.chances.loc[self.label, "no_loss"])
 
     def _cautions(self) -> list[str]:
-        return cautions.of_rivals(self._context, self._rivals)
+        return cautions.of_rivals(self._context, self._rivals) + tie_cautions(self.panel)
 
     def _facts(self) -> dict[str, Any]:
         return {
@@ -92,7 +93,7 @@ def diversification(
     position = context.panel.names.index(holding)
     law = context.margins[holding].law
     path = context.fit.paths[position]
-    zero = grade_of(context.fit, holding, 0.0)
+    zero = chance_of_loss(context.fit, holding) or grade_of(context.fit, holding, 0.0)
     chances = {}
     var = {}
     for label, rival in rivals.items():

@@ -12,8 +12,9 @@ import pandas as pd
 from engine.copulas.copula import Copula
 from engine.data.panel import Panel
 from engine.dependence.tails import OBSERVED as OBSERVED
+from engine.errors import listing
 from engine.limits import MAX_SERIES_MODELLED
-from engine.risk.stress import waiting
+from engine.risk.stress import ties, waiting
 from engine.risk.stress.waiting import LONG_RUN, Scenario
 from engine.settings import Choices, Settings, setting
 from engine.study import cautions, menus
@@ -123,6 +124,35 @@ def long_run_basis(model: Choices, choices: Choices) -> Choices:
     return model if choices.get("today") else asdict(LONG_RUN) | {"copula": model["copula"]}
 
 
+def tie_cautions(panel: Panel, met: Sequence[ties.Tie] = ()) -> list[str]:
+    """Names the ties that thresholds meet, and those large enough to distort a copula's fit."""
+    periods = panel.period.plural
+
+    def tied(name: str, value: float, share: float) -> str:
+        state = f"at {value:g}" if value else "unchanged"
+        return f"{name} ({state} on {100 * share:.3g}% of {periods})"
+
+    found = []
+    for counted, verb in ((False, "leave out"), (True, "include")):
+        if cases := [tied(tie.name, tie.value, tie.share) for tie in met if tie.counted == counted]:
+            found.append(
+                f"A threshold meets tied returns in {listing(cases)}. The model's chance and the "
+                f"observed count both {verb} those {periods}."
+            )
+    commonest = {name: ties.commonest(panel.returns[name].to_numpy()) for name in panel.names}
+    heavy = [
+        tied(name, value, share)
+        for name, (value, share) in commonest.items()
+        if share >= ties.HEAVY_SHARE
+    ]
+    if heavy:
+        found.append(
+            f"Many returns are tied in {listing(heavy)}. A copula assumes no ties, so its fit is "
+            "rough."
+        )
+    return found
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Stress(StudyResult):
     """
@@ -141,6 +171,8 @@ class Stress(StudyResult):
     """
 
     scenario: Scenario
+    quantile: float | None
+    """Each series' own chance, where the thresholds were set by it and not as returns."""
     _rivals: dict[str, Context]
 
     _headline = ("probability", "waiting_periods")
@@ -201,7 +233,9 @@ class Stress(StudyResult):
         return float(lower), float(upper)
 
     def _cautions(self) -> list[str]:
-        return cautions.of_rivals(self._context, self._rivals)
+        return cautions.of_rivals(self._context, self._rivals) + tie_cautions(
+            self.panel, self.scenario.ties
+        )
 
     def _facts(self) -> dict[str, Any]:
         models = [rival.model for rival in self._rivals.values()]
@@ -230,6 +264,7 @@ def stress(context: Context, settings: StressSettings) -> Stress:
         scenario = waiting.at_historical_quantiles(context.fit, settings.quantile, *event)
     else:
         scenario = waiting.at_quantiles(context.fit, settings.quantile, *event)
-    result = Stress(context, scenario, context.rivals(settings.stress_copulas))
+    quantile = None if settings.thresholds or settings.today else settings.quantile
+    result = Stress(context, scenario, quantile, context.rivals(settings.stress_copulas))
     result.cautions  # noqa: B018 - fits each copula, so that a refusal comes now
     return result

@@ -21,13 +21,18 @@ def _event(result: Stress) -> str:
     if rises.any() and not rises.all():
         return f"{who} pass their thresholds together ({listing(rises.index[rises], 3)} upwards)"
     verb, end = ("rise", "best") if rises.all() else ("fall", "worst")
-    chances = thresholds["chance"]
-    depth = (
-        f"into their {end} {words.percent(chances.iloc[0])}"
-        if chances.nunique() == 1
-        else "that far"
-    )
-    return f"{who} {verb} {depth} together"
+    return f"{who} {verb} {_depth(result, end)} together"
+
+
+def _depth(result: Stress, end: str) -> str:
+    chances = result.thresholds["chance"]
+    tied = [tie.name for tie in result.scenario.ties]
+    usual = chances.drop(tied)
+    if usual.nunique() != 1 or (tied and result.quantile is None):
+        return "that far"
+    depth = f"into their {end} {words.percent(usual.iloc[0])}"
+    own = [f"{words.significant(100 * chances[name])}% for {name}" for name in tied]
+    return f"{depth} ({listing(own, 3)})" if own else depth
 
 
 def _digits(probability: float, error: float, most: int) -> int:

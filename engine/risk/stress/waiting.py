@@ -7,6 +7,7 @@ import itertools
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -17,6 +18,7 @@ from engine.errors import InputError, require_known
 from engine.limits import require_between
 from engine.model import Fit, generator
 from engine.numerics.compiling import Array, Indices, Mask
+from engine.risk.stress.ties import Tie, tie_at
 from engine.specification import Model
 
 LONG_RUN = Model(volatility="constant", innovations="empirical", dynamics="static")
@@ -36,6 +38,8 @@ class Scenario:
     returns: Array
     rises: Mask
     at_least: int
+    ties: tuple[Tie, ...] = ()
+    """Those that the thresholds meet."""
 
     @property
     def grades(self) -> Array:
@@ -83,6 +87,11 @@ def chances(steps: Sequence[Scenario], copula: Copula) -> Probability:
     return Probability(*total)
 
 
+def _require_quantile(quantile: float) -> None:
+    if not 0 < quantile < 1:
+        raise InputError("A quantile lies between 0 and 1, such as 0.10 for the worst tenth.")
+
+
 def _directions(fit: Fit, rises: Sequence[str], at_least: int | None) -> tuple[Mask, int]:
     names = list(fit.margins)
     require_known(list(rises), names)
@@ -113,17 +122,53 @@ def grade_of(fit: Fit, name: str, threshold: float) -> float:
     return float(special.ndtr(margin.law.to_scores(np.array([innovation]))[0]))
 
 
+def _ties_of(
+    fit: Fit, returns: Array, rises: Mask, tails: Sequence[float | None]
+) -> dict[str, Tie]:
+    found = map(partial(tie_at, fit), fit.margins, returns, rises, tails)
+    return {tie.name: tie for tie in found if tie}
+
+
+def _with_ties(scenario: Scenario, ties: Mapping[str, Tie]) -> Scenario:
+    tails = scenario.tails.copy()
+    returns = scenario.returns.copy()
+    for name, tie in ties.items():
+        column = scenario.names.index(name)
+        tails[column] = tie.chance
+        returns[column] = tie.threshold
+    return replace(scenario, tails=tails, returns=returns, ties=tuple(ties.values()))
+
+
+def _beside_ties(fit: Fit, scenario: Scenario, kept: Sequence[Tie] = ()) -> Scenario:
+    """For thresholds that stand for their tails. The `kept` ties are settled already."""
+    ties = _ties_of(fit, scenario.returns, scenario.rises, scenario.tails.tolist())
+    return _with_ties(scenario, ties | {tie.name: tie for tie in kept})
+
+
 def at_quantiles(
     fit: Fit, quantile: float, rises: Sequence[str] = (), at_least: int | None = None
 ) -> Scenario:
     """Each series in its worst, or if it rises its best, `quantile` of the forecast distribution."""
-    if not 0 < quantile < 1:
-        raise InputError("A quantile lies between 0 and 1, such as 0.10 for the worst tenth.")
+    _require_quantile(quantile)
     up, count = _directions(fit, rises, at_least)
     tails = np.full(len(up), quantile)
-    return Scenario(
-        tuple(fit.margins), tails, returns_at(fit, np.where(up, 1 - tails, tails)), up, count
-    )
+    returns = returns_at(fit, np.where(up, 1 - tails, tails))
+    return _beside_ties(fit, Scenario(tuple(fit.margins), tails, returns, up, count))
+
+
+def _at_thresholds(
+    fit: Fit, returns: Array, rises: Mask, at_least: int, tail: float | None
+) -> Scenario:
+    """`tail` is the share of the periods that the thresholds stand for, if they stand for one."""
+    ties = _ties_of(fit, returns, rises, [tail] * len(returns))
+    grades = np.array(
+        [
+            math.nan if name in ties else grade_of(fit, name, threshold)
+            for name, threshold in zip(fit.margins, returns, strict=True)
+        ]
+    ).clip(1e-300, 1 - 1e-16)
+    tails = np.where(rises, 1 - grades, grades)
+    return _with_ties(Scenario(tuple(fit.margins), tails, returns, rises, at_least), ties)
 
 
 def at_returns(
@@ -133,23 +178,22 @@ def at_returns(
     at_least: int | None = None,
 ) -> Scenario:
     up, count = _directions(fit, rises, at_least)
-    grades = np.array([grade_of(fit, name, thresholds[name]) for name in fit.margins]).clip(
-        1e-300, 1 - 1e-16
-    )
     returns = np.array([thresholds[name] for name in fit.margins], float)
-    return Scenario(tuple(fit.margins), np.where(up, 1 - grades, grades), returns, up, count)
+    return _at_thresholds(fit, returns, up, count, None)
 
 
 def at_historical_quantiles(
     fit: Fit, quantile: float, rises: Sequence[str] = (), at_least: int | None = None
 ) -> Scenario:
     """The same returns as in the long run, at the chances that the model gives them today."""
-    grades = at_quantiles(fit, quantile, rises).grades
-    thresholds = {
-        name: np.quantile(fit.returns[name], u, method="weibull")
-        for name, u in zip(fit.margins, grades, strict=True)
-    }
-    return at_returns(fit, thresholds, rises, at_least)
+    _require_quantile(quantile)
+    up, count = _directions(fit, rises, at_least)
+    grades = np.where(up, 1 - quantile, quantile)
+    returns = [
+        np.quantile(fit.returns[name], grade, method="weibull")
+        for name, grade in zip(fit.margins, grades, strict=True)
+    ]
+    return _at_thresholds(fit, np.array(returns), up, count, quantile)
 
 
 def deepening(fit: Fit, scenario: Scenario, name: str | None) -> list[Scenario]:
@@ -161,17 +205,16 @@ def deepening(fit: Fit, scenario: Scenario, name: str | None) -> list[Scenario]:
         points = 7
     else:
         points = 3
-    steps = [
-        replace(scenario, tails=scenario.tails * np.where(moving, f, 1))
-        for f in np.geomspace(1, 0.1, points)
-    ]
-    return [
-        scenario,
-        *(
-            replace(step, returns=returns_at(fit, step.grades.clip(max=1 - 1e-16)))
-            for step in steps[1:]
-        ),
-    ]
+    kept = [tie for tie in scenario.ties if name not in (None, tie.name)]
+    steps = [scenario]
+    for factor in np.geomspace(1, 0.1, points)[1:]:
+        step = replace(scenario, tails=scenario.tails * np.where(moving, factor, 1))
+        step = replace(step, returns=returns_at(fit, step.grades.clip(max=1 - 1e-16)))
+        step = _beside_ties(fit, step, kept)
+        # Several steps can end on the same side of a tie.
+        if step.tails[moving].sum() < steps[-1].tails[moving].sum():
+            steps.append(step)
+    return steps
 
 
 def resampled_days(count: int, block: int, rng: np.random.Generator) -> Indices:
