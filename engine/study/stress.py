@@ -6,7 +6,6 @@ from dataclasses import asdict, dataclass
 from functools import cached_property
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from engine.copulas.copula import Copula
@@ -15,6 +14,7 @@ from engine.dependence.tails import OBSERVED as OBSERVED
 from engine.errors import listing
 from engine.limits import MAX_SERIES_MODELLED
 from engine.risk.stress import ties, waiting
+from engine.risk.stress.frequency import Frequency, episode_gap, frequency
 from engine.risk.stress.waiting import LONG_RUN, Scenario
 from engine.settings import Choices, Settings, setting
 from engine.study import cautions, menus
@@ -22,6 +22,8 @@ from engine.study.context import SEQUENTIAL, Context, label_of
 from engine.study.result import StudyResult
 
 ALL = ("all",)
+CONSISTENT = "consistent"
+_VERDICTS = {-1: "too seldom", 0: CONSISTENT, 1: "too often"}
 
 
 def _stressed(values: Choices) -> tuple[str, ...]:
@@ -166,8 +168,13 @@ class Stress(StudyResult):
         By series: whether it `rises`, the percent log `return`, and its own `chance` of passing it.
     dates : Index
         When it happened.
+    episodes : int
+        The same, with dates at most `episode_gap` periods apart counted once.
     observed_interval : tuple of float
-        The 95% interval of the probability from that count.
+        The 95% interval of the probability from those dates, allowing for their clustering.
+    verdicts : dict of str
+        By copula: "too seldom", "too often" or "consistent" with that interval. Empty for today's
+        chances, which the whole history cannot judge.
     """
 
     scenario: Scenario
@@ -228,9 +235,49 @@ class Stress(StudyResult):
         return len(self.dates) / len(self.panel.returns)
 
     @property
+    def episode_gap(self) -> int:
+        return episode_gap(self.panel.period)
+
+    @cached_property
+    def _frequency(self) -> Frequency:
+        return frequency(self.scenario, self.panel.returns, self.episode_gap)
+
+    @property
+    def episodes(self) -> int:
+        return self._frequency.episodes
+
+    @property
     def observed_interval(self) -> tuple[float, float]:
-        lower, upper = waiting.count_interval(np.array(len(self.dates)), len(self.panel.returns))
-        return float(lower), float(upper)
+        return self._frequency.lowest, self._frequency.highest
+
+    @property
+    def expected_count(self) -> float:
+        """In a history of this length, at the model's probability."""
+        return self.probability * len(self.panel.returns)
+
+    @cached_property
+    def verdicts(self) -> dict[str, str]:
+        if not (self.long_run and waiting.is_steady(self._context.fit)):
+            return {}
+        return {
+            label: _VERDICTS[self._frequency.misfit(own["probability"], own["numerical_error"])]
+            for label, own in self.copulas.iterrows()
+        }
+
+    @property
+    def contradicted(self) -> bool:
+        return self.verdicts.get(self.label, CONSISTENT) != CONSISTENT
+
+    @property
+    def closest(self) -> str | None:
+        """The copula off by the smallest factor; one that is consistent goes before any other."""
+        observed = math.log(max(self.observed_probability, 1e-300))
+        chances = self.copulas["probability"].clip(lower=1e-300)
+
+        def distance(label: str) -> tuple[bool, float]:
+            return self.verdicts[label] != CONSISTENT, abs(math.log(chances[label]) - observed)
+
+        return min(self.verdicts, key=distance, default=None)
 
     def _cautions(self) -> list[str]:
         return cautions.of_rivals(self._context, self._rivals) + tie_cautions(
@@ -240,13 +287,22 @@ class Stress(StudyResult):
     def _facts(self) -> dict[str, Any]:
         models = [rival.model for rival in self._rivals.values()]
         keys = [own.copula if own.motion.draws_scenarios else own.dynamics for own in models]
+        copulas = self.copulas.assign(verdict=[self.verdicts.get(label) for label in self._rivals])
         return {
             **self.copulas.loc[self.label].to_dict(),
             "basis": "long-run" if self.long_run else "today",
             "quantiles": self.thresholds["chance"],
             "thresholds": self.thresholds["return"],
-            "copulas": self.copulas.set_axis(keys),
-            "observed": {"count": len(self.dates), "dates": self.dates},
+            "copulas": copulas.set_axis(keys),
+            "observed": {
+                "count": len(self.dates),
+                "dates": self.dates,
+                "episodes": self.episodes,
+                "episode_gap": self.episode_gap,
+                "interval": self.observed_interval,
+            },
+            "verdict": self.verdicts.get(self.label),
+            "closest": dict(zip(self._rivals, keys, strict=True)).get(self.closest or ""),
         }
 
 

@@ -14,6 +14,7 @@ from engine.dependence.tails import OBSERVED
 from engine.model import fit_copula, generator
 from engine.numerics.compiling import Array
 from engine.risk.stress import waiting
+from engine.risk.stress.frequency import frequency
 from engine.risk.stress.waiting import Scenario
 from engine.runtime.parallel import run_all
 from engine.settings import Settings, setting
@@ -135,9 +136,10 @@ def curves_of(start: Stress, settings: CurveSettings) -> WaitingCurves:
             width = band_widths(rival, start.long_run, steps)
             lowest[label] = chances[label] / width
             highest[label] = chances[label] * width
-    seen = np.array([step.happened(returns).sum() for step in steps])
-    chances[OBSERVED] = seen / len(returns)
-    lowest[OBSERVED], highest[OBSERVED] = waiting.count_interval(seen, len(returns))
+    seen = [frequency(step, returns, start.episode_gap) for step in steps]
+    chances[OBSERVED] = np.array([own.count for own in seen]) / len(returns)
+    lowest[OBSERVED] = np.array([own.lowest for own in seen])
+    highest[OBSERVED] = np.array([own.highest for own in seen])
     waits, shortest, longest = map(as_waits, (chances, highest, lowest))
     return WaitingCurves(context, start, settings, waits, shortest, longest, has_bands, too_slow)
 

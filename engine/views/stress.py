@@ -6,10 +6,10 @@ import pandas as pd
 
 from engine.data.periods import Period
 from engine.errors import listing
-from engine.study.stress import OBSERVED, Stress
+from engine.study.stress import CONSISTENT, OBSERVED, Stress
 from engine.study.waiting_curves import CurveSettings, curves_of
 from engine.views import waiting_curves, words
-from engine.views.blocks import Block, Chart, Finding, Table
+from engine.views.blocks import Block, Chart, Finding, Note, Table
 
 
 def _event(result: Stress) -> str:
@@ -47,21 +47,60 @@ def _wait(chance: pd.Series, period: Period) -> str:
     return words.duration(periods, period, _digits(probability, error, 2))
 
 
+def _occasions(result: Stress) -> str:
+    times = words.count(len(result.dates), "time")
+    if result.episodes == len(result.dates):
+        return times
+    return f"{times} in {words.count(result.episodes, 'episode')}"
+
+
+def _history(result: Stress, expected: str = "") -> str:
+    period = result.panel.period
+    if not len(result.dates):
+        return f"was not seen in {len(result.panel.returns):,} {period.plural} of data{expected}"
+    wait = words.duration(1 / result.observed_probability, period)
+    if expected:
+        return f"happened {_occasions(result)} (once every {wait}){expected}"
+    return f"happened {_occasions(result)}, once every {wait}"
+
+
+def _closest(result: Stress, waits: dict[str, str]) -> str:
+    rivals = [label for label in waits if label != result.label]
+    closest = result.closest
+    if not (rivals and closest):
+        return ""
+    if closest == result.label:
+        verb = "copula comes" if len(rivals) == 1 else "copulas come"
+        return f" The {listing(rivals)} {verb} no closer."
+    verdict = result.verdicts[closest]
+    judgement = "which fits the data" if verdict == CONSISTENT else f"but that is {verdict}"
+    if verdict == result.verdicts[result.label]:
+        judgement = f"but that is still {verdict}"
+    return f" The {closest} copula comes closest, at {waits[closest]}, {judgement}."
+
+
+def _contradiction(result: Stress, waits: dict[str, str]) -> str:
+    chance = result.copulas.loc[result.label]
+    resolved = chance["probability"] > chance["numerical_error"]
+    expected = f", where the model expects it {words.significant(result.expected_count)} times"
+    return (
+        f"The data contradict the {result.label} copula: it says that {_event(result)} once every "
+        f"{waits[result.label]}, which is {result.verdicts[result.label]}. "
+        f"It {_history(result, expected if resolved else '')}.{_closest(result, waits)}"
+    )
+
+
 def finding(result: Stress) -> Finding:
     period = result.panel.period
     waits = {label: _wait(chance, period) for label, chance in result.copulas.iterrows()}
+    if result.contradicted:
+        return Finding(_contradiction(result, waits))
     basis = "In the long run" if result.long_run else "If today's volatility and dependence held"
     text = f"{basis}, {_event(result)} once every {waits.pop(result.label)} under the {result.label} copula"
     if rival := next(iter(waits), None):
         text += f"; the {rival} copula would say {waits[rival]}"
-    if not len(result.dates):
-        return Finding(
-            f"{text}. It was not seen in {len(result.panel.returns):,} {period.plural} of data."
-        )
-    return Finding(
-        f"{text}. It happened {words.count(len(result.dates), 'time')}, once every "
-        f"{words.duration(1 / result.observed_probability, period)}."
-    )
+    subject = "It" if result.long_run else "Over calm and turbulent times together, it"
+    return Finding(f"{text}. {subject} {_history(result)}.")
 
 
 def _copula_row(chance: pd.Series, period: Period) -> list[str]:
@@ -101,7 +140,18 @@ def waits_table(result: Stress) -> Table:
     rows[OBSERVED] = _observed_row(result)
     columns = ["Probability", "Once every", f"Wait in {period.plural}", "Precision"]
     frame = pd.DataFrame.from_dict(rows, "index", columns=columns).rename_axis("Copula")
+    against = {label: words.capital(verdict) for label, verdict in result.verdicts.items()}
+    against[OBSERVED] = _occasions(result)
+    frame.insert(3, "Against the data", [against.get(label, "") for label in rows])
     return Table("Probability and waiting time", frame.loc[:, (frame != "").any()])
+
+
+def _rule(result: Stress) -> Note:
+    gap = words.count(result.episode_gap, result.panel.period.name)
+    text = f"Dates at most {gap} apart are one episode, and the data's range allows for clustering."
+    if result.verdicts:
+        return Note(f"{text} A copula outside that range has it happen too seldom or too often.")
+    return Note(f"{text} These chances depend on today, so the whole history cannot judge them.")
 
 
 def tables(result: Stress) -> list[Block]:
@@ -111,7 +161,7 @@ def tables(result: Stress) -> list[Block]:
         f"Return ({result.panel.unit})": thresholds["return"],
         "Chance on its own (%)": 100 * thresholds["chance"],
     }
-    return [waits_table(result), Table("Thresholds", pd.DataFrame(shown), 2)]
+    return [waits_table(result), _rule(result), Table("Thresholds", pd.DataFrame(shown), 2)]
 
 
 def describe(result: Stress) -> list[Block]:

@@ -33,10 +33,7 @@ def chart(result: WaitingCurves) -> Chart:
 
 
 def _note(result: WaitingCurves) -> Note:
-    bars = (
-        "Bars are 95% intervals for the data if days were independent; clustering makes the "
-        "true ones wider."
-    )
+    bars = "Bars are 95% intervals for the data, allowing for clustering."
     if result.has_bands:
         slow = f", and too slow for {listing(result.too_slow)}" if result.too_slow else ""
         return Note(

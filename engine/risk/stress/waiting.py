@@ -16,6 +16,7 @@ from scipy import special
 from engine.copulas.copula import Copula, Probability
 from engine.errors import InputError, require_known
 from engine.limits import require_between
+from engine.margins.innovations import INNOVATIONS
 from engine.model import Fit, generator
 from engine.numerics.compiling import Array, Indices, Mask
 from engine.risk.stress.ties import Tie, tie_at
@@ -40,6 +41,8 @@ class Scenario:
     at_least: int
     ties: tuple[Tie, ...] = ()
     """Those that the thresholds meet."""
+    ranked: bool = False
+    """Whether the thresholds are the sample's own quantiles, which fixes each series' hits."""
 
     @property
     def grades(self) -> Array:
@@ -49,17 +52,18 @@ class Scenario:
     def orthants(self) -> int:
         return math.comb(len(self.names), self.at_least)
 
-    def _met(self, values: Array, thresholds: Array) -> Mask:
-        return (
-            np.where(self.rises, values >= thresholds, values <= thresholds).sum(axis=1)
-            >= self.at_least
-        )
+    def _beyond(self, values: Array, thresholds: Array) -> Mask:
+        return np.where(self.rises, values >= thresholds, values <= thresholds)
+
+    def hits(self, returns: pd.DataFrame) -> Mask:
+        """As [day, series]."""
+        return self._beyond(returns[list(self.names)].to_numpy(), self.returns)
 
     def happened(self, returns: pd.DataFrame) -> Mask:
-        return self._met(returns[list(self.names)].to_numpy(), self.returns)
+        return self.hits(returns).sum(axis=1) >= self.at_least
 
     def met_by(self, scores: Array) -> Mask:
-        return self._met(scores, special.ndtri(self.grades))
+        return self._beyond(scores, special.ndtri(self.grades)).sum(axis=1) >= self.at_least
 
 
 def chances(steps: Sequence[Scenario], copula: Copula) -> Probability:
@@ -100,6 +104,13 @@ def _directions(fit: Fit, rises: Sequence[str], at_least: int | None) -> tuple[M
     return np.isin(names, list(rises)), count
 
 
+def is_steady(fit: Fit) -> bool:
+    """Whether every margin is the same on all days, so that tomorrow's is the long run's."""
+    return all(
+        np.ptp(path.means) + np.ptp(path.sigmas) <= 1e-9 * path.sigmas[-1] for path in fit.paths
+    )
+
+
 def returns_at(fit: Fit, grades: Array) -> Array:
     """Each series' next return at its grade."""
     series = zip(fit.margins.values(), fit.paths, special.ndtri(grades), strict=True)
@@ -136,7 +147,8 @@ def _with_ties(scenario: Scenario, ties: Mapping[str, Tie]) -> Scenario:
         column = scenario.names.index(name)
         tails[column] = tie.chance
         returns[column] = tie.threshold
-    return replace(scenario, tails=tails, returns=returns, ties=tuple(ties.values()))
+    ranked = scenario.ranked and not ties
+    return replace(scenario, tails=tails, returns=returns, ties=tuple(ties.values()), ranked=ranked)
 
 
 def _beside_ties(fit: Fit, scenario: Scenario, kept: Sequence[Tie] = ()) -> Scenario:
@@ -153,7 +165,9 @@ def at_quantiles(
     up, count = _directions(fit, rises, at_least)
     tails = np.full(len(up), quantile)
     returns = returns_at(fit, np.where(up, 1 - tails, tails))
-    return _beside_ties(fit, Scenario(tuple(fit.margins), tails, returns, up, count))
+    laws = (INNOVATIONS[margin.spec.innovations] for margin in fit.margins.values())
+    ranked = is_steady(fit) and not any(law.parametric for law in laws)
+    return _beside_ties(fit, Scenario(tuple(fit.margins), tails, returns, up, count, ranked=ranked))
 
 
 def _at_thresholds(
@@ -222,9 +236,3 @@ def resampled_days(count: int, block: int, rng: np.random.Generator) -> Indices:
     block = max(1, min(block, count // 8))
     starts = rng.integers(count, size=-(-count // block))
     return ((starts[:, None] + np.arange(block)) % count).ravel()[:count]
-
-
-def count_interval(seen: Array, days: int) -> tuple[Array, Array]:
-    """Clopper and Pearson's 95% interval of a probability."""
-    lower = special.betaincinv(np.maximum(seen, 1), days - seen + 1, 0.025) * (seen > 0)
-    return lower, special.betaincinv(seen + 1, np.maximum(days - seen, 1), 0.975)

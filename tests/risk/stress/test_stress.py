@@ -95,11 +95,6 @@ def test_no_digits_are_printed_that_the_error_does_not_support(stocks):
     assert len(rows.loc["Student t", "Probability"].strip("0.%").replace(".", "")) <= 2
 
 
-def test_the_datas_interval_matches_scipy():
-    exact = stats.binomtest(7, 900).proportion_ci()
-    assert stress.count_interval(np.array(7), 900) == pytest.approx((exact.low, exact.high))
-
-
 def test_bands_have_the_width_that_the_parameters_error_implies(rng):
     returns = pd.DataFrame(elliptical([0.5]).simulate(3000, rng), columns=["A", "B"])
     found = Study(returns).stress(quantile=0.05, copula="gaussian", compare=[])
