@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import pandas as pd
@@ -10,6 +10,7 @@ import pandas as pd
 from engine.copulas.fit import CopulaFit
 from engine.model import Fit
 from engine.numerics.coordinates import half_life
+from engine.selection.parameter_errors import ParameterErrors, parameter_errors
 from engine.selection.significance import Verdict
 from engine.study import cautions, copula_details
 from engine.study.context import Context
@@ -26,7 +27,8 @@ class FittedModel(StudyResult):
     params : Series
         The copula's, without its correlations.
     errors : DataFrame or None
-        Their `estimate` and standard `error`, if those were asked for.
+        Their `estimate` and standard `error`, if those were asked for. The error allows for the
+        estimation of the margins and for bias, unless a warning says otherwise.
     margins
         As `Study.margins` gives them.
     kendall_tau, long_run_tau : DataFrame
@@ -73,10 +75,27 @@ class FittedModel(StudyResult):
         return margins(self._context, self.settings)
 
     @cached_property
-    def errors(self) -> pd.DataFrame | None:
-        return (
-            copula_details.standard_errors(self._context) if self.settings.copula_errors else None
+    def _errors(self) -> ParameterErrors:
+        context = self._context
+        sandwich = context.copula_fit(errors=True).errors
+        bootstrap = partial(
+            parameter_errors, self.fitted, context.fit_options, sandwich, context.executor
         )
+        return context.cached("standard errors", (context.identity, "bootstrap"), bootstrap)
+
+    @cached_property
+    def errors(self) -> pd.DataFrame | None:
+        if not self.settings.copula_errors:
+            return None
+        table = copula_details.standard_errors(self._context)
+        return (
+            table.assign(error=pd.Series(self._errors.errors)) if self.error_replicates else table
+        )
+
+    @property
+    def error_replicates(self) -> int:
+        """The bootstrap replicates behind `errors`; 0 if there were none."""
+        return self._errors.replicates if self.settings.copula_errors else 0
 
     @property
     def kendall_tau(self) -> pd.DataFrame:
@@ -120,7 +139,13 @@ class FittedModel(StudyResult):
         return copula_details.sequential_steps(self._context)
 
     def _cautions(self) -> list[str]:
-        return cautions.of_fit(self._context) + cautions.of_persistence(self._context)
+        found = cautions.of_fit(self._context) + cautions.of_persistence(self._context)
+        if self.errors is not None and len(self.errors) and self._errors.obstacle:
+            found.append(
+                "The copula's standard errors take the margins as known, and so are too small: "
+                f"{self._errors.obstacle}."
+            )
+        return found
 
     def _facts(self) -> dict[str, Any]:
         copula: dict[str, Any] = {
@@ -128,7 +153,8 @@ class FittedModel(StudyResult):
             for name in ("params", "loglik", "converged", "estimator", "likelihood", "notes")
         }
         if self.settings.copula_errors:
-            copula["errors"] = self._context.copula_fit(errors=True).errors
+            copula["errors"] = self._errors.errors
+            copula["error_replicates"] = self.error_replicates
         return {
             "loglik": self.loglik,
             **self.margins._facts(),

@@ -69,12 +69,16 @@ def errors(result: FittedModel) -> list[Block]:
     if result.errors.empty:
         return [Note("This copula has no standard errors to show.")]
     table = result.errors.set_axis(["Estimate", "Standard error"], axis=1).rename_axis("Parameter")
+    method = "They take the margins and any earlier step as known, and so are too small."
+    if result.error_replicates:
+        method = (
+            f"They come from fitting margins and copula again to {result.error_replicates} histories "
+            "drawn from the model, and include the estimates' bias; the sandwich stands where it is "
+            "larger. Two of them either way make a rough 95% interval, if the model is right."
+        )
     return [
         Table("Standard errors", table, 4, significant=True),
-        Note(
-            "They take the margins and any earlier step as known, and so are somewhat too "
-            "small. A blank is a parameter at a bound."
-        ),
+        Note(f"{method} A blank is a parameter at a bound."),
     ]
 
 
