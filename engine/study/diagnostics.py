@@ -1,6 +1,7 @@
 """What the returns are like, before any model."""
 
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -8,7 +9,8 @@ import pandas as pd
 
 from engine import checks
 from engine.data import statistics
-from engine.runtime.parallel import run_all
+from engine.runtime.parallel import Progress, run_all
+from engine.selection import tail_index
 from engine.selection.significance import SIGNIFICANCE
 from engine.settings import Settings, setting
 from engine.study import menus
@@ -53,16 +55,33 @@ class Diagnostics(StudyResult):
         By series: moments of the percent returns, and test statistics with their p-values.
     rejected : DataFrame
         Whether each test rejects at 5%.
+    tail_tests : DataFrame
+        By series: each tail's 1/alpha, and p-values for a tail no fatter than a normal law's and for
+        equal tails. NaN where there are too few returns, or too many ties.
     inspected
         One series against the normal law, with its `correlogram`.
     """
 
     tests: pd.DataFrame
+    tail_tests: pd.DataFrame
     inspected: AgainstNormal
 
     @property
     def rejected(self) -> pd.DataFrame:
         return self.tests.filter(regex=" p$") < SIGNIFICANCE
+
+    @property
+    def tail_verdicts(self) -> pd.DataFrame:
+        """At 5%, for the series that could be tested: whether the `left` and the `right` tail are
+        fat, and which is `fatter`: "left", "right" or "neither"."""
+        tested = self.tail_tests.dropna()
+        side = np.where(tested["Left 1/alpha"] > tested["Right 1/alpha"], "left", "right")
+        verdicts = {
+            "left": tested["Left fat p"] < SIGNIFICANCE,
+            "right": tested["Right fat p"] < SIGNIFICANCE,
+            "fatter": np.where(tested["Equal tails p"] < SIGNIFICANCE, side, "neither"),
+        }
+        return pd.DataFrame(verdicts)
 
     def _cautions(self) -> list[str]:
         return []
@@ -71,6 +90,7 @@ class Diagnostics(StudyResult):
         own = self.inspected
         return {
             "tests": self.tests,
+            "tail_tests": self.tail_tests,
             "inspected": own.name,
             "beyond_three_sigma": own.beyond_three_sigma,
             "correlogram": own.correlogram,
@@ -96,8 +116,16 @@ def _against_normal(returns: pd.Series) -> AgainstNormal:
     )
 
 
+def _tail_tests(context: Context, progress: Progress | None) -> pd.DataFrame:
+    returns = context.panel.returns
+    under_normal = tail_index.normal_estimates(len(returns), context.seed)
+    test = partial(tail_index.tail_tests, under_normal=under_normal, seed=context.seed)
+    rows = run_all(test, list(returns.to_numpy().T), context.executor, progress)
+    return pd.DataFrame(rows, context.panel.names)
+
+
 def diagnostics(context: Context, settings: Inspection) -> Diagnostics:
-    """Tests of the returns for normality, autocorrelation, clustering and a unit root."""
+    """Tests of the returns for normality, fat tails, autocorrelation, clustering and a unit root."""
     panel = context.panel
     columns = list(checks.fit_values(panel.returns).T)
     tests = context.cached(
@@ -107,4 +135,5 @@ def diagnostics(context: Context, settings: Inspection) -> Diagnostics:
             run_all(statistics.return_tests, columns, None, progress), panel.names
         ),
     )
-    return Diagnostics(context, tests, _against_normal(panel.returns[settings.inspected]))
+    tails = context.cached("diagnostics", ("tails", context.seed), partial(_tail_tests, context))
+    return Diagnostics(context, tests, tails, _against_normal(panel.returns[settings.inspected]))

@@ -1,5 +1,6 @@
 """What the returns are like, before any model."""
 
+from engine.errors import listing
 from engine.figures import distributions
 from engine.study.diagnostics import Diagnostics
 from engine.views.blocks import Block, Chart, Note, Row, Table
@@ -15,6 +16,22 @@ _VERDICTS = {
     ),
     "ADF p": ("Stationary? (ADF)", "Stationary", "May have a unit root"),
 }
+
+
+def _tails(result: Diagnostics) -> list[Block]:
+    verdicts = result.tail_verdicts
+    if verdicts.empty:
+        return [Note("There are too few returns, or too many ties, to test the tails.")]
+    fatter = verdicts["fatter"]
+    text = (
+        f"Of {len(verdicts)} series, {verdicts['left'].sum()} have a fatter left tail (falls) than a "
+        f"normal law and {verdicts['right'].sum()} a fatter right one. The left is clearly the "
+        f"fatter of the two in {(fatter == 'left').sum()}, and the right in {(fatter == 'right').sum()}."
+    )
+    if untested := [name for name in result.tail_tests.index if name not in verdicts.index]:
+        text += f" Too many ties leave {listing(untested)} untested."
+    title = "Tail-index tests (the higher 1/alpha, the fatter the tail)"
+    return [Note(text), Table(title, result.tail_tests, folded=True)]
 
 
 def tests(result: Diagnostics) -> list[Block]:
@@ -33,6 +50,7 @@ def tests(result: Diagnostics) -> list[Block]:
         Note(text),
         Table("Verdicts at the 5% level", verdicts, 2),
         Table("Moments and test statistics", result.tests, folded=True),
+        *_tails(result),
     ]
 
 
