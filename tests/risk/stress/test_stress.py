@@ -1,3 +1,5 @@
+import itertools
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -35,16 +37,46 @@ def scenario(tails, at_least, rises=None):
     [
         (elliptical([-0.2, 0.471, -0.073]), 0.0458, 0.707),
         (elliptical([-0.195, 0.471, -0.074], 12.1), 0.0409, 0.685),
-        (Rotated(NestedGumbel((0, 2, 1), (1.42, 1.0)), -np.ones(3)), None, 0.55),
     ],
 )
 def test_koles_diversification_case(copula, common, no_loss):
     given = GivenOthers.of(copula, holding=1)
     assert 1 - given.cdf(np.array([0.45]))[0] == pytest.approx(no_loss, abs=5e-4)
-    assert common is None or given.common == pytest.approx(common, abs=5e-5)
+    assert given.common == pytest.approx(common, abs=5e-5)
     np.testing.assert_allclose(
         given.cdf(given.quantiles(np.array([0.01, 0.05, 0.5]))), [0.01, 0.05, 0.5], rtol=2e-3
     )
+
+
+def nested_gumbel_cdf(first, second, outer, inner_theta, outer_theta):
+    def gumbel(u, v, theta):
+        return np.exp(-(((-np.log(u)) ** theta + (-np.log(v)) ** theta) ** (1 / theta)))
+
+    return gumbel(gumbel(first, second, inner_theta), outer, outer_theta)
+
+
+@pytest.mark.parametrize("holding", [1, 0])
+def test_a_holding_that_depends_on_the_others_under_a_nested_gumbel(holding, rng):
+    """Kole's bonds have a theta of 1, which gives back their own 0.55 whatever the code does."""
+    copula = Rotated(NestedGumbel((0, 2, 1), (1.42, 1.2)), -np.ones(3))
+    given = GivenOthers.of(copula, holding)
+    found = 1 - given.cdf(np.array([0.45]))[0]
+
+    def all_below(grade):
+        limits = np.where(np.arange(3) == holding, grade, given.common)
+        total = 0.0
+        for chosen in itertools.product([0, 1], repeat=3):
+            stocks, bonds, estate = np.where(chosen, 1 - limits, 1.0)
+            total += (-1) ** sum(chosen) * nested_gumbel_cdf(stocks, estate, bonds, 1.42, 1.2)
+        return total
+
+    assert all_below(1 - 1e-12) == pytest.approx(0.01, rel=1e-4)
+    assert found == pytest.approx(1 - all_below(0.45) / all_below(1 - 1e-12), abs=1e-8)
+    grades = special.ndtr(copula.simulate(600_000, rng))
+    stressed = grades[(np.delete(grades, holding, 1) < given.common).all(axis=1), holding]
+    error = np.sqrt(found * (1 - found) / len(stressed))
+    assert (stressed > 0.45).mean() == pytest.approx(found, abs=3 * error)
+    assert found < 0.55 / 2
 
 
 @pytest.mark.parametrize(
