@@ -48,9 +48,8 @@ def _together(report: Report) -> str:
 
 def _waits(report: Report) -> str:
     result = report.answer(stress)
-    weak = (
-        " That is too few to check the copulas against." if len(result.dates) < _FEW_EVENTS else ""
-    )
+    too_few = len(result.dates) < _FEW_EVENTS and not result.contradicted
+    weak = " That is too few to check the copulas against." if too_few else ""
     return stress_view.finding(result).text + weak
 
 
