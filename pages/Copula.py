@@ -13,6 +13,7 @@ with shell.page(
     "Shrinkage",
     "Grouped t",
     "Sequential compounding",
+    "Copula standard errors",
 ) as page:
     with controls.row():
         models.pick_copula(page.model, len(page.panel.names))

@@ -20,7 +20,7 @@ from engine.copulas.fit import CopulaFit, FitOptions
 from engine.errors import InputError
 from engine.margins.fitting import refit_margins
 from engine.margins.margin import Margin
-from engine.model import Fit, filter_margins, fit_copula, scores_of
+from engine.model import Fit, carried_by, filter_margins, fit_copula, less_carried, scores_of
 from engine.numerics.compiling import Array, dense
 from engine.runtime.parallel import Progress, run_all
 from engine.specification import Model
@@ -44,7 +44,7 @@ class ParameterErrors:
 
 def margin_inputs(fit: Fit, returns: Array) -> Array:
     """What each margin is fitted to, as [day, series], in a history drawn from `fit`."""
-    return dense(returns)
+    return dense(less_carried(returns, carried_by(fit._lead_lag, returns)))
 
 
 def _estimates(copula: CopulaFit, options: FitOptions, with_correlations: bool) -> dict[str, float]:

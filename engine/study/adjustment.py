@@ -1,6 +1,7 @@
 """What combination and calibration make of today's VaR and ES."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -8,7 +9,7 @@ import pandas as pd
 from engine.errors import InputError
 from engine.numerics.compiling import Array
 from engine.risk.backtest.adjusting import PAST_RECORD, plan_of_the_past
-from engine.risk.backtest.calibration import Calibration, stretched
+from engine.risk.backtest.calibration import Factors, factors_of
 from engine.risk.backtest.combination import members
 from engine.risk.backtest.distributions import Sampled
 from engine.risk.backtest.plan import Plan
@@ -26,7 +27,10 @@ class PastRecord:
     periods: int
     breaches: int
     expected: float
-    factor: float
+    var_factor: float
+    """On the VaR's distance from the median."""
+    excess_factor: float
+    """On top of that, on the distance from VaR to ES."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,11 +44,15 @@ class Adjustment:
     def uncalibrated(self, measure: str) -> float:
         return float(self.members[measure].mean())
 
-    def final(self, measure: str) -> float:
-        loss = self.uncalibrated(measure)
-        if self.record is None:
-            return loss
-        return float(stretched(loss, self.uncalibrated("median"), self.record.factor))
+    @cached_property
+    def final(self) -> dict[str, float]:
+        var, es, median = (
+            self.members[name].to_numpy().mean(keepdims=True) for name in self.members
+        )
+        if record := self.record:
+            factors = Factors(np.array([record.var_factor]), np.array([record.excess_factor]))
+            var, es = factors.applied_to(var, es, median)
+        return {"var": var.item(), "es": es.item()}
 
 
 def _past_record(context: Context, portfolio: Portfolio, level: float, horizon: int) -> PastRecord:
@@ -56,8 +64,10 @@ def _past_record(context: Context, portfolio: Portfolio, level: float, horizon: 
         lambda progress: own.run_model([], portfolio, plan, progress)[0],
     )
     periods = len(record.forecasts)
-    factor = float(Calibration.of(record, level).factors(horizon)[-1])
-    return PastRecord(periods, int(record.breaches(level).sum()), periods * (1 - level), factor)
+    breaches = int(record.breaches(level).sum())
+    factors = factors_of(record, level, horizon)
+    latest = float(factors.var[-1]), float(factors.excess[-1])
+    return PastRecord(periods, breaches, periods * (1 - level), *latest)
 
 
 def _others(

@@ -74,11 +74,11 @@ class Risk(StudyResult):
 
     @property
     def var(self) -> float:
-        return self._adjustment.final("var")
+        return self._adjustment.final["var"]
 
     @property
     def es(self) -> float:
-        return self._adjustment.final("es")
+        return self._adjustment.final["es"]
 
     @property
     def past_record(self) -> PastRecord | None:

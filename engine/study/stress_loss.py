@@ -59,10 +59,7 @@ def _draws(context: Context, columns: list[int], portfolio: Portfolio) -> tuple[
         fit = context.fit
         copula = fit.copula_on(len(fit.returns))
         scores = copula.simulate(_NUMBERS_DRAWN // len(fit.margins), generator(context.seed))
-        by_series = zip(fit.margins.values(), fit.paths, scores.T, strict=True)
-        returns = np.column_stack(
-            [margin.continue_path(path, z[None])[0] for margin, path, z in by_series]
-        )
+        returns = fit.returns_from(scores[None].copy())[0]
         return scores[:, columns], portfolio.simple(returns) @ portfolio.vector(context.panel.names)
 
     return context.cached("forecast", (context.identity, columns, portfolio), simulate)

@@ -24,7 +24,10 @@ def _nu_profile(profile: pd.Series) -> list[Block]:
                 shapes=cut
             ),
         ),
-        Note("Values of nu above the dashed line form a 95% confidence interval."),
+        Note(
+            "Values of nu above the dashed line fit about as well if the margins are taken as known. "
+            "That range is narrower than a 95% interval; the standard errors allow for the margins."
+        ),
     ]
 
 

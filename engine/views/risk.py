@@ -48,14 +48,11 @@ def _adjustments(result: Risk) -> str:
     if len(result.members) > 1:
         parts.append(f"VaR and ES are the means of those from {listing(result.members.index, 9)}.")
     if record := result.past_record:
-        change = f"{'raised' if record.factor > 1 else 'lowered'} by {abs(record.factor - 1):.1%}"
-        if record.factor == 1:
-            change = "left as they are"
         parts.append(
             f"Out of sample, the uncalibrated {words.percent(result.level)} VaR for one "
             f"{result.panel.period.name} was breached {words.count(record.breaches, 'time')} in the last "
-            f"{record.periods:,}, where {record.expected:,.1f} were expected. On that record, in which "
-            f"recent breaches count most, VaR and ES are {change}."
+            f"{record.periods:,}, where {record.expected:,.1f} were expected. The calibration "
+            "rests on that record, on how deep the breaches went, and on the latest losses."
         )
     return " ".join(parts)
 

@@ -30,6 +30,8 @@ def assert_holds(now, then, where):
         assert type(now) is type(then), where
     elif REWORDED.search(where):
         assert (bool(now), first_figures(now)) == (bool(then), first_figures(then)), where
+    elif where.endswith("How often do they crash together?"):
+        assert re.sub(r" in \d+ episodes?", "", now) == then, where
     elif isinstance(then, dict):
         assert then.keys() <= now.keys(), where
         for key in then:

@@ -9,7 +9,7 @@ import numpy as np
 
 from engine import limits
 from engine.errors import InputError
-from engine.risk.backtest.calibration import Calibration, calibrated
+from engine.risk.backtest.calibration import calibrated, factors_of
 from engine.risk.backtest.combination import combined, members
 from engine.risk.backtest.forecasters import Forecaster
 from engine.risk.backtest.plan import LEVEL, Plan
@@ -90,8 +90,7 @@ def run_model(
         past = joined(one_period if job.plan.horizon > 1 else [*one_period, records[0]])
         rows = past.forecasts.index.get_indexer(records[0].forecasts.index)
         factors = {
-            level: Calibration.of(past, level).factors(job.plan.horizon)[rows]
-            for level in job.plan.levels
+            level: factors_of(past, level, job.plan.horizon).at(rows) for level in job.plan.levels
         }
         records.insert(0, calibrated(records[0], factors, model.risk_label))
     wanted = {rival.label for rival in rivals}

@@ -1,10 +1,11 @@
 """Stretching VaR and ES by what a model's own earlier forecasts say of it.
 
-    VaR' + m = exp(s + q) (VaR + m),   and likewise ES,   m the forecast's median
+    VaR' + m = exp(s + q) (VaR + m),   ES' - VaR' = g exp(s + q) (ES - VaR)
 
-After each period, with b = 1 for a breach of VaR' and a = 1 - level, s moves by a small step times
-b - a, so that breaches come at the promised rate in the long run. q becomes q / 2 + (b - a) / 10:
-on real markets, the day after a breach is about a tenth more volatile than models expect.
+m is the forecast's median. s moves a little after every period, up for a breach and down for none,
+so that breaches come at the promised rate in the long run. q rises after a loss and fades in days:
+a portfolio's volatility answers its own falls more than its parts' models expect. g is how far
+past breaches went beyond the VaR, against how far they were forecast to.
 """
 
 import math
@@ -14,58 +15,87 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import special
 
-from engine.numerics.compiling import Array
+from engine.numerics.compiling import Array, Indices
 from engine.risk.backtest.distributions import GRID
 from engine.risk.backtest.record import Backtest
 
-_LEAST_STEP = 0.01
-# The first steps are Robbins and Monro's best, if 1% more VaR means 3.5% fewer breaches and the
-# model is trusted as much as ten breaches' worth of evidence.
-_ELASTICITY = 3.5
+# The model is trusted as much as this many breaches' worth of evidence.
 _TRUST = 10
-_AFTER_BREACH = 0.1
-_FADING = 0.5
+_LEAST_STEP = 0.01
+# The first steps of s are Robbins and Monro's best, if 1% more VaR means 3.5% fewer breaches.
+_ELASTICITY = 3.5
+_RESPONSE = 0.03
+_FADING = 0.85
+_DEEPEST_SCORE = 3.0
+# The mean of min(max(-z, 0), 3) for a normal z, so that q averages 0 under a right model.
+_USUAL_FALL = 0.39856
+# One broken peg must not set the ES for decades.
+_LARGEST_EXCESS = 10.0
 # A model that needs more than this is broken, and should be seen to fail.
-_MOST = math.log(2)
-
-
-@dataclass(frozen=True, eq=False)
-class Calibration:
-    """At one level: before each forecast of a record, and after the last."""
-
-    lasting: Array
-    """s."""
-    passing: Array
-    """q."""
-
-    @classmethod
-    def of(cls, record: Backtest, level: float) -> "Calibration":
-        """From uncalibrated forecasts for one period."""
-        tail = 1 - level
-        centres = record._medians
-        rows = zip(record.forecasts["return"], record.var(level), centres, strict=True)
-        lasting = [0.0]
-        passing = [0.0]
-        for seen, (earned, var, centre) in enumerate(rows):
-            surprise = (
-                earned < -stretched(var, centre, math.exp(lasting[-1] + passing[-1]))
-            ) - tail
-            step = max(_LEAST_STEP, 1 / (_ELASTICITY * (seen * tail + _TRUST)))
-            lasting.append(min(max(lasting[-1] + step * surprise, -_MOST), _MOST))
-            passing.append(_FADING * passing[-1] + _AFTER_BREACH * surprise)
-        return cls(np.array(lasting), np.array(passing))
-
-    def factors(self, horizon: int) -> Array:
-        """Over several periods, q counts as it does on average while it fades. A record for one
-        period may then raise the VaR but not lower it: paths have further ways of being wrong."""
-        remaining = np.mean(_FADING ** np.arange(horizon))
-        found: Array = np.exp(self.lasting + remaining * self.passing)
-        return found if horizon == 1 else np.maximum(found, 1)
+_MOST = 2.0
 
 
 def stretched(loss: Array | float, centre: Array | float, factor: Array | float) -> Array | float:
     """About the median, since a VaR near zero has no size to multiply."""
     return factor * (loss + centre) - centre
+
+
+@dataclass(frozen=True, eq=False)
+class Factors:
+    var: Array
+    """exp(s + q)."""
+    excess: Array
+    """g."""
+
+    def at(self, rows: Indices) -> "Factors":
+        return Factors(self.var[rows], self.excess[rows])
+
+    def applied_to(self, var: Array, es: Array, centres: Array) -> tuple[Array, Array]:
+        raised = np.asarray(stretched(var, centres, self.var))
+        return raised, raised + self.excess * self.var * (es - var)
+
+
+def _passing(grades: Array) -> Array:
+    falls = np.clip(-special.ndtri(grades), 0, _DEEPEST_SCORE) - _USUAL_FALL
+    found = [0.0]
+    for fall in falls.tolist():
+        found.append(_FADING * found[-1] + _RESPONSE * fall)
+    return np.array(found)
+
+
+def factors_of(record: Backtest, level: float, horizon: int) -> Factors:
+    """Before each of a record's uncalibrated forecasts for one period, and after the last.
+
+    Over several periods, q counts as it does on average while it fades. The record may then raise
+    VaR and ES but not lower them: paths have further ways of being wrong.
+    """
+    tail = 1 - level
+    passing = _passing(record.details["grade"].to_numpy())
+    lasting = [0.0]
+    excess = [1.0]
+    breaches = 0
+    rows = zip(
+        record.forecasts["return"],
+        record.var(level),
+        record.es(level),
+        record._medians,
+        strict=True,
+    )
+    for seen, (earned, var, es, centre) in enumerate(rows):
+        factor = math.exp(lasting[-1] + passing[seen])
+        beyond = -earned - stretched(var, centre, factor)
+        step = max(_LEAST_STEP, 1 / (_ELASTICITY * (seen * tail + _TRUST)))
+        moved = lasting[-1] + step * ((beyond > 0) - tail)
+        lasting.append(min(max(moved, -math.log(_MOST)), math.log(_MOST)))
+        excess.append(excess[-1])
+        if beyond > 0 and es > var:
+            breaches += 1
+            ratio = min(beyond / (factor * (es - var)), _LARGEST_EXCESS)
+            excess[-1] += (ratio - excess[-1]) / (breaches + _TRUST)
+    remaining = np.mean(_FADING ** np.arange(horizon))
+    least = 1.0 if horizon > 1 else 0.0
+    var_factors = np.exp(np.array(lasting) + remaining * passing)
+    return Factors(np.maximum(var_factors, least), np.clip(excess, max(least, 1 / _MOST), _MOST))
 
 
 def grades_among(quantiles: Array, returns: Array) -> Array:
@@ -74,23 +104,32 @@ def grades_among(quantiles: Array, returns: Array) -> Array:
     return found
 
 
-def calibrated(record: Backtest, factors: Mapping[float, Array], label: str) -> Backtest:
-    """`factors` has one for each forecast, by level. The uncalibrated columns stay beside."""
+def _quantiles(record: Backtest, factors: Mapping[float, Factors], highest_var: Array) -> Array:
+    """Between the levels, the distribution stretches by the factors on either side. Beyond the
+    highest, it also stretches as that level's ES does."""
     assert record._quantiles is not None
-    centres = record._medians
-    forecasts = record.forecasts.copy()
-    details = record.details.drop(columns="log_score", errors="ignore")
-    for level, factor in factors.items():
-        for name in (f"var_{level:g}", f"es_{level:g}"):
-            forecasts[f"uncalibrated_{name}"] = record.forecasts[name]
-            forecasts[name] = stretched(record.forecasts[name].to_numpy(), centres, factor)
-        details[f"tail_{level:g}"] *= factor
-    # Between the levels, the whole distribution stretches by the factors on either side.
     levels = sorted(factors, reverse=True)
     scores = special.ndtri(1 - np.array(levels))
     shares = np.array([np.interp(GRID, scores, one) for one in np.eye(len(levels))])
-    by_score = np.column_stack([factors[level] for level in levels]) @ shares
-    quantiles = centres[:, None] + by_score * (record._quantiles - centres[:, None])
-    quantiles = np.maximum.accumulate(quantiles, axis=1)
+    by_score = np.column_stack([factors[level].var for level in levels]) @ shares
+    centres = record._medians[:, None]
+    quantiles = centres + by_score * (record._quantiles - centres)
+    beyond = np.minimum(quantiles + highest_var[:, None], 0)
+    quantiles += (factors[levels[0]].excess[:, None] - 1) * beyond
+    return np.maximum.accumulate(quantiles, axis=1)
+
+
+def calibrated(record: Backtest, factors: Mapping[float, Factors], label: str) -> Backtest:
+    """`factors` has one of each for every forecast, by level. The uncalibrated columns stay beside."""
+    forecasts = record.forecasts.copy()
+    details = record.details.drop(columns="log_score", errors="ignore")
+    for level, own in factors.items():
+        names = f"var_{level:g}", f"es_{level:g}"
+        var, es = (record.forecasts[name].to_numpy() for name in names)
+        for name, figures in zip(names, own.applied_to(var, es, record._medians), strict=True):
+            forecasts[f"uncalibrated_{name}"] = record.forecasts[name]
+            forecasts[name] = figures
+        details[f"tail_{level:g}"] *= own.var * own.excess
+    quantiles = _quantiles(record, factors, forecasts[f"var_{max(factors):g}"].to_numpy())
     details["grade"] = grades_among(quantiles, forecasts["return"].to_numpy())
     return replace(record, label=label, forecasts=forecasts, details=details, _quantiles=quantiles)

@@ -7,7 +7,7 @@ from scipy import stats
 
 import engine
 from engine import Backtest, InputError, Model, Study, load
-from engine.risk.backtest.calibration import Calibration, calibrated
+from engine.risk.backtest.calibration import calibrated, factors_of
 from engine.risk.backtest.distributions import Analytic
 
 PLAN = {"window": 300, "refit": 50, "draws": 2000, "days": 150}
@@ -25,14 +25,14 @@ def normal_record(outcomes, mean, sigma):
     forecast = Analytic(np.full(len(outcomes), mean), np.full(len(outcomes), sigma))
     var, es, tail = forecast.risk(0.99)
     forecasts = pd.DataFrame({"return": outcomes, "var_0.99": var, "es_0.99": es})
-    details = pd.DataFrame({"tail_0.99": tail})
+    details = pd.DataFrame({"tail_0.99": tail, "grade": forecast.grades(outcomes)})
     return Backtest("Normal", (0.99,), forecasts, 1, 0, details, details, 1, forecast.quantiles)
 
 
 @pytest.mark.parametrize("true_sigma", [0.8, 1.0, 1.3])
 def test_calibration_finds_the_true_scale(true_sigma, rng):
     record = normal_record(rng.normal(2.0, true_sigma, 20_000), 2.0, 1.0)
-    factors = Calibration.of(record, 0.99).factors(1)[:-1]
+    factors = factors_of(record, 0.99, 1).at(np.arange(20_000))
     result = calibrated(record, {0.99: factors}, "Calibrated")
     later = result.forecasts.iloc[5000:]
     assert result.breaches(0.99)[5000:].mean() == pytest.approx(0.01, abs=0.001)
@@ -42,11 +42,25 @@ def test_calibration_finds_the_true_scale(true_sigma, rng):
     np.testing.assert_array_equal(result.forecasts["uncalibrated_var_0.99"], record.var(0.99))
 
 
+def test_calibration_finds_the_true_shortfall_of_a_heavier_tail(rng):
+    record = normal_record(rng.laplace(0, 0.6, 40_000), 0.0, 1.0)
+    factors = factors_of(record, 0.99, 1).at(np.arange(40_000))
+    later = calibrated(record, {0.99: factors}, "Calibrated").forecasts.iloc[20_000:]
+    assert (later["es_0.99"] - later["var_0.99"]).mean() == pytest.approx(0.6, rel=0.1)
+
+
 def test_one_breach_by_hand():
-    found = Calibration.of(normal_record(np.array([-3.0, 0.0]), 0.0, 1.0), 0.99)
+    record = normal_record(np.array([-2.8, 0.0]), 0.0, 1.0)
     lasting = 0.99 / 35
-    np.testing.assert_allclose(np.log(found.factors(1)[:2]), [0, lasting + 0.099])
-    assert np.log(found.factors(2)[1]) == pytest.approx(lasting + 0.75 * 0.099)
+    passing = 0.03 * (2.8 - stats.norm.expect(lambda z: min(z, 3), lb=0))
+    found = factors_of(record, 0.99, 1)
+    np.testing.assert_allclose(np.log(found.var[:2]), [0, lasting + passing], atol=1e-6)
+    assert found.excess[1] == pytest.approx(
+        (10 + (2.8 - 2.32635) / (2.66521 - 2.32635)) / 11, rel=1e-4
+    )
+    two_days = factors_of(record, 0.99, 2).var[1]
+    assert np.log(two_days) == pytest.approx(lasting + 0.925 * passing, abs=1e-6)
+    assert factors_of(normal_record(np.zeros(50), 0.0, 1.0), 0.99, 2).var[-1] == 1
 
 
 def test_the_uncalibrated_model_stands_beside_the_calibrated_one(returns):
