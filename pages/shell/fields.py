@@ -43,7 +43,8 @@ class Field:
             return dict(setting.offered) if setting.offered else None
         # A link or a saved analysis may bring a level that is not among the usual ones.
         brought = self.value if isinstance(self.value, tuple) else (self.value,)
-        levels = sorted({*setting.offered, *filter(setting.within_bounds, brought)})
+        usable = (level for level in brought if level is not None and setting.within_bounds(level))
+        levels = sorted({*setting.offered, *usable})
         return {level: words.percent(level) for level in levels}
 
     def bind(self, widget: Any, value: Any, **details: Any) -> None:

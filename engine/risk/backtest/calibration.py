@@ -104,7 +104,7 @@ def grades_among(quantiles: Array, returns: Array) -> Array:
     return found
 
 
-def _quantiles(record: Backtest, factors: Mapping[float, Factors], highest_var: Array) -> Array:
+def _grades(record: Backtest, factors: Mapping[float, Factors], highest_var: Array) -> Array:
     """Between the levels, the distribution stretches by the factors on either side. Beyond the
     highest, it also stretches as that level's ES does."""
     assert record._quantiles is not None
@@ -113,10 +113,10 @@ def _quantiles(record: Backtest, factors: Mapping[float, Factors], highest_var: 
     shares = np.array([np.interp(GRID, scores, one) for one in np.eye(len(levels))])
     by_score = np.column_stack([factors[level].var for level in levels]) @ shares
     centres = record._medians[:, None]
-    quantiles = centres + by_score * (record._quantiles - centres)
-    beyond = np.minimum(quantiles + highest_var[:, None], 0)
-    quantiles += (factors[levels[0]].excess[:, None] - 1) * beyond
-    return np.maximum.accumulate(quantiles, axis=1)
+    quantiles = np.maximum.accumulate(centres + by_score * (record._quantiles - centres), axis=1)
+    earned = record.forecasts["return"].to_numpy()
+    beyond = np.minimum(earned + highest_var, 0)
+    return grades_among(quantiles, earned - beyond + beyond / factors[levels[0]].excess)
 
 
 def calibrated(record: Backtest, factors: Mapping[float, Factors], label: str) -> Backtest:
@@ -130,6 +130,5 @@ def calibrated(record: Backtest, factors: Mapping[float, Factors], label: str) -
             forecasts[f"uncalibrated_{name}"] = record.forecasts[name]
             forecasts[name] = figures
         details[f"tail_{level:g}"] *= own.var * own.excess
-    quantiles = _quantiles(record, factors, forecasts[f"var_{max(factors):g}"].to_numpy())
-    details["grade"] = grades_among(quantiles, forecasts["return"].to_numpy())
-    return replace(record, label=label, forecasts=forecasts, details=details, _quantiles=quantiles)
+    details["grade"] = _grades(record, factors, forecasts[f"var_{max(factors):g}"].to_numpy())
+    return replace(record, label=label, forecasts=forecasts, details=details, _quantiles=None)

@@ -31,8 +31,8 @@ def normal_record(outcomes, mean, sigma):
 
 @pytest.mark.parametrize("true_sigma", [0.8, 1.0, 1.3])
 def test_calibration_finds_the_true_scale(true_sigma, rng):
-    record = normal_record(rng.normal(2.0, true_sigma, 20_000), 2.0, 1.0)
-    factors = factors_of(record, 0.99, 1).at(np.arange(20_000))
+    record = normal_record(rng.normal(2.0, true_sigma, 80_000), 2.0, 1.0)
+    factors = factors_of(record, 0.99, 1).at(np.arange(80_000))
     result = calibrated(record, {0.99: factors}, "Calibrated")
     later = result.forecasts.iloc[5000:]
     assert result.breaches(0.99)[5000:].mean() == pytest.approx(0.01, abs=0.001)
