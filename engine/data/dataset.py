@@ -20,6 +20,15 @@ class Dataset:
     reading: tuple[str, ...] = ()
     """What was decided in order to read it."""
     warnings: tuple[str, ...] = ()
+    kinds: dict[str, str] = field(default_factory=dict)
+    """For the series that are not of `kind`."""
+    currencies: dict[str, str] = field(default_factory=dict)
+    """ISO codes, for the series whose currency is known; GBp for pence."""
+    futures: tuple[str, ...] = ()
+    """The series whose holder puts up no notional."""
+
+    def kind_of(self, name: str) -> str:
+        return self.kinds.get(name, self.kind)
 
     @property
     def dated(self) -> bool:
