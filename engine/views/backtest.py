@@ -54,7 +54,7 @@ def in_detail(cards: Sequence[Scorecard], spans: str) -> list[Block]:
     card = cards[-1]
     table = pd.DataFrame(columns).rename_axis("Test")
     blocks: list[Block] = [
-        Table(f"Tests of {card.record.label}", table, coloured=True),
+        Table(f"Tests: {card.record.label}", table, coloured=True),
         scorecards.explanation(cards),
     ]
     if len(counts := card.rolling_breaches) > 1:

@@ -27,11 +27,12 @@ def finding(result: Risk, contributors: bool = True) -> Finding:
         f"has a {words.percent(result.level)} VaR of {words.amount(result.var, unit)}; beyond that, it "
         f"would lose {words.amount(result.es, unit)} on average."
     )
-    if (before := result.uncalibrated) is not None:
-        text += f" Uncalibrated, these are {listing(words.amount(own, unit) for own in before)}."
     if contributors and len(shares := result.positions["share"]) > 1:
         largest = (f"{name} ({share:.0%})" for name, share in shares.head(3).items())
         text += f" The largest parts of that come from {listing(largest)}."
+    if (before := result.uncalibrated) is not None:
+        amounts = (words.amount(own, unit) for own in before)
+        text += f" Uncalibrated, VaR and ES are {listing(amounts)}."
     return Finding(text)
 
 

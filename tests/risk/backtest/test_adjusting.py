@@ -76,7 +76,7 @@ def test_the_uncalibrated_model_stands_beside_the_calibrated_one(returns):
     assert today.uncalibrated["var"] == Study(returns).risk().var != today.var
     assert today.positions[["var", "es"]].sum().tolist() == pytest.approx([today.var, today.es])
     assert study.trade().before.tolist() == pytest.approx([today.var, today.es])
-    assert "Uncalibrated, these are" in str(today)
+    assert "Uncalibrated, VaR and ES are" in " ".join(str(today).split())
 
 
 def test_todays_calibration_corrects_a_model_without_fat_tails(rng):
