@@ -3,12 +3,13 @@
 from engine.study.group_share import GroupSettings
 from engine.study.optimize import OptimizeSettings
 from engine.study.portfolio import PortfolioSettings
-from engine.study.risk import RiskSettings
+from engine.study.risk import Risk, RiskSettings
 from engine.study.risk_by_copula import ComparedCopulas
 from engine.study.trade import TradeSettings
 from engine.views import frontier, group_share, optimize, risk, risk_by_copula, strategies, trade
 from pages import shell
 from pages.shell import controls
+from pages.shell.frame import Page
 from pages.shell.plans import pick_plan
 
 VIEWS = {
@@ -19,12 +20,29 @@ VIEWS = {
     "history": "Out of sample",
 }
 
+
+def show_risk(page: Page, result: Risk) -> None:
+    page.show(risk.headline(result))
+    opened = "positions"
+    if risk.has_groups(result):
+        menu = {"groups": "By group", "positions": "By position"}
+        menu |= {f"in {group}": f"Inside {group}" for group in result.groups.index}
+        first = "groups" if risk.leads_with_groups(result) else "positions"
+        with controls.row():
+            opened = controls.select("Where it comes from", "risk_parts", menu, first, width=280)
+    if opened == "groups":
+        page.show(risk.by_group(result))
+    else:
+        page.show(risk.by_position(result, None if opened == "positions" else opened[3:]))
+    page.show(risk.details(result))
+
+
 with shell.page("Portfolio", "Value at risk", "Calibration and combination", "Portfolios") as page:
     study = page.study
     with controls.row():
         held = page.controls(PortfolioSettings)
         measure = page.controls(RiskSettings)
-    page.show(risk.describe(study.risk(held, measure)))
+    show_risk(page, study.risk(held, measure))
     with page.section("What if"):
         view = controls.switch("Show", "portfolio_view", VIEWS, label_visibility="collapsed")
         if view == "trade":

@@ -1,5 +1,6 @@
 """Would the model's VaR have held?"""
 
+from engine.settings import declared
 from engine.study.backtest import IN_USE, BacktestResult, RivalSettings
 from engine.study.portfolio import PortfolioSettings
 from engine.views import backtest, risk, scorecards, words
@@ -31,7 +32,9 @@ def show(page: Page, result: BacktestResult) -> None:
 
 def test_models(page: Page) -> None:
     with controls.row():
-        held = page.controls(PortfolioSettings)
+        held = page.controls(
+            PortfolioSettings, *(n for n in declared(PortfolioSettings) if n != "value")
+        )
         plan = pick_plan(page)
     rivals = page.controls(RivalSettings)
     upcoming = [

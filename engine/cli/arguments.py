@@ -8,9 +8,10 @@ from engine.cli.flags import add_flags
 from engine.errors import InputError
 from engine.export.reproduce import COMMANDS, flag_of
 from engine.library import validating
-from engine.library.asking import MODEL_KEYWORDS, WEIGHTS_FILE
+from engine.library.asking import MODEL_KEYWORDS
 from engine.library.loading import DATA_KEYWORDS
 from engine.library.outputs import OUTPUTS
+from engine.library.positions import WEIGHTS_FILE
 from engine.library.questions import QUESTIONS
 from engine.settings import declared
 from engine.settings.settling import by_keyword

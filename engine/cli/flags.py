@@ -70,6 +70,8 @@ def add_flags(parser: Any, settings: Mapping[str, Setting], quick: bool = False)
         details: dict[str, Any] = {"help": own.explained(_typed, quick).replace("%", "%%")}
         if own.kind is bool:
             details["action"] = argparse.BooleanOptionalAction
+        elif own.as_text:
+            details["metavar"] = "FILE"
         else:
             details["type"], details["metavar"] = _reader(own.kind)
         parser.add_argument(flag_of(keyword), dest=keyword, default=None, **details)

@@ -22,12 +22,15 @@ def _is_json(text: str) -> bool:
 
 def to_query(choices: Choices) -> dict[str, str]:
     """Text stays bare where it cannot be mistaken for anything else; the rest is JSON."""
+    private = {
+        name for section in sections().values() for name, own in section.items() if own.private
+    }
     return {
         name: value
         if isinstance(value, str) and not _is_json(value)
         else json.dumps(value, separators=(",", ":"), ensure_ascii=False)
         for name, value in choices.items()
-        if value is not None
+        if value is not None and name not in private
     }
 
 

@@ -2,54 +2,30 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from pathlib import Path
 from typing import Any
 
-import pandas as pd
-
-from engine.data import frames
-from engine.data.files import read_files
 from engine.data.panel import Selection
-from engine.data.reading.notes import ReadOptions
 from engine.errors import InputError
 from engine.export.reproduce import Asked
 from engine.library import disk
 from engine.library.outputs import OUTPUTS
+from engine.library.positions import take_positions
 from engine.settings import Choices, Setting, Settings, declared, part
 from engine.settings.declaration import sections
 from engine.settings.settling import by_keyword, from_keywords
 from engine.specification import Model, PresetChoice, Simulation
 from engine.study.context import Context
 from engine.study.data import Data
-from engine.study.portfolio import schedule_of
 from engine.study.question import Answer, Question, model_choices
 from engine.study.report import Report
 
 MODEL_KEYWORDS = by_keyword((PresetChoice, Model))
 STUDY_KEYWORDS = by_keyword((Selection, Simulation)) | MODEL_KEYWORDS
 """Every question about data also takes these, for that one answer."""
-WEIGHTS_FILE = "Dated weights or market values: a date column, and a column for each series."
 
 
 def _keywords_of(question: Question[Any]) -> dict[str, Setting]:
     return question.keywords | (STUDY_KEYWORDS if question.uses_data else {})
-
-
-def _with_schedule(keywords: dict[str, Any]) -> list[Path]:
-    """Turns a file or a table of dated weights into the setting. Returns the file that was read."""
-    path = keywords.pop("weights_file", None)
-    if path is not None:
-        if keywords.get("weights") is not None:
-            raise InputError("Give either weights or weights_file, not both.")
-        file = disk.read_file(disk.require_location(path, "weights_file"))
-        keywords["schedule"] = schedule_of(read_files([file], ReadOptions(kind="levels")).values)
-        return [Path(path).resolve()]
-    for name in ("weights", "schedule"):
-        if isinstance(keywords.get(name), pd.DataFrame):
-            keywords["schedule"] = schedule_of(
-                frames.as_dataset(keywords.pop(name), name, "levels").values
-            )
-    return []
 
 
 def _given(question: Question[Any], groups: Sequence[object], keywords: Choices) -> dict[str, Any]:
@@ -104,10 +80,10 @@ class Asker:
             self.listener(asked)
             return result
         keywords = dict(keywords)
-        inputs = [
-            *self.data.paths,
-            *(_with_schedule(keywords) if "weights" in question.settings else []),
-        ]
+        positions, read = (
+            take_positions(keywords, self.data) if "weights" in question.settings else ({}, [])
+        )
+        inputs = [*self.data.paths, *read]
         outputs = OUTPUTS.get(question.name, {})
         places = {
             keyword: disk.require_location(place, keyword)
@@ -116,7 +92,7 @@ class Asker:
         }
         for place in places.values():
             disk.require_writable(place, inputs)
-        result, asked, data = self._answer(question, _given(question, groups, keywords))
+        result, asked, data = self._answer(question, positions | _given(question, groups, keywords))
         for keyword, place in places.items():
             disk.write_file(place, outputs[keyword].content(result, data))
             if isinstance(result, Report):

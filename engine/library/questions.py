@@ -5,8 +5,9 @@ from collections.abc import Callable
 from functools import cached_property
 from typing import Any, Generic, Protocol
 
-from engine.library.asking import STUDY_KEYWORDS, WEIGHTS_FILE, Asker, ask_without_data
+from engine.library.asking import STUDY_KEYWORDS, Asker, ask_without_data
 from engine.library.outputs import OUTPUTS
+from engine.library.positions import WEIGHTS_FILE
 from engine.settings import Setting
 from engine.settings.manual import parameter, type_name, with_parameters
 from engine.study import (

@@ -48,6 +48,10 @@ class Setting:
     implies: Choices = field(default_factory=dict)
     """What choosing it does to other settings."""
     has_flag: bool = True
+    as_text: bool = False
+    """Whether its flag is passed on as it was typed, since it may name a file."""
+    private: bool = False
+    """Whether it is kept out of links."""
     control: Literal["plain", "switch", "slider", "none"] = "plain"
     folded: bool = False
     step: float | None = None

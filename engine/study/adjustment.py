@@ -85,12 +85,13 @@ def _others(
 
 
 def adjustment(
-    context: Context, weights: Array, outcomes: Array, level: float, horizon: int
+    context: Context, held: Portfolio, outcomes: Array, level: float, horizon: int
 ) -> Adjustment:
     """`outcomes` are the portfolio's simulated returns under the model as it is fitted."""
     model = context.model
-    held = dict(zip(context.panel.names, weights.tolist(), strict=True))
-    portfolio = Portfolio(held, context.panel.compounds)
+    names = context.panel.names
+    weights = dict(zip(names, held.vector(names).tolist(), strict=True))
+    portfolio = replace(held, weights=weights, schedule=None)
     rows = {model.copula_label: Sampled(np.sort(outcomes)[None]).summary(level)}
     if model.combine:
         key = context.identity, model.combine, portfolio, level, horizon

@@ -14,6 +14,7 @@ from engine.risk.backtest.record import Backtest
 from engine.risk.portfolio.weights import OBJECTIVES
 from engine.settings import Choices, Settings, setting
 from engine.study import margin_cautions, scorecards
+from engine.study.book import book_of
 from engine.study.context import Context
 from engine.study.portfolio import PortfolioSettings
 from engine.study.result import StudyResult
@@ -189,7 +190,10 @@ def backtest(
     context: Context, held: PortfolioSettings, plan: Plan, rivals: RivalSettings, run: RunSettings
 ) -> BacktestResult:
     """Forecast VaR and ES through history, and test them."""
-    portfolio = replace(held.portfolio(context.panel), objective=run.rebalance or "")
+    book = book_of(held, context.panel)
+    if run.rebalance:
+        book.payoffs.require_priced(context.panel.names)
+    portfolio = replace(book.portfolio, objective=run.rebalance or "")
     model = context.model
     in_use = not run.rivals_only or IN_USE in rivals.models
     keys = (IN_USE, *rivals.models) if in_use else rivals.models

@@ -75,6 +75,8 @@ class Context:
     """For each kind of result asked for so far, whether all of it came from the cache."""
     notices: tuple[str, ...] = ()
     """Of choices that were set aside, for the result to carry."""
+    unit: str = ""
+    """Of a portfolio's gains, in a question about one."""
     wider: Panel | None = None
     """Where the panel holds some of a study's series, all of them: its means still follow those."""
 
@@ -112,6 +114,14 @@ class Context:
             )
         unchanged = panel is self.panel and model == self.model
         return self if unchanged else replace(self, panel=panel, model=model, wider=wider)
+
+    def with_notices(self, notices: Sequence[str], unit: str) -> "Context":
+        """It shares what this one has worked out, such as the fit."""
+        informed = replace(self, notices=(*self.notices, *notices), unit=unit)
+        for name, value in vars(self).items():
+            if name != "as_recorded":
+                vars(informed).setdefault(name, value)
+        return informed
 
     @cached_property
     def as_recorded(self) -> "Context":

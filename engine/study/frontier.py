@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from engine.study.book import book_of
 from engine.study.context import Context
 from engine.study.optimize import OptimizeSettings, opportunities
 from engine.study.portfolio import PortfolioSettings
@@ -39,7 +40,9 @@ class Frontier(StudyResult):
 
 def frontier(context: Context, held: PortfolioSettings, settings: OptimizeSettings) -> Frontier:
     """The highest expected return for each CVaR."""
-    benchmark = held.portfolio(context.panel)
+    book = book_of(held, context.panel)
+    book.payoffs.require_priced(context.panel.names)
+    benchmark = book.portfolio
     possible = opportunities(context, benchmark, settings)
     # The whole frontier is the same for every objective.
     key = context.identity, benchmark, replace(settings, objective="min-cvar", target=None)

@@ -8,6 +8,7 @@ import pandas as pd
 
 from engine.settings import Settings, setting
 from engine.study import menus
+from engine.study.book import book_of
 from engine.study.context import Context
 from engine.study.optimize import OptimizeSettings, opportunities
 from engine.study.portfolio import PortfolioSettings
@@ -61,7 +62,9 @@ def group_share(
 
     Both draw the same normals, so their gap is no accident of sampling.
     """
-    benchmark = held.portfolio(context.panel)
+    book = book_of(held, context.panel)
+    book.payoffs.require_priced(context.panel.names)
+    benchmark = book.portfolio
     members = np.array([group == settings.share_group for group in context.panel.groups.values()])
 
     def trace(_: object) -> pd.DataFrame:

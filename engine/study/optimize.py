@@ -14,6 +14,7 @@ from engine.risk.portfolio.measures import require_levels, var_and_es
 from engine.risk.portfolio.optimise import Opportunities, implied_returns
 from engine.risk.portfolio.weights import OBJECTIVES, Portfolio
 from engine.settings import Choices, Settings, part, setting
+from engine.study.book import Book, book_of
 from engine.study.context import Context
 from engine.study.portfolio import PortfolioSettings
 from engine.study.result import StudyResult
@@ -25,7 +26,7 @@ def _current_cvar(context: Context, values: Choices) -> float | None:
     context = context.as_recorded
     with suppress(InputError):  # The question itself names the cause.
         settings = part(values, OptimizeSettings)
-        benchmark = part(values, PortfolioSettings).portfolio(context.panel)
+        benchmark = book_of(part(values, PortfolioSettings), context.panel).portfolio
         weights = benchmark.vector(context.panel.names)
         return float(
             f"{opportunities(context, benchmark, settings).cvar(weights, settings.cvar_level):.3g}"
@@ -86,7 +87,9 @@ def _expected(context: Context, benchmark: Portfolio, settings: OptimizeSettings
         return implied_returns(past, benchmark.vector(panel.names), settings.aversion)
     if settings.expected == "model":
         forecast = context.fit.forecast()
-        return (forecast.mean + panel.compounds * forecast.volatility**2 / 200).to_numpy()
+        compounding = ~forecast.mean.index.isin(panel.in_levels)
+        drift = benchmark.on_log_returns(forecast.mean.to_numpy())
+        return drift + compounding * forecast.volatility.to_numpy() ** 2 / 200
     return past.mean(axis=0) * (settings.expected == "historical")
 
 
@@ -116,6 +119,7 @@ class Optimum(StudyResult):
     """
 
     settings: OptimizeSettings
+    book: Book
     weights: pd.Series
     current_weights: pd.Series
     measures: pd.DataFrame
@@ -157,7 +161,9 @@ def _solved(possible: Opportunities, settings: OptimizeSettings) -> Array:
 def optimize(context: Context, held: PortfolioSettings, settings: OptimizeSettings) -> Optimum:
     """Find the best weights for the next period."""
     names = context.panel.names
-    benchmark = held.portfolio(context.panel)
+    book = book_of(held, context.panel)
+    book.payoffs.require_priced(names)
+    benchmark = book.portfolio
     possible = opportunities(context, benchmark, settings)
     key = context.identity, benchmark, settings
     optimal = context.cached("optimum", key, lambda _: _solved(possible, settings))
@@ -167,4 +173,4 @@ def optimize(context: Context, held: PortfolioSettings, settings: OptimizeSettin
         for label in weights
     }
     table = pd.DataFrame(measures).T.rename_axis("Portfolio")
-    return Optimum(context, settings, weights["Optimal"], weights["Current"], table)
+    return Optimum(context, settings, book, weights["Optimal"], weights["Current"], table)

@@ -1,15 +1,19 @@
-"""The portfolio that the questions about risk have in common."""
+"""The choices that make up the portfolio, which all questions about risk have in common."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import pandas as pd
 
-from engine.data.panel import Panel
+from engine.data.holdings import MEASURES, UNDATED, Holdings
+from engine.data.names import is_cash, matching
 from engine.errors import InputError
-from engine.risk.portfolio.weights import Portfolio, as_schedule
 from engine.settings import Choices, Settings, setting
 from engine.study import menus
 from engine.study.context import Context
+
+CASH = "cash"
+LEFT_OUT = "none"
 
 
 def _equal_weights(context: Context, values: Choices) -> dict[str, float]:
@@ -17,13 +21,36 @@ def _equal_weights(context: Context, values: Choices) -> dict[str, float]:
     return dict.fromkeys(names, 1 / len(names))
 
 
+def _as_the_series_are_spelled(context: Context, values: Choices) -> dict[str, float]:
+    """Cash is what the weights leave over, and so needs no entry."""
+    series = matching(values["weights"], context.panel.names)
+    found: dict[str, float] = {}
+    for name, weight in values["weights"].items():
+        if name in series or not is_cash(name, ""):
+            own = series.get(name, name)
+            found[own] = found.get(own, 0.0) + weight
+    return found
+
+
+def _of_holdings(values: Choices) -> bool:
+    return bool(values["weighting"] == "holdings")
+
+
+def _by_name(values: Choices) -> bool:
+    return values["weighting"] in ("holdings", "dated")
+
+
+def _in_levels(context: Context, values: Choices) -> dict[str, str]:
+    return menus.named(context.panel.in_levels)
+
+
 @dataclass(frozen=True)
 class PortfolioSettings(Settings, section="portfolio"):
     weighting: str = setting(
         "equal",
-        "Weights",
-        "Equal shares, your own, or dated ones from a file.",
-        choices={"equal": "Equal", "custom": "Custom", "dated": "From a file"},
+        "Portfolio",
+        "Equal shares, shares of your own, a book of holdings, or dated weights from a file.",
+        choices={"equal": "Equal", "custom": "Weights", "holdings": "Holdings", "dated": "Dated"},
         has_flag=False,
         control="switch",
     )
@@ -33,6 +60,7 @@ class PortfolioSettings(Settings, section="portfolio"):
         "Shares of the portfolio's value, used as given: 0.25 is a quarter, and negative is short. "
         "By default equal.",
         menu=menus.series,
+        spelled_out=_as_the_series_are_spelled,
         quick=_equal_weights,
         applies=lambda values: values["weighting"] == "custom",
         implies={"weighting": "custom"},
@@ -44,21 +72,98 @@ class PortfolioSettings(Settings, section="portfolio"):
         applies=lambda values: values["weighting"] == "dated",
         implies={"weighting": "dated"},
     )
-
-    def portfolio(self, panel: Panel) -> Portfolio:
-        if self.weighting != "dated" or not self.schedule:
-            return Portfolio(self.weights if self.weighting == "custom" else None, panel.compounds)
-        table = pd.DataFrame(self.schedule).T.fillna(0.0)
-        try:
-            table.index = pd.to_datetime(table.index, format="%Y-%m-%d")
-        except ValueError:
-            raise InputError("The dates of the schedule must be written as 2020-03-31.") from None
-        return Portfolio(None, panel.compounds, table.sort_index())
+    holdings: dict[str, float] = setting(
+        {},
+        "Holdings",
+        "A file of positions in money, units or weights, with or without dates; or amounts by name. "
+        "Negative is short, and a position named Cash carries no risk.",
+        applies=_of_holdings,
+        implies={"weighting": "holdings"},
+        as_text=True,
+        private=True,
+    )
+    dated_holdings: dict[str, dict[str, float]] = setting(
+        {},
+        "Dated holdings",
+        "Holdings by date and name. Each row applies after its date.",
+        applies=_of_holdings,
+        implies={"weighting": "holdings"},
+        control="none",
+        private=True,
+    )
+    holdings_in: str = setting(
+        "money",
+        "The amounts are",
+        "What the holdings are counted in. A file's headings usually say.",
+        choices=MEASURES,
+        applies=_of_holdings,
+        control="none",
+    )
+    holdings_currency: str = setting(
+        "",
+        "Currency",
+        "Of the holdings' money; by default that of the data.",
+        applies=_of_holdings,
+        control="none",
+    )
+    holdings_groups: dict[str, str] = setting(
+        {},
+        "Groups",
+        "Each holding's group, in place of its series'.",
+        applies=_of_holdings,
+        control="none",
+        private=True,
+    )
+    holdings_reading: tuple[str, ...] = setting(
+        (), "Reading", "How the file was read.", has_flag=False, control="none", private=True
+    )
+    matches: dict[str, str] = setting(
+        {},
+        "Matches",
+        f"For holdings that name no series: the series to stand for each, '{CASH}', or '{LEFT_OUT}' to "
+        "leave it out.",
+        applies=_by_name,
+        private=True,
+    )
+    durations: dict[str, float] = setting(
+        {},
+        "Duration (years)",
+        "For yields in percent: a rise of one point loses this many percent of the position.",
+        menu=_in_levels,
+    )
+    turned: tuple[str, ...] = setting(
+        (),
+        "Hold the other side of",
+        "Exchange rates whose other currency is held, so that a rise is the loss.",
+        menu=menus.series,
+    )
+    value: float = setting(
+        1_000_000,
+        "Portfolio value",
+        "What the portfolio is worth. Holdings in money or units bring their own value.",
+        bounds=(1, 10**15),
+        applies=lambda values: not _of_holdings(values) or values["holdings_in"] == "weights",
+        step=100_000,
+    )
 
 
 def schedule_of(table: pd.DataFrame) -> dict[str, dict[str, float]]:
-    """From weights or market values by date."""
-    shares = as_schedule(table)
-    by_date = shares.set_axis(shares.index.strftime("%Y-%m-%d"))
+    """From weights or market values by date. A blank is no position."""
+    if not isinstance(table.index, pd.DatetimeIndex):
+        raise InputError("A file of weights needs a date column, and a column for each series.")
+    by_date = table.fillna(0.0).set_axis(table.index.strftime("%Y-%m-%d"))
     found: dict[str, dict[str, float]] = by_date.to_dict("index")
     return found
+
+
+def choices_of(holdings: Holdings) -> dict[str, Any]:
+    dated = {date: own for date, own in holdings.amounts.items() if date != UNDATED}
+    return {
+        "weighting": "holdings",
+        "holdings": holdings.amounts.get(UNDATED, {}),
+        "dated_holdings": dated,
+        "holdings_in": holdings.measure,
+        "holdings_currency": holdings.currency,
+        "holdings_groups": holdings.groups,
+        "holdings_reading": holdings.reading,
+    }

@@ -1,14 +1,15 @@
 """A question: a function from a context and groups of settings to a result."""
 
 import inspect
-from collections.abc import Callable, Container
-from dataclasses import asdict, dataclass, replace
+from collections.abc import Callable, Container, Sequence
+from dataclasses import asdict, dataclass
 from functools import cached_property
 from typing import Any, Generic, TypeVar
 
 from engine.settings import Choices, Setting, Settings, declared, part
 from engine.settings.settling import Settling, by_keyword, of_groups
 from engine.specification import Model
+from engine.study.book import book_of
 from engine.study.context import Context
 from engine.study.portfolio import PortfolioSettings
 from engine.study.result import Result
@@ -22,6 +23,16 @@ def with_model_choices(choices: Choices, given: Choices) -> dict[str, Any]:
     stale = ["dynamics"] * ("copula" in given)
     stale += ["estimator"] * ("copula" in given or "dynamics" in given)
     return {name: value for name, value in choices.items() if name not in stale} | dict(given)
+
+
+def _informed(context: Context, notices: Sequence[str], groups: Sequence[object]) -> Context:
+    """With the warnings about the choices, and about the portfolio if they hold one."""
+    books = [book_of(own, context.panel) for own in groups if isinstance(own, PortfolioSettings)]
+    if not (notices or books):
+        return context
+    of_books = (caution for book in books for caution in book.cautions)
+    unit = books[0].unit if books else context.unit
+    return context.with_notices((*notices, *of_books), unit)
 
 
 @dataclass(frozen=True)
@@ -78,8 +89,7 @@ class Question(Generic[Answer]):
             settling.add(group)
         arguments: list[object] = [part(settling.values, group) for group in self.groups]
         if context:
-            notices = (*context.notices, *settling.notices)
-            arguments.insert(0, replace(context, notices=notices) if settling.notices else context)
+            arguments.insert(0, _informed(context, settling.notices, arguments))
         return self.function(*arguments), settling.values
 
 

@@ -12,6 +12,7 @@ from engine.risk.backtest.plan import Plan
 from engine.settings import Settings, setting
 from engine.study import cautions
 from engine.study.backtest import BacktestResult, RivalSettings, backtest
+from engine.study.book import book_of
 from engine.study.context import Context
 from engine.study.optimize import OptimizeSettings
 from engine.study.portfolio import PortfolioSettings
@@ -92,7 +93,9 @@ class Report(StudyResult):
 
     @property
     def weights(self) -> pd.Series:
-        return pd.Series(self.held.portfolio(self.panel).vector(self.panel.names), self.panel.names)
+        return pd.Series(
+            book_of(self.held, self.panel).portfolio.vector(self.panel.names), self.panel.names
+        )
 
     @property
     def data_warnings(self) -> list[str]:
@@ -128,7 +131,9 @@ def report(
     It takes the dashboard's defaults: it stresses the first three series, and backtests the last
     1,000 periods with a refit every 25.
     """
-    held.portfolio(context.panel).vector(context.panel.names)  # Refuses unusable weights now.
+    book_of(held, context.panel).portfolio.vector(
+        context.panel.names
+    )  # Refuses unusable weights now.
     groups = (settings, held, measure, plan, rivals, scenario, limits)
     choices = {name: value for group in groups for name, value in vars(group).items()}
     return Report(context, settings, held, plan, choices)

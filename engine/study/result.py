@@ -114,6 +114,11 @@ class StudyResult(Result):
         return self._context.model
 
     @property
+    def unit(self) -> str:
+        """Of its gains and losses: "%", or "points" for levels."""
+        return self._context.unit or self.panel.unit
+
+    @property
     def series_used(self) -> list[str]:
         """The series that these numbers are about."""
         return self.panel.names

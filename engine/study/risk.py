@@ -15,6 +15,7 @@ from engine.risk.portfolio.measures import batch_errors, contributions, require_
 from engine.settings import Settings, setting
 from engine.study import margin_cautions
 from engine.study.adjustment import Adjustment, PastRecord, adjustment
+from engine.study.book import Book, book_of
 from engine.study.context import Context
 from engine.study.portfolio import PortfolioSettings
 from engine.study.result import StudyResult
@@ -28,13 +29,6 @@ class RiskSettings(Settings, section="portfolio"):
         "Horizon ({periods})",
         "For how many periods the portfolio is held.",
         bounds=(1, MAX_HORIZON),
-    )
-    value: float = setting(
-        1_000_000,
-        "Portfolio value",
-        "What the portfolio is worth, in any currency.",
-        bounds=(1, 10**15),
-        step=100_000,
     )
 
 
@@ -55,7 +49,11 @@ class Risk(StudyResult):
     members : DataFrame
         The `var` and `es` of each model in a combination.
     var_money, es_money : float or None
-        The same in money; None for data in levels.
+        VaR and ES in `currency`; None for data in levels without durations.
+    book
+        What is held: `holdings`, `value`, `net` and `gross` exposure, and the share `covered`.
+    groups : DataFrame
+        As `positions`, summed by group.
     contributions : Series
         Each position's part of the ES, in percent, largest first. They add up to it.
     positions : DataFrame
@@ -66,6 +64,7 @@ class Risk(StudyResult):
 
     held: PortfolioSettings
     settings: RiskSettings
+    book: Book
     weights: pd.Series
     _scenarios: Array
     _adjustment: Adjustment
@@ -111,33 +110,46 @@ class Risk(StudyResult):
 
     @property
     def value(self) -> float:
-        return self.settings.value
+        return self.book.value
+
+    @property
+    def currency(self) -> str | None:
+        return self.book.currency or None
+
+    @property
+    def unit(self) -> str:
+        return self.book.unit
 
     @property
     def draws(self) -> int:
         return len(self._scenarios)
 
     @property
-    def equally_weighted(self) -> bool:
-        portfolio = self.held.portfolio(self.panel)
-        return portfolio.weights is None and portfolio.schedule is None
-
-    @property
     def var_money(self) -> float | None:
-        return self.value * self.var / 100 if self.panel.compounds else None
+        found: float | None = self.book.money(self.var)
+        return found
 
     @property
     def es_money(self) -> float | None:
-        return self.value * self.es / 100 if self.panel.compounds else None
+        found: float | None = self.book.money(self.es)
+        return found
 
     @cached_property
     def positions(self) -> pd.DataFrame:
         parts = contributions(self._scenarios * self.weights.to_numpy(), self.level)
         var, es = self.adjusted(*parts)
         table = pd.DataFrame({"weight": self.weights, "var": var, "es": es, "share": es / es.sum()})
-        if self.panel.compounds:
-            table["es_money"] = self.value * table["es"] / 100
+        if self.es_money is not None:
+            table["es_money"] = self.book.money(table["es"])
         return table[self.weights != 0].sort_values("es", ascending=False)
+
+    @cached_property
+    def groups(self) -> pd.DataFrame:
+        table = self.positions.groupby(self.book.groups).sum()
+        return table.sort_values("es", ascending=False).rename_axis("Group")
+
+    def positions_in(self, group: str) -> pd.DataFrame:
+        return self.positions[self.positions.index.map(self.book.groups) == group]
 
     @property
     def contributions(self) -> pd.Series:
@@ -157,18 +169,27 @@ class Risk(StudyResult):
     def series_used(self) -> list[str]:
         return list(self.weights.index[self.weights != 0])
 
+    @property
+    def _plain_weights(self) -> pd.Series:
+        """Without the yields and turned rates, whose short side the bound on rises is not about."""
+        payoffs = self.book.payoffs
+        return self.weights.mask(
+            self.weights.index.isin([*payoffs.durations, *payoffs.turned]), 0.0
+        )
+
     def _cautions(self) -> list[str]:
         bounded = margin_cautions.of_ceiling(
-            self._context, self.weights, self._scenarios, self.horizon, self.level
+            self._context, self._plain_weights, self._scenarios, self.horizon, self.level
         )
         refusal = self._adjustment.refusal
         uncalibrated = [f"VaR and ES are not calibrated. {refusal}"] if refusal else []
         return [*super()._cautions(), *bounded, *uncalibrated]
 
     def _facts(self) -> dict[str, Any]:
-        names = "level horizon var es value var_money es_money contributions positions draws"
+        names = "level horizon var es value currency var_money es_money contributions positions groups draws"
         errors = dict(zip(("var", "es"), self.standard_errors, strict=True))
         return {name: getattr(self, name) for name in names.split()} | {
+            "book": self.book.facts(),
             "standard_errors": errors,
             "uncalibrated": self.uncalibrated,
             "calibration": self.past_record and asdict(self.past_record),
@@ -179,9 +200,10 @@ class Risk(StudyResult):
 def risk(context: Context, held: PortfolioSettings, settings: RiskSettings) -> Risk:
     """The VaR and ES of a portfolio bought today, and each position's part in them."""
     context = context.as_recorded
-    portfolio = held.portfolio(context.panel)
-    weights = portfolio.vector(context.panel.names)
-    scenarios = portfolio.simple(context.scenarios(settings.horizon))
+    book = book_of(held, context.panel)
+    weights = pd.Series(book.portfolio.vector(context.panel.names), context.panel.names)
+    scenarios = book.portfolio.simple(context.scenarios(settings.horizon))
     require_levels([settings.level], len(scenarios))
-    found = adjustment(context, weights, scenarios @ weights, settings.level, settings.horizon)
-    return Risk(context, held, settings, pd.Series(weights, context.panel.names), scenarios, found)
+    outcomes = scenarios @ weights.to_numpy()
+    found = adjustment(context, book.portfolio, outcomes, settings.level, settings.horizon)
+    return Risk(context, held, settings, book, weights, scenarios, found)

@@ -10,6 +10,7 @@ from engine.risk.portfolio.weights import OBJECTIVES
 from engine.runtime.parallel import Progress
 from engine.study import scorecards
 from engine.study.backtest import Backtests
+from engine.study.book import book_of
 from engine.study.context import Context
 from engine.study.portfolio import PortfolioSettings
 
@@ -34,7 +35,9 @@ class Strategies(Backtests):
 
 def strategies(context: Context, held: PortfolioSettings, plan: Plan) -> Strategies:
     """Backtest the current weights beside those of minimum CVaR and minimum variance."""
-    current = held.portfolio(context.panel)
+    book = book_of(held, context.panel)
+    book.payoffs.require_priced(context.panel.names)
+    current = book.portfolio
     rules = {"Current": current} | {
         label: replace(current, objective=objective) for objective, label in OBJECTIVES.items()
     }

@@ -10,6 +10,7 @@ from engine.dependence.tails import OBSERVED
 from engine.model import generator
 from engine.numerics.compiling import Array
 from engine.risk.portfolio.weights import Portfolio
+from engine.study.book import Book, book_of
 from engine.study.context import Context
 from engine.study.portfolio import PortfolioSettings
 from engine.study.result import StudyResult
@@ -34,6 +35,7 @@ class StressLoss(StudyResult):
     """
 
     stress: Stress
+    book: Book
     losses: pd.DataFrame
     occasions: pd.DataFrame
     outcomes: pd.Series
@@ -75,7 +77,8 @@ def stress_loss(context: Context, scenario: StressSettings, held: PortfolioSetti
     """The portfolio's expected loss when a joint fall happens."""
     found = stress(context, scenario)
     panel = context.panel
-    portfolio = held.portfolio(panel)
+    book = book_of(held, panel)
+    portfolio = book.portfolio
     columns = panel.columns_of(found.scenario.names)
     rows = {}
     for label, rival in found._rivals.items():
@@ -94,6 +97,7 @@ def stress_loss(context: Context, scenario: StressSettings, held: PortfolioSetti
     return StressLoss(
         context,
         found,
+        book,
         losses.rename_axis("Copula"),
         happened[list(found.scenario.names)].iloc[::-1],
         pd.Series(earned, happened.index).iloc[::-1],

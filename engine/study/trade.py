@@ -8,6 +8,7 @@ import pandas as pd
 
 from engine.settings import Choices, Settings, part, setting
 from engine.study import margin_cautions, menus
+from engine.study.book import Book, book_of
 from engine.study.context import Context
 from engine.study.portfolio import PortfolioSettings
 from engine.study.result import StudyResult
@@ -21,7 +22,7 @@ def _largest_risk(context: Context, values: Choices) -> str:
 
 def _half_the_position(context: Context, values: Choices) -> int:
     names = context.panel.names
-    weights = part(values, PortfolioSettings).portfolio(context.panel).vector(names)
+    weights = book_of(part(values, PortfolioSettings), context.panel).portfolio.vector(names)
     half = round(50 * weights[names.index(values["trade_series"])]) or 1
     return -min(max(half, -100), 100)
 
@@ -61,6 +62,7 @@ class Trade(StudyResult):
         The size on that curve with the lowest ES.
     """
 
+    book: Book
     position: str
     size: float
     level: float
@@ -97,6 +99,7 @@ def trade(
 ) -> Trade:
     """The portfolio's VaR and ES after buying or selling one series."""
     now = risk(context, held, measure)
+    now.book.payoffs.require_priced([settings.trade_series])
     weights = now.weights.to_numpy()
     direction = now.weights.index == settings.trade_series
 
@@ -110,6 +113,7 @@ def trade(
     curve = pd.DataFrame(map(risk_after, shares), 100 * shares)
     return Trade(
         context,
+        now.book,
         settings.trade_series,
         settings.trade_size,
         now.level,

@@ -45,7 +45,7 @@ def returns_against_var(record: Backtest, unit: str) -> Chart:
 
 
 def breach_chart(result: BacktestResult, label: str | None = None) -> Chart:
-    return returns_against_var(result.records[label or result.label], result.panel.unit)
+    return returns_against_var(result.records[label or result.label], result.unit)
 
 
 def in_detail(cards: Sequence[Scorecard], spans: str) -> list[Block]:
@@ -81,9 +81,7 @@ def ranking(result: BacktestResult, level: float) -> list[Block]:
         ),
         Chart(
             f"Each model's {words.percent(level)} VaR",
-            lambda: history.lines(
-                limits, theme.model_colours(limits), f"VaR ({result.panel.unit})"
-            ),
+            lambda: history.lines(limits, theme.model_colours(limits), f"VaR ({result.unit})"),
         ),
         Table(
             "Accuracy of VaR and ES (lower is better)",

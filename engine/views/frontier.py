@@ -11,8 +11,8 @@ from engine.views.optimize import SMALLEST_WEIGHT
 
 def describe(result: Frontier) -> list[Block]:
     panel = result.panel
-    x_axis = theme.axis(f"{words.percent(result.level)} CVaR ({panel.unit})", hoverformat=".3f")
-    y_axis = theme.axis(f"Expected return ({panel.unit} a {panel.period.name})", hoverformat=".4f")
+    x_axis = theme.axis(f"{words.percent(result.level)} CVaR ({result.unit})", hoverformat=".3f")
+    y_axis = theme.axis(f"Expected return ({result.unit} a {panel.period.name})", hoverformat=".4f")
     line = result.curve.set_index("CVaR")
     held = result.weights.abs().max() > SMALLEST_WEIGHT
     shares = 100 * result.weights.set_axis(line.index).loc[:, held]

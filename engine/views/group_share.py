@@ -8,7 +8,7 @@ from engine.views.blocks import Block, Chart, Finding, Row, Table
 
 
 def describe(result: GroupShare) -> list[Block]:
-    x_axis = theme.axis(f"CVaR target ({result.panel.unit})", hoverformat=".2f")
+    x_axis = theme.axis(f"CVaR target ({result.unit})", hoverformat=".2f")
     y_axis = theme.axis(f"{result.group} (%)", hoverformat=".1f")
 
     def chart(level: float) -> Chart:

@@ -5,7 +5,7 @@ import pandas as pd
 from engine.errors import listing
 from engine.figures import curves
 from engine.study.optimize import Optimum
-from engine.views import risk, words
+from engine.views import book, risk, words
 from engine.views.blocks import Block, Chart, Finding, Note, Table
 
 SMALLEST_WEIGHT = 5e-4
@@ -23,11 +23,11 @@ def _without_drift(result: Optimum) -> list[Block]:
 
 
 def describe(result: Optimum) -> list[Block]:
-    unit = result.panel.unit
+    unit = result.unit
     level = words.percent(result.settings.cvar_level)
     held = 100 * result.weights[result.weights.abs() > SMALLEST_WEIGHT].sort_values(ascending=False)
     largest = (f"{name} ({share:.0f}%)" for name, share in held.head(3).items())
-    optimal, current = (words.amount(cvar, unit) for cvar in result.measures["cvar"])
+    optimal, current = (book.with_money(result.book, cvar) for cvar in result.measures["cvar"])
     headings = ["Expected return", "Volatility", f"{level} VaR", f"{level} CVaR"]
     measures = result.measures.set_axis(headings, axis=1).add_suffix(f" ({unit})")
     weights = pd.DataFrame({"Optimal": result.weights, "Current": result.current_weights})

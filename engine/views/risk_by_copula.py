@@ -8,7 +8,7 @@ from engine.views.blocks import Block, Chart, Finding, Table
 
 def finding(result: RiskByCopula) -> Finding:
     es = result.contenders
-    unit = result.panel.unit
+    unit = result.unit
     if len(es) < 2:
         return Finding("Choose another copula to see how far the answer moves.")
     return Finding(
@@ -21,7 +21,7 @@ def finding(result: RiskByCopula) -> Finding:
 
 
 def describe(result: RiskByCopula) -> list[Block]:
-    unit = result.panel.unit
+    unit = result.unit
     es = result.copulas["es"]
     axis = f"{words.percent(result.level)} ES ({unit})"
     headings = ["Dynamics", f"VaR ({unit})", f"ES ({unit})", "Standard error of ES"]

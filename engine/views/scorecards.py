@@ -162,10 +162,11 @@ def scorecard(result: Backtests, level: float) -> list[Block]:
 
 
 def realised(result: Backtests, level: float) -> Table:
-    unit = result.panel.unit
+    unit = result.unit
+    yearly = words.yearly(result.panel).replace(result.panel.unit, unit)
     headings = {
-        "mean": f"Mean ({words.yearly(result.panel)})",
-        "volatility": f"Volatility ({words.yearly(result.panel)})",
+        "mean": f"Mean ({yearly})",
+        "volatility": f"Volatility ({yearly})",
         "skewness": "Skewness",
         "excess_kurtosis": "Excess kurtosis",
         "worst": f"Worst ({unit})",

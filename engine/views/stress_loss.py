@@ -1,22 +1,25 @@
 """What a joint extreme costs a portfolio."""
 
 from engine.study.stress_loss import StressLoss
-from engine.views import words
+from engine.views import book, words
 from engine.views.blocks import Block, Note, Table
 
 
 def describe(result: StressLoss) -> list[Block]:
-    unit = result.panel.unit
+    unit = result.unit
     losses = result.losses.set_axis([f"Expected loss ({unit})", "Standard error", "Cases"], axis=1)
+    in_money = book.heading(result.book, "Expected loss")
+    if (amounts := result.book.money(result.losses["expected_loss"])) is not None:
+        losses.insert(1, in_money, amounts)
     blocks: list[Block] = [
-        Table("The portfolio's loss when it happens", losses, 2),
+        Table("The portfolio's loss when it happens", losses, 2, {in_money: 0}),
         Note(
             f"Each copula is here fitted to all {len(result.panel.names)} series. A blank means too "
             "few cases to average; a negative loss is a gain."
         ),
     ]
     if len(result.occasions):
-        dates = result.occasions.add_suffix(f" ({unit})")
+        dates = result.occasions.add_suffix(f" ({result.panel.unit})")
         dates[f"The portfolio ({unit})"] = result.outcomes
         blocks.append(Table(f"When it happened ({words.count(len(dates), 'date')})", dates, 2))
     return blocks

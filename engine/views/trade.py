@@ -3,18 +3,19 @@
 from engine.errors import listing
 from engine.figures import curves, distributions, theme
 from engine.study.trade import Trade
-from engine.views import words
+from engine.views import book, words
 from engine.views.blocks import Block, Chart, Finding, Table
 
 
 def describe(result: Trade) -> list[Block]:
-    unit = result.panel.unit
+    unit = result.unit
     level = words.percent(result.level)
     x_axis = theme.axis(f"Trade in {result.position} (% of the portfolio's value)")
     y_axis = theme.axis(f"{level} risk ({unit})", hoverformat=".3f")
     marker = [distributions.rule(x=result.size)]
     changes = (
-        f"{measure} from {words.amount(before, unit)} to {words.amount(result.after[measure], unit)}"
+        f"{measure} from {book.with_money(result.book, before)} to "
+        f"{book.with_money(result.book, result.after[measure])}"
         for measure, before in result.before.items()
     )
     return [

@@ -161,7 +161,13 @@ def kept_date(name: str, default: date, first: date, last: date) -> date:
 
 
 def per_series(
-    heading: str, name: str, defaults: Mapping[str, Any], column: Any = None
+    heading: str,
+    name: str,
+    defaults: Mapping[str, Any],
+    column: Any = None,
+    *,
+    names: str = "Series",
+    then: Callable[[], None] = lambda: None,
 ) -> dict[str, Any]:
     """A value for each series, edited in a table."""
     series = list(defaults)
@@ -176,15 +182,18 @@ def per_series(
         choices()[name] = {
             k: v for k, v in (kept | values | changed).items() if v not in (None, "")
         }
+        then()
 
-    table = pd.DataFrame({"Series": series, heading: list(values.values())})
+    # Whole numbers alone would make a column that takes no decimals.
+    cells = [float(own) if isinstance(own, int) else own for own in values.values()]
+    table = pd.DataFrame({names: series, heading: cells})
     st.data_editor(
         table,
         key=key,
         on_change=remember,
         hide_index=True,
-        disabled=["Series"],
-        column_config={heading: column},
+        disabled=[names],
+        column_config={heading: column or st.column_config.TextColumn()},
     )
     return values
 

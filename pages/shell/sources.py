@@ -29,6 +29,8 @@ _ABOUT_ONE_DATASET = (
     "weights",
     "groups",
     "schedule",
+    "durations",
+    "turned",
     "overrides",
     *declared(ReadOptions),
 )

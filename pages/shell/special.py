@@ -7,49 +7,15 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from engine.data.files import read_files
 from engine.data.panel import Panel
-from engine.data.reading.notes import ReadOptions
-from engine.errors import InputError
 from engine.settings import Choices
-from engine.study.portfolio import schedule_of
 from engine.study.stress import ALL, typical_thresholds
-from pages.shell import controls
+from pages.shell import controls, holdings
 from pages.shell.fields import Field
 from pages.shell.text import literal
 
 _DIRECTIONS = {"falls": "Fall", "rises": "Rise", "mixed": "Mixed"}
 _THRESHOLDS = {"quantiles": "Quantiles", "returns": "Returns"}
-
-
-def _weights(field: Field, values: Choices, panel: Panel) -> None:
-    with st.popover("Edit weights"):
-        st.caption("Shares of the portfolio's value: 0.25 is a quarter. Negative is short.")
-        weights = {name: field.value.get(name, 0.0) for name in panel.names}
-        controls.per_series(
-            field.label, "weights", weights, st.column_config.NumberColumn(format="%.4f")
-        )
-
-
-def _keep_schedule() -> None:
-    st.session_state["schedule_refusal"] = None
-    if file := st.session_state["schedule_file"]:
-        try:
-            table = read_files([(file.name, file.getvalue())], ReadOptions(kind="levels")).values
-            controls.choices()["schedule"] = schedule_of(table)
-        except InputError as error:
-            st.session_state["schedule_refusal"] = str(error)
-
-
-def _schedule(field: Field, values: Choices, panel: Panel) -> None:
-    with st.popover("Replace the file" if field.value else "Load weights (equal until then)"):
-        st.file_uploader(
-            "Dates, and a column of weights or market values for each series",
-            key="schedule_file",
-            on_change=_keep_schedule,
-        )
-    if refusal := st.session_state.get("schedule_refusal"):
-        st.error(literal(refusal))
 
 
 def _forget_thresholds() -> None:
@@ -120,8 +86,7 @@ def _date(field: Field, values: Choices, panel: Panel) -> None:
 
 
 SPECIAL: dict[str, Callable[[Field, Choices, Panel], None]] = {
-    "weights": _weights,
-    "schedule": _schedule,
+    **holdings.CONTROLS,
     "rises": _rises,
     "thresholds": _thresholds,
     "quantile": _quantile,

@@ -86,7 +86,7 @@ def _predictive(
 ) -> Predictive:
     if prediction.scenarios is None:
         assert prediction.formula is not None
-        return prediction.formula(weights)
+        return prediction.formula(portfolio.on_log_returns(weights))
     ordered = np.sort(portfolio.earned(prediction.scenarios, weights))
     return ParetoSmoothed(ordered) if plan.smooth_tail else Sampled(ordered)
 

@@ -15,6 +15,7 @@ OBJECTIVES = {"min-cvar": "Minimum CVaR", "min-variance": "Minimum variance"}
 
 # In percent, and far beyond any real log return; keeps a wild simulated path finite.
 _WILDEST = 20_000.0
+_DOUBLING = 100 * math.log(2)
 
 
 @kernel
@@ -44,6 +45,11 @@ class Portfolio:
     """Dated weights instead. A row is known at the close of its date, and applies after it."""
     objective: str = ""
     """Instead of either, the backtest optimises long-only weights at every refit."""
+    slopes: tuple[float, ...] = ()
+    """By series, where any is not 1: what its move is multiplied by. Minus a duration for a yield,
+    and -1 for the other side of an exchange rate."""
+    linear: tuple[bool, ...] = ()
+    """With `slopes`: the series that are levels, and so do not compound."""
 
     def __post_init__(self) -> None:
         if self.objective:
@@ -78,27 +84,31 @@ class Portfolio:
         held: Array = self.schedule.reindex(columns=names, fill_value=0.0).to_numpy()[rows]
         return held
 
+    def on_log_returns(self, weights: Array) -> Array:
+        """The weights that give its gain, to first order, from the series' own moves."""
+        return weights * self.slopes if self.slopes else weights
+
     def simple(self, log_returns: Array) -> Array:
         """Percent log returns as percent simple returns, which add up across positions."""
+        if self.slopes:
+            return self._with_slopes(log_returns)
         if not self.compounds:
             return log_returns
         return 100 * np.expm1(np.minimum(log_returns, _WILDEST) / 100)
+
+    def _with_slopes(self, log_returns: Array) -> Array:
+        moves = log_returns * self.slopes
+        # The margins bound only rises, and the other side of a rate rises when the rate falls.
+        highest = np.where(np.array(self.slopes) < 0, _DOUBLING, _WILDEST)
+        return np.where(self.linear, moves, 100 * np.expm1(np.minimum(moves, highest) / 100))
 
     def earned(self, scenarios: Array, weights: Array) -> Array:
         """From log returns [series, day, draw] and weights [day, series], as [day, draw]."""
         if weights.shape[::-1] != scenarios.shape[:2]:
             raise ValueError("Each day needs one weight for each series.")
-        if self.compounds:
+        if self.slopes:
+            scenarios = self._with_slopes(scenarios.T).T
+        elif self.compounds:
             return _compounded(dense(scenarios), dense(weights))
         gains: Array = np.einsum("stk,ts->tk", scenarios, weights)
         return gains
-
-
-def as_schedule(table: pd.DataFrame) -> pd.DataFrame:
-    """Rows that add up to far more than 1 are market values or percentages, and become shares.
-    A blank is no position."""
-    if not isinstance(table.index, pd.DatetimeIndex):
-        raise InputError("A file of weights needs a date column, and a column for each series.")
-    table = table.fillna(0.0)
-    totals = table.sum(axis=1)
-    return table.div(totals, axis=0) if (totals > 5).all() else table
