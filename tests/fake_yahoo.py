@@ -8,15 +8,15 @@ import pandas as pd
 from curl_cffi import requests
 
 
-def chart(symbol, zone="America/New_York", days=None):
+def chart(symbol, zone="America/New_York", days=None, currency="USD", instrument="EQUITY"):
     days = pd.bdate_range("2023-01-02", periods=300) if days is None else days
     rng = np.random.default_rng(list(symbol.encode()))
     closes = (100 * np.exp(rng.normal(0, 0.01, len(days)).cumsum())).tolist()
     stamps = [int((day + pd.Timedelta(hours=9)).tz_localize(zone).timestamp()) for day in days]
     period = {"timezone": "X", "start": 1700000000, "end": 1700020000, "gmtoffset": 0}
     meta = {
-        "symbol": symbol, "currency": "USD", "instrumentType": "EQUITY", "exchangeTimezoneName": zone,
-        "priceHint": 2, "regularMarketTime": 1700020000, "validRanges": ["1d", "max"],
+        "symbol": symbol, "currency": currency, "instrumentType": instrument, "priceHint": 2,
+        "exchangeTimezoneName": zone, "regularMarketTime": 1700020000, "validRanges": ["1d", "max"],
         "currentTradingPeriod": dict.fromkeys(["pre", "regular", "post"], period),
     }  # fmt: skip
     quote = {key: [2 * c for c in closes] for key in ["open", "high", "low", "close"]} | {

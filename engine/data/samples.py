@@ -7,6 +7,8 @@ from pathlib import Path
 
 import pandas as pd
 
+from engine.data.currencies.codes import NO_CURRENCY
+from engine.data.currencies.ecb import reference_rates
 from engine.data.dataset import Dataset
 from engine.errors import InputError, look_up
 from engine.runtime.parallel import once
@@ -24,6 +26,7 @@ _WORLD = (
 _MULTI_ASSET = (
     "S&P 500", "US 10-year", "Gold", "Brent crude", "Euro Stoxx 50", "German 10-year",
 )  # fmt: skip
+_ECB_YEARS = slice("2005", "2025")  # Fixed, so that newer rates move no result.
 _CURRENCIES = {
     "USD": ("US dollar", "Americas"),
     "GBP": ("Pound sterling", "Europe"),
@@ -59,7 +62,14 @@ def _futures(title: str, chosen: pd.DataFrame, group_by: str, first: tuple[str, 
     prices.index = pd.DatetimeIndex(prices.index).as_unit("ns").rename("Date")
     groups = dict(zip(chosen.index, chosen[group_by], strict=True))
     return Dataset(
-        prices.loc[_FUTURES_START:].copy(), "prices", title, _FUTURES_NOTE, groups, first
+        prices.loc[_FUTURES_START:].copy(),
+        "prices",
+        title,
+        _FUTURES_NOTE,
+        groups,
+        first,
+        currencies=chosen["currency"].to_dict(),
+        futures=tuple(chosen.index),
     )
 
 
@@ -76,13 +86,15 @@ def _all_markets(title: str) -> Dataset:
 
 
 def _euro_rates(title: str) -> Dataset:
-    rates = pd.read_csv(_HERE / "ecb_euro_rates.csv", index_col=0, parse_dates=True)
+    rates = reference_rates().loc[_ECB_YEARS]
     rates = rates[list(_CURRENCIES)].set_axis([name for name, _ in _CURRENCIES.values()], axis=1)
     description = (
         "Euro reference rates, in units of each currency per euro, so a fall is a weaker euro. "
         "Source: European Central Bank."
     )
-    return Dataset(rates, "prices", title, description, dict(_CURRENCIES.values()))
+    groups = dict(_CURRENCIES.values())
+    currencies = dict.fromkeys(rates.columns, NO_CURRENCY)
+    return Dataset(rates, "prices", title, description, groups, currencies=currencies)
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 import json
 import re
 import time
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
@@ -11,6 +11,7 @@ from typing import Any
 import pandas as pd
 
 from engine import limits
+from engine.data.currencies.codes import NO_CURRENCY, code_in
 from engine.data.dataset import Dataset
 from engine.data.yahoo_presets import PRESETS
 from engine.errors import InputError, listing, when
@@ -42,6 +43,13 @@ _MAX_SERVER_ERRORS = 3
 class Download:
     closes: pd.Series
     fetched: float
+    currency: str | None = None
+    """Empty if Yahoo names none; None in a copy that was stored without it."""
+    is_future: bool = False
+
+    @property
+    def is_fresh(self) -> bool:
+        return self.currency is not None and time.time() - self.fetched <= FRESH_SECONDS
 
 
 @cache
@@ -52,12 +60,20 @@ def _yfinance() -> Any:
     return yfinance
 
 
-def _request(symbol: str) -> pd.Series | str:
+def _currency(metadata: Mapping[str, Any]) -> str:
+    if metadata.get("instrumentType") == "CURRENCY":  # An exchange rate is not converted.
+        return NO_CURRENCY
+    return code_in(str(metadata.get("currency") or "")) or ""
+
+
+def _request(symbol: str) -> Download | str:
     """The closes, or why there are none."""
     yfinance = _yfinance()
     errors = yfinance.exceptions
     try:
-        history = yfinance.Ticker(symbol).history(start=_START, actions=False, timeout=15)
+        ticker = yfinance.Ticker(symbol)
+        history = ticker.history(start=_START, actions=False, timeout=15)
+        metadata = ticker.get_history_metadata()  # Of the same reply
     except errors.YFRateLimitError:
         return RATE_LIMIT
     except errors.YFTzMissingError:
@@ -76,10 +92,12 @@ def _request(symbol: str) -> pd.Series | str:
     if not len(closes):
         return NO_DATA
     closes.index = closes.index.tz_localize(None).normalize().as_unit("us").rename("Date")
-    return closes[~closes.index.duplicated(keep="last")].astype(float)
+    closes = closes[~closes.index.duplicated(keep="last")].astype(float)
+    is_future = metadata.get("instrumentType") == "FUTURE"
+    return Download(closes, time.time(), _currency(metadata), is_future)
 
 
-def _fetch(symbol: str) -> pd.Series | str:
+def _fetch(symbol: str) -> Download | str:
     result = _request(symbol)
     for pause in RETRY_PAUSES:
         if not isinstance(result, str) or result not in _WORTH_RETRYING:
@@ -127,7 +145,7 @@ def load_tickers(
             ).append(symbol[:40])
             continue
         download = _stored(folder, symbol)
-        if download is None or time.time() - download.fetched > FRESH_SECONDS:
+        if download is None or not download.is_fresh:
             result = outage or _fetch(symbol)
             if isinstance(result, str):
                 server_errors += result == SERVER_ERROR
@@ -139,7 +157,7 @@ def load_tickers(
                 instead = f". The copy downloaded on {_day(download)} is used" if download else ""
                 problems.setdefault(result + instead, []).append(symbol)
             else:
-                download = Download(result, time.time())
+                download = result
                 if folder:
                     folder.write(symbol.encode().hex(), codec.encode(download))
         if download:
@@ -152,7 +170,16 @@ def load_tickers(
     values = pd.concat({name: downloads[name].closes for name in downloads}, axis=1, sort=True)
     oldest = _day(min(downloads.values(), key=lambda download: download.fetched))
     description = f"Adjusted closes from Yahoo Finance, downloaded on {oldest}."
-    return Dataset(values, "prices", title, description, groups, warnings=tuple(messages))
+    return Dataset(
+        values,
+        "prices",
+        title,
+        description,
+        groups,
+        warnings=tuple(messages),
+        currencies={name: own.currency for name, own in downloads.items() if own.currency},
+        futures=tuple(name for name, own in downloads.items() if own.is_future),
+    )
 
 
 def _day(download: Download) -> str:

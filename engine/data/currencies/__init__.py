@@ -1,0 +1,1 @@
+"""Each series' currency, exchange rates, and returns in a base currency."""
