@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from engine.data.currencies.rates import Rates
 from engine.data.dataset import Dataset
 from engine.data.kinds import KINDS, Kind
 from engine.data.periods import Period, period_of
@@ -52,6 +53,17 @@ class Selection(Settings, section="data"):
         "For dependence and stress tests, estimates each return as if its market closed with the "
         "last one. Portfolios and backtests keep the returns as they were recorded.",
     )
+    base: str | None = setting(
+        None,
+        "Base currency",
+        "The currency to convert every return to, such as EUR; by default each keeps its own.",
+        unset="None",
+    )
+    hedged: bool = setting(
+        False,
+        "Hedged",
+        "With a base currency, takes each market's own returns, before the cost of the hedge.",
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,6 +79,12 @@ class Panel:
     warnings: tuple[str, ...]
     recorded: pd.DataFrame | None = None
     """Where `returns` are synchronised, what they were before."""
+    currency: str = ""
+    """The base; with none, the currency that all series share, if there is one."""
+    rates: Rates | None = None
+    """Where some series are in another currency than the base."""
+    local: pd.DataFrame | None = None
+    """Where `returns` are converted to the base, what they were in their own currencies."""
 
     @property
     def synchronised(self) -> bool:
