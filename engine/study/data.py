@@ -7,6 +7,10 @@ from typing import Any
 
 import pandas as pd
 
+from engine.data.currencies.assigning import assigned
+from engine.data.currencies.conversion import in_base_currency
+from engine.data.currencies.providers import rates_from
+from engine.data.currencies.rates import Rates
 from engine.data.dataset import Dataset
 from engine.data.files import File
 from engine.data.panel import Panel, Selection, align, choose
@@ -14,7 +18,7 @@ from engine.data.quality import value_warnings
 from engine.data.samples import SAMPLES
 from engine.data.yahoo_presets import PRESETS
 from engine.dependence.synchronising import synchronised
-from engine.settings import Choices, Settings, setting
+from engine.settings import Choices, Settings, part, setting
 from engine.study.result import Result
 
 SOURCES = {"sample": "Sample data", "yahoo": "Yahoo Finance", "files": "Your files"}
@@ -46,6 +50,23 @@ class Source(Settings, section="data"):
     groups: dict[str, str] = setting(
         {}, "Group", "Each series' group, or the name of a file with rows of series,group."
     )
+    currencies: dict[str, str] = setting(
+        {},
+        "Currency",
+        "Each series' currency, or the name of a file with rows of series,currency. GBp is pence.",
+    )
+    futures: tuple[str, ...] = setting(
+        (), "Futures", "Your series that are futures, of which only the gains are converted."
+    )
+    rates: str = setting(
+        "ecb",
+        "Exchange rates",
+        "For a base currency: ecb, yahoo, or a file with dates and columns such as EURUSD.",
+        control="switch",
+    )
+    rates_table: str = setting(
+        "", "Your exchange rates", "The rates of that file, as CSV.", has_flag=False
+    )
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -57,7 +78,10 @@ class Data(Result):
     values : DataFrame
         The chosen series and dates as read, with gaps.
     returns : DataFrame
-        On one calendar: percent log returns, or for levels their differences.
+        On one calendar: percent log returns, or for levels their differences. In the base
+        currency, if there is one.
+    currencies : dict
+        Each series' currency, where it is known.
     kind : str
         What the values were taken to be, such as "prices".
     extent : DataFrame
@@ -71,12 +95,26 @@ class Data(Result):
     files: tuple[File, ...] = ()
     paths: tuple[Path, ...] = ()
     """Of the files that were read, which no output may overwrite."""
+    keeps_downloads: bool = True
 
     _headline = ("title", "kind", "shape")
 
     @cached_property
+    def _source(self) -> Source:
+        return part(self.choices, Source)
+
+    @cached_property
+    def _assigned(self) -> Dataset:
+        return assigned(self.dataset, self._source.currencies, self._source.futures)
+
+    def _rates_for(self, currencies: set[str]) -> Rates:
+        source = self._source
+        return rates_from(source.rates, source.rates_table, currencies, self.keeps_downloads)
+
+    @cached_property
     def panel(self) -> Panel:
-        panel = align(self.dataset, self.selection)
+        panel = align(self._assigned, self.selection)
+        panel = in_base_currency(panel, self._rates_for)
         return synchronised(panel) if self.selection.synchronise else panel
 
     @cached_property
@@ -96,6 +134,11 @@ class Data(Result):
         return self.dataset.kind
 
     @property
+    def currencies(self) -> dict[str, str]:
+        known = self._assigned.currencies
+        return {name: known[name] for name in self.values if name in known}
+
+    @property
     def shape(self) -> tuple[int, ...]:
         return tuple(self.values.shape)
 
@@ -112,4 +155,6 @@ class Data(Result):
         series = self.extent.reset_index().to_dict("records")
         if not self.dataset.dated:
             series = [row | {"first_date": None, "last_date": None} for row in series]
+        currencies = self.currencies
+        series = [row | {"currency": currencies.get(row["name"])} for row in series]
         return {"kind": self.kind, "series": series, "reading": self.dataset.reading}
