@@ -18,6 +18,7 @@ from engine.data.yahoo import load_tickers
 from engine.errors import InputError, listing
 from engine.export import saved
 from engine.library import disk
+from engine.library.currencies import files_among, with_currencies
 from engine.settings import Choices, declared, part
 from engine.settings.manual import parameter, with_parameters
 from engine.settings.settling import by_keyword, from_keywords
@@ -89,6 +90,8 @@ def of_table(dataset: Dataset, choices: Choices) -> tuple[dict[str, Any], list[F
 def gather(sources: Sequence[Any], keywords: Choices, monitor: Monitor, cache: bool) -> Data:
     keywords = dict(keywords)
     groups = keywords.pop("groups", None)
+    currencies = keywords.pop("currencies", None)
+    rates = keywords.pop("rates", None)
     given = from_keywords(keywords, DATA_KEYWORDS, "load")
     paths = []
     if any(isinstance(source, pd.DataFrame | pd.Series) for source in sources):
@@ -109,8 +112,12 @@ def gather(sources: Sequence[Any], keywords: Choices, monitor: Monitor, cache: b
             [groups] if isinstance(groups, str | os.PathLike) and not disk.is_inline(groups) else []
         )
     dataset = dataset.adjusted(part(choices, ReadOptions).kind, {})
+    choices = with_currencies(dataset, choices, currencies, rates)
+    paths += files_among(currencies, rates)
     inputs = tuple(Path(path).resolve() for path in paths)
-    data = Data(dataset, part(choices, Selection), choices, tuple(files), inputs)
+    data = Data(
+        dataset, part(choices, Selection), choices, tuple(files), inputs, keeps_downloads=cache
+    )
     data.values  # noqa: B018 - refuses unknown series and dates now
     return data
 

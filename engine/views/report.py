@@ -186,6 +186,7 @@ def _appendix(report: Report) -> list[Block]:
             f"{KINDS[panel.dataset.kind].label}. {CALENDARS[panel.selection.calendar]}, with "
             f"{len(panel.lost):,} dates lost. Repeated prices: {REPEATS[panel.selection.repeats].lower()}."
         ),
+        **({"Exchange rates": panel.rates.title} if panel.rates else {}),
         "Margins": "; ".join([words.margins(model), *exceptions]),
         "Copula": f"{model.copula_label}, by {report.answer(fit).copula.estimator}",
         "Portfolio": "Equal weights" if report.held.weighting == "equal" else listing(held, 100),

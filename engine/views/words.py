@@ -3,6 +3,7 @@
 import math
 from datetime import date
 
+from engine.data.currencies.codes import NO_CURRENCY, currencies_of
 from engine.data.panel import Panel
 from engine.data.periods import Period
 from engine.figures.theme import colours_in_order
@@ -61,12 +62,20 @@ def capital(text: str) -> str:
     return text[:1].upper() + text[1:]
 
 
+def _in_base(panel: Panel) -> str:
+    currencies = set(currencies_of(panel.dataset, panel.names).values())
+    if not panel.selection.base or currencies == {NO_CURRENCY}:
+        return ""
+    is_hedged = panel.selection.hedged and panel.rates is not None
+    return f" {'hedged to' if is_hedged else 'in'} {panel.currency}"
+
+
 def span(panel: Panel) -> str:
     index = panel.returns.index
     changes = "returns" if panel.compounds else "changes"
     changes = f"synchronised {changes}" if panel.synchronised else changes
     return (
-        f"{len(panel.names)} series, {len(index):,} {panel.period.adjective} {changes}, "
+        f"{len(panel.names)} series, {len(index):,} {panel.period.adjective} {changes}{_in_base(panel)}, "
         f"{day(index[0])} to {day(index[-1])}"
     )
 
