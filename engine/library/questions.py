@@ -13,6 +13,7 @@ from engine.settings.manual import parameter, type_name, with_parameters
 from engine.study import (
     backtest,
     constancy,
+    currency_risk,
     diagnostics,
     diversification,
     fit,
@@ -129,6 +130,7 @@ class Questions:
     risk = _Method(risk.risk)
     trade = _Method(trade.trade)
     risk_by_copula = _Method(risk_by_copula.risk_by_copula)
+    currency_risk = _Method(currency_risk.currency_risk)
     optimize = _Method(optimize.optimize)
     frontier = _Method(frontier.frontier)
     group_share = _Method(group_share.group_share)
