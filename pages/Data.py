@@ -6,7 +6,8 @@ from engine.study.diagnostics import Inspection
 from engine.views import data, diagnostics, summary
 from engine.views.blocks import Caution
 from pages import shell
-from pages.shell import controls
+from pages.shell import controls, display
+from pages.shell.currencies import minor_notices, pick_currencies
 from pages.shell.data_controls import pick_data, pick_groups
 
 VIEWS = {
@@ -16,13 +17,17 @@ VIEWS = {
     "calendar": "Calendar",
     "diagnostics": "Diagnostics",
     "groups": "Groups",
+    "currencies": "Currencies",
 }
 
 with shell.page("Data", "Returns", "Return diagnostics", lists_data_warnings=True) as page:
     pick_data()
     with st.container():
         result = page.study.summary()
-        page.show([*summary.finding(result), *map(Caution, result.warnings)])
+        folded = minor_notices(result.warnings)
+        shown = [Caution(own) for own in result.warnings if own not in folded]
+        page.show([*summary.finding(result), *shown])
+        display.folded(folded)
     view = controls.switch("Show", "data_view", VIEWS, label_visibility="collapsed")
     if view in ("prices", "returns"):
         page.show(summary.paths(result, as_returns=view == "returns"))
@@ -32,6 +37,8 @@ with shell.page("Data", "Returns", "Return diagnostics", lists_data_warnings=Tru
         page.show(summary.calendar(result))
     elif view == "groups":
         pick_groups(page.panel)
+    elif view == "currencies":
+        pick_currencies(page.panel)
     else:
         tested = page.study.diagnostics(page.settings(Inspection))
         page.show(diagnostics.tests(tested))

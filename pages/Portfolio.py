@@ -1,12 +1,22 @@
 """Today's risk, where it comes from, and what would lower it."""
 
+from engine.data.currencies.conversion import foreign_series
 from engine.study.group_share import GroupSettings
 from engine.study.optimize import OptimizeSettings
 from engine.study.portfolio import PortfolioSettings
 from engine.study.risk import Risk, RiskSettings
 from engine.study.risk_by_copula import ComparedCopulas
 from engine.study.trade import TradeSettings
-from engine.views import frontier, group_share, optimize, risk, risk_by_copula, strategies, trade
+from engine.views import (
+    currency_risk,
+    frontier,
+    group_share,
+    optimize,
+    risk,
+    risk_by_copula,
+    strategies,
+    trade,
+)
 from pages import shell
 from pages.shell import controls
 from pages.shell.frame import Page
@@ -44,12 +54,15 @@ with shell.page("Portfolio", "Value at risk", "Calibration and combination", "Po
         measure = page.controls(RiskSettings)
     show_risk(page, study.risk(held, measure))
     with page.section("What if"):
-        view = controls.switch("Show", "portfolio_view", VIEWS, label_visibility="collapsed")
+        views = VIEWS | ({"currencies": "Currencies hedged"} if foreign_series(page.panel) else {})
+        view = controls.switch("Show", "portfolio_view", views, label_visibility="collapsed")
         if view == "trade":
             page.show(trade.describe(study.trade(held, measure, page.controls(TradeSettings))))
         elif view == "copulas":
             compared = page.controls(ComparedCopulas)
             page.show(risk_by_copula.describe(study.risk_by_copula(held, measure, compared)))
+        elif view == "currencies":
+            page.show(currency_risk.describe(study.currency_risk(held, measure)))
         elif view == "optimum":
             limits = page.controls(OptimizeSettings, more="Bounds")
             page.show(optimize.describe(study.optimize(held, limits)))

@@ -34,7 +34,8 @@ def follow_link() -> list[str]:
 def _query() -> dict[str, str] | None:
     """None for an upload, whose names and weights belong in no address."""
     query = links.to_query(controls.choices())
-    return query if query.get("source") != "files" and len(urlencode(query)) <= _MAX_QUERY else None
+    is_uploaded = query.get("source") == "files" or bool(query.get("rates_table"))
+    return query if not is_uploaded and len(urlencode(query)) <= _MAX_QUERY else None
 
 
 def _open() -> None:

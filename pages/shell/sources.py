@@ -28,6 +28,8 @@ _ABOUT_ONE_DATASET = (
     "end",
     "weights",
     "groups",
+    "currencies",
+    "futures",
     "schedule",
     "durations",
     "turned",
