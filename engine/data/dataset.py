@@ -26,6 +26,8 @@ class Dataset:
     """ISO codes, for the series whose currency is known; GBp for pence."""
     futures: tuple[str, ...] = ()
     """The series whose holder puts up no notional."""
+    pairs: dict[str, tuple[str, str]] = field(default_factory=dict)
+    """For exchange rates: the currency that each prices, and the one that it is quoted in."""
 
     def kind_of(self, name: str) -> str:
         return self.kinds.get(name, self.kind)

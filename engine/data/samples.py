@@ -93,8 +93,9 @@ def _euro_rates(title: str) -> Dataset:
         "Source: European Central Bank."
     )
     groups = dict(_CURRENCIES.values())
+    pairs = {name: ("EUR", code) for code, (name, _) in _CURRENCIES.items()}
     currencies = dict.fromkeys(rates.columns, NO_CURRENCY)
-    return Dataset(rates, "prices", title, description, groups, currencies=currencies)
+    return Dataset(rates, "prices", title, description, groups, currencies=currencies, pairs=pairs)
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,8 @@ import numpy as np
 import pandas as pd
 
 from engine.caveats import Caveat, Remedy
+from engine.data.currencies.codes import NO_CURRENCY, major
+from engine.data.currencies.prices import price_history
 from engine.data.holdings import UNDATED
 from engine.data.names import is_cash, matching
 from engine.data.panel import Panel
@@ -115,7 +117,14 @@ def _by_date(amounts: Mapping[str, Mapping[str, float]]) -> pd.DataFrame:
 
 def _valued(units: pd.DataFrame, holdings: pd.DataFrame, panel: Panel) -> pd.DataFrame:
     """Dated units get a row for every later date, since their weights drift with the prices."""
-    prices = panel.prices
+    prices = price_history(panel)
+    held = holdings["series"][holdings["status"] == SERIES]
+    codes = {major(code) for name in held if (code := panel.dataset.currencies.get(name))} - {NO_CURRENCY}
+    if len(codes) > 1 and not panel.currency:
+        raise InputError(
+            f"Units cannot be added up, since their prices are in {listing(sorted(codes))}. Choose a "
+            "base currency (--base)."
+        )
     if isinstance(units.index, pd.DatetimeIndex) and panel.dataset.dated:
         dates = units.index.union(prices.index[prices.index > units.index[0]])
         units = units.reindex(dates, method="ffill")
@@ -123,14 +132,14 @@ def _valued(units: pd.DataFrame, holdings: pd.DataFrame, panel: Panel) -> pd.Dat
     else:
         prices = prices.iloc[[-1] * len(units)].set_axis(units.index)
     money = units * np.where(holdings["status"] == CASH, 1.0, np.nan)
-    for name, series in holdings["series"][holdings["status"] == SERIES].items():
+    for name, series in held.items():
         money[name] = (units[name] * prices[series]).where(units[name] != 0, 0.0)
         if np.isnan(money[name].iloc[-1]):
             raise InputError(
                 f"Units of {name} cannot be valued, since {series} is not given as prices. Give the "
                 "holdings in money or as weights."
             )
-    return money.dropna(subset=holdings.index[holdings["status"] == SERIES])
+    return money.dropna(subset=held.index)
 
 
 def _as_shares(money: pd.DataFrame, cautions: list[str]) -> tuple[pd.DataFrame, float]:
@@ -237,7 +246,7 @@ def book_of(held: PortfolioSettings, panel: Panel) -> Book:
     value = held.value
     if measure == "units":
         amounts = _valued(amounts, holdings, panel)
-        notes.append(f"Units are valued at the prices of {when(panel.prices.index[-1])}.")
+        notes.append(f"Units are valued at the prices of {when(panel.returns.index[-1])}.")
     if measure != "weights":
         amounts, total = _as_shares(amounts, cautions)
         if held.weighting == "dated":

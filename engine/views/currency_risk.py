@@ -2,7 +2,7 @@
 
 from engine.figures import curves
 from engine.study.currency_risk import CurrencyRisk
-from engine.views import words
+from engine.views import book, words
 from engine.views.blocks import Block, Chart, Finding, Note, Table
 
 _MEASURES = {"var": "VaR", "es": "ES"}
@@ -18,10 +18,11 @@ def finding(result: CurrencyRisk) -> Finding:
         return Finding(
             "No position is known to be in a foreign currency, so there is nothing to hedge."
         )
+    held = result.unhedged.book
     unhedged, hedged, difference = result.measures.loc["es"]
     text = (
-        f"In {result.base}, the {words.percent(result.level)} ES is {words.amount(unhedged, '%')} "
-        f"unhedged and {words.amount(hedged, '%')} hedged"
+        f"In {result.base}, the {words.percent(result.level)} ES is {book.with_money(held, unhedged)} "
+        f"unhedged and {book.with_money(held, hedged)} hedged"
     )
     if result.only_futures_are_foreign:
         return Finding(
