@@ -17,3 +17,10 @@ def thinly_traded(moves, idle, rng):
 
 def calm_then_a_jump(seed):
     return np.r_[0.7 * np.random.default_rng(seed).normal(size=1000), 25.0]
+
+
+def with_holidays(prices, share, rng):
+    """Each market is closed on its own `share` of the dates, but on neither the first nor the last."""
+    closed = rng.random(prices.shape) < share
+    closed[[0, -1]] = False
+    return prices.mask(closed)

@@ -4,14 +4,17 @@ import hashlib
 import json
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from engine.data.currencies.rates import Rates
 from engine.data.dataset import Dataset
+from engine.data.holidays import Holidays, trading_days
 from engine.data.kinds import KINDS, Kind
-from engine.data.periods import Period, period_of
+from engine.data.matching import Matching
+from engine.data.periods import DAY, MONTH, WEEK, Period, period_of
 from engine.errors import InputError, listing, look_up, require_known, when
 from engine.runtime.cache.codec import digest
 from engine.settings import Settings, setting
@@ -21,6 +24,7 @@ CALENDARS = {"common": "Common trading days", "carry": "Carry the last price"}
 REPEATS = {"keep": "Keep them", "holidays": "Treat as holidays"}
 UNGROUPED = "Other"
 _PANDAS_PERIODS = {"weekly": "W-SUN", "monthly": "M"}
+_PERIODS = {"daily": DAY, "weekly": WEEK, "monthly": MONTH}
 # Volatility models are poorly determined by less than about a year of daily data.
 _SHORT_SAMPLE = 250
 
@@ -77,6 +81,12 @@ class Panel:
     lost: pd.Index
     """Dates on which some series had a value, but which the common calendar leaves out."""
     warnings: tuple[str, ...]
+    missing: pd.DataFrame
+    """By date, or by period where series are matched by it: whether each lacks a value."""
+    base_date: Any = None
+    """The date from which the first return runs; None where returns were read, which do not say."""
+    holidays: Holidays | None = None
+    """For daily returns."""
     recorded: pd.DataFrame | None = None
     """Where `returns` are synchronised, what they were before."""
     currency: str = ""
@@ -113,20 +123,38 @@ class Panel:
         return list(dict.fromkeys(self.groups.values()))
 
     @property
+    def in_levels(self) -> list[str]:
+        """The series whose returns are differences of levels."""
+        return [name for name in self.names if self.dataset.kind_of(name) == "levels"]
+
+    @property
     def compounds(self) -> bool:
-        """False for differences of levels, which add up as they are."""
-        return self.dataset.kind != "levels"
+        """False if all series are differences of levels, which add up as they are."""
+        return len(self.in_levels) < len(self.names)
 
     @property
     def unit(self) -> str:
         return "%" if self.compounds else "points"
+
+    def unit_of(self, name: str) -> str:
+        return "points" if self.dataset.kind_of(name) == "levels" else "%"
+
+    @property
+    def days_spanned(self) -> pd.Series:
+        """The trading days of each daily return, counting those lost; 1 for a longer period."""
+        if self.holidays is None:
+            return pd.Series(1, self.returns.index)
+        kept = self.missing.index.difference(self.lost)
+        return trading_days(self.missing.index, kept).loc[self.returns.index]
 
     @property
     def paths(self) -> pd.DataFrame:
         """Prices rebased to 100, or for levels the change since the start."""
         returns = self.as_recorded.returns
         moved = returns.cumsum() - returns.iloc[0]
-        return 100 * np.exp(moved / 100) if self.compounds else moved
+        prices = moved.columns.difference(self.in_levels)
+        moved[prices] = 100 * np.exp(moved[prices] / 100)
+        return moved
 
     @cached_property
     def fingerprint(self) -> str:
@@ -135,7 +163,7 @@ class Panel:
     @property
     def days_cost(self) -> pd.Series:
         """On how many of the lost dates each series had no value."""
-        return self.observed.loc[self.lost].isna().sum()
+        return self.missing.loc[self.lost].sum()
 
     def columns_of(self, names: list[str] | tuple[str, ...]) -> list[int]:
         require_known(names, self.names)
@@ -191,36 +219,74 @@ def _date(text: str | None, edge: str) -> pd.Timestamp | None:
 
 
 def align(dataset: Dataset, selection: Selection) -> Panel:
-    kind = look_up(KINDS, dataset.kind, "kind of data")
-    observed = choose(dataset, selection)
-    warnings = []
-    constant = observed.columns[(observed.max() == observed.min()) & (observed.count() > 1)]
-    if 0 < len(constant) < observed.shape[1]:
-        warnings.append(f"Left out, because the value never changes: {listing(constant, 20)}.")
-        observed = observed.drop(columns=constant).dropna(how="all")
+    observed, warnings = _moving(choose(dataset, selection))
+    kinds = {name: look_up(KINDS, dataset.kind_of(name), "kind of data") for name in observed}
+    cumulative = pd.Series({name: kind.cumulative for name, kind in kinds.items()})
+    matching = Matching.of(observed, _PERIODS[selection.frequency])
     if selection.repeats == "holidays":
-        changes = observed.ffill().diff() if kind.cumulative else observed
+        changes = _by_kind(cumulative, observed.ffill().diff(), observed)
         observed = observed.mask(changes == 0).dropna(how="all")
-    logs = _percent_logs(observed, kind)
+    logs = _logs_by_kind(observed, kinds)
+    if matching:
+        logs, done = matching.applied_to(logs, cumulative)
+        warnings.append(done)
+    missing = logs.isna()
+    frequency = "daily" if matching else selection.frequency
+    holidays = None
+    if frequency == "daily" and period_of(logs.index) == DAY:
+        holidays = Holidays.of(~missing, logs.index[~missing.any(axis=1)])
     if selection.calendar == "carry":
         inside = logs.ffill().notna() & logs.bfill().notna()
-        logs = (logs.ffill() if kind.cumulative else logs.fillna(0.0)).where(inside)
+        logs = _by_kind(cumulative, logs.ffill(), logs.fillna(0.0)).where(inside)
     common = logs.index[logs.notna().all(axis=1)]
     if len(common) < 3:
         raise InputError(_too_little_overlap(observed, len(common)))
-    ends = _period_ends(common, selection.frequency)
-    if kind.cumulative:
-        returns = logs.loc[ends].diff().iloc[1:]
-    else:  # A return on a lost date counts towards the next date that is kept.
-        shared = logs.loc[common[0] : common[-1]]
-        returns = shared.groupby(ends[ends.searchsorted(shared.index)]).sum()
+    ends = _period_ends(common, frequency)
+    returns = _returns(logs.loc[common[0] : common[-1]], ends, cumulative)
     if len(returns) < 2:
         raise InputError(
             f"The dates span too little for {selection.frequency} returns. Widen them."
         )
-    lost = observed.index.difference(common)
-    warnings += _length_warnings(observed, lost, len(returns))
-    return Panel(dataset, selection, observed, returns, lost, tuple(warnings))
+    lost = missing.index.difference(common)
+    warnings += _length_warnings(missing, lost, len(returns))
+    warnings += holidays.caveats(selection.calendar) if holidays else []
+    base_date = ends[0] if cumulative.any() else None
+    return Panel(
+        dataset, selection, observed, returns, lost, tuple(warnings), missing, base_date, holidays
+    )
+
+
+def _moving(observed: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
+    """Without the constant series, and a warning that names them."""
+    constant = observed.columns[(observed.max() == observed.min()) & (observed.count() > 1)]
+    if not 0 < len(constant) < observed.shape[1]:
+        return observed, []
+    warning = f"Left out, because the value never changes: {listing(constant, 20)}."
+    return observed.drop(columns=constant).dropna(how="all"), [warning]
+
+
+def _by_kind(
+    cumulative: pd.Series, of_levels: pd.DataFrame, of_returns: pd.DataFrame
+) -> pd.DataFrame:
+    values = np.where(cumulative.to_numpy(), of_levels, of_returns)
+    return pd.DataFrame(values, of_levels.index, of_levels.columns)
+
+
+def _returns(logs: pd.DataFrame, ends: pd.Index, cumulative: pd.Series) -> pd.DataFrame:
+    """A return on a lost date counts towards the next date that is kept."""
+    differences = logs.loc[ends].diff()
+    if cumulative.all():
+        return differences.iloc[1:]
+    sums = logs.groupby(ends[ends.searchsorted(logs.index)]).sum()
+    return _by_kind(cumulative, differences, sums).iloc[1:] if cumulative.any() else sums
+
+
+def _logs_by_kind(observed: pd.DataFrame, kinds: dict[str, Kind]) -> pd.DataFrame:
+    parts = [
+        _percent_logs(observed[[name for name in kinds if kinds[name] == kind]], kind)
+        for kind in dict.fromkeys(kinds.values())
+    ]
+    return pd.concat(parts, axis=1)[observed.columns]
 
 
 def _percent_logs(observed: pd.DataFrame, kind: Kind) -> pd.DataFrame:
@@ -263,18 +329,18 @@ def _too_little_overlap(observed: pd.DataFrame, shared: int) -> str:
     )
 
 
-def _length_warnings(observed: pd.DataFrame, lost: pd.Index, count: int) -> list[str]:
+def _length_warnings(missing: pd.DataFrame, lost: pd.Index, count: int) -> list[str]:
     warnings = []
-    if len(lost) > 0.1 * len(observed):
-        cost = observed.loc[lost].isna().sum().sort_values(ascending=False, kind="stable")
+    if len(lost) > 0.1 * len(missing):
+        cost = missing.loc[lost].sum().sort_values(ascending=False, kind="stable")
         culprits = listing((f"{name} ({days:,})" for name, days in cost[cost > 0].head(3).items()))
         warnings.append(
-            f"{len(lost):,} of {len(observed):,} dates are lost because not every series has a "
+            f"{len(lost):,} of {len(missing):,} dates are lost because not every series has a "
             f"value on them. Most are missing from {culprits}."
         )
     if count < _SHORT_SAMPLE:
         warnings.append(
-            f"Only {count} returns of {listing(observed.columns)} are in use: estimates are "
+            f"Only {count} returns of {listing(missing.columns)} are in use: estimates are "
             "imprecise, above all in the tails."
         )
     return warnings

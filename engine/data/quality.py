@@ -8,6 +8,7 @@ import pandas as pd
 
 from engine import staleness
 from engine.caveats import Caveat, Remedy
+from engine.data.holidays import WEEKLY as WEEKLY
 from engine.data.kinds import KINDS
 from engine.data.panel import Panel
 from engine.data.periods import DAY
@@ -18,7 +19,6 @@ from engine.numerics.ranks import rank_grades
 STALE = "stale prices"
 AS_HOLIDAYS = Remedy("Treat repeated prices as holidays", {"repeats": "holidays"})
 AS_HOLIDAYS_ADVICE = f"{AS_HOLIDAYS.label} (--repeats holidays)"
-WEEKLY = Remedy("Use weekly returns", {"frequency": "weekly"})
 SYNCHRONISE = Remedy("Synchronise the returns", {"synchronise": True})
 # In robust standard deviations, of the whole series and of the days around: a crisis is no error.
 JUMP = 12

@@ -104,7 +104,7 @@ def diversification(
         )
         chances[label] = {"common_grade": common, "no_loss": no_loss}
         returns = path.means[-1] + path.sigmas[-1] * law.from_scores(special.ndtri(grades))
-        var[label] = -Portfolio(compounds=context.panel.compounds).simple(returns)
+        var[label] = -Portfolio(compounds=holding not in context.panel.in_levels).simple(returns)
     table = pd.DataFrame(chances).T.rename_axis("Copula")
     return Diversification(
         context, holding, table, pd.DataFrame(var, _CONFIDENCES), 1 - zero, rivals

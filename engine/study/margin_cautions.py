@@ -38,13 +38,13 @@ def _path(context: Context, name: str) -> MarginPath:
     return context.margins[name].filter(_returns(context, name))
 
 
-def _simple(context: Context, log_returns: Array) -> Array:
-    return Portfolio(compounds=context.panel.compounds).simple(log_returns)
+def _simple(context: Context, name: str, log_returns: Array) -> Array:
+    return Portfolio(compounds=name not in context.panel.in_levels).simple(log_returns)
 
 
-def _amount(context: Context, value: float) -> str:
+def _amount(context: Context, name: str, value: float) -> str:
     digits = ",.0f" if abs(value) >= 100 else ".3g"
-    return f"{value:{digits}}{'%' if context.panel.compounds else ' points'}"
+    return f"{value:{digits}}{' points' if name in context.panel.in_levels else '%'}"
 
 
 def _stale(context: Context, names: Sequence[str]) -> Iterator[Caveat]:
@@ -122,12 +122,12 @@ def _disputed(context: Context, name: str, path: MarginPath) -> Iterator[Caveat]
         return
     other = found[1][0]
     label = VOLATILITIES[other].label
-    own_var, other_var = -_simple(context, np.array([fall for _, fall in found]))
+    own_var, other_var = -_simple(context, name, np.array([fall for _, fall in found]))
     day = when(context.panel.returns.index[-_RECENT:][sizes.argmax()])
     yield Caveat(
         f"After the jump of {name} on {day}, {model.label} is far from every other volatility "
         f"model. It puts the series' one-{context.panel.period.name} 99% VaR at "
-        f"{_amount(context, own_var)}, and {label} at {_amount(context, other_var)}. "
+        f"{_amount(context, name, own_var)}, and {label} at {_amount(context, name, other_var)}. "
         f"Consider {label} (--volatility {other}).",
         Remedy(f"Use {label} for {name}", {"overrides": {name: {"volatility": other}}}),
     )
@@ -178,13 +178,13 @@ def of_ceiling(
     cases = []
     for name in short:
         ceiling = context.margins[name].ceiling(_path(context, name).sigmas[-1:], horizon)
-        highest = float(_simple(context, ceiling)[0])
+        highest = float(_simple(context, name, ceiling)[0])
         reached = scenarios[tail, weights.index.get_loc(name)] > 0.99 * highest
         share = gains[tail][reached].sum() / gains[tail].sum()
         if share >= _SHARE_OF_ES:
             cases.append(
                 f"{share:.0%} of it is from draws in which {name} is stopped at "
-                f"+{_amount(context, highest)}"
+                f"+{_amount(context, name, highest)}"
             )
     return _bounded(cases)
 

@@ -11,7 +11,7 @@ _NO_LOSS = "Chance of no loss (%)"
 
 
 def describe(result: Diversification) -> list[Block]:
-    unit = result.panel.unit
+    unit = result.panel.unit_of(result.holding)
     columns = {
         "Others below their quantile (%)": 100 * result.chances["common_grade"],
         _NO_LOSS: 100 * result.chances["no_loss"],

@@ -26,7 +26,7 @@ def tests(result: MarginChecks) -> list[Block]:
 
 
 def one_series(result: MarginChecks) -> list[Block]:
-    unit = result.panel.unit
+    unit = result.panel.unit_of(result.inspected)
     residuals = result.residuals["residual"].to_numpy()
     grades = result.residuals["grade"].to_numpy()
     surprise = theme.axis(f"Surprise ({unit})")

@@ -28,7 +28,7 @@ def volatility_chart(result: Margins, names: Sequence[str]) -> Chart:
         lambda: history.lines(
             result.volatility[list(names)],
             words.series_colours(panel),
-            f"Volatility ({words.yearly(panel)})",
+            f"Volatility ({words.yearly(panel, names)})",
             crises=True,
             rangemode="tozero",
         ),
@@ -43,15 +43,16 @@ def _lead_lag(result: Margins) -> list[Block]:
         return [Note("Lead-lag: no series clearly follows another, so no mean has such a term.")]
     others = terms[[follower != leader for follower, leader in terms.index]]
     follower, leader = others.abs().idxmax()
-    unit = result.panel.unit
+    rise = words.amount(1, result.panel.unit_of(leader))
+    response = words.amount(abs(others[follower, leader]), result.panel.unit_of(follower))
     period = result.panel.period.name
     table = terms.rename("Coefficient").rename_axis(["Follower", "Follows the last return of"])
     return [
         Note(
             f"Lead-lag: {len(terms.index.unique('follower'))} of {len(result.params)} series follow "
-            f"others. Other things equal, a rise of {words.amount(1, unit)} in {leader} is followed by "
+            f"others. Other things equal, a rise of {rise} in {leader} is followed by "
             f"{'a rise' if others[follower, leader] > 0 else 'a fall'} of "
-            f"{words.amount(abs(others[follower, leader]), unit)} in {follower} the next {period}."
+            f"{response} in {follower} the next {period}."
         ),
         Table("Lead-lag terms", table.to_frame(), folded=True),
     ]

@@ -158,7 +158,7 @@ def tables(result: Stress) -> list[Block]:
     thresholds = result.thresholds
     shown = {
         "Direction": thresholds["rises"].map({True: "At or above", False: "At or below"}),
-        f"Return ({result.panel.unit})": thresholds["return"],
+        f"Return ({words.unit_of(result.panel, result.scenario.names)})": thresholds["return"],
         "Chance on its own (%)": 100 * thresholds["chance"],
     }
     return [waits_table(result), _rule(result), Table("Thresholds", pd.DataFrame(shown), 2)]

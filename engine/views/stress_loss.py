@@ -19,7 +19,9 @@ def describe(result: StressLoss) -> list[Block]:
         ),
     ]
     if len(result.occasions):
-        dates = result.occasions.add_suffix(f" ({result.panel.unit})")
+        dates = result.occasions.rename(
+            columns=lambda name: f"{name} ({result.panel.unit_of(name)})"
+        )
         dates[f"The portfolio ({unit})"] = result.outcomes
         blocks.append(Table(f"When it happened ({words.count(len(dates), 'date')})", dates, 2))
     return blocks

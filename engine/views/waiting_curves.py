@@ -20,7 +20,7 @@ def _unit(result: WaitingCurves) -> str:
 def _labelled(result: WaitingCurves) -> list[pd.DataFrame]:
     axis = "Average chance of each threshold (%)"
     if moving := result.settings.stress_moving:
-        axis = f"Threshold for {moving} ({result.panel.unit})"
+        axis = f"Threshold for {moving} ({result.panel.unit_of(moving)})"
     return [table.rename_axis(axis) for table in (result.waits, result.shortest, result.longest)]
 
 

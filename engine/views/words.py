@@ -1,11 +1,13 @@
 """Numbers as people say them."""
 
 import math
+from collections.abc import Sequence
 from datetime import date
 
 from engine.data.currencies.codes import NO_CURRENCY, currencies_of
 from engine.data.panel import Panel
 from engine.data.periods import Period
+from engine.errors import listing
 from engine.figures.theme import colours_in_order
 from engine.specification import Model
 
@@ -91,9 +93,18 @@ def adjustments(model: Model) -> str:
     return f"VaR and ES {' and '.join(done)}." if done else ""
 
 
-def yearly(panel: Panel) -> str:
-    """The unit of a mean or a volatility."""
-    return f"{panel.unit} a {'year' if panel.period.per_year else 'period'}"
+def unit_of(panel: Panel, names: Sequence[str]) -> str:
+    """For a column or an axis that these series share."""
+    levels = [name for name in names if panel.unit_of(name) != "%"]
+    if 0 < len(levels) < len(names):
+        return f"%, or points for {listing(levels, 3)}"
+    return "points" if levels else "%"
+
+
+def yearly(panel: Panel, names: Sequence[str] = ()) -> str:
+    """The unit of a mean or a volatility: of these series, or else of a portfolio."""
+    unit = unit_of(panel, names) if names else panel.unit
+    return f"{unit}{',' if ',' in unit else ''} a {'year' if panel.period.per_year else 'period'}"
 
 
 def yes_or_no(flag: bool) -> str:
