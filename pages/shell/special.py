@@ -47,7 +47,7 @@ def _thresholds(field: Field, values: Choices, panel: Panel) -> None:
         field.bind(
             st.number_input,
             value,
-            label=literal(f"{name} ({panel.unit})"),
+            label=literal(f"{name} ({panel.unit_of(name)})"),
             place=f"{position}_",
             keep=partial(_with_threshold, thresholds, name),
             step=0.25,
