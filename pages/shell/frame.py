@@ -56,6 +56,7 @@ class Page:
             display.preload_charts(self._lead)
         errors = saving.follow_link()
         self.data, refusal = sources.current_data(self._monitor)
+        saving.update_address()
         self.panel = self.data.panel
         self.model = models.current_model(self.panel.names)
         self._compiling = first_compile_pending()

@@ -26,9 +26,14 @@ def follow_link() -> list[str]:
         linked, refusals = links.from_query(st.query_params.to_dict())
         # A link without a preset was made for the classic model, and keeps it.
         controls.choices().update(linked if st.query_params else {"model_preset": "recommended"})
+        if not st.query_params:
+            sources.leave_calendar_to_the_data()
+    return [f"A part of this link was not followed. {refusal}" for refusal in refusals]
+
+
+def update_address() -> None:
     if st.query_params.to_dict() != (query := _query() or {}):
         st.query_params.from_dict(query)
-    return [f"A part of this link was not followed. {refusal}" for refusal in refusals]
 
 
 def _query() -> dict[str, str] | None:

@@ -10,7 +10,7 @@ import streamlit as st
 
 from engine.data.dataset import Dataset
 from engine.data.files import File, read_files
-from engine.data.panel import Selection
+from engine.data.panel import Selection, align
 from engine.data.reading import workbook
 from engine.data.reading.notes import ReadOptions
 from engine.data.samples import available_samples, load_sample
@@ -36,6 +36,8 @@ _ABOUT_ONE_DATASET = (
     "overrides",
     *declared(ReadOptions),
 )
+# Holds the calendar last set for the data, so that any other is known to be the user's.
+_SUITED = "suited_calendar"
 
 
 def uploads() -> list[File]:
@@ -67,7 +69,13 @@ def keep_files(files: list[File]) -> None:
     _hold(files)
 
 
+def leave_calendar_to_the_data() -> None:
+    """For a visit that starts without a link, until the user chooses a calendar."""
+    st.session_state[_SUITED] = None
+
+
 def open_saved(analysis: Saved) -> None:
+    st.session_state.pop(_SUITED, None)
     st.session_state["choices"] = dict(analysis.choices)
     st.session_state["opened"] = analysis
     if analysis.choices.get("source") == "files":
@@ -139,11 +147,39 @@ def _aligned(dataset: Dataset, source: Source, options: ReadOptions, selection: 
     return data
 
 
+def _suited_calendar(dataset: Dataset, selection: Selection) -> str:
+    try:
+        holidays = align(dataset, selection).holidays
+    except InputError:  # Lining the data up for use reports it.
+        return selection.calendar
+    return holidays.suited_calendar if holidays else selection.calendar
+
+
+def _suit_calendar(dataset: Dataset) -> None:
+    """It becomes a choice like any other, and so reaches links, saved analyses and commands."""
+    choices = controls.choices()
+    if _SUITED not in st.session_state or st.session_state[_SUITED] != choices.get("calendar"):
+        st.session_state.pop(_SUITED, None)
+        return
+    selection = replace(controls.part(Selection), calendar=Selection.calendar)
+    kind = controls.part(ReadOptions).kind
+    suited = _remembered(
+        "holidays",
+        (dataset, kind, selection),
+        lambda: _suited_calendar(dataset.adjusted(kind, {}), selection),
+    )
+    choices.pop("calendar", None)
+    if suited != Selection.calendar:
+        choices["calendar"] = suited
+    st.session_state[_SUITED] = choices.get("calendar")
+
+
 def current_data(monitor: Monitor) -> tuple[Data, str | None]:
     """The chosen data; or else the last good data, and why the choice could not be used."""
     refusal = None
     try:
         if (dataset := chosen_dataset(monitor)) is not None:
+            _suit_calendar(dataset)
             chosen = controls.part(Source), controls.part(ReadOptions), controls.part(Selection)
             key = dataset, chosen, st.session_state.get("opened")
             st.session_state["data"] = _remembered(
