@@ -10,13 +10,17 @@ from engine import InputError, load
 from engine.data import yahoo as source
 from engine.data.currencies.conversion import in_base_currency
 from engine.data.currencies.ecb import ecb_currencies, ecb_rates, reference_rates
-from engine.data.currencies.prices import last_prices, prices_on
+from engine.data.currencies.prices import price_history
 from engine.data.panel import Selection, align
 from engine.runtime.cache import codec
 from tests.fake_yahoo import chart
 from tests.foreign import CURRENCIES, assert_close, by_hand, log_returns, per_euro, prices
 
 PRICES = prices()
+
+
+def last_prices(panel):
+    return price_history(panel).iloc[-1]
 LAST_RATE = reference_rates().index[-1]
 
 
@@ -99,7 +103,7 @@ def test_prices_are_in_the_base_on_any_date(hedged):
     panel = loaded(hedged=hedged).panel
     converted = by_hand(PRICES, "CHF")
     assert_close(last_prices(panel), converted.iloc[-1])
-    assert_close(prices_on(panel, pd.Timestamp("2021-03-01")), converted.loc["2021-03-01"])
+    assert_close(price_history(panel).loc["2021-03-01"], converted.loc["2021-03-01"])
     assert last_prices(loaded(log_returns(PRICES), kind="percent-log-returns").panel).isna().all()
 
 

@@ -2,11 +2,9 @@
 
 import pandas as pd
 
-from engine.data.kinds import KINDS
 from engine.data.panel import Panel
 from engine.data.periods import DAY, MONTH, QUARTER, YEAR, period_of
 
-_PANDAS_PERIODS = {"weekly": "W-SUN", "monthly": "M"}
 _MONTHS = {MONTH: 1, QUARTER: 3, YEAR: 12}
 
 
@@ -23,12 +21,9 @@ def _period_before(day: pd.Timestamp, dates: pd.DatetimeIndex) -> pd.Timestamp:
 
 
 def _first_start(panel: Panel) -> pd.Timestamp:
-    first_end = panel.returns.index[0]
-    kept = panel.observed.index.difference(panel.lost)
-    if any(KINDS[panel.dataset.kind_of(name)].cumulative for name in panel.names):
-        if period := _PANDAS_PERIODS.get(panel.selection.frequency):
-            return kept[kept < first_end.to_period(period).start_time][-1]
-        return kept[kept < first_end][-1]
+    if panel.base_date is not None:
+        return panel.base_date
+    kept = panel.missing.index.difference(panel.lost)
     dates = panel.dataset.values[panel.names].dropna(how="all").index
     earlier = dates[dates < kept[0]]
     return earlier[-1] if len(earlier) else _period_before(kept[0], dates)
