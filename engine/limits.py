@@ -29,6 +29,17 @@ def too_many_bytes(count: int) -> str:
     return f"The file has {count / 2**20:,.0f} MB, and the limit is {limit} MB. Keep only what you need."
 
 
+def unpacks_too_large(what: str, megabytes: float) -> str:
+    return f"{what} unpacks to more than the limit of {megabytes:,.0f} MB. Keep only what you need."
+
+
+def too_many_cells() -> str:
+    return (
+        f"The table is larger than {MAX_CELLS:,} cells or {MAX_ROWS:,} rows. Keep only the series "
+        "and dates that you need."
+    )
+
+
 def too_many_series(count: int) -> str:
     return f"There are {count:,} series, and the limit is {MAX_SERIES_READ:,}. Keep only those that you need."
 

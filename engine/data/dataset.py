@@ -1,9 +1,15 @@
 """Series as their source gave them, before any alignment."""
 
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
 import pandas as pd
+
+from engine.errors import require_known
+
+File = tuple[str, bytes]
+"""A name and its content."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +34,8 @@ class Dataset:
     """The series whose holder puts up no notional."""
     pairs: dict[str, tuple[str, str]] = field(default_factory=dict)
     """For exchange rates: the currency that each prices, and the one that it is quoted in."""
+    holdings_file: File | None = None
+    """One that came with the prices, still unread."""
 
     def kind_of(self, name: str) -> str:
         return self.kinds.get(name, self.kind)
@@ -36,9 +44,22 @@ class Dataset:
     def dated(self) -> bool:
         return isinstance(self.values.index, pd.DatetimeIndex)
 
-    def adjusted(self, kind: str | None, groups: Mapping[str, str]) -> "Dataset":
-        """With the user's own word on the kind and the groups."""
-        return replace(self, kind=kind or self.kind, groups={**self.groups, **groups})
+    def with_kinds(self, kinds: Mapping[str, str]) -> "Dataset":
+        """With these series of these kinds. `kind` is then the commonest."""
+        if not kinds:
+            return self
+        require_known(list(kinds), list(self.values.columns))
+        every = {name: kinds.get(name, self.kind_of(name)) for name in self.values}
+        counts = Counter(every.values())
+        usual = max(counts, key=lambda kind: (counts[kind], kind != "levels"))
+        return replace(self, kind=usual, kinds={n: own for n, own in every.items() if own != usual})
+
+    def adjusted(
+        self, kind: str | None, groups: Mapping[str, str], kinds: Mapping[str, str] | None = None
+    ) -> "Dataset":
+        """With the user's own word on the groups, on the kind of all series, and on single ones."""
+        dataset = replace(self, kind=kind, kinds={}) if kind else self
+        return replace(dataset, groups={**self.groups, **groups}).with_kinds(kinds or {})
 
     def extent(self) -> pd.DataFrame:
         """Each series' count, and its first and last date and value."""

@@ -1,7 +1,8 @@
-"""Users' files, one or several, as a dataset."""
+"""Users' files, one or several, as a dataset. Nothing here opens a path."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
 from pathlib import PurePath
 
 import numpy as np
@@ -9,8 +10,10 @@ import pandas as pd
 
 from engine import limits
 from engine.data.dataset import Dataset
-from engine.data.kinds import KINDS, detect_kind, looks_like_returns
-from engine.data.reading import delimited, workbook
+from engine.data.dataset import File as File
+from engine.data.detection import Guess, guess_kinds, settled
+from engine.data.kinds import KINDS
+from engine.data.reading import archives, delimited, months, parquet, workbook
 from engine.data.reading.grid import Grid
 from engine.data.reading.notes import DATE_ORDERS, DECIMALS, Notes, ReadOptions
 from engine.data.reading.series import Found, distinct, read_series
@@ -18,8 +21,6 @@ from engine.data.reading.table import Table, find_tables
 from engine.data.reading.vocabulary import meaning
 from engine.errors import InputError, listing, look_up
 
-File = tuple[str, bytes]
-"""A name and its content. Nothing here opens a path."""
 Reader = Callable[[Table, str, ReadOptions, Notes], Found]
 
 _BOILERPLATE = re.compile(r"[\s_-]*(historical[\s_-]*(data|prices)|history)$", re.IGNORECASE)
@@ -66,8 +67,7 @@ def _read_workbook(
     if not readable:
         raise refusals[0] if refusals else InputError("The workbook has no sheets.")
     sheet, found, sheet_notes = readable[0]
-    notes.decisions += sheet_notes.decisions
-    notes.warnings += sheet_notes.warnings
+    notes.add(sheet_notes)
     if len(sheets) > 1 and not options.sheet:
         others = listing(other for other in sheets if other != sheet)
         notes.warnings.append(
@@ -79,15 +79,23 @@ def _read_workbook(
 def _read_file(
     name: str, content: bytes, options: ReadOptions, notes: Notes, read: Reader
 ) -> list[Found]:
-    if len(content) > limits.MAX_FILE_BYTES:
-        raise InputError(limits.too_many_bytes(len(content)))
     if workbook.is_workbook(content):
         return _read_workbook(_title(name), content, options, notes, read)
-    grid = delimited.read_text(content, options.encoding, notes)
+    if parquet.is_parquet(content):
+        grid = parquet.read_parquet(content)
+    else:
+        grid = delimited.read_text(content, options.encoding, notes)
     return _found_in(grid, _title(name), options, notes, read)
 
 
-def _merged(parts: Sequence[Found], notes: Notes) -> pd.DataFrame:
+def _with_guesses(parts: Sequence[Found]) -> Iterator[tuple[str, pd.Series, Guess | None]]:
+    for part in parts:
+        guesses = guess_kinds(part.values, part.words, part.in_percent, part.headings)
+        for name, series in part.values.items():
+            yield name, series, guesses.get(name)
+
+
+def _merged(parts: Sequence[Found], notes: Notes) -> tuple[pd.DataFrame, dict[str, Guess]]:
     """By date. A series that several files continue, without contradiction, becomes one."""
     frames = [part.values for part in parts]
     undated = [len(frame) for frame in frames if not isinstance(frame.index, pd.DatetimeIndex)]
@@ -97,15 +105,19 @@ def _merged(parts: Sequence[Found], notes: Notes) -> pd.DataFrame:
         )
     kept: list[pd.Series] = []
     places: dict[str, int] = {}
-    for name, series in (item for frame in frames for item in frame.items()):
+    guesses: list[Guess | None] = []
+    for name, series, guess in _with_guesses(parts):
         if name in places:
             mine, theirs = kept[places[name]].dropna().align(series.dropna(), join="inner")
             if np.allclose(mine, theirs, rtol=1e-9):
+                if series.count() > kept[places[name]].count():
+                    guesses[places[name]] = guess
                 kept[places[name]] = kept[places[name]].combine_first(series)
                 notes.decisions.append("A series that stands in several files is joined into one.")
                 continue
         places.setdefault(name, len(kept))
         kept.append(series)
+        guesses.append(guess)
     if len(kept) > limits.MAX_SERIES_READ:
         raise InputError(limits.too_many_series(len(kept)))
     names = distinct([str(series.name) for series in kept], notes)
@@ -116,44 +128,23 @@ def _merged(parts: Sequence[Found], notes: Notes) -> pd.DataFrame:
         notes.warnings.append(f"Left out, with no values: {listing(empty, 15)}.")
     if values.empty:
         raise InputError("Every value is missing.")
-    return values.drop(columns=empty)
+    return values.drop(columns=empty), {
+        name: guess for name, guess in zip(names, guesses, strict=True) if guess
+    }
 
 
-def _kind(parts: Sequence[Found], values: pd.DataFrame, notes: Notes) -> str:
-    found = [
-        detect_kind(part.values.dropna(how="all", axis=1), part.words, part.in_percent)
-        for part in parts
-    ]
-    kinds = list(dict.fromkeys(kind for kind, _ in found))
-    if len(kinds) > 1:
-        described = listing(
-            f"{listing(p.values.columns, 3)}: {KINDS[k].label.lower()}"
-            for p, (k, _) in zip(parts, found, strict=True)
-        )
-        raise InputError(
-            f"The files seem to hold different kinds of data ({described}). Use files of one "
-            f"kind, or set the kind (--kind)."
-        )
-    kind, reason = found[0]
-    notes.decisions.append(f"Taken as {KINDS[kind].label.lower()}, because {reason}.")
-    returns = looks_like_returns(values)
-    odd = (
-        returns
-        if KINDS[kind].cumulative
-        else ~returns & (values.abs().median() > 10 * values.loc[:, returns].std().max())
-    )
-    if odd.any():
-        notes.warnings.append(
-            f"Unlike the other series, these do not look like {KINDS[kind].label.lower()}: "
-            f"{listing(odd.index[odd])}."
-        )
-    return kind
+@dataclass(frozen=True, eq=False)
+class Survey:
+    """What the files hold, before the kind of each series is settled."""
+
+    title: str
+    values: pd.DataFrame
+    guesses: dict[str, Guess]
+    parts: list[Found]
+    notes: Notes
 
 
-def read_files(
-    files: Sequence[File], options: ReadOptions | None = None, read: Reader = read_series
-) -> Dataset:
-    options = options or ReadOptions()
+def survey(files: Sequence[File], options: ReadOptions, read: Reader = read_series) -> Survey:
     for value, registry, what in (
         (options.kind, KINDS, "kind of data"),
         (options.date_order, DATE_ORDERS, "date order"),
@@ -163,29 +154,39 @@ def read_files(
             look_up(dict.fromkeys(registry), value, what)
     notes = Notes()
     parts = []
+    files = archives.unpacked(files, notes)
     for name, content in files:
         file_notes = Notes()
         try:
             parts += _read_file(name, content, options, file_notes, read)
         except InputError as error:
             raise InputError(f"{name}: {error}") from None
-        prefix = f"{name}: " if len(files) > 1 else ""
-        notes.decisions += [prefix + text for text in file_notes.decisions]
-        notes.warnings += [prefix + text for text in file_notes.warnings]
-    values = _merged(parts, notes)
+        notes.add(file_notes, f"{name}: " if len(files) > 1 else "")
+    values, guesses = _merged(months.on_shared_days(parts), notes)
+    return Survey(listing((_title(name) for name, _ in files), 3), values, guesses, parts, notes)
+
+
+def read_files(
+    files: Sequence[File], options: ReadOptions | None = None, read: Reader = read_series
+) -> Dataset:
+    options = options or ReadOptions()
+    found = survey(files, options, read)
+    values, kinds, reasons = settled(found.values, found.guesses, options.kind, options.kinds)
     return Dataset(
         values,
-        options.kind or _kind(parts, values, notes),
-        listing((_title(name) for name, _ in files), 3),
-        groups={name: group for part in parts for name, group in part.groups.items()},
-        reading=tuple(dict.fromkeys(notes.decisions)),
-        warnings=tuple(dict.fromkeys(notes.warnings)),
-    )
+        "prices",
+        found.title,
+        groups={name: group for part in found.parts for name, group in part.groups.items()},
+        reading=tuple(dict.fromkeys(found.notes.decisions + reasons)),
+        warnings=tuple(dict.fromkeys(found.notes.warnings)),
+    ).with_kinds(kinds)
 
 
 def read_pairs(name: str, content: bytes) -> Grid:
     """A small table of names and what belongs to each."""
     try:
+        if parquet.is_parquet(content):
+            return parquet.read_parquet(content)
         if workbook.is_workbook(content):
             return workbook.read_sheet(content, workbook.sheet_names(content)[0])
         return delimited.read_text(content, None, Notes())

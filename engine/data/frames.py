@@ -1,12 +1,14 @@
 """Tables as pandas users hold them."""
 
 import re
+from collections.abc import Mapping
 from datetime import date
 
 import pandas as pd
 
 from engine import checks
 from engine.data.dataset import Dataset
+from engine.data.detection import guess_kinds, settled
 from engine.data.kinds import KINDS, detect_kind, looks_like_returns
 from engine.data.reading import dates
 from engine.data.reading.notes import Notes
@@ -104,7 +106,13 @@ def unit_warnings(returns: pd.DataFrame) -> list[str]:
     return found
 
 
-def as_dataset(table: object, argument: str, kind: str | None, order: str | None = None) -> Dataset:
+def as_dataset(
+    table: object,
+    argument: str,
+    kind: str | None,
+    order: str | None = None,
+    kinds: Mapping[str, str] | None = None,
+) -> Dataset:
     """Without a kind, it is detected as for a file."""
     frame = oldest_first(table, argument, order)
     names = [
@@ -118,8 +126,9 @@ def as_dataset(table: object, argument: str, kind: str | None, order: str | None
         raise InputError(
             f"The argument {argument} has no values{'' if values.empty else f' for {listing(empty)}'}."
         )
-    reading: tuple[str, ...] = ()
-    if kind is None:
-        kind, reason = detect_kind(values, " ".join(names))
-        reading = (f"Taken as {KINDS[kind].label.lower()}, because {reason}.",)
-    return Dataset(values, kind, "Your table", reading=reading)
+    if kind and kind != "returns":  # Simple returns may still be gross.
+        return Dataset(values, kind, "Your table").with_kinds(kinds or {})
+    # Each name speaks for its own column, but any may say that returns are logarithmic.
+    words = " ".join(names) if looks_like_returns(values).mean() >= 0.5 or len(names) == 1 else ""
+    values, found, reasons = settled(values, guess_kinds(values, words), kind, kinds or {})
+    return Dataset(values, "prices", "Your table", reading=tuple(reasons)).with_kinds(found)

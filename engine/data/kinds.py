@@ -43,16 +43,21 @@ def looks_like_returns(values: pd.DataFrame) -> pd.Series:
     return pd.Series(flips, dtype=bool)
 
 
-def detect_kind(values: pd.DataFrame, words: str, percent_signs: bool = False) -> tuple[str, str]:
-    """The likeliest kind and the reason, given the text around the numbers."""
-    returns = looks_like_returns(values)
-    if returns.mean() < 0.5:
+def detect_kind(
+    values: pd.DataFrame, words: str, percent_signs: bool = False, returns: bool = True
+) -> tuple[str, str]:
+    """One kind for a whole table and the reason, from its signs and the text around it.
+
+    `returns` says whether it may hold returns at all.
+    """
+    flipping = looks_like_returns(values)
+    if not returns or flipping.mean() < 0.5:
         if percent_signs or _YIELD_WORD.search(words):
             return "levels", "they keep their sign, and are marked as yields or percentages"
         if (values <= 0).mean().median() > 0.02:
             return "levels", "they move smoothly, and are often zero or below"
         return "prices", "they are positive levels"
-    spread = values.loc[:, returns].std().median()
+    spread = values.loc[:, flipping].std().median()
     in_percent = percent_signs or spread > _LARGEST_FRACTION_SPREAD
     logarithmic = bool(_LOG_WORD.search(words))
     kind = f"{'percent-' if in_percent else ''}{'log-' if logarithmic else ''}returns"

@@ -1,6 +1,6 @@
 """Signs that data is not what it seems. Nothing is repaired: the user is told where to look."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -73,11 +73,17 @@ def _worded(problem: str, cases: list[tuple[str, str]], names: Sequence[str]) ->
     return with_leaving_out(text, list(dict.fromkeys(name for name, _ in cases)), names)
 
 
-def value_warnings(values: pd.DataFrame, kind: str, names: Sequence[str] = ()) -> list[str]:
-    """About the series in `names`; by default all."""
+def value_warnings(
+    values: pd.DataFrame,
+    usual: str,
+    names: Sequence[str] = (),
+    kinds: Mapping[str, str] | None = None,
+) -> list[str]:
+    """About the series in `names`; by default all. Those in `kinds` are not of the `usual` kind."""
     found: dict[str, list[tuple[str, str]]] = {problem: [] for problem in _WORDING}
     seen: dict[bytes, str] = {}
     for name in names or values.columns:
+        kind = (kinds or {}).get(name, usual)
         column = values[name]
         series = column.dropna()
         numbers = series.to_numpy()
@@ -157,5 +163,5 @@ def all_warnings(panel: Panel, names: Sequence[str] = ()) -> list[str]:
     """Those that bear on a number about the series in `names`; by default all of the panel's."""
     names = list(names or panel.names)
     lead = strongest_lead(replace(panel, returns=panel.returns[names]))
-    values = value_warnings(panel.observed, panel.dataset.kind, names)
+    values = value_warnings(panel.observed, panel.dataset.kind, names, panel.dataset.kinds)
     return [*panel.dataset.warnings, *panel.warnings, *values, *([lead.caveat] if lead else [])]

@@ -155,7 +155,7 @@ def test_only_the_first_of_stacked_tables_is_read_and_sentinels_are_missing():
     expect(
         dataset,
         {"Food": [2.37, -2.23, 1.5], "Beer": [np.nan, 4, -3.1]},
-        ["1926-07-01", "1926-08-01", "1926-09-01"],
+        ["1926-07-31", "1926-08-31", "1926-09-30"],
     )
     assert dataset.kind == "percent-returns"
     assert "Only the first was read" in dataset.warnings[0]

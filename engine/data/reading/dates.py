@@ -1,5 +1,6 @@
 """Dates in any usual spelling. The time of day and its offset are dropped: the local date stays."""
 
+import calendar
 import re
 from collections.abc import Sequence
 from datetime import UTC, date, datetime, timedelta
@@ -14,6 +15,15 @@ from engine.errors import InputError
 
 Readings = dict[str, date]
 """What a text means under each order of day, month and year in which it is a date at all."""
+
+
+class MonthEnd(date):
+    """Stands for a month that was written without a day."""
+
+
+class QuarterEnd(date):
+    """Stands for a quarter."""
+
 
 _LANGUAGES = [
     "en",
@@ -90,7 +100,7 @@ def _month(word: str) -> int | None:
     return english[key] if key in english else _words(tuple(_LANGUAGES)).get(key)
 
 
-def _date(year: str, month: str | int, day: str = "1") -> date | None:
+def _date(year: str, month: str | int, day: str) -> date | None:
     if len(year) not in (2, 4) or len(day) > 2 or len(str(month)) > 2:
         return None
     number = int(year)
@@ -100,6 +110,19 @@ def _date(year: str, month: str | int, day: str = "1") -> date | None:
         return date(number, int(month), int(day)) if _FIRST_YEAR <= number <= _LAST_YEAR else None
     except ValueError:
         return None
+
+
+def _end(year: str, month: str | int, period: type[date] = MonthEnd) -> date | None:
+    first = _date(year, month, "1")
+    if first is None:
+        return None
+    return period(first.year, first.month, calendar.monthrange(first.year, first.month)[1])
+
+
+def span_of(found: Sequence[Readings]) -> str:
+    """'M' for months without a day, 'Q' for quarters, and otherwise nothing."""
+    periods = {type(day) for reading in found for day in reading.values()}
+    return "M" if periods == {MonthEnd} else "Q" if periods == {QuarterEnd} else ""
 
 
 def _always(found: date | None) -> Readings:
@@ -112,7 +135,7 @@ def _by_order(**found: date | None) -> Readings:
 
 def _named_month(month: int, numbers: list[str]) -> Readings:
     if len(numbers) == 1:
-        return _always(_date(numbers[0], month))
+        return _always(_end(numbers[0], month))
     if len(numbers) != 2:
         return {}
     first, second = numbers
@@ -122,7 +145,7 @@ def _named_month(month: int, numbers: list[str]) -> Readings:
 def _all_numbers(numbers: list[str]) -> Readings:
     if len(numbers) == 2:
         month, year = sorted(numbers, key=len)
-        return _always(_date(year, month)) if len(year) == 4 else {}
+        return _always(_end(year, month)) if len(year) == 4 else {}
     if len(numbers) != 3:
         return {}
     a, b, c = numbers
@@ -140,11 +163,10 @@ def _spelled(text: str) -> Readings:
         year_first = _always(_date(bare[:4], bare[4:6], bare[6:])) if bare[:2] in "18 19 20" else {}
         return year_first or _all_numbers([bare[:2], bare[2:4], bare[4:]])
     if re.fullmatch(r"(18|19|20)[0-9]{2}[Mm]?[0-9]{2}", bare):
-        return _always(_date(bare[:4], bare[-2:]))
+        return _always(_end(bare[:4], bare[-2:]))
     if quarter := _QUARTER.fullmatch(bare):
-        return _always(
-            _date(quarter["y"] or quarter["y2"], 3 * int(quarter["q"] or quarter["q2"]) - 2)
-        )
+        month = 3 * int(quarter["q"] or quarter["q2"])
+        return _always(_end(quarter["y"] or quarter["y2"], month, QuarterEnd))
     if _DECIMAL.fullmatch(bare) or re.search(r"[%$€£¥]", bare):
         return {}
     tokens = _TOKEN.findall(bare)

@@ -104,7 +104,7 @@ def decode(content: bytes, encoding: str | None, notes: Notes) -> str:
             f"Line {line} is not {encoding} text. Save it as CSV UTF-8, or set the encoding."
         ) from None
     if "\0" in text or text.startswith("%PDF"):
-        raise InputError("This is not a text file or an xlsx workbook. Save it as CSV or xlsx.")
+        raise InputError("This is not a text file, a workbook or Parquet. Save it as CSV or xlsx.")
     return _INVISIBLE.sub("", unicodedata.normalize("NFC", text))
 
 
@@ -156,6 +156,9 @@ def _separator(text: str) -> str:
     best = max(present, key=lambda separator: round(_merit(sample, separator), 2), default=";")
     # One column of decimal commas splits cleanly at the commas too, but its header does not.
     if best == "," and "," not in unquoted[0] and all(map(is_number, lines[1:-1])):
+        return ";"
+    # So do names with one number each, as in a list of weights.
+    if best == "," and "," not in unquoted[0] and all(";" in line for line in unquoted):
         return ";"
     return best
 

@@ -17,6 +17,9 @@ from engine.data.reading.vocabulary import FIELDS, OTHER_FIELDS, PREFERRED_FIELD
 from engine.errors import InputError, listing
 from engine.numerics.compiling import Array
 
+_LAST_PRICE = re.compile(r"px.(last|mid|settle)|last.price", re.IGNORECASE)
+_QUOTE = re.compile(r"(px.)?(bid|ask)(.price)?", re.IGNORECASE)
+
 
 class Heading(NamedTuple):
     instrument: str = ""
@@ -31,6 +34,10 @@ def _are_fields(texts: list[str]) -> bool:
     meanings = [meaning(text) for text in texts]
     known = [word for word in meanings if word in FIELDS]
     if len({"open", "high", "low"} & set(known)) == 3:
+        return True
+    if any(map(_LAST_PRICE.fullmatch, texts)) or (
+        "price" in known and any(map(_QUOTE.fullmatch, texts))
+    ):
         return True
     if len(known) == len(texts):
         return len(texts) > 1 or known[0] in PREFERRED_FIELDS

@@ -35,10 +35,7 @@ class Grid:
             lines.append(line)
             width = max(width, len(row))
             if len(rows) * width > limits.MAX_CELLS or len(rows) > limits.MAX_ROWS:
-                raise InputError(
-                    f"The table is larger than {limits.MAX_CELLS:,} cells or {limits.MAX_ROWS:,} "
-                    "rows. Keep only the series and dates that you need."
-                )
+                raise InputError(limits.too_many_cells())
         if not rows:
             raise InputError("The file is empty.")
         cells = np.full((len(rows), width), "", object)

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 
 from engine.data.kinds import KINDS
+from engine.errors import SettingError
 from engine.settings import Settings, labels, setting
 
 DATE_ORDERS = {"dmy": "Day first", "mdy": "Month first", "ymd": "Year first"}
@@ -19,6 +20,12 @@ class ReadOptions(Settings, section="data"):
         "What the numbers are; detected when left out.",
         choices=labels(KINDS),
         unset="Detect",
+    )
+    kinds: dict[str, str] = setting(
+        {},
+        "Kind of each series",
+        "For single series, what their numbers are, such as US10Y=levels.",
+        offered=labels(KINDS),
     )
     date_order: str | None = setting(
         None, "Date order", "For dates such as 01/02/2024.", choices=DATE_ORDERS, unset="Detect"
@@ -39,11 +46,30 @@ class ReadOptions(Settings, section="data"):
         None, "Encoding", "Such as cp1252; detected when left out.", unset="Detect"
     )
 
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        for name, kind in self.kinds.items():
+            if kind not in KINDS:
+                raise SettingError(
+                    f"Unknown kind '{kind}' for {name}. Choose from: {', '.join(KINDS)}.", "kinds"
+                )
+
 
 @dataclass
 class Notes:
     decisions: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    revisions: list[str] = field(default_factory=list)
+    """The decisions that an analysis from release 1.0 was saved without."""
+
+    def revise(self, decision: str) -> None:
+        self.decisions.append(decision)
+        self.revisions.append(decision)
+
+    def add(self, other: "Notes", prefix: str = "") -> None:
+        self.decisions += [prefix + text for text in other.decisions]
+        self.warnings += [prefix + text for text in other.warnings]
+        self.revisions += [prefix + text for text in other.revisions]
 
 
 def quoted(text: str) -> str:

@@ -16,7 +16,7 @@ from engine.numerics.compiling import Array, Mask
 MISSING = (
     r"(?i)^(|[-.–—?*:x_/]+|n\.?/?\.?[adv]\.?|nan|nat|null|none|nil|missing|<na>|\\n|k\.? ?a\.?|"
     r"s/d|n\.? ?c\.?|"
-    r"nd|closed|holiday|bank holiday|no data|#n/?[av].*|#[a-z/0]+[!?])$"
+    r"nd|closed|holiday|bank holiday|no data|#n/?[av].*|#[a-z/0]+[!?]|#error|\$\$er.*)$"
 )
 SENTINELS = (-99.99, -999.0, -999.99, -9999.0, -99999.0)
 _CODES = "USD|EUR|GBP|GBp|JPY|CHF|CAD|AUD|NZD|SEK|NOK|DKK|PLN|CZK|HUF|BRL|MXN|INR|CNY|HKD|KRW|ZAR|TRY|RUB|SGD"

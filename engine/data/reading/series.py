@@ -1,13 +1,14 @@
 """From a table, wide or long, to one column of numbers for each series."""
 
+import re
 from collections import Counter
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
 
 from engine import limits
-from engine.data.reading import fields
+from engine.data.reading import crsp, fields, segments
 from engine.data.reading.notes import Notes, ReadOptions
 from engine.data.reading.numbers import SENTINELS, Column, decimal_mark
 from engine.data.reading.table import Table
@@ -23,6 +24,14 @@ class Found:
     """The text around the numbers, which may say what they are."""
     in_percent: bool
     groups: dict[str, str] = field(default_factory=dict)
+    headings: dict[str, str] = field(default_factory=dict)
+    """For each series, its name and all the text above it."""
+    other_names: dict[str, str] = field(default_factory=dict)
+    """What else the file calls a series, such as its PERMNO or its field."""
+    span: str = ""
+    """As the table's."""
+    decoded: bool = False
+    """Whether a vendor's conventions chose or changed the values."""
 
 
 class _Reader:
@@ -33,6 +42,7 @@ class _Reader:
         self.notes = notes
         self.columns = [Column.of(cells) for cells in table.body.T]
         self.titles = fields.titles(table)
+        self.wanted = options.column or crsp.total_return(self.titles)
         self.mark = options.decimal or decimal_mark(
             self.columns, table.separator, table.dotted_dates, notes
         )
@@ -68,6 +78,8 @@ class _Reader:
         """The columns that say which series a row belongs to; none for a wide table."""
         index = self.table.index
         body = self.table.body
+        if (permno := crsp.permno(self.titles)) is not None:
+            return [permno]
         labels = [
             k
             for k, column in enumerate(self.columns)
@@ -118,7 +130,7 @@ class _Reader:
         named = dict(zip(numeric, fields.headings(self.table, numeric), strict=True))
         one_instrument = all(heading.field for heading in named.values())
         picked = self._by_shape(named) if not one_instrument else None
-        picked = picked or fields.pick(named, self.name, self.options.column, self.notes)
+        picked = picked or fields.pick(named, self.name, self.wanted, self.notes)
         if len(picked) > limits.MAX_SERIES_READ:
             raise InputError(limits.too_many_series(len(picked)))
         unused = [
@@ -130,15 +142,35 @@ class _Reader:
                 self.notes.warnings.append(f"Left out, with {kind}: {listing(left_out, 15)}.")
         names = distinct(list(picked.values()), self.notes)
         values = {name: self.values(k, name) for k, name in zip(picked, names, strict=True)}
-        words = " ".join(
-            [self.preamble, *(str(named[k]) for k in picked if named[k].field or len(picked) == 1)]
+        # Beside a yield of its own, a price stays a price whatever the file is called.
+        has_yield = any(
+            re.search("(?i)yield|yld", named[k].field) for k in named if k not in picked
         )
+        taken = [str(named[k]) for k in picked if named[k].field or len(picked) == 1]
+        words = " ".join(taken if has_yield else [self.preamble, *taken])
+        columns = dict(zip(names, picked, strict=True))
         in_percent = np.mean([self.columns[k].in_percent for k in picked]) > 0.5
         return Found(
-            self._one_row_a_date(pd.DataFrame(values, self.table.index)), words, bool(in_percent)
+            self._one_row_a_date(pd.DataFrame(values, self.table.index)),
+            words,
+            bool(in_percent),
+            headings={
+                name: f"{'' if has_yield else name} {self._heading(k)}"
+                for name, k in columns.items()
+            },
+            other_names={
+                name: named[k].field for name, k in columns.items() if not named[k].instrument
+            },
         )
 
+    def _heading(self, position: int) -> str:
+        """A title row has text in its first cells only, and says nothing of one column."""
+        rows = [row for row in self.table.above if 2 * sum(map(bool, row)) > len(row)]
+        return " ".join([*(row[position] for row in rows), "%" * self.columns[position].in_percent])
+
     def _by_shape(self, named: dict[int, fields.Heading]) -> dict[int, str] | None:
+        if len(named) <= 11 and not any(self.titles):  # An exchange's candles, with their volumes
+            named = dict(list(named.items())[:8])
         if len(named) > 8 or self.options.column:
             return None
         order = np.argsort(self.table.index, kind="stable")
@@ -154,13 +186,14 @@ class _Reader:
     def _long(self, key: list[int], numeric: list[int]) -> Found:
         body = self.table.body
         titles = self.titles
-        position = numeric[fields.best_field([titles[k] for k in numeric], self.options.column)]
+        position = numeric[fields.best_field([titles[k] for k in numeric], self.wanted)]
         title = titles[position] or "the values"
         values = self.values(position, titles[position])
         self.notes.decisions.append(
             f"Each row is one series on one date; the values are those of {title}."
         )
-        names = body[:, key[0]]
+        tickers = crsp.tickers(body, titles, self.table.index.to_numpy())
+        names = np.array([tickers.get(name, name) for name in body[:, key[0]]], object)
         wanted = np.ones(len(body), bool)
         if len(key) > 1:
             kinds = list(dict.fromkeys(body[:, key[1]]))
@@ -187,6 +220,7 @@ class _Reader:
             f"{self.preamble} {title}",
             self.columns[position].in_percent,
             {name: group for name, group in zip(names, groups, strict=False) if group},
+            other_names={ticker: number for number, ticker in tickers.items()},
         )
 
     def _one_row_a_date(self, values: pd.DataFrame) -> pd.DataFrame:
@@ -233,7 +267,16 @@ def distinct(names: list[str], notes: Notes) -> list[str]:
 
 
 def read_series(table: Table, name: str, options: ReadOptions, notes: Notes) -> Found:
-    return _Reader(table, name, options, notes).read()
+    table, segment = segments.without_segment(table, fields.titles(table), notes)
+    titles = fields.titles(table)
+    decoded = crsp.decoded(table, titles, notes)
+    found = _Reader(decoded, name, options, notes).read()
+    if segment and name in found.values:
+        found = replace(found, other_names={name: segment})
+    if (returns := crsp.total_return(titles)) and options.column in (None, returns):
+        notes.revise(f"CRSP's {returns} is taken, since its prices are not adjusted for splits.")
+        found = replace(found, words=f"{returns} as fractions")
+    return replace(found, span=table.span, decoded=decoded is not table)
 
 
 def read_columns(table: Table, name: str, options: ReadOptions, notes: Notes) -> Found:

@@ -20,6 +20,9 @@ from engine.errors import InputError
 DateReader = Callable[[str], dates.Readings]
 _SAMPLE_ROWS = 400
 _HEADER_ROWS = 12
+_YEAR = re.compile(r"(?:FY|YR?)? ?((?:19|20)\d\d)(?: \[YR\d{4}\])?")
+# Such as the end of a candle, or the day of a CRSP event.
+_SECONDARY_DATE = re.compile(r"close.?time|time.?close|[a-z]{3,}dt|expiry", re.IGNORECASE)
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +37,8 @@ class Table:
     separator: str
     dotted_dates: bool = False
     has_times: bool = False
+    span: str = ""
+    """'M' or 'Q' where the dates are months or quarters without a day."""
 
 
 def _sample(cells: Cells) -> list[str]:
@@ -68,7 +73,34 @@ def _date_reader(cells: Cells) -> DateReader | None:
     skips_weekends = (
         (np.abs(steps) <= 6).all() and (np.abs(steps) == 3).any() and found[0].year > 1950
     )
-    return dates.counted if announced or (steady and skips_weekends) else None
+    unix_hours = all(
+        re.fullmatch(r"1\d{9}(000){0,3}", c) and int(c[:10]) % 900 == 0 for c in numeric
+    )
+    return dates.counted if announced or (steady and (skips_weekends or unix_hours)) else None
+
+
+def _with_years_down(grid: Grid) -> Grid | None:
+    """A table with a row for each series and a column for each year, turned."""
+    for row, cells in enumerate(grid.cells[:_HEADER_ROWS]):
+        years = {k: match[1] for k, cell in enumerate(cells) if (match := _YEAR.fullmatch(cell))}
+        steps = set(np.diff(list(map(int, years.values()))))
+        if len(years) < 4 or steps not in ({1}, {-1}):
+            continue
+        body = grid.cells[row + 1 :]
+        labels = range(min(years))
+        if not labels or not len(body) or any(_date_reader(body[:, k]) for k in labels[:1]):
+            return None
+        names = max(
+            labels, key=lambda k: (len(set(body[:, k])) > len(body) / 2, "name" in cells[k].lower())
+        )
+        rows = [[year, *body[:, k]] for k, year in years.items()]
+        return Grid.of(enumerate([["Year", *body[:, names]], *rows], 1))
+    return None
+
+
+def _is_secondary_date(cells: Cells) -> bool:
+    headings = cells[:_HEADER_ROWS]
+    return any(_SECONDARY_DATE.fullmatch(text) and meaning(text) != "date" for text in headings)
 
 
 def _with_joined_dates(grid: Grid) -> Grid:
@@ -202,6 +234,11 @@ def _dated_table(
     unique = dates.resolve(
         list(texts[used]), [found[k] for k in used], first_lines, options.date_order, notes
     )
+    span = dates.span_of([found[k] for k in used])
+    if span:
+        notes.decisions.append(f"Each {'month' if span == 'M' else 'quarter'} is dated at its end.")
+    if read is dates.counted and len(texts[used[0]]) > 9:
+        notes.revise("The dates are Unix times, read in UTC.")
     above = _headings(grid, rows)
     return Table(
         np.delete(above, column, axis=1),
@@ -212,6 +249,7 @@ def _dated_table(
         grid.separator,
         bool(re.match(r"\d{1,2}\.\d{1,2}\.", texts[used[0]])),
         not unique.is_unique,
+        span,
     )
 
 
@@ -256,12 +294,23 @@ def find_tables(grid: Grid, options: ReadOptions, notes: Notes) -> list[Table]:
     if across > max(3, 0.6 * min(grid.cells.shape[1], _SAMPLE_ROWS)):
         notes.decisions.append("Dates run across the top, so rows are series.")
         grid = grid.transposed()
+    elif turned := _with_years_down(grid):
+        notes.revise("Years run across the top, so rows are series.")
+        grid = turned
+    failed = [cell for cell in grid.cells[:_HEADER_ROWS].ravel() if cell.startswith("$$ER")]
+    if failed:
+        notes.warnings.append(
+            f"Failed requests hold no values, and were left out: {quoted(failed[0])}."
+        )
     if grid.cells.shape[1] > limits.MAX_COLUMNS:
         raise InputError(limits.too_many_series(grid.cells.shape[1]))
     grid = _with_joined_dates(grid)
     readers = {k: read for k, cells in enumerate(grid.cells.T) if (read := _date_reader(cells))}
     if not readers:
         return [_undated_table(grid, notes)]
+    readers = {
+        k: read for k, read in readers.items() if not _is_secondary_date(grid.cells[:, k])
+    } or readers
     readers = {k: read for k, read in readers.items() if read is dates.readings} or dict(
         [min(readers.items())]
     )

@@ -20,10 +20,13 @@ _HEADINGS = {
         "price, last, last price, px last, prc, settle, settlement, nav, kurs, preis, zuletzt, letzter, "
         "dernier, cours, prix, ultimo, precio, preco, prezzo, koers, laatste, ostatnio, cena, "
         "senaste, simdi, "
-        "terakhir, цена, 価格, 价格"
+        "dlyprc, mthprc, terakhir, цена, 価格, 价格"
     ),
-    "value": "value, values, obs value, level, index value, rate, yield, wert, valeur, valor, valore, waarde",
-    "return": "return, returns, ret, log return, log returns, rendite, rendement, retorno",
+    "value": (
+        "value, values, obs value, level, index value, rate, yield, wert, valeur, valor, valore, waarde, "
+        "px mid, px settle"
+    ),
+    "return": "return, returns, ret, log return, log returns, rendite, rendement, retorno, dlyret, mthret",
     "open": (
         "open, opening, open price, px open, adj open, eroffnung, eroffnungskurs, erster, ouverture, ouv, "
         "apertura, abertura, otwarcie, oppning, acilis, открытие, откр, 始値, 开盘, 开盘价, 開盤, 開盤價, "
@@ -53,6 +56,8 @@ _HEADINGS = {
     "date": (
         "date, dates, datetime, date time, timestamp, time, time period, period, trade date, trading date, "
         "observation date, as of date, datum, data, fecha, dato, tarih, tanggal, paiva, дата, "
+        "open time, time open, open timestamp, start time, unix, unix time, unix timestamp, epoch, "
+        "caldt, dlycaldt, mthcaldt, datadate, "
         "日付, 日期, 날짜, 일자"
     ),
     "year": "year, jahr, annee, ano, anno, jaar, rok",
