@@ -23,6 +23,9 @@ _PAGES = "pages"
 DATA_CHANGED = (
     "The data differs from what the analysis was saved with, so the numbers may differ too."
 )
+READ_DIFFERENTLY = (
+    "This analysis was saved by an earlier release, which read its files differently."
+)
 
 
 @dataclass(frozen=True)
@@ -31,9 +34,16 @@ class Saved:
     files: tuple[tuple[str, bytes | None], ...]
     """Names, with their content if it was included."""
     fingerprint: str
+    changes: tuple[str, ...] = ()
+    """How its files are now read differently."""
+    accounted_for: bool = False
+    """Whether those changes stand in for the fingerprint."""
 
     def warning(self, dataset: Dataset) -> str | None:
         """If the data is no longer what the analysis was saved with."""
+        if self.changes:
+            unexplained = () if self.accounted_for else (DATA_CHANGED,)
+            return " ".join([READ_DIFFERENTLY, *self.changes, *unexplained])
         try:
             if data_fingerprint(choose(dataset, part(self.choices, Selection))) == self.fingerprint:
                 return None
@@ -64,7 +74,7 @@ def write(choices: Choices, panel: Panel, files: Sequence[File], include_files: 
         series=panel.selection.series or dataset.preselected or tuple(dataset.values.columns),
         end=when(panel.observed.index[-1]) if dataset.dated else None,
     )
-    pinned = {**choices, **asdict(selection), "kind": dataset.kind}
+    pinned = {**choices, **asdict(selection), "kind": dataset.kind, "kinds": dataset.kinds}
     chosen = {name: value for name, value in pinned.items() if value not in (None, "")}
     document: dict[str, Any] = {
         "format": FORMAT,
@@ -121,7 +131,7 @@ def read(name: str, content: bytes) -> Saved:
         document = json.loads(content)
         if not isinstance(document, dict) or document.get("format") != FORMAT:
             raise InputError(
-                "It is not a saved Copulascope analysis. Data must be CSV, text or xlsx."
+                "It is not a saved Copulascope analysis. Data must be CSV, text, Excel or Parquet."
             )
         return _parsed(document)
     except InputError as error:

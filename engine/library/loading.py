@@ -10,13 +10,14 @@ import pandas as pd
 
 from engine.data import frames
 from engine.data.dataset import Dataset
-from engine.data.files import File, read_files
+from engine.data.files import File
 from engine.data.panel import Selection
 from engine.data.reading.notes import ReadOptions
 from engine.data.samples import available_samples, load_sample
+from engine.data.side_files import read_dropped
 from engine.data.yahoo import load_tickers
 from engine.errors import InputError, listing
-from engine.export import saved
+from engine.export import migration, saved
 from engine.library import disk
 from engine.library.currencies import files_among, with_currencies
 from engine.settings import Choices, declared, part
@@ -42,7 +43,7 @@ def with_groups(dataset: Dataset, groups: object) -> tuple[Dataset, dict[str, st
 def _dataset(choices: Choices, files: list[File], monitor: Monitor, cache: bool) -> Dataset:
     source = part(choices, Source)
     if source.source == "files":
-        return read_files(files, part(choices, ReadOptions))
+        return read_dropped(files, part(choices, ReadOptions))
     if source.source == "yahoo":
         with monitor("download") as progress:
             return load_tickers(source.tickers, progress, use_disk=cache)
@@ -75,6 +76,16 @@ def _from_paths(
             disk.read_file(folder / name) if content is None else (name, content)
             for name, content in analysis.files
         ]
+    if analysis:
+        analysis = migration.updated(analysis, files, given)
+        choices |= {
+            name: own
+            for name, own in analysis.choices.items()
+            if name not in given and name != "sample"
+        }
+        # A kind for all series replaces the saved ones; a kind for some adds to them.
+        kept = {} if given.get("kind") else analysis.choices.get("kinds", {})
+        choices["kinds"] = kept | given.get("kinds", {})
     dataset = _dataset(choices, files, monitor, cache)
     if analysis and (warning := analysis.warning(dataset)):
         dataset = replace(dataset, warnings=(warning, *dataset.warnings))
@@ -84,7 +95,8 @@ def _from_paths(
 def of_table(dataset: Dataset, choices: Choices) -> tuple[dict[str, Any], list[File]]:
     """A table stands as a file of its own, so that a saved analysis can hold it."""
     content = dataset.values.to_csv(index=dataset.dated, lineterminator="\n").encode()
-    return {**choices, "source": "files", "kind": dataset.kind}, [("table.csv", content)]
+    pinned = {"kind": dataset.kind, "kinds": dataset.kinds}
+    return {**choices, "source": "files", **pinned}, [("table.csv", content)]
 
 
 def gather(sources: Sequence[Any], keywords: Choices, monitor: Monitor, cache: bool) -> Data:
@@ -98,7 +110,9 @@ def gather(sources: Sequence[Any], keywords: Choices, monitor: Monitor, cache: b
         if len(sources) > 1 or "source" in given:
             raise InputError("Give a table as the only source of data.")
         options = part(given, ReadOptions)
-        dataset = frames.as_dataset(sources[0], "source", options.kind, options.date_order)
+        dataset = frames.as_dataset(
+            sources[0], "source", options.kind, options.date_order, options.kinds
+        )
         choices, files = of_table(dataset, given)
     else:
         listed = (own if isinstance(own, list | tuple) else [own] for own in sources)
@@ -111,7 +125,8 @@ def gather(sources: Sequence[Any], keywords: Choices, monitor: Monitor, cache: b
         paths += (
             [groups] if isinstance(groups, str | os.PathLike) and not disk.is_inline(groups) else []
         )
-    dataset = dataset.adjusted(part(choices, ReadOptions).kind, {})
+    options = part(choices, ReadOptions)
+    dataset = dataset.adjusted(options.kind, {}, options.kinds)
     choices = with_currencies(dataset, choices, currencies, rates)
     paths += files_among(currencies, rates)
     inputs = tuple(Path(path).resolve() for path in paths)
@@ -136,7 +151,8 @@ load.__doc__ = with_parameters(
         "*source": parameter(
             "*source",
             "path or DataFrame",
-            "CSV, text or xlsx files, which are merged by date; a saved analysis; or one table.",
+            "CSV, text, Excel or Parquet files, plain or zipped, which are merged by date, with any "
+            "file of groups, currencies or holdings; a saved analysis; or one table.",
         ),
         **DATA_KEYWORDS,
         "cache": parameter("cache", "bool", "Whether downloads are kept on disk. Default: True."),

@@ -11,8 +11,11 @@ def reading(data: Data) -> list[Block]:
     extent = data.extent.rename(columns=lambda name: name.replace("_", " ").capitalize())
     for column in ("First date", "Last date"):
         extent[column] = extent[column].map(when)
+    labels = [KINDS[data.dataset.kind_of(name)].label for name in extent.index]
+    if len(set(labels)) > 1:
+        extent.insert(0, "Kind", labels)
     return [
-        Note(" ".join([f"{KINDS[data.kind].label}.", *data.dataset.reading])),
+        Note(" ".join([*(f"{label}." for label in dict.fromkeys(labels)), *data.dataset.reading])),
         Table("As read, before alignment", extent.rename_axis("Series"), 4),
     ]
 
