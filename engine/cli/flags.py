@@ -41,6 +41,18 @@ def named_numbers(text: str) -> dict[str, Any]:
     return found
 
 
+def named_words(text: str) -> dict[str, Any]:
+    found: dict[str, Any] = _json_if("{", text) or {}
+    for item in [] if found else names(text):
+        name, _, word = (part.strip() for part in str(item).rpartition("="))
+        if name in found:
+            raise argparse.ArgumentTypeError(f"{name} is given twice")
+        if not name:
+            raise argparse.ArgumentTypeError(f"'{item}' is not of the form NAME=VALUE")
+        found[name] = word
+    return found
+
+
 def nested(text: str) -> Any:
     if (found := _json_if("{", text)) is None:
         raise argparse.ArgumentTypeError(f"'{text}' is not a JSON object")
@@ -72,6 +84,8 @@ def add_flags(parser: Any, settings: Mapping[str, Setting], quick: bool = False)
             details["action"] = argparse.BooleanOptionalAction
         elif own.as_text:
             details["metavar"] = "FILE"
+        elif own.kind == dict[str, str] and own.offered:
+            details |= {"type": named_words, "metavar": "A=X,B=Y"}
         else:
             details["type"], details["metavar"] = _reader(own.kind)
         parser.add_argument(flag_of(keyword), dest=keyword, default=None, **details)

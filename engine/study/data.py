@@ -149,10 +149,14 @@ class Data(Result):
     @property
     def warnings(self) -> list[str]:
         """About the values as read. Those about lining them up come with a study's results."""
-        return [*self.dataset.warnings, *value_warnings(self.values, self.kind)]
+        return [
+            *self.dataset.warnings,
+            *value_warnings(self.values, self.kind, kinds=self.dataset.kinds),
+        ]
 
     def _facts(self) -> dict[str, Any]:
         series = self.extent.reset_index().to_dict("records")
+        series = [row | {"kind": self.dataset.kind_of(row["name"])} for row in series]
         if not self.dataset.dated:
             series = [row | {"first_date": None, "last_date": None} for row in series]
         currencies = self.currencies

@@ -9,13 +9,15 @@ from typing import Any
 import streamlit as st
 
 from engine.data.dataset import Dataset
-from engine.data.files import File, read_files
+from engine.data.files import File
 from engine.data.panel import Selection, align
 from engine.data.reading import workbook
 from engine.data.reading.notes import ReadOptions
 from engine.data.samples import available_samples, load_sample
+from engine.data.side_files import read_dropped
 from engine.data.yahoo import load_tickers
 from engine.errors import InputError, listing
+from engine.export import migration
 from engine.export.saved import Saved
 from engine.settings import declared
 from engine.study.context import Monitor
@@ -60,6 +62,12 @@ def _hold(files: list[File]) -> None:
             st.session_state["sheets"] += (
                 workbook.sheet_names(content) if workbook.is_workbook(content) else []
             )
+    if opened := st.session_state.get("opened"):
+        updated = migration.updated(opened, files)
+        st.session_state["opened"] = updated
+        controls.choices().update(
+            {k: v for k, v in updated.choices.items() if v != opened.choices.get(k)}
+        )
 
 
 def keep_files(files: list[File]) -> None:
@@ -115,7 +123,7 @@ def chosen_dataset(monitor: Monitor) -> Dataset | None:
 
     def read() -> Dataset:
         with monitor("files"):
-            return read_files(uploads(), options)
+            return read_dropped(uploads(), options)
 
     dataset: Dataset | None = None
     if source == "sample":
@@ -138,7 +146,7 @@ def _aligned(dataset: Dataset, source: Source, options: ReadOptions, selection: 
         dataset = replace(dataset, warnings=(warning, *dataset.warnings))
     source = replace(source, sample=source.sample or available_samples()[0])
     data = Data(
-        dataset.adjusted(options.kind, source.groups),
+        dataset.adjusted(options.kind, source.groups, options.kinds),
         selection,
         asdict(source) | asdict(options),
         tuple(uploads()) if source.source == "files" else (),
