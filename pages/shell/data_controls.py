@@ -21,6 +21,7 @@ from engine.study.data import Source
 from engine.study.menus import named
 from pages.shell import controls, sources
 from pages.shell.fields import field_of
+from pages.shell.kind_controls import forget_kinds, pick_kinds
 from pages.shell.text import literal
 
 _TAGS_WITHOUT_FOLDING = 24
@@ -34,7 +35,8 @@ def _keep_uploads() -> None:
 
 def _pick_files() -> None:
     st.file_uploader(
-        "CSV, text or xlsx files, in any usual layout. Several are merged by date.",
+        "CSV, text, Excel or Parquet files, plain or zipped, in any usual layout. Several are merged "
+        "by date. Groups, currencies and holdings can come with them.",
         accept_multiple_files=True,
         key="uploader",
         on_change=_keep_uploads,
@@ -43,14 +45,15 @@ def _pick_files() -> None:
         return
     st.caption(literal(f"Loaded: {listing(name for name, _ in sources.uploads())}"))
     with controls.row():
-        field_of(ReadOptions, "kind").draw()
+        field_of(ReadOptions, "kind").draw(then=forget_kinds)
         if len(sheets := st.session_state.get("sheets", [])) > 1:
-            field_of(ReadOptions, "sheet", named(sheets)).draw()
+            field_of(ReadOptions, "sheet", named(sheets)).draw(then=forget_kinds)
         field_of(ReadOptions, "date_order").draw()
         field_of(ReadOptions, "decimal").draw()
+        pick_kinds()
         with st.popover("More"):
             field_of(ReadOptions, "column").draw()
-            field_of(ReadOptions, "encoding").draw()
+            field_of(ReadOptions, "encoding").draw(then=forget_kinds)
 
 
 def _pick_symbols() -> None:
@@ -71,7 +74,10 @@ def _pick_symbols() -> None:
             ),
         )
         if controls.choices().get("tickers"):
-            field_of(ReadOptions, "kind", {k: KINDS[k].label for k in ("prices", "levels")}).draw()
+            field_of(ReadOptions, "kind", {k: KINDS[k].label for k in ("prices", "levels")}).draw(
+                then=forget_kinds
+            )
+            pick_kinds()
 
 
 def _date(name: str, default: pd.Timestamp) -> None:
