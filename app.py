@@ -2,8 +2,10 @@
 
 import streamlit as st
 
+from engine.errors import InputError
 from engine.study.portfolio import PortfolioSettings
 from engine.views import kendall_tau, risk, stress, tail_dependence
+from engine.views.blocks import Finding
 from pages import shell
 from pages.shell import examples
 from pages.shell.sidebar import SCRIPTS
@@ -27,8 +29,11 @@ with shell.page("Overview") as page:
         "Stress test": stress.finding(joint_fall),
     }
     if page.model.motion.draws_scenarios:
-        today = study.risk(page.settings(PortfolioSettings))
-        headlines["Portfolio"] = risk.finding(today, contributors=False)
+        try:
+            today = study.risk(page.settings(PortfolioSettings))
+            headlines["Portfolio"] = risk.finding(today, contributors=False)
+        except InputError as error:  # Holdings that were given for other data
+            headlines["Portfolio"] = Finding(str(error))
     for column, (title, finding) in zip(
         cards.columns(len(headlines), border=True), headlines.items(), strict=True
     ):

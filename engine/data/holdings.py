@@ -33,7 +33,7 @@ _SIDES = {"long": 1, "buy": 1, "l": 1, "short": -1, "sell": -1, "s": -1}
 _SIGNS = {"€": "EUR", "£": "GBP"}
 _CODE = re.compile(r"(?:[(\[]|in |[ _])([A-Z]{3})[)\]]?$")
 # Weights that add up to more than this, without their signs, are percentages.
-_LARGEST_FRACTIONS = 5
+LARGEST_FRACTIONS = 5
 
 
 @dataclass(frozen=True)
@@ -66,12 +66,12 @@ def _settled(
     """`amounts` is by date and name."""
     gross = amounts.abs().sum(axis=1)
     if measure is None:
-        shares = (gross <= _LARGEST_FRACTIONS).all() or np.allclose(
+        shares = (gross <= LARGEST_FRACTIONS).all() or np.allclose(
             amounts.sum(axis=1), 100, atol=0.5
         )
         measure = "weights" if percent or shares else "money"
         reading.append(f"No heading says what the amounts are, so they are taken as {measure}.")
-    if measure == "weights" and (percent or (gross > _LARGEST_FRACTIONS).all()):
+    if measure == "weights" and (percent or (gross > LARGEST_FRACTIONS).all()):
         amounts = amounts / 100
         reading.append("The weights are percentages.")
     return {date: row[row != 0].to_dict() for date, row in amounts.iterrows()}, measure
@@ -237,6 +237,8 @@ def read_holdings(
 ) -> Holdings:
     """`series` help to tell which column names the positions. `measure` overrides the headings."""
     grid = read_pairs(*file)
+    if len(grid.cells) == 2 and all(map(is_number, grid.cells[1])):
+        grid = grid.transposed()  # Names across the top, and one row of amounts
     try:
         rows = _Rows(grid, series, date_order)
         if rows.names is not None:

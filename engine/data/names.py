@@ -30,7 +30,7 @@ def matching(names: Iterable[str], series: Sequence[str]) -> dict[str, str]:
         for own in series:
             by_spelling.setdefault(spelled(own), []).append(own)
         for name in names:
-            if spelled(name) and len(fitting := by_spelling.get(spelled(name), ())) == 1:
+            if spelled(name) and len(fitting := by_spelling.get(spelled(name), [])) == 1:
                 found.setdefault(name, fitting[0])
     return found
 

@@ -101,8 +101,15 @@ def _flag(keyword: str, value: Any) -> str:
     return f"{flag_of(keyword)}{'=' if text.startswith('-') else ' '}{shlex.quote(text)}"
 
 
+def _file_names(data: Data) -> list[str]:
+    """Without a file of holdings: the flags give the portfolio, which may have changed since."""
+    return [file[0] for file in data.files if file != data.dataset.holdings_file]
+
+
 def _file_words(data: Data) -> list[str]:
-    return [shlex.quote(f"./{name}" if name.startswith("-") else name) for name, _ in data.files]
+    return [
+        shlex.quote(f"./{name}" if name.startswith("-") else name) for name in _file_names(data)
+    ]
 
 
 def _command(data: Data, asked: Asked) -> str:
@@ -133,7 +140,7 @@ def _call(start: str, positional: Sequence[str], keywords: Choices) -> str:
 
 
 def _loading(variable: str, data: Data) -> str:
-    files = [repr(name) for name, _ in data.files]
+    files = list(map(repr, _file_names(data)))
     return _call(f"{variable} = copulascope.load", files, _data_keywords(data))
 
 

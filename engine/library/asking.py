@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Any
 
 from engine.data.panel import Selection
@@ -16,6 +17,7 @@ from engine.settings.settling import by_keyword, from_keywords
 from engine.specification import Model, PresetChoice, Simulation
 from engine.study.context import Context
 from engine.study.data import Data
+from engine.study.portfolio import PortfolioSettings
 from engine.study.question import Answer, Question, model_choices
 from engine.study.report import Report
 
@@ -80,9 +82,10 @@ class Asker:
             self.listener(asked)
             return result
         keywords = dict(keywords)
-        positions, read = (
-            take_positions(keywords, self.data) if "weights" in question.settings else ({}, [])
-        )
+        positions: dict[str, Any] = {}
+        read: list[Path] = []
+        if PortfolioSettings in set(question.groups) - set(map(type, groups)):
+            positions, read = take_positions(keywords, self.data)
         inputs = [*self.data.paths, *read]
         outputs = OUTPUTS.get(question.name, {})
         places = {

@@ -11,12 +11,13 @@ import pandas as pd
 
 from engine.data import frames
 from engine.data.files import read_files
-from engine.data.holdings import read_holdings
+from engine.data.holdings import LARGEST_FRACTIONS, read_holdings
 from engine.data.reading.notes import ReadOptions
 from engine.errors import InputError
 from engine.library import disk
+from engine.settings import declared
 from engine.study.data import Data
-from engine.study.portfolio import choices_of, schedule_of
+from engine.study.portfolio import PortfolioSettings, choices_of, schedule_of
 
 WEIGHTS_FILE = "Dated weights or market values: a date column, and a column for each series."
 _OTHER_WAYS = ("weights", "schedule", "dated_holdings")
@@ -41,6 +42,13 @@ def _amounts(text: str) -> dict[str, Any]:
         return {name: float(amount) for name, amount in _written_out(text, "holdings").items()}
     except (ValueError, TypeError):
         raise InputError(f"Each of the holdings needs a number: '{text}'.") from None
+
+
+def _typed(amounts: object) -> dict[str, Any]:
+    """What goes with amounts that came without a heading."""
+    sizes = map(abs, declared(PortfolioSettings)["holdings"].typed(amounts).values())
+    measure = "weights" if sum(sizes) <= LARGEST_FRACTIONS else "money"
+    return {"dated_holdings": {}, "holdings_reading": (), "holdings_in": measure}
 
 
 def _take_schedule(keywords: dict[str, Any]) -> list[Path]:
@@ -78,7 +86,7 @@ def take_positions(keywords: dict[str, Any], data: Data) -> tuple[dict[str, Any]
     elif others:
         raise InputError(f"Give either holdings or {others[0]}, not both.")
     elif isinstance(given, Mapping | pd.Series):
-        return {"dated_holdings": {}, "holdings_reading": ()}, paths
+        return _typed(given), paths
     elif isinstance(given, pd.DataFrame):
         file = "holdings", _as_file(given)
     elif (
@@ -87,7 +95,7 @@ def take_positions(keywords: dict[str, Any], data: Data) -> tuple[dict[str, Any]
         and not os.path.isfile(given)
     ):
         keywords["holdings"] = _amounts(given)
-        return {"dated_holdings": {}, "holdings_reading": ()}, paths
+        return _typed(keywords["holdings"]), paths
     else:
         file = disk.read_file(disk.require_location(given, "holdings"))
         paths.append(Path(given).resolve())

@@ -10,7 +10,7 @@ import pandas as pd
 from engine.caveats import Caveat, Remedy
 from engine.data.currencies.codes import NO_CURRENCY, major
 from engine.data.currencies.prices import price_history
-from engine.data.holdings import UNDATED
+from engine.data.holdings import LARGEST_FRACTIONS, UNDATED
 from engine.data.names import is_cash, matching
 from engine.data.panel import Panel
 from engine.errors import InputError, listing, when
@@ -22,7 +22,6 @@ UNMATCHED = "unmatched"
 SERIES = "series"
 # Without their signs, weights that add up to more than this are no shares of anything.
 _MOST_LEVERAGE = 20
-_LARGEST_DATED_SHARES = 5
 # A net value below this share of the positions' sizes is no yardstick for percentages.
 _LEAST_CAPITAL = 0.01
 
@@ -119,7 +118,9 @@ def _valued(units: pd.DataFrame, holdings: pd.DataFrame, panel: Panel) -> pd.Dat
     """Dated units get a row for every later date, since their weights drift with the prices."""
     prices = price_history(panel)
     held = holdings["series"][holdings["status"] == SERIES]
-    codes = {major(code) for name in held if (code := panel.dataset.currencies.get(name))} - {NO_CURRENCY}
+    codes = {major(code) for name in held if (code := panel.dataset.currencies.get(name))} - {
+        NO_CURRENCY
+    }
     if len(codes) > 1 and not panel.currency:
         raise InputError(
             f"Units cannot be added up, since their prices are in {listing(sorted(codes))}. Choose a "
@@ -197,7 +198,7 @@ def _given(held: PortfolioSettings, paid: Payoffs) -> tuple[dict[str, dict[str, 
         return {UNDATED: held.holdings}, held.holdings_in
     if held.weighting == "dated" and held.schedule:
         totals = (sum(row.values()) for row in held.schedule.values())
-        return held.schedule, "money" if min(totals) > _LARGEST_DATED_SHARES else "weights"
+        return held.schedule, "money" if min(totals) > LARGEST_FRACTIONS else "weights"
     if held.weighting == "custom" and held.weights:
         vast = paid.in_percent and sum(map(abs, held.weights.values())) > _MOST_LEVERAGE
         return {UNDATED: held.weights}, "money" if vast else "weights"

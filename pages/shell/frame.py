@@ -29,7 +29,7 @@ from engine.study.data import Data
 from engine.study.result import StudyResult
 from engine.views.blocks import Block, Caution, Finding
 from engine.views.progress import FIRST_COMPILE, TASKS, Clock
-from pages.shell import background, controls, display, models, saving, sidebar, sources
+from pages.shell import background, controls, display, holdings, models, saving, sidebar, sources
 from pages.shell.caveats import Caveats
 from pages.shell.forms import Form
 from pages.shell.text import literal
@@ -57,6 +57,7 @@ class Page:
         errors = saving.follow_link()
         self.data, refusal = sources.current_data(self._monitor)
         saving.update_address()
+        errors += holdings.take_dropped(self.data.dataset)
         self.panel = self.data.panel
         self.model = models.current_model(self.panel.names)
         self._compiling = first_compile_pending()

@@ -5,6 +5,7 @@ from functools import partial
 
 import streamlit as st
 
+from engine.data.dataset import Dataset
 from engine.data.files import File, read_files
 from engine.data.holdings import read_holdings
 from engine.data.panel import Panel
@@ -62,6 +63,22 @@ def keep_holdings(series: list[str], file: File) -> None:
     choices.update(choices_of(found))
     if found.measure != "weights":
         choices.pop("value", None)
+
+
+def take_dropped(dataset: Dataset) -> list[str]:
+    """Once, for a file that came with the prices. Gives the reason if it cannot be read."""
+    file = dataset.holdings_file
+    if (
+        file
+        and st.session_state.get("dropped_holdings") != file
+        and "opened" not in st.session_state
+    ):
+        try:
+            keep_holdings(list(dataset.values.columns), file)
+        except InputError as error:
+            return [f"The holdings are not in use. {error}"]
+    st.session_state["dropped_holdings"] = file
+    return []
 
 
 def _edited() -> None:

@@ -21,6 +21,8 @@ PRICES = prices()
 
 def last_prices(panel):
     return price_history(panel).iloc[-1]
+
+
 LAST_RATE = reference_rates().index[-1]
 
 
