@@ -17,6 +17,7 @@ from engine.data.kinds import KINDS, detect_kind
 from engine.data.panel import Selection, choose, data_fingerprint
 from engine.data.reading.notes import Notes, ReadOptions
 from engine.data.reading.series import distinct
+from engine.data.reading.vocabulary import instrument_and_field
 from engine.errors import InputError, listing, when
 from engine.export.saved import Saved
 from engine.settings import Choices, declared, part
@@ -37,6 +38,10 @@ def _renamed(value: Any, names: Mapping[str, str]) -> Any:
 
 def _new_names(found: Survey, chosen: Sequence[str]) -> dict[str, str]:
     others = {name: other for own in found.parts for name, other in own.other_names.items()}
+    for name, other in others.items():
+        # PX_LAST beside PX_VOLUME was taken for the last price of PX.
+        if other not in chosen and (parts := instrument_and_field(other)):
+            others[name] = parts[0]
     names = list(found.values.columns)
     earlier = distinct([others.get(name, name) for name in names], Notes())
     pairs = zip(earlier, names, strict=True)
@@ -58,6 +63,10 @@ def _without_lost_series(choices: dict[str, Any], known: Sequence[str]) -> list[
     if held.intersection(lost):
         choices.update(weighting="equal", weights={}, schedule={})
         changes.append("The weights named them, and are now equal. Set them again (--weights).")
+    for setting, value in choices.items():
+        if isinstance(value, tuple | dict) and any(name in value for name in lost):
+            choices[setting] = None
+            changes.append(f"The setting {setting} named them, and is back at its default.")
     return changes
 
 
@@ -101,7 +110,11 @@ def _correct_kinds(choices: dict[str, Any], found: Survey, same_values: bool) ->
         if same_values and not KINDS[pinned].cumulative and not KINDS[guess.kind].cumulative:
             changes.append(f"{listing(names)}: still taken as {was}, but probably {now} (--kind).")
             continue
-        choices["kinds"] |= dict.fromkeys(names, guess.kind)
+        alike = [name for name, own in found.guesses.items() if own == guess]
+        if len(alike) == len(found.guesses):
+            choices["kind"] = guess.kind
+        else:
+            choices["kinds"] |= dict.fromkeys(alike, guess.kind)
         back = f" For the earlier ones, use --kind {pinned}." if same_values else ""
         changes.append(
             f"{listing(names)}: saved as {was}, and now taken as {now}, because {guess.reason}. "
@@ -162,7 +175,7 @@ def updated(analysis: Saved, files: Sequence[File], given: Choices | None = None
     causes = []
     if not same:
         causes += found.notes.revisions
-        if names or causes:
+        if names or causes or tuple(files) == analysis.files:
             causes += _without_lost_series(choices, list(found.values.columns))
         span, moved = _follow_dates(choices, found)
         if span:

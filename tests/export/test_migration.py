@@ -68,9 +68,11 @@ def test_weights_follow_a_series_to_its_new_name(reopened):
 
 
 def test_fields_that_are_no_longer_series_are_named(reopened):
-    table = walks({"PX_LAST": 40, "PX_BID": 39, "PE_RATIO": 19})
-    portfolio = {"weighting": "custom", "weights": {"PX_LAST": 0.5, "PX_BID": 0.5}}
-    data = reopened(table.to_csv(), table, "prices", portfolio)
+    table = walks({"PX_LAST": 40, "PX_VOLUME": 900, "PX_BID": 39, "PE_RATIO": 19})
+    as_read = table.drop(columns="PX_VOLUME").rename(columns={"PX_LAST": "PX"})
+    portfolio = {"weighting": "custom", "weights": {"PX": 0.5, "PX_BID": 0.5}}
+    data = reopened(table.to_csv(), as_read, "prices", portfolio)
+    assert "PX is now called data" in data.warnings[0]
     assert list(data.values) == ["data"]
     assert data.choices["weighting"] == "equal"
     assert "no longer a series PX_BID and PE_RATIO" in data.warnings[0]
