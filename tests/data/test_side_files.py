@@ -47,12 +47,13 @@ def test_currencies_come_with_the_prices(text, second):
         'Ticker,Market value\nA,"$1,000"\nB,500\nCash,20\n',
         "Statement\n\nSymbol,Sector,Quantity,Price,Currency\nA,Tech,5,1.5,USD\nB,Oil,7,2.5,USD\n",
         "Name;Weight (%)\nA;60,5\nB;39,5\n",
+        "Ticker, Market value\nA, 1200.5\nB, 300.5\n",
         "Ticker,Position\n7203,100\n6758,200\n",
         "Date,Ticker,Units\n2023-01-02,A,5\n2023-01-02,B,6\n2023-02-01,A,7\n",
         long("Date,Ticker,Shares", value=False),
         workbook(Held=[["Holding", "Amount"], ["A", 5], ["Cash", 1]], Empty=[]),
     ],
-    ids=range(7),
+    ids=range(8),
 )
 def test_holdings_are_passed_on_untouched(content):
     held = file_of(content, "held")

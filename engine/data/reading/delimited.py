@@ -160,6 +160,8 @@ def _separator(text: str) -> str:
     # So do names with one number each, as in a list of weights.
     if best == "," and "," not in unquoted[0] and all(";" in line for line in unquoted):
         return ";"
+    if best == " " and all(", " in line for line in unquoted):
+        return ","
     return best
 
 
