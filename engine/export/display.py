@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from engine import views
-from engine.data.kinds import KINDS
 from engine.figures.theme import plain
 from engine.study.report import Report
 from engine.study.result import Result, StudyResult
@@ -41,7 +40,7 @@ def _with_heading(result: Result) -> list[Block]:
         return views.describe(result)
     dataset = result.panel.dataset
     heading = (
-        f"{dataset.title} ({KINDS[dataset.kind].label.lower()}): {words.span(result.panel)}. "
+        f"{dataset.title} ({words.kinds(result.panel)}): {words.span(result.panel)}. "
         f"{words.margins(result.model)}; {result.model.copula_label} copula."
     )
     return [Note(heading), *views.describe(result)]

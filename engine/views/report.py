@@ -7,7 +7,6 @@ import pandas as pd
 
 import engine
 from engine import views
-from engine.data.kinds import KINDS
 from engine.data.panel import CALENDARS, REPEATS
 from engine.errors import InputError, listing
 from engine.study.constancy import constancy
@@ -183,7 +182,7 @@ def _appendix(report: Report) -> list[Block]:
         "Sample": words.span(panel),
         "Series": listing(panel.names, 100),
         "Preparation": (
-            f"{KINDS[panel.dataset.kind].label}. {CALENDARS[panel.selection.calendar]}, with "
+            f"{words.capital(words.kinds(panel))}. {CALENDARS[panel.selection.calendar]}, with "
             f"{len(panel.lost):,} dates lost. Repeated prices: {REPEATS[panel.selection.repeats].lower()}."
         ),
         **({"Exchange rates": panel.rates.title} if panel.rates else {}),

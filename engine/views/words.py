@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from datetime import date
 
 from engine.data.currencies.codes import NO_CURRENCY, currencies_of
+from engine.data.kinds import KINDS
 from engine.data.panel import Panel
 from engine.data.periods import Period
 from engine.errors import listing
@@ -99,6 +100,11 @@ def unit_of(panel: Panel, names: Sequence[str]) -> str:
     if 0 < len(levels) < len(names):
         return f"%, or points for {listing(levels, 3)}"
     return "points" if levels else "%"
+
+
+def kinds(panel: Panel) -> str:
+    labels = (KINDS[panel.dataset.kind_of(name)].label.lower() for name in panel.names)
+    return "; ".join(dict.fromkeys(labels))
 
 
 def yearly(panel: Panel, names: Sequence[str] = ()) -> str:
