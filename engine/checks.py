@@ -64,8 +64,31 @@ def fit_values(returns: pd.DataFrame) -> Array:
     return values
 
 
+def history_values(returns: pd.DataFrame) -> Array:
+    """As `fit_values`, for returns that are NaN before and after a series' own history."""
+    values = numbers_or_gaps(returns, "returns")
+    if not np.isnan(values).any():
+        return fit_values(returns)
+    limits.require_between(values.shape[1], 1, limits.MAX_SERIES_MODELLED, "The number of series")
+    for name, own in returns.items():
+        fit_values(own.dropna().to_frame(name))
+    return values
+
+
+def require_overlap(present: Mask, names: list[str]) -> None:
+    """Each series needs another to be set against."""
+    shared = present.T.astype(float) @ present
+    np.fill_diagonal(shared, 0)
+    if alone := [names[k] for k in np.flatnonzero(shared.max(axis=0) < limits.MIN_OBSERVATIONS)]:
+        raise InputError(
+            f"No other series shares {limits.MIN_OBSERVATIONS} returns with {listing(alone)}, so "
+            "the dependence cannot be estimated. Choose other series."
+        )
+
+
 def require_movement(values: Array, names: list[str]) -> None:
-    flat = np.ptp(values, axis=0) <= 1e-12 * np.abs(values).max(axis=0)
+    spread = np.nanmax(values, axis=0) - np.nanmin(values, axis=0)
+    flat = spread <= 1e-12 * np.nanmax(np.abs(values), axis=0)
     if flat.any():
         still = listing(name for name, is_flat in zip(names, flat, strict=True) if is_flat)
         raise InputError(f"There is no movement to model in {still}. Leave it out of the series.")

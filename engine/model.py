@@ -13,12 +13,13 @@ from engine import arguments, checks, limits
 from engine.copulas import FAMILIES
 from engine.copulas.copula import Copula
 from engine.copulas.fit import CopulaFit, FitOptions
+from engine.copulas.gaps.filling import fit_over_gaps
 from engine.data import frames
 from engine.errors import InputError, SettingError, listing
 from engine.margins.fitting import MarginChoice, fit_margin
 from engine.margins.lead_lag import LeadLag, fit_lead_lag, own_parts
 from engine.margins.margin import Margin, MarginPath
-from engine.numerics.compiling import Array, dense, stacked
+from engine.numerics.compiling import Array, Mask, dense, stacked
 from engine.runtime.parallel import Progress, run_all, shared_pool, single_threaded_blas
 from engine.settings import kinds
 from engine.specification import Model
@@ -54,7 +55,7 @@ class Fit:
     Attributes
     ----------
     returns : DataFrame
-        Percent log returns, oldest first.
+        Percent log returns, oldest first; NaN outside a series' own history.
     margins : dict
         By series; each has `params`, `loglik` and `converged`.
     copula
@@ -112,13 +113,25 @@ class Fit:
         margins = list(self.margins.values())
         return filter_margins(margins, self.returns.to_numpy(float), self._carried)
 
+    @property
+    def present(self) -> Mask:
+        """Whether each series has a return, as [day, series]."""
+        found: Mask = self.returns.notna().to_numpy()
+        return found
+
+    @cached_property
+    def real_scores(self) -> Array:
+        """NaN where a series has no return."""
+        return scores_of(self.paths)
+
     @cached_property
     def scores(self) -> Array:
-        return scores_of(self.paths)
+        """What drives the copula, which has draws where a series has no return."""
+        return self.copula.completed(self.real_scores)
 
     @property
     def grades(self) -> pd.DataFrame:
-        return self._by_day(special.ndtr(self.scores))
+        return self._by_day(special.ndtr(self.real_scores))
 
     @property
     def volatility(self) -> pd.DataFrame:
@@ -292,7 +305,7 @@ def scores_of(paths: Sequence[MarginPath]) -> Array:
 def _fit_one(job: tuple[str, Array, MarginChoice]) -> Margin:
     name, returns, choice = job
     try:
-        return fit_margin(returns, choice)
+        return fit_margin(returns[~np.isnan(returns)], choice)
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
 
@@ -303,7 +316,7 @@ def fit_margins(
     executor: Executor | None,
     progress: Progress | None = None,
 ) -> list[Margin]:
-    jobs = list(zip(returns.columns, checks.fit_values(returns).T, choices, strict=True))
+    jobs = list(zip(returns.columns, checks.history_values(returns).T, choices, strict=True))
     return run_all(_fit_one, jobs, executor, progress)
 
 
@@ -312,9 +325,16 @@ def fit_copula(
 ) -> CopulaFit:
     if scores.shape[1] == 1:  # One series has no dependence, whatever the family.
         return FAMILIES["independence"].fit(scores)
+
+    def fitter(complete: Array, start: CopulaFit | None) -> CopulaFit:
+        checks.require_distinct(complete, list(settings.names))
+        return model.motion.fit(model.family, complete, settings, start)
+
     with single_threaded_blas():
-        checks.require_distinct(scores, list(settings.names))
-        return model.motion.fit(model.family, scores, settings, warm)
+        if not np.isnan(scores).any():
+            return fitter(scores, warm)
+        checks.require_overlap(~np.isnan(scores), list(settings.names))
+        return fit_over_gaps(scores, fitter, warm, settings.seed)
 
 
 def fit(

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass, field
 
+import numpy as np
+
 from engine.copulas.process import Process
 from engine.errors import look_up
 from engine.numerics.compiling import Array
@@ -29,6 +31,14 @@ class CopulaFit:
     """A special case to test against: what it says, its log-likelihood, and its restrictions."""
     restricted_on_bound: bool = True
     """Whether that case lies on a parameter's bound, which makes the test approximate."""
+    filled: Array | None = None
+    """Where some series had no return, the scores that were fitted, with draws in those places."""
+
+    def completed(self, scores: Array) -> Array:
+        """As its filters need them. `scores` begin where the fitted sample began."""
+        if self.filled is None:
+            return scores
+        return np.vstack([self.filled, scores[len(self.filled) :]])
 
     @property
     def params(self) -> dict[str, float]:

@@ -102,10 +102,6 @@ class Matching:
             if incomplete := self._incomplete(name, logs.index[present], cumulative[name]):
                 matched.loc[incomplete, name] = np.nan
                 partial.append(name)
-        if cumulative.any():
-            # A return runs from the end of the period before, in which a price must have its base.
-            before = matched.bfill(limit=1).notna() & matched.ffill().isna()
-            matched = matched.mask(before & ~cumulative, 0.0)
         dated = matched.set_axis(logs.index[~periods.duplicated(keep="last")])
         return dated, self._caveat(partial)
 
@@ -122,3 +118,10 @@ class Matching:
         if partial:
             text += f" An incomplete first or last {name} of {listing(partial, 3)} is left out."
         return Caveat(text, topic="frequencies", minor=True)
+
+
+def with_bases(matched: pd.DataFrame, cumulative: pd.Series) -> pd.DataFrame:
+    """A return runs from the end of the period before. A zero there keeps that period among the
+    shared ones, as the base of the prices' first return, and never becomes a return itself."""
+    before = matched.bfill(limit=1).notna() & matched.ffill().isna()
+    return matched.mask(before & ~cumulative, 0.0) if cumulative.any() else matched

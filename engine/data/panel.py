@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -9,18 +10,21 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from engine.data import histories
 from engine.data.currencies.rates import Rates
 from engine.data.dataset import Dataset
 from engine.data.holidays import Holidays, trading_days
 from engine.data.kinds import KINDS, Kind
-from engine.data.matching import Matching
+from engine.data.matching import Matching, with_bases
 from engine.data.periods import DAY, MONTH, WEEK, Period, period_of
 from engine.errors import InputError, listing, look_up, require_known, when
+from engine.limits import MIN_OBSERVATIONS
 from engine.runtime.cache.codec import digest
 from engine.settings import Settings, setting
 
 FREQUENCIES = {"daily": "Daily", "weekly": "Weekly", "monthly": "Monthly"}
 CALENDARS = {"common": "Common trading days", "carry": "Carry the last price"}
+HISTORIES = {"common": "Shared dates only", "all": "Whole histories"}
 REPEATS = {"keep": "Keep them", "holidays": "Treat as holidays"}
 UNGROUPED = "Other"
 _PANDAS_PERIODS = {"weekly": "W-SUN", "monthly": "M"}
@@ -68,6 +72,13 @@ class Selection(Settings, section="data"):
         "Hedged",
         "With a base currency, takes each market's own returns, before the cost of the hedge.",
     )
+    history: str = setting(
+        "common",
+        "When a series starts late or ends early",
+        "Use only the dates that all series cover, or each one's whole history and every overlap.",
+        choices=HISTORIES,
+        control="switch",
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,7 +88,7 @@ class Panel:
     observed: pd.DataFrame
     """The chosen series and dates, before alignment."""
     returns: pd.DataFrame
-    """Percent log returns, or differences of levels."""
+    """Percent log returns, or differences of levels. NaN before and after a series' own history."""
     lost: pd.Index
     """Dates on which some series had a value, but which the common calendar leaves out."""
     warnings: tuple[str, ...]
@@ -105,6 +116,35 @@ class Panel:
         if self.recorded is None:
             return self
         return replace(self, returns=self.recorded[self.names], recorded=None)
+
+    @cached_property
+    def ragged(self) -> bool:
+        """Whether some series starts later, or ends earlier, than another."""
+        return bool(self.returns.isna().any(axis=None))
+
+    def shared_dates(self, names: Sequence[str] = ()) -> pd.Index:
+        """Those with a return of each of these series; by default of all."""
+        names = list(names or self.names)
+        returns = self.returns.iloc[:, self.columns_of(names)]
+        dates = returns.dropna().index
+        if len(dates) < min(MIN_OBSERVATIONS, len(returns)):
+            raise InputError(
+                f"This needs dates that {listing(names, 4)} share, and there are only {len(dates)}: "
+                f"{listing(histories.spans(self.returns, names), 4)}. Choose other series."
+            )
+        return dates
+
+    def on(self, dates: pd.Index) -> "Panel":
+        """With a stretch of its dates."""
+        if len(dates) == len(self.returns):
+            return self
+        first = self.returns.index.get_loc(dates[0])
+        return replace(
+            self,
+            returns=self.returns.loc[dates],
+            base_date=self.returns.index[first - 1] if first else self.base_date,
+            recorded=None if self.recorded is None else self.recorded.loc[dates],
+        )
 
     @property
     def names(self) -> list[str]:
@@ -151,7 +191,7 @@ class Panel:
     def paths(self) -> pd.DataFrame:
         """Prices rebased to 100, or for levels the change since the start."""
         returns = self.as_recorded.returns
-        moved = returns.cumsum() - returns.iloc[0]
+        moved = returns.cumsum() - returns.bfill().iloc[0]
         prices = moved.columns.difference(self.in_levels)
         moved[prices] = 100 * np.exp(moved[prices] / 100)
         return moved
@@ -220,37 +260,59 @@ def _date(text: str | None, edge: str) -> pd.Timestamp | None:
 
 def align(dataset: Dataset, selection: Selection) -> Panel:
     observed, warnings = _moving(choose(dataset, selection))
+    panel = _aligned(dataset, selection, observed)
+    short = panel.returns.columns[panel.returns.count() < MIN_OBSERVATIONS]
+    if 0 < len(short) < len(panel.names):
+        warnings.append(
+            f"Left out, with fewer than {MIN_OBSERVATIONS} returns: {listing(short, 20)}."
+        )
+        panel = _aligned(dataset, selection, observed.drop(columns=short).dropna(how="all"))
+    return replace(panel, warnings=(*warnings, *panel.warnings))
+
+
+def _aligned(dataset: Dataset, selection: Selection, observed: pd.DataFrame) -> Panel:
     kinds = {name: look_up(KINDS, dataset.kind_of(name), "kind of data") for name in observed}
     cumulative = pd.Series({name: kind.cumulative for name, kind in kinds.items()})
+    whole = selection.history == "all"
     matching = Matching.of(observed, _PERIODS[selection.frequency])
     if selection.repeats == "holidays":
         changes = _by_kind(cumulative, observed.ffill().diff(), observed)
         observed = observed.mask(changes == 0).dropna(how="all")
     logs = _logs_by_kind(observed, kinds)
+    warnings: list[str] = []
     if matching:
         logs, done = matching.applied_to(logs, cumulative)
+        logs = logs.dropna(how="all") if whole else with_bases(logs, cumulative)
         warnings.append(done)
-    missing = logs.isna()
+    alive = histories.alive(logs)
+    missing = logs.isna() & alive if whole else logs.isna()
     frequency = "daily" if matching else selection.frequency
     holidays = None
     if frequency == "daily" and period_of(logs.index) == DAY:
         holidays = Holidays.of(~missing, logs.index[~missing.any(axis=1)])
     if selection.calendar == "carry":
-        inside = logs.ffill().notna() & logs.bfill().notna()
-        logs = _by_kind(cumulative, logs.ffill(), logs.fillna(0.0)).where(inside)
-    common = logs.index[logs.notna().all(axis=1)]
+        logs = _by_kind(cumulative, logs.ffill(), logs.fillna(0.0)).where(alive)
+    lacking = missing & logs.isna()
+    common = logs.index[~lacking.any(axis=1)]
     if len(common) < 3:
         raise InputError(_too_little_overlap(observed, len(common)))
     ends = _period_ends(common, frequency)
     returns = _returns(logs.loc[common[0] : common[-1]], ends, cumulative)
+    returns = returns.dropna(how="all" if whole else "any")
     if len(returns) < 2:
         raise InputError(
             f"The dates span too little for {selection.frequency} returns. Widen them."
         )
+    rows = ends.get_indexer(returns.index)
+    if (np.diff(rows) > 1).any():
+        raise InputError(_too_little_overlap(observed, 0))
     lost = missing.index.difference(common)
-    warnings += _length_warnings(missing, lost, len(returns))
+    if text := _loss_warning(missing, lost):
+        warnings.append(text if whole else histories.with_remedies(text, lacking))
+    warnings += _length_warnings(returns)
     warnings += holidays.caveats(selection.calendar) if holidays else []
-    base_date = ends[0] if cumulative.any() else None
+    warnings += histories.caveats(returns)
+    base_date = ends[rows[0] - 1] if rows[0] else None
     return Panel(
         dataset, selection, observed, returns, lost, tuple(warnings), missing, base_date, holidays
     )
@@ -276,9 +338,10 @@ def _returns(logs: pd.DataFrame, ends: pd.Index, cumulative: pd.Series) -> pd.Da
     """A return on a lost date counts towards the next date that is kept."""
     differences = logs.loc[ends].diff()
     if cumulative.all():
-        return differences.iloc[1:]
-    sums = logs.groupby(ends[ends.searchsorted(logs.index)]).sum()
-    return _by_kind(cumulative, differences, sums).iloc[1:] if cumulative.any() else sums
+        return differences
+    periods = ends[ends.searchsorted(logs.index)]
+    sums = logs.groupby(periods).sum().where(histories.alive(logs).groupby(periods).all())
+    return _by_kind(cumulative, differences, sums) if cumulative.any() else sums
 
 
 def _logs_by_kind(observed: pd.DataFrame, kinds: dict[str, Kind]) -> pd.DataFrame:
@@ -324,23 +387,30 @@ def _too_little_overlap(observed: pd.DataFrame, shared: int) -> str:
     last = observed.notna().iloc[::-1].idxmax()
     return (
         f"The series have only {shared} dates in common: {first.idxmax()} starts on "
-        f"{when(first.max())}, and {last.idxmin()} ends on {when(last.min())}. Leave one out, or "
-        "carry the last price if they trade on different days."
+        f"{when(first.max())}, and {last.idxmin()} ends on {when(last.min())}. Leave one out, "
+        "carry the last price if they trade on different days, or use whole histories (--history "
+        "all) if other series overlap both."
     )
 
 
-def _length_warnings(missing: pd.DataFrame, lost: pd.Index, count: int) -> list[str]:
-    warnings = []
-    if len(lost) > 0.1 * len(missing):
-        cost = missing.loc[lost].sum().sort_values(ascending=False, kind="stable")
-        culprits = listing((f"{name} ({days:,})" for name, days in cost[cost > 0].head(3).items()))
-        warnings.append(
-            f"{len(lost):,} of {len(missing):,} dates are lost because not every series has a "
-            f"value on them. Most are missing from {culprits}."
-        )
-    if count < _SHORT_SAMPLE:
-        warnings.append(
-            f"Only {count} returns of {listing(missing.columns)} are in use: estimates are "
-            "imprecise, above all in the tails."
-        )
-    return warnings
+def _loss_warning(missing: pd.DataFrame, lost: pd.Index) -> str:
+    if len(lost) <= 0.1 * len(missing):
+        return ""
+    cost = missing.loc[lost].sum().sort_values(ascending=False, kind="stable")
+    culprits = listing((f"{name} ({days:,})" for name, days in cost[cost > 0].head(3).items()))
+    return (
+        f"{len(lost):,} of {len(missing):,} dates are lost because not every series has a "
+        f"value on them. Most are missing from {culprits}."
+    )
+
+
+def _length_warnings(returns: pd.DataFrame) -> list[str]:
+    counts = returns.count()
+    short = counts[counts < _SHORT_SAMPLE]
+    if short.empty:
+        return []
+    most = f"{short.max()}{' or fewer' if short.nunique() > 1 else ''}"
+    return [
+        f"Only {most} returns of {listing(short.index)} are in use: estimates are imprecise, "
+        "above all in the tails."
+    ]

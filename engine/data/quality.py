@@ -12,9 +12,9 @@ from engine.data.holidays import WEEKLY as WEEKLY
 from engine.data.kinds import KINDS
 from engine.data.panel import Panel
 from engine.data.periods import DAY
+from engine.data.statistics import rank_correlations
 from engine.errors import listing, when
 from engine.numerics.compiling import Array, Indices, Mask
-from engine.numerics.ranks import rank_grades
 
 STALE = "stale prices"
 AS_HOLIDAYS = Remedy("Treat repeated prices as holidays", {"repeats": "holidays"})
@@ -145,18 +145,15 @@ def strongest_lead(panel: Panel) -> Lead | None:
     days, count = panel.returns.shape
     if panel.synchronised or panel.period != DAY or count < 2 or days < 100:
         return None
-    ranks = rank_grades(panel.returns.to_numpy()) - 0.5
-    ranks /= np.maximum(np.sqrt((ranks**2).sum(axis=0)), 1e-12)
-    lagged = ranks[:-1].T @ ranks[1:]
+    same_day, lagged, shared = rank_correlations(panel.returns.to_numpy())
     # A lead runs one way. What runs both ways is autocorrelation, and says nothing of hours.
     lead = lagged - np.abs(lagged.T)
-    leader, follower = np.unravel_index(lead.argmax(), lead.shape)
-    if lead[leader, follower] < max(_MIN_LEAD, 5.5 / np.sqrt(days)):
+    clear = lead >= np.maximum(_MIN_LEAD, 5.5 / np.sqrt(np.maximum(shared, 1)))
+    if not clear.any():
         return None
-    same_day = float(ranks[:, leader] @ ranks[:, follower])
-    return Lead(
-        panel.names[leader], panel.names[follower], float(lagged[leader, follower]), same_day
-    )
+    pair = np.unravel_index((lead * clear).argmax(), lead.shape)
+    leader, follower = (panel.names[column] for column in pair)
+    return Lead(leader, follower, float(lagged[pair]), float(same_day[pair]))
 
 
 def all_warnings(panel: Panel, names: Sequence[str] = ()) -> list[str]:

@@ -53,6 +53,16 @@ def return_tests(values: Array) -> dict[str, float]:
     }
 
 
+def rank_correlations(values: Array) -> tuple[Array, Array, Array]:
+    """Of each pair, over its shared rows: on the same row, of [earlier, later] rows, and how many."""
+    ranks = pd.DataFrame(values).rank()
+    present = ranks.notna().to_numpy(float)
+    centred = (ranks / (ranks.count() + 1) - 0.5).fillna(0.0).to_numpy()
+    squares = (centred**2).T @ present
+    norms = np.maximum(np.sqrt(squares * squares.T), 1e-24)
+    return centred.T @ centred / norms, centred[:-1].T @ centred[1:] / norms, present.T @ present
+
+
 def normal_scores(count: int) -> Array:
     """Where the order statistics of a normal sample are expected."""
     return special.ndtri(np.arange(1, count + 1) / (count + 1))

@@ -9,7 +9,7 @@ import pandas as pd
 from engine.copulas.dynamic.moving import in_batches
 from engine.copulas.process import Process
 from engine.limits import require_between
-from engine.numerics.compiling import Array, Indices, dense, kernel
+from engine.numerics.compiling import Array, Indices, Mask, dense, kernel
 
 FAN = {"Minimum": 0.0, "10%": 0.1, "Median": 0.5, "90%": 0.9, "Maximum": 1.0}
 BETWEEN = "Between groups"
@@ -62,34 +62,52 @@ def all_pairs(size: int) -> Indices:
 
 
 def _summarised(
-    paths: Paths, scores: Array, index: pd.Index, summary: Callable[[Array], Array]
+    paths: Paths,
+    scores: Array,
+    index: pd.Index,
+    present: Mask | None,
+    summary: Callable[[Array], Array],
 ) -> pd.DataFrame:
+    """A pair is NaN on the days when one of its series is not `present`."""
     pairs = all_pairs(scores.shape[1])
+    present = np.ones(scores.shape, bool) if present is None else present
+    paired = np.flatnonzero(present.sum(axis=1) > 1)
     count = min(max(_MOST_NUMBERS // len(pairs), _FEWEST_DAYS), _MOST_DAYS)
-    days = np.unique(np.linspace(0, len(scores) - 1, count).round().astype(np.int64))
-    parts = [summary(paths(scores, pairs, some)) for some in in_batches(days, len(pairs))]
+    days = paired[np.unique(np.linspace(0, len(paired) - 1, count).round().astype(np.int64))]
+    parts = []
+    for some in in_batches(days, len(pairs)):
+        both = present[some][:, pairs[:, 0]] & present[some][:, pairs[:, 1]]
+        parts.append(summary(np.where(both, paths(scores, pairs, some), np.nan)))
     return pd.DataFrame(np.vstack(parts), index[days])
 
 
-def fan(paths: Paths, scores: Array, index: pd.Index) -> pd.DataFrame:
+def fan(paths: Paths, scores: Array, index: pd.Index, present: Mask | None = None) -> pd.DataFrame:
     """The average and the spread over all pairs of a process's tau or tail paths."""
 
     def summary(values: Array) -> Array:
-        spread = np.quantile(np.sort(values, axis=1), list(FAN.values()), axis=1)
-        return np.column_stack([values.mean(axis=1), *spread])
+        quantile = np.nanquantile if np.isnan(values).any() else np.quantile
+        spread = quantile(np.sort(values, axis=1), list(FAN.values()), axis=1)
+        return np.column_stack([np.nanmean(values, axis=1), *spread])
 
-    return _summarised(paths, scores, index, summary).set_axis(["Average", *FAN], axis=1)
+    return _summarised(paths, scores, index, present, summary).set_axis(["Average", *FAN], axis=1)
 
 
 def group_averages(
-    process: Process, scores: Array, index: pd.Index, groups: list[str]
+    process: Process, scores: Array, index: pd.Index, groups: list[str], present: Mask | None = None
 ) -> pd.DataFrame:
     """Tau within each group that has a pair, and between groups."""
     first, second = np.array(groups, object)[all_pairs(len(groups)).T]
-    weights = pd.get_dummies(np.where(first == second, first, BETWEEN), dtype=float)
-    shares = (weights / weights.sum()).to_numpy()
-    return _summarised(process.tau_paths, scores, index, lambda taus: taus @ shares).set_axis(
-        list(weights), axis=1
+    members = pd.get_dummies(np.where(first == second, first, BETWEEN), dtype=float)
+
+    def summary(taus: Array) -> Array:
+        counts = np.isfinite(taus) @ members.to_numpy()
+        averages: Array = (
+            np.nan_to_num(taus) @ members.to_numpy() / np.where(counts, counts, np.nan)
+        )
+        return averages
+
+    return _summarised(process.tau_paths, scores, index, present, summary).set_axis(
+        list(members), axis=1
     )
 
 

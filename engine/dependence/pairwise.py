@@ -9,6 +9,7 @@ import pandas as pd
 from engine.copulas import FAMILIES
 from engine.limits import require_between
 from engine.numerics.compiling import Array
+from engine.numerics.ranks import rank_scores
 from engine.runtime.parallel import Progress, run_all, single_threaded_blas
 
 MAX_SERIES = 60
@@ -25,7 +26,8 @@ _CANDIDATES = (
 )
 
 
-def _best(scores: Array) -> tuple[str, float, float]:
+def _best(pair: Array) -> tuple[str, float, float]:
+    scores = rank_scores(pair[np.isfinite(pair).all(axis=1)])
     with single_threaded_blas():
         fits = {FAMILIES[name].label: FAMILIES[name].fit(scores) for name in _CANDIDATES}
     label = max(fits, key=lambda family: fits[family].loglik - fits[family].process.parameter_count)
@@ -34,11 +36,11 @@ def _best(scores: Array) -> tuple[str, float, float]:
 
 
 def best_pair_copulas(
-    scores: Array, executor: Executor | None, progress: Progress | None
+    shocks: Array, executor: Executor | None, progress: Progress | None
 ) -> pd.DataFrame:
-    """By AIC; a row for each pair, in the order of `np.triu_indices`."""
-    require_between(scores.shape[1], 2, MAX_SERIES, "For pairwise fits, the number of series")
-    pairs = [scores[:, pair] for pair in itertools.combinations(range(scores.shape[1]), 2)]
+    """By AIC, on the ranks of each overlap; a row for each pair, in the order of `np.triu_indices`."""
+    require_between(shocks.shape[1], 2, MAX_SERIES, "For pairwise fits, the number of series")
+    pairs = [shocks[:, pair] for pair in itertools.combinations(range(shocks.shape[1]), 2)]
     return pd.DataFrame(
         run_all(_best, pairs, executor, progress), columns=["Best copula", "Lower", "Upper"]
     )

@@ -12,10 +12,10 @@ import numpy as np
 import pandas as pd
 
 from engine.data.panel import Panel
+from engine.data.statistics import rank_correlations
 from engine.limits import MIN_OBSERVATIONS
 from engine.margins.lead_lag import LeadLag, fit_lead_lag
 from engine.numerics.compiling import Array
-from engine.numerics.ranks import rank_grades
 from engine.runtime.parallel import single_threaded_blas
 
 # By this much, a follower's rank correlation with the day before must exceed its leader's.
@@ -26,9 +26,7 @@ NOTHING_TO_SYNCHRONISE = "No market lags another, so synchronising leaves the re
 def closing_lags(returns: Array) -> LeadLag:
     """Only rows that follow one way, so that the last markets to close stay as they are."""
     found = fit_lead_lag(returns)
-    ranks = rank_grades(returns) - 0.5
-    ranks /= np.maximum(np.sqrt((ranks**2).sum(axis=0)), 1e-12)
-    following = np.abs(ranks[1:].T @ ranks[:-1])
+    following = np.abs(rank_correlations(returns)[1].T)
     lags = ((following - following.T > _ONE_WAY) & (found.coefficients != 0)).any(axis=1)
     return replace(found, coefficients=found.coefficients * lags[:, None])
 

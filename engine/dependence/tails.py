@@ -1,6 +1,7 @@
 """How often extremes coincide: in the data, and under a copula at the same depth."""
 
-from collections.abc import Mapping
+import itertools
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 import pandas as pd
@@ -8,6 +9,7 @@ import pandas as pd
 from engine.copulas.copula import Copula
 from engine.errors import InputError
 from engine.numerics.compiling import Array
+from engine.numerics.ranks import rank_grades
 
 OBSERVED = "Observed"
 CORNER_SIZES = (0.05, 0.10, 0.20)
@@ -34,6 +36,26 @@ def empirical_tail_dependence(grades: Array, quantile: float) -> tuple[Array, Ar
             )
         matrices.append(extreme.T @ extreme / np.sqrt(np.outer(counts, counts)))
     return matrices[0], matrices[1]
+
+
+def overlaps(values: Array) -> Iterator[tuple[list[int], Array]]:
+    """Sets of columns with their shared rows, so that each pair last appears on all of its own."""
+    by_span: dict[bytes, list[int]] = {}
+    for column, own in enumerate(values.T):
+        by_span.setdefault(np.isfinite(own).tobytes(), []).append(column)
+    spans = list(by_span.values())
+    for columns in [*(one + other for one, other in itertools.combinations(spans, 2)), *spans]:
+        chosen = values[:, columns]
+        yield columns, chosen[np.isfinite(chosen).all(axis=1)]
+
+
+def tail_dependence_of_overlaps(values: Array, quantile: float) -> tuple[Array, Array]:
+    """From values that are NaN outside each series' history. Each pair is ranked on its overlap."""
+    found = np.empty((2, values.shape[1], values.shape[1]))
+    for columns, shared in overlaps(values):
+        matrices = empirical_tail_dependence(rank_grades(shared), quantile)
+        found[np.ix_([0, 1], columns, columns)] = matrices
+    return found[0], found[1]
 
 
 def pair_tail_rates(copula: Copula, quantile: float) -> tuple[float, float]:

@@ -37,11 +37,12 @@ class LeadLag:
         return LeadLag(self.coefficients[list(columns)], self.centres)
 
     def after(self, returns: Array) -> Array:
-        """What each row of the leaders' returns carries into the followers' next period."""
+        """What each row of the leaders' returns carries into the followers' next period. A
+        leader without a return carries nothing."""
         carried = np.zeros((len(returns), len(self.coefficients)))
         # Term by term: a matrix product would round a row differently in a longer table.
         for follower, leader in np.argwhere(self.coefficients):
-            surprise = returns[:, leader] - self.centres[leader]
+            surprise = np.nan_to_num(returns[:, leader] - self.centres[leader])
             carried[:, follower] += self.coefficients[follower, leader] * surprise
         return carried
 
@@ -57,10 +58,11 @@ def own_parts(returns: Array, carried: Array) -> Array:
 
 def _weights(returns: Array) -> Array:
     """For each period after the first, from the periods before it."""
-    variances = returns.var(axis=0)
+    variances = np.nanvar(returns, axis=0)
     squares = pd.DataFrame(np.vstack([variances, returns[:-1] ** 2]))
-    recent = squares.ewm(alpha=1 - _DECAY, adjust=False).mean().to_numpy()[1:]
-    weights: Array = (returns[1:] != 0) / np.maximum(recent, _LEAST_VARIANCE * variances + 1e-300)
+    recent = squares.ewm(alpha=1 - _DECAY, adjust=False, ignore_na=True).mean().to_numpy()[1:]
+    moved = np.abs(returns[1:]) > 0
+    weights: Array = moved / np.maximum(recent, _LEAST_VARIANCE * variances + 1e-300)
     return weights
 
 
@@ -96,17 +98,18 @@ def fit_lead_lag(returns: Array) -> LeadLag:
     """A term must earn twice the BIC's penalty, and more among hundreds of candidates. A series'
     own return can enter only after another's: alone, that is the mean's AR term."""
     count, size = returns.shape
-    centres = returns.mean(axis=0)
-    lagged = returns[:-1] - centres
+    centres = np.nanmean(returns, axis=0)
+    lagged = np.nan_to_num(returns[:-1] - centres)
+    following = np.nan_to_num(returns[1:])
     weights = _weights(returns)
-    means = (weights * returns[1:]).sum(axis=0) / np.maximum(weights.sum(axis=0), 1e-300)
-    evidence = _evidence(lagged, weights * (returns[1:] - means))
+    means = (weights * following).sum(axis=0) / np.maximum(weights.sum(axis=0), 1e-300)
+    evidence = _evidence(lagged, weights * (following - means))
     np.fill_diagonal(evidence, 0)
     penalty = math.log(count) + max(math.log(count), 2 * math.log(size))
     coefficients = np.zeros((size, size))
     for follower in np.flatnonzero(evidence.max(axis=0) > penalty):
         first = int(evidence[:, follower].argmax())
         coefficients[follower] = _row(
-            lagged, returns[1:, follower], weights[:, follower], first, penalty
+            lagged, following[:, follower], weights[:, follower], first, penalty
         )
     return LeadLag(coefficients, centres)

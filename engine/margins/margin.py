@@ -12,7 +12,7 @@ from engine.margins.innovations import INNOVATIONS
 from engine.margins.innovations.base import Law
 from engine.margins.intermittent import Intermittent
 from engine.margins.means import MAX_ORDER, MEANS
-from engine.margins.paths import MarginPath, path_over_stale, plain_path
+from engine.margins.paths import MarginPath, path_among_dates, path_over_stale, plain_path
 from engine.margins.volatility import VOLATILITIES
 from engine.numerics.compiling import Array, Mask
 from engine.numerics.coordinates import Coordinate, bounds_reached
@@ -139,6 +139,8 @@ class Margin:
 
     def filter(self, returns: Array) -> MarginPath:
         """Run the recursions over `returns`, which begin where the fitted sample began."""
+        if (absent := np.isnan(returns)).any():
+            return path_among_dates(self.filter(returns[~absent]), ~absent)
         recursions = partial(likelihood.run_filter, self.spec.kernels, self.point, scale=self.scale)
         known = staleness.recognised(returns)
         if self.keeps_stale or known.min(initial=staleness.NEVER) == staleness.NEVER:

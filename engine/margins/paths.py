@@ -7,7 +7,7 @@ import numpy as np
 
 from engine.margins.innovations.base import Law
 from engine.margins.intermittent import idle_chances, recorded_scores
-from engine.numerics.compiling import Array, Indices
+from engine.numerics.compiling import Array, Indices, Mask
 from engine.staleness import NEVER
 
 Recursions = Callable[[Array], tuple[Array, Array, Array]]
@@ -23,7 +23,7 @@ class MarginPath:
     innovations: Array
     scores: Array
     traded: "MarginPath | None" = None
-    """Where some returns are stale, the path through the others."""
+    """Where some returns are stale or missing, the path through the others."""
 
 
 def plain_path(recursions: Recursions, law: Law, returns: Array) -> MarginPath:
@@ -56,4 +56,22 @@ def path_over_stale(recursions: Recursions, law: Law, returns: Array, known: Ind
         (returns - means[:-1]) / sigmas[:-1],
         recorded_scores(among_trades, np.sign(returns), idle[:-1]),
         plain_path(recursions, law, returns[known == NEVER]),
+    )
+
+
+def path_among_dates(path: MarginPath, present: Mask) -> MarginPath:
+    """With NaN on the dates without a return. The forecast is that after the last return."""
+
+    def placed(values: Array, rows: Mask) -> Array:
+        found = np.full(len(rows), np.nan)
+        found[rows] = values
+        return found
+
+    with_forecast = np.r_[present, True]
+    return MarginPath(
+        placed(path.means, with_forecast),
+        placed(path.sigmas, with_forecast),
+        placed(path.innovations, present),
+        placed(path.scores, present),
+        path.traded or path,
     )

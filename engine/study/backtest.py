@@ -3,9 +3,11 @@
 from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from engine.errors import look_up
+from engine.numerics.compiling import Mask
 from engine.numerics.coordinates import MAX_NU, MIN_NU
 from engine.risk.backtest import baselines
 from engine.risk.backtest.forecasters import Forecaster
@@ -13,7 +15,7 @@ from engine.risk.backtest.plan import Plan
 from engine.risk.backtest.record import Backtest
 from engine.risk.portfolio.weights import OBJECTIVES
 from engine.settings import Choices, Settings, setting
-from engine.study import margin_cautions, scorecards
+from engine.study import history_cautions, margin_cautions, scorecards
 from engine.study.book import book_of
 from engine.study.context import Context
 from engine.study.portfolio import PortfolioSettings
@@ -95,10 +97,15 @@ class Backtests(StudyResult):
         """What was earned: percent a year for `mean` and `volatility`, and a refit for `turnover`."""
         return scorecards.realised(list(self.records.values()), level, self._per_year)
 
+    def _wanted(self) -> Mask:
+        """The series that the portfolio would hold if they had joined."""
+        return np.ones(len(self.panel.names), bool)
+
     def _cautions(self) -> list[str]:
         records = list(self.records.values())
         of_series = margin_cautions.of_backtest(self._context, records[0])
-        return [*scorecards.cautions(records, self.plan.days), *of_series]
+        joins = history_cautions.of_backtest(self.panel, records[0], self.plan, self._wanted())
+        return [*joins, *scorecards.cautions(records, self.plan.days), *of_series]
 
     @property
     def series_used(self) -> list[str]:
@@ -171,6 +178,15 @@ class BacktestResult(Backtests):
         """The model's VaR and ES for the horizon after the last return, at each level."""
         wanted = (RiskSettings(level, self.plan.horizon) for level in self.plan.levels)
         return [risk(self._context, self.held, settings) for settings in wanted]
+
+    def _wanted(self) -> Mask:
+        dates = self.records[self.label].forecasts.index
+        weights = self.held.portfolio(self.panel).on(dates, self.panel.names)
+        return np.asarray(weights.any(axis=0) | self.rebalanced)
+
+    def _cautions(self) -> list[str]:
+        """The forecast for the next period holds even a series that has ended."""
+        return super()._cautions() + history_cautions.of_ended(self.panel, self.series_used)
 
     def _facts(self) -> dict[str, Any]:
         first, *others = records = list(self.records.values())

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from engine.copulas.fit import CopulaFit
 from engine.errors import listing
 from engine.numerics.coordinates import PERSISTENCE_AT_BOUND
-from engine.study import margin_cautions
+from engine.study import history_cautions, margin_cautions
 from engine.study.context import Context
 
 _MOST_PHRASES = 5
@@ -46,7 +46,11 @@ def of_persistence(context: Context) -> list[str]:
 
 
 def of_fit(context: Context, names: Sequence[str] = ()) -> list[str]:
-    return [*of_margins(context, names), *of_copula(context.model.copula_label, context.fit.copula)]
+    return [
+        *of_margins(context, names),
+        *of_copula(context.model.copula_label, context.fit.copula),
+        *history_cautions.of_ended(context.panel, names or context.panel.names),
+    ]
 
 
 def of_rivals(context: Context, rivals: dict[str, Context], names: Sequence[str] = ()) -> list[str]:
@@ -54,4 +58,6 @@ def of_rivals(context: Context, rivals: dict[str, Context], names: Sequence[str]
     found = of_margins(context, names)
     for label, rival in rivals.items():
         found += of_copula(label, rival.fit.copula)
+    if context.model.volatility != "constant":
+        found += history_cautions.of_ended(context.panel, names or context.panel.names)
     return found

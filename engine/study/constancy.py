@@ -10,7 +10,7 @@ import pandas as pd
 from engine.dependence.constancy import QUANTILES, cumulative_sums, pair_p_values, rejection_ratios
 from engine.selection.significance import SIGNIFICANCE
 from engine.settings import Settings, setting
-from engine.study import cautions, menus
+from engine.study import cautions, history_cautions, menus
 from engine.study.context import Context
 from engine.study.result import StudyResult
 
@@ -84,10 +84,15 @@ class Constancy(StudyResult):
 
     @property
     def running_counts(self) -> pd.DataFrame:
-        return pd.DataFrame(cumulative_sums(self._grades, self.quantile), self.panel.returns.index)
+        return pd.DataFrame(
+            cumulative_sums(self._grades, self.quantile), self.panel.shared_dates(self.pair)
+        )
 
     def _cautions(self) -> list[str]:
-        return cautions.of_margins(self._context)
+        shared = history_cautions.on_shared_dates(
+            self.panel, self.panel.names, "The share of pairs that reject is of"
+        )
+        return cautions.of_margins(self._context) + shared
 
     def _facts(self) -> dict[str, Any]:
         return {

@@ -13,10 +13,12 @@ import pandas as pd
 from engine import checks
 from engine.copulas import dynamics_for
 from engine.copulas.fit import CopulaFit, FitOptions
+from engine.copulas.gaps.filling import with_real_likelihood
 from engine.data.panel import Panel
 from engine.data.quality import all_warnings
 from engine.dependence import kendall
 from engine.errors import InputError
+from engine.limits import MIN_OBSERVATIONS
 from engine.margins.fitting import MarginChoice
 from engine.margins.lead_lag import LeadLag
 from engine.margins.margin import Margin, MarginPath
@@ -102,7 +104,7 @@ class Context:
         return cast(Any, result).copy(deep=False) if isinstance(result, pd.DataFrame) else result
 
     def using(self, model: Model | None = None, series: Sequence[str] | None = None) -> "Context":
-        """Another model or fewer series, on the same dates."""
+        """Another model or fewer series, on the same dates as far as those series reach."""
         panel = self.panel
         model = model or self.model
         wider = self.wider
@@ -113,7 +115,20 @@ class Context:
                 model, overrides={k: own for k, own in model.overrides.items() if k in series}
             )
         unchanged = panel is self.panel and model == self.model
-        return self if unchanged else replace(self, panel=panel, model=model, wider=wider)
+        if unchanged:
+            return self
+        context = replace(self, panel=panel, model=model, wider=wider)
+        return context.on(panel.returns.dropna(how="all").index) if panel.ragged else context
+
+    def on(self, dates: pd.Index) -> "Context":
+        """With a stretch of its dates."""
+        if len(dates) == len(self.panel.returns):
+            return self
+        wider = self.wider and self.wider.on(dates)
+        if wider:
+            returns = wider.returns.dropna(axis=1, thresh=min(MIN_OBSERVATIONS, len(dates)))
+            wider = replace(wider, returns=returns)
+        return replace(self, panel=self.panel.on(dates), wider=wider)
 
     def with_notices(self, notices: Sequence[str], unit: str) -> "Context":
         """It shares what this one has worked out, such as the fit."""
@@ -139,7 +154,7 @@ class Context:
         if self.model.lead_lag == "none":
             return None
         leaders = self.wider or self.panel
-        values = checks.fit_values(leaders.returns)
+        values = checks.history_values(leaders.returns)
         found, _ = self.store.fetch(
             ("lead-lag", leaders.fingerprint), lambda: [choose_lead_lag(values, self.model)]
         )
@@ -214,7 +229,8 @@ class Context:
         self.margins  # noqa: B018 - before the copula's turn, so that each is reported as itself
 
         def estimate(_: Progress | None) -> CopulaFit:
-            return fit_copula(scores_of(self.paths(self.panel.names)), self.model, options)
+            scores = scores_of(self.paths(self.panel.names))
+            return with_real_likelihood(fit_copula(scores, self.model, options), scores)
 
         return self.cached("standard errors" if errors else "copula", self.identity, estimate)
 
@@ -242,12 +258,20 @@ class Context:
         )
         return {label_of(own.model): own for own in (*others, self)}
 
-    def shocks(self, names: Sequence[str], filtered: bool) -> Array:
-        """The series' standardised residuals, or their returns as they came."""
+    def own_shocks(self, names: Sequence[str], filtered: bool) -> Array:
+        """The series' standardised residuals, or their returns as they came, each on its own dates."""
         if filtered:
             return np.column_stack([path.innovations for path in self.paths(names)])
         values: Array = self.panel.returns.to_numpy()[:, self.panel.columns_of(list(names))]
         return values
+
+    def shocks(self, names: Sequence[str], filtered: bool) -> Array:
+        """On the dates that the series share."""
+        values = self.own_shocks(names, filtered)
+        if not self.panel.ragged:
+            return values
+        shared: Array = values[self.panel.returns.index.isin(self.panel.shared_dates(names))]
+        return shared
 
     def ranks(self, names: Sequence[str], filtered: bool) -> Array:
         return rank_grades(self.shocks(names, filtered))
@@ -269,7 +293,9 @@ class Context:
         return self.cached(
             "tau paths",
             self.identity,
-            lambda _: kendall.fan(fit.copula.process.tau_paths, fit.scores, fit.returns.index),
+            lambda _: kendall.fan(
+                fit.copula.process.tau_paths, fit.scores, fit.returns.index, fit.present
+            ),
         )
 
     def scenarios(self, horizon: int) -> Array:

@@ -25,7 +25,8 @@ def nu_profile(context: Context) -> pd.Series | None:
     """The log-likelihood less its maximum, by nu."""
     fit = context.fit
     family = context.model.family
-    static = context.model.dynamics == "static"
+    # Drawn scores would make the profile narrower than the data does.
+    static = context.model.dynamics == "static" and not context.panel.ragged
     if not (isinstance(family, StudentFamily) and static) or len(fit.margins) > _MAX_SERIES_PROFILE:
         return None
 
@@ -60,7 +61,8 @@ def nu_path(context: Context) -> pd.Series | None:
     fit = context.fit
     if not isinstance(process := fit.copula.process, MovingNu):
         return None
-    return pd.Series(process.nu_path(fit.scores)[:-1], fit.returns.index, name="nu")
+    path = pd.Series(process.nu_path(fit.scores)[:-1], fit.returns.index, name="nu")
+    return path[fit.returns.count(axis=1) > 1]
 
 
 def likelihood_ratio(context: Context) -> tuple[str, Verdict] | None:
@@ -138,8 +140,9 @@ def sequential_steps(context: Context) -> SequentialSteps | None:
     def title(link: Link) -> str:
         return f"{names[link[0]]} with {listing((names[k] for k in link[1]), 4)}"
 
+    real = fit.scores[fit.returns.index.isin(context.panel.shared_dates())]
     tests = context.cached(
-        "Rosenblatt tests", (context.identity, "steps"), lambda _: _step_tests(process, fit.scores)
+        "Rosenblatt tests", (context.identity, "steps"), lambda _: _step_tests(process, real)
     )
     table = pd.DataFrame([piece.params for piece in process.pieces.values()]).join(tests)
     table.index = pd.Index(map(title, process.pieces), name="Step")

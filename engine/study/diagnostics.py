@@ -98,7 +98,7 @@ class Diagnostics(StudyResult):
 
 
 def _against_normal(returns: pd.Series) -> AgainstNormal:
-    values = returns.to_numpy()
+    values = returns.dropna().to_numpy()
     mean = values.mean()
     spread = values.std()
     grid = np.linspace(-5, 5, 101)
@@ -116,18 +116,26 @@ def _against_normal(returns: pd.Series) -> AgainstNormal:
     )
 
 
+def _own_returns(returns: pd.DataFrame) -> list[np.ndarray]:
+    return [own[~np.isnan(own)] for own in checks.history_values(returns).T]
+
+
 def _tail_tests(context: Context, progress: Progress | None) -> pd.DataFrame:
     returns = context.panel.returns
-    under_normal = tail_index.normal_estimates(len(returns), context.seed)
-    test = partial(tail_index.tail_tests, under_normal=under_normal, seed=context.seed)
-    rows = run_all(test, list(returns.to_numpy().T), context.executor, progress)
+    counts = returns.count().unique().tolist()
+    under_normal = {count: tail_index.normal_estimates(count, context.seed) for count in counts}
+
+    def test(values: np.ndarray) -> dict[str, float]:
+        return tail_index.tail_tests(values, under_normal[len(values)], seed=context.seed)
+
+    rows = run_all(test, _own_returns(returns), context.executor, progress)
     return pd.DataFrame(rows, context.panel.names)
 
 
 def diagnostics(context: Context, settings: Inspection) -> Diagnostics:
     """Tests of the returns for normality, fat tails, autocorrelation, clustering and a unit root."""
     panel = context.panel
-    columns = list(checks.fit_values(panel.returns).T)
+    columns = _own_returns(panel.returns)
     tests = context.cached(
         "diagnostics",
         (),

@@ -77,6 +77,8 @@ class FittedModel(StudyResult):
     @cached_property
     def _errors(self) -> ParameterErrors:
         context = self._context
+        if self.panel.ragged:
+            return ParameterErrors({})
         sandwich = context.copula_fit(errors=True).errors
         bootstrap = partial(
             parameter_errors, self.fitted, context.fit_options, sandwich, context.executor
@@ -85,7 +87,7 @@ class FittedModel(StudyResult):
 
     @cached_property
     def errors(self) -> pd.DataFrame | None:
-        if not self.settings.copula_errors:
+        if not self.settings.copula_errors or self.panel.ragged:
             return None
         table = copula_details.standard_errors(self._context)
         return (
@@ -140,6 +142,12 @@ class FittedModel(StudyResult):
 
     def _cautions(self) -> list[str]:
         found = cautions.of_fit(self._context) + cautions.of_persistence(self._context)
+        if self.settings.copula_errors and self.panel.ragged:
+            found.append(
+                "The copula has no standard errors where the histories differ, since they would "
+                "count drawn scores as evidence. Those on the shared dates (--history common) are "
+                "on the safe side."
+            )
         if self.errors is not None and len(self.errors) and self._errors.obstacle:
             found.append(
                 "The copula's standard errors take the margins as known, and so are too small: "

@@ -13,7 +13,7 @@ from engine.limits import MAX_REPLICATES
 from engine.selection.goodness import TESTS, Bootstrap, Goodness
 from engine.selection.significance import SIGNIFICANCE
 from engine.settings import Choices, Settings, setting
-from engine.study import cautions, menus
+from engine.study import cautions, history_cautions, menus
 from engine.study.context import Context
 from engine.study.result import StudyResult
 from engine.study.rosenblatt import Rosenblatt, rosenblatt
@@ -149,6 +149,7 @@ class GoodnessOfFit(StudyResult):
 
     def _cautions(self) -> list[str]:
         found = cautions.of_margins(self._context)
+        found += history_cautions.on_shared_dates(self.panel, self.panel.names, "The tests use")
         if any(margin.spec.volatility == "constant" for margin in self._context.margins.values()):
             found.append(
                 "These tests assume independent observations, and the margins do not filter "

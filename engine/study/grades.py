@@ -15,7 +15,7 @@ from engine.copulas.fit import CopulaFit
 from engine.dependence import tails
 from engine.model import generator
 from engine.settings import Settings, setting
-from engine.study import cautions, menus
+from engine.study import cautions, history_cautions, menus
 from engine.study.context import Context
 from engine.study.result import StudyResult
 
@@ -77,7 +77,9 @@ class PairResult(StudyResult):
         found = cautions.of_margins(self._context, self.pair) if self.filtered else []
         for label, fit in self.fits.items():
             found += cautions.of_copula(label, fit)
-        return found
+        return found + history_cautions.on_shared_dates(
+            self.panel, self.pair, "The pair's grades are of"
+        )
 
 
 def pair_fits(
@@ -105,12 +107,19 @@ class Grades(PairResult):
     """
 
     def grades_of(self, names: Sequence[str]) -> pd.DataFrame:
+        """On the dates that they share."""
         ranks = self._context.ranks(names, self.filtered)
-        return pd.DataFrame(ranks, self.panel.returns.index, list(names))
+        return pd.DataFrame(ranks, self.panel.shared_dates(names), list(names))
 
     @property
     def grades(self) -> pd.DataFrame:
-        return self.grades_of(self.panel.names)
+        returns = self.panel.returns
+        shocks = self._context.own_shocks(self.panel.names, self.filtered)
+        return pd.DataFrame(shocks, returns.index, self.panel.names).rank() / (returns.count() + 1)
+
+    @property
+    def points(self) -> int:
+        return len(self._ranks)
 
     @cached_property
     def corners(self) -> pd.DataFrame:

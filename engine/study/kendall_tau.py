@@ -9,6 +9,7 @@ import pandas as pd
 from engine.copulas import dynamics_for
 from engine.dependence import kendall
 from engine.settings import Settings, setting
+from engine.study import history_cautions
 from engine.study.context import Context
 from engine.study.pairs import Pairs
 from engine.study.result import StudyResult
@@ -85,6 +86,9 @@ class KendallTau(StudyResult):
     @property
     def standing(self) -> Standing:
         average = self._context.tau_fan()["Average"]
+        # An average over other pairs is no earlier level of this one.
+        present = self.panel.returns.loc[average.index].notna()
+        average = average[(present == present.iloc[-1]).all(axis=1)]
         return Standing(
             latest=float(average.iloc[-1]),
             moves=bool(average.max() - average.min() >= 1e-9),
@@ -97,6 +101,10 @@ class KendallTau(StudyResult):
     def paths(self) -> pd.DataFrame:
         trace = {"all": Context.tau_fan, "groups": _by_group, "deco": _dcc_and_deco}
         return trace[self.paths_of](self._context)
+
+    def _cautions(self) -> list[str]:
+        found = [*super()._cautions(), *history_cautions.on_date(self.panel, self.date)]
+        return found + history_cautions.of_pairs_through_time(self.panel)
 
     def _facts(self) -> dict[str, Any]:
         return {
@@ -114,7 +122,9 @@ def _by_group(context: Context) -> pd.DataFrame:
     return context.cached(
         "tau paths",
         (context.identity, "by group"),
-        lambda _: kendall.group_averages(fit.copula.process, fit.scores, fit.returns.index, groups),
+        lambda _: kendall.group_averages(
+            fit.copula.process, fit.scores, fit.returns.index, groups, fit.present
+        ),
     )
 
 

@@ -30,8 +30,12 @@ _SHARE_OF_TAIL = 0.02
 
 def _returns(context: Context, name: str) -> Array:
     """What the series' margin is fitted to."""
-    returns: Array = context.own_returns[name].to_numpy()
+    returns: Array = context.own_returns[name].dropna().to_numpy()
     return returns
+
+
+def _dates(context: Context, name: str) -> pd.Index:
+    return context.panel.returns[name].dropna().index
 
 
 def _path(context: Context, name: str) -> MarginPath:
@@ -51,7 +55,7 @@ def _stale(context: Context, names: Sequence[str]) -> Iterator[Caveat]:
     panel = context.panel
     marked = {name: context.margins[name].stale(_returns(context, name)) for name in names}
     cases = [
-        quality.stale_case(name, own, panel.returns.index)
+        quality.stale_case(name, own, _dates(context, name))
         for name, own in marked.items()
         if own.any()
     ]
@@ -93,7 +97,7 @@ def _guarded(context: Context, name: str, path: MarginPath, periods: int) -> Ite
     model = VOLATILITIES[margin.spec.volatility]
     marked = model.guarded(margin.spec.split(margin.point)[1], path.innovations[-periods:])
     if marked.any():
-        dates = context.panel.returns.index[-periods:][marked]
+        dates = _dates(context, name)[-periods:][marked]
         yield Caveat(
             f"{name} jumped on {listing(map(when, dates), 3)}, further than the formula of "
             f"{model.label} can follow. Its variance responds there to the squared move, as in GARCH.",
@@ -123,7 +127,7 @@ def _disputed(context: Context, name: str, path: MarginPath) -> Iterator[Caveat]
     other = found[1][0]
     label = VOLATILITIES[other].label
     own_var, other_var = -_simple(context, name, np.array([fall for _, fall in found]))
-    day = when(context.panel.returns.index[-_RECENT:][sizes.argmax()])
+    day = when(_dates(context, name)[-_RECENT:][sizes.argmax()])
     yield Caveat(
         f"After the jump of {name} on {day}, {model.label} is far from every other volatility "
         f"model. It puts the series' one-{context.panel.period.name} 99% VaR at "

@@ -83,7 +83,7 @@ class MarginChecks(StudyResult):
     def residuals(self) -> pd.DataFrame:
         path = self._path(self.inspected)
         columns = {"residual": path.innovations, "grade": special.ndtr(path.scores)}
-        returns = self.panel.returns[self.inspected]
+        returns = self.panel.returns[self.inspected].dropna()
         return pd.DataFrame(columns, returns.index[~self._margin.stale(returns.to_numpy())])
 
     @property

@@ -103,6 +103,7 @@ class Margins(StudyResult):
                 "converged": margin.converged,
                 "specification": asdict(margin.spec),
                 "bounds": margin.bounds,
+                "observations": self.panel.returns[name].count(),
                 "stale": self.quality.loc[name, "stale"],
             }
             if self.errors is not None:
@@ -117,7 +118,9 @@ def _standard_errors(context: Context) -> dict[str, dict[str, float]]:
     return context.cached(
         "standard errors",
         context.margins_identity,
-        lambda _: {name: margin_errors(fitted[name], returns[name].to_numpy()) for name in fitted},
+        lambda _: {
+            name: margin_errors(fitted[name], returns[name].dropna().to_numpy()) for name in fitted
+        },
     )
 
 
@@ -132,7 +135,7 @@ def margins(context: Context, settings: FitSettings) -> Margins:
             "loglik": margin.loglik,
             "converged": margin.converged,
             "bounds": "; ".join(margin.bounds),
-            "stale": int(margin.stale(context.panel.returns[name].to_numpy()).sum()),
+            "stale": int(margin.stale(context.panel.returns[name].dropna().to_numpy()).sum()),
         }
         for name, margin in fitted.items()
     ]

@@ -11,7 +11,7 @@ from engine.numerics.criteria import CRITERIA
 from engine.selection.ranking import eight_models, evidence, is_parametric, ranked
 from engine.settings import Choices, Settings, setting
 from engine.specification import Model
-from engine.study import cautions, menus
+from engine.study import cautions, history_cautions, menus
 from engine.study.context import Context
 from engine.study.result import StudyResult
 
@@ -105,6 +105,9 @@ class Ranking(StudyResult):
 
     def _cautions(self) -> list[str]:
         found = cautions.of_margins(self._context)
+        found += history_cautions.on_shared_dates(
+            self.panel, self.panel.names, "The models are fitted to, and ranked on,"
+        )
         if self.not_converged:
             found.append(
                 f"Not converged, and so perhaps ranked too low: {listing(self.not_converged)}."
@@ -128,7 +131,8 @@ def ranking(context: Context, settings: RankingSettings) -> Ranking:
         models |= eight_models("auto", context.model.criterion)
     if not models:
         raise InputError("Choose at least one of the candidates to rank.")
-    rivals = {label: context.using(model) for label, model in models.items()}
+    shared = context.on(context.panel.shared_dates())
+    rivals = {label: shared.using(model) for label, model in models.items()}
     scales = {
         is_parametric(rival.fit) or tuple(rival.model.margins_for(context.panel.names))
         for rival in rivals.values()

@@ -7,6 +7,7 @@ import pandas as pd
 
 from engine.selection.significance import SIGNIFICANCE
 from engine.selection.uniformity import uniformity_p_values
+from engine.study import history_cautions
 from engine.study.context import Context
 from engine.study.result import StudyResult
 
@@ -42,6 +43,10 @@ class Rosenblatt(StudyResult):
     def expected_serial_failures(self) -> float:
         return SIGNIFICANCE * self.serial_tests
 
+    def _cautions(self) -> list[str]:
+        shared = history_cautions.on_shared_dates(self.panel, self.panel.names, "The tests use")
+        return super()._cautions() + shared
+
     def _facts(self) -> dict[str, Any]:
         return {"rosenblatt": self.p_values}
 
@@ -49,10 +54,11 @@ class Rosenblatt(StudyResult):
 def rosenblatt(context: Context) -> Rosenblatt:
     """Test that each series' grade, given those before it, is uniform and unpredictable."""
     context.require_dependence()
+    real = context.panel.returns.index.isin(context.panel.shared_dates())
     fit = context.fit
 
     def test(_: object) -> pd.DataFrame:
-        grades = fit.copula.process.rosenblatt(fit.scores)
+        grades = fit.copula.process.rosenblatt(fit.scores)[real]
         return pd.DataFrame(map(uniformity_p_values, grades.T), context.panel.names)
 
     return Rosenblatt(context, context.cached("Rosenblatt tests", context.identity, test))

@@ -17,12 +17,13 @@ from engine.risk.stress import ties, waiting
 from engine.risk.stress.frequency import Frequency, episode_gap, frequency
 from engine.risk.stress.waiting import LONG_RUN, Scenario
 from engine.settings import Choices, Settings, setting
-from engine.study import cautions, menus
+from engine.study import cautions, history_cautions, menus
 from engine.study.context import SEQUENTIAL, Context, label_of
 from engine.study.result import StudyResult
 
 ALL = ("all",)
 CONSISTENT = "consistent"
+_NEARLY_ALL = 0.9
 _VERDICTS = {-1: "too seldom", 0: CONSISTENT, 1: "too often"}
 
 
@@ -141,7 +142,9 @@ def tie_cautions(panel: Panel, met: Sequence[ties.Tie] = ()) -> list[str]:
                 f"A threshold meets tied returns in {listing(cases)}. The model's chance and the "
                 f"observed count both {verb} those {periods}."
             )
-    commonest = {name: ties.commonest(panel.returns[name].to_numpy()) for name in panel.names}
+    commonest = {
+        name: ties.commonest(panel.returns[name].dropna().to_numpy()) for name in panel.names
+    }
     heavy = [
         tied(name, value, share)
         for name, (value, share) in commonest.items()
@@ -174,7 +177,7 @@ class Stress(StudyResult):
         The 95% interval of the probability from those dates, allowing for their clustering.
     verdicts : dict of str
         By copula: "too seldom", "too often" or "consistent" with that interval. Empty for today's
-        chances, which the whole history cannot judge.
+        chances, which the whole history cannot judge, and where the series share little of it.
     """
 
     scenario: Scenario
@@ -226,13 +229,27 @@ class Stress(StudyResult):
         return pd.DataFrame(columns, list(scenario.names))
 
     @cached_property
+    def _seen(self) -> pd.DataFrame:
+        return self.panel.returns.loc[self.panel.shared_dates()]
+
+    @property
+    def observed_periods(self) -> int:
+        """Those with a return of every series, in which alone it could be seen."""
+        return len(self._seen)
+
+    @property
+    def partly_seen(self) -> bool:
+        """Whether those may be calmer or wilder than the histories that set the thresholds."""
+        return self.observed_periods < _NEARLY_ALL * len(self.panel.returns)
+
+    @cached_property
     def dates(self) -> pd.Index:
-        returns = self.panel.returns
+        returns = self._seen
         return returns.index[self.scenario.happened(returns)]
 
     @property
     def observed_probability(self) -> float:
-        return len(self.dates) / len(self.panel.returns)
+        return len(self.dates) / self.observed_periods
 
     @property
     def episode_gap(self) -> int:
@@ -240,7 +257,7 @@ class Stress(StudyResult):
 
     @cached_property
     def _frequency(self) -> Frequency:
-        return frequency(self.scenario, self.panel.returns, self.episode_gap)
+        return frequency(self.scenario, self._seen, self.episode_gap)
 
     @property
     def episodes(self) -> int:
@@ -253,11 +270,11 @@ class Stress(StudyResult):
     @property
     def expected_count(self) -> float:
         """In a history of this length, at the model's probability."""
-        return self.probability * len(self.panel.returns)
+        return self.probability * self.observed_periods
 
     @cached_property
     def verdicts(self) -> dict[str, str]:
-        if not (self.long_run and waiting.is_steady(self._context.fit)):
+        if self.partly_seen or not (self.long_run and waiting.is_steady(self._context.fit)):
             return {}
         return {
             label: _VERDICTS[self._frequency.misfit(own["probability"], own["numerical_error"])]
@@ -280,9 +297,13 @@ class Stress(StudyResult):
         return min(self.verdicts, key=distance, default=None)
 
     def _cautions(self) -> list[str]:
-        return cautions.of_rivals(self._context, self._rivals) + tie_cautions(
-            self.panel, self.scenario.ties
-        )
+        return [
+            *cautions.of_rivals(self._context, self._rivals),
+            *tie_cautions(self.panel, self.scenario.ties),
+            *history_cautions.on_shared_dates(
+                self.panel, self.panel.names, "What happened is counted on"
+            ),
+        ]
 
     def _facts(self) -> dict[str, Any]:
         models = [rival.model for rival in self._rivals.values()]
@@ -296,6 +317,7 @@ class Stress(StudyResult):
             "copulas": copulas.set_axis(keys),
             "observed": {
                 "count": len(self.dates),
+                "periods": self.observed_periods,
                 "dates": self.dates,
                 "episodes": self.episodes,
                 "episode_gap": self.episode_gap,
@@ -313,6 +335,7 @@ def stress(context: Context, settings: StressSettings) -> Stress:
     """
     context = context.using(series=settings.series)
     context.require_dependence()
+    context.panel.shared_dates()  # Refuses series that were never seen together.
     event = settings.rising, settings.at_least
     if settings.thresholds:
         scenario = waiting.at_returns(context.fit, settings.thresholds, *event)

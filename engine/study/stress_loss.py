@@ -31,7 +31,7 @@ class StressLoss(StudyResult):
     occasions : DataFrame
         The stressed series' log returns on the dates when it happened, newest first.
     outcomes : Series
-        The portfolio's return on those dates.
+        The portfolio's return on those dates; NaN where a holding has none.
     """
 
     stress: Stress
@@ -89,8 +89,10 @@ def stress_loss(context: Context, scenario: StressSettings, held: PortfolioSetti
             )
             rows[label] = _average_loss(outcomes[found.scenario.met_by(scores)], _MIN_HITS)
     happened = panel.returns.loc[found.dates]
-    earned = portfolio.simple(happened.to_numpy()) @ portfolio.vector(panel.names)
-    rows[OBSERVED] = _average_loss(earned, 2)
+    weights = portfolio.vector(panel.names)
+    earned = portfolio.simple(happened.fillna(0.0).to_numpy()) @ weights
+    earned[happened.loc[:, weights != 0].isna().any(axis=1)] = np.nan
+    rows[OBSERVED] = _average_loss(earned[np.isfinite(earned)], 2)
     losses = pd.DataFrame.from_dict(
         rows, "index", columns=["expected_loss", "standard_error", "cases"]
     )

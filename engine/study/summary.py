@@ -18,8 +18,8 @@ class Summary(StudyResult):
     Attributes
     ----------
     statistics : DataFrame
-        By series: `group`; `mean` and `volatility` in percent a year (a period, without dates);
-        `worst` and `best` log returns in percent; `worst_on`.
+        By series: `group`; the `count` of returns; `mean` and `volatility` in percent a year (a
+        period, without dates); `worst` and `best` log returns in percent; `worst_on`.
     calendar : DataFrame
         By series, the costliest first: its `values`, and the lost dates on which it is `missing`.
     """
@@ -56,6 +56,7 @@ def summary(context: Context) -> Summary:
     periods = panel.period.per_year or 1
     statistics = {
         "group": pd.Series(panel.groups),
+        "count": returns.count(),
         "mean": returns.mean() * periods,
         "volatility": returns.std() * math.sqrt(periods),
         "worst": returns.min(),

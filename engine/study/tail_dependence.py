@@ -10,10 +10,11 @@ from engine import checks
 from engine.copulas.process import Static
 from engine.dependence.kendall import all_pairs, fan
 from engine.dependence.pairwise import as_matrix, best_pair_copulas
-from engine.dependence.tails import empirical_tail_dependence
+from engine.dependence.tails import overlaps, tail_dependence_of_overlaps
+from engine.numerics.compiling import Array
 from engine.numerics.ranks import rank_scores
 from engine.settings import Settings, same_as, setting
-from engine.study import cautions, menus
+from engine.study import cautions, history_cautions, menus
 from engine.study.context import Context
 from engine.study.grades import PairSettings
 from engine.study.kendall_tau import DateSettings
@@ -104,13 +105,15 @@ class TailDependence(StudyResult):
         spread = self._context.cached(
             "tail paths",
             self._context.identity,
-            lambda _: fan(fit.copula.process.tail_paths, fit.scores, fit.returns.index),
+            lambda _: fan(
+                fit.copula.process.tail_paths, fit.scores, fit.returns.index, fit.present
+            ),
         )
         return spread if spread["Average"].std() > 1e-12 else None
 
     def _cautions(self) -> list[str]:
         if self.settings.tail_source == "model":
-            return cautions.of_fit(self._context)
+            return cautions.of_fit(self._context) + history_cautions.on_date(self.panel, self.date)
         return cautions.of_margins(self._context) if self.settings.filtered else []
 
     def _facts(self) -> dict[str, Any]:
@@ -134,23 +137,32 @@ def _implied(context: Context, settings: TailSettings, on: DateSettings) -> Tail
     return TailDependence(context, settings, lower, upper, fit.returns.index[row], copula.simulated)
 
 
+def _shocks(context: Context, settings: TailSettings) -> Array:
+    """Each on its own dates, once every pair is known to share enough."""
+    panel = context.panel
+    present = panel.returns.notna().to_numpy(float)
+    pairs = all_pairs(len(panel.names))
+    fewest = pairs[(present.T @ present)[pairs[:, 0], pairs[:, 1]].argmin()]
+    panel.shared_dates([panel.names[column] for column in fewest])
+    return context.own_shocks(panel.names, settings.filtered)
+
+
 def _empirical(context: Context, settings: TailSettings) -> TailDependence:
     names = context.panel.names
-    found = empirical_tail_dependence(
-        context.ranks(names, settings.filtered), settings.tail_quantile
-    )
+    found = tail_dependence_of_overlaps(_shocks(context, settings), settings.tail_quantile)
     lower, upper = (pd.DataFrame(matrix, names, names) for matrix in found)
     return TailDependence(context, settings, lower, upper)
 
 
 def _pairwise(context: Context, settings: TailSettings) -> TailDependence:
     names = context.panel.names
-    scores = rank_scores(context.shocks(names, settings.filtered))
-    checks.require_distinct(scores, names)
+    shocks = _shocks(context, settings)
+    for columns, shared in overlaps(shocks):
+        checks.require_distinct(rank_scores(shared), [names[column] for column in columns])
     best = context.cached(
         "pairwise fits",
-        scores,
-        lambda progress: best_pair_copulas(scores, context.executor, progress),
+        shocks,
+        lambda progress: best_pair_copulas(shocks, context.executor, progress),
     )
     pairs = pd.Index([pair_name(names[i], names[j]) for i, j in all_pairs(len(names))], name="Pair")
     lower, upper = (as_matrix(best[side].to_numpy(), names) for side in ("Lower", "Upper"))

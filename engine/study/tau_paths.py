@@ -20,7 +20,7 @@ _OTHERS = menus.series_but("pair_first")
 
 
 def _usual_window(context: Context, values: Choices) -> int:
-    return min(250, max(len(context.panel.returns) // 4, 2))
+    return min(250, max(int(context.panel.returns.count().min()) // 4, 2))
 
 
 @dataclass(frozen=True)
@@ -67,24 +67,29 @@ class TauPaths(StudyResult):
 def tau_paths(context: Context, settings: TauPathSettings) -> TauPaths:
     """Kendall's tau of chosen pairs on every date, from the model and in a rolling window."""
     context.require_dependence()
-    index = context.panel.returns.index
     if not settings.tau_partners:
         raise InputError("Choose a series to set the first against.")
-    if settings.tau_window > len(index):
+    panel = context.panel
+    pairs = [(settings.pair_first, other) for other in settings.tau_partners]
+    shared = [panel.shared_dates(pair) for pair in pairs]
+    if settings.tau_window > (count := max(map(len, shared))):
         raise declared(TauPathSettings)["tau_window"].refusal(
-            f"is {settings.tau_window:,}, and there are only {len(index):,} returns."
+            f"is {settings.tau_window:,}, and there are only {count:,} returns."
         )
     fit = context.fit
-    pairs = [(settings.pair_first, other) for other in settings.tau_partners]
-    columns = np.array([context.panel.columns_of(pair) for pair in pairs])
+    index = panel.returns.index
+    columns = np.array([panel.columns_of(pair) for pair in pairs])
+    taus = fit.copula.process.tau_paths(fit.scores, columns, np.arange(len(index)))
     names = [pair_name(*pair) for pair in pairs]
-    paths = fit.copula.process.tau_paths(fit.scores, columns, np.arange(len(index)))
-    rolled = [
-        rolling_tau(fit.scores[:, i], fit.scores[:, j], settings.tau_window) for i, j in columns
-    ]
+    real = np.column_stack([index.isin(dates) for dates in shared])
+    rolled = np.full(real.shape, np.nan)
+    for own, rows, pair in zip(rolled.T, real.T, columns, strict=True):
+        if rows.sum() >= settings.tau_window:
+            first, second = fit.real_scores[np.ix_(rows, pair)].T
+            own[rows] = rolling_tau(first, second, settings.tau_window)
     return TauPaths(
         context,
-        pd.DataFrame(paths, index, names),
-        pd.DataFrame(np.column_stack(rolled), index, names),
+        pd.DataFrame(np.where(real, taus, np.nan), index, names),
+        pd.DataFrame(rolled, index, names),
         settings.tau_window,
     )

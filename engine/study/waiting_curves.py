@@ -11,14 +11,13 @@ from scipy import special
 from engine.copulas.copula import Copula
 from engine.copulas.fit import FitOptions
 from engine.dependence.tails import OBSERVED
-from engine.model import fit_copula, generator
-from engine.numerics.compiling import Array
+from engine.model import Fit, fit_copula, generator
+from engine.numerics.compiling import Array, Indices, Mask
 from engine.risk.stress import waiting
 from engine.risk.stress.frequency import frequency
 from engine.risk.stress.waiting import Scenario
 from engine.runtime.parallel import run_all
 from engine.settings import Settings, setting
-from engine.specification import Model
 from engine.study import menus
 from engine.study.context import Context
 from engine.study.result import StudyResult
@@ -74,18 +73,25 @@ class WaitingCurves(StudyResult):
         }
 
 
-def _refitted(
-    scores: Array, model: Model, options: FitOptions, long_run: bool, number: int
-) -> Copula:
-    block = 21 if model.dynamics == "static" else 250
-    days = waiting.resampled_days(len(scores), block, generator(options.seed, number))
-    process = fit_copula(scores[days], model, options).process
-    return process.long_run if long_run else next(process.copulas(scores, np.array([len(scores)])))
+def _resampled(present: Mask, block: int, rng: np.random.Generator) -> Indices:
+    """Within each stretch that has the same series, so that every overlap keeps its length."""
+    edges = np.flatnonzero((present[1:] != present[:-1]).any(axis=1)) + 1
+    stretches = np.split(np.arange(len(present)), edges)
+    return np.concatenate([own[waiting.resampled_days(len(own), block, rng)] for own in stretches])
+
+
+def _refitted(fit: Fit, options: FitOptions, long_run: bool, number: int) -> Copula:
+    block = 21 if fit.model.dynamics == "static" else 250
+    days = _resampled(fit.present, block, generator(options.seed, number))
+    process = fit_copula(fit.real_scores[days], fit.model, options).process
+    if long_run:
+        return process.long_run
+    return next(process.copulas(fit.scores, np.array([len(fit.scores)])))
 
 
 def band_widths(context: Context, long_run: bool, steps: list[Scenario]) -> Array:
     """The factor either way that holds 95% of the waiting times of refitted copulas."""
-    refit = partial(_refitted, context.fit.scores, context.model, context.fit_options, long_run)
+    refit = partial(_refitted, context.fit, context.fit_options, long_run)
     copulas = context.cached(
         "parameter uncertainty",
         (context.identity, long_run),
@@ -109,7 +115,7 @@ def band_widths(context: Context, long_run: bool, steps: list[Scenario]) -> Arra
 
 def curves_of(start: Stress, settings: CurveSettings) -> WaitingCurves:
     context = start._context
-    returns = context.panel.returns
+    returns = start._seen
     moving = settings.stress_moving
     steps = waiting.deepening(context.fit, start.scenario, moving)
     if moving is None:

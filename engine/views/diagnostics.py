@@ -56,7 +56,7 @@ def tests(result: Diagnostics) -> list[Block]:
 
 def one_series(result: Diagnostics) -> list[Block]:
     series = result.inspected
-    values = result.panel.returns[series.name].to_numpy()
+    values = result.panel.returns[series.name].dropna().to_numpy()
     label = f"Return ({result.panel.unit_of(series.name)})"
     of_returns, of_sizes = series.significant_lags
     return [

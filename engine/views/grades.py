@@ -37,7 +37,7 @@ def describe(result: Grades, style: str = "scatter") -> list[Block]:
         Note(
             f"Grades are ranks of {'volatility-filtered' if result.filtered else 'raw'} returns: joint "
             "falls are at the lower left. Each copula is fitted to this pair alone, static, and also "
-            f"has {len(result.panel.returns):,} points."
+            f"has {result.points:,} points."
         ),
         _corners(result),
     ]
@@ -46,4 +46,8 @@ def describe(result: Grades, style: str = "scatter") -> list[Block]:
 def matrix(result: Grades, names: Sequence[str]) -> list[Block]:
     if len(names) < 2:
         return [Note("Choose at least two series for the matrix.")]
-    return [Chart("Density of every pair", lambda: figures.matrix(result.grades_of(names)))]
+    grades = result.grades_of(names)
+    chart = Chart("Density of every pair", lambda: figures.matrix(grades))
+    if len(grades) == len(result.panel.returns):
+        return [chart]
+    return [chart, Note(f"On the {len(grades):,} dates that these series share.")]

@@ -184,6 +184,7 @@ def _appendix(report: Report) -> list[Block]:
         "Preparation": (
             f"{words.capital(words.kinds(panel))}. {CALENDARS[panel.selection.calendar]}, with "
             f"{len(panel.lost):,} dates lost. Repeated prices: {REPEATS[panel.selection.repeats].lower()}."
+            + (" Each series' whole history." if panel.ragged else "")
         ),
         **({"Exchange rates": panel.rates.title} if panel.rates else {}),
         "Margins": "; ".join([words.margins(model), *exceptions]),

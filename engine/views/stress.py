@@ -57,11 +57,12 @@ def _occasions(result: Stress) -> str:
 def _history(result: Stress, expected: str = "") -> str:
     period = result.panel.period
     if not len(result.dates):
-        return f"was not seen in {len(result.panel.returns):,} {period.plural} of data{expected}"
+        return f"was not seen in {result.observed_periods:,} {period.plural} of data{expected}"
     wait = words.duration(1 / result.observed_probability, period)
     if expected:
         return f"happened {_occasions(result)} (once every {wait}){expected}"
-    return f"happened {_occasions(result)}, once every {wait}"
+    shared = f" in the {result.observed_periods:,} {period.plural} that they share"
+    return f"happened {_occasions(result)}{shared * result.panel.ragged}, once every {wait}"
 
 
 def _closest(result: Stress, waits: dict[str, str]) -> str:
@@ -124,7 +125,7 @@ def _copula_row(chance: pd.Series, period: Period) -> list[str]:
 def _observed_row(result: Stress) -> list[str]:
     period = result.panel.period
     if not (share := result.observed_probability):
-        return ["0%", f"Not seen in {len(result.panel.returns):,} {period.plural}", "", ""]
+        return ["0%", f"Not seen in {result.observed_periods:,} {period.plural}", "", ""]
     longest, shortest = (words.duration(1 / end, period) for end in result.observed_interval)
     return [
         f"{words.significant(100 * share, 3)}%",
@@ -151,6 +152,11 @@ def _rule(result: Stress) -> Note:
     text = f"Dates at most {gap} apart are one episode, and the data's range allows for clustering."
     if result.verdicts:
         return Note(f"{text} A copula outside that range has it happen too seldom or too often.")
+    if result.long_run and result.partly_seen:
+        return Note(
+            f"{text} The shared dates may be calmer or wilder than the whole histories, so they "
+            "cannot judge the copulas."
+        )
     return Note(f"{text} These chances depend on today, so the whole history cannot judge them.")
 
 

@@ -66,8 +66,10 @@ def returns_chart(panel: Panel) -> Chart:
 def paths(result: Summary, as_returns: bool = False) -> list[Block]:
     panel = result.panel
     table = result.statistics.assign(worst_on=result.statistics["worst_on"].map(words.day))
+    table = table if panel.ragged else table.drop(columns="count")
     headings = {
         "group": "Group",
+        "count": "Returns",
         "mean": f"Mean ({words.yearly(panel)})",
         "volatility": f"Volatility ({words.yearly(panel)})",
         "worst": f"Worst ({panel.unit})",

@@ -101,6 +101,7 @@ def _pick_dates(dataset: Dataset) -> None:
         field_of(Selection, "frequency").draw()
     with st.popover("Calendar"):
         field_of(Selection, "calendar").draw()
+        field_of(Selection, "history").draw()
         field_of(Selection, "repeats").draw()
         field_of(Selection, "synchronise").draw()
 

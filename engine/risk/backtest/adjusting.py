@@ -40,7 +40,7 @@ def _for_the_record(plan: Plan, days: int | None) -> Plan:
 
 def _before(job: Job) -> Job | None:
     """The periods before the test, with the weights that the test starts from."""
-    first = job.refit_days[0]
+    first = job.spells[0].start
     if first <= job.plan.window:
         return None
     portfolio = job.portfolio
@@ -50,7 +50,8 @@ def _before(job: Job) -> Job | None:
             portfolio, schedule=None, weights=dict(zip(job.names, held, strict=True))
         )
     plan = _for_the_record(job.plan, PAST_RECORD)
-    return Job(job.values[:first], job.index[:first], job.names, job.groups, portfolio, plan)
+    before = Job(job.values[:first], job.index[:first], job.names, job.groups, portfolio, plan)
+    return before if before.spells else None
 
 
 def _run_each(

@@ -61,7 +61,8 @@ class _Weighted(_Past):
         decay /= decay.sum()
 
         def formula(weights: Array) -> Predictive:
-            variance = np.einsum("di,idl->dl", weights, recent) ** 2 @ decay
+            # Row by row: a matrix product would round a day differently in a longer request.
+            variance = (np.einsum("di,idl->dl", weights, recent) ** 2 * decay).sum(axis=1)
             sigma = np.sqrt(request.horizon * variance)  # RiskMetrics scales by the root of time.
             return Analytic(np.zeros(len(sigma)), np.maximum(sigma, 1e-300))
 
@@ -80,13 +81,13 @@ class Historical(Forecaster):
             raise InputError(f"{self.label} needs a window of at least twice the horizon.")
 
     def fit(self, window: Window, warm: Estimate | None) -> Estimate:
-        return (_Weighted if self.weighted else _Past)(len(window.values))
+        return (_Weighted if self.weighted else _Past)(len(window.shared))
 
 
 @dataclass(frozen=True, eq=False)
 class _Rescaled(Estimate):
     filters: Filters
-    window: int
+    shared: range
 
     @property
     def converged(self) -> bool:
@@ -96,7 +97,8 @@ class _Rescaled(Estimate):
         """Each period of a path takes the residuals of one past day, drawn at random."""
         totals = []
         for row, rng in zip(request.rows, request.generators(), strict=True):
-            days = rng.integers(self.window, size=(request.horizon, request.draws))
+            size = request.horizon, request.draws
+            days = rng.integers(self.shared.start, self.shared.stop, size)
             totals.append(self.filters.totals(request.history[:row], scores[days]))
         return np.stack(totals, axis=1)
 
@@ -105,7 +107,9 @@ class _Rescaled(Estimate):
         means, sigmas = moments(paths, request.rows)
         if request.horizon > 1:
             return Prediction(means, sigmas, self._along_paths(request, scores_of(paths)))
-        shocks = np.array([path.innovations[: self.window] for path in paths])
+        shocks = np.array(
+            [path.innovations[self.shared.start : self.shared.stop] for path in paths]
+        )
         scenarios = means.T[..., None] + sigmas.T[..., None] * shocks[:, None]
         for series, margin, sigma in zip(scenarios, self.filters.margins, sigmas.T, strict=True):
             np.minimum(series, margin.ceiling(sigma)[:, None], out=series)
@@ -120,17 +124,17 @@ class FilteredHistorical(Forecaster):
     model: Model
 
     def fit(self, window: Window, warm: Estimate | None) -> Estimate:
-        return _Rescaled(window.filters(self.model), len(window.values))
+        return _Rescaled(window.filters(self.model), window.shared)
 
 
 @dataclass(frozen=True, eq=False)
 class _PortfolioT(CopulaEstimate):
-    window: int
+    shared: range
     nu: float | None
 
     def predict(self, request: Request) -> Prediction:
         paths = self.filters.paths(request.history)
-        scores = scores_of(paths)
+        scores = self.copula.completed(scores_of(paths))
         pairs = all_pairs(len(paths))
 
         def portfolio(rows: Indices, weights: Array) -> tuple[Array, Array]:
@@ -146,8 +150,9 @@ class _PortfolioT(CopulaEstimate):
         def formula(weights: Array) -> Predictive:
             nu = self.nu
             if nu is None:
-                mean, sigma = portfolio(np.arange(self.window), weights[0])
-                nu = _best_nu((request.history[: self.window] @ weights[0] - mean) / sigma)
+                past = np.array(self.shared)
+                mean, sigma = portfolio(past, weights[0])
+                nu = _best_nu((request.history[past] @ weights[0] - mean) / sigma)
             return Analytic(*portfolio(request.rows, weights), nu)
 
         return Prediction(*moments(paths, request.rows), formula=formula)
@@ -177,7 +182,7 @@ class PortfolioT(CopulaForecaster):
 
     def fit(self, window: Window, warm: Estimate | None) -> CopulaEstimate:
         found = super().fit(window, warm)
-        return _PortfolioT(found.filters, found.copula, len(window.values), self.nu)
+        return _PortfolioT(found.filters, found.copula, window.shared, self.nu)
 
 
 def menu(model: Model, size: int, nu: float = GIVEN_NU) -> dict[str, Forecaster]:

@@ -67,6 +67,11 @@ class Window:
             previous._fitted if previous else {}
         )
 
+    @property
+    def shared(self) -> range:
+        """The rows with a return of every series, which are the last."""
+        return range(int(np.isnan(self.values).any(axis=1).sum()), len(self.values))
+
     def filters(self, model: Model) -> Filters:
         """A margin that is left to the data is chosen in a block's first window, and kept for the
         block. The lead-lag is chosen in every window."""
@@ -74,10 +79,9 @@ class Window:
         if model.lead_lag not in self._lead_lags:
             self._lead_lags[model.lead_lag] = choose_lead_lag(self.values, model)
         lead_lag = self._lead_lags[model.lead_lag]
-        by_series = dense(less_carried(self.values, carried_by(lead_lag, self.values)).T)
-        keys = [
-            (k, choice, model.lead_lag) for k, choice in enumerate(model.margins_for(self.names))
-        ]
+        own_parts = dense(less_carried(self.values, carried_by(lead_lag, self.values)).T)
+        by_series = [own[~np.isnan(own)] for own in own_parts]
+        keys = [(k, model.margin_for(name), model.lead_lag) for k, name in enumerate(self.names)]
         if warm := [key for key in keys if key in self._warm and key not in self._fitted]:
             fresh = refit_margins(
                 [by_series[key[0]] for key in warm], [self._warm[key] for key in warm]
@@ -183,7 +187,7 @@ class CopulaEstimate(Estimate):
     def predict(self, request: Request) -> Prediction:
         paths = self.filters.paths(request.history)
         rows = request.rows
-        scores = scores_of(paths)
+        scores = self.copula.completed(scores_of(paths))
         means, sigmas = moments(paths, rows)
         if request.horizon > 1:
             return Prediction(means, sigmas, self._along_paths(request, scores))

@@ -32,6 +32,8 @@ class Backtest:
     """The periods that each row spans, from its date on."""
     _quantiles: Array | None = None
     """Of each forecast, for combining and calibrating: see `distributions.GRID`."""
+    members: pd.DataFrame | None = None
+    """At each refit, whether each series had joined. The weight of one that had not is cash."""
 
     def __repr__(self) -> str:
         level = max(self.levels)
@@ -72,4 +74,5 @@ def joined(parts: Sequence[Backtest]) -> Backtest:
         pd.concat([part.weights for part in parts]),
         parts[0].horizon,
         np.vstack([part._quantiles for part in parts if part._quantiles is not None]),
+        pd.concat([part.members for part in parts]),
     )

@@ -5,16 +5,17 @@ nothing. They can therefore run anywhere and in any order, and give the same num
 """
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from engine import checks
-from engine.errors import InputError, when
+from engine.errors import InputError, listing, when
 from engine.numerics.compiling import Array
 from engine.risk.backtest.distributions import ParetoSmoothed, Predictive, Sampled
 from engine.risk.backtest.forecasters import Estimate, Forecaster, Prediction, Request, Window
+from engine.risk.backtest.job import Job as Job
+from engine.risk.backtest.job import Stage, for_all_series, widened
 from engine.risk.backtest.losses import volatility_losses
 from engine.risk.backtest.plan import Plan
 from engine.risk.backtest.record import Backtest
@@ -22,57 +23,7 @@ from engine.risk.portfolio.optimise import Opportunities
 from engine.risk.portfolio.weights import Portfolio
 from engine.runtime.parallel import single_threaded_blas
 
-_DAYS_PER_BLOCK = 60
-_MAX_REFITS_PER_BLOCK = 12
 _NUMBERS_PER_REQUEST = 1_000_000
-
-
-@dataclass(frozen=True, eq=False)
-class Job:
-    values: Array
-    index: pd.Index
-    names: list[str]
-    groups: dict[str, str]
-    portfolio: Portfolio
-    plan: Plan
-
-    @classmethod
-    def of(
-        cls, returns: pd.DataFrame, groups: Mapping[str, str], portfolio: Portfolio, plan: Plan
-    ) -> "Job":
-        values = np.ascontiguousarray(checks.fit_values(returns))
-        names = list(returns.columns)
-        portfolio.on(returns.index[plan.first_day(*values.shape) :][:1], names)
-        return cls(values, returns.index, names, dict(groups), portfolio, plan)
-
-    @property
-    def refit_days(self) -> range:
-        return range(self.plan.first_day(len(self.values)), self._end, self.plan.stride)
-
-    @property
-    def _end(self) -> int:
-        """The first day from which no whole horizon is left."""
-        return len(self.values) - self.plan.horizon + 1
-
-    def forecast_days(self, first_refit: int, last_refit: int) -> range:
-        return range(first_refit, min(last_refit + self.plan.stride, self._end), self.plan.horizon)
-
-    def outcomes(self, days: range) -> Array:
-        """Each series' log return over the horizon from each of the days."""
-        spans = self.values[days[0] : days[-1] + days.step].reshape(len(days), days.step, -1)
-        summed: Array = spans.sum(axis=1)
-        return summed
-
-    @property
-    def blocks(self) -> list[range]:
-        size = min(_MAX_REFITS_PER_BLOCK, -(-_DAYS_PER_BLOCK // self.plan.stride))
-        return [self.refit_days[k : k + size] for k in range(0, len(self.refit_days), size)]
-
-    def window_start(self, day: int) -> int:
-        return 0 if self.plan.expanding else day - self.plan.window
-
-    def window(self, day: int, previous: Window | None) -> Window:
-        return Window(self.values[self.window_start(day) : day], self.names, self.groups, previous)
 
 
 def _stacked(rows: list[dict[str, Array]], index: pd.Index) -> pd.DataFrame:
@@ -100,22 +51,33 @@ def next_forecast(
 ) -> list[float]:
     """VaR, ES and median at the plan's first level, for the horizon after the last return."""
     names = list(returns.columns)
-    values = np.ascontiguousarray(checks.fit_values(returns))
     forecaster.check(names, groups, plan)
+    weights = portfolio.vector(names)
+    trading = returns.iloc[-1].notna().to_numpy()
+    if len(ended := returns.columns[~trading & (weights != 0)]):
+        raise InputError(
+            f"{forecaster.label} needs the latest returns, and {listing(ended)} has none. Leave "
+            "that out, or do not combine models."
+        )
+    values = np.ascontiguousarray(checks.history_values(returns.loc[:, trading].dropna(how="all")))
     days = range(len(values), len(values) + 1, plan.horizon)
     history = np.vstack([values, values[-1]])  # No forecast looks at its own row.
     with single_threaded_blas():
-        estimate = forecaster.fit(Window(values, names, groups, None), None)
+        estimate = forecaster.fit(
+            Window(values, list(returns.columns[trading]), groups, None), None
+        )
         prediction = estimate.predict(Request(history, days, plan.draws, plan.seed))
-    weights = portfolio.vector(names)[None]
-    return _predictive(prediction, weights, portfolio, plan).summary(plan.levels[0])
+    return _predictive(for_all_series(prediction, trading), weights[None], portfolio, plan).summary(
+        plan.levels[0]
+    )
 
 
 class _Track:
     """One forecaster's way through one block."""
 
-    def __init__(self, job: Job, forecaster: Forecaster) -> None:
-        self.job = job
+    def __init__(self, stage: Stage, forecaster: Forecaster) -> None:
+        self.stage = stage
+        self.job = stage.job
         self.forecaster = forecaster
         self.estimate: Estimate | None = None
         self.history_start = self.failures = 0
@@ -130,16 +92,16 @@ class _Track:
         self.failures += 1
         if self.estimate is not None:
             return
-        first = self.job.refit_days[0]
+        first = self.stage.spell.start
         for earlier in reversed(range(first, day, self.job.plan.stride)):
-            if self._adopt(self.job.window(earlier, None), earlier):
+            if self._adopt(self.stage.window(earlier, None), earlier):
                 return
         try:  # With no good fit to fall back on, the first is used even if it did not converge.
-            self.estimate = self.forecaster.fit(self.job.window(first, None), None)
+            self.estimate = self.forecaster.fit(self.stage.window(first, None), None)
         except InputError as error:
             ends = when(self.job.index[first - 1])
             raise InputError(f"The first window, to {ends}, cannot be fitted. {error}") from None
-        self.history_start = self.job.window_start(first)
+        self.history_start = self.stage.window_start(first)
 
     def _adopt(self, window: Window, day: int) -> bool:
         try:
@@ -148,30 +110,31 @@ class _Track:
             return False
         if estimate.converged:
             self.estimate = estimate
-            self.history_start = self.job.window_start(day)
+            self.history_start = self.stage.window_start(day)
         return estimate.converged
 
     def _predict(self, days: range, stream: int = 0) -> Prediction:
         assert self.estimate is not None
-        history = self.job.values[self.history_start : days[-1] + 1]
+        history = self.stage.values[self.history_start : days[-1] + 1]
         plan = self.job.plan
-        return self.estimate.predict(Request(history, days, plan.draws, plan.seed, stream))
+        prediction = self.estimate.predict(Request(history, days, plan.draws, plan.seed, stream))
+        return for_all_series(prediction, self.stage.spell.members)
 
     def _weights(self, days: range) -> Array:
         job = self.job
         portfolio = job.portfolio
+        members = self.stage.spell.members
         if not portfolio.objective:
-            return portfolio.on(job.index[days], job.names)
+            return np.where(members, portfolio.on(job.index[days], job.names), 0.0)
         # Draws of its own, or the VaR would be that of the scenarios the weights were tuned to.
         scenarios = self._predict(days[:1], stream=1).scenarios
         if scenarios is None:
             raise InputError(
                 f"{self.forecaster.label} gives no scenarios to optimise on. Choose another model."
             )
-        best = Opportunities(portfolio.simple(scenarios[:, 0].T)).optimum(
-            portfolio.objective, min(job.plan.levels)
-        )
-        return np.tile(best, (len(days), 1))
+        gains = portfolio.simple(scenarios[:, 0].T)[:, members]
+        best = Opportunities(gains).optimum(portfolio.objective, min(job.plan.levels))
+        return np.tile(widened(best, members, 0), (len(days), 1))
 
     def forecast(self, days: range) -> None:
         job = self.job
@@ -183,23 +146,25 @@ class _Track:
             weights = all_weights[first : first + at_once]
             prediction = self._predict(some)
             predictive = _predictive(prediction, weights, job.portfolio, job.plan)
-            earned = (job.portfolio.simple(job.outcomes(some)) * weights).sum(axis=1)
+            earned = (job.portfolio.simple(self.stage.outcomes(some)) * weights).sum(axis=1)
             row = {"return": earned}
             detail = {"grade": predictive.grades(earned), "sigma": predictive.spread}
             for level in job.plan.levels:
                 row[f"var_{level:g}"], row[f"es_{level:g}"], detail[f"tail_{level:g}"] = (
                     predictive.risk(level)
                 )
+            # The day on which a series ends is no evidence for or against a model of it.
+            ends = self.stage.absent[some]
             if prediction.log_scores is not None:
-                detail["log_score"] = prediction.log_scores
+                detail["log_score"] = np.where(ends.any(axis=1), 0.0, prediction.log_scores)
             self.forecasts.append(row)
             self.quantiles.append(predictive.quantiles)
-            residuals = job.values[some] - prediction.means
+            residuals = np.where(ends, np.nan, self.stage.values[some] - prediction.means)
             self.details.append(detail | volatility_losses(residuals, prediction.sigmas))
 
     def result(self, refit_days: range) -> Backtest:
         job = self.job
-        index = job.index[job.forecast_days(refit_days[0], refit_days[-1])].rename("date")
+        index = job.index[self.stage.forecast_days(refit_days[0], refit_days[-1])].rename("date")
         weights = pd.DataFrame(self.held, job.index[refit_days], job.names)
         forecasts = _stacked(self.forecasts, index)
         details = _stacked(self.details, index)
@@ -213,18 +178,20 @@ class _Track:
             weights,
             job.plan.horizon,
             np.vstack(self.quantiles),
+            pd.DataFrame([self.stage.spell.members] * len(refit_days), weights.index, job.names),
         )
 
 
 def run_block(job: Job, task: tuple[range, Sequence[Forecaster]]) -> list[Backtest]:
     """Each forecaster's result over these refits."""
     refit_days, forecasters = task
-    tracks = [_Track(job, forecaster) for forecaster in forecasters]
+    stage = Stage(job, refit_days[0])
+    tracks = [_Track(stage, forecaster) for forecaster in forecasters]
     window = None
     with single_threaded_blas():
         for day in refit_days:
-            window = job.window(day, window)
+            window = stage.window(day, window)
             for track in tracks:
                 track.refit(window, day)
-                track.forecast(job.forecast_days(day, day))
+                track.forecast(stage.forecast_days(day, day))
     return [track.result(refit_days) for track in tracks]

@@ -51,7 +51,7 @@ def chance_beyond(fit: Fit, name: str, cut: float, rises: bool) -> float:
         return float(special.ndtr(side * margin.law.to_scores(np.array([innovation]))[0]))
     # A law drawn through the ranks would spread half of the tie over the gap beside it.
     passed = np.count_nonzero(side * path.innovations <= side * innovation)
-    return max(int(passed), 1) / (len(path.innovations) + 1)
+    return max(int(passed), 1) / (int(fit.returns[name].count()) + 1)
 
 
 def tie_at(
@@ -63,9 +63,10 @@ def tie_at(
     share of the periods. Any other stays.
     """
     side = -1 if rises else 1
-    days = len(fit.returns)
+    returns = fit.returns[name].dropna().to_numpy()
+    days = len(returns)
     # Mirrored for a rise, so that the event is always "at or below".
-    values, counts = np.unique(side * fit.returns[name].to_numpy(), return_counts=True)
+    values, counts = np.unique(side * returns, return_counts=True)
     limit = side * threshold
     rounding = 1e-10 * np.ptp(values)
     inside = int(np.searchsorted(values, limit + rounding, "right"))
@@ -97,7 +98,7 @@ def tie_at(
 
 def chance_of_loss(fit: Fit, name: str) -> float | None:
     """Of a return strictly below 0, for a series that is often unchanged; None for any other."""
-    returns = fit.returns[name].to_numpy()
+    returns = fit.returns[name].dropna().to_numpy()
     value, share = commonest(returns)
     if value or share < HEAVY_SHARE:
         return None

@@ -104,10 +104,14 @@ def _directions(fit: Fit, rises: Sequence[str], at_least: int | None) -> tuple[M
     return np.isin(names, list(rises)), count
 
 
+def _range(values: Array) -> float:
+    return float(np.nanmax(values) - np.nanmin(values))
+
+
 def is_steady(fit: Fit) -> bool:
     """Whether every margin is the same on all days, so that tomorrow's is the long run's."""
     return all(
-        np.ptp(path.means) + np.ptp(path.sigmas) <= 1e-9 * path.sigmas[-1] for path in fit.paths
+        _range(path.means) + _range(path.sigmas) <= 1e-9 * path.sigmas[-1] for path in fit.paths
     )
 
 
@@ -167,6 +171,8 @@ def at_quantiles(
     returns = returns_at(fit, np.where(up, 1 - tails, tails))
     laws = (INNOVATIONS[margin.spec.innovations] for margin in fit.margins.values())
     ranked = is_steady(fit) and not any(law.parametric for law in laws)
+    # Quantiles of whole histories do not fix the hits on the dates that those share.
+    ranked &= fit.copula.filled is None
     return _beside_ties(fit, Scenario(tuple(fit.margins), tails, returns, up, count, ranked=ranked))
 
 
@@ -204,7 +210,7 @@ def at_historical_quantiles(
     up, count = _directions(fit, rises, at_least)
     grades = np.where(up, 1 - quantile, quantile)
     returns = [
-        np.quantile(fit.returns[name], grade, method="weibull")
+        np.quantile(fit.returns[name].dropna(), grade, method="weibull")
         for name, grade in zip(fit.margins, grades, strict=True)
     ]
     return _at_thresholds(fit, np.array(returns), up, count, quantile)

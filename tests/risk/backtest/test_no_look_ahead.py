@@ -1,6 +1,7 @@
 """A crash put on day t moves no forecast up to and including day t."""
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import engine
@@ -70,6 +71,39 @@ def test_nor_does_lead_lag_calibration_or_a_longer_horizon(lagging, model, horiz
     assert known.sum() == day // horizon + 1
     np.testing.assert_array_equal(hit[known], calm[known])
     assert (hit.iloc[-1] != calm.iloc[-1]).all()
+
+
+def staggered(returns):
+    """The second series joins on day 270 of 300, and the third has its last return on day 283."""
+    returns = returns.iloc[-300:].copy()
+    returns.iloc[:18, 1] = np.nan
+    returns.iloc[284:, 2] = np.nan
+    return returns
+
+
+def ragged_forecasts(returns, model, horizon):
+    data = engine.load(returns, kind="percent-log-returns", history="all")
+    rivals = ["historical", "filtered-historical", "ewma"]
+    plan = {"window": 264, "refit": 6, "draws": 500, "horizon": horizon, "compare": rivals}
+    records = engine.Study(data, model, cache=False).backtest(**plan).records.values()
+    return pd.concat([own.forecasts.drop(columns="return") for own in records], axis=1)
+
+
+@pytest.mark.parametrize(
+    ("model", "horizon"), [(Model.preset("recommended"), 1), (Model(copula="clayton"), 3)]
+)
+def test_nor_does_a_series_that_joins_or_ends(trio, model, horizon):
+    returns = staggered(trio)
+    calm = ragged_forecasts(returns, model, horizon)
+    changed = {day: returns.copy() for day in (270, 273, 284)}
+    changed[270].iloc[270] = -20.0
+    changed[273].iloc[273] = -20.0
+    changed[284].iloc[284:, 2] = trio.iloc[-16:, 2]
+    for day, other in changed.items():
+        hit = ragged_forecasts(other, model, horizon)
+        known = calm.index <= returns.index[day]
+        np.testing.assert_array_equal(hit[known], calm[known])
+        assert (hit.iloc[-1] != calm.iloc[-1]).any()
 
 
 BASELINES = [

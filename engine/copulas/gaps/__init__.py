@@ -1,0 +1,1 @@
+"""Fitting a copula to series whose histories differ."""

@@ -1,0 +1,83 @@
+"""Series that start late or end early: what they cost, and what is said of them."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from engine.caveats import Caveat, Remedy
+from engine.errors import listing, when
+
+WHOLE_HISTORIES = Remedy("Use each series' whole history", {"history": "all"})
+TOPIC = "unequal histories"
+# A remedy is offered if it gives this many times the dates.
+_WORTHWHILE = 1.1
+_FEW = 3
+# One more series is not left out for the last fifth of the gain.
+_MOST_OF_GAIN = 0.8
+
+
+def alive(values: pd.DataFrame) -> pd.DataFrame:
+    """True from each series' first value to its last."""
+    return values.ffill().notna() & values.bfill().notna()
+
+
+def costliest(missing: pd.DataFrame) -> tuple[list[str], int]:
+    """The few series whose absence frees the most dates, and the dates that the others share."""
+    size = missing.shape[1]
+    ranked = missing.sum().sort_values(ascending=False, kind="stable").index
+    most = min(max(_FEW, size // 10), size - 2)
+    shared = np.array([(~missing[ranked[k:]].any(axis=1)).sum() for k in range(max(most, 0) + 1)])
+    gains = shared - shared[0]
+    count = int(np.argmax(gains >= _MOST_OF_GAIN * gains[-1]))
+    return list(ranked[:count]), int(shared[count])
+
+
+def with_remedies(text: str, missing: pd.DataFrame) -> Caveat:
+    """For dates that are lost to the common history."""
+    shared = (~missing.any(axis=1)).sum()
+    gaps = missing & alive(missing.mask(missing))
+    whole = (~gaps.any(axis=1)).sum()
+    if whole < _WORTHWHILE * shared:
+        return Caveat(text, minor=True)
+    text += f" {WHOLE_HISTORIES.label} (--history all), for {whole:,} dates."
+    remedies = [WHOLE_HISTORIES]
+    costly, freed = costliest(missing)
+    if costly and freed >= _WORTHWHILE * shared:
+        others = tuple(name for name in missing if name not in costly)
+        remedies.append(Remedy(f"Leave out {listing(costly, 4)}", {"series": others}))
+        text += f" Or leave out {listing(costly, 12)} (--series), for {freed:,}."
+    return Caveat(text, *remedies, topic=TOPIC, minor=bool(2 * shared > whole))
+
+
+def spans(returns: pd.DataFrame, names: Sequence[str] = ()) -> list[str]:
+    """Such as 'GLD from 2004-11-19', for the series that are not whole; the shortest first."""
+    found = []
+    for name in returns[list(names or returns)].count().sort_values(kind="stable").index:
+        dates = returns[name].dropna().index
+        start = f" from {when(dates[0])}" if dates[0] != returns.index[0] else ""
+        end = f" to {when(dates[-1])}" if dates[-1] != returns.index[-1] else ""
+        found += [f"{name}{start}{end}"] if start or end else []
+    return found
+
+
+def caveats(returns: pd.DataFrame) -> list[Caveat]:
+    """For returns that keep each series' whole history."""
+    if not (unequal := spans(returns)):
+        return []
+    text = (
+        f"The histories differ: {listing(unequal, 5)}. Each margin uses its own history, and the "
+        "copula every overlap. Counts, tests and charts use real returns only."
+    )
+    found = [Caveat(text, topic=TOPIC, minor=True)]
+    present = returns.notna().to_numpy(float)
+    apart = returns.columns.to_numpy()[np.argwhere(np.triu(present.T @ present == 0))]
+    if len(apart):
+        pairs = listing((f"{first} with {second}" for first, second in apart), 4)
+        found.append(
+            Caveat(
+                f"Some series have no date in common: {pairs}. Their dependence is only inferred "
+                "from the other series."
+            )
+        )
+    return found

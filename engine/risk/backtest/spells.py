@@ -1,0 +1,47 @@
+"""Which series a backtest models on which days, where their histories differ.
+
+A series joins at the first refit by which it has enough past. It leaves after the first period
+without a return, since only then is it known to have ended.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.numerics.compiling import Mask
+from engine.risk.backtest.plan import Plan
+
+_ENOUGH_PAST = 250
+
+
+@dataclass(frozen=True, eq=False)
+class Spell:
+    """The forecasts from `start` until before `stop` are for the same series."""
+
+    start: int
+    stop: int
+    members: Mask
+
+
+def enough_past(plan: Plan) -> int:
+    return min(plan.window, max(_ENOUGH_PAST, 2 * plan.horizon))
+
+
+def spells_of(present: Mask, days: range, held: Mask, plan: Plan) -> list[Spell]:
+    """`present` is by row, and `held` by each of the `days`. Days with nothing held have no spell."""
+    enough = np.cumsum(present, axis=0) >= enough_past(plan)
+    found = []
+    start = days.start
+    nobody = np.zeros(present.shape[1], bool)
+    members = nobody
+    for day, wanted in zip(days, held, strict=True):
+        ready = enough[day - 1] & present[day - 1]
+        ready = ready if (ready & wanted).any() else nobody
+        leaves = (members & ~ready).any()
+        may_join = (day - start) % plan.stride == 0 or not (members & wanted).any()
+        if leaves or (may_join and (ready != members).any()):
+            found.append(Spell(start, day, members))
+            start = day
+            members = ready
+    found.append(Spell(start, days.stop, members))
+    return [spell for spell in found if spell.members.any()]
