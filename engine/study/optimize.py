@@ -84,13 +84,14 @@ def _expected(context: Context, benchmark: Portfolio, settings: OptimizeSettings
     panel = context.panel
     past = benchmark.simple(panel.returns.to_numpy())
     if settings.expected == "implied":
-        return implied_returns(past, benchmark.vector(panel.names), settings.aversion)
+        shared = panel.returns.index.isin(panel.shared_dates())
+        return implied_returns(past[shared], benchmark.vector(panel.names), settings.aversion)
     if settings.expected == "model":
         forecast = context.fit.forecast()
         compounding = ~forecast.mean.index.isin(panel.in_levels)
         drift = benchmark.on_log_returns(forecast.mean.to_numpy())
         return drift + compounding * forecast.volatility.to_numpy() ** 2 / 200
-    return past.mean(axis=0) * (settings.expected == "historical")
+    return np.nanmean(past, axis=0) * (settings.expected == "historical")
 
 
 def opportunities(
