@@ -52,7 +52,7 @@ def test_links_lead_somewhere(path):
         found = (path.parent / target).resolve()
         assert found.exists(), target
         if anchor:
-            assert f"## {anchor.replace('-', ' ')}\n" in PAGES[found].lower()
+            assert f"##-{anchor}\n" in PAGES[found].lower().replace(" ", "-")
 
 
 def test_every_model_and_saved_setting_is_documented():

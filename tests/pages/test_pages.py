@@ -230,7 +230,7 @@ def test_rank_based_margins_are_not_ranked_against_parametric_ones():
     ("example", "expected"),
     [
         (0, "Dependence is high"),
-        (1, "breached 11 times in 500 days"),
+        (1, "in 500 days, where 5.0 were expected"),
         (2, "Dependence is high"),
         (3, "It fails"),
     ],

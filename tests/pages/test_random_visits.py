@@ -11,6 +11,7 @@ from pages.shell.sidebar import SCRIPTS
 from tests.dashboard import settled, visit
 
 ROUNDS = int(os.environ.get("COPULASCOPE_VISITS", "3"))
+NEED_A_FILE = ("source", "forecasts")
 DATA = [
     {"start": "2024-06-01", "series": ("S&P 500", "DAX", "SMI")},
     {"start": "2024-06-01", "series": ("Nikkei 225", "Hang Seng")},
@@ -39,7 +40,9 @@ def turn_a_control(app, rng):
             moves += [(own, type(own.value)(end)) for end in (own.min, own.max)]
     for own in [*page.selectbox, *page.segmented_control]:
         moves += [(own, label) for label in rng.sample(own.options, min(3, len(own.options)))]
-    if moves := [(own, value) for own, value in moves if not own.disabled and own.key != "source"]:
+    if moves := [
+        (own, value) for own, value in moves if not own.disabled and own.key not in NEED_A_FILE
+    ]:
         control, value = rng.choice(moves)
         settled(control.set_value(value))
 

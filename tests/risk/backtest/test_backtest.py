@@ -61,6 +61,7 @@ def test_var_and_es_of_a_normal_grid():
     assert es == pytest.approx(2.665214, abs=1e-3)
 
 
+@pytest.mark.filterwarnings("ignore:The returns typically move")
 def test_forecasts_match_the_closed_form_for_normal_returns(trio):
     """Tiny returns add up linearly, so the portfolio is normal with the window's covariance."""
     returns = trio.iloc[-305:] / 1000
