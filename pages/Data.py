@@ -20,7 +20,9 @@ VIEWS = {
     "currencies": "Currencies",
 }
 
-with shell.page("Data", "Returns", "Return diagnostics", lists_data_warnings=True) as page:
+with shell.page(
+    "Data", "Returns", "Unequal histories", "Return diagnostics", lists_data_warnings=True
+) as page:
     pick_data()
     with st.container():
         result = page.study.summary()

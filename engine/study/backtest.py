@@ -181,7 +181,7 @@ class BacktestResult(Backtests):
 
     def _wanted(self) -> Mask:
         dates = self.records[self.label].forecasts.index
-        weights = self.held.portfolio(self.panel).on(dates, self.panel.names)
+        weights = book_of(self.held, self.panel).portfolio.on(dates, self.panel.names)
         return np.asarray(weights.any(axis=0) | self.rebalanced)
 
     def _cautions(self) -> list[str]:

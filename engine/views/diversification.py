@@ -12,6 +12,8 @@ _NO_LOSS = "Chance of no loss (%)"
 
 def describe(result: Diversification) -> list[Block]:
     unit = result.panel.unit_of(result.holding)
+    # Whether a level's fall is a loss depends on what is held.
+    loss = "fall" if result.holding in result.panel.in_levels else "loss"
     columns = {
         "Others below their quantile (%)": 100 * result.chances["common_grade"],
         _NO_LOSS: 100 * result.chances["no_loss"],
@@ -23,7 +25,7 @@ def describe(result: Diversification) -> list[Block]:
     y_axis = theme.axis(f"VaR of {result.holding} ({unit})", hoverformat=".2f")
     return [
         Finding(
-            f"When the others have a joint loss as rare as 1 in 100, {result.holding} avoids a loss "
+            f"When the others have a joint {loss} as rare as 1 in 100, {result.holding} avoids a {loss} "
             f"{result.no_loss:.0%} of the time under the {result.label} copula, against "
             f"{result.usual_no_loss:.0%} on any {result.panel.period.name}. Its 95% VaR is then "
             f"{words.amount(result.var.loc[0.95, result.label], unit)}."

@@ -16,6 +16,7 @@ def describe(result: Frontier) -> list[Block]:
     line = result.curve.set_index("CVaR")
     held = result.weights.abs().max() > SMALLEST_WEIGHT
     shares = 100 * result.weights.set_axis(line.index).loc[:, held]
+    table = pd.concat([line, shares], axis=1).rename(index=lambda cvar: round(cvar, 4))
     return [
         Row(
             Chart(
@@ -27,5 +28,5 @@ def describe(result: Frontier) -> list[Block]:
                 lambda: curves.stacked(shares, x_axis, words.series_colours(panel)),
             ),
         ),
-        Table("The frontier, with weights (%)", pd.concat([line, shares], axis=1), folded=True),
+        Table("The frontier, with weights (%)", table, folded=True),
     ]
