@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from engine.data import frames
+from engine.data.currencies.codes import is_currency
 from engine.data.files import File, read_files, read_pairs
 from engine.data.names import matching
 from engine.data.reading.grid import Cells, Grid
@@ -44,6 +45,7 @@ class Holdings:
     currency: str = ""
     groups: dict[str, str] = field(default_factory=dict)
     reading: tuple[str, ...] = ()
+    doubts: tuple[str, ...] = ()
 
 
 def _measure_of(title: str) -> str | None:
@@ -140,9 +142,8 @@ class _Rows:
         ]
 
         def merit(k: int) -> tuple[int, bool]:
-            return len(matching(set(self.body[:, k]), self.series)), meaning(
-                self.titles[k]
-            ) == "series"
+            known = matching(set(self.body[:, k]), self.series)
+            return len(known), meaning(self.titles[k]) == "series"
 
         return max(texts, key=merit, default=None)
 
@@ -168,41 +169,51 @@ class _Rows:
                 return np.array([_SIDES.get(word, 0) for word in words])
         return None
 
-    def _currency(self, column: int, rows: np.ndarray, reading: list[str]) -> str:
+    def _currency(self, column: int, rows: np.ndarray, doubts: list[str]) -> str:
         title = self.titles[column]
-        if code := _CODE.search(title):
+        if (code := _CODE.search(title)) and is_currency(code[1]):
             return code[1]
-        own = self._column_meaning("unit")
-        codes = set() if own is None else {c.upper() for c in self.body[rows, own] if len(c) == 3}
+        about = [k for k in self._others if meaning(self.titles[k]) == "unit"]
+        codes = {cell.upper() for cell in self.body[rows][:, about].ravel()}
+        codes = set(filter(is_currency, codes))
         if len(codes) > 1:
-            reading.append(
-                f"The positions are in {listing(sorted(codes))}, but {title} is taken to be in one "
-                "currency for all. If it is not, give units."
+            doubts.append(
+                f"The positions are in {listing(sorted(codes))}, but '{title}' is taken to be in one "
+                "currency for all. If it is not, give units, or values in your own currency."
             )
             return ""
         text = " ".join([title, *self.body[rows, column]])
         return next(iter(codes), next((code for sign, code in _SIGNS.items() if sign in text), ""))
 
-    def read(self, wanted: str | None) -> Holdings:
-        notes = Notes()
-        reading: list[str] = []
-        column, measure = self._amounts(wanted)
+    def _positions(self, column: int, reading: list[str]) -> tuple[Cells, np.ndarray]:
+        """Every row's name, and the rows that are positions."""
         names = self.body[:, self.names].copy()
         # Cash often has a description but no ticker.
         for row in np.flatnonzero(names == ""):
             names[row] = next((c for c in self.body[row] if c and not is_number(c)), "")
-        totals = np.array([bool(_TOTAL.match(folded(name))) or not name for name in names])
+        series = matching(names, self.series)  # Total is also a company.
+        totals = np.array(
+            [name not in series and bool(_TOTAL.match(folded(name))) for name in names]
+        )
+        nameless = names == ""
         blank = self.columns[column].missing
-        rows = np.flatnonzero(~totals & ~blank)
+        lines = [f"line {line}" for line in self.lines[nameless & ~blank]]
+        for reason, left_out in (
+            ("as a total", [*names[totals & ~blank], *lines]),
+            ("with no amount", names[blank & ~totals & ~nameless]),
+        ):
+            if len(left_out):
+                reading.append(f"Left out, {reason}: {listing(left_out, 12)}.")
+        rows = np.flatnonzero(~(totals | nameless | blank))
         if not len(rows):
             raise InputError("No row has both a name and an amount.")
-        if left_out := [
-            name or f"line {line}"
-            for name, line in zip(names[totals & ~blank], self.lines[totals & ~blank], strict=True)
-        ]:
-            reading.append(f"Left out, as a total: {listing(left_out)}.")
-        if (blank & ~totals).any():
-            reading.append(f"Left out, with no amount: {listing(names[blank & ~totals], 12)}.")
+        return names, rows
+
+    def read(self, wanted: str | None) -> Holdings:
+        notes = Notes()
+        reading: list[str] = []
+        column, measure = self._amounts(wanted)
+        names, rows = self._positions(column, reading)
         cells = Column.of(self.body[rows, column])
         numeric = [own for own in self.columns if own.is_numeric]
         mark = decimal_mark(numeric, self.separator, False, notes)
@@ -223,13 +234,13 @@ class _Rows:
         if len(amounts) == 1:
             amounts = amounts.set_axis([UNDATED])
         by_date, measure = _settled(amounts, measure, cells.in_percent or "%" in title, reading)
-        currency = self._currency(column, rows, reading) if measure == "money" else ""
+        currency = self._currency(column, rows, notes.warnings) if measure == "money" else ""
         grouping = self._column_meaning("group")
         groups = (
             zip(names[rows], self.body[rows, grouping], strict=True) if grouping is not None else ()
         )
         named = {name: group for name, group in groups if group}
-        return Holdings(by_date, measure, currency, named, (*reading, *notes.warnings))
+        return Holdings(by_date, measure, currency, named, tuple(reading), tuple(notes.warnings))
 
 
 def read_holdings(

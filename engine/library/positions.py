@@ -11,7 +11,7 @@ import pandas as pd
 
 from engine.data import frames
 from engine.data.files import read_files
-from engine.data.holdings import LARGEST_FRACTIONS, read_holdings
+from engine.data.holdings import LARGEST_FRACTIONS, Holdings, read_holdings
 from engine.data.reading.notes import ReadOptions
 from engine.errors import InputError
 from engine.library import disk
@@ -48,7 +48,7 @@ def _typed(amounts: object) -> dict[str, Any]:
     """What goes with amounts that came without a heading."""
     sizes = map(abs, declared(PortfolioSettings)["holdings"].typed(amounts).values())
     measure = "weights" if sum(sizes) <= LARGEST_FRACTIONS else "money"
-    return {"dated_holdings": {}, "holdings_reading": (), "holdings_in": measure}
+    return choices_of(Holdings({}, measure))
 
 
 def _take_schedule(keywords: dict[str, Any]) -> list[Path]:

@@ -114,6 +114,16 @@ def _by_date(amounts: Mapping[str, Mapping[str, float]]) -> pd.DataFrame:
         raise InputError("The dates of the positions must be written as 2020-03-31.") from None
 
 
+def _until(amounts: pd.DataFrame, last: pd.Timestamp) -> pd.DataFrame:
+    """A study that ends early is about the book of that day."""
+    if amounts.index[0] > last:
+        raise InputError(
+            f"The holdings start on {when(amounts.index[0])}, after the chosen dates end. Widen the "
+            "dates, or give holdings without dates."
+        )
+    return amounts.loc[:last]
+
+
 def _valued(units: pd.DataFrame, holdings: pd.DataFrame, panel: Panel) -> pd.DataFrame:
     """Dated units get a row for every later date, since their weights drift with the prices."""
     prices = price_history(panel)
@@ -230,6 +240,8 @@ def book_of(held: PortfolioSettings, panel: Panel) -> Book:
     if not given:
         return _equal(held, panel, paid)
     amounts = _by_date(given)
+    if held.weighting == "holdings" and held.dated_holdings and panel.selection.end:
+        amounts = _until(amounts, panel.observed.index[-1])
     amounts = amounts.loc[:, amounts.any()]
     if amounts.empty or not amounts.iloc[-1].any():
         raise InputError("Every weight is zero. Give at least one series a weight.")
@@ -243,7 +255,7 @@ def book_of(held: PortfolioSettings, panel: Panel) -> Book:
     paid.require_priced(list(series))
     of_holdings = held.weighting == "holdings"
     notes = list(held.holdings_reading) if of_holdings else []
-    cautions = paid.cautions(list(series))
+    cautions = [*(held.holdings_doubts if of_holdings else ()), *paid.cautions(list(series))]
     value = held.value
     if measure == "units":
         amounts = _valued(amounts, holdings, panel)

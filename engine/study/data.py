@@ -7,13 +7,14 @@ from typing import Any
 
 import pandas as pd
 
+from engine.data.alignment import align
 from engine.data.currencies.assigning import assigned
 from engine.data.currencies.conversion import in_base_currency
 from engine.data.currencies.providers import rates_from
 from engine.data.currencies.rates import Rates
 from engine.data.dataset import Dataset
 from engine.data.files import File
-from engine.data.panel import Panel, Selection, align, choose
+from engine.data.panel import Panel, Selection, choose
 from engine.data.quality import value_warnings
 from engine.data.samples import SAMPLES
 from engine.data.yahoo_presets import PRESETS

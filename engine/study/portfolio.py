@@ -117,6 +117,9 @@ class PortfolioSettings(Settings, section="portfolio"):
     holdings_reading: tuple[str, ...] = setting(
         (), "Reading", "How the file was read.", has_flag=False, control="none", private=True
     )
+    holdings_doubts: tuple[str, ...] = setting(
+        (), "Doubts", "What was unclear in the file.", has_flag=False, control="none", private=True
+    )
     matches: dict[str, str] = setting(
         {},
         "Matches",
@@ -166,4 +169,5 @@ def choices_of(holdings: Holdings) -> dict[str, Any]:
         "holdings_currency": holdings.currency,
         "holdings_groups": holdings.groups,
         "holdings_reading": holdings.reading,
+        "holdings_doubts": holdings.doubts,
     }

@@ -8,9 +8,10 @@ from typing import Any
 
 import streamlit as st
 
+from engine.data.alignment import align
 from engine.data.dataset import Dataset
 from engine.data.files import File
-from engine.data.panel import Selection, align
+from engine.data.panel import Selection
 from engine.data.reading import workbook
 from engine.data.reading.notes import ReadOptions
 from engine.data.samples import available_samples, load_sample

@@ -5,8 +5,9 @@ import pandas as pd
 import pytest
 
 import engine
+from engine.data.alignment import align
 from engine.data.dataset import Dataset
-from engine.data.panel import Selection, align
+from engine.data.panel import Selection
 from engine.data.periods import DAY, period_of
 from tests.awkward import with_holidays
 

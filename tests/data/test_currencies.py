@@ -8,10 +8,11 @@ import pytest
 
 from engine import InputError, load
 from engine.data import yahoo as source
+from engine.data.alignment import align
 from engine.data.currencies.conversion import in_base_currency
 from engine.data.currencies.ecb import ecb_currencies, ecb_rates, reference_rates
 from engine.data.currencies.prices import price_history
-from engine.data.panel import Selection, align
+from engine.data.panel import Selection
 from engine.runtime.cache import codec
 from tests.fake_yahoo import chart
 from tests.foreign import CURRENCIES, assert_close, by_hand, log_returns, per_euro, prices

@@ -12,8 +12,9 @@ import pytest
 
 from engine import Model
 from engine.data import samples
+from engine.data.alignment import align
 from engine.data.dataset import Dataset
-from engine.data.panel import Selection, align
+from engine.data.panel import Selection
 from engine.runtime.cache import codec, store
 from engine.runtime.cache.folder import Folder
 from engine.runtime.cache.store import Store

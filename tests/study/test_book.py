@@ -84,6 +84,17 @@ def test_a_file_that_cannot_be_used_says_why(study, book_file, content, message)
         study.risk(holdings=book_file)
 
 
+def test_headings_and_names_that_only_look_like_something_else():
+    content = b"Name,Units,MKT VAL\nTotal,100,700\nXOM,200,300\nSum,,1000\n"
+    found = read_holdings(("book.csv", content), ["TOTAL", "XOM"])
+    assert (found.amounts, found.currency) == ({"": {"Total": 700, "XOM": 300}}, "")
+
+
+def test_money_in_several_currencies_is_warned_of(study, book_file):
+    book_file.write_text("Ticker,Market value,Currency\nJPM,700,USD\nXOM,300,JPY\n")
+    assert "are in JPY and USD" in study.risk(holdings=book_file).cautions[0]
+
+
 def test_what_does_not_match_is_named_and_never_scaled_away(study):
     holdings = {"JPM US Equity": 600.0, "Citi": 200.0, "Cash": 200.0}
     found = study.risk(holdings=holdings)
@@ -129,6 +140,8 @@ def test_dated_units_earn_what_they_are_worth(study, prices_file, book_file):
     earned = study.backtest(holdings=book_file, **PLAN).forecasts["return"]
     np.testing.assert_allclose(earned, expected[earned.index])
     assert study.risk(holdings=book_file).value == pytest.approx(worth.iloc[-1])
+    earlier = study.risk(holdings=book_file, end="2022-03-31")
+    assert earlier.value == pytest.approx(100 * prices.loc["2022-03-31", "JPM"] + 5000)
 
 
 def test_a_cash_column_counts_in_dated_weights(study, book_file):

@@ -6,8 +6,9 @@ import pandas as pd
 import pytest
 
 from engine import Model
+from engine.data.alignment import align
 from engine.data.dataset import Dataset
-from engine.data.panel import Selection, align
+from engine.data.panel import Selection
 from engine.risk.backtest import baselines
 from engine.risk.backtest.plan import Plan
 from engine.risk.portfolio.weights import Portfolio
