@@ -18,6 +18,8 @@ def test_data_reports_each_series_as_read(prices_file, command):
             "last_date": "2022-12-28",
             "first": pytest.approx(prices["XOM"].iloc[0]),
             "last": pytest.approx(prices["XOM"].iloc[-1]),
+            "kind": "prices",
+            "currency": None,
         }
     ]
 

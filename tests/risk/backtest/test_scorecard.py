@@ -4,6 +4,7 @@ import pytest
 import statsmodels.api as sm
 from scipy import stats
 
+import engine
 from engine import InputError, Model
 from engine.risk.backtest import baselines, coverage, losses, timing
 from engine.risk.backtest.distributions import Analytic, ParetoSmoothed, Sampled
@@ -13,7 +14,7 @@ from engine.risk.backtest.record import Backtest
 from engine.risk.backtest.rolling import run_job
 from engine.risk.backtest.scorecard import TESTS, verdicts
 from engine.risk.backtest.walk_forward import Job
-from engine.risk.portfolio.weights import Portfolio, as_schedule
+from engine.risk.portfolio.weights import Portfolio
 from tests import twins
 from tests.risk.backtest.test_backtest import spaced
 
@@ -142,14 +143,15 @@ def test_the_t_with_a_huge_given_nu_is_dcc_normal(trio):
 def test_dated_market_values_apply_after_their_date(trio):
     returns = trio.iloc[-330:]
     values = pd.DataFrame({"XOM": [300, 100], "JPM": [100, np.nan]}, returns.index[[0, 310]])
-    [result] = run(returns, ["ewma"], Portfolio(schedule=as_schedule(values)))
+    plan = {"window": 300, "refit": 10, "compare": ["ewma"], "rivals_only": True}
+    result = engine.Study(returns).backtest(weights=values, **plan)
     simple = 100 * np.expm1(returns / 100)
     expected = np.where(
         np.arange(330) <= 310, 0.75 * simple["XOM"] + 0.25 * simple["JPM"], simple["XOM"]
     )
     np.testing.assert_allclose(result.forecasts["return"], expected[300:])
     with pytest.raises(InputError, match="Add earlier weights"):
-        run(returns, ["ewma"], Portfolio(schedule=as_schedule(values.iloc[1:])))
+        engine.Study(returns).backtest(weights=values.iloc[1:], **plan)
 
 
 def test_an_expanding_window_keeps_the_oldest_days(trio):
