@@ -60,7 +60,7 @@ def _take_schedule(keywords: dict[str, Any]) -> list[Path]:
         return [Path(path).resolve()]
     for name in ("weights", "schedule"):
         if isinstance(keywords.get(name), pd.DataFrame):
-            table = frames.as_dataset(keywords.pop(name), name, "levels").values
+            table = frames.as_dataset(keywords.pop(name).fillna(0.0), name, "levels").values
             keywords["schedule"] = schedule_of(table)
     return []
 

@@ -42,6 +42,15 @@ def _path(context: Context, name: str) -> MarginPath:
     return context.margins[name].filter(_returns(context, name))
 
 
+def _recent_innovations(context: Context) -> dict[str, Array]:
+    """Kept, since every answer on every page asks for them."""
+    found, _ = context.store.fetch(
+        ("recent innovations", context.panel.fingerprint, context.margins_identity),
+        lambda: {name: _path(context, name).innovations[-_RECENT:] for name in context.margins},
+    )
+    return found
+
+
 def _simple(context: Context, name: str, log_returns: Array) -> Array:
     return Portfolio(compounds=name not in context.panel.in_levels).simple(log_returns)
 
@@ -92,12 +101,13 @@ def _suspended(context: Context, name: str) -> Iterator[Caveat]:
         )
 
 
-def _guarded(context: Context, name: str, path: MarginPath, periods: int) -> Iterator[Caveat]:
+def _guarded(context: Context, name: str, innovations: Array) -> Iterator[Caveat]:
+    """`innovations` are the series' latest."""
     margin = context.margins[name]
     model = VOLATILITIES[margin.spec.volatility]
-    marked = model.guarded(margin.spec.split(margin.point)[1], path.innovations[-periods:])
+    marked = model.guarded(margin.spec.split(margin.point)[1], innovations)
     if marked.any():
-        dates = _dates(context, name)[-periods:][marked]
+        dates = _dates(context, name)[-len(innovations) :][marked]
         yield Caveat(
             f"{name} jumped on {listing(map(when, dates), 3)}, further than the formula of "
             f"{model.label} can follow. Its variance responds there to the squared move, as in GARCH.",
@@ -106,11 +116,11 @@ def _guarded(context: Context, name: str, path: MarginPath, periods: int) -> Ite
         )
 
 
-def _disputed(context: Context, name: str, path: MarginPath) -> Iterator[Caveat]:
+def _disputed(context: Context, name: str, recent: Array) -> Iterator[Caveat]:
     """Looked for only after a jump, since it takes a fit of each other volatility model."""
     margin = context.margins[name]
     model = VOLATILITIES[margin.spec.volatility]
-    sizes = np.abs(path.innovations[-_RECENT:])
+    sizes = np.abs(recent)
     if sizes.max() < _JUMP or not model.responds:
         return
     returns = _returns(context, name)
@@ -152,11 +162,11 @@ def _passed_over(context: Context, name: str) -> Iterator[Caveat]:
 def of_series(context: Context, names: Sequence[str]) -> list[str]:
     """For numbers that rest on these series' margins."""
     found: list[str] = [*_stale(context, names)]
+    recent = _recent_innovations(context)
     for name in names:
-        path = _path(context, name)
         found += _suspended(context, name)
-        found += _guarded(context, name, path, _RECENT)
-        found += _disputed(context, name, path)
+        found += _guarded(context, name, recent[name])
+        found += _disputed(context, name, recent[name])
         found += _passed_over(context, name)
     return found
 
@@ -203,7 +213,7 @@ def of_backtest(context: Context, record: Backtest) -> list[str]:
     for name in held:
         margin = context.margins[name]
         path = _path(context, name)
-        found += _guarded(context, name, path, periods)
+        found += _guarded(context, name, path.innovations[-periods:])
         if record.weights[name].min() >= 0:
             continue
         sigmas = path.sigmas[-periods - 1 : -1]
