@@ -56,7 +56,9 @@ class Adjustment:
 
 
 def _past_record(context: Context, portfolio: Portfolio, level: float, horizon: int) -> PastRecord:
-    plan = plan_of_the_past(len(context.panel.returns), level, context.seed)
+    plan = plan_of_the_past(
+        len(context.panel.returns), len(context.panel.names), level, context.seed
+    )
     own = context.using(replace(context.model, calibrate=False))
     record = context.cached(
         "calibration",

@@ -26,6 +26,9 @@ PAST_RECORD = 1000
 # Counting breaches needs less precision than a forecast that is shown.
 _RECORD_DRAWS = 2000
 _RECORD_REFIT = 100
+# Someone waits for today's calibration, so a wide panel gets a shorter record.
+_NUMBERS_FOR_TODAY = 50_000_000
+_SHORTEST_RECORD = 250
 
 
 def _draws_for(levels: Sequence[float]) -> int:
@@ -99,11 +102,15 @@ def run_model(
     return list({record.label: record for record in records}.values())
 
 
-def plan_of_the_past(count: int, level: float, seed: int) -> Plan:
+def plan_of_the_past(count: int, size: int, level: float, seed: int) -> Plan:
     """For today's calibration. Like today's fit, each of its fits takes all earlier returns."""
     if count < 2 * limits.MIN_OBSERVATIONS:
         raise InputError(f"It takes at least {2 * limits.MIN_OBSERVATIONS} returns.")
     levels = tuple(sorted({*LEVEL["offered"], level}))
     window = min(count // 2, PAST_RECORD)
-    refit = max(count // 20, min(_RECORD_REFIT, window // 2))
-    return Plan(window, refit, _draws_for(levels), levels, PAST_RECORD, seed, expanding=True)
+    draws = _draws_for(levels)
+    if size * draws * PAST_RECORD > _NUMBERS_FOR_TODAY:
+        draws = -(-draws // 2)
+    days = min(max(_NUMBERS_FOR_TODAY // (size * draws), _SHORTEST_RECORD), PAST_RECORD)
+    refit = max(count // 20, min(_RECORD_REFIT, window // 2), 2 * size)
+    return Plan(window, refit, draws, levels, days, seed, expanding=True)
