@@ -15,6 +15,7 @@ from engine.data.reading.notes import Notes
 from engine.errors import InputError, listing, when
 
 _ISO_WITH_TIME = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d")
+_SURELY_PERCENT = 0.5
 _OFFSET = r"\s*(?:Z|[+-]\d\d:?\d\d)$"
 
 
@@ -88,6 +89,13 @@ def oldest_first(table: object, argument: str, order: str | None = None) -> pd.D
 
 def unit_warnings(returns: pd.DataFrame) -> list[str]:
     """For numbers that are to be taken as percent log returns, and do not look it."""
+    values = returns.to_numpy()
+    if (
+        len(values)
+        and (values.min(axis=0) <= 0).all()
+        and (values.std(axis=0) > _SURELY_PERCENT).all()
+    ):
+        return []
     changes_sign = looks_like_returns(returns)
     levels = returns.columns[~changes_sign & (returns.min() > 0) & (returns.count() > 5)]
     found = []

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from weakref import WeakKeyDictionary
 
 import numpy as np
 import pandas as pd
@@ -25,6 +26,8 @@ JUMP = 12
 _AROUND = 10
 _SPLIT_RATIOS = np.array([2, 3, 4, 5, 7, 8, 10, 15, 20, 25, 50, 100, 1000])
 _MIN_LEAD = 0.15
+# A page asks again on every click.
+_WARNINGS: WeakKeyDictionary[Panel, dict[tuple[str, ...], list[str]]] = WeakKeyDictionary()
 _WORDING = {
     "zero": "Prices at or below zero, which have no return: {}.",
     "constant": "Constant, and so left out of models: {}.",
@@ -158,7 +161,14 @@ def strongest_lead(panel: Panel) -> Lead | None:
 
 def all_warnings(panel: Panel, names: Sequence[str] = ()) -> list[str]:
     """Those that bear on a number about the series in `names`; by default all of the panel's."""
-    names = list(names or panel.names)
+    known = _WARNINGS.setdefault(panel, {})
+    key = tuple(names or panel.names)
+    if key not in known:
+        known[key] = _found_for(panel, list(key))
+    return list(known[key])
+
+
+def _found_for(panel: Panel, names: list[str]) -> list[str]:
     lead = strongest_lead(replace(panel, returns=panel.returns[names]))
     values = value_warnings(panel.observed, panel.dataset.kind, names, panel.dataset.kinds)
     return [*panel.dataset.warnings, *panel.warnings, *values, *([lead.caveat] if lead else [])]

@@ -4,6 +4,7 @@ import json
 import shlex
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
+from functools import cached_property
 from typing import Any
 
 from engine.data.panel import Selection
@@ -31,6 +32,10 @@ class Asked:
     """With the model that answered."""
     result: Result
 
+    @cached_property
+    def needed(self) -> dict[str, Any]:
+        return _needed(self)
+
 
 def _needed(asked: Asked) -> dict[str, Any]:
     """By keyword: the settings that would come out otherwise if they were left out."""
@@ -53,9 +58,11 @@ def _model_parts(wanted: Model, start: Model, asked: Asked | None = None) -> dic
     question = asked.question if asked else Question[Any](print)
     values = asked.values if asked else {}
     given: dict[str, Any] = {}
+    reached = question.model(start, values, given)
     for name, value in asdict(wanted).items():
-        if getattr(question.model(start, values, given), name) != value:
+        if getattr(reached, name) != value:
             given[name] = value
+            reached = question.model(start, values, given)
     return given
 
 
@@ -115,7 +122,7 @@ def _file_words(data: Data) -> list[str]:
 def _command(data: Data, asked: Asked) -> str:
     name = asked.question.name
     words = ["copulascope", *([] if name in COMMANDS else ["ask"]), name.replace("_", "-")]
-    keywords = _needed(asked)
+    keywords = dict(asked.needed)
     if context := asked.context:
         words += _file_words(data)
         seed = {"seed": context.seed} if context.seed else {}
@@ -171,5 +178,5 @@ def python(data: Data, context: Context, questions: Sequence[Asked]) -> str:
         name = asked.question.name
         asker = "study" if asked.context else "copulascope.Study"
         parts = _model_parts(asked.context.model, context.model, asked) if asked.context else {}
-        lines += [_call(f"{name} = {asker}.{name}", [], parts | _needed(asked)), f"print({name})"]
+        lines += [_call(f"{name} = {asker}.{name}", [], parts | asked.needed), f"print({name})"]
     return "\n".join(lines)

@@ -67,6 +67,8 @@ def _as_dict(entry: Any, value: Any) -> dict[str, Any]:
 
 def converted(kind: Any, value: Any) -> Any:
     """Raises TypeError for what is no value of this kind. A single entry stands for a list of one."""
+    if type(value) is kind and kind is not float:
+        return value
     if isinstance(value, np.generic | np.ndarray) and not value.ndim and value.dtype.kind != "M":
         value = value.item()
     if value is None and kind is not required(kind):

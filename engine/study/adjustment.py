@@ -59,7 +59,8 @@ def _past_record(context: Context, portfolio: Portfolio, level: float, horizon: 
     plan = plan_of_the_past(
         len(context.panel.returns), len(context.panel.names), level, context.seed
     )
-    own = context.using(replace(context.model, calibrate=False))
+    # A few fits: too little for a cluster, whose outage must not cost today's figures.
+    own = replace(context, model=replace(context.model, calibrate=False), cluster=None)
     record = context.cached(
         "calibration",
         (own.model, context.panel.groups, portfolio, plan),

@@ -50,6 +50,7 @@ Monitor = Callable[[str], AbstractContextManager[Progress | None]]
 """Entered with the name of each computation that the cache could not spare."""
 
 FORECAST_DRAWS = 50_000
+_MOST_KEPT_RETURNS = 250_000
 SEQUENTIAL = "sequential"
 _AS_RECORDED = "Portfolio figures use the returns as they were recorded, not synchronised."
 
@@ -102,6 +103,10 @@ class Context:
         self.origins[task] = found and self.origins.get(task, True)
         # A table of its own, so that a caller's edit cannot reach the cache.
         return cast(Any, result).copy(deep=False) if isinstance(result, pd.DataFrame) else result
+
+    def kept(self, key: object, compute: Callable[[], Value]) -> Value:
+        """As `cached`, for a step too small to report that every click would repeat."""
+        return self.store.fetch((self.panel.fingerprint, key), compute)[0]
 
     def using(self, model: Model | None = None, series: Sequence[str] | None = None) -> "Context":
         """Another model or fewer series, on the same dates as far as those series reach."""
@@ -239,7 +244,10 @@ class Context:
         copula = self.copula_fit()
         wider = self.wider.returns if self.wider and self.lead_lag else None
         returns = self.panel.returns
-        return Fit(self.model, returns, self.margins, copula, (), self.lead_lag, _wider=wider)
+        fit = Fit(self.model, returns, self.margins, copula, (), self.lead_lag, _wider=wider)
+        if returns.size <= _MOST_KEPT_RETURNS:
+            vars(fit)["paths"] = self.kept(("paths", self.margins_identity), lambda: fit.paths)
+        return fit
 
     def with_copula(self, family: str, dynamics: str = "static") -> "Context":
         return self.using(self.model.with_copula(family, dynamics))

@@ -30,8 +30,8 @@ _SHARE_OF_TAIL = 0.02
 
 def _returns(context: Context, name: str) -> Array:
     """What the series' margin is fitted to."""
-    returns: Array = context.own_returns[name].dropna().to_numpy()
-    return returns
+    returns: Array = context.own_returns[name].to_numpy()
+    return returns[~np.isnan(returns)]
 
 
 def _dates(context: Context, name: str) -> pd.Index:
@@ -43,12 +43,10 @@ def _path(context: Context, name: str) -> MarginPath:
 
 
 def _recent_innovations(context: Context) -> dict[str, Array]:
-    """Kept, since every answer on every page asks for them."""
-    found, _ = context.store.fetch(
-        ("recent innovations", context.panel.fingerprint, context.margins_identity),
+    return context.kept(
+        ("recent innovations", context.margins_identity),
         lambda: {name: _path(context, name).innovations[-_RECENT:] for name in context.margins},
     )
-    return found
 
 
 def _simple(context: Context, name: str, log_returns: Array) -> Array:

@@ -1,6 +1,7 @@
 """Today's risk of a portfolio, and where it comes from."""
 
 import math
+from collections.abc import Callable
 from dataclasses import asdict, dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -16,7 +17,7 @@ from engine.settings import Settings, setting
 from engine.study import margin_cautions
 from engine.study.adjustment import Adjustment, PastRecord, adjustment
 from engine.study.book import Book, book_of
-from engine.study.context import Context
+from engine.study.context import Context, Value
 from engine.study.portfolio import PortfolioSettings
 from engine.study.result import StudyResult
 
@@ -66,10 +67,31 @@ class Risk(StudyResult):
     settings: RiskSettings
     book: Book
     weights: pd.Series
-    _scenarios: Array
-    _adjustment: Adjustment
 
     _headline = ("var", "es", "level", "horizon")
+
+    def kept(self, key: object, compute: Callable[[], Value]) -> Value:
+        """For what follows from these scenarios and weights."""
+        context = self._context
+        return context.kept((context.identity, self.book.portfolio, self.settings, key), compute)
+
+    @cached_property
+    def _scenarios(self) -> Array:
+        """Simple returns, as [draw, series]."""
+        return self.book.portfolio.simple(self._context.scenarios(self.horizon))
+
+    @property
+    def _outcomes(self) -> Array:
+        outcomes: Array = self._scenarios @ self.weights.to_numpy()
+        return outcomes
+
+    @cached_property
+    def _adjustment(self) -> Adjustment:
+        portfolio = self.book.portfolio
+        return self.kept(
+            ("adjustment", self.model),
+            lambda: adjustment(self._context, portfolio, self._outcomes, self.level, self.horizon),
+        )
 
     @property
     def var(self) -> float:
@@ -122,7 +144,7 @@ class Risk(StudyResult):
 
     @property
     def draws(self) -> int:
-        return len(self._scenarios)
+        return len(self._context.scenarios(self.horizon))
 
     @property
     def var_money(self) -> float | None:
@@ -136,7 +158,8 @@ class Risk(StudyResult):
 
     @cached_property
     def positions(self) -> pd.DataFrame:
-        parts = contributions(self._scenarios * self.weights.to_numpy(), self.level)
+        weights = self.weights.to_numpy()
+        parts = self.kept("parts", lambda: contributions(self._scenarios * weights, self.level))
         var, es = self.adjusted(*parts)
         table = pd.DataFrame({"weight": self.weights, "var": var, "es": es, "share": es / es.sum()})
         if self.es_money is not None:
@@ -157,7 +180,7 @@ class Risk(StudyResult):
 
     @property
     def standard_errors(self) -> tuple[float, float]:
-        return batch_errors(self._scenarios @ self.weights.to_numpy(), self.level)
+        return self.kept("errors", lambda: batch_errors(self._outcomes, self.level))
 
     @property
     def root_of_time_var(self) -> float:
@@ -178,9 +201,11 @@ class Risk(StudyResult):
         )
 
     def _cautions(self) -> list[str]:
-        bounded = margin_cautions.of_ceiling(
-            self._context, self._plain_weights, self._scenarios, self.horizon, self.level
-        )
+        bounded = []
+        if (weights := self._plain_weights).min() < 0:
+            bounded = margin_cautions.of_ceiling(
+                self._context, weights, self._scenarios, self.horizon, self.level
+            )
         refusal = self._adjustment.refusal
         uncalibrated = [f"VaR and ES are not calibrated. {refusal}"] if refusal else []
         return [*super()._cautions(), *bounded, *uncalibrated]
@@ -202,8 +227,7 @@ def risk(context: Context, held: PortfolioSettings, settings: RiskSettings) -> R
     context = context.as_recorded
     book = book_of(held, context.panel)
     weights = pd.Series(book.portfolio.vector(context.panel.names), context.panel.names)
-    scenarios = book.portfolio.simple(context.scenarios(settings.horizon))
-    require_levels([settings.level], len(scenarios))
-    outcomes = scenarios @ weights.to_numpy()
-    found = adjustment(context, book.portfolio, outcomes, settings.level, settings.horizon)
-    return Risk(context, held, settings, book, weights, scenarios, found)
+    result = Risk(context, held, settings, book, weights)
+    require_levels([settings.level], result.draws)
+    result.var  # noqa: B018 - so that the work, or a refusal, comes now
+    return result

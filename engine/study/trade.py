@@ -103,22 +103,26 @@ def trade(
     weights = now.weights.to_numpy()
     direction = now.weights.index == settings.trade_series
 
-    def risk_after(share: float) -> pd.Series:
-        found = var_and_es_of(now._scenarios, weights + share * direction, now.level)
-        return pd.Series(now.adjusted(*found), ["VaR", "ES"])
+    def risks_after(shares: list[float]) -> pd.DataFrame:
+        def simulate() -> list[tuple[float, float]]:
+            traded = (weights + share * direction for share in shares)
+            return [var_and_es_of(now._scenarios, own, now.level) for own in traded]
+
+        var, es = now.adjusted(*np.transpose(now.kept((settings.trade_series, shares), simulate)))
+        return pd.DataFrame({"VaR": var, "ES": es}, 100 * np.array(shares))
 
     share = settings.trade_size / 100
     reach = max(0.1, 2 * abs(share), 2 * abs(weights @ direction))
-    shares = np.linspace(-reach, reach, 41)
-    curve = pd.DataFrame(map(risk_after, shares), 100 * shares)
+    curve = risks_after(np.linspace(-reach, reach, 41).tolist())
+    ends = risks_after([0.0, share])
     return Trade(
         context,
         now.book,
         settings.trade_series,
         settings.trade_size,
         now.level,
-        risk_after(0),
-        risk_after(share),
+        ends.iloc[0].rename(None),
+        ends.iloc[1].rename(None),
         curve,
         now,
     )

@@ -16,6 +16,7 @@ from pages.shell.text import literal
 
 MARGIN_FIELDS = ("mean", "volatility", "innovations")
 COPULA_FIELDS = ("copula", "dynamics")
+_PRESETS = {name: Model.preset(name) for name in PRESETS}
 _SINGLE_CHOICES = {
     name: dict(menu)
     for name, own in declared(Model).items()
@@ -25,11 +26,11 @@ _SINGLE_CHOICES = {
 
 def _start() -> Model:
     """The preset, of which the choices replace parts."""
-    return Model.preset(controls.chosen("model_preset", list(PRESETS), "classic"))
+    return _PRESETS[controls.chosen("model_preset", list(PRESETS), "classic")]
 
 
 def preset_of(model: Model) -> str | None:
-    return next((name for name in PRESETS if Model.preset(name) == model), None)
+    return next((name for name, preset in _PRESETS.items() if preset == model), None)
 
 
 def _chosen(name: str, menu: dict[str, str]) -> str:

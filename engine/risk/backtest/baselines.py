@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 from scipy import optimize
@@ -185,7 +186,8 @@ class PortfolioT(CopulaForecaster):
         return _PortfolioT(found.filters, found.copula, window.shared, self.nu)
 
 
-def menu(model: Model, size: int, nu: float = GIVEN_NU) -> dict[str, Forecaster]:
+@lru_cache(32)
+def menu(model: Model, size: int, nu: float = GIVEN_NU) -> Mapping[str, Forecaster]:
     """Every model that can be backtested on `size` series beside `model`, which comes first."""
     require_between(nu, MIN_NU, MAX_NU, "The given degrees of freedom")
     model = model.as_fitted
