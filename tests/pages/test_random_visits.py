@@ -21,6 +21,12 @@ DATA = [
     {"sample": "ecb", "series": ("US dollar", "Swiss franc", "Swedish krona"), "frequency": "monthly"},
     {"sample": "ecb", "series": ("US dollar", "Swiss franc"), "start": "2014", "end": "2015"},
     {"sample": "ecb", "series": ("US dollar", "Swiss franc"), "start": "2024", "kind": "levels"},
+    {"start": "2024", "series": ("S&P 500", "DAX", "Nikkei 225"), "base": "CHF", "synchronise": True,
+     "weighting": "holdings", "holdings": {"dax": 7e6, "S&P 500": -2e6, "Art": 1e6, "Cash": 4e6}},
+    {"sample": "all-markets", "series": ("S&P 500", "SONIA 3-month", "Gold"), "start": "2017",
+     "end": "2019", "history": "all"},
+    {"sample": "ecb", "series": ("US dollar", "Swiss franc", "Swedish krona"), "start": "2024",
+     "kinds": {"US dollar": "levels"}, "durations": {"US dollar": 5.0}, "turned": ("Swiss franc",)},
 ]  # fmt: skip
 
 
