@@ -28,29 +28,28 @@ def numbers(text: str) -> list[float]:
         raise argparse.ArgumentTypeError(f"'{text}' is not a list such as 0.95,0.99") from None
 
 
-def named_numbers(text: str) -> dict[str, Any]:
+def _named(text: str, read: Callable[[str], Any], form: str) -> dict[str, Any]:
     found: dict[str, Any] = _json_if("{", text) or {}
     for item in [] if found else names(text):
-        name, _, number = (part.strip() for part in str(item).rpartition("="))
+        name, _, value = (part.strip() for part in str(item).rpartition("="))
         if name in found:
             raise argparse.ArgumentTypeError(f"{name} is given twice")
+        malformed = argparse.ArgumentTypeError(f"'{item}' is not of the form {form}")
+        if not name:
+            raise malformed
         try:
-            found[name] = float(number if name else "")
+            found[name] = read(value)
         except ValueError:
-            raise argparse.ArgumentTypeError(f"'{item}' is not of the form NAME=0.6") from None
+            raise malformed from None
     return found
+
+
+def named_numbers(text: str) -> dict[str, Any]:
+    return _named(text, float, "NAME=0.6")
 
 
 def named_words(text: str) -> dict[str, Any]:
-    found: dict[str, Any] = _json_if("{", text) or {}
-    for item in [] if found else names(text):
-        name, _, word = (part.strip() for part in str(item).rpartition("="))
-        if name in found:
-            raise argparse.ArgumentTypeError(f"{name} is given twice")
-        if not name:
-            raise argparse.ArgumentTypeError(f"'{item}' is not of the form NAME=VALUE")
-        found[name] = word
-    return found
+    return _named(text, str, "NAME=VALUE")
 
 
 def nested(text: str) -> Any:
