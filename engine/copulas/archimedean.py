@@ -23,10 +23,13 @@ from engine.copulas.fit import PLAIN, CopulaFit, FitOptions
 from engine.copulas.process import Static
 from engine.numerics.compiling import Array, Mask
 from engine.numerics.coordinates import Coordinate
+from engine.numerics.inversion import inverted_draws
 
 # Inclusion-exclusion has 2^n terms of alternating sign; beyond this, quadrature is faster.
 MAX_ALTERNATING = 10
 _MAX_QUICK_ALTERNATING = 6
+# Of ln t. Strong dependence takes it to thousands, far out in a tail.
+_REACH = 20_000.0
 NEGATIVE_DEPENDENCE = -0.1
 NEGATIVE = "this family cannot hold the negative dependence"
 
@@ -100,6 +103,25 @@ class Archimedean(Copula):
     def simulate(self, count: int, rng: np.random.Generator) -> Array:
         log_t = np.log(rng.standard_exponential((self.dimension, count)))
         return from_loglog(self.generator_loglog(log_t - self.log_frailty(count, rng))).T
+
+    def simulate_given(
+        self, known: Mask, scores: Array, count: int, rng: np.random.Generator
+    ) -> Array:
+        """With s the known series' sum of t, the sum T of the m others has the density
+        T^(m - 1) |psi^(n)(s + T)|, and is split among them uniformly."""
+        log_known = float(log_sum(self.log_inverse(to_loglog(scores))))
+        others = self.dimension - len(scores)
+
+        def log_density(log_total: Array) -> Array:
+            log_all = np.logaddexp(log_known, log_total)
+            return others * log_total + self.log_derivative(self.dimension, log_all)
+
+        log_totals = inverted_draws(log_density, (-_REACH, _REACH), count, rng)
+        log_t = log_totals[:, None] + np.log(rng.dirichlet(np.ones(others), count))
+        drawn = np.empty((count, self.dimension))
+        drawn[:, known] = scores
+        drawn[:, ~known] = from_loglog(self.generator_loglog(log_t))
+        return drawn
 
     def orthant(self, grades: Array, above: Mask) -> Probability:
         with np.errstate(divide="ignore", over="ignore"):

@@ -58,6 +58,13 @@ class Copula(ABC):
     def rosenblatt(self, scores: Array) -> Array:
         """Each series' grade given those before it. Under the copula, these are independent."""
 
+    def simulate_given(
+        self, known: Mask, scores: Array, count: int, rng: np.random.Generator
+    ) -> Array | None:
+        """Draws of all series, given the `scores` of those `known`, which are not all. None where
+        the family has no exact law for that."""
+        return None
+
     def rho(self) -> Array:
         """The correlation parameters; without any, those of a Gaussian copula with the same tau."""
         return np.sin(np.pi / 2 * self.tau())

@@ -10,6 +10,7 @@ from functools import cached_property
 import numpy as np
 from scipy import linalg, optimize, special
 
+from engine.copulas.conditioning import Partition
 from engine.copulas.copula import Copula, Probability
 from engine.copulas.correlation import (
     cholesky,
@@ -140,6 +141,18 @@ class Elliptical(Copula):
 
     def simulate(self, count: int, rng: np.random.Generator) -> Array:
         return self.shape.scores(self.factor @ self.shape.draw(self.dimension, count, rng)).T
+
+    def simulate_given(
+        self, known: Mask, scores: Array, count: int, rng: np.random.Generator
+    ) -> Array:
+        """Given k series, the others are t with nu + k degrees of freedom."""
+        parts = Partition.of(self.correlation, known)
+        white = parts.whitened(self.shape.quantiles(scores))
+        nu = self.shape.nu
+        spreads = np.ones(count)
+        if math.isfinite(nu):
+            spreads = np.sqrt((nu + white @ white) / rng.chisquare(nu + parts.size, count))
+        return self.shape.scores(parts.completed(white, spreads, rng))
 
     def orthant(self, grades: Array, above: Mask) -> Probability:
         signs = np.where(above, -1.0, 1.0)

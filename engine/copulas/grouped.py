@@ -16,6 +16,7 @@ import numpy as np
 from scipy import linalg, special
 
 from engine.copulas.archimedean import log_sum
+from engine.copulas.conditioning import Partition
 from engine.copulas.copula import Copula, Probability
 from engine.copulas.correlation import cholesky, invert_tau, tau_of_correlation
 from engine.copulas.dynamic.dcc import Dcc
@@ -25,6 +26,7 @@ from engine.copulas.fit import PLAIN, CopulaFit, FitOptions
 from engine.copulas.process import Process, Static
 from engine.copulas.student import StudentShape
 from engine.numerics.compiling import Array, Indices, Mask
+from engine.numerics.inversion import inverted_draws
 from engine.numerics.normals import spherical_draws
 from engine.numerics.orthants import elliptical_orthant
 
@@ -192,6 +194,30 @@ class GroupedT(Copula):
         return self.groups.scores(
             (self._factor @ spherical_draws(rng, self.dimension, count)).T, rng
         )
+
+    def simulate_given(
+        self, known: Mask, scores: Array, count: int, rng: np.random.Generator
+    ) -> Array:
+        """First the common uniform, given the known series; given that too, all are normal."""
+        parts = Partition.of(self.correlation, known)
+        placed = np.zeros((1, self.dimension))
+        placed[0, known] = scores
+        quantiles = self.groups.quantiles(placed)[0, known]
+        nus = np.array(list(self.groups.nus.values()))
+        membership = np.array(self.groups.membership)
+
+        def log_density(common: Array) -> Array:
+            scales = _scales(common[:, None], nus)[:, membership[known]]
+            evidence = np.log(scales) - parts.whitened(scales * quantiles) ** 2 / 2
+            return evidence.sum(axis=1) - common**2 / 2
+
+        common = inverted_draws(log_density, (-35.0, 35.0), count, rng)
+        scales = _scales(common[:, None], nus)[:, membership]
+        white = parts.whitened(scales[:, known] * quantiles)
+        drawn = parts.completed(white, np.ones(count), rng) / scales
+        for shape, columns in self.groups.shapes:
+            drawn[:, columns] = shape.scores(drawn[:, columns])
+        return drawn
 
     def orthant(self, grades: Array, above: Mask) -> Probability:
         signs = np.where(above, -1.0, 1.0)

@@ -31,6 +31,13 @@ class Independence(Copula):
     def simulate(self, count: int, rng: np.random.Generator) -> Array:
         return rng.standard_normal((self.dimension, count)).T
 
+    def simulate_given(
+        self, known: Mask, scores: Array, count: int, rng: np.random.Generator
+    ) -> Array:
+        drawn = self.simulate(count, rng)
+        drawn[:, known] = scores
+        return drawn
+
     def orthant(self, grades: Array, above: Mask) -> Probability:
         return Probability(np.where(above, 1 - grades, grades).prod(axis=1), np.zeros(len(grades)))
 

@@ -42,6 +42,12 @@ class Rotated(Copula):
     def simulate(self, count: int, rng: np.random.Generator) -> Array:
         return self.base.simulate(count, rng) * self.signs
 
+    def simulate_given(
+        self, known: Mask, scores: Array, count: int, rng: np.random.Generator
+    ) -> Array | None:
+        drawn = self.base.simulate_given(known, scores * self.signs[known], count, rng)
+        return None if drawn is None else drawn * self.signs
+
     def orthant(self, grades: Array, above: Mask) -> Probability:
         return self.base.orthant(*self._mirrored(grades, above))
 

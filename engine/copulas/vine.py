@@ -92,6 +92,21 @@ class Vine(Copula):
     def simulate(self, count: int, rng: np.random.Generator) -> Array:
         return special.ndtri(self._vine.inverse_rosenblatt(rng.random((self.dimension, count)).T))
 
+    def simulate_given(
+        self, known: Mask, scores: Array, count: int, rng: np.random.Generator
+    ) -> Array | None:
+        """Only where the known series form a vine of their own, as any one series does."""
+        grades = np.asfortranarray(np.tile(special.ndtr(scores), (count, 1)))
+        try:
+            drawn = self._vine.sample_conditional(
+                grades,
+                seeds=rng.integers(2**31, size=4).tolist(),
+                conditioning_set=(np.flatnonzero(known) + 1).tolist(),
+            )
+        except RuntimeError:
+            return None
+        return special.ndtri(drawn)
+
     def rosenblatt(self, scores: Array) -> Array:
         return np.asarray(self._vine.rosenblatt(_grades(scores)))
 

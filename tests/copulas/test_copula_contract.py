@@ -126,6 +126,30 @@ def test_the_quick_cdf_agrees_with_the_careful_one(name):
     assert (np.abs(quick - value) < 1e-5 + error).all()
 
 
+@pytest.mark.parametrize("given", [{0: -1.0}, {1: -5.0}, {1: 4.0}, {0: -2.5, 1: 0.5}])
+def test_conditional_draws_follow_the_density(name, given):
+    copula = fitted(name)
+    given = dict(list(given.items())[: copula.dimension - 1])
+    known = np.isin(np.arange(copula.dimension), list(given))
+    drawn = copula.simulate_given(
+        known, np.array(list(given.values())), 20_000, np.random.default_rng(2)
+    )
+    if drawn is None:
+        assert "nested" in name
+        return
+    np.testing.assert_allclose(drawn[:, known] - list(given.values()), 0, atol=1e-4)
+    edges = np.linspace(-8, 8, 401)
+    axes = [[given[k]] if k in given else (edges[1:] + edges[:-1]) / 2 for k in range(len(known))]
+    grid = np.stack(np.meshgrid(*axes, indexing="ij"), -1)
+    points = grid.reshape(-1, len(known))
+    density = special.softmax(copula.logpdf(points) - (points**2).sum(axis=1) / 2)
+    for column in np.flatnonzero(~known):
+        others = tuple(k for k in range(len(known)) if k != column)
+        reached = np.r_[0, density.reshape(grid.shape[:-1]).sum(axis=others).cumsum()]
+        grades = np.interp(drawn[:, column], edges, reached)
+        assert stats.kstest(grades, "uniform").pvalue > 1e-4
+
+
 def test_simulate_and_refit(name):
     copula = fitted(name)
     again = FAMILIES[name].fit(draws(name)[:15_000], settings(copula.dimension))

@@ -7,6 +7,7 @@ from functools import cached_property, partial
 import numpy as np
 from scipy import linalg, special
 
+from engine.copulas.conditioning import Partition
 from engine.copulas.copula import Copula, Probability
 from engine.copulas.correlation import cholesky
 from engine.copulas.skewed import pairs
@@ -14,6 +15,7 @@ from engine.copulas.skewed.law import SkewLaw
 from engine.copulas.skewed.mixing import later_grades
 from engine.copulas.skewed.orthants import Corner
 from engine.numerics.compiling import Array, Mask
+from engine.numerics.inversion import inverted_draws
 from engine.numerics.orthants import POINTS_PER_SCRAMBLE
 
 
@@ -53,6 +55,26 @@ class SkewT(Copula):
 
     def simulate(self, count: int, rng: np.random.Generator) -> Array:
         return self.law.draw(partial(np.matmul, self._factor), self.dimension, count, rng)
+
+    def simulate_given(
+        self, known: Mask, scores: Array, count: int, rng: np.random.Generator
+    ) -> Array:
+        """Given k series, W is generalised inverse Gaussian; given W too, the others are normal."""
+        parts = Partition.of(self.correlation, known)
+        gammas = self.law.gammas(self.dimension)
+        placed = np.zeros((1, self.dimension))
+        placed[0, known] = scores
+        white = parts.whitened(self.law.quantiles(placed)[0, known])
+        drifts = parts.whitened(gammas[known])
+        nu = self.law.nu
+
+        def log_density(log_mixing: Array) -> Array:
+            pull = (nu + white @ white) / np.exp(log_mixing) + drifts @ drifts * np.exp(log_mixing)
+            return -((nu + parts.size) * log_mixing + pull) / 2
+
+        mixing = np.exp(inverted_draws(log_density, (-200.0, 200.0), count, rng))
+        normals = parts.completed(white - np.outer(mixing, drifts), np.sqrt(mixing), rng)
+        return self.law.scores(normals + np.outer(mixing, gammas))
 
     def orthant(self, grades: Array, above: Mask) -> Probability:
         signs = np.where(above, -1.0, 1.0)
