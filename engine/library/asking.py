@@ -9,6 +9,7 @@ from engine.data.panel import Selection
 from engine.errors import InputError
 from engine.export.reproduce import Asked
 from engine.library import disk
+from engine.library.comparing import take_comparison
 from engine.library.outputs import OUTPUTS
 from engine.library.positions import take_positions
 from engine.settings import Choices, Setting, Settings, declared, part
@@ -20,6 +21,7 @@ from engine.study.data import Data
 from engine.study.portfolio import PortfolioSettings
 from engine.study.question import Answer, Question, model_choices
 from engine.study.report import Report
+from engine.study.risk_change import ChangeSettings
 
 MODEL_KEYWORDS = by_keyword((PresetChoice, Model))
 STUDY_KEYWORDS = by_keyword((Selection, Simulation)) | MODEL_KEYWORDS
@@ -82,10 +84,15 @@ class Asker:
             self.listener(asked)
             return result
         keywords = dict(keywords)
-        positions: dict[str, Any] = {}
+        from_files: dict[str, Any] = {}
         read: list[Path] = []
-        if PortfolioSettings in set(question.groups) - set(map(type, groups)):
-            positions, read = take_positions(keywords, self.data)
+        by_keywords = set(question.groups) - set(map(type, groups))
+        if PortfolioSettings in by_keywords:
+            from_files, read = take_positions(keywords, self.data)
+        if ChangeSettings in by_keywords:
+            comparison, analyses = take_comparison(keywords, self.data, self.context)
+            from_files |= comparison
+            read += analyses
         inputs = [*self.data.paths, *read]
         outputs = OUTPUTS.get(question.name, {})
         places = {
@@ -95,7 +102,9 @@ class Asker:
         }
         for place in places.values():
             disk.require_writable(place, inputs)
-        result, asked, data = self._answer(question, positions | _given(question, groups, keywords))
+        result, asked, data = self._answer(
+            question, from_files | _given(question, groups, keywords)
+        )
         for keyword, place in places.items():
             disk.write_file(place, outputs[keyword].content(result, data))
             if isinstance(result, Report):

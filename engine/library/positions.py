@@ -3,7 +3,9 @@
 import io
 import json
 import os
+from collections import Counter
 from collections.abc import Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -23,24 +25,36 @@ WEIGHTS_FILE = "Dated weights or market values: a date column, and a column for 
 _OTHER_WAYS = ("weights", "schedule", "dated_holdings")
 
 
+def _once_each(argument: str, pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    counts = Counter(name for name, _ in pairs)
+    if repeated := [name for name, count in counts.items() if count > 1]:
+        raise InputError(f"In the {argument}, {repeated[0]} is given twice. Give each name once.")
+    return dict(pairs)
+
+
 def _written_out(text: str, argument: str) -> dict[str, Any]:
     """JSON, or A=1,B=2."""
     if text.startswith("{"):
         try:
-            found: dict[str, Any] = json.loads(text)
+            found: dict[str, Any] = json.loads(
+                text, object_pairs_hook=partial(_once_each, argument)
+            )
+        except InputError:
+            raise
         except (ValueError, RecursionError):
             raise InputError(f"The {argument} are not valid JSON.") from None
         return found
     pairs = [item.rpartition("=") for item in text.split(",") if item.strip()]
     if not all(name for name, _, _ in pairs):
         raise InputError(f"Give the {argument} as NAME=VALUE,NAME=VALUE or as JSON, not '{text}'.")
-    return {name.strip(): value.strip() for name, _, value in pairs}
+    return _once_each(argument, [(name.strip(), value.strip()) for name, _, value in pairs])
 
 
 def _amounts(text: str) -> dict[str, Any]:
+    amounts = _written_out(text, "holdings")
     try:
-        return {name: float(amount) for name, amount in _written_out(text, "holdings").items()}
-    except (ValueError, TypeError):
+        return {name: float(amount) for name, amount in amounts.items()}
+    except (ValueError, TypeError, OverflowError):
         raise InputError(f"Each of the holdings needs a number: '{text}'.") from None
 
 

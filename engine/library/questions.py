@@ -21,6 +21,7 @@ from engine.study import (
     gof,
     grades,
     group_share,
+    horizons,
     kendall_tau,
     lesson,
     margin_checks,
@@ -31,6 +32,8 @@ from engine.study import (
     report,
     risk,
     risk_by_copula,
+    risk_change,
+    risk_limits,
     rosenblatt,
     strategies,
     stress,
@@ -40,6 +43,7 @@ from engine.study import (
     tail_dependence,
     tau_paths,
     trade,
+    var_history,
     waiting_curves,
 )
 from engine.study.question import Answer, Question
@@ -128,6 +132,10 @@ class Questions:
     stress = _Method(stress.stress, basis=stress.long_run_basis)
     backtest = _Method(backtest.backtest)
     risk = _Method(risk.risk)
+    horizons = _Method(horizons.horizons)
+    var_history = _Method(var_history.var_history)
+    risk_limits = _Method(risk_limits.risk_limits)
+    risk_change = _Method(risk_change.risk_change)
     trade = _Method(trade.trade)
     risk_by_copula = _Method(risk_by_copula.risk_by_copula)
     currency_risk = _Method(currency_risk.currency_risk)

@@ -114,6 +114,14 @@ def _by_date(amounts: Mapping[str, Mapping[str, float]]) -> pd.DataFrame:
         raise InputError("The dates of the positions must be written as 2020-03-31.") from None
 
 
+def _ends_early(panel: Panel) -> bool:
+    """A saved analysis names its last date, without leaving anything out."""
+    if not panel.selection.end:
+        return False
+    whole = panel.dataset.values[panel.observed.columns]
+    return bool(panel.observed.index[-1] < whole.last_valid_index())
+
+
 def _until(amounts: pd.DataFrame, last: pd.Timestamp) -> pd.DataFrame:
     """A study that ends early is about the book of that day."""
     if amounts.index[0] > last:
@@ -240,8 +248,11 @@ def book_of(held: PortfolioSettings, panel: Panel) -> Book:
     if not given:
         return _equal(held, panel, paid)
     amounts = _by_date(given)
-    if held.weighting == "holdings" and held.dated_holdings and panel.selection.end:
-        amounts = _until(amounts, panel.observed.index[-1])
+    if isinstance(amounts.index, pd.DatetimeIndex) and _ends_early(panel):
+        last = panel.observed.index[-1]
+        # Dated weights that all come later still give a portfolio: their last row.
+        if held.weighting == "holdings" or amounts.index[0] <= last:
+            amounts = _until(amounts, last)
     amounts = amounts.loc[:, amounts.any()]
     if amounts.empty or not amounts.iloc[-1].any():
         raise InputError("Every weight is zero. Give at least one series a weight.")

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass
 from functools import cached_property
 from typing import Any
 
@@ -18,8 +18,11 @@ from engine.study import margin_cautions
 from engine.study.adjustment import Adjustment, PastRecord, adjustment
 from engine.study.book import Book, book_of
 from engine.study.context import Context, Value
+from engine.study.limits import Limit, LimitSettings, limits_of, usage
 from engine.study.portfolio import PortfolioSettings
 from engine.study.result import StudyResult
+
+_NO_LIMITS = LimitSettings()
 
 
 @dataclass(frozen=True)
@@ -61,12 +64,15 @@ class Risk(StudyResult):
         Each position's `weight`, its parts of `var` and `es`, and its `share` of the ES.
     standard_errors : tuple of float
         Of VaR and ES, from the simulation.
+    limits : DataFrame
+        How much of each limit is `used`, and its `light`, as in `risk_limits`.
     """
 
     held: PortfolioSettings
     settings: RiskSettings
     book: Book
     weights: pd.Series
+    limit_settings: LimitSettings = _NO_LIMITS
 
     _headline = ("var", "es", "level", "horizon")
 
@@ -156,6 +162,32 @@ class Risk(StudyResult):
         found: float | None = self.book.money(self.es)
         return found
 
+    @property
+    def amounts(self) -> pd.Series:
+        """VaR and ES in percent, and in money where there is any."""
+        names = ("var", "es", "var_money", "es_money")
+        return pd.Series({name: getattr(self, name) for name in names}, dtype=float).dropna()
+
+    def at(self, level: float, horizon: int) -> "Risk":
+        """Of the same portfolio."""
+        settings = RiskSettings(level, horizon)
+        return self if settings == self.settings else risk(self._context, self.held, settings)
+
+    def _measured_for(self, limit: Limit) -> tuple[float, float]:
+        """The figure that it limits, and that figure's standard error."""
+        own = self.at(limit.level, limit.horizon)
+        error = own.standard_errors[("var", "es").index(limit.measure)]
+        figure = getattr(own, limit.measure)
+        return (
+            (self.book.money(figure), self.book.money(error)) if limit.in_money else (figure, error)
+        )
+
+    @cached_property
+    def limits(self) -> pd.DataFrame:
+        settings = self.limit_settings
+        limits = limits_of(settings, self.book, self.panel.period, self.level, self.horizon)
+        return usage(limits, list(map(self._measured_for, limits)), settings.yellow_from)
+
     @cached_property
     def positions(self) -> pd.DataFrame:
         weights = self.weights.to_numpy()
@@ -185,8 +217,7 @@ class Risk(StudyResult):
     @property
     def root_of_time_var(self) -> float:
         """One period's VaR times the root of the horizon."""
-        one_period = risk(self._context, self.held, replace(self.settings, horizon=1))
-        return math.sqrt(self.horizon) * one_period.var
+        return math.sqrt(self.horizon) * self.at(self.level, 1).var
 
     @property
     def series_used(self) -> list[str]:
@@ -219,15 +250,48 @@ class Risk(StudyResult):
             "uncalibrated": self.uncalibrated,
             "calibration": self.past_record and asdict(self.past_record),
             "members": self.members,
+            "limits": self.limits,
         }
 
 
-def risk(context: Context, held: PortfolioSettings, settings: RiskSettings) -> Risk:
+@dataclass(frozen=True, eq=False, repr=False)
+class AboutRisk(StudyResult):
+    """An answer that sets today's risk beside something else."""
+
+    today: Risk
+
+    @property
+    def book(self) -> Book:
+        return self.today.book
+
+    @property
+    def level(self) -> float:
+        return self.today.level
+
+    @property
+    def series_used(self) -> list[str]:
+        return self.today.series_used
+
+    def _cautions(self) -> list[str]:
+        return self.today.cautions
+
+    def _facts(self) -> dict[str, Any]:
+        return {"level": self.level, "value": self.today.value, "currency": self.today.currency}
+
+
+def risk(
+    context: Context,
+    held: PortfolioSettings,
+    settings: RiskSettings,
+    limits: LimitSettings = _NO_LIMITS,
+) -> Risk:
     """The VaR and ES of a portfolio bought today, and each position's part in them."""
     context = context.as_recorded
     book = book_of(held, context.panel)
     weights = pd.Series(book.portfolio.vector(context.panel.names), context.panel.names)
-    result = Risk(context, held, settings, book, weights)
+    result = Risk(context, held, settings, book, weights, limits)
     require_levels([settings.level], result.draws)
     result.var  # noqa: B018 - so that the work, or a refusal, comes now
+    if limits.any_set:
+        result.limits  # noqa: B018
     return result

@@ -26,6 +26,21 @@ def heading(book: Book, measure: str) -> str:
     return f"{measure} in {book.currency or 'money'}"
 
 
+def headings(book: Book) -> dict[str, str]:
+    """For columns of VaR and ES."""
+    return {
+        "var": f"VaR ({book.unit})",
+        "es": f"ES ({book.unit})",
+        "var_money": heading(book, "VaR"),
+        "es_money": heading(book, "ES"),
+    }
+
+
+def whole_money(book: Book) -> dict[str, int]:
+    """The digits of those in money."""
+    return {heading(book, measure): 0 for measure in ("VaR", "ES")}
+
+
 def _exposure(book: Book) -> str:
     if not book.own_value:
         if abs(book.net + book.cash - 1) < 1e-3 and abs(book.gross - 1) < 1e-3:

@@ -8,7 +8,7 @@ from engine.errors import listing
 from engine.figures import curves
 from engine.specification import Model
 from engine.study.risk import Risk
-from engine.views import book, words
+from engine.views import book, limits, words
 from engine.views.blocks import Block, Chart, Finding, Metrics, Note, Table
 
 _MOST_BARS = 20
@@ -198,4 +198,10 @@ def details(result: Risk) -> list[Block]:
 
 def describe(result: Risk) -> list[Block]:
     groups = by_group(result) if has_groups(result) else []
-    return [*headline(result), *groups, *by_position(result), *details(result)]
+    return [
+        *headline(result),
+        *limits.blocks(result),
+        *groups,
+        *by_position(result),
+        *details(result),
+    ]

@@ -1,0 +1,97 @@
+"""From a saved analysis to the settings that compare today's risk with it."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from engine.data.dataset import Dataset
+from engine.data.files import File
+from engine.data.panel import Selection
+from engine.data.reading.notes import ReadOptions
+from engine.errors import InputError, listing
+from engine.export import migration, saved
+from engine.library import disk
+from engine.library.loading import _dataset as dataset_of
+from engine.settings import Choices, declared, part
+from engine.specification import Model, Simulation
+from engine.study.context import Context
+from engine.study.data import Data
+from engine.study.earlier import Snapshot
+from engine.study.limits import LimitSettings
+from engine.study.question import Question
+from engine.study.risk import risk
+
+
+def _files(analysis: saved.Saved, folder: Path | None) -> list[File]:
+    """Those that were left out lie beside it."""
+    lacking = [name for name, content in analysis.files if content is None]
+    if lacking and not (folder and all((folder / name).is_file() for name in lacking)):
+        raise InputError(
+            f"It was saved without {listing(lacking)}, and the data in use differs from what it was "
+            "saved with. Use a copy that includes its files."
+        )
+    return [
+        disk.read_file(Path(folder or "") / name) if content is None else (name, content)
+        for name, content in analysis.files
+    ]
+
+
+def _adjusted(dataset: Dataset, choices: Choices) -> Dataset:
+    options = part(choices, ReadOptions)
+    return dataset.adjusted(options.kind, choices.get("groups") or {}, options.kinds)
+
+
+def _data_of(
+    analysis: saved.Saved, in_use: Data, context: Context, folder: Path | None
+) -> tuple[Data, str | None]:
+    """Its data, and a warning if that is no longer what it was saved with."""
+    is_whole = analysis.files and all(content is not None for _, content in analysis.files)
+    dataset = in_use.dataset
+    if is_whole or analysis.warning(dataset):
+        files = _files(analysis, folder)
+        analysis = migration.updated(analysis, files)
+        dataset = dataset_of(analysis.choices, files, context.monitor, in_use.keeps_downloads)
+    choices = analysis.choices
+    data = Data(
+        _adjusted(dataset, choices),
+        part(choices, Selection),
+        choices,
+        keeps_downloads=in_use.keeps_downloads,
+    )
+    return data, analysis.warning(dataset)
+
+
+def comparison_with(
+    file: File, in_use: Data, context: Context, folder: Path | None = None
+) -> dict[str, Any]:
+    """Its risk is worked out as when it is opened. With no `folder`, no path is read."""
+    name = file[0]
+    analysis = saved.read(*file)
+    try:
+        data, warning = _data_of(analysis, in_use, context, folder)
+        choices = {
+            key: own for key, own in data.choices.items() if key not in declared(LimitSettings)
+        }
+        own_context = replace(
+            context,
+            panel=data.panel,
+            model=part(choices, Model),
+            seed=part(choices, Simulation).seed,
+        )
+        found, _ = Question(risk).ask(own_context, choices)
+    except InputError as error:
+        raise InputError(f"Cannot compare with {name}. {error}") from None
+    figures = Snapshot.of(found, (f"{name}: {warning}",) if warning else ())
+    return {"since_source": "analysis", "since_analysis": name, "since_figures": figures.as_text()}
+
+
+def take_comparison(
+    keywords: dict[str, Any], data: Data, context: Context
+) -> tuple[dict[str, Any], list[Path]]:
+    """Takes a saved analysis out of `keywords`. Gives its choices, and the file that was read."""
+    if (given := keywords.pop("since_analysis", None)) is None:
+        return {}, []
+    if keywords.get("since") is not None:
+        raise InputError("Give either since or since_analysis, not both.")
+    path = Path(disk.require_location(given, "since_analysis"))
+    return comparison_with(disk.read_file(path), data, context, path.parent), [path.resolve()]
