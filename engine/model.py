@@ -204,13 +204,14 @@ class Fit:
             paths.swapaxes(0, 1).reshape(len(index), -1), index, self.returns.columns
         )
 
-    def simulate_paths(self, draws: int, horizon: int, seed: int) -> Array:
-        """As [period, draw, series]."""
+    def simulate_paths(self, draws: int, horizon: int, seed: int, *stream: int) -> Array:
+        """As [period, draw, series]. Each `stream` gives other paths."""
         limits.require_draws(draws, len(self.margins))
         most_periods = limits.MAX_SIMULATED_NUMBERS // (draws * len(self.margins))
         limits.require_between(horizon, 1, most_periods, "With this many draws, the horizon")
         with single_threaded_blas():
-            paths = self.copula.process.simulate(self.scores, horizon, draws, generator(seed))
+            rng = generator(seed, *stream)
+            paths = self.copula.process.simulate(self.scores, horizon, draws, rng)
         return self.returns_from(paths)
 
     def returns_from(self, scores: Array) -> Array:

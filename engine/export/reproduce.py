@@ -18,7 +18,7 @@ from engine.study.data import Data, Source
 from engine.study.question import Question
 from engine.study.result import Result
 
-COMMANDS = ("fit", "gof", "stress", "backtest", "risk", "optimize", "report")
+COMMANDS = ("fit", "gof", "stress", "backtest", "risk", "scenario", "optimize", "report")
 """The questions that are commands of their own. The others follow `ask`."""
 _WIDTH = 88
 

@@ -13,6 +13,7 @@ from engine.settings.manual import parameter, type_name, with_parameters
 from engine.study import (
     backtest,
     constancy,
+    crises,
     currency_risk,
     diagnostics,
     diversification,
@@ -35,10 +36,13 @@ from engine.study import (
     risk_change,
     risk_limits,
     rosenblatt,
+    scenario,
     strategies,
     stress,
     stress_loss,
+    stressed_var,
     summary,
+    systemic,
     tail_concentration,
     tail_dependence,
     tau_paths,
@@ -130,6 +134,10 @@ class Questions:
     stress_loss = _Method(stress_loss.stress_loss, basis=stress.long_run_basis)
     diversification = _Method(diversification.diversification, basis=stress.long_run_basis)
     stress = _Method(stress.stress, basis=stress.long_run_basis)
+    scenario = _Method(scenario.scenario)
+    crises = _Method(crises.crises)
+    systemic = _Method(systemic.systemic)
+    stressed_var = _Method(stressed_var.stressed_var)
     backtest = _Method(backtest.backtest)
     risk = _Method(risk.risk)
     horizons = _Method(horizons.horizons)

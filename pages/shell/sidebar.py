@@ -22,6 +22,7 @@ SECTIONS = {
     },
     "Risk": {
         "Stress test": "pages/Stress_test.py",
+        "Scenarios": "pages/Scenarios.py",
         "VaR backtest": "pages/VaR_backtest.py",
         "Portfolio": "pages/Portfolio.py",
     },

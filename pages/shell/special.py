@@ -10,7 +10,7 @@ import streamlit as st
 from engine.data.panel import Panel
 from engine.settings import Choices
 from engine.study.stress import ALL, typical_thresholds
-from pages.shell import controls, holdings
+from pages.shell import controls, holdings, scenarios
 from pages.shell.fields import Field
 from pages.shell.text import literal
 
@@ -87,6 +87,7 @@ def _date(field: Field, values: Choices, panel: Panel) -> None:
 
 SPECIAL: dict[str, Callable[[Field, Choices, Panel], None]] = {
     **holdings.CONTROLS,
+    **scenarios.CONTROLS,
     "rises": _rises,
     "thresholds": _thresholds,
     "quantile": _quantile,

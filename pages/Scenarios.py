@@ -1,0 +1,57 @@
+"""What a crisis, a shock or a failure of diversification would do to today's holdings."""
+
+from engine.study.portfolio import PortfolioSettings
+from engine.study.risk import RiskSettings
+from engine.study.scenario import ScenarioSettings
+from engine.study.stressed_var import StressPeriod
+from engine.study.systemic import SystemicSettings
+from engine.views import crises, scenario, stressed_var, systemic
+from pages import shell
+from pages.shell import controls
+from pages.shell.frame import Page
+from pages.shell.scenarios import pick_replay
+
+SCENARIOS = {"replay": "Replay", "shock": "Shock", "reverse": "Reverse"}
+VIEWS = SCENARIOS | {"systemic": "Who drags whom", "stressed": "If diversification fails"}
+
+
+def show_replay(page: Page, held: PortfolioSettings) -> None:
+    found = page.study.crises(held)
+    settings = page.settings(ScenarioSettings)
+    with controls.row():
+        pick_replay(settings.replay, found)
+    with page.section():
+        result = page.study.scenario(held, settings)
+        # The list also knows the names of the worst windows.
+        page.show(scenario.describe(found.replays.get(settings.replay, result)))
+    page.show(crises.overview(found))
+
+
+def choose_view() -> str:
+    """A link or a saved analysis opens on the scenario that it holds."""
+    choices = controls.choices()
+    brought = choices.get("scenario_mode") or next(filter(choices.get, SCENARIOS), None)
+    view = controls.switch("Show", "scenario_view", VIEWS, brought)
+    if view in SCENARIOS and view != choices.get("scenario_mode", "replay"):
+        choices["scenario_mode"] = view
+    return view
+
+
+with shell.page("Scenarios", "Scenarios") as page:
+    with controls.row():
+        view = choose_view()
+        held = page.controls(PortfolioSettings)
+    if view == "replay":
+        show_replay(page, held)
+    elif view == "systemic":
+        result = page.study.systemic(held, page.controls(SystemicSettings))
+        page.show(systemic.ranking(result))
+        page.show(systemic.through_time(result))
+    elif view == "stressed":
+        with controls.row():
+            period = page.controls(StressPeriod)
+            measure = page.controls(RiskSettings)
+        page.show(stressed_var.describe(page.study.stressed_var(held, measure, period)))
+    else:
+        settings = page.controls(ScenarioSettings, view, "scenario_horizon")
+        page.show(scenario.describe(page.study.scenario(held, settings)))
