@@ -2,6 +2,7 @@
 
 import numpy as np
 import pandas as pd
+from skfolio.datasets import load_sp500_dataset
 
 import engine
 from benchmarks.timing import heading, row
@@ -20,7 +21,14 @@ def longer_shocks() -> None:
     data = engine.load(sample="world", series=SERIES)
     model = engine.Model.preset("recommended")
     fit = engine.fit(data.returns, model)
-    heading("Shock", "Paths near", "Brute force", "Ours, mean and spread over seeds", "90% range", "Ours")
+    heading(
+        "Shock",
+        "Paths near",
+        "Brute force",
+        "Ours, mean and spread over seeds",
+        "90% range",
+        "Ours",
+    )
     for horizon, shock in SHOCKS:
         found = []
         for batch in range(BATCHES):
@@ -44,8 +52,9 @@ def longer_shocks() -> None:
 def inferred_histories() -> None:
     """Each series in turn loses its history up to 2012, and the crises before then are replayed."""
     heading("Sample", "Cases", "Median error", "Others' average", "No move", "Inside the 90% range")
-    for sample in ("world", "multi-asset"):
-        returns = engine.load(sample=sample).returns
+    panels = {sample: engine.load(sample=sample) for sample in ("world", "multi-asset")}
+    for sample, data in (panels | {"20 stocks": engine.load(load_sp500_dataset())}).items():
+        returns = data.returns
         closes = returns.index.insert(0, returns.index[0] - pd.Timedelta(days=1))
         windows = named_windows(closes[closes <= HIDDEN_UNTIL]).values()
         cases = []
@@ -57,7 +66,7 @@ def inferred_histories() -> None:
                 totals = returns.iloc[window.rows].sum()
                 guesses = [filled.returns[window.rows, column].sum(), totals.drop(name).mean(), 0.0]
                 errors = 100 * np.abs(np.exp(np.array(guesses) / 100) - np.exp(totals[name] / 100))
-                reach = 1.645 * np.sqrt(filled.variances[window.rows, column].sum())
+                reach = 1.645 * filled.spread(window.rows)[column]
                 cases.append([*errors, abs(guesses[0] - totals[name]) < reach])
         medians = (f"{error:.1f}" for error in np.median(cases, axis=0)[:3])
         row(sample, len(cases), *medians, f"{np.mean(cases, axis=0)[3]:.0%}")

@@ -17,7 +17,7 @@ from engine.data.quality import value_warnings
 from engine.errors import InputError
 from engine.numerics.compiling import Array, Mask
 from engine.risk.portfolio.weights import Portfolio
-from engine.risk.stress.backfill import backfilled, runs
+from engine.risk.stress.backfill import Backfill, backfilled, runs
 from engine.risk.stress.windows import Window, named_windows, window_sums
 from engine.study.context import Context
 
@@ -34,17 +34,19 @@ class Archive:
     names: list[str]
     closes: pd.Index
     """One more than there are returns."""
-    returns: Array
-    """Percent log returns as [row, series], inferred where they are not `real`; NaN if they cannot be."""
+    filled: Backfill
+    """Percent log returns as [row, series], inferred where they are not `real`."""
     real: Mask
-    variances: Array
-    """Of what the inferred returns leave unexplained."""
     period: Period
     rows_a_period: float
     """Of the study's."""
     as_of: int
     """The study's last close. Nothing later is searched."""
     cautions: list[str]
+
+    @property
+    def returns(self) -> Array:
+        return self.filled.returns
 
     def length_of(self, horizon: int) -> int:
         length = max(round(horizon * self.rows_a_period), 1)
@@ -120,20 +122,15 @@ def _built(context: Context) -> Archive:
     recorded = _without_holes(whole)
     block = _DAYS_A_BLOCK if whole.period == DAY else 1
     real = ~np.isnan(recorded)
-    returns = recorded
-    variances = np.zeros(recorded.shape)
+    filled = Backfill(recorded, np.zeros(recorded.shape))
     if not real.all():
         filled = context.kept(("backfill", recorded), lambda: backfilled(recorded, block))
-        returns = filled.returns
-        variances = filled.variances
     closes = closes_of(whole)
     rows_a_period = 1.0
     if whole.period != panel.period and whole.period.per_year and panel.period.per_year:
         rows_a_period = whole.period.per_year / panel.period.per_year
     as_of = int(closes.searchsorted(panel.observed.index[-1], "right")) - 1
-    return Archive(
-        panel.names, closes, returns, real, variances, whole.period, rows_a_period, as_of, cautions
-    )
+    return Archive(panel.names, closes, filled, real, whole.period, rows_a_period, as_of, cautions)
 
 
 def archive_of(context: Context) -> Archive:

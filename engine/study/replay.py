@@ -98,7 +98,7 @@ def replay_of(context: Context, book: Book, window: Window) -> Replay:
         )
     reached = np.cumsum(np.insert(archive.returns[window.rows], 0, 0.0, axis=0), axis=0)
     gains = np.nan_to_num(book.portfolio.simple(reached))
-    spread = np.sqrt(archive.variances[window.rows].sum(axis=0))
+    spread = archive.filled.spread(window.rows)
     ends = simple_moves(panel, reached[-1] + np.outer(special.ndtri(RANGE), spread))
     ranges = pd.DataFrame(ends.T, panel.names, ["low", "high"])
     doubts = list(archive.cautions)

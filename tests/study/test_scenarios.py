@@ -91,7 +91,8 @@ def test_a_series_without_history_is_inferred_and_labelled(prices, tmp_path, hid
     real = 100 * (prices.loc["2020-03-23"] / prices.loc["2020-02-19"] - 1)
     assert found.moves[["JPM", "XOM"]].tolist() == pytest.approx(real[["JPM", "XOM"]].tolist())
     assert list(found.inferred.index) == ["BAC"]
-    assert found.inferred.loc["BAC", "low"] < real["BAC"] < found.inferred.loc["BAC", "high"] < -30
+    assert found.inferred.loc["BAC", "low"] < real["BAC"] < found.inferred.loc["BAC", "high"]
+    assert found.moves["BAC"] == pytest.approx(real["BAC"], rel=0.15)
     assert "BAC (33% of the exposure) has no full history then" in str(found)
     assert found.tables()["Each series in the scenario"].loc["BAC", "Source"] == "Inferred"
 

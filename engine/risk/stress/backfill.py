@@ -16,6 +16,8 @@ _PENALTIES = np.logspace(-6, 2, 33)
 _LEAST_BLOCKS = 50
 # A predictor is left out if it would cost more than a fifth of the overlap.
 _COVERAGE = 0.8
+# Slopes drift over the years: an inferred move is off by about this share of itself.
+_DRIFT = 0.25
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +26,12 @@ class Backfill:
     """As [date, series]; NaN where no other series can speak for one."""
     variances: Array
     """Of what each inferred return leaves unexplained; 0 for a real one."""
+
+    def spread(self, rows: slice) -> Array:
+        """The standard error of each series' sum over these rows."""
+        variances = self.variances[rows]
+        inferred = np.where(variances > 0, self.returns[rows], 0.0).sum(axis=0)
+        return np.sqrt(variances.sum(axis=0) + (_DRIFT * inferred) ** 2)
 
 
 def runs(marked: Mask) -> list[slice]:
@@ -69,5 +77,8 @@ def backfilled(returns: Array, block: int) -> Backfill:
             predictors = returns[np.ix_(rows, speaking)]
             slopes, variance = _regression(predictors, returns[rows, column], block)
             filled[gap, column] = filled[gap, speaking] @ slopes
-            variances[gap, column] = variance + variances[gap, speaking] @ slopes**2
+            # A series' own noise grows with the others' turbulence.
+            usual = np.maximum((predictors**2).mean(axis=0), 1e-300)
+            turbulence = (1 + (filled[gap, speaking] ** 2 / usual).mean(axis=1)) / 2
+            variances[gap, column] = turbulence * variance + variances[gap, speaking] @ slopes**2
     return Backfill(filled, variances)

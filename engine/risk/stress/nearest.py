@@ -14,7 +14,7 @@ _NEAREST = 1000
 _DRAWS_A_DRIVER = 20
 _GROWTH = 3
 # In standard errors: a wider neighbourhood must agree with every narrower one (Lepski's rule).
-_AGREEMENT = 1.5
+_AGREEMENT = 2.0
 
 
 @dataclass(frozen=True, eq=False)
