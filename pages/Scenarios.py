@@ -13,6 +13,7 @@ from pages.shell.scenarios import pick_replay
 
 SCENARIOS = {"replay": "Replay", "shock": "Shock", "reverse": "Reverse"}
 VIEWS = SCENARIOS | {"systemic": "Who drags whom", "stressed": "If diversification fails"}
+METHODS = "Replays", "Shocks and reverse tests", "CoVaR and marginal ES", "Stressed VaR"
 
 
 def show_replay(page: Page, held: PortfolioSettings) -> None:
@@ -37,7 +38,7 @@ def choose_view() -> str:
     return view
 
 
-with shell.page("Scenarios", "Scenarios") as page:
+with shell.page("Scenarios", *METHODS) as page:
     with controls.row():
         view = choose_view()
         held = page.controls(PortfolioSettings)

@@ -24,8 +24,6 @@ from engine.study.context import Context
 # A price is carried over a closed market for this many rows. Beyond that, its moves are unknown.
 _LONGEST_CLOSURE = 10
 _DAYS_A_BLOCK = 5
-# A search for windows passes over those with more of the exposure inferred.
-_MOST_INFERRED = 0.5
 _ARCHIVES: WeakKeyDictionary[Panel, "Archive"] = WeakKeyDictionary()
 
 
@@ -63,12 +61,13 @@ class Archive:
         lacking = ~self.real[window.rows].all(axis=0)
         return float(np.abs(weights) @ lacking / np.abs(weights).sum())
 
-    def position_gains(self, portfolio: Portfolio, length: int) -> Array:
-        """In every window of this length, as [first row, series]; NaN if too much is unknown."""
+    def position_gains(self, portfolio: Portfolio, length: int, most_inferred: float) -> Array:
+        """In every window of this length, as [first row, series]; NaN where more than
+        that share of the exposure is inferred."""
         weights = portfolio.vector(self.names)
         totals = window_sums(np.where(weights != 0, self.returns, 0.0)[: self.as_of], length)
-        lacking = window_sums(~self.real[: self.as_of] * 1.0, length) > 0
-        unknown = lacking @ np.abs(weights) > _MOST_INFERRED * np.abs(weights).sum()
+        lacking = window_sums((~self.real[: self.as_of]).astype(float), length) > 0
+        unknown = lacking @ np.abs(weights) > most_inferred * np.abs(weights).sum()
         return np.where(unknown[:, None], np.nan, portfolio.simple(totals) * weights)
 
 

@@ -17,6 +17,9 @@ from engine.study.book import Book
 from engine.study.context import Context
 from engine.study.outcome import RANGE, Outcome, simple_moves, weights_of
 
+# A search for the worst windows passes over those with more of the exposure inferred.
+_MOST_INFERRED = 0.5
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Replay(Outcome):
@@ -76,8 +79,8 @@ class Replay(Outcome):
 
 
 def _unknown(archive: Archive, window: Window) -> list[str]:
-    lacking = np.isnan(archive.returns[window.rows]).any(axis=0)
-    return [name for name, own in zip(archive.names, lacking, strict=True) if own]
+    totals = archive.returns[window.rows].sum(axis=0)
+    return [archive.names[column] for column in np.flatnonzero(np.isnan(totals))]
 
 
 def can_replay(archive: Archive, book: Book, window: Window) -> bool:
@@ -121,7 +124,7 @@ def replay_of(context: Context, book: Book, window: Window) -> Replay:
 
 def worst_windows(archive: Archive, book: Book, length: int, count: int) -> list[Window]:
     """Of `length` rows, worst first, and none overlapping another."""
-    gains = archive.position_gains(book.portfolio, length).sum(axis=1)
+    gains = archive.position_gains(book.portfolio, length, _MOST_INFERRED).sum(axis=1)
     return list(islice(lowest_apart(gains, length), count))
 
 

@@ -40,7 +40,7 @@ class Wait:
 
 @dataclass(frozen=True)
 class Seen:
-    """Of today's holdings through the data's history."""
+    """Of today's holdings, on the dates on which all have a history."""
 
     count: int
     """Of windows that lost this much, none overlapping another."""
@@ -63,7 +63,7 @@ class Reverse(Outcome):
     seen
         Its `count` in the `periods` of history, and the `worst` gain in them.
     similar : DataFrame
-        The real windows most like it: `start`, `end`, `return`, and the share `inferred`.
+        The real windows most like it: `start`, `end` and `return`.
     """
 
     loss: float
@@ -126,23 +126,19 @@ def _history(
     """A window is like the scenario if both its positions' gains and their sum are."""
     length = archive.length_of(horizon)
     weights = book.portfolio.vector(archive.names)
-    positions = archive.position_gains(book.portfolio, length)
+    positions = archive.position_gains(book.portfolio, length, most_inferred=0.0)
     gains = positions.sum(axis=1)
     losing = takewhile(lambda own: gains[own.first] <= -loss, lowest_apart(gains, length))
-    periods = (np.isfinite(gains).sum() + length - 1) / archive.rows_a_period
+    windows = np.isfinite(gains).sum()
+    periods = (windows + length - 1) / archive.rows_a_period if windows else 0.0
     seen = Seen(len(list(losing)), float(periods), float(np.nanmin(gains, initial=np.inf)))
     gaps = positions - book.portfolio.simple(typical) * weights
     distances = (gaps**2).sum(axis=1) + gaps.sum(axis=1) ** 2
     rows = [
-        [
-            archive.closes[window.first],
-            archive.closes[window.last],
-            gains[window.first],
-            archive.inferred_share(window, weights),
-        ]
+        [archive.closes[window.first], archive.closes[window.last], gains[window.first]]
         for window in islice(lowest_apart(distances, length), _SIMILAR)
     ]
-    return seen, pd.DataFrame(rows, columns=["start", "end", "return", "inferred"])
+    return seen, pd.DataFrame(rows, columns=["start", "end", "return"])
 
 
 def reverse(context: Context, book: Book, loss: float, horizon: int) -> Reverse:

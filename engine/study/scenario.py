@@ -22,7 +22,7 @@ from engine.study.shock import shock, shockable
 
 _USUAL_SIGMAS = 4
 _LARGEST_USUAL_SHOCK = 50
-_USUAL_CHANCE = 0.002
+_USUAL_CHANCE = 0.001
 
 
 def _round_figure(value: float) -> float:
@@ -34,7 +34,8 @@ def _book(context: Context, values: Choices) -> Book:
 
 
 def _worst_crisis(context: Context, values: Choices) -> str:
-    return crises(context, part(values, PortfolioSettings)).worst_named or WORST
+    found = crises(context, part(values, PortfolioSettings))
+    return found.worst_named or next(iter(found.replays), WORST)
 
 
 def _shockable(context: Context, values: Choices) -> dict[str, str]:
@@ -51,11 +52,13 @@ def _as_they_are_spelled(context: Context, values: Choices) -> dict[str, float]:
 
 
 def _usual_shock(context: Context, values: Choices) -> dict[str, float]:
-    """A large move against the position that is largest by volatility."""
+    """A large move against the position that adds most to the variance."""
     book = _book(context, values)
     exposures = book.portfolio.on_log_returns(weights_of(book, context.panel).to_numpy())
     sigmas = np.array([path.sigmas[-1] for path in context.fit.paths])
-    largest = int((np.abs(exposures) * sigmas).argmax())
+    risks = exposures * sigmas
+    correlation = context.fit.copula_on(len(context.panel.returns)).rho()
+    largest = int((risks * (correlation @ risks)).argmax())
     size = min(_USUAL_SIGMAS * sigmas[largest] * math.sqrt(_horizon(values)), _LARGEST_USUAL_SHOCK)
     return {context.panel.names[largest]: _round_figure(-math.copysign(size, exposures[largest]))}
 

@@ -188,10 +188,10 @@ def _beyond_the_record(context: Context, known: Mask, target: Array, horizon: in
         if far
     ]
     span = f"a {panel.period.name}" if horizon == 1 else f"{horizon} {panel.period.plural}"
-    guess = "What the others do then is the model's extrapolation, which no data supports."
+    guess = "" if known.all() else " What the others do then is the model's extrapolation."
     if cases:
         return [
-            f"The shock is far beyond the largest such move seen in {span}: {listing(cases)}. {guess}"
+            f"The shock is far beyond the largest such move seen in {span}: {listing(cases)}.{guess}"
         ]
     shared = totals[np.isfinite(totals).all(axis=1)]
     if len(target) > 1 and len(shared) > len(target):
@@ -200,7 +200,7 @@ def _beyond_the_record(context: Context, known: Mask, target: Array, horizon: in
         if target @ precision @ target > _FAR**2 * distances.max():
             return [
                 f"Each of these moves has been seen in {span}, but together they are far beyond "
-                f"anything seen, given how {listing(names, 4)} usually move with each other. {guess}"
+                f"anything seen, given how {listing(names, 4)} usually move with each other.{guess}"
             ]
     return []
 

@@ -29,7 +29,7 @@ from engine.study.risk import Risk, RiskSettings, risk, var_and_es_of
 TODAY = "Today"
 DEPENDENCE = "The crisis's dependence"
 STRESSED = "Its volatilities too"
-NONE_LEFT = "No diversification"
+NONE_LEFT = "No diversification, at today's volatilities"
 _UNDATED_YEAR = 250
 # A shorter crisis is carried on to this many returns: a few days cannot show a dependence.
 _SHORTEST = 60

@@ -45,7 +45,7 @@ def signed(value: float, unit: str) -> str:
 def _leads_with_groups(result: Outcome) -> bool:
     losses = result.contributions.clip(upper=0)
     scattered = losses.head(_NAMED).sum() > _TELLING_SHARE * losses.sum()
-    return scattered and 1 < len(result.by_group) < len(losses)
+    return scattered and len(losses) > MOST_BARS and 1 < len(result.by_group) < len(losses)
 
 
 def causes(result: Outcome) -> str:
@@ -85,7 +85,7 @@ def largest(values: pd.Series, title: str) -> tuple[pd.Series, str]:
 
 
 def cause_chart(result: Outcome, hatched: Container[str] = ()) -> Chart:
-    by_group = len(result.contributions) > MOST_BARS and _leads_with_groups(result)
+    by_group = _leads_with_groups(result)
     parts = result.by_group if by_group else result.contributions
     shown, title = largest(parts, f"Gain or loss by {'group' if by_group else 'position'}")
     x_title = "Points" if result.money is None else "% of the portfolio's value"

@@ -24,7 +24,7 @@ def finding(result: Replay) -> Finding:
     span = outcome.dates(result.start, result.end)
     what = f"{result.name} ({span})" if result.name else span
     text = (
-        f"In a replay of {what}, {outcome.whose(result.book)} would "
+        f"{words.capital(what)}: if that happened again, {outcome.whose(result.book)} would "
         f"{outcome.lose_or_gain(result.book, result.gain)}."
     )
     if result.worst_date != result.end and result.worst < 0:

@@ -21,12 +21,14 @@ def _wait(result: Reverse) -> str:
 
 def _seen(result: Reverse) -> str:
     seen = result.seen
+    if not seen.periods:
+        return "These holdings have too little history in common to compare that with."
     span = words.duration(seen.periods, result.panel.period)
     if not seen.count:
         worst = outcome.loss_or_gain(result.book, seen.worst)
-        return f"In the data's {span} these holdings never lost that much; their worst was {worst}."
+        return f"In their {span} of history these holdings never lost that much; their worst was {worst}."
     times = {1: "once", 2: "twice"}.get(seen.count, f"{seen.count:,} times")
-    return f"In the data's {span}, calm and crisis together, these holdings lost at least that {times}."
+    return f"In their {span} of history, calm and crisis together, these holdings lost at least that {times}."
 
 
 def finding(result: Reverse) -> Finding:
@@ -51,10 +53,8 @@ def _similar(result: Reverse) -> Table:
         "To": similar["end"].map(words.day),
         f"Gain ({result.unit})": similar["return"],
     }
-    if similar["inferred"].any():
-        columns["Inferred (% of exposure)"] = 100 * similar["inferred"]
     frame = pd.DataFrame(columns).set_axis(similar.index + 1).rename_axis("Rank")
-    return Table("The real dates most like it", frame, 2, {"Inferred (% of exposure)": 0})
+    return Table("The real dates most like it", frame, 2)
 
 
 def _basis(result: Reverse) -> Note:

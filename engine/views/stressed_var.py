@@ -1,7 +1,7 @@
 """If diversification fails."""
 
 from engine.figures import scenarios
-from engine.study.stressed_var import DEPENDENCE, NONE_LEFT, STRESSED, TODAY, StressedVar
+from engine.study.stressed_var import DEPENDENCE, STRESSED, TODAY, StressedVar
 from engine.views import book, outcome, words
 from engine.views.blocks import Block, Chart, Finding, Note, Table
 
@@ -44,7 +44,7 @@ def _basis(result: StressedVar) -> Note:
     text = (
         f"The average Kendall's tau between the positions' gains, from -1 (opposite) to 1 (as one), is "
         f"{tau['today']:z.2f} today and {tau['crisis']:z.2f} in the crisis, to which a {result.copula} "
-        f"copula is fitted. \"{NONE_LEFT}\" adds up each position's own figure at today's volatilities."
+        "copula is fitted. With no diversification, the positions' own figures add up."
     )
     if result.lengthened:
         text += (

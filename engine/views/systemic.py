@@ -28,8 +28,8 @@ def finding(result: Systemic) -> Finding:
     dragging = result.leaders("covar")[0]
     dragged = result.leaders("mes")[0]
     return Finding(
-        f"{dragging} drags the portfolio most{_level_with(result, 'covar')}. Should that position have "
-        f"one of its {worst} {period.upcoming}, the portfolio's {words.percent(result.level)} VaR is "
+        f"{dragging} drags the portfolio most{_level_with(result, 'covar')}. If {period.upcoming} is among "
+        f"that position's {worst}, the portfolio's {words.percent(result.level)} VaR is "
         f"{words.amount(ranking.loc[dragging, 'covar'], unit)}, against a plain "
         f"{words.amount(result.var, unit)}. On the portfolio's {worst}, the position that loses most "
         f"for its size is {dragged}, with {words.amount(ranking.loc[dragged, 'mes'], unit)} on "

@@ -2,6 +2,7 @@
 
 from datetime import date
 from functools import partial
+from typing import Any
 
 import streamlit as st
 
@@ -15,7 +16,7 @@ from pages.shell.fields import Field
 from pages.shell.text import literal
 
 _OTHER_DATES = "Other dates"
-_DATE_RANGE = {"min_value": date(1900, 1, 1), "max_value": date(2100, 1, 1)}
+_DATE_RANGE: dict[str, Any] = {"min_value": date(1900, 1, 1), "max_value": date(2100, 1, 1)}
 _FIRST_MOVES = {"%": -5.0, "points": 0.5}
 
 
