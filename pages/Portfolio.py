@@ -1,27 +1,43 @@
-"""Today's risk, where it comes from, and what would lower it."""
+"""Today's risk, its limits, where it comes from, how it has moved, and what would lower it."""
+
+from contextlib import suppress
 
 from engine.data.currencies.conversion import foreign_series
+from engine.errors import SettingError
 from engine.study.group_share import GroupSettings
+from engine.study.limits import LimitSettings
 from engine.study.optimize import OptimizeSettings
 from engine.study.portfolio import PortfolioSettings
 from engine.study.risk import Risk, RiskSettings
 from engine.study.risk_by_copula import ComparedCopulas
 from engine.study.trade import TradeSettings
+from engine.study.var_history import HistorySettings
 from engine.views import (
     currency_risk,
     frontier,
     group_share,
+    horizons,
     optimize,
     risk,
     risk_by_copula,
+    risk_change,
+    risk_limits,
     strategies,
     trade,
+    var_history,
 )
 from pages import shell
 from pages.shell import controls
+from pages.shell.comparison import pick_comparison
 from pages.shell.frame import Page
 from pages.shell.plans import pick_plan
 
+RISK_VIEWS = {
+    "parts": "Where it comes from",
+    "horizons": "Longer horizons",
+    "history": "Through time",
+    "change": "Why it changed",
+}
 VIEWS = {
     "trade": "A trade or hedge",
     "copulas": "Other copulas",
@@ -31,15 +47,18 @@ VIEWS = {
 }
 
 
-def show_risk(page: Page, result: Risk) -> None:
-    page.show(risk.headline(result))
-    opened = "positions"
-    if risk.has_groups(result):
-        menu = {"groups": "By group", "positions": "By position"}
-        menu |= {f"in {group}": f"Inside {group}" for group in result.groups.index}
-        first = "groups" if risk.leads_with_groups(result) else "positions"
-        with controls.row():
-            opened = controls.select("Where it comes from", "risk_parts", menu, first, width=280)
+def pick_parts(result: Risk) -> str:
+    if not risk.has_groups(result):
+        return "positions"
+    menu = {"groups": "By group", "positions": "By position"}
+    menu |= {f"in {group}": f"Inside {group}" for group in result.groups.index}
+    first = "groups" if risk.leads_with_groups(result) else "positions"
+    return controls.select(
+        "Where it comes from", "risk_parts", menu, first, width=280, label_visibility="collapsed"
+    )
+
+
+def show_parts(page: Page, result: Risk, opened: str) -> None:
     if opened == "groups":
         page.show(risk.by_group(result))
     else:
@@ -47,12 +66,37 @@ def show_risk(page: Page, result: Risk) -> None:
     page.show(risk.details(result))
 
 
+def show_risk(page: Page, result: Risk) -> None:
+    """One view at a time, so that only what is looked at is computed."""
+    study = page.study
+    about = result.held, result.settings
+    with controls.row():
+        view = controls.switch("Look at", "risk_view", RISK_VIEWS, label_visibility="collapsed")
+        opened = pick_parts(result) if view == "parts" else ""
+    if view == "parts":
+        show_parts(page, result, opened)
+    elif view == "horizons":
+        page.show(horizons.describe(study.horizons(*about)))
+    elif view == "history":
+        page.show(var_history.describe(study.var_history(*about, page.controls(HistorySettings))))
+    elif comparison := pick_comparison(page):
+        page.show(risk_change.describe(study.risk_change(*about, comparison)))
+
+
 with shell.page("Portfolio", "Value at risk", "Calibration and combination", "Portfolios") as page:
     study = page.study
     with controls.row():
         held = page.controls(PortfolioSettings)
         measure = page.controls(RiskSettings)
-    show_risk(page, study.risk(held, measure))
+        with suppress(SettingError):  # A bad limit is refused below, and leaves the risk standing.
+            page.controls(LimitSettings, more="Limits")
+    today = study.risk(held, measure)
+    page.show(risk.headline(today))
+    with page.section():
+        if (set_limits := page.settings(LimitSettings)).any_set:
+            page.show(risk_limits.describe(study.risk_limits(held, measure, set_limits)))
+    with page.section():
+        show_risk(page, today)
     with page.section("What if"):
         views = VIEWS | ({"currencies": "Currencies hedged"} if foreign_series(page.panel) else {})
         view = controls.switch("Show", "portfolio_view", views, label_visibility="collapsed")

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, get_origin
 
 import streamlit as st
@@ -122,7 +123,9 @@ class Field:
             details.setdefault(
                 "width", "stretch" if setting.folded else max(_width([self.label], 40), 150)
             )
-            self.bind(st.number_input, value, **details)
+            # Only a box that starts empty can be emptied again.
+            optional = partial(st.number_input, value=None, placeholder=setting.unset)
+            self.bind(optional if setting.unset else st.number_input, value, **details)
 
 
 def field_of(group: type[Settings], name: str, menu: Mapping[Any, str] | None = None) -> Field:

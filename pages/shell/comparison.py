@@ -1,0 +1,66 @@
+"""Choosing what today's risk is compared with."""
+
+import pandas as pd
+import streamlit as st
+
+from engine.errors import InputError
+from engine.library.comparing import comparison_with
+from engine.study.earlier import a_month_before
+from engine.study.risk_change import ChangeSettings
+from pages.shell import controls
+from pages.shell.fields import field_of
+from pages.shell.frame import Page
+from pages.shell.text import literal
+
+_UPLOAD = "analysis_to_compare"
+
+
+def _date(page: Page) -> None:
+    field = field_of(ChangeSettings, "since")
+    index = page.panel.returns.index
+    usual = a_month_before(page.panel)
+    if not isinstance(index, pd.DatetimeIndex):
+        field.draw(label="Since row", placeholder=str(usual), width=150)
+        return
+    first, last = index[[0, -2]].date
+    field.bind(
+        st.date_input,
+        controls.kept_date("since", usual.date(), first, last),
+        keep=lambda day: day and str(day),
+        min_value=first,
+        max_value=last,
+        format="YYYY-MM-DD",
+        help=None,
+        width=150,
+    )
+
+
+def _keep() -> None:
+    if file := st.session_state[f"{_UPLOAD}_file"]:
+        st.session_state[_UPLOAD] = file.name, file.getvalue()
+
+
+def _read_upload(page: Page) -> None:
+    """Here and not in the callback, so that the page can show how the work is going."""
+    if not (file := st.session_state.get(_UPLOAD)):
+        return
+    try:
+        controls.choices().update(comparison_with(file, page.data, page._context))
+    except InputError as error:
+        st.error(literal(error))
+    del st.session_state[_UPLOAD]
+
+
+def pick_comparison(page: Page) -> ChangeSettings | None:
+    """None while a saved analysis is still to be uploaded."""
+    with_analysis = controls.choices().get("since_source") == "analysis"
+    with controls.row():
+        field_of(ChangeSettings, "since_source").draw()
+        if not with_analysis:
+            _date(page)
+    if with_analysis:
+        label = "A file from “Save this analysis” on the Report page"
+        st.file_uploader(label, key=f"{_UPLOAD}_file", on_change=_keep)
+        _read_upload(page)
+    settings = controls.part(ChangeSettings)
+    return None if with_analysis and not settings.since_figures else settings
