@@ -27,11 +27,12 @@ from engine.views import (
     var_history,
 )
 from pages import shell
-from pages.shell import controls
-from pages.shell.comparison import pick_comparison
+from pages.shell import comparison, controls
 from pages.shell.frame import Page
 from pages.shell.plans import pick_plan
 
+# Each simulated path moves a correlation matrix of its own.
+MANY_SERIES = 60
 RISK_VIEWS = {
     "parts": "Where it comes from",
     "horizons": "Longer horizons",
@@ -73,14 +74,21 @@ def show_risk(page: Page, result: Risk) -> None:
     with controls.row():
         view = controls.switch("Look at", "risk_view", RISK_VIEWS, label_visibility="collapsed")
         opened = pick_parts(result) if view == "parts" else ""
+        if view == "history":
+            page.controls(HistorySettings)
+        elif view == "change":
+            comparison.draw_controls(page)
     if view == "parts":
         show_parts(page, result, opened)
     elif view == "horizons":
-        page.show(horizons.describe(study.horizons(*about)))
+        is_slow = len(page.panel.names) > MANY_SERIES and page.model.dynamics != "static"
+        label = "Simulate them (this can take minutes)"
+        if not is_slow or controls.confirmed(label, "horizons", page.identity):
+            page.show(horizons.describe(study.horizons(*about)))
     elif view == "history":
-        page.show(var_history.describe(study.var_history(*about, page.controls(HistorySettings))))
-    elif comparison := pick_comparison(page):
-        page.show(risk_change.describe(study.risk_change(*about, comparison)))
+        page.show(var_history.describe(study.var_history(*about, page.settings(HistorySettings))))
+    elif since := comparison.chosen(page):
+        page.show(risk_change.describe(study.risk_change(*about, since)))
 
 
 with shell.page("Portfolio", "Value at risk", "Calibration and combination", "Portfolios") as page:

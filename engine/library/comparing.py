@@ -45,9 +45,10 @@ def _data_of(
     analysis: saved.Saved, in_use: Data, context: Context, folder: Path | None
 ) -> tuple[Data, str | None]:
     """Its data, and a warning if that is no longer what it was saved with."""
-    is_whole = analysis.files and all(content is not None for _, content in analysis.files)
+    is_whole = all(content is not None for _, content in analysis.files)
+    is_at_hand = is_whole and analysis.choices.get("source") != "yahoo"
     dataset = in_use.dataset
-    if is_whole or analysis.warning(dataset):
+    if is_at_hand or analysis.warning(dataset):
         files = _files(analysis, folder)
         analysis = migration.updated(analysis, files)
         dataset = dataset_of(analysis.choices, files, context.monitor, in_use.keeps_downloads)

@@ -32,6 +32,7 @@ class Snapshot:
     unit: str
     currency: str
     value: float
+    own_value: bool
     var: float
     es: float
     standard_errors: dict[str, float]
@@ -53,13 +54,14 @@ class Snapshot:
             found.unit,
             book.currency,
             book.value,
+            book.own_value,
             found.var,
             found.es,
             dict(zip(("var", "es"), found.standard_errors, strict=True)),
             found.weights[found.series_used].to_dict(),
             dict(book.payoffs.durations),
             tuple(book.payoffs.turned),
-            basis_of(found),
+            _basis(found),
             warnings,
         )
 
@@ -96,7 +98,7 @@ def label_text(label: Any) -> str:
     return when(label).removeprefix("row ")
 
 
-def basis_of(found: Risk) -> dict[str, str]:
+def _basis(found: Risk) -> dict[str, str]:
     panel = found.panel
     return {
         "model": digest(asdict(found.model)),
@@ -104,6 +106,26 @@ def basis_of(found: Risk) -> dict[str, str]:
         "data": digest((panel.returns.round(8) + 0.0, panel.groups)),
         "seed": str(found._context.seed),
     }
+
+
+def differences(saved: Snapshot, found: Risk) -> list[str]:
+    """What `found` rests on, and the saved figures did not."""
+    names = [name for name, own in _basis(found).items() if saved.basis.get(name) != own]
+    return [name for name in names if name != "data" or "series" not in names]
+
+
+def unlike_values(saved: Snapshot, today: Risk, name: str) -> list[str]:
+    """A warning where the two values may not be amounts of the same thing."""
+    if saved.own_value != today.book.own_value and saved.value != today.value:
+        reason = "has holdings with a value of their own"
+    elif saved.currency != today.book.currency:
+        reason = "names its currency"
+    else:
+        return []
+    return [
+        f"Of {name} and today's portfolio, only one {reason}. Rely on the change in percent, and "
+        "not on that in money."
+    ]
 
 
 def a_month_before(panel: Panel) -> Any:

@@ -22,9 +22,10 @@ from engine.study.portfolio import PortfolioSettings
 from engine.study.risk import AboutRisk, Risk, RiskSettings, risk
 
 RESTATEMENT = "restatement"
-_CAUSES = ["positions", "volatilities", "dependence", "calibration", "value"]
+_CAUSES = ["positions", "volatilities", "dependence", "means", "calibration", "value"]
 _MEASURES = ["var", "es"]
 _IN_MONEY = ["var_money", "es_money"]
+_WHOLE = "whole"
 _BATCHES = 20
 _STANDARD_ERRORS = 3
 # Of the figure. Anything smaller is rounding.
@@ -81,11 +82,12 @@ class RiskChange(AboutRisk):
         `var` and `es` in percent, and `var_money` and `es_money` where there is money.
     parts : DataFrame
         The same columns, which add up to `change`, by cause: positions, volatilities, dependence,
-        and where they apply calibration (with combination), value and restatement.
+        and where they apply means (expected returns that move), calibration (with combination), value
+        and restatement.
     standard_errors, beyond_noise : DataFrame
         Of each part, from the simulation; and whether it exceeds three of them.
     measure : str
-        The column that the finding is about: var_money if the holdings have a value, and else var.
+        The column that the finding is about: var_money if both ends have a value, and else var.
     main_cause : str or None
         The largest part in the direction of that change. None if either is within the noise.
     differences : list of str
@@ -100,6 +102,7 @@ class RiskChange(AboutRisk):
     standard_errors: pd.DataFrame
     change_error: pd.Series
     differences: list[str]
+    measure: str
     _of_the_start: list[str]
 
     _headline = ("level", "horizon", "main_cause")
@@ -119,11 +122,6 @@ class RiskChange(AboutRisk):
     @property
     def change(self) -> pd.Series:
         return self.end - self.start
-
-    @property
-    def measure(self) -> str:
-        has_value = self.book.own_value or "value" in self.parts.index
-        return "var_money" if has_value and "var_money" in self.parts else "var"
 
     def _exceeds(self, amounts: Any, errors: Any) -> Any:
         return amounts.abs() > _STANDARD_ERRORS * errors + _NOTHING * self.end.abs()
@@ -166,17 +164,33 @@ def _scenarios(of_margins: Risk, of_copula: Risk) -> Array:
     return summed
 
 
+def _means_move(ends: tuple[Risk, Risk]) -> bool:
+    """Constant ones differ only as estimates do, and stay with the volatilities."""
+    fits = [own._context for own in ends]
+    kinds = {margin.spec.mean for own in fits for margin in own.margins.values()}
+    return any(own.lead_lag for own in fits) or not kinds <= {"zero", "constant"}
+
+
+def _next_means(ends: tuple[Risk, Risk]) -> Array:
+    """As [end, series]."""
+    means = np.array([[path.means[-1] for path in own._context.fit.paths] for own in ends])
+    return means if _means_move(ends) else np.zeros_like(means)
+
+
 def _corners(ends: tuple[Risk, Risk], same_market: bool) -> Array:
-    """The fitted model's figures as [positions, volatilities, dependence, sample, measure], with
-    each cause as it was and as it is. The first sample is all draws, and the others are batches."""
-    found = np.empty((2, 2, 2, 1 + _BATCHES, len(_MEASURES)))
+    """The fitted model's figures as [positions, volatilities, dependence, means, sample, measure],
+    with each cause as it was and as it is. The first sample is all draws; the others are batches."""
+    found = np.empty((2, 2, 2, 2, 1 + _BATCHES, len(_MEASURES)))
     level = ends[1].level
     markets = (ends[1], ends[1]) if same_market else ends
+    next_means = _next_means(markets)
     for margins, copula in itertools.product(range(2), repeat=2):
         scenarios = _scenarios(markets[margins], markets[copula])
-        for positions, holder in enumerate(ends):
-            gains = holder.book.portfolio.simple(scenarios) @ holder.weights.to_numpy()
-            corner = found[positions, margins, copula]
+        for positions, means in itertools.product(range(2), repeat=2):
+            holder = ends[positions]
+            shifted = scenarios + (next_means[means] - next_means[margins])
+            gains = holder.book.portfolio.simple(shifted) @ holder.weights.to_numpy()
+            corner = found[positions, margins, copula, means]
             corner[0] = var_and_es(np.sort(gains), level)
             corner[1:] = np.transpose(var_and_es(np.sort(gains.reshape(_BATCHES, -1)), level))
     return found
@@ -193,12 +207,12 @@ def _effects(then: Risk, today: Risk, value_then: float) -> Array:
         lambda _: _corners((then, today), same_market),
     )
     var, es = np.moveaxis(fitted, -1, 0)
-    adjusted = np.stack([np.stack(own.adjusted(var, es), axis=-1) for own in (then, today)], axis=3)
+    adjusted = np.stack([np.stack(own.adjusted(var, es), axis=-1) for own in (then, today)], axis=4)
     by_value = [
         np.concatenate([adjusted, adjusted * value / 100], axis=-1)
         for value in (value_then, today.value)
     ]
-    return shapley(np.stack(by_value, axis=4), len(_CAUSES))
+    return shapley(np.stack(by_value, axis=5), len(_CAUSES))
 
 
 def _with_money(figures: Any, value: float) -> pd.Series:
@@ -214,45 +228,60 @@ def _new_cautions(then: Risk, today: Risk) -> list[str]:
     return [f"As of {date}: {own}" for own in fresh]
 
 
-def _explained(then: Risk, today: Risk, start: Snapshot, analysis: str = "") -> RiskChange:
-    """`start` differs from `then` only for a saved analysis that had to be restated."""
+def _parts_and_errors(
+    then: Risk, today: Risk, start: Snapshot
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """By cause. The errors have a further row, for the whole change."""
     effects = _effects(then, today, start.value)
     columns = [*_MEASURES, *_IN_MONEY]
     parts = pd.DataFrame(effects[:, 0], _CAUSES, columns)
-    batches = effects[:, 1:] / math.sqrt(_BATCHES)
-    errors = pd.DataFrame(batches.std(axis=1, ddof=1), _CAUSES, columns)
-    change_error = pd.Series(batches.sum(axis=0).std(axis=0, ddof=1), columns)
+    batches = np.vstack([effects, effects.sum(axis=0)[None]])[:, 1:]
+    spread = batches.std(axis=1, ddof=1)
+    errors = pd.DataFrame(spread / math.sqrt(_BATCHES), [*_CAUSES, _WHOLE], columns)
     if today.model.adjusted:
         # Past records and other models have draws of their own. Today's error stands in for theirs.
         unseen = _with_money(today.standard_errors, today.value)
-        errors.loc["calibration"] = np.hypot(errors.loc["calibration"], unseen)
-        change_error = np.hypot(change_error, unseen)
-    basis = earlier.basis_of(then)
-    differences = [name for name, own in basis.items() if start.basis.get(name) != own]
-    if "series" in differences and "data" in differences:
-        differences.remove("data")
-    first = _with_money([start.var, start.es], start.value)
-    restatement = _with_money([then.var, then.es], start.value) - first
-    causes = _CAUSES[:3] + ["calibration"] * today.model.adjusted
-    causes += ["value"] * (start.value != today.value and today.var_money is not None)
-    if (restatement.abs() > _NOTHING * first.abs()).any():
+        for row in ("calibration", _WHOLE):
+            errors.loc[row] = np.hypot(errors.loc[row], unseen)
+    parts.loc[RESTATEMENT] = _with_money([then.var - start.var, then.es - start.es], start.value)
+    errors.loc[RESTATEMENT] = 0.0
+    if _is_restated(then, start):
         both = np.hypot([start.standard_errors[own] for own in _MEASURES], then.standard_errors)
-        parts.loc[RESTATEMENT] = restatement
         errors.loc[RESTATEMENT] = _with_money(both, start.value)
-        change_error = np.hypot(change_error, errors.loc[RESTATEMENT])
-        causes.insert(0, RESTATEMENT)
+        errors.loc[_WHOLE] = np.hypot(errors.loc[_WHOLE], errors.loc[RESTATEMENT])
+    return parts, errors
+
+
+def _is_restated(then: Risk, start: Snapshot) -> bool:
+    return not np.allclose([then.var, then.es], [start.var, start.es], _NOTHING, 0)
+
+
+def _explained(then: Risk, today: Risk, start: Snapshot, analysis: str = "") -> RiskChange:
+    """`start` differs from `then` only for a saved analysis that had to be restated."""
+    parts, errors = _parts_and_errors(then, today, start)
+    has_money = today.var_money is not None
+    applies = {
+        "means": _means_move((then, today)),
+        "calibration": today.model.adjusted,
+        "value": has_money and start.value != today.value,
+        RESTATEMENT: _is_restated(then, start),
+    }
+    causes = [cause for cause in (RESTATEMENT, *_CAUSES) if applies.get(cause, True)]
+    unlike = earlier.unlike_values(start, today, analysis) if has_money else []
+    in_money = has_money and not unlike and (today.book.own_value or applies["value"])
     shown = today.amounts.index
     return RiskChange(
         today._context,
         today,
         then.panel.returns.index[-1],
         analysis,
-        first[shown],
+        _with_money([start.var, start.es], start.value)[shown],
         parts.loc[causes, shown].rename_axis("cause"),
         errors.loc[causes, shown].rename_axis("cause"),
-        change_error[shown],
-        differences,
-        [*start.warnings, *_new_cautions(then, today)],
+        errors.loc[_WHOLE, shown],
+        earlier.differences(start, then),
+        "var_money" if in_money else "var",
+        [*start.warnings, *unlike, *_new_cautions(then, today)],
     )
 
 

@@ -54,7 +54,7 @@ class VarHistory(AboutRisk):
     cut_by : str
         "holdings" or "series" if their start shortens the history; else empty.
     dependence_step : int
-        The periods between updates of a moving dependence; 1 unless the work is large.
+        The periods between simulations of a moving copula; 1 unless the work is large.
     today : result of `risk`
         For one period.
     """

@@ -84,13 +84,18 @@ def finding(result: Risk) -> Finding:
 
 
 def table(result: Risk) -> Table:
+    """Each limit both as a share of the value and in money."""
+    per_percent = result.book.money(1.0)
+    in_money = [book.heading(result.book, own) for own in ("Now", "Limit")] if per_percent else []
     rows = {}
     for row in result.limits.itertuples():
         kind = " (UCITS)" if row.Index == UCITS else " in money" if row.in_money else ""
-        cells = [_figure(result, row), _limit(result, row), 100 * row.used, row.light]
-        rows[f"{_name(result, row)}{kind}"] = cells
-    frame = pd.DataFrame.from_dict(rows, "index", columns=["Now", "Limit", "Used (%)", "Light"])
-    return Table("Limits", frame.rename_axis("Limit on"), 1, coloured=True)
+        amounts = [own / per_percent if row.in_money else own for own in (row.figure, row.limit)]
+        amounts += [own * per_percent for own in amounts] if per_percent else []
+        rows[f"{_name(result, row)}{kind}"] = [row.light, 100 * row.used, *amounts]
+    columns = ["Light", "Used (%)", f"Now ({result.unit})", f"Limit ({result.unit})", *in_money]
+    frame = pd.DataFrame.from_dict(rows, "index", columns=columns).rename_axis("Limit on")
+    return Table("Limits", frame, 3, {"Used (%)": 1} | dict.fromkeys(in_money, 0), coloured=True)
 
 
 def _note(result: Risk) -> Note:

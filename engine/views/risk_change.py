@@ -8,6 +8,7 @@ from engine.study.risk_change import RESTATEMENT, RiskChange
 from engine.views import book, limits, words
 from engine.views.blocks import Block, Chart, Finding, Note, Row, Table
 
+_LABELS = {RESTATEMENT: "Model and data", "means": "Expected returns", "value": "Portfolio value"}
 _DIFFERENCES = {
     "model": "another model",
     "series": "other series",
@@ -21,9 +22,7 @@ def label(result: RiskChange, cause: str) -> str:
     model = result.model
     if cause == "calibration" and model.combine:
         return "Combination and calibration" if model.calibrate else "Combination"
-    return {RESTATEMENT: "Model and data", "value": "Portfolio value"}.get(
-        cause, cause.capitalize()
-    )
+    return _LABELS.get(cause, cause.capitalize())
 
 
 def _level(result: RiskChange, column: str, amount: float) -> str:
@@ -66,7 +65,10 @@ def finding(result: RiskChange) -> Finding:
     if main := result.main_cause:
         others.remove(main)
         name = label(result, main).lower()
-        sentences.append(f"The main cause is the change in {name}, which {_effect(result, main)}.")
+        rank = "main" if result.parts[measure][main] / result.change[measure] > 0.5 else "largest"
+        sentences.append(
+            f"The {rank} cause is the change in {name}, which {_effect(result, main)}."
+        )
     elif result.has_changed:
         sentences.append("No main cause stands out from the simulation's noise.")
     if others:
@@ -108,8 +110,8 @@ def _note(result: RiskChange) -> Note:
     measure = result.measure
     parts = [
         "Each part is its cause's effect, averaged over every order of the changes, and the parts add "
-        "up exactly. Positions are shares of the value; volatilities include each series' expected "
-        "return and tails."
+        "up exactly. Positions are shares of the value; volatilities include the shape of each "
+        "series' tails."
     ]
     moved = result.parts[measure] != 0
     if unclear := list(result.parts.index[moved & ~result.beyond_noise[measure]]):
@@ -121,7 +123,7 @@ def _note(result: RiskChange) -> Note:
             f"The saved analysis has {reasons}, so the first step restates its positions and date "
             "under today's model and data."
         )
-    elif not result.analysis and not result.parts["var"]["positions"]:
+    elif not (result.analysis or moved["positions"]) and result.book.portfolio.schedule is None:
         parts.append(
             "The weights are the same on both dates; dated holdings would show your trades."
         )

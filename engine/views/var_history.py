@@ -51,9 +51,9 @@ def finding(result: VarHistory) -> Finding:
         )
     if lowest == highest:
         return Finding(f"{now}, as on every date since {words.day(result.history.index[0])}.")
-    held = "the holdings of each date" if result.dated else "today's weights"
+    held = "the holdings of each date" if result.dated else "these weights"
     return Finding(
-        f"{now}, {_standing(result)}. With {held}, it has ranged from {lowest} "
+        f"{now}, {_standing(result)}. With {held} and today's fit, it has ranged from {lowest} "
         f"({words.day(result.lowest_on)}) to {highest} ({words.day(result.highest_on)})."
     )
 
@@ -92,7 +92,10 @@ def _note(result: VarHistory) -> Note:
         _CUTS.get(result.cut_by, ""),
     ]
     if result.dependence_step > 1:
-        parts.append(f"Dependence is updated every {result.dependence_step} {period.plural}.")
+        parts.append(
+            f"The copula is simulated every {result.dependence_step} {period.plural}; between those, its draws "
+            "are scaled to each date's correlations."
+        )
     return Note(" ".join(filter(None, parts)))
 
 

@@ -51,16 +51,21 @@ def _read_upload(page: Page) -> None:
     del st.session_state[_UPLOAD]
 
 
-def pick_comparison(page: Page) -> ChangeSettings | None:
-    """None while a saved analysis is still to be uploaded."""
-    with_analysis = controls.choices().get("since_source") == "analysis"
-    with controls.row():
-        field_of(ChangeSettings, "since_source").draw()
-        if not with_analysis:
-            _date(page)
-    if with_analysis:
+def _with_analysis() -> bool:
+    return controls.choices().get("since_source") == "analysis"
+
+
+def draw_controls(page: Page) -> None:
+    field_of(ChangeSettings, "since_source").draw()
+    if not _with_analysis():
+        _date(page)
+
+
+def chosen(page: Page) -> ChangeSettings | None:
+    """Offers the upload where that is chosen, and gives None until there is an analysis."""
+    if _with_analysis():
         label = "A file from “Save this analysis” on the Report page"
         st.file_uploader(label, key=f"{_UPLOAD}_file", on_change=_keep)
         _read_upload(page)
     settings = controls.part(ChangeSettings)
-    return None if with_analysis and not settings.since_figures else settings
+    return None if _with_analysis() and not settings.since_figures else settings

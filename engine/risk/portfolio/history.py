@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from engine.copulas.copula import Copula
+from engine.copulas.process import Static
 from engine.model import Fit, generator
 from engine.numerics.compiling import Array, Indices
 from engine.risk.backtest.forecasters import moments
@@ -16,6 +17,21 @@ def _innovations(fit: Fit, copula: Copula, draws: int, seed: int) -> Array:
     scores = copula.simulate(draws, generator(seed)).T
     laws = (margin.law for margin in fit.margins.values())
     return np.array([law.from_simulated_scores(own) for law, own in zip(laws, scores, strict=True)])
+
+
+def _stretches(fit: Fit, exposures: Array, rows: Indices, nearest: Indices) -> Array:
+    """Each date's portfolio volatility under its own correlations, over that under its anchor's."""
+    if (rows == nearest).all() or isinstance(fit.copula.process, Static):
+        return np.ones(len(rows))
+    own, borrowed = np.empty((2, len(rows)))
+    for day, copula in enumerate(fit.copula.process.copulas(fit.scores, rows)):
+        correlation = copula.rho()
+        own[day] = exposures[day] @ correlation @ exposures[day]
+        borrowers = nearest == rows[day]
+        borrowed[borrowers] = (exposures[borrowers] @ correlation * exposures[borrowers]).sum(
+            axis=1
+        )
+    return np.sqrt(np.divide(own, borrowed, out=np.ones(len(rows)), where=borrowed > 0))
 
 
 def risk_through_time(
@@ -31,7 +47,7 @@ def risk_through_time(
     """`var`, `es` and the `spread` of the gains, for `weights` as [date, series] on the last dates.
 
     Each date has its own means and volatilities. Counted from the last, every `step`-th has its own
-    copula, and the others take that of the nearest of those.
+    draws. The others take those of the nearest such anchor, stretched to their own correlations.
     """
     count = len(weights)
     rows = np.arange(len(fit.returns) - count, len(fit.returns)) + 1
@@ -44,6 +60,8 @@ def risk_through_time(
     steps_back = np.minimum(np.round((rows[-1] - rows) / step), (count - 1) // step)
     nearest: Indices = rows[-1] - step * steps_back.astype(int)
     anchors = np.unique(nearest)
+    exposures = portfolio.on_log_returns(weights) * sigmas
+    stretches = _stretches(fit, exposures, rows, nearest)
     found = np.empty((count, 3))
     returns = np.empty((len(margins), draws))
     for anchor, copula in zip(
@@ -55,5 +73,6 @@ def risk_through_time(
             returns += means[day, :, None]
             np.minimum(returns, ceilings[day, :, None], out=returns)
             [gains] = portfolio.earned(returns[:, None], weights[[day]])
+            gains += (stretches[day] - 1) * (gains - gains.mean())
             found[day] = *var_and_es(np.sort(gains), level), gains.std()
     return pd.DataFrame(found, fit.returns.index[-count:], ["var", "es", "spread"])
