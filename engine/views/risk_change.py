@@ -8,6 +8,8 @@ from engine.study.risk_change import RESTATEMENT, RiskChange
 from engine.views import book, limits, words
 from engine.views.blocks import Block, Chart, Finding, Note, Row, Table
 
+# Of today's figure. The chart and the table have the smaller parts too.
+_WORTH_NAMING = 0.005
 _LABELS = {RESTATEMENT: "Model and data", "means": "Expected returns", "value": "Portfolio value"}
 _DIFFERENCES = {
     "model": "another model",
@@ -60,10 +62,10 @@ def _movement(result: RiskChange) -> str:
 def finding(result: RiskChange) -> Finding:
     measure = result.measure
     sizes = result.parts[measure].abs()[result.beyond_noise[measure]]
-    others = list(sizes.sort_values(ascending=False).index)
+    telling = sizes[sizes >= _WORTH_NAMING * abs(result.end[measure])].sort_values(ascending=False)
+    others = [cause for cause in telling.index if cause != result.main_cause]
     sentences = [_movement(result)]
     if main := result.main_cause:
-        others.remove(main)
         name = label(result, main).lower()
         rank = "main" if result.parts[measure][main] / result.change[measure] > 0.5 else "largest"
         sentences.append(

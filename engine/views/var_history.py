@@ -93,8 +93,8 @@ def _note(result: VarHistory) -> Note:
     ]
     if result.dependence_step > 1:
         parts.append(
-            f"The copula is simulated every {result.dependence_step} {period.plural}; between those, its draws "
-            "are scaled to each date's correlations."
+            f"The copula is simulated every {result.dependence_step} {period.plural}; between "
+            "those, its draws are scaled to each date's correlations."
         )
     return Note(" ".join(filter(None, parts)))
 
