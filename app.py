@@ -2,48 +2,41 @@
 
 import streamlit as st
 
-from engine.errors import InputError
 from engine.study.portfolio import PortfolioSettings
-from engine.views import kendall_tau, risk, stress, tail_dependence
-from engine.views.blocks import Finding
+from engine.study.tail_dependence import TailSettings
+from engine.views import kendall_tau, overview
+from engine.views.blocks import Chart, Row
+from engine.views.heatmaps import heatmap
 from pages import shell
-from pages.shell import examples
+from pages.shell import examples, gauges
 from pages.shell.sidebar import SCRIPTS
 from pages.shell.text import literal
 
+TREND_PERIODS = 250
+
 with shell.page("Overview") as page:
     study = page.study
-    st.markdown(
-        "**Do these markets fall together, and does your risk model know it?** Copulascope takes "
-        "out each market's own volatility, fits a copula to what they still have in common, and "
-        "shows what that means for joint crashes and value at risk."
-    )
+    st.markdown("**Do these markets fall together, and does your risk model know it?**")
     tau = study.kendall_tau()
-    page.show([kendall_tau.level_finding(tau)])
-    cards = st.container()  # Filled after the chart, which is ready sooner.
-    page.show([kendall_tau.average_chart(tau, extremes=False)])
-    joint_fall = study.stress(stress_series=page.panel.names[:3], compare=["gaussian", "t"])
-    headlines = {
-        "Kendall's tau": kendall_tau.pairs_finding(tau.pairs),
-        "Tail dependence": tail_dependence.finding(study.tail_dependence()),
-        "Stress test": stress.finding(joint_fall),
+    cockpit = st.container(key="cockpit")  # Filled after the charts, which are ready sooner.
+    pairs = heatmap(tau.pairs, "Kendall's tau of each pair, now", "Kendall's tau")[0]
+    assert isinstance(pairs, Chart)
+    page.show([Row(kendall_tau.average_chart(tau, extremes=False), pairs)])
+    held = page.settings(PortfolioSettings)
+    depth = page.values(TailSettings)["tail_quantile"]
+    readings = {
+        "Kendall's tau": lambda: overview.dependence(tau),
+        "Tail dependence": lambda: overview.contagion(
+            study.tail_dependence(method="both", quantile=depth)
+        ),
+        "Scenarios": lambda: overview.worst_crisis(study.crises(held)),
+        "Portfolio": lambda: overview.var(study.var_history(held, periods=TREND_PERIODS)),
     }
-    if page.model.motion.draws_scenarios:
-        try:
-            today = study.risk(page.settings(PortfolioSettings))
-            headlines["Portfolio"] = risk.finding(today, contributors=False)
-        except InputError as error:  # Holdings that were given for other data
-            headlines["Portfolio"] = Finding(str(error))
-    for column, (title, finding) in zip(
-        cards.columns(len(headlines), border=True), headlines.items(), strict=True
+    for column, (title, read) in zip(
+        cockpit.columns(len(readings), border=True), readings.items(), strict=True
     ):
-        column.page_link(
-            SCRIPTS[title],
-            label=f"**{title}**",
-            icon=":material/arrow_forward:",
-            icon_position="right",
-        )
-        column.markdown(literal(finding.text))
+        with column:
+            gauges.draw(title, read)
     examples.offer()
     st.caption(literal(f"{page.data.title}. {page.data.dataset.description}"))
     with st.container(horizontal=True):

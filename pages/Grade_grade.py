@@ -12,6 +12,7 @@ with shell.page("Grade-grade", "Grades and corners") as page:
         style = controls.switch("Show as", "grade_style", STYLES)
     result = page.study.grades(settings)
     page.show(grades.describe(result, style))
+    page.beside_pin(lambda study, _: [grades.finding(study.grades(settings))])
     with page.section("Several series at once"):
         names = page.panel.names
         shown = controls.several("Series", "matrix_series", names, names[:4], max_selections=6)

@@ -13,6 +13,7 @@ with shell.page("Kendall's tau", "Kendall's tau", "Constancy tests") as page:
     settings = page.controls(TauSettings, label_visibility="collapsed")
     tau = page.study.kendall_tau(settings, page.settings(DateSettings))
     page.show([kendall_tau.level_finding(tau)])
+    page.beside_pin(lambda study, _: [kendall_tau.level_finding(study.kendall_tau())])
     with page.section():
         page.show(kendall_tau.through_time(tau))
     with page.section("Pairs"):

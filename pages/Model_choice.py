@@ -4,11 +4,17 @@ from engine.study.gof import GofSettings
 from engine.study.ranking import RankingSettings
 from engine.views import gof, ranking, rosenblatt
 from pages import shell
-from pages.shell import controls
+from pages.shell import controls, models
 
 with shell.page("Model choice", "Information criteria", "Goodness of fit") as page:
     with page.section():
-        page.show(ranking.describe(page.study.ranking(page.controls(RankingSettings))))
+        ranked = page.study.ranking(page.controls(RankingSettings))
+        *above, table = ranking.describe(ranked)
+        page.show(above)
+        models.offer_to_use(
+            {label: ranked.models[label] for label in ranked.table.index}, page.model
+        )
+        page.show([table])
     with page.section("Does a static copula fit at all?"):
         settings = page.controls(GofSettings)
         tested = settings.gof_copulas

@@ -22,6 +22,7 @@ from engine.views import (
     risk_by_copula,
     risk_change,
     risk_limits,
+    side_by_side,
     strategies,
     trade,
     var_history,
@@ -100,6 +101,7 @@ with shell.page("Portfolio", "Value at risk", "Calibration and combination", "Po
             page.controls(LimitSettings, more="Limits")
     today = study.risk(held, measure)
     page.show(risk.headline(today))
+    page.beside_pin(lambda pinned, own: side_by_side.risks(today, pinned.risk(own, measure)))
     with page.section():
         if (set_limits := page.settings(LimitSettings)).any_set:
             page.show(risk_limits.describe(study.risk_limits(held, measure, set_limits)))

@@ -25,6 +25,7 @@ def show_replay(page: Page, held: PortfolioSettings) -> None:
         result = page.study.scenario(held, settings)
         # The list also knows the names of the worst windows.
         page.show(scenario.describe(found.replays.get(settings.replay, result)))
+        page.beside_pin(lambda study, own: [scenario.finding(study.scenario(own, settings))])
     page.show(crises.overview(found))
 
 
@@ -45,14 +46,20 @@ with shell.page("Scenarios", *METHODS) as page:
     if view == "replay":
         show_replay(page, held)
     elif view == "systemic":
-        result = page.study.systemic(held, page.controls(SystemicSettings))
+        distress = page.controls(SystemicSettings)
+        result = page.study.systemic(held, distress)
         page.show(systemic.ranking(result))
+        page.beside_pin(lambda study, own: [systemic.finding(study.systemic(own, distress))])
         page.show(systemic.through_time(result))
     elif view == "stressed":
         with controls.row():
             period = page.controls(StressPeriod)
             measure = page.controls(RiskSettings)
         page.show(stressed_var.describe(page.study.stressed_var(held, measure, period)))
+        page.beside_pin(
+            lambda study, own: [stressed_var.finding(study.stressed_var(own, measure, period))]
+        )
     else:
         settings = page.controls(ScenarioSettings, view, "scenario_horizon")
         page.show(scenario.describe(page.study.scenario(held, settings)))
+        page.beside_pin(lambda study, own: [scenario.finding(study.scenario(own, settings))])

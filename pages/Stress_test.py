@@ -17,6 +17,7 @@ with shell.page("Stress test", "Waiting times") as page:
     settings = page.controls(StressSettings)
     result = study.stress(settings)
     page.show([stress.finding(result)])
+    page.beside_pin(lambda pinned, _: [stress.finding(pinned.stress(settings))])
     chart = st.container()  # Filled after the tables, which are ready sooner.
     curves = page.controls(CurveSettings)
     page.show(stress.tables(result))

@@ -10,23 +10,30 @@ from pages import shell
 from pages.shell import controls
 from pages.shell.heatmaps import pick_view
 
+CONTROLS = {
+    "both": ("tail_source", "tail_quantile", "filtered"),
+    "empirical": ("tail_source", "tail_quantile", "filtered"),
+    "model": ("tail_source",),
+    "pairwise": ("tail_source", "filtered"),
+}
+
 with shell.page("Tail dependence", "Tail dependence") as page:
     with controls.row():
         side = controls.switch("Tail", "tail_side", tail_dependence.SIDES)
-        if page.values(TailSettings)["tail_source"] == "model":
-            settings = page.controls(TailSettings, "tail_source")
-            on = page.controls(DateSettings)
-        else:
-            settings = page.controls(TailSettings)
-            on = DateSettings()
+        source = page.values(TailSettings)["tail_source"]
+        settings = page.controls(TailSettings, *CONTROLS.get(source, ()))
+        on = page.controls(DateSettings) if settings.of_model else DateSettings()
     result = page.study.tail_dependence(settings, on)
     chart = st.container()
     with controls.row():
         view = pick_view(page.panel)
     with chart:
         page.show(tail_dependence.coefficients(result, side, view))
+    page.beside_pin(
+        lambda study, _: [tail_dependence.finding(study.tail_dependence(settings, on), side)]
+    )
     with page.section():
-        page.show(tail_dependence.through_time(result))
+        page.show(tail_dependence.through_time(result, side))
     with page.section("One pair, from the centre to the tails"):
         with controls.row():
             page.controls(PairSettings, "pair_first", "pair_second")

@@ -41,6 +41,11 @@ def test_models(page: Page) -> None:
         page.study.risk(held, level=level, horizon=plan.horizon) for level in sorted(plan.levels)
     ]
     page.show(risk.levels(upcoming))
+    page.beside_pin(
+        lambda study, own: [
+            risk.finding(study.risk(own, upcoming[-1].settings), contributors=False)
+        ]
+    )
     request = held, plan, rivals
     rivals_only = IN_USE not in rivals.models
     if result := page.in_background(

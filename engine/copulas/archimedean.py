@@ -9,7 +9,7 @@ import itertools
 import math
 from abc import abstractmethod
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import ClassVar
 
 import numpy as np
@@ -156,6 +156,10 @@ class Archimedean(Copula):
     def tail_dependence(self) -> tuple[Array, Array]:
         lower, upper = self.pair_tails()
         return self._off_diagonal(lower), self._off_diagonal(upper)
+
+    def tail_rates(self, quantile: float) -> tuple[Array, Array]:
+        lower, upper = Copula.tail_rates(replace(self, dimension=2), quantile)
+        return self._off_diagonal(lower[0, 1]), self._off_diagonal(upper[0, 1])
 
     def quick_orthant(self, grades: Array, above: Mask) -> Array | None:
         if above.sum() > _MAX_QUICK_ALTERNATING:

@@ -65,6 +65,16 @@ class Copula(ABC):
         the family has no exact law for that."""
         return None
 
+    def tail_rates(self, quantile: float) -> tuple[Array, Array]:
+        """Lower and upper, for each pair: given that one is in its tail of this size, the chance
+        that the other is too."""
+        first, second = np.triu_indices(self.dimension, 1)
+        columns = np.arange(self.dimension)
+        in_pair = (columns == first[:, None]) | (columns == second[:, None])
+        lower = self.cdf(np.where(in_pair, quantile, 1.0))
+        upper = 2 * quantile - 1 + self.cdf(np.where(in_pair, 1 - quantile, 1.0))
+        return self._of_pairs(lower / quantile), self._of_pairs(upper / quantile)
+
     def rho(self) -> Array:
         """The correlation parameters; without any, those of a Gaussian copula with the same tau."""
         return np.sin(np.pi / 2 * self.tau())
@@ -83,6 +93,13 @@ class Copula(ABC):
 
     def cdf(self, grades: Array) -> Array:
         return self.orthant(np.atleast_2d(grades), np.zeros(self.dimension, bool)).value
+
+    def _of_pairs(self, values: Array) -> Array:
+        """From a value for each pair, in the order of the upper triangle."""
+        above = np.triu_indices(self.dimension, 1)
+        matrix = np.eye(self.dimension)
+        matrix[above] = matrix.T[above] = values
+        return matrix
 
     def _off_diagonal(self, value: Array | float) -> Array:
         return np.where(np.eye(self.dimension, dtype=bool), 1.0, value)

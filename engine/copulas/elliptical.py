@@ -3,9 +3,9 @@
 import itertools
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 from scipy import linalg, optimize, special
@@ -30,12 +30,13 @@ from engine.copulas.correlation import (
 from engine.copulas.estimation import Problem
 from engine.copulas.family import AUTOMATIC, Family, PairAtTau
 from engine.copulas.fit import FULL_LIKELIHOOD, NONLINEARLY_SHRUNK, PLAIN, CopulaFit, FitOptions
+from engine.copulas.interpolation import by_correlation
 from engine.copulas.process import Static
 from engine.errors import InputError
 from engine.numerics.compiling import Array, Mask
 from engine.numerics.coordinates import Coordinate, bounds_reached
 from engine.numerics.orthants import POINTS_PER_SCRAMBLE, elliptical_orthant
-from engine.numerics.plackett import small_orthants
+from engine.numerics.plackett import pair_cdf, small_orthants
 from engine.numerics.student import score_table
 
 
@@ -107,6 +108,13 @@ class Shape(ABC):
         return self.radial(squares, quantiles.shape[1]) - log_determinant / 2 - margins
 
 
+@lru_cache(maxsize=64)
+def _tail_rate(shape: Shape, quantile: float) -> Callable[[Array], Array]:
+    limit = shape.quantiles(special.ndtri([quantile]))
+    grade = np.array([quantile])
+    return by_correlation(lambda rho: pair_cdf(grade, limit, limit, rho, shape.nu) / quantile)
+
+
 @dataclass(frozen=True, eq=False)
 class Elliptical(Copula):
     correlation: Array
@@ -173,6 +181,10 @@ class Elliptical(Copula):
         coefficients = self.shape.tail_coefficient(self.correlation)
         np.fill_diagonal(coefficients, 1.0)
         return coefficients, coefficients
+
+    def tail_rates(self, quantile: float) -> tuple[Array, Array]:
+        rates = self._off_diagonal(_tail_rate(self.shape, quantile)(self.correlation).clip(0, 1))
+        return rates, rates
 
     def rough(self) -> Copula:
         return replace(self, effort=POINTS_PER_SCRAMBLE // 8)

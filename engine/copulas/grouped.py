@@ -7,8 +7,9 @@ scales come from one common uniform V, so within a group the copula is a Student
 group's nu. Density, Rosenblatt transform and orthants are integrals over V.
 """
 
+import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 
@@ -23,12 +24,14 @@ from engine.copulas.dynamic.dcc import Dcc
 from engine.copulas.dynamic.fitting import StagedFamily, fit_nu
 from engine.copulas.dynamic.moving import Moving, Paths, Recursion, in_batches
 from engine.copulas.fit import PLAIN, CopulaFit, FitOptions
+from engine.copulas.interpolation import by_correlation
 from engine.copulas.process import Process, Static
 from engine.copulas.student import StudentShape
 from engine.numerics.compiling import Array, Indices, Mask
 from engine.numerics.inversion import inverted_draws
 from engine.numerics.normals import spherical_draws
 from engine.numerics.orthants import elliptical_orthant
+from engine.numerics.plackett import pair_cdf
 
 _NUMBER_OF_TAIL_NODES = 200
 
@@ -61,6 +64,17 @@ def _one_sided_tail(rho: Array, nu: float, other_nu: float) -> Array:
     reach = np.exp(np.minimum((log_ratio + nu / 2 * np.log(t)) / other_nu, 300))
     chances = special.ndtr((rho[..., None] * np.sqrt(t) - reach) / np.sqrt(1 - rho[..., None] ** 2))
     return chances @ special.softmax(-(z**2) / 2)
+
+
+@lru_cache(maxsize=1024)
+def _tail_rate(nus: tuple[float, float], quantile: float) -> Callable[[Array], Array]:
+    scales, log_weights = _quadrature(nus, 0.4, -10.0, 6.0)
+    x, y = (scales * special.stdtrit(nus, quantile)).T
+    smaller = special.ndtr(np.minimum(x, y))
+    weights = np.exp(log_weights) / quantile
+    return by_correlation(
+        lambda rhos: np.array([weights @ pair_cdf(smaller, x, y, rho, math.inf) for rho in rhos])
+    )
 
 
 @dataclass(frozen=True)
@@ -245,11 +259,16 @@ class GroupedT(Copula):
 
     def tail_dependence(self) -> tuple[Array, Array]:
         above = np.triu_indices(self.dimension, 1)
-        matrix = np.eye(self.dimension)
-        matrix[above] = matrix.T[above] = self.groups.tails(
-            self.correlation[above], np.column_stack(above)
-        )
+        matrix = self._of_pairs(self.groups.tails(self.correlation[above], np.column_stack(above)))
         return matrix, matrix
+
+    def tail_rates(self, quantile: float) -> tuple[Array, Array]:
+        rates = np.empty(self.correlation.shape)
+        for (one, rows), (other, columns) in itertools.product(self.groups.shapes, repeat=2):
+            curve = _tail_rate((min(one.nu, other.nu), max(one.nu, other.nu)), quantile)
+            rates[np.ix_(rows, columns)] = curve(self.correlation[np.ix_(rows, columns)])
+        rates = self._off_diagonal(rates.clip(0, 1))
+        return rates, rates
 
 
 @dataclass(frozen=True, eq=False)

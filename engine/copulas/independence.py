@@ -47,6 +47,9 @@ class Independence(Copula):
     def tail_dependence(self) -> tuple[Array, Array]:
         return np.eye(self.dimension), np.eye(self.dimension)
 
+    def tail_rates(self, quantile: float) -> tuple[Array, Array]:
+        return self._off_diagonal(quantile), self._off_diagonal(quantile)
+
     def rosenblatt(self, scores: Array) -> Array:
         return special.ndtr(scores)
 

@@ -62,6 +62,12 @@ class Rotated(Copula):
         neither = np.outer(~mirrored, ~mirrored)
         return neither * lower + both * upper, neither * upper + both * lower
 
+    def tail_rates(self, quantile: float) -> tuple[Array, Array]:
+        if (self.signs > 0).any():
+            return super().tail_rates(quantile)
+        lower, upper = self.base.tail_rates(quantile)
+        return upper, lower
+
     def rosenblatt(self, scores: Array) -> Array:
         grades = self.base.rosenblatt(scores * self.signs)
         return np.where(self.signs < 0, 1 - grades, grades)

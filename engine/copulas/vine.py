@@ -131,11 +131,13 @@ class Vine(Copula):
 
     def tail_dependence(self) -> tuple[Array, Array]:
         """Exact in the first tree. Other pairs have no formula, and get their rate at 1%."""
-        extremes = (
-            (grades < _TAIL_QUANTILE).astype(float) for grades in (self._sample, 1 - self._sample)
-        )
-        lower, upper = (hits.T @ hits / (len(hits) * _TAIL_QUANTILE) for hits in extremes)
+        lower, upper = self.tail_rates(_TAIL_QUANTILE)
         return self._with_first_tree(lower, "lower"), self._with_first_tree(upper, "upper")
+
+    def tail_rates(self, quantile: float) -> tuple[Array, Array]:
+        extremes = ((own < quantile).astype(float) for own in (self._sample, 1 - self._sample))
+        lower, upper = (hits.T @ hits / (len(hits) * quantile) for hits in extremes)
+        return self._off_diagonal(lower), self._off_diagonal(upper)
 
 
 class VineFamily(Family):

@@ -67,12 +67,13 @@ def _summarised(
     index: pd.Index,
     present: Mask | None,
     summary: Callable[[Array], Array],
+    most_days: int = _MOST_DAYS,
 ) -> pd.DataFrame:
     """A pair is NaN on the days when one of its series is not `present`."""
     pairs = all_pairs(scores.shape[1])
     present = np.ones(scores.shape, bool) if present is None else present
     paired = np.flatnonzero(present.sum(axis=1) > 1)
-    count = min(max(_MOST_NUMBERS // len(pairs), _FEWEST_DAYS), _MOST_DAYS)
+    count = min(max(_MOST_NUMBERS // len(pairs), _FEWEST_DAYS), most_days)
     days = paired[np.unique(np.linspace(0, len(paired) - 1, count).round().astype(np.int64))]
     parts = []
     for some in in_batches(days, len(pairs)):
@@ -81,7 +82,13 @@ def _summarised(
     return pd.DataFrame(np.vstack(parts), index[days])
 
 
-def fan(paths: Paths, scores: Array, index: pd.Index, present: Mask | None = None) -> pd.DataFrame:
+def fan(
+    paths: Paths,
+    scores: Array,
+    index: pd.Index,
+    present: Mask | None = None,
+    most_days: int = _MOST_DAYS,
+) -> pd.DataFrame:
     """The average and the spread over all pairs of a process's tau or tail paths."""
 
     def summary(values: Array) -> Array:
@@ -89,7 +96,9 @@ def fan(paths: Paths, scores: Array, index: pd.Index, present: Mask | None = Non
         spread = quantile(np.sort(values, axis=1), list(FAN.values()), axis=1)
         return np.column_stack([np.nanmean(values, axis=1), *spread])
 
-    return _summarised(paths, scores, index, present, summary).set_axis(["Average", *FAN], axis=1)
+    return _summarised(paths, scores, index, present, summary, most_days).set_axis(
+        ["Average", *FAN], axis=1
+    )
 
 
 def group_averages(

@@ -15,10 +15,13 @@ from engine.numerics.compiling import Array
 
 STYLES = {"scatter": "Scatter", "density": "Density", "contours": "Contours"}
 _CELLS = 20
-_DOTS = 130
-_MOST_MARKERS = 1000
+_CRASH = 0.05
+_CORNER_VIEW = 0.15
+# Beyond this many points a panel is drawn with WebGL, which not every browser has.
+_MOST_SHAPES = 8000
+_FEW_POINTS = 1000
 _GAP = 0.035
-_UNIT = {"range": [0, 1], "showgrid": False, "constrain": "domain", "tickvals": [0, 0.5, 1]}
+_UNIT = {"range": [0, 1], "showgrid": False, "constrain": "domain", "nticks": 4}
 
 
 def _counts(pair: Array, cells: int) -> Array:
@@ -53,34 +56,33 @@ def points(pair: Array, colour: str, **options: Any) -> dict[str, Any]:
     }
 
 
-def _dots(pair: Array, colour: str) -> dict[str, Any]:
-    """Points as the cells of a fine grid. As markers, thousands take a browser seconds."""
-    counts = _counts(pair, _DOTS)
-    shades = [[k / 4, theme.translucent(colour, round(1 - 0.55**k, 3))] for k in range(5)]
-    grid = {"x0": 0.5 / _DOTS, "y0": 0.5 / _DOTS, "dx": 1 / _DOTS, "dy": 1 / _DOTS}
-    scale = {"zmin": 0, "zmax": 4, "colorscale": shades, "showscale": False}
-    return {
-        "type": "heatmap",
-        "z": counts.clip(max=4).astype(np.uint8),
-        "hoverinfo": "skip",
-        **grid,
-        **scale,
-    }
+def _scatter(pair: Array, colour: str, dates: list[str] | None = None) -> list[dict[str, Any]]:
+    """The joint falls stand out from the rest."""
+    crashed = (pair <= _CRASH).all(axis=1)
+    size = 4.5 if len(pair) <= _FEW_POINTS else 2.6
+    traces = []
+    for rows, own, opacity in ((~crashed, colour, 0.55), (crashed, theme.RED, 0.9)):
+        trace = points(pair[rows], own)
+        trace["type"] = "scatter" if len(pair) <= _MOST_SHAPES else "scattergl"
+        trace["marker"] = {"color": theme.translucent(own, opacity), "size": size}
+        if dates:
+            hover = "%{text}<br>%{x:.3f}, %{y:.3f}<extra></extra>"
+            trace |= {"text": np.array(dates)[rows], "hovertemplate": hover, "hoverinfo": None}
+        traces.append(trace)
+    return traces
 
 
-def _trace(pair: Array, style: str, colour: str) -> dict[str, Any]:
+def _traces(
+    pair: Array, style: str, colour: str, dates: list[str] | None = None
+) -> list[dict[str, Any]]:
     if style == "density":
-        return {"type": "heatmap", **_density(pair, _CELLS, 0)}
+        return [{"type": "heatmap", **_density(pair, _CELLS, 0)}]
     if style == "contours":
         levels = {"start": -3, "end": 3, "size": 0.5}
         smoothing = 6 * len(pair) ** (-1 / 6)
-        return {
-            "type": "contour",
-            "contours": levels,
-            "line_width": 0.5,
-            **_density(pair, 2 * _CELLS, smoothing),
-        }
-    return _dots(pair, colour) if len(pair) > _MOST_MARKERS else points(pair, colour)
+        lines = {"contours": levels, "line": {"width": 0.5, "color": theme.GREY}}
+        return [{"type": "contour", **lines, **_density(pair, 2 * _CELLS, smoothing)}]
+    return _scatter(pair, colour, dates)
 
 
 def _domain(position: int, count: int) -> list[float]:
@@ -128,23 +130,49 @@ def density_colours() -> dict[str, Any]:
     return {"colorscale": theme.DIVERGING, "cmin": -3, "cmax": 3, "colorbar": bar}
 
 
+def _with_crash_corner(figure: go.Figure, count: int) -> go.Figure:
+    """Outlined in each panel. The panels zoom together, by dragging or by a button."""
+    numbers = ["", *map(str, range(2, count + 1))]
+    outline = {"type": "rect", "x0": 0, "y0": 0, "x1": _CRASH, "y1": _CRASH}
+    outline |= {"line": {"color": theme.RED, "width": 1.5}}
+    axes = [f"{along}axis{number}" for number in numbers for along in "xy"]
+    buttons = [
+        {
+            "label": label,
+            "method": "relayout",
+            "args": [{f"{own}.range": [0, reach] for own in axes}],
+        }
+        for label, reach in (("Whole square", 1), ("Crash corner", _CORNER_VIEW))
+    ]
+    place = {"x": 1, "xanchor": "right", "y": 0, "yanchor": "top", "pad": {"t": 32}}
+    look = {
+        "bgcolor": theme.FAINT,
+        "borderwidth": 0,
+        "showactive": False,
+        "font": {"color": theme.INK},
+    }
+    figure.update_layout(
+        shapes=[outline | {"xref": f"x{number}", "yref": f"y{number}"} for number in numbers],
+        updatemenus=[
+            {"type": "buttons", "direction": "right", "buttons": buttons, **place, **look}
+        ],
+    )
+    for number in numbers[1:]:
+        figure.update_layout({f"xaxis{number}_matches": "x", f"yaxis{number}_matches": "y"})
+        figure.update_layout({f"yaxis{number}_scaleanchor": False})
+    return figure
+
+
 def side_by_side(observed: pd.DataFrame, samples: Mapping[str, Array], style: str) -> go.Figure:
     """The data's grades, and beside them a sample from each copula."""
     colours = theme.model_colours(samples)
-    data = [_trace(observed.to_numpy(), style, theme.GREY)]
-    if style == "scatter":
-        dates = [when(label) for label in observed.index]
-        hover = "%{text}<br>%{x:.3f}, %{y:.3f}<extra></extra>"
-        unseen = {"mode": "lines", "line": {"width": 0, "color": theme.GREY}, "hoverinfo": None}
-        data.append(
-            points(observed.to_numpy(), theme.GREY, text=dates, hovertemplate=hover, **unseen)
-        )
-    simulated = {
-        f"{label} (simulated)": [_trace(pair, style, colours[label])]
-        for label, pair in samples.items()
-    }
+    dates = [when(label) for label in observed.index]
+    traces = {"Observed": _traces(observed.to_numpy(), style, theme.GREY, dates)}
+    for label, pair in samples.items():
+        traces[f"{label} (simulated)"] = _traces(pair, style, colours[label])
     first, second = (axis(f"{name} grade", **_UNIT) for name in observed.columns)
-    return panels({"Observed": data, **simulated}, first, second, coloraxis=density_colours())
+    figure = panels(traces, first, second, coloraxis=density_colours())
+    return _with_crash_corner(figure, len(traces))
 
 
 def matrix(grades: pd.DataFrame) -> go.Figure:

@@ -56,7 +56,12 @@ def line(
 
 
 def band(lower: pd.Series, upper: pd.Series, name: str, fill: str) -> list[dict[str, Any]]:
-    edge: dict[str, Any] = {"most": len(lower), "width": 0, "legendgroup": name}
+    edge: dict[str, Any] = {
+        "most": len(lower),
+        "width": 0,
+        "legendgroup": name,
+        "hoverinfo": "skip",
+    }
     return [
         line(lower, fill, showlegend=False, **edge),
         line(upper, fill, fill="tonexty", fillcolor=fill, name=name, **edge),
@@ -193,7 +198,7 @@ def coverage(observed: pd.DataFrame) -> go.Figure:
         "zmin": 0,
         "zmax": 1,
         "ygap": 2,
-        "colorscale": [[0, theme.ORANGE], [0.75, "#F4F4F4"], [1, theme.BLUE]],
+        "colorscale": [[0, theme.ORANGE], [0.75, theme.FAINT], [1, theme.BLUE]],
         "colorbar": {
             "title": {"text": "Dates with a value", "side": "right"},
             "tickformat": ".0%",

@@ -13,16 +13,34 @@ _MAX_NUMBERED = 16
 _MAX_LABELLED = 50
 
 
-def heatmap(
-    matrix: pd.DataFrame, title: str, *, signed: bool = False, diagonal: bool = False
-) -> go.Figure:
-    """The diagonal is blank unless asked for: a row of ones would use up the colour range."""
-    values = matrix.to_numpy(float, copy=True)
+def _cells(matrix: pd.DataFrame, diagonal: bool) -> np.ndarray:
+    values: np.ndarray = matrix.to_numpy(float, copy=True)
     if not diagonal:
         np.fill_diagonal(values, np.nan)
+    return values
+
+
+def reach_of(matrix: pd.DataFrame, diagonal: bool) -> float:
+    return float(np.nanmax(np.abs(_cells(matrix, diagonal)), initial=0))
+
+
+def heatmap(
+    matrix: pd.DataFrame,
+    title: str,
+    *,
+    signed: bool = False,
+    diagonal: bool = False,
+    reach: float = 0.0,
+    shares: bool = False,
+) -> go.Figure:
+    """The diagonal is blank unless asked for: a row of ones would use up the colour range.
+
+    The colours go at least as far as `reach`. `shares` are written as percentages.
+    """
+    values = _cells(matrix, diagonal)
     size = len(matrix)
     labels = [plain(name) for name in matrix.index]
-    reach = max(float(np.nanmax(np.abs(values), initial=0)), 0.05)
+    reach = max(reach_of(matrix, diagonal), reach, 0.05)
     signed = signed or bool((values < -0.005).any())
     trace: dict[str, Any] = {
         "type": "heatmap",
@@ -32,16 +50,23 @@ def heatmap(
         "zmin": -reach if signed else 0,
         "zmax": reach,
         "colorscale": theme.DIVERGING if signed else theme.SEQUENTIAL,
-        "colorbar": {"title": {"text": title, "side": "right"}, "thickness": 14},
-        "hovertemplate": "%{y} and %{x}: %{z:.3f}<extra></extra>",
+        "colorbar": {
+            "title": {"text": title, "side": "right"},
+            "thickness": 14,
+            "tickformat": ".0%" if shares else "",
+        },
+        "hovertemplate": f"%{{y}} and %{{x}}: %{{z:{'.1%' if shares else '.3f'}}}<extra></extra>",
         "hoverongaps": False,
     }
     if size <= _MAX_NUMBERED:
-        text = [["" if np.isnan(v) else f"{round(v, 2) + 0:.2f}" for v in row] for row in values]
+        text = [
+            ["" if np.isnan(v) else f"{v:z{'.0%' if shares else '.2f'}}" for v in row]
+            for row in values
+        ]
         trace |= {
             "text": text,
             "texttemplate": "%{text}",
-            "textfont": {"size": 12},
+            "textfont": {"size": 12, "color": theme.INK},
             "xgap": 1,
             "ygap": 1,
         }

@@ -22,8 +22,16 @@ PALETTE = (
 )  # fmt: skip
 GREY = "#7D8590"
 FAINT = "rgba(125,133,144,0.16)"
-SEQUENTIAL = [[0, "#F4F8FB"], [0.35, "#9ECAE1"], [0.7, "#2B7BBA"], [1, "#08306B"]]
-DIVERGING = [[0, "#B35806"], [0.25, "#F1A340"], [0.5, "#F4F4F4"], [0.75, "#6BAED6"], [1, "#08519C"]]
+# Zero is transparent, and so the dimmest cell on any ground. No tone hides dark or light figures.
+SEQUENTIAL = [[0, "rgba(0,114,220,0.03)"], [1, "rgba(0,114,220,0.82)"]]
+DIVERGING = [
+    [0, "rgba(222,104,0,0.85)"],
+    [0.5, "rgba(222,104,0,0.02)"],
+    [0.5, "rgba(0,114,220,0.02)"],
+    [1, "rgba(0,114,220,0.82)"],
+]
+# Streamlit replaces it with the theme's colour of text. Elsewhere it is all but black.
+INK = "#000037"
 
 _FIXED = {
     "Observed": GREY,
@@ -40,7 +48,12 @@ _FIXED = {
     "Skew-t": PALETTE[10],
 }
 
-CONFIG = {"displaylogo": False, "showSendToCloud": False, "toImageButtonOptions": {"scale": 2}}
+CONFIG = {
+    "displaylogo": False,
+    "showSendToCloud": False,
+    "toImageButtonOptions": {"scale": 2},
+    "modeBarButtonsToRemove": ["zoomIn2d", "zoomOut2d", "autoScale2d"],
+}
 
 
 def plain(text: object) -> str:

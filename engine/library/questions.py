@@ -27,6 +27,7 @@ from engine.study import (
     lesson,
     margin_checks,
     margins,
+    market_moves,
     optimize,
     playground,
     ranking,
@@ -117,6 +118,7 @@ class Questions:
         self._asker = asker
 
     summary = _Method(summary.summary)
+    market_moves = _Method(market_moves.market_moves)
     diagnostics = _Method(diagnostics.diagnostics)
     margins = _Method(margins.margins)
     margin_checks = _Method(margin_checks.margin_checks)

@@ -51,6 +51,8 @@ class Standing:
     share_below: float
     peak: float
     peak_on: object
+    trough: float
+    share_negative: float
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -95,6 +97,8 @@ class KendallTau(StudyResult):
             share_below=float((average < average.iloc[-1]).mean()),
             peak=float(average.max()),
             peak_on=average.idxmax(),
+            trough=float(average.min()),
+            share_negative=float((average < 0).mean()),
         )
 
     @cached_property

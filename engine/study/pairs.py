@@ -32,6 +32,10 @@ class Pairs:
     def average(self) -> float:
         return float(self.ranked.mean())
 
+    def level_with(self, position: int) -> int:
+        """How many other pairs have the value of the one at this place in the ranking."""
+        return int(((self.ranked - self.ranked.iloc[position]).abs() < 1e-9).sum()) - 1
+
     @property
     def by_group(self) -> pd.DataFrame:
         return block_averages(self.matrix, self.panel.groups)

@@ -79,6 +79,8 @@ class Ranking(StudyResult):
     table : DataFrame
         By model, best first: log-likelihood, parameters and information criteria.
     best : str
+    models : dict of Model
+        By the same labels.
     behind : Series
         Each model's distance from the best, in points of the criterion `by`.
     dissenting : list of str
@@ -88,6 +90,7 @@ class Ranking(StudyResult):
     table: pd.DataFrame
     by: str
     not_converged: list[str]
+    models: dict[str, Model]
 
     _headline = ("best", "by")
 
@@ -144,4 +147,4 @@ def ranking(context: Context, settings: RankingSettings) -> Ranking:
         )
     table = ranked({label: _evidence(rival) for label, rival in rivals.items()}, settings.rank_by)
     not_converged = [label for label in table.index if not rivals[label].fit.copula.converged]
-    return Ranking(context, table, settings.rank_by, not_converged)
+    return Ranking(context, table, settings.rank_by, not_converged, models)

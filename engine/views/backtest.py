@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import pandas as pd
 
 from engine.errors import listing
-from engine.figures import history, theme
+from engine.figures import history, links, theme
 from engine.study.backtest import BacktestResult
 from engine.study.scorecards import Backtest, Scorecard
 from engine.views import risk, scorecards, words
@@ -45,7 +45,8 @@ def returns_against_var(record: Backtest, unit: str) -> Chart:
 
 
 def breach_chart(result: BacktestResult, label: str | None = None) -> Chart:
-    return returns_against_var(result.records[label or result.label], result.unit)
+    chart = returns_against_var(result.records[label or result.label], result.unit)
+    return Chart(chart.title, lambda: links.to_days(chart.draw(), result.plan.horizon))
 
 
 def in_detail(cards: Sequence[Scorecard], spans: str) -> list[Block]:

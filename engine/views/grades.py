@@ -1,42 +1,66 @@
 """Grade-grade views of a pair, and of several series at once."""
 
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
 from engine.figures import grades as figures
+from engine.figures import links
 from engine.study.grades import Grades
 from engine.study.pairs import pair_name
 from engine.views import words
 from engine.views.blocks import Block, Chart, Finding, Note, Table
+
+if TYPE_CHECKING:
+    from plotly.graph_objects import Figure
+
+
+def _expected(count: float) -> str:
+    return f"{count:,.{int(count < 10)}f}"
 
 
 def _corners(result: Grades) -> Table:
     table = (100 * result.corners).add_suffix(" (%)")
     table.insert(0, f"Observed {result.panel.period.plural}", result.corner_counts)
     corners = [
-        f"Both in their {'worst' if tail == 'Lower' else 'best'} {words.percent(size)}"
+        f"Both in their {'lowest' if tail == 'Lower' else 'highest'} {words.percent(size)}"
         for tail, size in table.index
     ]
     return Table("Corner frequencies", table.set_axis(pd.Index(corners, name="Corner")), 2)
 
 
-def describe(result: Grades, style: str = "scatter") -> list[Block]:
-    observed, fitted, gaussian = 100 * result.corners.loc["Lower"].iloc[0]
-    finding = (
-        f"{pair_name(*result.pair)} were both in their worst 5% on {observed:.2f}% of "
-        f"{result.panel.period.plural}. The {next(iter(result.fits))} copula expects {fitted:.2f}%, "
-        f"the Gaussian {gaussian:.2f}%, and independence 0.25%."
+def finding(result: Grades) -> Finding:
+    shares = result.corners.loc["Lower"].iloc[0]
+    _, fitted, gaussian = shares * result.points
+    labels = list(result.fits)
+    periods = result.panel.period.plural
+    in_levels = set(result.pair) & set(result.panel.in_levels)
+    after = ", with each one's own volatility taken out" if result.filtered else ""
+    return Finding(
+        f"{pair_name(*result.pair)} were both in their {'lowest' if in_levels else 'worst'} 5% on "
+        f"{result.corner_counts.iloc[0]:,} of {result.points:,} {periods}{after}. The {labels[0]} "
+        f"copula expects {_expected(fitted)}, the Gaussian {_expected(gaussian)}, and chance alone "
+        f"{_expected(0.05**2 * result.points)}."
     )
+
+
+def chart(result: Grades, style: str = "scatter") -> Chart:
+    def draw() -> "Figure":
+        figure = figures.side_by_side(result.grades_of(result.pair), result.samples, style)
+        return links.to_days(figure) if style == "scatter" else figure
+
+    return Chart("The data beside the copulas", draw)
+
+
+def describe(result: Grades, style: str = "scatter") -> list[Block]:
     return [
-        Finding(finding),
-        Chart(
-            "The data beside the copulas",
-            lambda: figures.side_by_side(result.grades_of(result.pair), result.samples, style),
-        ),
+        finding(result),
+        chart(result, style),
         Note(
-            f"Grades are ranks of {'volatility-filtered' if result.filtered else 'raw'} returns: joint "
-            "falls are at the lower left. Each copula is fitted to this pair alone, static, and also "
+            f"A grade is the rank of a {'volatility-filtered' if result.filtered else 'raw'} return, "
+            "from 0 for the lowest to 1 for the highest. The red square is the crash corner, where "
+            "both are in their lowest 5%. Each copula is fitted to this pair alone, static, and also "
             f"has {result.points:,} points."
         ),
         _corners(result),

@@ -1,16 +1,25 @@
 """A value for each pair, shown so that it stays legible for hundreds of series."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import pandas as pd
 
 from engine.data.panel import Panel
-from engine.figures import matrices
+from engine.figures import links, matrices
 from engine.study.pairs import Pairs
-from engine.views.blocks import Block, Chart, Table
+from engine.views.blocks import Block, Chart, Row, Table
+
+if TYPE_CHECKING:
+    from plotly.graph_objects import Figure
 
 ORDERS = {"clustered": "Clustered", "group": "By group"}
 GROUP_AVERAGES = "Averages by group"
 ALL_SERIES = "All series"
 _MAX_SERIES_AT_FIRST = 30
+# With more rows, two heatmaps are too narrow side by side.
+_MOST_BESIDE = 12
 
 
 @dataclass(frozen=True)
@@ -25,18 +34,39 @@ def usual_zoom(panel: Panel) -> str:
     return GROUP_AVERAGES if many and 1 < len(panel.group_names) < len(panel.names) else ALL_SERIES
 
 
-def heatmap(pairs: Pairs, title: str, scale: str, view: View | None = None) -> list[Block]:
+def heatmaps(
+    titled: Mapping[str, Pairs], scale: str, view: View | None = None, shares: bool = False
+) -> list[Block]:
+    """All in the order of the first, and in the same colours. `shares` are written as percentages."""
     view = view or View()
-    zoom = view.zoom or usual_zoom(pairs.panel)
+    first = next(iter(titled.values()))
+    zoom = view.zoom or usual_zoom(first.panel)
     averaged = zoom == GROUP_AVERAGES
     if averaged:
-        shown = pairs.by_group
-        title += ", averaged by group"
+        shown = {f"{title}, averaged by group": own.by_group for title, own in titled.items()}
     else:
-        groups = pairs.panel.group_names if zoom == ALL_SERIES else list(zoom)
-        shown = pairs.arranged(groups, clustered=view.order != "group")
-    signed = pairs.similarity is not None
-    return [
-        Chart(title, lambda: matrices.heatmap(shown, scale, signed=signed, diagonal=averaged)),
-        Table(title, shown, folded=True),
-    ]
+        groups = first.panel.group_names if zoom == ALL_SERIES else list(zoom)
+        names = first.arranged(groups, clustered=view.order != "group").index
+        shown = {title: own.matrix.loc[names, names] for title, own in titled.items()}
+    signed = first.similarity is not None
+    reach = max(matrices.reach_of(own, averaged) for own in shown.values())
+    beside = len(shown) > 1 and len(next(iter(shown.values()))) <= _MOST_BESIDE
+
+    def chart(title: str, matrix: pd.DataFrame) -> Chart:
+        def draw() -> "Figure":
+            figure = matrices.heatmap(
+                matrix, scale, signed=signed, diagonal=averaged, reach=reach, shares=shares
+            )
+            if beside:  # The cells carry their figures.
+                figure.update_traces(showscale=False, textfont_size=11)
+            return figure if averaged else links.to_pairs(figure)
+
+        return Chart(title, draw)
+
+    charts = [chart(title, matrix) for title, matrix in shown.items()]
+    tables = [Table(title, matrix, folded=True) for title, matrix in shown.items()]
+    return [Row(*charts), *tables] if beside else [*charts, *tables]
+
+
+def heatmap(pairs: Pairs, title: str, scale: str, view: View | None = None) -> list[Block]:
+    return heatmaps({title: pairs}, scale, view)

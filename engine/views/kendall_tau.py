@@ -1,53 +1,113 @@
 """Kendall's tau of all pairs: through time, and on one date."""
 
+from typing import TYPE_CHECKING
+
 import pandas as pd
 
-from engine.figures import history, theme
-from engine.study.kendall_tau import BETWEEN_GROUPS, KendallTau
+from engine.figures import history, links, theme
+from engine.study.kendall_tau import BETWEEN_GROUPS, KendallTau, Standing
 from engine.study.pairs import Pairs
 from engine.views import words
 from engine.views.blocks import Block, Chart, Finding, Table
 from engine.views.heatmaps import View, heatmap
 
+if TYPE_CHECKING:
+    from plotly.graph_objects import Figure
+
 _LISTED_PAIRS = 5
+# A tau nearer to 0 than this has no direction worth naming, and one that moves less hardly moves.
+_FAINT = 0.02
+_UNUSUAL = 0.8
+SCALE = "from -1 for opposite moves, through 0 for unrelated ones, to 1 for moves in step"
 _TITLES = {
     "groups": "Dependence within and between groups",
     "deco": "DCC's average over pairs, against DECO's one figure",
 }
 
 
+def rank_in_history(result: KendallTau) -> str:
+    """Such as 'lower than on 87% of past days'."""
+    standing = result.standing
+    periods = result.panel.period.plural
+    is_higher = standing.share_below >= 0.5
+    share = standing.share_below if is_higher else 1 - standing.share_below
+    most = "over 99%" if share > 0.99 else f"{share:.0%}"
+    return f"{'higher' if is_higher else 'lower'} than on {most} of past {periods}"
+
+
+def _verdict(standing: Standing, subject: str) -> str:
+    is_high = standing.share_below > _UNUSUAL
+    is_low = standing.share_below < 1 - _UNUSUAL
+    if abs(standing.latest) < _FAINT:
+        return f"{subject} now move almost independently"
+    if standing.latest > 0:
+        how = "more than usual" if is_high else "less than usual" if is_low else "about as usual"
+        return f"{subject} now move together {how}"
+    how = "less than usual" if is_high else "more than usual" if is_low else "about as usual"
+    return f"{subject} now move against each other {how}"
+
+
+def _hedge(result: KendallTau) -> str:
+    """For two prices whose tau has changed its sign."""
+    standing = result.standing
+    panel = result.panel
+    if len(panel.names) > 2 or panel.in_levels:
+        return ""
+    if standing.latest < -_FAINT:
+        return " Held together, one partly hedges the other."
+    if standing.share_negative > 0.5:
+        return (
+            f" On {words.share(standing.share_negative)} of past {panel.period.plural} they moved "
+            "against each other, so that one hedged the other; now it does not."
+        )
+    return ""
+
+
 def level_finding(result: KendallTau) -> Finding:
     standing = result.standing
-    subject = "Average Kendall's tau" if len(result.panel.names) > 2 else "Kendall's tau"
+    many = len(result.panel.names) > 2
+    measure = f"{'average ' * many}Kendall's tau ({SCALE}) is {standing.latest:z.2f}"
     if not standing.moves:
         return Finding(
-            f"{subject} is {standing.latest:.2f}. This copula does not move, so that holds for every date."
+            f"The {measure}. This copula does not move, so it gives that for every date."
         )
-    below = standing.share_below
-    verdict = "high" if below > 0.8 else "low" if below < 0.2 else "ordinary"
+    if standing.peak - standing.trough < _FAINT:
+        return Finding(f"The {measure}, and has hardly moved.")
+    subject = "On average, these series" if many else "The two"
+    peak = ""
+    if standing.peak - standing.latest >= _FAINT:
+        peak = f" Its highest was {standing.peak:z.2f}, around {words.day(standing.peak_on)}."
     return Finding(
-        f"Dependence is {verdict} against its own history. {subject} is {standing.latest:.2f}, above "
-        f"its level on {below:.0%} of past {result.panel.period.plural}; it peaked at "
-        f"{standing.peak:.2f} around {words.day(standing.peak_on)}."
+        f"{_verdict(standing, subject)}. The {measure}, {rank_in_history(result)}.{peak}{_hedge(result)}"
     )
+
+
+def _named(pairs: Pairs, position: int) -> str:
+    ties = pairs.level_with(position)
+    level = f", level with {words.count(ties, 'other pair')}" if ties else ""
+    return f"(tau {pairs.ranked.iloc[position]:z.2f}{level})"
 
 
 def pairs_finding(pairs: Pairs) -> Finding:
     ranked = pairs.ranked
     if len(ranked) == 1:
-        return Finding(f"{ranked.index[0]} have a tau of {ranked.iloc[0]:.2f}.")
-    if ranked.iloc[0] - ranked.iloc[-1] < 1e-9:
-        return Finding(f"This copula gives every pair the same tau, {ranked.iloc[0]:.2f}.")
-    return Finding(
-        f"{ranked.index[0]} move together most (tau {ranked.iloc[0]:.2f}), and "
-        f"{ranked.index[-1]} least ({ranked.iloc[-1]:.2f})."
-    )
+        return Finding(f"{ranked.index[0]} have a tau of {ranked.iloc[0]:z.2f}.")
+    if pairs.level_with(0) == len(ranked) - 1:
+        return Finding(f"This copula gives every pair the same tau, {ranked.iloc[0]:z.2f}.")
+    if ranked.iloc[0] < _FAINT:
+        top = f"No pair moves clearly together; the highest is {ranked.index[0]} {_named(pairs, 0)}"
+    else:
+        top = f"{ranked.index[0]} move together most {_named(pairs, 0)}"
+    how = "move against each other most" if ranked.iloc[-1] < -_FAINT else "have the lowest"
+    return Finding(f"{top}. {ranked.index[-1]} {how} {_named(pairs, -1)}.")
 
 
-def average_chart(result: KendallTau, extremes: bool) -> Chart:
-    return Chart(
-        "Dependence across all pairs", lambda: history.fan(result.paths, "Kendall's tau", extremes)
-    )
+def average_chart(result: KendallTau, extremes: bool, height: int = 400) -> Chart:
+    def draw() -> "Figure":
+        figure = history.fan(result.paths, "Kendall's tau", extremes).update_layout(height=height)
+        return links.to_any_day(figure, picks_periods=True)
+
+    return Chart("Dependence across all pairs", draw)
 
 
 def through_time(result: KendallTau) -> list[Block]:
@@ -59,8 +119,13 @@ def through_time(result: KendallTau) -> list[Block]:
         ]
     title = _TITLES[result.paths_of]
     colours = theme.colours_in_order(paths.columns) | {BETWEEN_GROUPS: theme.GREY}
+
+    def draw() -> "Figure":
+        figure = history.lines(paths, colours, "Average Kendall's tau", crises=True)
+        return links.to_any_day(figure, picks_periods=True)
+
     return [
-        Chart(title, lambda: history.lines(paths, colours, "Average Kendall's tau", crises=True)),
+        Chart(title, draw),
         Table(title, paths, folded=True),
     ]
 

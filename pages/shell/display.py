@@ -8,6 +8,7 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from engine.caveats import Caveat, Remedy
+from engine.figures import links
 from engine.figures.theme import CONFIG, enlarged
 from engine.paths import METHODS
 from engine.views import words
@@ -16,6 +17,11 @@ from pages.shell import controls
 from pages.shell.text import literal
 
 _ROWS_WITHOUT_SCROLLING = 18
+_HINTS = {
+    links.PAIR: "click a cell for that pair",
+    links.DAY: "click for that date",
+    links.PERIOD: "drag to compare a period",
+}
 
 
 def file_stem(title: str) -> str:
@@ -82,7 +88,19 @@ def folded(caveats: Sequence[Caveat]) -> None:
         _offer(remedy for caveat in caveats for remedy in caveat.remedies)
 
 
-def draw(block: Block) -> None:
+def _chart(chart: Chart, hints: bool) -> None:
+    figure = chart.draw()
+    presenting = controls.choices().get("presenting")
+    leads = links.leads_of(figure) if hints and not presenting else []
+    hint = f" :small[:gray[· {', '.join(_HINTS[lead] for lead in leads)}]]" if leads else ""
+    st.markdown(f"**{literal(chart.title)}**{hint}")
+    config = CONFIG | {"toImageButtonOptions": {"scale": 2, "filename": file_stem(chart.title)}}
+    figure = enlarged(figure) if presenting else figure
+    st.plotly_chart(figure, config=config, key=f"chart-{controls.serial()}")
+
+
+def draw(block: Block, hints: bool = True) -> None:
+    """`hints` say where a chart's clicks lead."""
     match block:
         case Finding(text):
             st.container(key=f"finding-{controls.serial()}").markdown(literal(text))
@@ -98,16 +116,12 @@ def draw(block: Block) -> None:
                     st.metric(
                         literal(label), literal(value), other, "off", delta_arrow="off", border=True
                     )
-        case Chart(title, build):
-            st.markdown(f"**{literal(title)}**")
-            picture = {"scale": 2, "filename": file_stem(title)}
-            config = CONFIG | {"toImageButtonOptions": picture}
-            figure = enlarged(build()) if controls.choices().get("presenting") else build()
-            st.plotly_chart(figure, config=config, key=f"chart-{controls.serial()}")
+        case Chart():
+            _chart(block, hints)
         case Row():
             for column, chart in zip(st.columns(len(block.charts)), block.charts, strict=True):
                 with column:
-                    draw(chart)
+                    draw(chart, hints)
         case Table(folded=True):
             key = f"table-{controls.serial()}"
             with st.expander(f"Table: {literal(block.title)}", key=key, on_change="rerun") as fold:

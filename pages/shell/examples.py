@@ -1,4 +1,4 @@
-"""One-click findings in the sample data."""
+"""The opening view, and one-click findings in the sample data."""
 
 from typing import Any
 
@@ -8,6 +8,11 @@ from engine.data.samples import available_samples
 from pages.shell import controls
 from pages.shell.sidebar import SCRIPTS
 
+# In place of the sample's own twelve, among which three pairs are near-copies.
+_VARIED_MARKETS = (
+    "S&P 500", "Euro Stoxx 50", "Nikkei 225", "S&P/TSX 60", "FTSE 100", "SMI",
+    "OMX Stockholm 30", "Hang Seng", "ASX 200", "Taiwan", "Nifty 50", "Russell 2000",
+)  # fmt: skip
 EXAMPLES: dict[str, tuple[str, dict[str, Any]]] = {
     "2008: everything falls together": ("Kendall's tau", {"sample": "world", "end": "2008-12-31"}),
     "March 2020: did VaR hold?": (
@@ -25,11 +30,17 @@ EXAMPLES: dict[str, tuple[str, dict[str, Any]]] = {
 }
 
 
+def opening_choices() -> dict[str, Any]:
+    """For a visit without a link."""
+    markets = {"series": _VARIED_MARKETS} if available_samples()[0] == "world" else {}
+    return {"model_preset": "recommended", **markets}
+
+
 def offer() -> None:
     # An example replaces every choice, which must not cost anyone the set-up of their own data.
     if controls.choices().get("source", "sample") != "sample":
         return
-    st.markdown("**Open an example** (it replaces your choices)")
+    st.markdown("**Open an example** (Back returns to your choices)")
     with controls.row():
         for label, (title, choices) in EXAMPLES.items():
             if choices["sample"] in available_samples() and st.button(label):

@@ -5,7 +5,7 @@ from typing import Any
 
 import streamlit as st
 
-from engine.settings import Settings, declared, part
+from engine.settings import Choices, Settings, declared, part
 from engine.settings.declaration import Group
 from engine.settings.settling import Settling
 from engine.study.context import Context
@@ -22,9 +22,9 @@ class _Every:
 class Form:
     """Choices outlive the data that they were made for, so any of them may be set aside."""
 
-    def __init__(self, context: Context) -> None:
+    def __init__(self, context: Context, chosen: Choices | None = None) -> None:
         self._context = context
-        choices = {**controls.choices(), "seed": context.seed}
+        choices = {**(controls.choices() if chosen is None else chosen), "seed": context.seed}
         self._settling = Settling(context, choices, quick=True, adaptable=_Every())
 
     def values(self, group: type[Settings]) -> dict[str, Any]:

@@ -26,10 +26,22 @@ from engine.settings.declaration import Group
 from engine.specification import Simulation
 from engine.study.context import Context, unmonitored
 from engine.study.data import Data
+from engine.study.portfolio import PortfolioSettings
 from engine.study.result import StudyResult
 from engine.views.blocks import Block, Caution, Finding
 from engine.views.progress import FIRST_COMPILE, TASKS, Clock
-from pages.shell import background, controls, display, holdings, models, saving, sidebar, sources
+from pages.shell import (
+    background,
+    clicks,
+    controls,
+    display,
+    holdings,
+    models,
+    pin,
+    saving,
+    sidebar,
+    sources,
+)
 from pages.shell.caveats import Caveats
 from pages.shell.forms import Form
 from pages.shell.text import literal
@@ -44,7 +56,9 @@ class Page:
             self._status = st.empty()
             problems = st.empty()
             self._lead = st.empty()
+            self._pinned = st.empty()
             caveats = st.empty()
+            self.picked = clicks.listen()
         self._lists_data_warnings = lists_data_warnings
         self._led = False
         self._compiling = False
@@ -136,6 +150,24 @@ class Page:
         """Draws the group's controls, or only those of `names`, and gives its settings."""
         self._form.draw(group, names, more, **details)
         return self.settings(group)
+
+    def beside_pin(self, ask: Callable[[Questions, PortfolioSettings], Iterable[Block]]) -> None:
+        """Under the page's finding, what `ask` gives for the pinned model and portfolio."""
+        held = pin.current()
+        if held is None or not (differences := held.differences(self._context.model)):
+            return
+        context = self._context.using(held.model)
+        with self._pinned, st.container(key="pinned"):
+            st.caption(literal(f"Pinned: {'; '.join(differences)}"))
+            try:
+                portfolio = Form(context, held.portfolio).settings(PortfolioSettings)
+                for block in ask(Questions(Asker(self.data, context)), portfolio):
+                    if isinstance(block, Finding):
+                        st.markdown(literal(block.text))
+                    else:
+                        display.draw(block, hints=False)
+            except InputError as error:
+                st.error(literal(error))
 
     def in_background(self, ask: Callable[[Questions], Answer], request: object) -> Answer | None:
         """For a backtest, which outlives a reload. None while the user has it cancelled."""
@@ -249,6 +281,8 @@ def page(title: str, *methods: str, lists_data_warnings: bool = False) -> Iterat
     if controls.choices().get("presenting"):
         st.html(ASSETS / "presentation.css")
     with opened.section():
+        if opened.picked:
+            clicks.follow(opened.picked, opened.quiet_study, opened.panel, title)
         yield opened
     if methods:
         display.method(*methods)

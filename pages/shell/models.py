@@ -1,6 +1,6 @@
 """Choosing the model."""
 
-from dataclasses import replace
+from dataclasses import asdict, replace
 from typing import Any
 
 import streamlit as st
@@ -106,6 +106,27 @@ def pick(names: tuple[str, ...], size: int, place: str = "") -> None:
 def _forget_parts() -> None:
     for name in declared(Model):
         controls.choices().pop(name, None)
+
+
+def use(model: Model) -> None:
+    """Only what differs from the preset is kept, so that the address stays short."""
+    _forget_parts()
+    start = asdict(_start())
+    parts = {name: own for name, own in asdict(model).items() if own != start[name]}
+    controls.choices().update(parts, copula=model.copula, dynamics=model.dynamics)
+
+
+def offer_to_use(ranked: dict[str, Model], in_use: Model) -> None:
+    with controls.row():
+        label = controls.select("Model", "ranked_model", list(ranked), width=330)
+        is_in_use = ranked[label] == in_use
+        st.button(
+            "This model is in use" if is_in_use else "Use this model",
+            type="primary",
+            disabled=is_in_use,
+            on_click=use,
+            args=(ranked[label],),
+        )
 
 
 def pick_whole(model: Model, size: int) -> None:

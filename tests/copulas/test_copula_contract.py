@@ -107,6 +107,18 @@ def test_tail_coefficients_are_the_limit_of_corners_that_samples_confirm(name, u
         assert ratio(1e-9) == pytest.approx(coefficient, abs=0.015)
 
 
+@pytest.mark.parametrize("quantile", [0.01, 0.1])
+def test_tail_rates_are_the_pairs_corners(name, quantile):
+    copula = fitted(name)
+    for upper, rates in enumerate(copula.tail_rates(quantile)):
+        for pair in zip(*np.triu_indices(copula.dimension, 1), strict=True):
+            in_pair = np.isin(np.arange(copula.dimension), pair)
+            grades = np.where(in_pair, 1 - quantile if upper else quantile, 1.0)
+            [value], [error] = copula.orthant(grades[None], in_pair & bool(upper))
+            assert rates[pair] == rates[pair[::-1]]
+            assert rates[pair] == pytest.approx(value / quantile, abs=1e-4 + error / quantile)
+
+
 def test_the_rosenblatt_transform_gives_independent_uniforms(name):
     copula = fitted(name)
     grades = copula.rosenblatt(draws(name)[:20_000])

@@ -97,11 +97,9 @@ class SkewT(Copula):
 
     def _by_pair(self, measure: pairs.Measure) -> Array:
         above = np.triu_indices(self.dimension, 1)
-        matrix = np.eye(self.dimension)
-        matrix[above] = matrix.T[above] = pairs.of_pairs(
-            measure, self.law, self.correlation[above], np.column_stack(above)
+        return self._of_pairs(
+            pairs.of_pairs(measure, self.law, self.correlation[above], np.column_stack(above))
         )
-        return matrix
 
     def tau(self) -> Array:
         return self._by_pair(pairs.kendall_tau)
@@ -110,9 +108,11 @@ class SkewT(Copula):
         return self.correlation
 
     def tail_dependence(self) -> tuple[Array, Array]:
+        return self.tail_rates(self.tail_depth)
+
+    def tail_rates(self, quantile: float) -> tuple[Array, Array]:
         """Interpolation can undershoot a rate that is all but 0."""
-        lower = self._by_pair(pairs.lower_rate)
-        upper = self._by_pair(pairs.upper_rate)
+        lower, upper = map(self._by_pair, pairs.tail_rates(quantile))
         return lower.clip(0, 1), upper.clip(0, 1)
 
     def rough(self) -> Copula:

@@ -11,8 +11,8 @@ from functools import cached_property, lru_cache
 import numpy as np
 from scipy import special
 
+from engine.copulas.interpolation import between, tabulated
 from engine.copulas.skewed.density import Split
-from engine.copulas.skewed.interpolation import between, tabulated
 from engine.copulas.skewed.mixing import mixing_at
 from engine.numerics.compiling import Array
 from engine.numerics.student import quantile_table

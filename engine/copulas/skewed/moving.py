@@ -11,7 +11,7 @@ from engine.copulas.skewed.copula import SkewT
 from engine.copulas.skewed.dcc_terms import dcc_terms
 from engine.copulas.skewed.density import Split
 from engine.copulas.skewed.law import SkewLaw
-from engine.copulas.skewed.pairs import kendall_tau, lower_rate, of_pairs
+from engine.copulas.skewed.pairs import TAIL_DEPTH, kendall_tau, of_pairs, tail_rates
 from engine.numerics.compiling import Array, Indices
 
 
@@ -67,4 +67,5 @@ class MovingSkewT(Moving):
 
     def tail_paths(self, scores: Array, pairs: Indices, days: Indices) -> Array:
         rho = self.recursion.pair_paths(self.driver.quantiles(scores), pairs, days)
+        lower_rate, _ = tail_rates(TAIL_DEPTH)
         return of_pairs(lower_rate, self.law, rho, pairs).clip(0, 1)

@@ -7,13 +7,12 @@ from functools import lru_cache, partial
 import numpy as np
 from scipy import special
 
-from engine.copulas.skewed.interpolation import tabulated
+from engine.copulas.interpolation import by_correlation
 from engine.copulas.skewed.law import SkewLaw
 from engine.copulas.skewed.mixing import mixing_at
 from engine.copulas.skewed.orthants import Corner
 from engine.numerics.compiling import Array, Indices
 from engine.numerics.plackett import pair_cdf
-from engine.numerics.tables import Table
 
 TAIL_DEPTH = 0.01
 Measure = Callable[[SkewLaw, Array], Array]
@@ -21,9 +20,6 @@ Measure = Callable[[SkewLaw, Array], Array]
 
 _MIXING_SCORES = np.linspace(-6, 6, 37)
 _MIXING_WEIGHTS = special.softmax(-(_MIXING_SCORES**2) / 2)
-_CELLS = 16
-# Short of +-1, where the integrands are singular.
-_MAX_ANGLE = math.pi / 2 - 1e-6
 
 
 def kendall_tau(law: SkewLaw, correlations: Array) -> Array:
@@ -37,26 +33,28 @@ def kendall_tau(law: SkewLaw, correlations: Array) -> Array:
     return 4 * np.array(chances) - 1
 
 
-def _tail_rate(sign: float, law: SkewLaw, correlations: Array) -> Array:
-    [quantiles] = law.quantiles(np.full((1, 2), sign * special.ndtri(TAIL_DEPTH)))
-    corner = Corner(sign * quantiles, sign * law.gammas(2), law.nu, np.full(2, TAIL_DEPTH))
+def _tail_rate(sign: float, depth: float, law: SkewLaw, correlations: Array) -> Array:
+    [quantiles] = law.quantiles(np.full((1, 2), sign * special.ndtri(depth)))
+    corner = Corner(sign * quantiles, sign * law.gammas(2), law.nu, np.full(2, depth))
     chances = [corner.of_pair(np.array([[1, rho], [rho, 1]]))[0] for rho in correlations]
-    return np.array(chances) / TAIL_DEPTH
-
-
-lower_rate: Measure = partial(_tail_rate, 1.0)
-upper_rate: Measure = partial(_tail_rate, -1.0)
+    return np.array(chances) / depth
 
 
 @lru_cache(maxsize=64)
-def _by_angle(measure: Measure, law: SkewLaw) -> Table:
-    return tabulated(lambda angles: measure(law, np.sin(angles)), _MAX_ANGLE, _CELLS)
+def tail_rates(depth: float) -> tuple[Measure, Measure]:
+    """Lower and upper. The same objects each time, so that their curves are kept."""
+    return partial(_tail_rate, 1.0, depth), partial(_tail_rate, -1.0, depth)
+
+
+@lru_cache(maxsize=64)
+def _curve(measure: Measure, law: SkewLaw) -> Callable[[Array], Array]:
+    return by_correlation(partial(measure, law))
 
 
 def of_pairs(measure: Measure, law: SkewLaw, correlations: Array, pairs: Indices) -> Array:
     """For correlations as [..., pair]. With one gamma, one curve serves all pairs and days."""
     if not isinstance(law.gamma, tuple):
-        return _by_angle(measure, law)(np.arcsin(correlations.clip(-1 + 1e-12, 1 - 1e-12)))
+        return _curve(measure, law)(correlations)
     out = np.empty(correlations.shape)
     for k, (first, second) in enumerate(pairs):
         own = SkewLaw(law.nu, (law.gamma[first], law.gamma[second]))

@@ -8,6 +8,9 @@ from engine.numerics.compiling import Array, dense, kernel
 from engine.numerics.tables import Table
 
 _NEIGHBOURS = 8
+_ANGLE_CELLS = 16
+# Short of +-1, where the integrands are singular.
+_MAX_ANGLE = np.pi / 2 - 1e-6
 # Chebyshev's extreme points: they include a cell's ends, so that the pieces join.
 _IN_CELL = (1 - np.cos(np.linspace(0, np.pi, 6))) / 2
 _TO_POWERS = np.linalg.inv(np.vander(_IN_CELL, increasing=True)).T
@@ -20,6 +23,12 @@ def tabulated(function: Callable[[Array], Array], reach: float, cells: int) -> T
     coefficients = (values - values[:, :1]) @ _TO_POWERS
     coefficients[:, 0] = values[:, 0]
     return Table(reach, dense(coefficients), function)
+
+
+def by_correlation(measure: Callable[[Array], Array]) -> Callable[[Array], Array]:
+    """A pair's measure for any number of correlations, from a hundred evaluations."""
+    table = tabulated(lambda angles: measure(np.sin(angles)), _MAX_ANGLE, _ANGLE_CELLS)
+    return lambda correlations: table(np.arcsin(correlations.clip(-1 + 1e-12, 1 - 1e-12)))
 
 
 @kernel

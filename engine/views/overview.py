@@ -1,0 +1,103 @@
+"""The few figures that are read first, each with its trend."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from engine.study.crises import Crises
+from engine.study.kendall_tau import KendallTau
+from engine.study.tail_dependence import TailDependence
+from engine.study.var_history import VarHistory
+from engine.views import book, kendall_tau, outcome, words
+
+_TREND_YEARS = 3
+_UNDATED_TREND = 5
+
+
+@dataclass(frozen=True, eq=False)
+class Gauge:
+    label: str
+    value: str
+    meaning: str
+    trend: pd.Series | None = None
+    """For the small picture."""
+    change: str = ""
+    """With its sign. A rise is more risk."""
+    since: str = ""
+
+
+def _recent(path: pd.Series) -> pd.Series:
+    if isinstance(path.index, pd.DatetimeIndex):
+        recent = path[path.index >= path.index[-1] - pd.DateOffset(years=_TREND_YEARS)]
+        return recent if len(recent) > 1 else path
+    return path.iloc[-max(len(path) // _UNDATED_TREND, 2) :]
+
+
+def _earlier(path: pd.Series) -> tuple[float, str]:
+    """About three months before the end, and what to call that date."""
+    index = path.index
+    position = max(len(path) - 1 - max(len(path) // 12, 1), 0)
+    if isinstance(index, pd.DatetimeIndex):
+        position = max(index.searchsorted(index[-1] - pd.DateOffset(months=3), "right") - 1, 0)
+    return float(path.iloc[position]), f"since {words.day(index[position])}"
+
+
+def var(result: VarHistory) -> Gauge:
+    today = result.today
+    path = result.history["var"]
+    period = result.panel.period
+    whose = "An equally weighted portfolio" if today.book.is_equal else "The portfolio"
+    meaning = (
+        f"{whose} should lose more than {book.with_money(today.book, today.var)} on "
+        f"{words.percent(1 - today.level)} of {period.plural} like {period.upcoming}."
+    )
+    label = f"{words.percent(today.level)} value at risk"
+    value = words.amount(today.var, today.unit)
+    before, since = _earlier(path)
+    if len(path) < 2 or before <= 0 or result.lowest == result.highest:
+        return Gauge(label, value, meaning)
+    return Gauge(label, value, meaning, path, f"{result.latest / before - 1:+z.0%}", since)
+
+
+def dependence(result: KendallTau) -> Gauge:
+    standing = result.standing
+    label = "Moving together"
+    value = f"{standing.latest:z.2f}"
+    meaning = (
+        f"{'Average ' * (len(result.panel.names) > 2)}Kendall's tau: 0 is unrelated, 1 in step"
+    )
+    if not standing.moves:
+        return Gauge(label, value, f"{meaning}. This copula does not move.")
+    path = _recent(result.paths["Average"])
+    before, since = _earlier(path)
+    meaning += f". It is {kendall_tau.rank_in_history(result)}."
+    return Gauge(label, value, meaning, path, f"{standing.latest - before:+z.2f}", since)
+
+
+def contagion(result: TailDependence) -> Gauge:
+    label = "Crashing together"
+    value = words.share(result.average_lower)
+    end = "lowest" if result.panel.in_levels else "worst"
+    meaning = (
+        f"The model's chance, now, that a second series joins one in its {end} "
+        f"{words.percent(result.quantile or 0)} of {result.panel.period.plural}."
+    )
+    if result.filtered and result.raw:
+        seen, filtered = (words.share(own.average_lower) for own in (result.raw, result.filtered))
+        meaning += f" In the whole data: {seen}"
+        meaning += "." if seen == filtered else f", or {filtered} with volatility taken out."
+    if result.path is None:
+        return Gauge(label, value, meaning)
+    path = _recent(result.path["Average"])
+    before, since = _earlier(path)
+    change = f"{100 * (result.average_lower - before):+z.0f} points"
+    return Gauge(label, value, meaning, path, change, since)
+
+
+def worst_crisis(result: Crises) -> Gauge:
+    worst = result.replays[result.worst_named or next(iter(result.replays))]
+    meaning = f"{worst.name}, replayed on {outcome.whose(result.book)}."
+    if worst.inferred_share:
+        meaning += f" Of the exposure, {words.share(worst.inferred_share)} is inferred."
+    label = "Worst crisis" if result.worst_named else "Worst stretch"
+    return Gauge(label, outcome.signed(worst.gain, result.unit), meaning, worst.path)

@@ -1,0 +1,41 @@
+"""The Overview's large figures."""
+
+from collections.abc import Callable
+
+import streamlit as st
+
+from engine.errors import InputError
+from engine.figures.history import thinned
+from engine.views.overview import Gauge
+from pages.shell.sidebar import SCRIPTS
+from pages.shell.text import literal
+
+_MOST_POINTS = 120
+
+
+def draw(page_title: str, read: Callable[[], Gauge]) -> None:
+    """With a link to the page that says more. One that cannot be read says why."""
+    try:
+        gauge = read()
+    except InputError as error:
+        st.caption(literal(error))
+    else:
+        trend = (
+            None if gauge.trend is None else thinned(gauge.trend, _MOST_POINTS).round(4).tolist()
+        )
+        st.metric(
+            gauge.label,
+            literal(gauge.value),
+            gauge.change or None,
+            "off",
+            delta_description=gauge.since or None,
+            chart_data=trend,
+            chart_type="area",
+        )
+        st.caption(literal(gauge.meaning))
+    st.page_link(
+        SCRIPTS[page_title],
+        label=page_title,
+        icon=":material/arrow_forward:",
+        icon_position="right",
+    )
