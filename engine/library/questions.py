@@ -29,6 +29,9 @@ from engine.study import (
     margins,
     market_moves,
     optimize,
+    period_grades,
+    period_tails,
+    period_tau,
     playground,
     ranking,
     report,
@@ -46,6 +49,7 @@ from engine.study import (
     systemic,
     tail_concentration,
     tail_dependence,
+    tau_animation,
     tau_paths,
     trade,
     var_history,
@@ -129,9 +133,13 @@ class Questions:
     grades = _Method(grades.grades)
     kendall_tau = _Method(kendall_tau.kendall_tau)
     tau_paths = _Method(tau_paths.tau_paths)
+    tau_animation = _Method(tau_animation.tau_animation)
     constancy = _Method(constancy.constancy)
     tail_dependence = _Method(tail_dependence.tail_dependence)
     tail_concentration = _Method(tail_concentration.tail_concentration)
+    period_grades = _Method(period_grades.period_grades)
+    period_tau = _Method(period_tau.period_tau)
+    period_tails = _Method(period_tails.period_tails)
     waiting_curves = _Method(waiting_curves.waiting_curves, basis=stress.long_run_basis)
     stress_loss = _Method(stress_loss.stress_loss, basis=stress.long_run_basis)
     diversification = _Method(diversification.diversification, basis=stress.long_run_basis)

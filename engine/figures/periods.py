@@ -1,0 +1,115 @@
+"""Two periods on one scale, and their difference with marks on what is more than noise."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from engine.errors import when
+from engine.figures import grades, matrices, theme
+from engine.figures.theme import axis, compact, plain
+
+MARK = "\N{BLACK UPPER RIGHT TRIANGLE}"
+_MOST_NUMBERED_BESIDE = 12
+_HEATMAP = {"type": "heatmap"}
+
+
+def _marks(marked: pd.DataFrame, step: float, first: float, upwards: bool) -> dict[str, Any]:
+    """A wedge in the top right corner of each marked cell. As one shape, it scales with the cells
+    and stays quick for thousands. `first` is the centre of the first cell."""
+    size = len(marked)
+    side = step * (0.3 if size <= 30 else 0.55)
+    down = -1 if upwards else 1
+    rows, columns = np.nonzero(marked.to_numpy())
+    rights = first + step * (columns + 0.47)
+    tops = first + step * (rows - down * 0.47)
+    wedges = (
+        f"M{x - side:.5g},{y:.5g}H{x:.5g}V{y + down * side:.5g}Z"
+        for x, y in zip(rights, tops, strict=True)
+    )
+    return {
+        "type": "path",
+        "path": "".join(wedges),
+        "xref": "x",
+        "yref": "y",
+        "fillcolor": "#11161C",
+        "line": {"color": "white", "width": 1 if size <= 30 else 0.3},
+    }
+
+
+def _with_marks(figure: go.Figure, marked: pd.DataFrame, **grid: Any) -> go.Figure:
+    return figure.add_shape(_marks(marked, **grid)) if marked.any(axis=None) else figure
+
+
+def one_of(
+    shown: pd.DataFrame, both: Sequence[pd.DataFrame], scale: str, diagonal: bool
+) -> go.Figure:
+    """One period's heatmap, on a colour range that also holds the other's."""
+    values = np.stack([own.to_numpy() for own in both])
+    reach = max(float(np.nanmax(np.abs(values), initial=0)), 0.05)
+    signed = bool((values < -0.005).any())
+    figure = matrices.heatmap(shown, scale, signed=signed, diagonal=diagonal)
+    figure.update_traces(zmin=-reach if signed else 0, zmax=reach, selector=_HEATMAP)
+    if len(shown) > _MOST_NUMBERED_BESIDE // 2:
+        figure.update_traces(texttemplate="", selector=_HEATMAP)
+    return figure.update_layout(height=min(figure.layout.height, 480))
+
+
+def difference(gaps: pd.DataFrame, marked: pd.DataFrame, scale: str, diagonal: bool) -> go.Figure:
+    figure = matrices.heatmap(gaps, scale, signed=True, diagonal=diagonal)
+    return _with_marks(figure, marked, step=1, first=0, upwards=False)
+
+
+def _square(names: Sequence[str], cells: int) -> dict[str, Any]:
+    edges = {"tickvals": np.linspace(0, 1, cells + 1), "range": [0, 1], "constrain": "domain"}
+    return {
+        "xaxis": axis(f"{names[0]} grade", **edges),
+        "yaxis": axis(f"{names[1]} grade", scaleanchor="x", **edges),
+        "showlegend": False,
+    }
+
+
+def scatter(pair: pd.DataFrame, colour: str, cells: int) -> go.Figure:
+    """One period's grades, over the lines between the cells."""
+    trace = grades.points(
+        pair.to_numpy(),
+        colour,
+        text=[when(label) for label in pair.index],
+        hoverinfo=None,
+        hovertemplate="%{text}<br>%{x:.3f}, %{y:.3f}<extra></extra>",
+    )
+    layout = _square(list(pair.columns), cells)
+    layout["xaxis"]["showgrid"] = True
+    return theme.figure([trace], 380, **layout)
+
+
+def cell_difference(
+    gaps: pd.DataFrame, marked: pd.DataFrame, names: Sequence[str], scale: str
+) -> go.Figure:
+    """Rows are the second series' bands, from the lowest."""
+    step = 1 / len(gaps)
+    reach = max(float(gaps.abs().max(axis=None)), 1.0)
+    trace = {
+        "type": "heatmap",
+        "z": compact(gaps),
+        "x0": step / 2,
+        "y0": step / 2,
+        "dx": step,
+        "dy": step,
+        "zmin": -reach,
+        "zmax": reach,
+        "xgap": 1,
+        "ygap": 1,
+        "colorscale": theme.DIVERGING,
+        "showscale": False,
+        "text": [[f"{gap:+z.1f}" for gap in row] for row in gaps.to_numpy()],
+        "texttemplate": "%{text}",
+        "textfont": {"size": 12},
+        "hovertemplate": f"%{{text}} {plain(scale)}<extra></extra>",
+    }
+    layout = _square(names, len(gaps))
+    layout["yaxis"]["showgrid"] = False
+    figure = theme.figure([trace], 380, **layout)
+    return _with_marks(figure, marked, step=step, first=step / 2, upwards=True)
