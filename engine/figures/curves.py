@@ -12,6 +12,9 @@ from engine.figures import theme
 from engine.figures.theme import axis, plain
 
 _DASHES = {"Gaussian": "dash", "Independence": "dot"}
+# How far the axis of waits may reach: past the other curves for independence, and past the shortest.
+_BEYOND_THE_OTHERS = 1e3
+_WIDEST_SPAN = 1e8
 
 
 def curve(values: pd.Series, colour: str, **options: Any) -> dict[str, Any]:
@@ -53,6 +56,13 @@ def concentration(frame: pd.DataFrame) -> go.Figure:
     )
 
 
+def longest_wait_shown(waits: pd.DataFrame) -> float | None:
+    """None if every curve fits. With many series, independence would flatten all the others."""
+    others = waits.drop(columns="Independence", errors="ignore").max(axis=None)
+    most = np.fmin(_BEYOND_THE_OTHERS * others, _WIDEST_SPAN * waits.min(axis=None))
+    return float(np.fmin(most, 10 * others)) if waits.max(axis=None) > most else None
+
+
 def waiting_times(
     waits: pd.DataFrame, shortest: pd.DataFrame, longest: pd.DataFrame, unit: str
 ) -> go.Figure:
@@ -83,6 +93,10 @@ def waiting_times(
     traces += [
         curve(waits[name], colours[name], **(bars if name == OBSERVED else {})) for name in waits
     ]
+    limits = {}
+    if top := longest_wait_shown(waits):
+        bottom = np.fmin(waits.min(axis=None), shortest.min(axis=None))
+        limits["range"] = np.log10([bottom / 1.5, top]).tolist()
     return theme.figure(
         traces,
         430,
@@ -95,6 +109,7 @@ def waiting_times(
             tickformat=",~r",
             hoverformat=",.3~r",
             minorloglabels="complete",
+            **limits,
         ),
         hovermode="x unified",
     )

@@ -19,7 +19,7 @@ from engine.study.portfolio import PortfolioSettings
 from engine.study.question import Answer, Question
 from engine.study.result import StudyResult, presentation
 from engine.study.risk import RiskSettings
-from engine.study.stress import StressSettings, long_run_basis
+from engine.study.stress import AboutTheBook, StressSettings, long_run_basis
 
 SECTIONS = {
     "data": "Data",
@@ -123,13 +123,14 @@ def report(
     measure: RiskSettings,
     plan: Plan,
     rivals: RivalSettings,
+    _: AboutTheBook,
     scenario: StressSettings,
     limits: OptimizeSettings,
 ) -> Report:
     """Write a report to hand out.
 
-    It takes the dashboard's defaults: it stresses the first three series, and backtests the last
-    1,000 periods with a refit every 25.
+    It takes the dashboard's defaults: it stresses the portfolio's three largest risks, and
+    backtests the last 1,000 periods with a refit every 25.
     """
     book_of(held, context.panel).portfolio.vector(
         context.panel.names

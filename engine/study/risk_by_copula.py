@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import pandas as pd
@@ -10,6 +11,7 @@ from engine.copulas import FAMILIES
 from engine.settings import Settings, setting
 from engine.study import cautions, menus
 from engine.study.context import Context
+from engine.study.misfits import misfits
 from engine.study.portfolio import PortfolioSettings
 from engine.study.result import StudyResult
 from engine.study.risk import RiskSettings, risk
@@ -34,7 +36,9 @@ class RiskByCopula(StudyResult):
     copulas : DataFrame
         By copula: its `dynamics`, `var` and `es` in percent, and the simulation's `es_error`.
     contenders : Series
-        The ES under each copula but independence, which is only a yardstick.
+        The ES under each copula but independence, which is only a yardstick, and those left out.
+    left_out : dict of str
+        The copulas that cannot hold the data, each with the reason.
     within_noise : bool
         Whether those differ by no more than the simulation's error.
     """
@@ -46,9 +50,14 @@ class RiskByCopula(StudyResult):
 
     _headline = ("level", "within_noise")
 
+    @cached_property
+    def left_out(self) -> dict[str, str]:
+        return misfits(self._rivals)
+
     @property
     def contenders(self) -> pd.Series:
-        return self.copulas["es"].drop(FAMILIES["independence"].label, errors="ignore")
+        aside = [FAMILIES["independence"].label, *self.left_out]
+        return self.copulas["es"].drop(aside, errors="ignore")
 
     @property
     def within_noise(self) -> bool:
@@ -64,7 +73,7 @@ class RiskByCopula(StudyResult):
         return cautions.of_rivals(self._context, self._rivals, self._held)
 
     def _facts(self) -> dict[str, Any]:
-        return {"level": self.level, "copulas": self.copulas}
+        return {"level": self.level, "copulas": self.copulas, "left_out": self.left_out}
 
 
 def risk_by_copula(

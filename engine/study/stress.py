@@ -11,7 +11,7 @@ import pandas as pd
 from engine.copulas.copula import Copula
 from engine.data.panel import Panel
 from engine.dependence.tails import OBSERVED as OBSERVED
-from engine.errors import listing
+from engine.errors import InputError, listing
 from engine.limits import MAX_SERIES_MODELLED
 from engine.risk.stress import ties, waiting
 from engine.risk.stress.frequency import Frequency, episode_gap, frequency
@@ -19,6 +19,8 @@ from engine.risk.stress.waiting import LONG_RUN, Scenario
 from engine.settings import Choices, Settings, setting
 from engine.study import cautions, history_cautions, menus
 from engine.study.context import SEQUENTIAL, Context, label_of
+from engine.study.largest_risks import largest_risks
+from engine.study.misfits import NEGATIVE_DEPENDENCE, misfits
 from engine.study.result import StudyResult
 
 ALL = ("all",)
@@ -35,6 +37,31 @@ def _unless_thresholds(otherwise: Any) -> Any:
     return lambda context, values: tuple(values.get("thresholds") or otherwise(context, values))
 
 
+def _book_risks(context: Context, values: Choices) -> dict[str, bool]:
+    """Empty unless the question is about a portfolio that has joint risks to stress."""
+    if not values.get("about_the_book"):
+        return {}
+    try:
+        found = largest_risks(context, values)
+    except InputError:  # The portfolio's own answers say why.
+        return {}
+    return found if len(found) > 1 else {}
+
+
+def _quick_series(context: Context, values: Choices) -> tuple[str, ...]:
+    """Series that were named as rising were picked among the first three."""
+    named = set(values.get("rises") or ()) - set(ALL)
+    largest = () if named else tuple(_book_risks(context, values))
+    return largest or menus.first_three(context, values)
+
+
+def _quick_rises(context: Context, values: Choices) -> tuple[str, ...]:
+    risks = {} if values.get("thresholds") else _book_risks(context, values)
+    if tuple(risks) != values["stress_series"]:
+        return ()
+    return tuple(name for name, rises in risks.items() if rises)
+
+
 def _counts(context: Context, values: Choices) -> dict[int, str]:
     return {count: f"At least {count}" for count in range(len(values["stress_series"]), 0, -1)}
 
@@ -44,15 +71,25 @@ def _copulas(context: Context, values: Choices) -> dict[str, str]:
 
 
 @dataclass(frozen=True)
+class AboutTheBook(Settings):
+    """Before `StressSettings` in a question, it makes the portfolio's largest risks the default."""
+
+    about_the_book: bool = setting(
+        True, "About the book", "Stresses the largest risks.", has_flag=False, control="none"
+    )
+
+
+@dataclass(frozen=True)
 class StressSettings(Settings, section="stress"):
     stress_series: tuple[str, ...] | None = setting(
         None,
         "Series",
-        "The series to stress, on the dates of all; by default all.",
+        "The series to stress, on the dates of all; by default all, and in a report the portfolio's "
+        "largest risks.",
         menu=menus.series,
         spelled_out=lambda context, values: _stressed(values),
         usual=_unless_thresholds(menus.all_series),
-        quick=_unless_thresholds(menus.first_three),
+        quick=_unless_thresholds(_quick_series),
         implies={"thresholds": None},
     )
     rises: tuple[str, ...] = setting(
@@ -60,6 +97,7 @@ class StressSettings(Settings, section="stress"):
         "Those that rise",
         "The series that rise instead of fall, or 'all'.",
         menu=lambda context, values: menus.named([*values["stress_series"], *ALL]),
+        quick=_quick_rises,
     )
     today: bool = setting(
         False,
@@ -178,6 +216,8 @@ class Stress(StudyResult):
     verdicts : dict of str
         By copula: "too seldom", "too often" or "consistent" with that interval. Empty for today's
         chances, which the whole history cannot judge, and where the series share little of it.
+    left_out : dict of str
+        The copulas that cannot hold these series, each with the reason.
     """
 
     scenario: Scenario
@@ -285,6 +325,15 @@ class Stress(StudyResult):
     def contradicted(self) -> bool:
         return self.verdicts.get(self.label, CONSISTENT) != CONSISTENT
 
+    @cached_property
+    def left_out(self) -> dict[str, str]:
+        """Where the data give a verdict on this very event, a poor fit elsewhere does not count."""
+        return {
+            label: fault
+            for label, fault in misfits(self._rivals).items()
+            if fault == NEGATIVE_DEPENDENCE or not self.verdicts
+        }
+
     @property
     def closest(self) -> str | None:
         """The copula off by the smallest factor; one that is consistent goes before any other."""
@@ -294,7 +343,8 @@ class Stress(StudyResult):
         def distance(label: str) -> tuple[bool, float]:
             return self.verdicts[label] != CONSISTENT, abs(math.log(chances[label]) - observed)
 
-        return min(self.verdicts, key=distance, default=None)
+        labels = (own for own in self.verdicts if own == self.label or own not in self.left_out)
+        return min(labels, key=distance, default=None)
 
     def _cautions(self) -> list[str]:
         return [
@@ -324,6 +374,7 @@ class Stress(StudyResult):
                 "interval": self.observed_interval,
             },
             "verdict": self.verdicts.get(self.label),
+            "left_out": self.left_out,
             "closest": dict(zip(self._rivals, keys, strict=True)).get(self.closest or ""),
         }
 

@@ -12,6 +12,7 @@ from engine.numerics.compiling import Array
 from engine.risk.portfolio.weights import Portfolio
 from engine.study.book import Book, book_of
 from engine.study.context import Context
+from engine.study.misfits import misfits
 from engine.study.portfolio import PortfolioSettings
 from engine.study.result import StudyResult
 from engine.study.stress import Stress, StressSettings, stress
@@ -32,6 +33,8 @@ class StressLoss(StudyResult):
         The stressed series' log returns on the dates when it happened, newest first.
     outcomes : Series
         The portfolio's return on those dates; NaN where a holding has none.
+    left_out : dict of str
+        The copulas that cannot hold all the series, each with the reason.
     """
 
     stress: Stress
@@ -39,6 +42,7 @@ class StressLoss(StudyResult):
     losses: pd.DataFrame
     occasions: pd.DataFrame
     outcomes: pd.Series
+    left_out: dict[str, str]
 
     _headline = ("expected_loss",)
 
@@ -51,7 +55,7 @@ class StressLoss(StudyResult):
         return self.stress.cautions
 
     def _facts(self) -> dict[str, Any]:
-        return {"losses": self.losses, "outcomes": self.outcomes}
+        return {"losses": self.losses, "outcomes": self.outcomes, "left_out": self.left_out}
 
 
 def _draws(context: Context, columns: list[int], portfolio: Portfolio) -> tuple[Array, Array]:
@@ -81,12 +85,12 @@ def stress_loss(context: Context, scenario: StressSettings, held: PortfolioSetti
     portfolio = book.portfolio
     columns = panel.columns_of(found.scenario.names)
     rows = {}
+    fitted = {}
     for label, rival in found._rivals.items():
         model = rival.model
         if model.motion.draws_scenarios and len(panel.names) <= model.family.max_series:
-            scores, outcomes = _draws(
-                context.with_copula(model.copula, model.dynamics), columns, portfolio
-            )
+            fitted[label] = context.with_copula(model.copula, model.dynamics)
+            scores, outcomes = _draws(fitted[label], columns, portfolio)
             rows[label] = _average_loss(outcomes[found.scenario.met_by(scores)], _MIN_HITS)
     happened = panel.returns.loc[found.dates]
     weights = portfolio.vector(panel.names)
@@ -103,4 +107,5 @@ def stress_loss(context: Context, scenario: StressSettings, held: PortfolioSetti
         losses.rename_axis("Copula"),
         happened[list(found.scenario.names)].iloc[::-1],
         pd.Series(earned, happened.index).iloc[::-1],
+        misfits(fitted),
     )

@@ -11,11 +11,11 @@ from engine.errors import when
 if TYPE_CHECKING:
     import plotly.graph_objects as go
 
-_GOOD = "0, 158, 115"
-_BAD = "213, 94, 0"
-_DOUBTFUL = "240, 200, 0"
+_GOOD = (0, 158, 115)
+_BAD = (213, 94, 0)
+_DOUBTFUL = (240, 200, 0)
 _TINTS = {"Passes": _GOOD, "Unclear": _DOUBTFUL, "Fails": _BAD}
-_TINTS |= {"Green": _GOOD, "Yellow": _DOUBTFUL, "Red": _BAD}
+_TINTS |= {"Green": _GOOD, "Yellow": _DOUBTFUL, "Amber": _DOUBTFUL, "Red": _BAD}
 # What a spreadsheet would take for the start of a formula.
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
@@ -73,6 +73,8 @@ class Table:
     """Whether cells that open with a verdict take its colour."""
     significant: bool = False
     """Whether digits are significant ones, for a column whose rows differ in scale."""
+    numbers: pd.DataFrame | None = None
+    """For a spreadsheet, where `frame` has its figures inside words."""
 
     def flat(self) -> pd.DataFrame:
         """The index as first columns, with dates as text."""
@@ -106,10 +108,14 @@ class Table:
         return defused.to_csv(index=False).encode("utf-8-sig")
 
 
+def verdict_colour(cell: object) -> tuple[int, int, int] | None:
+    return _TINTS.get(str(cell).partition(" ")[0])
+
+
 def tint(cell: object) -> str:
     """A verdict's background, as CSS. The word carries the meaning; the colour only helps."""
-    colour = _TINTS.get(str(cell).partition(" ")[0])
-    return f"background-color: rgba({colour}, 0.22)" if colour else ""
+    colour = verdict_colour(cell)
+    return f"background-color: rgba{(*colour, 0.22)}" if colour else ""
 
 
 def _cell(value: object, number_format: str | None) -> str:

@@ -1,6 +1,7 @@
 """The stress test."""
 
 import math
+from itertools import takewhile
 
 import pandas as pd
 
@@ -8,11 +9,11 @@ from engine.data.periods import Period
 from engine.errors import listing
 from engine.study.stress import CONSISTENT, OBSERVED, Stress
 from engine.study.waiting_curves import CurveSettings, curves_of
-from engine.views import waiting_curves, words
+from engine.views import misfits, waiting_curves, words
 from engine.views.blocks import Block, Chart, Finding, Note, Table
 
 
-def _event(result: Stress) -> str:
+def event(result: Stress) -> str:
     thresholds = result.thresholds
     rises = thresholds["rises"]
     who = listing(thresholds.index)
@@ -85,23 +86,35 @@ def _contradiction(result: Stress, waits: dict[str, str]) -> str:
     resolved = chance["probability"] > chance["numerical_error"]
     expected = f", where the model expects it {words.significant(result.expected_count)} times"
     return (
-        f"The data contradict the {result.label} copula: it says that {_event(result)} once every "
+        f"The data contradict the {result.label} copula: it says that {event(result)} once every "
         f"{waits[result.label]}, which is {result.verdicts[result.label]}. "
         f"It {_history(result, expected if resolved else '')}.{_closest(result, waits)}"
     )
 
 
+def _doubt(result: Stress) -> str:
+    """The model's own copula cannot be left out."""
+    fault = result.left_out.get(result.label)
+    return f" The {result.label} copula {misfits.REASONS[fault]}." if fault else ""
+
+
 def finding(result: Stress) -> Finding:
     period = result.panel.period
-    waits = {label: _wait(chance, period) for label, chance in result.copulas.iterrows()}
+    rivals = [label for label in result.copulas.index if label != result.label]
+    left_out = {label: result.left_out[label] for label in rivals if label in result.left_out}
+    shown = result.copulas.drop(list(left_out))
+    waits = {label: _wait(chance, period) for label, chance in shown.iterrows()}
     if result.contradicted:
-        return Finding(_contradiction(result, waits))
+        return Finding(_contradiction(result, waits) + _doubt(result) + misfits.left_out(left_out))
+    # Only the first rival is quoted, so only those before it were passed over.
+    passed_over = {label: left_out[label] for label in takewhile(left_out.__contains__, rivals)}
+    aside = _doubt(result) + misfits.left_out(passed_over)
     basis = "In the long run" if result.long_run else "If today's volatility and dependence held"
-    text = f"{basis}, {_event(result)} once every {waits.pop(result.label)} under the {result.label} copula"
+    text = f"{basis}, {event(result)} once every {waits.pop(result.label)} under the {result.label} copula"
     if rival := next(iter(waits), None):
         text += f"; the {rival} copula would say {waits[rival]}"
     subject = "It" if result.long_run else "Over calm and turbulent times together, it"
-    return Finding(f"{text}. {subject} {_history(result)}.")
+    return Finding(f"{text}. {subject} {_history(result)}.{aside}")
 
 
 def _copula_row(chance: pd.Series, period: Period) -> list[str]:
@@ -144,7 +157,27 @@ def waits_table(result: Stress) -> Table:
     against = {label: words.capital(verdict) for label, verdict in result.verdicts.items()}
     against[OBSERVED] = _occasions(result)
     frame.insert(3, "Against the data", [against.get(label, "") for label in rows])
-    return Table("Probability and waiting time", frame.loc[:, (frame != "").any()])
+    return Table(
+        "Probability and waiting time",
+        frame.loc[:, (frame != "").any()],
+        significant=True,
+        numbers=_waits_as_numbers(result).assign(**{"Against the data": frame["Against the data"]}),
+    )
+
+
+def _waits_as_numbers(result: Stress) -> pd.DataFrame:
+    period = result.panel.period
+    chances = result.copulas["probability"].copy()
+    chances[OBSERVED] = result.observed_probability
+    waits = 1 / chances.where(chances > 0)
+    columns = {"Probability (%)": 100 * chances}
+    columns["Numerical error (%)"] = 100 * result.copulas["numerical_error"]
+    for end, share in zip(("from", "to"), result.observed_interval, strict=True):
+        columns[f"95% interval {end} (%)"] = pd.Series({OBSERVED: 100 * share})
+    columns[f"Wait in {period.plural}"] = waits
+    if period.per_year:
+        columns["Wait in years"] = waits / period.per_year
+    return pd.DataFrame(columns, chances.index)
 
 
 def _rule(result: Stress) -> Note:
@@ -167,7 +200,11 @@ def tables(result: Stress) -> list[Block]:
         f"Return ({words.unit_of(result.panel, result.scenario.names)})": thresholds["return"],
         "Chance on its own (%)": 100 * thresholds["chance"],
     }
-    return [waits_table(result), _rule(result), Table("Thresholds", pd.DataFrame(shown), 2)]
+    unfit = [
+        Note(f"The {label} copula {misfits.REASONS[fault]}, so its row is no guide.")
+        for label, fault in result.left_out.items()
+    ]
+    return [waits_table(result), _rule(result), *unfit, Table("Thresholds", pd.DataFrame(shown), 2)]
 
 
 def describe(result: Stress) -> list[Block]:

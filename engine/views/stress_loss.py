@@ -1,7 +1,7 @@
 """What a joint extreme costs a portfolio."""
 
 from engine.study.stress_loss import StressLoss
-from engine.views import book, words
+from engine.views import book, misfits, words
 from engine.views.blocks import Block, Note, Table
 
 
@@ -17,6 +17,10 @@ def describe(result: StressLoss) -> list[Block]:
             f"Each copula is here fitted to all {len(result.panel.names)} series. A blank means too "
             "few cases to average; a negative loss is a gain."
         ),
+    ]
+    blocks += [
+        Note(f"The {label} copula {misfits.REASONS[fault]}, so its loss is no guide.")
+        for label, fault in result.left_out.items()
     ]
     if len(result.occasions):
         dates = result.occasions.rename(

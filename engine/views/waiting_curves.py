@@ -34,6 +34,9 @@ def chart(result: WaitingCurves) -> Chart:
 
 def _note(result: WaitingCurves) -> Note:
     bars = "Bars are 95% intervals for the data, allowing for clustering."
+    if top := curves.longest_wait_shown(result.waits):
+        beyond = result.waits.columns[result.waits.max() > top]
+        bars += f" The longest waits under {listing(beyond)} lie above the chart."
     if result.has_bands:
         slow = f", and too slow for {listing(result.too_slow)}" if result.too_slow else ""
         return Note(

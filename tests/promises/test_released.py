@@ -30,6 +30,11 @@ def assert_holds(now, then, where):
         assert type(now) is type(then), where
     elif REWORDED.search(where):
         assert (bool(now), first_figures(now)) == (bool(then), first_figures(then)), where
+    elif where == "report by default.findings.How much does the copula matter?":
+        # The release's range ended at a copula that these rates plainly reject.
+        assert then.endswith("to 0.677% (Survival Gumbel) with the copula.")
+        assert now.startswith(then.split(" to ")[0] + " to 0.573% (Student t)"), where
+        assert "The Survival Gumbel copula is left out" in now, where
     elif where.endswith("How often do they crash together?"):
         assert re.sub(r" in \d+ episodes?", "", now) == then, where
     elif isinstance(then, dict):
