@@ -2,22 +2,27 @@
 
 from collections.abc import Callable
 from contextlib import suppress
+from datetime import date
 from functools import partial
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from engine.errors import InputError
 from engine.export.html import to_html
+from engine.export.slides import to_slides
 from engine.export.workbook import to_workbook
 from engine.library.questions import QUESTIONS
 from engine.study.kendall_tau import kendall_tau
 from engine.study.report import Report, ReportSettings
-from engine.views import words
-from engine.views.blocks import Finding
+from engine.views import board
+from engine.views.blocks import Caution, Finding, Note
+from engine.views.board_parts import Part
 from engine.views.kendall_tau import average_chart
-from engine.views.report import data_caution
 from pages import shell
 from pages.shell import controls, display, saving
+from pages.shell.fields import field_of
+from pages.shell.frame import Page
 from pages.shell.text import literal
 
 
@@ -32,6 +37,59 @@ def offer(label: str, build: Callable[[Report], bytes], report: Report, ending: 
     )
 
 
+def ask_for_settings(page: Page) -> None:
+    with controls.row():
+        settings = page.controls(ReportSettings, "title", "portfolio_name", "author", width=200)
+        field_of(ReportSettings, "issue_date").bind(
+            st.date_input,
+            settings.issued if settings.issue_date else None,
+            keep=lambda day: day and day.isoformat(),
+            min_value=date.min,
+            max_value=date.max,
+            format="YYYY-MM-DD",
+            width=140,
+        )
+        page.controls(ReportSettings, "sections")
+    with controls.row():
+        field_of(ReportSettings, "comment").bind(
+            st.text_area,
+            settings.comment,
+            keep=lambda typed: typed.strip() or None,
+            placeholder="What you make of these figures, and what you propose",
+            height=90,
+        )
+
+
+def show_part(part: Part, with_text: bool = True) -> None:
+    if with_text:
+        st.markdown(f"**{part.heading}.** {literal(part.text)}")
+    if part.table:
+        display.grid(part.table)
+    if part.note:
+        display.draw(Note(part.note))
+
+
+def show_summary(page: Page, summary: board.Board) -> None:
+    cover = summary.cover
+    st.subheader(literal(cover.name or cover.title), anchor=False)
+    facts = (f"{label}: **{literal(value)}**" for label, value in cover.facts.items())
+    st.markdown(" · ".join(facts))
+    lead, *others = summary.parts.values()
+    page.show([Finding(lead.text)])
+    show_part(lead, with_text=False)
+    columns: list[DeltaGenerator] = []
+    for part in others:
+        if part.narrow and not columns:
+            columns = list(st.columns(2))
+        with columns.pop(0) if part.narrow else st.container():
+            show_part(part)
+    if summary.comment:
+        st.markdown(f"**{literal(summary.comment_heading)}**")
+        st.markdown("  \n".join(map(literal, summary.comment.splitlines())))
+    # The data's grave warnings already stand at the top of the page.
+    page.show(Caution(text) for text in summary.warnings if text not in page.panel.dataset.warnings)
+
+
 with shell.page("Report") as page:
     body = st.container()
     st.subheader("The same numbers tomorrow", anchor=False)
@@ -39,7 +97,7 @@ with shell.page("Report") as page:
     with to_open:
         saving.offer_to_open()
     with body, page.section():
-        page.controls(ReportSettings)
+        ask_for_settings(page)
         downloads = st.container()
         settings = [page.settings(group) for group in QUESTIONS["report"].groups]
         # Downloads are built on another thread.
@@ -47,27 +105,22 @@ with shell.page("Report") as page:
         with to_save:
             saving.offer_to_save(quiet, page.data)
         finished = True
-        with suppress(InputError):  # The findings say why there is no backtest.
+        with suppress(InputError):  # The summary says why there is no backtest.
             finished = bool(
                 page.in_background(lambda own: own.report(*settings).backtest, settings[1:])
             )
         if finished:
             report = page.study.report(*settings)
-            page.show(
-                [
-                    Finding(
-                        f"{report.title}: {words.span(page.panel)}. These findings open the report."
-                    )
-                ]
-            )
-            for question, answer in report.findings.items():
-                st.markdown(f"**{literal(question)}** {literal(answer)}")
+            show_summary(page, board.summary(report))
             with downloads, controls.row():
                 offer("Report (HTML)", to_html, quiet, "html")
+                offer("Slides (PowerPoint)", to_slides, quiet, "pptx")
                 offer("All tables (Excel)", to_workbook, quiet, "xlsx")
-                st.caption(
-                    "Each takes a few seconds to build. For a PDF, open the report and print it."
-                )
-            page.show(
-                [*data_caution(report), average_chart(report.answer(kendall_tau), extremes=False)]
+                st.caption("Each takes a few seconds. For a PDF, open the report and print it.")
+            st.caption(
+                "Holdings, limits and the date to compare with are set on the Portfolio page."
             )
+            with st.expander("Findings, on the report's second page"):
+                for question, answer in report.findings.items():
+                    st.markdown(f"**{literal(question)}** {literal(answer)}")
+            page.show([average_chart(report.answer(kendall_tau), extremes=False)])

@@ -13,12 +13,13 @@ from engine.study.report import Report
 from engine.study.result import Result, StudyResult
 from engine.views import words
 from engine.views.blocks import Block, Caution, Chart, Finding, Metrics, Note, Row, Table
+from engine.views.board import as_facts as summary
 from engine.views.report import findings, sections
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
 
-__all__ = ["as_html", "as_text", "figures", "findings", "printable", "tables"]
+__all__ = ["as_html", "as_text", "figures", "findings", "printable", "summary", "tables"]
 
 _CONTROL_CHARACTERS = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 _WIDTH = 100

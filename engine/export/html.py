@@ -6,9 +6,10 @@ from typing import Any
 
 from engine.figures.theme import CONFIG
 from engine.study.report import Report
-from engine.views import words
+from engine.views import board, words
 from engine.views.blocks import Chart, Table, tint
-from engine.views.report import first_page_cautions, sections
+from engine.views.board_parts import shortened
+from engine.views.report import sections
 
 _TEMPLATE = Path(__file__).with_name("report.html")
 # Charts are drawn at the width of an A4 or Letter page's text, so printing never has to redraw them.
@@ -45,14 +46,15 @@ def to_html(report: Report) -> bytes:
 
     data = f"{report.panel.dataset.title}: {words.span(report.panel)}"
     environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
+    environment.filters["shortened"] = shortened
     environment.globals.update(
         draw=_chart, cells=_cells, tint=tint, kind=lambda block: type(block).__name__
     )
     page = environment.from_string(_TEMPLATE.read_text(encoding="utf-8")).render(
-        title=report.title,
+        board=board.summary(report),
         subtitle=f"{data}. {report.model.copula_label} copula.",
+        glossary=board.glossary(report),
         findings=report.findings,
-        cautions=first_page_cautions(report),
         sections=sections(report),
         plotly=get_plotlyjs(),
     )

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from engine.export import html, saved, workbook
+from engine.export import html, saved, slides, workbook
 from engine.study.data import Data
 from engine.study.report import Report
 
@@ -32,6 +32,9 @@ OUTPUTS = {
     },
     "report": {
         "out": Output("html", "Write the report.", lambda report, _: html.to_html(report)),
+        "slides": Output(
+            "pptx", "Write a PowerPoint deck.", lambda report, _: slides.to_slides(report)
+        ),
         "excel": Output(
             "xlsx", "Write every table.", lambda report, _: workbook.to_workbook(report)
         ),

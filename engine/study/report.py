@@ -1,50 +1,108 @@
 """The answers that a report is made of. Each is computed when it is first needed."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field
+from datetime import date
 from functools import cached_property
 from typing import Any
 
 import pandas as pd
 
+from engine.caveats import Caveat
 from engine.data.panel import data_fingerprint
+from engine.errors import InputError
 from engine.risk.backtest.plan import Plan
-from engine.settings import Settings, setting
+from engine.settings import Settings, declared, setting
 from engine.study import cautions
 from engine.study.backtest import BacktestResult, RivalSettings, backtest
-from engine.study.book import book_of
+from engine.study.book import Book, book_of
 from engine.study.context import Context
+from engine.study.crises import crises
+from engine.study.largest_risks import largest_risks
+from engine.study.limits import LimitSettings, limits_of
 from engine.study.optimize import OptimizeSettings
 from engine.study.portfolio import PortfolioSettings
 from engine.study.question import Answer, Question
 from engine.study.result import StudyResult, presentation
-from engine.study.risk import RiskSettings
-from engine.study.stress import AboutTheBook, StressSettings, long_run_basis
+from engine.study.risk import RiskSettings, risk
+from engine.study.risk_change import ChangeSettings, risk_change
+from engine.study.stress import AboutTheBook, StressSettings, long_run_basis, stress
 
+_DAYS_TO_ISSUE = 31
 SECTIONS = {
+    "portfolio": "Portfolio",
+    "limits": "Limits",
+    "change": "What changed",
+    "scenarios": "Scenarios",
+    "stress": "Stress test",
+    "backtest": "VaR backtest",
+    "optimum": "Optimal weights",
+    "tau": "Kendall's tau",
+    "tails": "Tail dependence",
+    "grades": "Grade-grade",
     "data": "Data",
     "margins": "Margins",
     "copula": "Copula",
     "choice": "Model choice",
-    "grades": "Grade-grade",
-    "tau": "Kendall's tau",
-    "tails": "Tail dependence",
-    "stress": "Stress test",
-    "backtest": "VaR backtest",
-    "portfolio": "Portfolio",
-    "optimum": "Optimal weights",
 }
+"""In the order in which a committee asks."""
 
 
 @dataclass(frozen=True)
 class ReportSettings(Settings, section="report"):
     title: str = setting("Dependence and risk report", "Title", "The heading of the report.")
     sections: tuple[str, ...] = setting(
-        ("data", "tau", "tails", "stress", "backtest", "portfolio"),
+        (
+            "portfolio",
+            "limits",
+            "change",
+            "scenarios",
+            "stress",
+            "backtest",
+            "tau",
+            "tails",
+            "data",
+        ),
         "Sections",
-        "What follows the findings.",
+        "What follows the summary.",
         choices=SECTIONS,
+        folded=True,
     )
+    # A link carries no holdings, so it would put these words over another portfolio's figures.
+    portfolio_name: str = setting(
+        "", "Portfolio name", "For the summary. Saved, but kept out of links.", private=True
+    )
+    author: str = setting(
+        "", "Author", "Who presents the report. Saved, but kept out of links.", private=True
+    )
+    issue_date: str = setting(
+        "",
+        "Issue date",
+        "As in 2026-03-31; by default the day on which the report is written.",
+        private=True,
+        control="none",
+    )
+    comment: str = setting(
+        "",
+        "Comment",
+        "Your own words, for the summary. Saved, but kept out of links.",
+        private=True,
+        control="none",
+    )
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self.issued  # noqa: B018 - so that a refusal comes now
+
+    @property
+    def issued(self) -> date:
+        try:
+            return date.fromisoformat(self.issue_date) if self.issue_date else date.today()
+        except ValueError:
+            raise declared(ReportSettings)["issue_date"].refusal(
+                f"must be a date such as 2026-03-31, not '{self.issue_date}'."
+            ) from None
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -52,8 +110,11 @@ class Report(StudyResult):
     """
     Attributes
     ----------
+    summary : dict
+        Its first page: the figures, and the `statements` made of them. `value` and the amounts of
+        money are None while the value is only the nominal default.
     findings : dict of str
-        The answers on its first page, by question.
+        Six answers, by question.
     written : list of str
         The files that were written.
     """
@@ -91,15 +152,65 @@ class Report(StudyResult):
     def backtest(self) -> BacktestResult:
         return self.answer(backtest)
 
+    @cached_property
+    def book(self) -> Book:
+        return book_of(self.held, self.panel)
+
+    @property
+    def is_nominal(self) -> bool:
+        """Whether the value is the default, which says nothing of the portfolio's size."""
+        return not self.book.own_value and self.book.value == PortfolioSettings.value
+
     @property
     def weights(self) -> pd.Series:
-        return pd.Series(
-            book_of(self.held, self.panel).portfolio.vector(self.panel.names), self.panel.names
+        return pd.Series(self.book.portfolio.vector(self.panel.names), self.panel.names)
+
+    @property
+    def as_of(self) -> Any:
+        return self.panel.returns.index[-1]
+
+    @property
+    def is_dated_long_after(self) -> bool:
+        """Whether it is issued so long after the last return that markets have moved on."""
+        if not isinstance(self.as_of, pd.Timestamp):
+            return False
+        period_in_days = 365 / (self.panel.period.per_year or 365)
+        return bool(
+            (self.settings.issued - self.as_of.date()).days > _DAYS_TO_ISSUE + period_in_days
         )
+
+    @property
+    def stresses_largest_risks(self) -> bool:
+        scenario = self.answer(stress).scenario
+        stressed = dict(zip(scenario.names, scenario.rises, strict=True))
+        try:
+            return stressed == largest_risks(self._context, self.choices)
+        except InputError:
+            return False
+
+    @property
+    def users_words(self) -> set[str]:
+        """Names and remarks that may look like numbers or dates, and are text all the same."""
+        own = self.settings
+        names = [*self.panel.names, *self.book.holdings.index, *self.book.groups.values()]
+        return {*names, own.title, own.portfolio_name, own.author, own.comment.strip()}
 
     @property
     def data_warnings(self) -> list[str]:
         return self._context.data_warnings
+
+    @cached_property
+    def caveats(self) -> list[Caveat]:
+        """All warnings on the summary's figures, the gravest first: what is held, what was read,
+        and then the models."""
+        texts = [*self.book.cautions, *self.panel.dataset.warnings, *self._context.notices]
+        for question in (risk, backtest, risk_change, crises):
+            with suppress(InputError):  # Its place in the summary says why.
+                texts += self.answer(question).cautions
+        found = [Caveat.of(text) for text in texts]
+        found += [Caveat.of(text, minor=True) for text in self.data_warnings]
+        found += [Caveat(text, topic="the fit", minor=True) for text in self.cautions]
+        return sorted(dict.fromkeys(found), key=lambda own: own.minor)
 
     @property
     def data_fingerprint(self) -> str:
@@ -109,11 +220,15 @@ class Report(StudyResult):
     def findings(self) -> dict[str, str]:
         return dict(presentation().findings(self))
 
+    @cached_property
+    def summary(self) -> dict[str, Any]:
+        return dict(presentation().summary(self))
+
     def _cautions(self) -> list[str]:
         return cautions.of_fit(self._context) + cautions.of_persistence(self._context)
 
     def _facts(self) -> dict[str, Any]:
-        return {"findings": self.findings, "written": self.written}
+        return {"summary": self.summary, "findings": self.findings, "written": self.written}
 
 
 def report(
@@ -121,20 +236,23 @@ def report(
     settings: ReportSettings,
     held: PortfolioSettings,
     measure: RiskSettings,
+    limits: LimitSettings,
+    change: ChangeSettings,
     plan: Plan,
     rivals: RivalSettings,
     _: AboutTheBook,
     scenario: StressSettings,
-    limits: OptimizeSettings,
+    bounds: OptimizeSettings,
 ) -> Report:
     """Write a report to hand out.
 
     It takes the dashboard's defaults: it stresses the portfolio's three largest risks, and
     backtests the last 1,000 periods with a refit every 25.
     """
-    book_of(held, context.panel).portfolio.vector(
-        context.panel.names
-    )  # Refuses unusable weights now.
-    groups = (settings, held, measure, plan, rivals, scenario, limits)
+    # Unusable weights and limits are refused now.
+    book = book_of(held, context.panel)
+    book.portfolio.vector(context.panel.names)
+    limits_of(limits, book, context.panel.period, measure.level, measure.horizon)
+    groups = (settings, held, measure, limits, change, plan, rivals, scenario, bounds)
     choices = {name: value for group in groups for name, value in vars(group).items()}
     return Report(context, settings, held, plan, choices)

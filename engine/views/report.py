@@ -1,4 +1,4 @@
-"""A whole report: findings, the chosen sections, and an appendix."""
+"""A whole report: its summary, findings, the chosen sections, and an appendix."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -10,8 +10,10 @@ from engine import views
 from engine.data.panel import CALENDARS, REPEATS
 from engine.errors import InputError, listing
 from engine.study.constancy import constancy
+from engine.study.crises import crises
 from engine.study.fit import fit
 from engine.study.grades import grades
+from engine.study.horizons import horizons
 from engine.study.kendall_tau import kendall_tau
 from engine.study.margins import margins
 from engine.study.optimize import optimize
@@ -19,25 +21,30 @@ from engine.study.ranking import ranking
 from engine.study.report import SECTIONS, Report
 from engine.study.risk import risk
 from engine.study.risk_by_copula import risk_by_copula
+from engine.study.risk_change import risk_change
+from engine.study.risk_limits import risk_limits
 from engine.study.stress import stress
 from engine.study.stress_loss import stress_loss
+from engine.study.stressed_var import stressed_var
 from engine.study.summary import summary
 from engine.study.tail_dependence import tail_dependence
+from engine.study.var_history import var_history
 from engine.study.waiting_curves import waiting_curves
 from engine.views import backtest as backtest_view
+from engine.views import board, board_parts, board_warnings, scorecards, words
 from engine.views import constancy as constancy_view
 from engine.views import fit as fit_view
 from engine.views import kendall_tau as tau_view
 from engine.views import risk as risk_view
 from engine.views import risk_by_copula as by_copula_view
-from engine.views import scorecards, words
 from engine.views import stress as stress_view
 from engine.views import summary as summary_view
 from engine.views import tail_dependence as tail_view
-from engine.views.blocks import Block, Caution, Finding, Note, Table
+from engine.views.blocks import Block, Caution, Finding, Metrics, Note, Table
 
 # An event seen fewer times than this says little about which copula is right.
 _FEW_EVENTS = 10
+_WITH_MONEY = ("portfolio", "limits", "change", "scenarios", "stress")
 
 
 def _together(report: Report) -> str:
@@ -52,12 +59,17 @@ def _waits(report: Report) -> str:
     return stress_view.finding(result).text + weak
 
 
+def _tested(report: Report) -> str:
+    result = report.backtest
+    return backtest_view.finding(result).text + board_parts.untested(report, result.levels[-1])
+
+
 _FINDINGS: dict[str, Callable[[Report], str]] = {
     "How much could be lost?": lambda report: risk_view.finding(report.answer(risk)).text,
     "Which markets fall together?": _together,
     "Is dependence high?": lambda report: tau_view.level_finding(report.answer(kendall_tau)).text,
     "How often do they crash together?": _waits,
-    "Did the model pass its backtest?": lambda report: backtest_view.finding(report.backtest).text,
+    "Did the model pass its backtest?": _tested,
     "How much does the copula matter?": lambda report: (
         by_copula_view.finding(report.answer(risk_by_copula)).text
     ),
@@ -75,15 +87,18 @@ def findings(report: Report) -> dict[str, str]:
     return found
 
 
-def data_caution(report: Report) -> list[Block]:
-    count = len(report.data_warnings)
-    text = f"The data has {words.count(count, 'warning')}, listed in the appendix."
-    return [Caution(text)] if count else []
+def findings_table(report: Report) -> Table:
+    return Table("Findings", pd.DataFrame({"Finding": report.findings}).rename_axis("Question"))
 
 
-def first_page_cautions(report: Report) -> list[Block]:
-    """What a reader of the first page alone must still be told."""
-    return [*map(Caution, report.cautions), *data_caution(report)]
+def stressed_series(report: Report) -> str:
+    """Why these; empty where the user chose others."""
+    if not report.stresses_largest_risks:
+        return ""
+    return (
+        "These series are the largest parts of the portfolio's ES. Each is stressed in the direction "
+        "in which its position loses."
+    )
 
 
 def _data(report: Report) -> list[Block]:
@@ -107,6 +122,7 @@ def _stress(report: Report) -> list[Block]:
     result = report.answer(stress)
     return [
         stress_view.finding(result),
+        *([Note(reason)] if (reason := stressed_series(report)) else []),
         *views.describe(report.answer(waiting_curves)),
         *stress_view.tables(result),
         *views.describe(report.answer(stress_loss)),
@@ -117,19 +133,51 @@ def _backtest(report: Report) -> list[Block]:
     result = report.backtest
     level = result.levels[-1]
     return [
-        backtest_view.finding(result),
+        Finding(_tested(report)),
         *map(Caution, result.cautions),
         backtest_view.breach_chart(result),
         Table("Forecasts by date", result.forecasts, folded=True),
         *scorecards.scorecard(result, level),
+        *scorecards.in_numbers(result, level),
         *(backtest_view.ranking(result, level) if len(result.records) > 1 else []),
     ]
 
 
 def _whole(*questions: Callable[..., views.Result]) -> Callable[[Report], list[Block]]:
-    return lambda report: [
-        block for own in questions for block in views.describe(report.answer(own))
+    """One question without an answer leaves the others standing."""
+
+    def section(report: Report) -> list[Block]:
+        blocks: list[Block] = []
+        for question in questions:
+            try:
+                blocks += views.describe(report.answer(question))
+            except InputError as error:
+                blocks.append(Caution(f"Not available. {error}"))
+        return blocks
+
+    return section
+
+
+def _portfolio(report: Report) -> list[Block]:
+    """Without the limits, which the summary and their own section have."""
+    result = report.answer(risk)
+    return [
+        *risk_view.headline(result),
+        *map(Caution, result.cautions),
+        *(risk_view.by_group(result) if risk_view.has_groups(result) else []),
+        *risk_view.by_position(result),
+        *risk_view.details(result),
+        *_whole(horizons, risk_by_copula)(report),
     ]
+
+
+def _limits(report: Report) -> list[Block]:
+    result = report.answer(risk_limits)
+    if result.limits.empty:
+        return []
+    table = board_parts.losses_table(report)
+    limited = replace(table, title="Limits", frame=table.frame.dropna(subset="Light"))
+    return [limited if isinstance(block, Table) else block for block in views.describe(result)]
 
 
 _SECTIONS: dict[str, Callable[[Report], list[Block]]] = {
@@ -142,7 +190,10 @@ _SECTIONS: dict[str, Callable[[Report], list[Block]]] = {
     "tails": _whole(tail_dependence),
     "stress": _stress,
     "backtest": _backtest,
-    "portfolio": _whole(risk, risk_by_copula),
+    "portfolio": _portfolio,
+    "limits": _limits,
+    "change": _whole(risk_change, var_history),
+    "scenarios": _whole(crises, stressed_var),
     "optimum": _whole(optimize),
 }
 
@@ -158,15 +209,18 @@ def _without_repeats(blocks: list[Block], said: set[str]) -> list[Block]:
 
 
 def sections(report: Report) -> dict[str, list[Block]]:
+    """Without those that have nothing to say, as when no limit is set."""
     found = {}
-    said = set(report.cautions)
+    said = set(board_warnings.in_full(report))
     for name, title in SECTIONS.items():
         if name in report.settings.sections:
             try:
                 found[title] = _without_repeats(_SECTIONS[name](report), said)
             except InputError as error:
                 found[title] = [Caution(f"Not available. {error}")]
-    return found | {"Appendix": _appendix(report)}
+        if found.get(title) and name in _WITH_MONEY:
+            found[title] += map(Note, board_warnings.nominal_value(report))
+    return {title: own for title, own in found.items() if own} | {"Appendix": _appendix(report)}
 
 
 def _appendix(report: Report) -> list[Block]:
@@ -201,14 +255,16 @@ def _appendix(report: Report) -> list[Block]:
         "Data fingerprint": report.data_fingerprint,
     }
     table = Table("Data and specification", pd.DataFrame({"Value": rows}).rename_axis("Item"))
-    if not report.data_warnings:
-        return [table, Note("The data raised no warnings.")]
-    return [table, *map(Caution, report.data_warnings)]
+    clean = [] if report.data_warnings else [Note("The data raised no warnings.")]
+    return [table, *map(Caution, board_warnings.in_full(report)), *clean]
 
 
 def describe(report: Report) -> list[Block]:
-    """The first page."""
-    blocks: list[Block] = [
-        Finding(f"{question} {answer}") for question, answer in report.findings.items()
-    ]
+    """The summary and the findings."""
+    first_page = board.summary(report)
+    blocks: list[Block] = [Metrics(first_page.cover.facts)]
+    blocks += [Finding(f"{part.heading}: {part.text}") for part in first_page.parts.values()]
+    if first_page.comment:
+        blocks.append(Note(f"{first_page.comment_heading}: {first_page.comment}"))
+    blocks += [Finding(f"{question} {answer}") for question, answer in report.findings.items()]
     return [*blocks, Note(f"Wrote {listing(report.written)}.")] if report.written else blocks

@@ -161,6 +161,26 @@ def scorecard(result: Backtests, level: float) -> list[Block]:
     ]
 
 
+def in_numbers(result: Backtests, level: float) -> list[Block]:
+    """The scorecard's figures, for a spreadsheet."""
+    cards = {label: result.scorecard(level, label) for label in result.records}
+    counts = {
+        label: [card.periods, card.breaches, card.expected, _OUTCOMES[card.judgement.outcome]]
+        for label, card in cards.items()
+    }
+    p_values = {
+        label: {TESTS[name].label: test.exact_p_value for name, test in card.tests.items()}
+        for label, card in cards.items()
+    }
+    headings = ["Forecasts", "Breaches", "Expected", "Verdict"]
+    breaches = pd.DataFrame.from_dict(counts, "index", columns=headings).rename_axis("Model")
+    tests = pd.DataFrame(p_values, dtype=float).rename_axis("Test")
+    return [
+        Table(f"Breaches at {words.percent(level)}", breaches, 1, folded=True),
+        Table(f"P-values at {words.percent(level)}", tests, folded=True),
+    ]
+
+
 def realised(result: Backtests, level: float) -> Table:
     unit = result.unit
     yearly = words.yearly(result.panel).replace(result.panel.unit, unit)

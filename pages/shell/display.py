@@ -28,7 +28,7 @@ def file_stem(title: str) -> str:
     return re.sub(r"\W+", "-", title.lower()).strip("-")[:80]
 
 
-def _table(table: Table) -> None:
+def grid(table: Table) -> None:
     formats = {
         name: st.column_config.NumberColumn(format=f"%{own}")
         for name, own in table.formats().items()
@@ -126,7 +126,7 @@ def draw(block: Block, hints: bool = True) -> None:
             key = f"table-{controls.serial()}"
             with st.expander(f"Table: {literal(block.title)}", key=key, on_change="rerun") as fold:
                 if fold.open:
-                    _table(block)
+                    grid(block)
                 _download(block)
         case Table():
             with st.container(
@@ -134,7 +134,7 @@ def draw(block: Block, hints: bool = True) -> None:
             ):
                 st.markdown(f"**{literal(block.title)}**")
                 _download(block)
-            _table(block)
+            grid(block)
 
 
 def reproduction(commands: str, python: str, with_files: bool) -> None:

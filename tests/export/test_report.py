@@ -1,4 +1,5 @@
 import html
+import re
 
 import openpyxl
 import pytest
@@ -19,7 +20,7 @@ def hostile_file(prices_file):
 def test_every_section_is_written_and_names_stay_text(hostile_file, tmp_path, command):
     page = tmp_path / "report.html"
     book = tmp_path / "tables.xlsx"
-    every = ["--sections", ",".join(SECTIONS), "--out", page, "--excel", book]
+    every = ["--sections", ",".join(SECTIONS), "--out", page, "--excel", book, "--var-limit", 5]
     facts = command("report", hostile_file, *QUICK, *every, "--title", "<b>Q3</b>", "--seed", 77)
     body = page.read_text(encoding="utf-8").split("<body>")[-1]
     assert "<img" not in body
@@ -28,7 +29,8 @@ def test_every_section_is_written_and_names_stay_text(hostile_file, tmp_path, co
     shown = html.unescape(body)
     for expected in [*facts["findings"].values(), *HOSTILE, "Data fingerprint", ">77<"]:
         assert expected in shown
-    assert shown.count("<section>") == len(SECTIONS) + 1
+    headings = re.findall(r"<section>\s*<h2>(.*?)</h2>", shown)
+    assert headings == ["Findings", *SECTIONS.values(), "Appendix"]
     sheets = openpyxl.load_workbook(book).worksheets
     cells = [cell for sheet in sheets for row in sheet.iter_rows() for cell in row]
     assert {cell.data_type for cell in cells if cell.value == "=1+1"} == {"s"}
