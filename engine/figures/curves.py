@@ -143,9 +143,14 @@ def bars(values: pd.Series, x_title: str, colours: Mapping[str, str] | None = No
         "cliponaxis": False,
         "hovertemplate": "%{y}: %{x:,.4~r}<extra></extra>",
     }
+    # The figure beside a bar to the left would run into the names.
+    room = 0.12 * (max(values.max(), 0) - values.min())
+    limits = (
+        {"range": [values.min() - room, max(values.max(), 0) + room]} if values.min() < 0 else {}
+    )
     return theme.figure(
         [trace],
         110 + 26 * len(values),
-        xaxis=axis(x_title),
+        xaxis=axis(x_title, **limits),
         yaxis=axis(type="category", autorange="reversed"),
     )

@@ -21,6 +21,7 @@ from engine.study.context import Context
 from engine.study.crises import crises
 from engine.study.largest_risks import largest_risks
 from engine.study.limits import LimitSettings, limits_of
+from engine.study.misfits import misfits
 from engine.study.optimize import OptimizeSettings
 from engine.study.portfolio import PortfolioSettings
 from engine.study.question import Answer, Question
@@ -199,6 +200,15 @@ class Report(StudyResult):
     def data_warnings(self) -> list[str]:
         return self._context.data_warnings
 
+    @property
+    def _technical_notes(self) -> list[str]:
+        """Of a copula that converged and holds the data, such as a parameter at its bound."""
+        context = self._context
+        fit = context.fit.copula
+        if not fit.converged or (len(self.panel.names) > 1 and misfits({"": context})):
+            return []
+        return cautions.of_copula(self.model.copula_label, fit)
+
     @cached_property
     def caveats(self) -> list[Caveat]:
         """All warnings on the summary's figures, the gravest first: what is held, what was read,
@@ -207,7 +217,8 @@ class Report(StudyResult):
         for question in (risk, backtest, risk_change, crises):
             with suppress(InputError):  # Its place in the summary says why.
                 texts += self.answer(question).cautions
-        found = [Caveat.of(text) for text in texts]
+        technical = self._technical_notes
+        found = [Caveat.of(text) for text in texts if text not in technical]
         found += [Caveat.of(text, minor=True) for text in self.data_warnings]
         found += [Caveat(text, topic="the fit", minor=True) for text in self.cautions]
         return sorted(dict.fromkeys(found), key=lambda own: own.minor)

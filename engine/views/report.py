@@ -44,6 +44,7 @@ from engine.views.blocks import Block, Caution, Finding, Metrics, Note, Table
 
 # An event seen fewer times than this says little about which copula is right.
 _FEW_EVENTS = 10
+_MANY_SERIES = 60
 _WITH_MONEY = ("portfolio", "limits", "change", "scenarios", "stress")
 
 
@@ -158,6 +159,14 @@ def _whole(*questions: Callable[..., views.Result]) -> Callable[[Report], list[B
     return section
 
 
+def _horizons(report: Report) -> list[Block]:
+    if len(report.panel.names) > _MANY_SERIES and report.model.dynamics != "static":
+        return [
+            Note("Other horizons take minutes with so many series. The Portfolio page has them.")
+        ]
+    return _whole(horizons)(report)
+
+
 def _portfolio(report: Report) -> list[Block]:
     """Without the limits, which the summary and their own section have."""
     result = report.answer(risk)
@@ -167,7 +176,8 @@ def _portfolio(report: Report) -> list[Block]:
         *(risk_view.by_group(result) if risk_view.has_groups(result) else []),
         *risk_view.by_position(result),
         *risk_view.details(result),
-        *_whole(horizons, risk_by_copula)(report),
+        *_horizons(report),
+        *_whole(risk_by_copula)(report),
     ]
 
 

@@ -25,11 +25,11 @@ from engine.views import risk_change as change_view
 from engine.views import stress as stress_view
 from engine.views import stressed_var as stressed_view
 from engine.views import var_history as history_view
-from engine.views.board_parts import brief_names, has_money, in_both
+from engine.views.board_parts import brief_names, has_money, in_both, in_money
 from engine.views.exhibits import Bars, Lines, Slide, Waterfall
 from engine.views.report import stressed_series
 
-_MOST_BARS = 10
+_MOST_BARS = 12
 _MOST_POINTS = 1500
 _SHORT_COMMENT = 300
 _LETTERS_A_SLIDE = 2000
@@ -68,7 +68,8 @@ def _losses(report: Report) -> Slide:
             if light == "Green"
             else "a limit"
         )
-        title += f"; the portfolio is {_LIGHTS[light]} {which}"
+        figure = in_money(report, today.var)
+        title = f"The {_name(report)} is {figure}; risk is {_LIGHTS[light]} {which}"
     notes = [part.note, *board_warnings.nominal_value(report), board.glossary(report)]
     return Slide(title, [part.text], part.table, " ".join(filter(None, notes)))
 

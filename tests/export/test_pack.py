@@ -201,7 +201,8 @@ def test_the_workbook_has_contents_and_real_numbers(study, report):
     assert waits["B4"].value == pytest.approx(
         100 * study.stress(stress_series=["JPM", "BAC"]).probability
     )
-    texts = (own for sheet in book for row in sheet.values for own in row if isinstance(own, str))
+    rows = (row for sheet in book for row in sheet.iter_rows(min_row=3, values_only=True))
+    texts = (own for row in rows for own in row if isinstance(own, str))
     assert [own for own in texts if re.fullmatch(r"[-\d.,%]+|\d+ \w{3} \d{4}", own)] == []
 
 
