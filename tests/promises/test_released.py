@@ -59,7 +59,7 @@ def test_every_exported_name_takes_its_arguments(name):
     then = RELEASED["exports"][name]
     assert [own for own in now if own in then] == then
     added = [own for own in now if own not in then]
-    assert all(default is not None for *_, default in added)
+    assert all(default is not None or kind.startswith("VAR_") for _, kind, default in added)
     by_position = [own for own in then if own[1] == "POSITIONAL_OR_KEYWORD"]
     assert now[: len(by_position)] == by_position
 
