@@ -16,7 +16,7 @@ from engine.library.questions import QUESTIONS
 from engine.study.kendall_tau import kendall_tau
 from engine.study.report import Report, ReportSettings
 from engine.views import board
-from engine.views.blocks import Caution, Finding, Note
+from engine.views.blocks import Finding, Note
 from engine.views.board_parts import Part
 from engine.views.kendall_tau import average_chart
 from pages import shell
@@ -86,8 +86,8 @@ def show_summary(page: Page, summary: board.Board) -> None:
     if summary.comment:
         st.markdown(f"**{literal(summary.comment_heading)}**")
         st.markdown("  \n".join(map(literal, summary.comment.splitlines())))
-    # The data's grave warnings already stand at the top of the page.
-    page.show(Caution(text) for text in summary.warnings if text not in page.panel.dataset.warnings)
+    if summary.warnings:
+        st.markdown("\n".join(["**Warnings**", *(f"- {literal(own)}" for own in summary.warnings)]))
 
 
 with shell.page("Report") as page:

@@ -45,6 +45,11 @@ _HOW_TO_READ = (
 )
 
 
+def main_fault(card: Scorecard) -> str:
+    """Of a backtest that fails."""
+    return _MEANINGS[card.judgement.directions[0]]
+
+
 def _finding(card: Scorecard) -> str:
     judgement = card.judgement
     if judgement.outcome == "fail":

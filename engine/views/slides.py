@@ -18,7 +18,7 @@ from engine.study.risk_change import risk_change
 from engine.study.stress import OBSERVED, stress
 from engine.study.stressed_var import STRESSED, TODAY, stressed_var
 from engine.study.var_history import var_history
-from engine.views import board, board_parts, board_warnings, book, limits, words
+from engine.views import board, board_parts, board_warnings, book, limits, scorecards, words
 from engine.views import kendall_tau as tau_view
 from engine.views import risk_by_copula as by_copula_view
 from engine.views import risk_change as change_view
@@ -174,6 +174,8 @@ def _backtest(report: Report) -> Slide:
     breaches = words.count(card.breaches, "breach", "breaches")
     verdict = _VERDICTS[card.judgement.outcome].format(name)
     title = f"{verdict}: {breaches}, {card.expected:,.1f} expected"
+    if card.judgement.outcome == "fail":  # It may be for more than their number.
+        title = f"{verdict}: {scorecards.main_fault(card).partition(', so ')[0]}"
     returns = card.record.forecasts["return"]
     floor = -card.record.var(card.level)
     frame = pd.DataFrame({"Return": returns, name: floor, "Breach": returns.where(returns < floor)})
