@@ -6,7 +6,7 @@ from engine.study.portfolio import PortfolioSettings
 from engine.study.tail_dependence import TailSettings
 from engine.views import kendall_tau, overview
 from engine.views.blocks import Chart, Row
-from engine.views.heatmaps import heatmap
+from engine.views.heatmaps import heatmaps
 from pages import shell
 from pages.shell import examples, gauges
 from pages.shell.sidebar import SCRIPTS
@@ -19,9 +19,9 @@ with shell.page("Overview") as page:
     st.markdown("**Do these markets fall together, and does your risk model know it?**")
     tau = study.kendall_tau()
     cockpit = st.container(key="cockpit")  # Filled after the charts, which are ready sooner.
-    pairs = heatmap(tau.pairs, "Kendall's tau of each pair, now", "Kendall's tau")[0]
+    pairs = heatmaps({"Each pair's tau now": tau.pairs}, "Kendall's tau", narrow=True)[0]
     assert isinstance(pairs, Chart)
-    page.show([Row(kendall_tau.average_chart(tau, extremes=False), pairs)])
+    page.show([Row(kendall_tau.average_chart(tau, extremes=False, height=470), pairs)])
     held = page.settings(PortfolioSettings)
     depth = page.values(TailSettings)["tail_quantile"]
     readings = {

@@ -34,6 +34,14 @@ from pages.shell.plans import pick_plan
 
 # Each simulated path moves a correlation matrix of its own.
 MANY_SERIES = 60
+METHODS = (
+    "Value at risk",
+    "Calibration and combination",
+    "Portfolios",
+    "Limits",
+    "VaR through time",
+    "Why the risk changed",
+)
 RISK_VIEWS = {
     "parts": "Where it comes from",
     "horizons": "Longer horizons",
@@ -92,7 +100,7 @@ def show_risk(page: Page, result: Risk) -> None:
         page.show(risk_change.describe(study.risk_change(*about, since)))
 
 
-with shell.page("Portfolio", "Value at risk", "Calibration and combination", "Portfolios") as page:
+with shell.page("Portfolio", *METHODS) as page:
     study = page.study
     with controls.row():
         held = page.controls(PortfolioSettings)

@@ -144,7 +144,7 @@ def _with_crash_corner(figure: go.Figure, count: int) -> go.Figure:
         }
         for label, reach in (("Whole square", 1), ("Crash corner", _CORNER_VIEW))
     ]
-    place = {"x": 1, "xanchor": "right", "y": 0, "yanchor": "top", "pad": {"t": 32}}
+    place = {"x": 0, "xanchor": "left", "y": 1, "yanchor": "bottom", "pad": {"b": 26}}
     look = {
         "bgcolor": theme.FAINT,
         "borderwidth": 0,
@@ -152,6 +152,8 @@ def _with_crash_corner(figure: go.Figure, count: int) -> go.Figure:
         "font": {"color": theme.INK},
     }
     figure.update_layout(
+        height=figure.layout.height + 36,
+        margin_t=66,
         shapes=[outline | {"xref": f"x{number}", "yref": f"y{number}"} for number in numbers],
         updatemenus=[
             {"type": "buttons", "direction": "right", "buttons": buttons, **place, **look}

@@ -11,7 +11,7 @@ from engine.data.reading.notes import ReadOptions
 from engine.errors import InputError, listing
 from engine.export import migration, saved
 from engine.library import disk
-from engine.library.loading import _dataset as dataset_of
+from engine.library.loading import dataset_of
 from engine.settings import Choices, declared, part
 from engine.specification import Model, Simulation
 from engine.study.context import Context

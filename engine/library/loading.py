@@ -40,7 +40,7 @@ def with_groups(dataset: Dataset, groups: object) -> tuple[Dataset, dict[str, st
     return dataset.adjusted(None, by_series), by_series
 
 
-def _dataset(choices: Choices, files: list[File], monitor: Monitor, cache: bool) -> Dataset:
+def dataset_of(choices: Choices, files: list[File], monitor: Monitor, cache: bool) -> Dataset:
     source = part(choices, Source)
     if source.source == "files":
         return read_dropped(files, part(choices, ReadOptions))
@@ -86,7 +86,7 @@ def _from_paths(
         # A kind for all series replaces the saved ones; a kind for some adds to them.
         kept = {} if given.get("kind") else analysis.choices.get("kinds", {})
         choices["kinds"] = kept | given.get("kinds", {})
-    dataset = _dataset(choices, files, monitor, cache)
+    dataset = dataset_of(choices, files, monitor, cache)
     if analysis and (warning := analysis.warning(dataset)):
         dataset = replace(dataset, warnings=(warning, *dataset.warnings))
     return dataset, choices, files

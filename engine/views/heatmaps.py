@@ -35,9 +35,14 @@ def usual_zoom(panel: Panel) -> str:
 
 
 def heatmaps(
-    titled: Mapping[str, Pairs], scale: str, view: View | None = None, shares: bool = False
+    titled: Mapping[str, Pairs],
+    scale: str,
+    view: View | None = None,
+    shares: bool = False,
+    narrow: bool = False,
 ) -> list[Block]:
-    """All in the order of the first, and in the same colours. `shares` are written as percentages."""
+    """All in the order of the first, and in the same colours. `shares` are written as percentages,
+    and a `narrow` heatmap has half of the page's width."""
     view = view or View()
     first = next(iter(titled.values()))
     zoom = view.zoom or usual_zoom(first.panel)
@@ -50,14 +55,15 @@ def heatmaps(
         shown = {title: own.matrix.loc[names, names] for title, own in titled.items()}
     signed = first.similarity is not None
     reach = max(matrices.reach_of(own, averaged) for own in shown.values())
-    beside = len(shown) > 1 and len(next(iter(shown.values()))) <= _MOST_BESIDE
+    is_small = len(next(iter(shown.values()))) <= _MOST_BESIDE
+    beside = is_small and len(shown) > 1
 
     def chart(title: str, matrix: pd.DataFrame) -> Chart:
         def draw() -> "Figure":
             figure = matrices.heatmap(
                 matrix, scale, signed=signed, diagonal=averaged, reach=reach, shares=shares
             )
-            if beside:  # The cells carry their figures.
+            if beside or (narrow and is_small):  # The cells carry their figures.
                 figure.update_traces(showscale=False, textfont_size=11)
             return figure if averaged else links.to_pairs(figure)
 

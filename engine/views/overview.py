@@ -1,6 +1,7 @@
 """The few figures that are read first, each with its trend."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Literal
 
 import pandas as pd
 
@@ -22,7 +23,7 @@ class Gauge:
     trend: pd.Series | None = None
     """For the small picture."""
     change: str = ""
-    """With its sign. A rise is more risk."""
+    direction: Literal["up", "down", "off"] = "off"
     since: str = ""
 
 
@@ -42,6 +43,14 @@ def _earlier(path: pd.Series) -> tuple[float, str]:
     return float(path.iloc[position]), f"since {words.day(index[position])}"
 
 
+def _trending(gauge: Gauge, path: pd.Series, change: float, size: str, since: str) -> Gauge:
+    """`size` is the change in words, which may round to nothing."""
+    if not set(size) & set("123456789"):
+        return replace(gauge, trend=path, change="no change", since=since)
+    direction: Literal["up", "down"] = "up" if change > 0 else "down"
+    return replace(gauge, trend=path, change=size, direction=direction, since=since)
+
+
 def var(result: VarHistory) -> Gauge:
     today = result.today
     path = result.history["var"]
@@ -56,7 +65,14 @@ def var(result: VarHistory) -> Gauge:
     before, since = _earlier(path)
     if len(path) < 2 or before <= 0 or result.lowest == result.highest:
         return Gauge(label, value, meaning)
-    return Gauge(label, value, meaning, path, f"{result.latest / before - 1:+z.0%}", since)
+    change = result.latest / before - 1
+    return _trending(
+        Gauge(label, value, meaning),
+        path,
+        change,
+        f"{abs(change):.0%} {'higher' if change > 0 else 'lower'}",
+        since,
+    )
 
 
 def dependence(result: KendallTau) -> Gauge:
@@ -71,7 +87,8 @@ def dependence(result: KendallTau) -> Gauge:
     path = _recent(result.paths["Average"])
     before, since = _earlier(path)
     meaning += f". It is {kendall_tau.rank_in_history(result)}."
-    return Gauge(label, value, meaning, path, f"{standing.latest - before:+z.2f}", since)
+    change = standing.latest - before
+    return _trending(Gauge(label, value, meaning), path, change, f"{abs(change):.2f}", since)
 
 
 def contagion(result: TailDependence) -> Gauge:
@@ -90,8 +107,9 @@ def contagion(result: TailDependence) -> Gauge:
         return Gauge(label, value, meaning)
     path = _recent(result.path["Average"])
     before, since = _earlier(path)
-    change = f"{100 * (result.average_lower - before):+z.0f} points"
-    return Gauge(label, value, meaning, path, change, since)
+    change = round(100 * (result.average_lower - before))
+    size = words.count(abs(change), "point")
+    return _trending(Gauge(label, value, meaning), path, change, size, since)
 
 
 def worst_crisis(result: Crises) -> Gauge:

@@ -45,7 +45,7 @@ def _read_upload(page: Page) -> None:
     if not (file := st.session_state.get(_UPLOAD)):
         return
     try:
-        controls.choices().update(comparison_with(file, page.data, page._context))
+        controls.choices().update(comparison_with(file, page.data, page.context))
     except InputError as error:
         st.error(literal(error))
     del st.session_state[_UPLOAD]

@@ -87,7 +87,7 @@ class Page:
         sidebar.draw(self.panel, self.model)
 
     @cached_property
-    def _context(self) -> Context:
+    def context(self) -> Context:
         """Made on demand, so that a refusal lands inside the page's own section."""
         return Context(
             self.panel,
@@ -102,21 +102,21 @@ class Page:
 
     @cached_property
     def _form(self) -> Form:
-        return Form(self._context)
+        return Form(self.context)
 
     @cached_property
     def study(self) -> Questions:
         """Each answer shows its cautions where it is asked for, and joins "Reproduce this"."""
-        return Questions(Asker(self.data, self._context, self._answered))
+        return Questions(Asker(self.data, self.context, self._answered))
 
     @property
     def quiet_study(self) -> Questions:
         """For another thread, which must not draw on the page."""
-        return Questions(Asker(self.data, replace(self._context, monitor=unmonitored)))
+        return Questions(Asker(self.data, replace(self.context, monitor=unmonitored)))
 
     @property
     def identity(self) -> object:
-        return self.panel.fingerprint, self._context.identity, self._context.model
+        return self.panel.fingerprint, self.context.identity, self.context.model
 
     def _answered(self, asked: Asked) -> None:
         self.asked.append(asked)
@@ -154,9 +154,9 @@ class Page:
     def beside_pin(self, ask: Callable[[Questions, PortfolioSettings], Iterable[Block]]) -> None:
         """Under the page's finding, what `ask` gives for the pinned model and portfolio."""
         held = pin.current()
-        if held is None or not (differences := held.differences(self._context.model)):
+        if held is None or not (differences := held.differences(self.context.model)):
             return
-        context = self._context.using(held.model)
+        context = self.context.using(held.model)
         with self._pinned, st.container(key="pinned"):
             st.caption(literal(f"Pinned: {'; '.join(differences)}"))
             try:
@@ -171,7 +171,7 @@ class Page:
 
     def in_background(self, ask: Callable[[Questions], Answer], request: object) -> Answer | None:
         """For a backtest, which outlives a reload. None while the user has it cancelled."""
-        context = self._context
+        context = self.context
 
         def run(progress: Progress) -> bool:
             # On a pool of its own, so that it holds up nobody's fits.
@@ -244,7 +244,7 @@ class Page:
 
     def _reproduce(self) -> None:
         commands = reproduce.commands(self.data, self.asked)
-        python = reproduce.python(self.data, self._context, self.asked)
+        python = reproduce.python(self.data, self.context, self.asked)
         if self._read:
             command, reading = reproduce.reading(self._read)
             commands += f"\n{command}"

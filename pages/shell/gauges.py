@@ -28,6 +28,7 @@ def draw(page_title: str, read: Callable[[], Gauge]) -> None:
             literal(gauge.value),
             gauge.change or None,
             "off",
+            delta_arrow=gauge.direction,
             delta_description=gauge.since or None,
             chart_data=trend,
             chart_type="area",

@@ -8,9 +8,9 @@ leave the correlations as they are, so it is skipped.
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 from scipy import linalg
@@ -19,12 +19,16 @@ from engine.copulas.correlation import second_moments, target_moments, to_correl
 from engine.copulas.dynamic import dcc_paths
 from engine.copulas.dynamic.dcc_kernels import add_likelihood
 from engine.copulas.dynamic.fitting import MEMORY_SHARE, NEWS, STARTS, CorrelationDynamics, memory
+from engine.copulas.dynamic.low_rank_paths import CommonPart, LowRankPaths
 from engine.copulas.dynamic.moving import Moving, Paths, Recursion, State, checked
 from engine.copulas.elliptical import EllipticalFamily
 from engine.copulas.fit import CopulaFit, FitOptions
 from engine.numerics.compiling import Array, Indices, dense, kernel
 from engine.numerics.coordinates import Coordinate
 from engine.numerics.inference import Scored
+
+# With fewer series, a Cholesky factor for each path is as quick.
+_MANY_SERIES = 40
 
 
 @kernel
@@ -93,6 +97,14 @@ class Dcc(Recursion):
 
     def paths(self, state: State, count: int) -> Paths:
         return dcc_paths.DccPaths(self._terms, state[0], count)
+
+    def batches_of_paths(self, state: State, horizon: int) -> Callable[[int], Paths]:
+        size = len(self.target)
+        is_scalar = not (self.falls or np.ndim(self.news) or np.ndim(self.memory))
+        if not is_scalar or size < max(_MANY_SERIES, 2 * horizon):
+            return super().batches_of_paths(state, horizon)
+        common = CommonPart(self.constant, float(self.memory), state[0])
+        return partial(LowRankPaths, common, float(self.news), size)
 
     def matrices(self, shocks: Array, days: Indices) -> Iterator[Array]:
         """Jumps from one wanted day to the next with a single weighted product."""

@@ -2,9 +2,9 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import reduce
+from functools import partial, reduce
 from typing import Protocol
 
 import numpy as np
@@ -100,6 +100,10 @@ class Recursion(ABC):
 
     def paths(self, state: State, count: int) -> Paths:
         return _StackedPaths(self, state)
+
+    def batches_of_paths(self, state: State, horizon: int) -> Callable[[int], Paths]:
+        """Makes `paths` for a count, where batches can share some of their work."""
+        return partial(self.paths, state)
 
     def matrices(self, shocks: Array, days: Indices) -> Iterator[Array]:
         size = shocks.shape[1]
@@ -198,9 +202,10 @@ class Moving(Process):
             return next(self.copulas(scores, np.array([len(scores)]))).simulate(draws, rng)[None]
         size = scores.shape[1]
         today = self.recursion.after(self.driver.quantiles(scores))
+        paths_for = self.recursion.batches_of_paths(today, horizon)
         drawn = np.empty((horizon, draws, size))
         for batch in in_batches(np.arange(draws), 16 * size**2):
-            paths = self.recursion.paths(today, len(batch))
+            paths = paths_for(len(batch))
             for period in range(horizon):
                 latest = self.draw(paths, size, len(batch), rng)
                 drawn[period, batch[0] : batch[-1] + 1] = latest
