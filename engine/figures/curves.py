@@ -48,7 +48,7 @@ def concentration(frame: pd.DataFrame) -> go.Figure:
     return curves(
         frame,
         axis(
-            "Grade q: joint falls to the left of 0.5, joint rises to the right",
+            "Grade q: falls left of 0.5, rises right",
             range=[0, 1],
             hoverformat=".3f",
         ),

@@ -9,7 +9,7 @@ import plotly.graph_objects as go
 from scipy import ndimage
 
 from engine.errors import when
-from engine.figures import theme
+from engine.figures import dots, theme
 from engine.figures.theme import axis, compact, plain
 from engine.numerics.compiling import Array
 
@@ -17,9 +17,10 @@ STYLES = {"scatter": "Scatter", "density": "Density", "contours": "Contours"}
 _CELLS = 20
 _CRASH = 0.05
 _CORNER_VIEW = 0.15
-# Beyond this many points a panel is drawn with WebGL, which not every browser has.
-_MOST_SHAPES = 8000
-_FEW_POINTS = 1000
+_MOST_MARKERS = 1000
+_OPACITY = 0.55
+_SMALL_DOT = 2.6
+_LARGE_DOT = 5.5
 _GAP = 0.035
 _UNIT = {"range": [0, 1], "showgrid": False, "constrain": "domain", "nticks": 4}
 
@@ -56,19 +57,28 @@ def points(pair: Array, colour: str, **options: Any) -> dict[str, Any]:
     }
 
 
-def _scatter(pair: Array, colour: str, dates: list[str] | None = None) -> list[dict[str, Any]]:
+def _pictured(pair: Array) -> Array:
+    """Which points go into the picture: all but those of the corner view, if there are many."""
+    found: Array = (pair > _CORNER_VIEW).any(axis=1) & (len(pair) > _MOST_MARKERS)
+    return found
+
+
+def _scatter(pair: Array, colour: str, dates: list[str] | None) -> list[dict[str, Any]]:
     """The joint falls stand out from the rest."""
     crashed = (pair <= _CRASH).all(axis=1)
-    size = 4.5 if len(pair) <= _FEW_POINTS else 2.6
-    traces = []
-    for rows, own, opacity in ((~crashed, colour, 0.55), (crashed, theme.RED, 0.9)):
-        trace = points(pair[rows], own)
-        trace["type"] = "scatter" if len(pair) <= _MOST_SHAPES else "scattergl"
-        trace["marker"] = {"color": theme.translucent(own, opacity), "size": size}
-        if dates:
-            hover = "%{text}<br>%{x:.3f}, %{y:.3f}<extra></extra>"
-            trace |= {"text": np.array(dates)[rows], "hovertemplate": hover, "hoverinfo": None}
-        traces.append(trace)
+    pictured = _pictured(pair)
+    size = _SMALL_DOT if pictured.any() else _LARGE_DOT
+    traces = [
+        points(pair[rows], own, marker={"color": theme.translucent(own, opacity), "size": size})
+        for rows, own, opacity in (
+            (~crashed & ~pictured, colour, _OPACITY),
+            (crashed, theme.RED, 0.9),
+        )
+    ]
+    if dates:
+        hover = "%{text}<br>%{x:.3f}, %{y:.3f}<extra></extra>"
+        unseen = {"mode": "lines", "line": {"width": 0, "color": colour}, "hoverinfo": None}
+        traces.append(points(pair, colour, text=dates, hovertemplate=hover, **unseen))
     return traces
 
 
@@ -136,13 +146,17 @@ def _with_crash_corner(figure: go.Figure, count: int) -> go.Figure:
     outline = {"type": "rect", "x0": 0, "y0": 0, "x1": _CRASH, "y1": _CRASH}
     outline |= {"line": {"color": theme.RED, "width": 1.5}}
     axes = [f"{along}axis{number}" for number in numbers for along in "xy"]
+    usual = _SMALL_DOT if figure.layout.images else _LARGE_DOT
     buttons = [
         {
             "label": label,
-            "method": "relayout",
-            "args": [{f"{own}.range": [0, reach] for own in axes}],
+            "method": "update",
+            "args": [{"marker.size": size}, {f"{own}.range": [0, reach] for own in axes}],
         }
-        for label, reach in (("Whole square", 1), ("Crash corner", _CORNER_VIEW))
+        for label, reach, size in (
+            ("Whole square", 1, usual),
+            ("Crash corner", _CORNER_VIEW, _LARGE_DOT),
+        )
     ]
     place = {"x": 0, "xanchor": "left", "y": 1, "yanchor": "bottom", "pad": {"b": 26}}
     look = {
@@ -174,6 +188,14 @@ def side_by_side(observed: pd.DataFrame, samples: Mapping[str, Array], style: st
         traces[f"{label} (simulated)"] = _traces(pair, style, colours[label])
     first, second = (axis(f"{name} grade", **_UNIT) for name in observed.columns)
     figure = panels(traces, first, second, coloraxis=density_colours())
+    if style != "scatter":
+        return figure
+    drawn = [(observed.to_numpy(), theme.GREY), *((samples[own], colours[own]) for own in samples)]
+    for position, (pair, colour) in enumerate(drawn):
+        if (rows := _pictured(pair)).any():
+            number = position + 1 if position else ""
+            place = {"xref": f"x{number}", "yref": f"y{number}"}
+            figure.add_layout_image(dots.picture(pair[rows], colour, _OPACITY) | place)
     return _with_crash_corner(figure, len(traces))
 
 

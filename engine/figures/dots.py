@@ -1,0 +1,38 @@
+"""Thousands of dots in the unit square, as one fine picture.
+
+As markers they take a browser seconds to draw, and WebGL is missing from many office desktops.
+"""
+
+import base64
+import io
+from typing import Any
+
+import numpy as np
+from PIL import Image
+
+from engine.numerics.compiling import Array
+
+_PIXELS = 1200
+_RADIUS = 5
+_SHADES = 16
+
+
+def picture(pair: Array, colour: str, opacity: float) -> dict[str, Any]:
+    """A layout image. Dots that overlap darken each other, as markers would."""
+    offsets = np.arange(-_RADIUS, _RADIUS + 1)
+    down, across = (own.ravel() for own in np.meshgrid(offsets, offsets))
+    cover = (_RADIUS + 0.5 - np.hypot(down, across)).clip(0, 1)
+    side = _PIXELS + 2 * _RADIUS
+    columns = (pair[:, :1] * _PIXELS).astype(int).clip(0, _PIXELS - 1) + _RADIUS + across
+    rows = ((1 - pair[:, 1:]) * _PIXELS).astype(int).clip(0, _PIXELS - 1) + _RADIUS + down
+    depths = np.tile(-np.log1p(-opacity * cover), len(pair))
+    depth = np.bincount((rows * side + columns).ravel(), depths, side * side).astype(np.float32)
+    shades = np.rint(-np.expm1(-depth) * (_SHADES - 1)).astype(np.uint8).reshape(side, side)
+    image = Image.fromarray(shades[_RADIUS:-_RADIUS, _RADIUS:-_RADIUS])
+    image.putpalette(bytes.fromhex(colour[1:]) * _SHADES)
+    buffer = io.BytesIO()
+    alphas = bytes(np.linspace(0, 255, _SHADES).astype(np.uint8))
+    image.save(buffer, "png", bits=4, transparency=alphas, compress_level=2)
+    source = f"data:image/png;base64,{base64.b64encode(buffer.getvalue()).decode()}"
+    place = {"x": 0, "y": 1, "sizex": 1, "sizey": 1, "sizing": "stretch", "layer": "below"}
+    return {"source": source, **place}
