@@ -28,6 +28,14 @@ def _old_data(report: Report) -> list[str]:
     ]
 
 
+def _abridged(text: str) -> str:
+    """What makes a warning long is a list of names, and what it means comes after that."""
+    if len(text) <= _LONGEST:
+        return text
+    ending = text[-_LONGEST // 2 :].split(" ", 1)[-1]
+    return f"{shortened(text, _LONGEST // 2)} {ending}"
+
+
 def in_full(report: Report) -> list[str]:
     return [*nominal_value(report), *_old_data(report), *report.caveats]
 
@@ -37,7 +45,7 @@ def in_brief(report: Report) -> list[str]:
     shown = [*nominal_value(report), *_old_data(report)]
     rest = list(report.caveats)
     while rest and not rest[0].minor:
-        text = shortened(rest[0], _LONGEST)
+        text = _abridged(rest[0])
         if sum(map(len, [*shown, text])) > _ROOM:
             return [*shown, f"The report's appendix has {words.count(len(rest), 'more warning')}."]
         shown.append(text)

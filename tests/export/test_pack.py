@@ -174,6 +174,7 @@ def test_users_text_stays_text_in_the_deck(hostile):
     assert "=cmd|x" in said
     assert "The end." in said
     assert "_x00" not in said
+    assert "The figures cover 35.7% of the positions" in said
     chart = charts_of(deck)["Part of the ES in money"]
     blob = io.BytesIO(chart.part.chart_workbook.xlsx_part.blob)
     names = openpyxl.load_workbook(blob)["Sheet1"]["A"][1:]
