@@ -157,15 +157,20 @@ def _joint_fall(report: Report) -> Slide:
 
 def _dependence(report: Report) -> Slide:
     result = report.answer(kendall_tau)
-    verdict, _, detail = tau_view.level_finding(result).text.partition(". ")
+    finding = tau_view.level_finding(result).text
+    title, _, detail = finding.partition(". ")
+    if tau_view.SCALE in title:  # It has no verdict, since it does not move.
+        title = (
+            f"Under this model, dependence stays at a tau of about {result.standing.latest:z.2f}"
+        )
+        detail = finding
     # As in the finding: an average over fewer pairs is no earlier level of this one.
     start = report.panel.returns.notna().idxmax().max()
     average = result.paths.loc[start:, ["Average"]].dropna()
     # Every few dates, counted back so that the last is among them.
     thinned = average.iloc[:: -(1 + len(average) // _MOST_POINTS)].iloc[::-1]
     chart = Lines(thinned, "Average Kendall's tau", {"Average": theme.BLUE})
-    note = "Kendall's tau runs from -1 to 1, and is 0 for markets that move independently."
-    return Slide(verdict, [detail], chart, note)
+    return Slide(title, [detail], chart)
 
 
 def _backtest(report: Report) -> Slide:
@@ -214,7 +219,7 @@ _SLIDES: tuple[tuple[str, str, Callable[[Report], Slide | None]], ...] = (
 
 def _with_comment(found: list[Slide], summary: board.Board) -> list[Slide]:
     """Under the first slide's finding; or after that slide, if it is long."""
-    heading = board_parts.shortened(summary.comment_heading, 70)
+    heading = board_parts.shortened(summary.comment_heading, 50)
     lines = summary.comment.splitlines()
     if found and len(lines) == 1 and len(summary.comment) <= _SHORT_COMMENT:
         first, *others = found

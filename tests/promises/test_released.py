@@ -25,6 +25,14 @@ def first_figures(text):
     return re.findall(r"\d[\d,.]*\d|\d", (text or "").split(". ")[0])
 
 
+def keeps_figures(now, then):
+    """In their order, among any others. A rank may now be counted from the top."""
+    now = re.sub(r"lower than on (\d+)%", lambda found: f"{100 - int(found[1])}%", now)
+    figure = r"-?\d+(?:\.\d+)?%?"
+    left = iter(re.findall(figure, now))
+    return all(own in left for own in re.findall(figure, then))
+
+
 def assert_holds(now, then, where):
     if CORRECTED.search(where):
         assert type(now) is type(then), where
@@ -35,6 +43,8 @@ def assert_holds(now, then, where):
         assert then.endswith("to 0.677% (Survival Gumbel) with the copula.")
         assert now.startswith(then.split(" to ")[0] + " to 0.573% (Student t)"), where
         assert "The Survival Gumbel copula is left out" in now, where
+    elif where.endswith(("Which markets fall together?", "Is dependence high?")):
+        assert keeps_figures(now, then), (where, now)
     elif where.endswith("How often do they crash together?"):
         assert re.sub(r" in \d+ episodes?", "", now) == then, where
     elif isinstance(then, dict):
