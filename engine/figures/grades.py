@@ -58,8 +58,8 @@ def points(pair: Array, colour: str, **options: Any) -> dict[str, Any]:
 
 
 def _pictured(pair: Array) -> Array:
-    """Which points go into the picture: all but those of the corner view, if there are many."""
-    found: Array = (pair > _CORNER_VIEW).any(axis=1) & (len(pair) > _MOST_MARKERS)
+    """Which points go into the picture: all but those in and by the corner view, if there are many."""
+    found: Array = (pair > 1.1 * _CORNER_VIEW).any(axis=1) & (len(pair) > _MOST_MARKERS)
     return found
 
 

@@ -13,8 +13,8 @@ from engine.paths import APP_ROOT
 pytestmark = pytest.mark.skipif(not BROWSER, reason=NO_BROWSER)
 VIEWS = {
     "Grade-grade": "were both in their worst 5%",
-    "Kendall's tau": "against its own history",
-    "Tail dependence": "The closest are",
+    "Kendall's tau": "of past days",
+    "Tail dependence": "chance alone gives 5%",
     "Stress test": "together once every",
     "VaR backtest": "was breached",
 }
@@ -32,12 +32,12 @@ def test_a_deep_link_on_a_fresh_server_then_the_five_views():
         page.goto(f"{address}/Tail_dependence")
         wait_for(page, "Tail dependence")
         page.get_by_role("radio", name="Upper", exact=True).click()
-        expect(finding(page)).to_contain_text("very best days", timeout=PATIENCE)
+        expect(finding(page)).to_contain_text("best 5% of days", timeout=PATIENCE)
         for title, expected in VIEWS.items():
             go_to(page, title)
             expect(finding(page)).to_contain_text(expected)
         go_to(page, "Tail dependence")
-        expect(finding(page)).to_contain_text("very best days")
+        expect(finding(page)).to_contain_text("best 5% of days")
         page.get_by_text("How this is computed").click()
         expect(page.locator(".katex").first).to_be_visible(timeout=PATIENCE)
         assert [url for url in requested if not url.startswith((address, "data:", "blob:"))] == []
