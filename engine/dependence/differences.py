@@ -17,9 +17,9 @@ from engine.numerics.compiling import Array, Indices, Mask
 CELLS = 5
 """Along each side of the grade-grade square."""
 _SIGNS_AT_ONCE = 2_000_000
-_MOST_SHUFFLES = 1999
-_FEWEST_SHUFFLES = 199
-_SHUFFLED_NUMBERS = 2_000_000
+_MOST_DEALS = 999
+_FEWEST_DEALS = 399
+_DEALT_NUMBERS = 2_000_000
 _TAIL_SIGNS = {"lower": {False: 1}, "upper": {True: 1}, "difference": {False: 1, True: -1}}
 
 
@@ -50,18 +50,19 @@ def _averaging(labels: Indices) -> sparse.csr_array:
 
 
 def _ranks(values: Array) -> Array:
-    """Equal for equal values, and exact in single precision."""
+    """As [series, day]: equal for equal values, and exact in single precision."""
     own = [np.unique(column, return_inverse=True)[1] for column in values.T]
-    return np.column_stack(own).astype(np.float32)
+    return np.array(own, np.float32)
 
 
 def _agreements(ranks: Array, days: Indices) -> Array:
     """Between these days and all days: concordant less discordant pairs, as [series, series]."""
-    size = ranks.shape[1]
+    size = len(ranks)
     total = np.zeros((size, size))
     for some in np.array_split(days, min(-(-len(days) * ranks.size // _SIGNS_AT_ONCE), len(days))):
-        signs = (ranks[some, None] - ranks).clip(-1, 1).reshape(-1, size)
-        total += signs.T @ signs
+        signs = (ranks[:, some, None] - ranks[:, None]).reshape(size, -1)
+        signs.clip(-1, 1, out=signs)
+        total += signs @ signs.T
     return total
 
 
@@ -123,8 +124,16 @@ def _pooled_order(first: Array, second: Array, rng: np.random.Generator) -> Indi
     return np.hstack(grades).argsort()
 
 
-def _shuffled(
-    first: Array, second: Array, measure: Callable[[Indices], Array], rng: np.random.Generator
+def _affordable_deals(measures: int) -> int:
+    return min(max(_DEALT_NUMBERS // measures, _FEWEST_DEALS), _MOST_DEALS)
+
+
+def _dealt(
+    first: Array,
+    second: Array,
+    measure: Callable[[Indices], Array],
+    rng: np.random.Generator,
+    deals: int,
 ) -> tuple[Array, Array, Array]:
     """Each period's measures, and as [deal, measure] their difference when blocks of days are
     dealt to the periods afresh. The first deal is the real one.
@@ -135,20 +144,19 @@ def _shuffled(
     days = order.shape[1]
 
     def measured(in_first: Mask) -> tuple[Array, Array]:
-        own = in_first[order]
-        one, other = (order[chosen].reshape(len(order), -1) for chosen in (own, ~own))
+        own = in_first[order].ravel()
+        one, other = (order.compress(chosen).reshape(len(order), -1) for chosen in (own, ~own))
         return measure(one), measure(other)
 
     real = measured(np.arange(days) < len(first))
-    count = min(
-        max(_SHUFFLED_NUMBERS // max(len(real[0]), order.size // 10), _FEWEST_SHUFFLES),
-        _MOST_SHUFFLES,
-    )
-    blocks = np.arange(days) // _block_length(min(len(first), len(second)))
-    gaps = np.empty((count + 1, len(real[0])), np.float32)
+    count = deals or _affordable_deals(len(real[0]))
+    length = _block_length(min(len(first), len(second)))
+    blocks = np.arange(-(-days // length) * length).reshape(-1, length)
+    gaps = np.empty((count + 1, len(real[0])))
     gaps[0] = real[1] - real[0]
     for deal in range(1, count + 1):
-        dealt = rng.permutation(blocks[-1] + 1)[blocks].argsort(kind="stable")
+        dealt = rng.permutation(blocks).ravel()
+        dealt = dealt[dealt < days]
         in_first = np.zeros(days, bool)
         in_first[dealt[: len(first)]] = True
         one, other = measured(in_first)
@@ -161,8 +169,8 @@ def _among_deals(gaps: Array) -> Array:
     one measure's alone could not give a p-value small enough for thousands of pairs."""
     spread = np.sqrt(np.mean(gaps**2, axis=0))
     sizes = np.abs(gaps) / np.where(spread > 0, spread, 1)
-    smaller = np.sort(sizes, axis=None).searchsorted(sizes[0] * np.float32(1 - 1e-5))
-    p_values: Array = 1 - smaller / sizes.size
+    smaller = np.sort(sizes, axis=None).searchsorted(sizes[0] * (1 - 1e-9))
+    p_values: Array = (sizes.size - smaller) / sizes.size
     return p_values
 
 
@@ -177,10 +185,12 @@ def tail_contrasts(
     side: str,
     rng: np.random.Generator,
     poolings: Sequence[Indices] = (),
+    deals: int = 0,
 ) -> list[Contrast]:
     """As `tau_contrasts`, of the share of one series' days in a tail that are the other's too.
 
-    `side` is "lower", "upper", or their "difference".
+    `side` is "lower", "upper", or their "difference". By default the `deals` are fewer, the more
+    pairs there are.
     """
     size = first.shape[1]
     one, other = all_pairs(size).T
@@ -196,7 +206,7 @@ def tail_contrasts(
             joint += sign * (extreme @ extreme.T)[one, other]
         return joint / depth
 
-    before, after, gaps = _shuffled(first, second, rates, rng)
+    before, after, gaps = _dealt(first, second, rates, rng, deals)
     pooled = [
         Contrast(before @ weights, after @ weights, _among_deals(gaps @ weights))
         for weights in map(_averaging, poolings)
@@ -204,7 +214,9 @@ def tail_contrasts(
     return [Contrast(before, after, _among_deals(gaps)), *pooled]
 
 
-def cell_contrast(first: Array, second: Array, rng: np.random.Generator) -> Contrast:
+def cell_contrast(
+    first: Array, second: Array, rng: np.random.Generator, deals: int = 0
+) -> Contrast:
     """Of the share of days in each cell of a pair's square, flattened from [second, first series]."""
 
     def shares(order: Indices) -> Array:
@@ -214,5 +226,5 @@ def cell_contrast(first: Array, second: Array, rng: np.random.Generator) -> Cont
         across[order[0]] = bands
         return np.bincount(CELLS * bands + across[order[1]], minlength=CELLS**2) / days
 
-    before, after, gaps = _shuffled(first, second, shares, rng)
+    before, after, gaps = _dealt(first, second, shares, rng, deals)
     return Contrast(before, after, _among_deals(gaps))

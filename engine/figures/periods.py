@@ -8,12 +8,13 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from engine.errors import when
-from engine.figures import grades, matrices, theme
-from engine.figures.theme import axis, compact, plain
+from engine.figures import grades, links, matrices, theme
+from engine.figures.theme import axis, compact
 
 MARK = "\N{BLACK UPPER RIGHT TRIANGLE}"
-_MOST_NUMBERED_BESIDE = 12
-_HEATMAP = {"type": "heatmap"}
+_MOST_NUMBERED_BESIDE = 6
+# In percentage points: what independence puts in a cell. Small differences then stay pale.
+_LEAST_REACH = 4.0
 
 
 def _marks(marked: pd.DataFrame, step: float, first: float, upwards: bool) -> dict[str, Any]:
@@ -44,22 +45,24 @@ def _with_marks(figure: go.Figure, marked: pd.DataFrame, **grid: Any) -> go.Figu
 
 
 def one_of(
-    shown: pd.DataFrame, both: Sequence[pd.DataFrame], scale: str, diagonal: bool
+    shown: pd.DataFrame, both: Sequence[pd.DataFrame], scale: str, averaged: bool, shares: bool
 ) -> go.Figure:
-    """One period's heatmap, on a colour range that also holds the other's."""
-    values = np.stack([own.to_numpy() for own in both])
-    reach = max(float(np.nanmax(np.abs(values), initial=0)), 0.05)
-    signed = bool((values < -0.005).any())
-    figure = matrices.heatmap(shown, scale, signed=signed, diagonal=diagonal)
-    figure.update_traces(zmin=-reach if signed else 0, zmax=reach, selector=_HEATMAP)
-    if len(shown) > _MOST_NUMBERED_BESIDE // 2:
-        figure.update_traces(texttemplate="", selector=_HEATMAP)
+    """One period's heatmap, in colours that also hold the other's."""
+    reach = max(matrices.reach_of(own, averaged) for own in both)
+    signed = any((own < -0.005).any(axis=None) for own in both)
+    figure = matrices.heatmap(
+        shown, scale, signed=signed, diagonal=averaged, reach=reach, shares=shares
+    )
+    if len(shown) > _MOST_NUMBERED_BESIDE:
+        figure.update_traces(texttemplate="")
     return figure.update_layout(height=min(figure.layout.height, 480))
 
 
-def difference(gaps: pd.DataFrame, marked: pd.DataFrame, scale: str, diagonal: bool) -> go.Figure:
-    figure = matrices.heatmap(gaps, scale, signed=True, diagonal=diagonal)
-    return _with_marks(figure, marked, step=1, first=0, upwards=False)
+def difference(gaps: pd.DataFrame, marked: pd.DataFrame, averaged: bool, shares: bool) -> go.Figure:
+    scale = "Difference, in percentage points" if shares else "Difference"
+    figure = matrices.heatmap(gaps, scale, signed=True, diagonal=averaged, shares=shares)
+    figure = _with_marks(figure, marked, step=1, first=0, upwards=False)
+    return figure if averaged else links.to_pairs(figure)
 
 
 def _square(names: Sequence[str], cells: int) -> dict[str, Any]:
@@ -85,12 +88,10 @@ def scatter(pair: pd.DataFrame, colour: str, cells: int) -> go.Figure:
     return theme.figure([trace], 380, **layout)
 
 
-def cell_difference(
-    gaps: pd.DataFrame, marked: pd.DataFrame, names: Sequence[str], scale: str
-) -> go.Figure:
-    """Rows are the second series' bands, from the lowest."""
+def cell_difference(gaps: pd.DataFrame, marked: pd.DataFrame, names: Sequence[str]) -> go.Figure:
+    """In percentage points. Rows are the second series' bands, from the lowest."""
     step = 1 / len(gaps)
-    reach = max(float(gaps.abs().max(axis=None)), 1.0)
+    reach = max(float(gaps.abs().max(axis=None)), _LEAST_REACH)
     trace = {
         "type": "heatmap",
         "z": compact(gaps),
@@ -104,12 +105,19 @@ def cell_difference(
         "ygap": 1,
         "colorscale": theme.DIVERGING,
         "showscale": False,
-        "text": [[f"{gap:+z.1f}" for gap in row] for row in gaps.to_numpy()],
-        "texttemplate": "%{text}",
-        "textfont": {"size": 12},
-        "hovertemplate": f"%{{text}} {plain(scale)}<extra></extra>",
+        "hoverinfo": "skip",
+    }
+    rows, columns = step * (np.indices(gaps.shape).reshape(2, -1) + 0.5)
+    figures = {
+        "type": "scatter",
+        "mode": "text",
+        "x": columns,
+        "y": rows,
+        "text": [f"{gap:+z.1f}" for gap in gaps.to_numpy().flat],
+        "textfont": {"size": 12, "color": theme.INK},
+        "hovertemplate": "%{text} percentage points<extra></extra>",
     }
     layout = _square(names, len(gaps))
     layout["yaxis"]["showgrid"] = False
-    figure = theme.figure([trace], 380, **layout)
+    figure = theme.figure([trace, figures], 380, **layout)
     return _with_marks(figure, marked, step=step, first=step / 2, upwards=True)

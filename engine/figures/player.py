@@ -15,7 +15,7 @@ from engine.numerics.compiling import Array, Indices
 Trace = dict[str, Any]
 _MILLISECONDS_A_FRAME = 125
 _PATH_HEIGHT = 120
-_GAP = 30
+_GAP = 80
 _PATH_POINTS = 600
 _MOST_LABELLED = 40
 _MOST_NAMED = 20
@@ -40,7 +40,7 @@ def _go_to(frames: list[str | None] | None, milliseconds: int, redraw: bool) -> 
     return [frames, {"mode": "immediate", "fromcurrent": True, **timing}]
 
 
-def _controls(captions: Sequence[str], redraw: bool) -> dict[str, Any]:
+def _controls(count: int, redraw: bool) -> dict[str, Any]:
     below = {"x": 0, "xanchor": "left", "y": 0, "yanchor": "top"}
     actions = {
         "Play": _go_to(None, _MILLISECONDS_A_FRAME, redraw),
@@ -53,16 +53,16 @@ def _controls(captions: Sequence[str], redraw: bool) -> dict[str, Any]:
         "showactive": False,
         "bgcolor": "#E4EBF2",
         "font": {"color": "#1B2733"},
-        "pad": {"t": 92},
+        "pad": {"t": 66, "l": 2},
         "buttons": [
             {"label": label, "method": "animate", "args": args} for label, args in actions.items()
         ],
     }
+    # Its steps have no labels, which Plotly would measure anew in every frame.
     slider = {
-        "active": len(captions) - 1,
+        "active": count - 1,
         "pad": {"t": 28},
-        "font": {"color": _UNSEEN, "size": 1},
-        "currentvalue": {"xanchor": "left", "font": {"color": theme.GREY, "size": 15}},
+        "currentvalue": {"visible": False},
         "ticklen": 0,
         "minorticklen": 0,
         "tickcolor": _UNSEEN,
@@ -70,8 +70,8 @@ def _controls(captions: Sequence[str], redraw: bool) -> dict[str, Any]:
         "activebgcolor": theme.RED,
         "transition": {"duration": 0},
         "steps": [
-            {"label": caption, "method": "animate", "args": _go_to([str(k)], 0, redraw)}
-            for k, caption in enumerate(captions)
+            {"label": "", "value": str(k), "method": "animate", "args": _go_to([str(k)], 0, redraw)}
+            for k in range(count)
         ],
     }
     return {"updatemenus": [buttons | below], "sliders": [slider | below]}
@@ -89,37 +89,53 @@ def _played(
     path = timeline.path
     margin = 0.08 * (path.max() - path.min())
     span = [path.min() - margin, path.max() + margin]
-    on_path = {"xaxis": "x2", "yaxis": "y2", "showlegend": False}
+    # Not the second axes, which the style sheet takes for panels side by side.
+    on_path: dict[str, Any] = {"xaxis": "x3", "yaxis": "y3", "showlegend": False}
+    overlaid = on_path | {"hoverinfo": "skip", "cliponaxis": False}
     marker = {
-        "type": "scatter",
         "mode": "lines+markers",
         "line": {"color": theme.RED, "width": 2},
         "marker": {"color": theme.RED, "size": [0, 10, 0], "opacity": 1},
-        "hoverinfo": "skip",
-        **on_path,
+        **overlaid,
     }
     moments = positions(timeline.frames.index).tolist()
+    caption = {
+        "mode": "text",
+        "x": moments[:1],
+        "y": span[1:],
+        "textposition": "top right",
+        "textfont": {"size": 15, "color": theme.INK},
+        **overlaid,
+    }
     frames = [
-        [*own, {"type": "scatter", "x": [moment] * 3, "y": [span[0], level, span[1]]}]
-        for own, moment, level in zip(changes, moments, timeline.frames, strict=True)
+        [
+            *own,
+            {"type": "scatter", "x": [moment] * 3, "y": [span[0], level, span[1]]},
+            {"type": "scatter", "text": [text]},
+        ]
+        for own, moment, level, text in zip(
+            changes, moments, timeline.frames, timeline.captions, strict=True
+        )
     ]
-    traces = [style | last for style, last in zip([*styles, marker], frames[-1], strict=True)]
+    traces = [
+        style | last for style, last in zip([*styles, marker, caption], frames[-1], strict=True)
+    ]
     traces.append(history.line(path.rename("Average tau"), theme.BLUE, _PATH_POINTS, **on_path))
     whole = height + _GAP + _PATH_HEIGHT
     dated = isinstance(path.index, pd.DatetimeIndex)
     time = {"type": "date", "hoverformat": "%d %b %Y"} if dated else {}
     layout["yaxis"] |= {"domain": [1 - height / whole, 1]}
-    layout["xaxis2"] = axis(anchor="y2", range=[moments[0], moments[-1]], fixedrange=True, **time)
-    layout["yaxis2"] = axis(
+    layout["xaxis3"] = axis(anchor="y3", range=[moments[0], moments[-1]], fixedrange=True, **time)
+    layout["yaxis3"] = axis(
         "Average tau",
-        anchor="x2",
+        anchor="x3",
         domain=[0, _PATH_HEIGHT / whole],
         range=span,
         fixedrange=True,
         hoverformat=".2f",
     )
-    layout["margin"] = {"l": 10, "r": 10, "t": 30, "b": 130}
-    figure = theme.figure(traces, whole + 200, **layout, **_controls(timeline.captions, redraw))
+    layout["margin"] = {"l": 10, "r": 10, "t": 30, "b": 105}
+    figure = theme.figure(traces, whole + 200, **layout, **_controls(len(frames), redraw))
     moving = list(range(len(frames[0])))
     figure.frames = [
         {"name": str(k), "data": own, "traces": moving} for k, own in enumerate(frames)
@@ -136,7 +152,7 @@ def heatmap(timeline: Timeline, names: list[str], taus: Array, diagonal: bool) -
     in_hundredths = size > _MOST_EXACT and not np.isnan(taus).any()
     unit = 100 if in_hundredths else 1
     cells = np.rint(100 * taus).astype(np.int8) if in_hundredths else compact(off_diagonal)
-    ticks = [tick / 4 for tick in range(-4, 5)] if reach > 0.5 else np.arange(-5, 6) / 10
+    ticks = np.arange(-5, 6) * (0.4 if reach > 0.8 else 0.2 if reach > 0.25 else 0.05)
     height = min(520, 180 + 22 * size)
     labels = [plain(name) for name in names]
     value = "tau \N{MULTIPLICATION SIGN} 100 = %{z}" if in_hundredths else "%{z:.2f}"
@@ -147,12 +163,15 @@ def heatmap(timeline: Timeline, names: list[str], taus: Array, diagonal: bool) -
         "zmax": unit * reach,
         "colorscale": theme.DIVERGING if signed else theme.SEQUENTIAL,
         "colorbar": {
-            "title": {"text": "Kendall's tau", "side": "right"},
-            "thickness": 12,
+            "orientation": "h",
+            "thickness": 8,
+            "outlinewidth": 0,
+            "tickangle": 0,
+            "ypad": 6,
             "tickvals": [unit * tick for tick in ticks],
             "ticktext": [f"{tick:g}" for tick in ticks],
-            "len": height / (height + _GAP + _PATH_HEIGHT),
-            "y": 1,
+            "len": 0.8,
+            "y": (_GAP + _PATH_HEIGHT) / (height + _GAP + _PATH_HEIGHT),
             "yanchor": "top",
         },
         "hovertemplate": f"%{{y}} and %{{x}}: {value}<extra></extra>",
@@ -160,7 +179,7 @@ def heatmap(timeline: Timeline, names: list[str], taus: Array, diagonal: bool) -
     }
     named: dict[str, Any] = {"type": "category", "showgrid": False, "tickfont": {"size": 11}}
     # Each label is measured anew in every frame.
-    named |= {"dtick": 1} if size <= _MOST_LABELLED else {"showticklabels": False}
+    named |= {"dtick": 1} if size <= _MOST_LABELLED else {"visible": False}
     return _played(
         timeline,
         [style],
@@ -212,7 +231,10 @@ def network(
         group: np.flatnonzero([own == group for own in groups.values()])
         for group in dict.fromkeys(groups.values())
     }
-    lines = [{"width": 1, "dash": "dot"}, *({"width": width} for width in _LINK_WIDTHS.values())]
+    lines: list[Trace] = [
+        {"width": 1, "dash": "dot"},
+        *({"width": width} for width in _LINK_WIDTHS.values()),
+    ]
     grey = {"color": theme.translucent(theme.GREY, 0.6)}
     styles: list[Trace] = [
         {"mode": "lines", "line": line | grey, "hoverinfo": "skip", "showlegend": False}
@@ -223,7 +245,7 @@ def network(
             "mode": "markers+text" if named else "markers",
             "name": plain(group),
             "text": names[own].tolist(),
-            "textfont": {"size": 12},
+            "textfont": {"size": 12, "color": theme.INK},
             "cliponaxis": False,
             "marker": {
                 "color": colours[group],
@@ -242,7 +264,9 @@ def network(
             for node, own in zip(nodes, members.values(), strict=True):
                 node["textposition"] = sides[own].tolist()
         changes.append([*_links(now, joined, strength), *nodes])
-    wide, tall = np.nanmax(np.abs(places), axis=(0, 1)) + 0.06
+    wide, tall = np.nanmax(np.abs(places), axis=(0, 1)) + 0.04
+    radius = float(np.nanmean(np.linalg.norm(places, axis=2)))
+    ring = {"type": "circle", "x0": -radius, "x1": radius, "y0": -radius, "y1": radius}
     return _played(
         timeline,
         styles,
@@ -250,6 +274,10 @@ def network(
         460,
         redraw=False,
         showlegend=len(members) > 1,
-        xaxis={"visible": False, "range": [-wide - 0.2 * named, wide + 0.2 * named]},
+        shapes=[
+            ring
+            | {"fillcolor": theme.translucent(theme.GREY, 0.1), "line_width": 0, "layer": "below"}
+        ],
+        xaxis={"visible": False, "range": [-wide, wide + 0.15 * named]},
         yaxis={"visible": False, "range": [-tall, tall], "scaleanchor": "x"},
     )

@@ -43,7 +43,8 @@ class PeriodGrades(TwoPeriods):
     @cached_property
     def tau(self) -> Change:
         key = ("pair's tau", self._identity)
-        return Change.of(self._context.kept(key, lambda: tau_contrasts(*self._samples)[0]))
+        [contrast] = self._context.kept(key, lambda: tau_contrasts(*self._samples))
+        return Change.of(contrast, self.significance)
 
     @cached_property
     def cells(self) -> pd.DataFrame:
@@ -55,7 +56,7 @@ class PeriodGrades(TwoPeriods):
         )
         fifths = range(1, CELLS + 1)
         index = pd.MultiIndex.from_product([fifths, fifths], names=["second_fifth", "first_fifth"])
-        return listed(contrast, index).swaplevel().sort_index()
+        return listed(contrast, index, self.significance).swaplevel().sort_index()
 
     def _facts(self) -> dict[str, Any]:
         cells = self.cells.reset_index().to_dict("records")

@@ -12,8 +12,8 @@ from engine.data.panel import Panel
 from engine.dependence.differences import Contrast
 from engine.dependence.kendall import all_pairs
 from engine.numerics.compiling import Indices
-from engine.selection.significance import SIGNIFICANCE
 from engine.study.pairs import Pairs, pair_name
+from engine.study.periods import TwoPeriods
 
 
 @dataclass(frozen=True)
@@ -21,15 +21,18 @@ class Change:
     first: float
     second: float
     p_value: float
+    beyond_noise: bool
 
     @classmethod
-    def of(cls, contrast: Contrast) -> "Change":
+    def of(cls, contrast: Contrast, significance: float) -> "Change":
         """Of a family of one."""
-        return cls(contrast.first.item(), contrast.second.item(), contrast.p_values.item())
-
-    @property
-    def beyond_noise(self) -> bool:
-        return self.p_value <= SIGNIFICANCE
+        parts = (
+            contrast.first,
+            contrast.second,
+            contrast.p_values,
+            contrast.beyond_noise(significance),
+        )
+        return cls(*(own.item() for own in parts))
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,25 +48,25 @@ class Grids:
         return self.second - self.first
 
 
-def listed(contrast: Contrast, index: pd.Index) -> pd.DataFrame:
+def listed(contrast: Contrast, index: pd.Index, significance: float) -> pd.DataFrame:
     columns = {
         "first": contrast.first,
         "second": contrast.second,
         "difference": contrast.second - contrast.first,
         "p_value": contrast.p_values,
-        "beyond_noise": contrast.beyond_noise(SIGNIFICANCE),
+        "beyond_noise": contrast.beyond_noise(significance),
     }
     return pd.DataFrame(columns, index)
 
 
-def _grids(contrast: Contrast, places: Indices, labels: list[str]) -> Grids:
+def _grids(contrast: Contrast, places: Indices, labels: list[str], significance: float) -> Grids:
     def symmetric(values: Any, blank: object) -> pd.DataFrame:
         cells = np.full((len(labels), len(labels)), blank)
         cells[places[:, 0], places[:, 1]] = values
         cells[places[:, 1], places[:, 0]] = values
         return pd.DataFrame(cells, labels, labels)
 
-    marks = symmetric(contrast.beyond_noise(SIGNIFICANCE), False)
+    marks = symmetric(contrast.beyond_noise(significance), False)
     return Grids(symmetric(contrast.first, np.nan), symmetric(contrast.second, np.nan), marks)
 
 
@@ -71,6 +74,7 @@ def _grids(contrast: Contrast, places: Indices, labels: list[str]) -> Grids:
 class PairChanges:
     panel: Panel
     """Of the series that are compared."""
+    significance: float
     average: Change
     _of_pairs: Contrast
     _of_groups: Contrast
@@ -81,16 +85,20 @@ class PairChanges:
         """By pair, the largest change first."""
         names = self.panel.names
         pairs = [pair_name(names[i], names[j]) for i, j in all_pairs(len(names))]
-        table = listed(self._of_pairs, pd.Index(pairs, name="Pair"))
+        table = listed(self._of_pairs, pd.Index(pairs, name="Pair"), self.significance)
         return table.sort_values("difference", key=lambda gaps: -gaps.abs(), kind="stable")
 
     @property
     def by_group(self) -> Grids:
-        return _grids(self._of_groups, self._group_places, self.panel.group_names)
+        return _grids(
+            self._of_groups, self._group_places, self.panel.group_names, self.significance
+        )
 
     def arranged(self, groups: list[str], clustered: bool) -> Grids:
         """The series of these groups, in one order for both periods."""
-        grids = _grids(self._of_pairs, all_pairs(len(self.panel.names)), self.panel.names)
+        grids = _grids(
+            self._of_pairs, all_pairs(len(self.panel.names)), self.panel.names, self.significance
+        )
         order = (
             Pairs(self.panel, (grids.first + grids.second) / 2).arranged(groups, clustered).index
         )
@@ -102,13 +110,15 @@ class PairChanges:
 
 
 def pair_changes(
-    panel: Panel, names: list[str], contrasts: Callable[[list[Indices]], list[Contrast]]
+    result: TwoPeriods, contrasts: Callable[[list[Indices]], list[Contrast]]
 ) -> PairChanges:
     """`contrasts` takes ways to pool the pairs, as `tau_contrasts` does."""
-    panel = replace(panel, returns=panel.returns[names])
+    names = result.compared
+    panel = replace(result.panel, returns=result.panel.returns[names])
     order = panel.group_names
     groups = np.array([order.index(group) for group in panel.groups.values()])
     ends = np.sort(groups[all_pairs(len(names))], axis=1)
     places, labels = np.unique(ends, axis=0, return_inverse=True)
     of_pairs, of_groups, of_all = contrasts([labels, np.zeros_like(labels)])
-    return PairChanges(panel, Change.of(of_all), of_pairs, of_groups, places)
+    average = Change.of(of_all, result.significance)
+    return PairChanges(panel, result.significance, average, of_pairs, of_groups, places)

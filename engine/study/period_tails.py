@@ -84,7 +84,7 @@ class PeriodTails(TwoPeriods):
 
     @cached_property
     def changes(self) -> PairChanges:
-        return pair_changes(self.panel, self.compared, self._contrasts)
+        return pair_changes(self, self._contrasts)
 
     def _facts(self) -> dict[str, Any]:
         tail = {"side": self.side, "quantile": self.quantile, "extremes": self.extremes}

@@ -29,8 +29,7 @@ class PeriodTau(TwoPeriods):
     @cached_property
     def changes(self) -> PairChanges:
         return pair_changes(
-            self.panel,
-            self.compared,
+            self,
             lambda poolings: self._context.cached(
                 "period tests",
                 ("tau", self._identity, poolings),

@@ -12,6 +12,7 @@ from engine.data.panel import Panel
 from engine.errors import InputError, SettingError, listing, when
 from engine.numerics.compiling import Array, Mask
 from engine.risk.stress.windows import Window, named_windows, window_of, window_sums
+from engine.selection.significance import SIGNIFICANCE
 from engine.settings import Settings, same_as, setting
 from engine.study import cautions
 from engine.study.archive import closes_of
@@ -20,6 +21,9 @@ from engine.study.grades import PairSettings
 from engine.study.result import StudyResult
 
 SHORTEST = 20
+# Picking periods for their volatility picks their luck too: at 5%, a constant copula's average
+# tau would seem to differ one time in five.
+SIGNIFICANCE_WHEN_FOUND = 0.005
 CALMEST = "calmest"
 MOST_VOLATILE = "most volatile"
 _UNDATED_YEAR = 250
@@ -197,6 +201,14 @@ class TwoPeriods(StudyResult):
         return self.compared
 
     @property
+    def by_volatility(self) -> bool:
+        return any(own.found_as for own in self.periods)
+
+    @property
+    def significance(self) -> float:
+        return SIGNIFICANCE_WHEN_FOUND if self.by_volatility else SIGNIFICANCE
+
+    @property
     def _samples(self) -> tuple[Array, Array]:
         shocks = self._context.own_shocks(self.compared, self.filtered)
         return shocks[self.periods[0].window.rows], shocks[self.periods[1].window.rows]
@@ -214,7 +226,7 @@ class TwoPeriods(StudyResult):
         found = cautions.of_margins(self._context, self.compared) if self.filtered else []
         if self.left_out:
             found.append(f"Left out of the comparison: {listing(self.left_out.values(), 8)}.")
-        if self.panel.ragged and any(own.found_as for own in self.periods):
+        if self.panel.ragged and self.by_volatility:
             text = (
                 "A period that is not chosen is sought among the dates that the most series cover."
             )
@@ -226,6 +238,7 @@ class TwoPeriods(StudyResult):
             "first_period": self.periods[0].facts,
             "second_period": self.periods[1].facts,
             "filtered": self.filtered,
+            "significance": self.significance,
             "compared": self.compared,
             "left_out": list(self.left_out),
         }

@@ -17,7 +17,7 @@ from engine.study.pairs import Pairs
 from engine.study.result import StudyResult
 
 # Every frame goes to the browser, so there are fewer, the more pairs there are.
-_MOST_FRAMES = 160
+_MOST_FRAMES = 140
 _FEWEST_FRAMES = 40
 _MOST_CELLS = 1_200_000
 

@@ -18,9 +18,9 @@ def finding(result: PeriodGrades) -> Finding:
     return Finding(
         f"In the {'filtered' if result.filtered else 'raw'} data, {pair_name(*result.compared)} had a "
         f"Kendall's tau of {periods.both(result, result.tau, periods.tau)}. "
-        f"{periods.verdict(result.tau)} Both were in their worst fifth on {corner['first']:.1%} of the "
-        f"first period's {result.panel.period.plural} and {corner['second']:.1%} of the second's: "
-        f"{judged}."
+        f"{periods.verdict(result, result.tau)} Both were in their worst fifth on "
+        f"{corner['first']:.1%} of the first period's {result.panel.period.plural} and "
+        f"{corner['second']:.1%} of the second's: {judged}."
     )
 
 
@@ -35,9 +35,7 @@ def describe(result: PeriodGrades) -> list[Block]:
         Chart(title, partial(figures.scatter, own, colour, len(gaps)))
         for title, own, colour in zip(periods.titles(result), result.grades, colours, strict=True)
     ]
-    difference = partial(
-        figures.cell_difference, gaps, marked, result.compared, "percentage points"
-    )
+    difference = partial(figures.cell_difference, gaps, marked, result.compared)
     fifths = [f"{name}: fifth, from the lowest" for name in result.compared]
     return [
         finding(result),

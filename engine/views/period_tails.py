@@ -35,12 +35,14 @@ def finding(result: PeriodTails) -> Finding:
     changes = result.changes
     return Finding(
         f"In the {'filtered' if result.filtered else 'raw'} data, {_claim(result)}. "
-        f"{periods.verdict(changes.average)}{periods.tally(changes)}"
+        f"{periods.verdict(result, changes.average)}{periods.tally(changes)}"
     )
 
 
 def describe(result: PeriodTails, view: View | None = None) -> list[Block]:
-    *shown, table = periods.heatmaps(result, result.changes, _SCALES[result.side], view)
+    *shown, table = periods.heatmaps(
+        result, result.changes, _SCALES[result.side], view, shares=True
+    )
     first, second = result.extremes
     note = Note(
         f"A {words.percent(result.quantile)} tail holds {first:,} {result.panel.period.plural} of the "

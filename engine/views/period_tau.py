@@ -14,7 +14,7 @@ def finding(result: PeriodTau) -> Finding:
     return Finding(
         f"In the {'filtered' if result.filtered else 'raw'} data, the {subject} was "
         f"{periods.both(result, changes.average, periods.tau)}. "
-        f"{periods.verdict(changes.average)}{periods.tally(changes)}"
+        f"{periods.verdict(result, changes.average)}{periods.tally(changes)}"
     )
 
 

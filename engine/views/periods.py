@@ -13,6 +13,8 @@ from engine.views.blocks import Block, Chart, Note, Row, Table
 from engine.views.heatmaps import GROUP_AVERAGES, View, usual_zoom
 
 DIFFERENCE = "Second period minus first"
+_USUAL_LEVEL = 0.05
+_RAW = "In raw data, swings in volatility can make a difference by themselves."
 _COLUMNS = {
     "first": "First period",
     "second": "Second period",
@@ -53,8 +55,10 @@ def tau(value: float) -> str:
     return f"{value:z.2f}"
 
 
-def verdict(change: Change) -> str:
+def verdict(result: TwoPeriods, change: Change) -> str:
     chance = words.p_value(change.p_value)
+    if result.significance < change.p_value <= _USUAL_LEVEL:
+        chance += f"; a period picked for its volatility needs {result.significance:g}"
     if not change.beyond_noise:
         return f"The difference could be noise ({chance})."
     return (
@@ -81,12 +85,19 @@ def tally(changes: PairChanges) -> str:
 def method(result: TwoPeriods, unit: str) -> str:
     first, second = result.periods
     source = "with each series' own volatility taken out" if result.filtered else "as it came"
-    return (
-        f"{figures.MARK} marks a difference that is more than noise, allowing for the number of {unit} "
-        "tested: on average, at most about 1 mark in 20 is a false alarm. No mark does not mean no "
-        f"change. The figures are of the data {source}, ranked within each period: {len(first):,} "
-        f"and {len(second):,} {result.panel.period.plural}."
+    strictness = "set to keep false alarms to about 1 mark in 20"
+    if result.by_volatility:
+        strictness = (
+            f"at a strict {words.percent(result.significance)} level, since periods picked for their "
+            "volatility differ more by chance alone"
+        )
+    text = (
+        f"{figures.MARK} marks a difference that is more than noise. The test allows for the number of "
+        f"{unit}, and is {strictness}. No mark does not mean no change. The figures are of the data "
+        f"{source}, ranked within each period. The first has {len(first):,} "
+        f"{result.panel.period.plural}, and the second {len(second):,}."
     )
+    return text if result.filtered else f"{text} {_RAW}"
 
 
 def table(title: str, listed: pd.DataFrame, digits: int = 3) -> Table:
@@ -95,8 +106,9 @@ def table(title: str, listed: pd.DataFrame, digits: int = 3) -> Table:
 
 
 def heatmaps(
-    result: TwoPeriods, changes: PairChanges, scale: str, view: View | None
+    result: TwoPeriods, changes: PairChanges, scale: str, view: View | None, shares: bool = False
 ) -> list[Block]:
+    """`shares` are written as percentages."""
     view = view or View()
     averaged = (view.zoom or usual_zoom(changes.panel)) == GROUP_AVERAGES
     groups = list(view.zoom) if isinstance(view.zoom, tuple) else changes.panel.group_names
@@ -106,16 +118,14 @@ def heatmaps(
     grids = changes.by_group if averaged else changes.arranged(groups, view.order != "group")
     sides = [grids.first, grids.second]
     charts = [
-        Chart(title, partial(figures.one_of, own, sides, scale, averaged))
+        Chart(title, partial(figures.one_of, own, sides, scale, averaged, shares))
         for title, own in zip(titles(result), sides, strict=True)
     ]
     return [
         Row(*charts),
         Chart(
             f"{DIFFERENCE}{', averaged by group' if averaged else ''}",
-            lambda: figures.difference(
-                grids.difference, grids.beyond_noise, "Difference", averaged
-            ),
+            lambda: figures.difference(grids.difference, grids.beyond_noise, averaged, shares),
         ),
         Note(method(result, "averages" if averaged else "pairs")),
         listed,

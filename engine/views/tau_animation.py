@@ -4,7 +4,7 @@ from engine.figures import player, theme
 from engine.study.tau_animation import TauAnimation
 from engine.views import words
 from engine.views.blocks import Block, Chart, Note, Table
-from engine.views.heatmaps import ALL_SERIES, GROUP_AVERAGES, View, usual_zoom
+from engine.views.heatmaps import GROUP_AVERAGES, View, usual_zoom
 
 KINDS = {"heatmap": "Heatmap", "network": "Network map"}
 
@@ -33,7 +33,9 @@ def _heatmap(result: TauAnimation, view: View) -> list[Block]:
     title = f"Kendall's tau through time{', averaged by group' if averaged else ''}"
     return [
         Chart(title, lambda: player.heatmap(_timeline(result), names, taus, averaged)),
-        Note(f"{_pace(result)} The colours and the order are the same on every date."),
+        Note(
+            f"{_pace(result)} The scale of colours and the order stay fixed. Point at a cell for its pair."
+        ),
     ]
 
 
@@ -56,13 +58,14 @@ def _network(result: TauAnimation, view: View) -> list[Block]:
         ),
         Note(
             "Series that move together lie close, as nearly as a flat map allows, so they huddle "
-            f"when dependence rises. {links} {_pace(result)}"
+            f"when dependence rises. The disc marks their usual distance from the centre. "
+            f"{links} {_pace(result)}"
         ),
     ]
 
 
 def played(result: TauAnimation, kind: str, view: View | None = None) -> list[Block]:
-    view = view or View(zoom=None if kind == "heatmap" else ALL_SERIES)
+    view = view or View()
     if not result.moves:
         return [
             Note(

@@ -69,7 +69,9 @@ def test_a_drag_picks_a_period_to_compare(tab, address):
     tab.mouse.up()
     wait_for(tab, "Kendall's tau")
     tab.wait_for_url("**second_period**", timeout=PATIENCE)
-    assert re.fullmatch(r"(2014-12|2015-01)-\d\d:(2015-12|2016-01)-\d\d", query(tab)["second_period"])
+    assert re.fullmatch(
+        r"(2014-12|2015-01)-\d\d:(2015-12|2016-01)-\d\d", query(tab)["second_period"]
+    )
     expect(tab.get_by_role("switch", name="Compare two periods")).to_be_checked(timeout=PATIENCE)
 
 
