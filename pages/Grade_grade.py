@@ -4,15 +4,20 @@ from engine.figures.grades import STYLES
 from engine.study.grades import PairSettings
 from engine.views import grades
 from pages import shell
-from pages.shell import controls
+from pages.shell import controls, periods
 
-with shell.page("Grade-grade", "Grades and corners") as page:
+with shell.page("Grade-grade", "Grades and corners", "Two periods") as page:
     with controls.row():
         settings = page.controls(PairSettings)
-        style = controls.switch("Show as", "grade_style", STYLES)
+        if not controls.choices().get("periods"):
+            style = controls.switch("Show as", "grade_style", STYLES)
+        comparing = periods.chosen()
     result = page.study.grades(settings)
-    page.show(grades.describe(result, style))
-    page.beside_pin(lambda study, _: [grades.finding(study.grades(settings))])
+    if comparing:
+        periods.show_grades(page, settings)
+    else:
+        page.show(grades.describe(result, style))
+        page.beside_pin(lambda study, _: [grades.finding(study.grades(settings))])
     with page.section("Several series at once"):
         names = page.panel.names
         shown = controls.several("Series", "matrix_series", names, names[:4], max_selections=6)

@@ -7,7 +7,8 @@ from engine.study.kendall_tau import DateSettings
 from engine.study.tail_dependence import TailSettings
 from engine.views import tail_concentration, tail_dependence
 from pages import shell
-from pages.shell import controls
+from pages.shell import controls, periods
+from pages.shell.frame import Page
 from pages.shell.heatmaps import pick_view
 
 CONTROLS = {
@@ -16,17 +17,14 @@ CONTROLS = {
     "model": ("tail_source",),
     "pairwise": ("tail_source", "filtered"),
 }
+OF_PERIODS = "tail_quantile", "filtered"
 
-with shell.page("Tail dependence", "Tail dependence") as page:
-    with controls.row():
-        side = controls.switch("Tail", "tail_side", tail_dependence.SIDES)
-        source = page.values(TailSettings)["tail_source"]
-        settings = page.controls(TailSettings, *CONTROLS.get(source, ()))
-        on = page.controls(DateSettings) if settings.of_model else DateSettings()
+
+def show_tails(page: Page, side: str, settings: TailSettings) -> None:
+    on = page.controls(DateSettings) if settings.of_model else DateSettings()
     result = page.study.tail_dependence(settings, on)
     chart = st.container()
-    with controls.row():
-        view = pick_view(page.panel)
+    view = pick_view(page.panel)
     with chart:
         page.show(tail_dependence.coefficients(result, side, view))
     page.beside_pin(
@@ -34,6 +32,20 @@ with shell.page("Tail dependence", "Tail dependence") as page:
     )
     with page.section():
         page.show(tail_dependence.through_time(result, side))
+
+
+with shell.page("Tail dependence", "Tail dependence", "Two periods") as page:
+    with controls.row():
+        side = controls.switch("Tail", "tail_side", tail_dependence.SIDES)
+        source = page.values(TailSettings)["tail_source"]
+        shown = OF_PERIODS if controls.choices().get("periods") else CONTROLS.get(source, ())
+        settings = page.controls(TailSettings, *shown)
+        comparing = periods.chosen()
+    if comparing:
+        view = pick_view(page.panel)
+        periods.show_tails(page, side, settings.tail_quantile, settings.filtered, view)
+    else:
+        show_tails(page, side, settings)
     with page.section("One pair, from the centre to the tails"):
         with controls.row():
             page.controls(PairSettings, "pair_first", "pair_second")

@@ -11,7 +11,7 @@ from scipy import ndimage
 from engine.errors import when
 from engine.figures import dots, theme
 from engine.figures.theme import axis, compact, plain
-from engine.numerics.compiling import Array
+from engine.numerics.compiling import Array, Mask
 
 STYLES = {"scatter": "Scatter", "density": "Density", "contours": "Contours"}
 _CELLS = 20
@@ -57,9 +57,9 @@ def points(pair: Array, colour: str, **options: Any) -> dict[str, Any]:
     }
 
 
-def _pictured(pair: Array) -> Array:
+def _pictured(pair: Array) -> Mask:
     """Which points go into the picture: all but those in and by the corner view, if there are many."""
-    found: Array = (pair > 1.1 * _CORNER_VIEW).any(axis=1) & (len(pair) > _MOST_MARKERS)
+    found: Mask = np.any(pair > 1.1 * _CORNER_VIEW, axis=1) & (len(pair) > _MOST_MARKERS)
     return found
 
 
@@ -143,7 +143,7 @@ def density_colours() -> dict[str, Any]:
 def _with_crash_corner(figure: go.Figure, count: int) -> go.Figure:
     """Outlined in each panel. The panels zoom together, by dragging or by a button."""
     numbers = ["", *map(str, range(2, count + 1))]
-    outline = {"type": "rect", "x0": 0, "y0": 0, "x1": _CRASH, "y1": _CRASH}
+    outline: dict[str, Any] = {"type": "rect", "x0": 0, "y0": 0, "x1": _CRASH, "y1": _CRASH}
     outline |= {"line": {"color": theme.RED, "width": 1.5}}
     axes = [f"{along}axis{number}" for number in numbers for along in "xy"]
     usual = _SMALL_DOT if figure.layout.images else _LARGE_DOT
@@ -159,7 +159,7 @@ def _with_crash_corner(figure: go.Figure, count: int) -> go.Figure:
         )
     ]
     place = {"x": 0, "xanchor": "left", "y": 1, "yanchor": "bottom", "pad": {"b": 26}}
-    look = {
+    look: dict[str, Any] = {
         "bgcolor": theme.FAINT,
         "borderwidth": 0,
         "showactive": False,

@@ -8,6 +8,11 @@ _INSIDE = "Inside groups"
 
 
 def pick_view(panel: Panel) -> View:
+    with controls.row():
+        return _picked(panel)
+
+
+def _picked(panel: Panel) -> View:
     groups = panel.group_names
     if len(groups) < 2:
         return View()

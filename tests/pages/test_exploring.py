@@ -35,7 +35,7 @@ def test_a_cell_opens_its_pair(tab, address):
     tab.goto(f"{address}/Tail_dependence?{RATES}")
     wait_for(tab, "Tail dependence")
     heatmap = tab.locator(".js-plotly-plot:has(.hm)").first
-    names = heatmap.locator(".ytick").all_text_contents()
+    names = heatmap.evaluate("chart => chart.data[0].y")
     click(tab, heatmap.locator(".nsewdrag"), 5 / 6, 1 / 6)
     dialog = tab.get_by_role("dialog")
     expect(dialog).to_contain_text(f"{names[0]} and {names[2]} were both", timeout=PATIENCE)
@@ -49,7 +49,7 @@ def test_a_cell_opens_its_pair(tab, address):
 
 
 def test_a_breach_opens_its_day(tab, address):
-    tab.goto(f'{address}/VaR_backtest?{RATES}&window=250&levels=[0.99]&models=["in-use"]')
+    tab.goto(f'{address}/VaR_backtest?{RATES}&window=250&levels=[0.99]&models=["model"]')
     wait_for(tab, "VaR backtest")
     breaches = tab.locator(".js-plotly-plot .point")
     click(tab, max(breaches.all(), key=lambda point: point.bounding_box()["y"]))
