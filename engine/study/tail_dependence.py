@@ -64,9 +64,6 @@ class TailSettings(Settings, section="pages"):
         exclusive=True,
         offered=menus.percentages(0.01, 0.025, 0.05, 0.1, 0.15, 0.2),
         quick=_usual_depth,
-        applies=lambda values: (
-            values["tail_source"] in ("both", "empirical") or values.get("periods")
-        ),
     )
 
     @property
