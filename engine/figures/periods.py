@@ -13,6 +13,7 @@ from engine.figures.theme import axis, compact
 
 MARK = "\N{BLACK UPPER RIGHT TRIANGLE}"
 _MOST_NUMBERED_BESIDE = 6
+_MOST_LABELLED_BESIDE = 20
 # In percentage points: what independence puts in a cell. Small differences then stay pale.
 _LEAST_REACH = 4.0
 
@@ -35,8 +36,8 @@ def _marks(marked: pd.DataFrame, step: float, first: float, upwards: bool) -> di
         "path": "".join(wedges),
         "xref": "x",
         "yref": "y",
-        "fillcolor": "#11161C",
-        "line": {"color": "white", "width": 1 if size <= 30 else 0.3},
+        "fillcolor": theme.INK,
+        "line": {"width": 0},
     }
 
 
@@ -54,7 +55,9 @@ def one_of(
         shown, scale, signed=signed, diagonal=averaged, reach=reach, shares=shares
     )
     if len(shown) > _MOST_NUMBERED_BESIDE:
-        figure.update_traces(texttemplate="")
+        figure.update_traces(texttemplate="").update_xaxes(tickangle=-90)
+    if len(shown) > _MOST_LABELLED_BESIDE:
+        figure.update_layout(xaxis_dtick=None, yaxis_dtick=None)
     return figure.update_layout(height=min(figure.layout.height, 480))
 
 

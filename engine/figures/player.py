@@ -186,7 +186,7 @@ def heatmap(timeline: Timeline, names: list[str], taus: Array, diagonal: bool) -
         [[{"type": "heatmap", "z": own}] for own in cells],
         height,
         redraw=True,
-        xaxis=axis(side="top", tickangle=-40 if size > 3 else 0, **named),
+        xaxis=axis(side="top", tickangle=-60 if size > 3 else 0, **named),
         yaxis=axis(autorange="reversed", **named),
     )
 

@@ -109,13 +109,13 @@ def usual_length(rows: int, per_year: int | None, shortest: int = SHORTEST) -> i
 
 
 def turbulence(returns: Array, length: int) -> tuple[Array, Array]:
-    """For each first row: the series' average move, each in units of its own usual one; and how
-    many series have all of those rows."""
-    moves = np.abs(returns)
-    usual = np.nanmean(moves, axis=0)
-    sums = window_sums(moves / np.where(usual > 0, usual, 1), length)
-    present = np.isfinite(sums).sum(axis=1)
-    return np.nansum(sums, axis=1) / np.maximum(present, 1), present
+    """For each first row: the series' average volatility, each in units of its own usual one; and
+    how many series have all of those rows."""
+    squares = returns**2
+    usual = np.nanmean(squares, axis=0)
+    variances = window_sums(squares / np.where(usual > 0, usual, 1), length) / length
+    present = np.isfinite(variances).sum(axis=1)
+    return np.nansum(np.sqrt(variances), axis=1) / np.maximum(present, 1), present
 
 
 def _found(panel: Panel, kind: str, other: Stretch | None, shortest: int, need: str) -> Stretch:
