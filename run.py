@@ -6,14 +6,33 @@ python run.py test [ARGUMENTS]   as pytest
 
 import hashlib
 import os
+import platform
 import subprocess
 import sys
+import sysconfig
 import venv
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent
 ENVIRONMENT = ROOT / ".venv"
 PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+
+
+def unsupported(system: str, machine: str, build: str) -> str:
+    """Why the packages cannot be installed for this Python; empty if they can."""
+    if system == "Darwin" and machine == "x86_64":
+        return (
+            "This is a Python for Intel Macs, for which numba publishes no packages. On Apple "
+            "silicon, use an arm64 Python; on an Intel Mac, use Linux in a container."
+        )
+    if build == "win-arm64":
+        return (
+            "This is a Python for Windows on ARM, for which not all packages are published. Use "
+            "the x64 Python, which Windows emulates, or Linux under WSL."
+        )
+    if build == "win32" or machine in ("i386", "i686", "armv6l", "armv7l"):
+        return "This is a 32-bit Python, for which numba publishes no packages. Use a 64-bit one."
+    return ""
 
 
 def create_environment() -> None:
@@ -33,6 +52,8 @@ def install(extras: str) -> None:
     stamp = ENVIRONMENT / f"installed-{extras}"
     if PYTHON.exists() and stamp.exists() and stamp.read_text() == wanted:
         return
+    if reason := unsupported(platform.system(), platform.machine(), sysconfig.get_platform()):
+        sys.exit(f"Copulascope cannot be installed here. {reason}")
     pip = [str(PYTHON), "-m", "pip"]
     if not PYTHON.exists() or subprocess.run([*pip, "--version"], capture_output=True).returncode:
         create_environment()

@@ -1,5 +1,7 @@
 """The sizes beyond which work is refused, each well above what the papers use."""
 
+import math
+
 from engine.errors import InputError
 
 MAX_FILE_BYTES = 100 * 2**20
@@ -26,7 +28,8 @@ def require_between(value: float, lowest: float, highest: float, what: str) -> N
 
 def too_many_bytes(count: int) -> str:
     limit = MAX_FILE_BYTES // 2**20
-    return f"The file has {count / 2**20:,.0f} MB, and the limit is {limit} MB. Keep only what you need."
+    size = math.ceil(10 * count / 2**20) / 10  # Upwards, so that it never reads as the limit itself
+    return f"The file has {size:,.1f} MB, and the limit is {limit} MB. Keep only what you need."
 
 
 def unpacks_too_large(what: str, megabytes: float) -> str:

@@ -8,10 +8,21 @@ import pandas as pd
 from curl_cffi import requests
 
 
-def chart(symbol, zone="America/New_York", days=None, currency="USD", instrument="EQUITY"):
+def chart(
+    symbol,
+    zone="America/New_York",
+    days=None,
+    currency="USD",
+    instrument="EQUITY",
+    nulls=(),
+    step=None,
+):
+    """`nulls` are rows without values, and from the row `step` on, prices are a hundredth."""
     days = pd.bdate_range("2023-01-02", periods=300) if days is None else days
     rng = np.random.default_rng(list(symbol.encode()))
     closes = (100 * np.exp(rng.normal(0, 0.01, len(days)).cumsum())).tolist()
+    closes = [own / 100 if step and row >= step else own for row, own in enumerate(closes)]
+    closes = [None if row in nulls else own for row, own in enumerate(closes)]
     stamps = [int((day + pd.Timedelta(hours=9)).tz_localize(zone).timestamp()) for day in days]
     period = {"timezone": "X", "start": 1700000000, "end": 1700020000, "gmtoffset": 0}
     meta = {
@@ -19,8 +30,8 @@ def chart(symbol, zone="America/New_York", days=None, currency="USD", instrument
         "exchangeTimezoneName": zone, "regularMarketTime": 1700020000, "validRanges": ["1d", "max"],
         "currentTradingPeriod": dict.fromkeys(["pre", "regular", "post"], period),
     }  # fmt: skip
-    quote = {key: [2 * c for c in closes] for key in ["open", "high", "low", "close"]} | {
-        "volume": [1] * len(days)
+    quote = {key: [c and 2 * c for c in closes] for key in ["open", "high", "low", "close"]} | {
+        "volume": [c and 1 for c in closes]
     }
     result = {
         "meta": meta,
@@ -44,7 +55,9 @@ class FakeYahoo:
             raise requests.exceptions.ConnectionError("no route")
         status = 200
         body = "crumb"
-        if "/finance/" in url:
+        if "/finance/search" in url:
+            body = json.dumps({"quotes": []})
+        elif "/finance/" in url:
             symbol = unquote(url.rsplit("/", 1)[1])
             self.asked.append(symbol)
             unknown = {
@@ -60,7 +73,8 @@ class FakeYahoo:
             )
         if self.failure:
             status = self.failure
-            body = "<html>Sorry</html>"
+            error = {"chart": {"result": None, "error": {"code": "Internal Server Error"}}}
+            body = json.dumps(error) if status == 500 else "<html>Sorry</html>"
         response = requests.Response()
         response.status_code = status
         response.content = body.encode()

@@ -94,6 +94,13 @@ def build_parser() -> argparse.ArgumentParser:
     parser.add_argument(
         "--address", default="127.0.0.1", help="Listen here instead of on loopback."
     )
+    parser.add_argument(
+        "--allow-host",
+        action="append",
+        default=[],
+        metavar="NAME",
+        help="A name under which browsers reach it, such as a proxy's. May be repeated.",
+    )
     parser.add_argument("--scheduler", metavar="ADDRESS", help=_SCHEDULER)
     parser.add_argument("--no-browser", action="store_true", help="Do not open a browser.")
     commands = parser.add_subparsers(dest="command", metavar="COMMAND")

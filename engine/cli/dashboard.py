@@ -1,5 +1,6 @@
 """Starting the dashboard."""
 
+import ipaddress
 import os
 from argparse import Namespace
 
@@ -7,10 +8,29 @@ from engine.limits import require_between
 from engine.paths import APP_ROOT
 from engine.runtime.cluster import SETTING, checked_cluster
 
+_LOOPBACK_NAMES = ("localhost", "*.localhost", "127.0.0.1", "::1")
+
+
+def _is_loopback(address: str) -> bool:
+    try:
+        return ipaddress.ip_address(address).is_loopback
+    except ValueError:
+        return address == "localhost"
+
+
+def _allowed_hosts(options: Namespace) -> list[str]:
+    """Empty for any. On loopback, another name is a web page that has pointed its own at us."""
+    if not (_is_loopback(options.address) or options.allow_host):
+        return []
+    return list(dict.fromkeys([*_LOOPBACK_NAMES, options.address, *options.allow_host]))
+
 
 def serve(options: Namespace) -> int:
+    from streamlit import net_util
     from streamlit.web import cli
 
+    # Streamlit would ask a public service for this machine's address, and has no option against it.
+    net_util.get_external_ip = lambda: None  # type: ignore[assignment]
     if cluster := checked_cluster(options.scheduler):
         os.environ[SETTING] = cluster.address
     arguments = [
@@ -20,6 +40,7 @@ def serve(options: Namespace) -> int:
         f"--server.headless={options.no_browser}",
         "--server.fileWatcherType=none",
         "--browser.gatherUsageStats=false",
+        *(f"--server.allowedHosts={host}" for host in _allowed_hosts(options)),
     ]
     if options.port is not None:
         require_between(options.port, 1, 65535, "The port")

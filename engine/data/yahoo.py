@@ -11,9 +11,10 @@ from typing import Any
 import pandas as pd
 
 from engine import limits
+from engine.caveats import Caveat
 from engine.data.currencies.codes import NO_CURRENCY, code_in
 from engine.data.dataset import Dataset
-from engine.data.yahoo_presets import PRESETS
+from engine.data.yahoo_presets import PRESETS, Preset
 from engine.errors import InputError, listing, when
 from engine.runtime.cache import codec
 from engine.runtime.cache.folder import Folder, cache_root
@@ -29,6 +30,7 @@ _MAX_DISK_BYTES = 200_000_000
 _SYMBOL = re.compile(r"[A-Z0-9^][A-Z0-9.^=&-]{0,19}")
 
 UNKNOWN = "Yahoo does not know the symbol. Check its spelling on finance.yahoo.com"
+UNKNOWN_ISIN = "Yahoo finds no symbol for this ISIN. Look the symbol up on finance.yahoo.com"
 NO_DATA = "Yahoo knows the symbol but has no prices for it"
 RATE_LIMIT = "Yahoo is limiting requests from this address. Wait a few minutes and try again"
 NO_NETWORK = "Yahoo cannot be reached. Check the network or proxy"
@@ -37,6 +39,8 @@ _WORTH_RETRYING = (NO_NETWORK, SERVER_ERROR)
 # After one of these, asking for the other symbols would only waste time or deepen a ban.
 _AFFECTS_ALL = (RATE_LIMIT, NO_NETWORK)
 _MAX_SERVER_ERRORS = 3
+# Longer than any market closes for, or than a stored copy is likely to lag.
+_ENDED_AFTER = pd.Timedelta(days=30)
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,6 +70,17 @@ def _currency(metadata: Mapping[str, Any]) -> str:
     return code_in(str(metadata.get("currency") or "")) or ""
 
 
+def _without_time_zone(symbol: str) -> str:
+    """yfinance takes a server's error in JSON for an unknown symbol. The status tells them apart."""
+    yfinance = _yfinance()
+    address = f"{yfinance.const._BASE_URL_}/v8/finance/chart/{symbol}"
+    try:
+        status = yfinance.data.YfData().get(address, {"range": "1d"}, 15).status_code
+    except (OSError, yfinance.exceptions.YFException):
+        return UNKNOWN
+    return SERVER_ERROR if status >= 500 else UNKNOWN
+
+
 def _request(symbol: str) -> Download | str:
     """The closes, or why there are none."""
     yfinance = _yfinance()
@@ -77,11 +92,13 @@ def _request(symbol: str) -> Download | str:
     except errors.YFRateLimitError:
         return RATE_LIMIT
     except errors.YFTzMissingError:
-        return UNKNOWN
+        return _without_time_zone(symbol)
     except errors.YFPricesMissingError:
         return NO_DATA
     except (json.JSONDecodeError, errors.YFException, LookupError, TypeError, AttributeError):
         return SERVER_ERROR
+    except ValueError:
+        return UNKNOWN_ISIN if yfinance.utils.is_isin(symbol) else SERVER_ERROR
     except OSError as error:
         status = getattr(getattr(error, "response", None), "status_code", 0)
         return {0: NO_NETWORK, 404: UNKNOWN, 429: RATE_LIMIT}.get(status, SERVER_ERROR)
@@ -98,12 +115,15 @@ def _request(symbol: str) -> Download | str:
 
 
 def _fetch(symbol: str) -> Download | str:
-    result = _request(symbol)
-    for pause in RETRY_PAUSES:
-        if not isinstance(result, str) or result not in _WORTH_RETRYING:
+    for pause in (*RETRY_PAUSES, None):
+        result = _request(symbol)
+        if not isinstance(result, str):
+            break
+        # Or yfinance would give the same failed reply until the process ends.
+        _yfinance().data.YfData.cache_get.cache_clear()
+        if pause is None or result not in _WORTH_RETRYING:
             break
         time.sleep(pause)
-        result = _request(symbol)
     return result
 
 
@@ -113,26 +133,51 @@ def _stored(folder: Folder | None, symbol: str) -> Download | None:
     return found if isinstance(found, Download) else None
 
 
-def _wanted(symbols: Sequence[str]) -> tuple[str, dict[str, str], dict[str, str]]:
+def _preset(symbols: Sequence[str]) -> Preset | None:
+    return PRESETS.get(symbols[0]) if len(symbols) == 1 else None
+
+
+def _wanted(
+    symbols: Sequence[str], series: Sequence[str]
+) -> tuple[str, dict[str, str], dict[str, str]]:
     """A title, each symbol's name, and each name's group."""
-    if len(symbols) == 1 and (preset := PRESETS.get(symbols[0])):
-        names = {
-            symbol: name for members in preset.groups.values() for symbol, name in members.items()
-        }
-        return (
-            preset.title,
-            names,
-            {name: g for g, members in preset.groups.items() for name in members.values()},
-        )
+    if preset := _preset(symbols):
+        members = [
+            (symbol, name, group)
+            for group, own in preset.groups.items()
+            for symbol, name in own.items()
+        ]
+        members += [
+            (own[0], name, own[1]) for name, own in preset.retired.items() if name in series
+        ]
+        names = {symbol: name for symbol, name, _ in members}
+        return preset.title, names, {name: group for _, name, group in members}
     limits.require_between(len(symbols), 1, limits.MAX_SERIES_MODELLED, "The number of symbols")
     return "Yahoo Finance", {symbol.upper(): symbol.upper() for symbol in symbols}, {}
 
 
+def _cut_short(values: pd.DataFrame, of_preset: bool) -> dict[str, str]:
+    """The series that would cost the others their dates, and why. A symbol that was typed may be
+    meant to end early."""
+    counts = values.count()
+    found = {}
+    for name in values:
+        last = values[name].last_valid_index()
+        if counts[name] < limits.MIN_OBSERVATIONS <= counts.max():
+            found[name] = f"{name} has only {counts[name]} row{'s' * (counts[name] > 1)}"
+        elif of_preset and values.index[-1] - last > _ENDED_AFTER:
+            found[name] = f"{name} ends on {when(last)}"
+    return found
+
+
 def load_tickers(
-    symbols: Sequence[str], progress: Progress | None = None, use_disk: bool = True
+    symbols: Sequence[str],
+    progress: Progress | None = None,
+    use_disk: bool = True,
+    series: Sequence[str] = (),
 ) -> Dataset:
-    """`symbols` may also be the name of one preset."""
-    title, names, groups = _wanted(symbols)
+    """`symbols` may also be the name of one preset. `series` are the names that will be chosen."""
+    title, names, groups = _wanted(symbols, series)
     folder = Folder(cache_root() / "yahoo", _MAX_DISK_BYTES) if use_disk else None
     downloads: dict[str, Download] = {}
     problems: dict[str, list[str]] = {}
@@ -170,12 +215,22 @@ def load_tickers(
     values = pd.concat({name: downloads[name].closes for name in downloads}, axis=1, sort=True)
     oldest = _day(min(downloads.values(), key=lambda download: download.fetched))
     description = f"Adjusted closes from Yahoo Finance, downloaded on {oldest}."
+    short = _cut_short(values, of_preset=_preset(symbols) is not None)
+    if len(short) == values.shape[1]:
+        short = {}
+    if short:
+        text = (
+            f"At Yahoo, {listing(short.values(), 8)}. Unless chosen by name, "
+            f"{'it is' if len(short) == 1 else 'they are'} left out, so that the others keep their dates."
+        )
+        messages.append(Caveat(text))
     return Dataset(
         values,
         "prices",
         title,
         description,
         groups,
+        tuple(name for name in values if name not in short) if short else (),
         warnings=tuple(messages),
         currencies={name: own.currency for name, own in downloads.items() if own.currency},
         futures=tuple(name for name, own in downloads.items() if own.is_future),

@@ -1,6 +1,7 @@
 """Ready-made sets of Yahoo symbols, with proper names and groups."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, field
 
 
 @dataclass(frozen=True)
@@ -8,6 +9,8 @@ class Preset:
     title: str
     groups: dict[str, dict[str, str]]
     """Group -> symbol -> name."""
+    retired: dict[str, tuple[str, str]] = field(default_factory=dict)
+    """Name -> symbol and group. Only an analysis or a command that names one still gets it."""
 
 
 PRESETS = {
@@ -16,17 +19,20 @@ PRESETS = {
         {
             "North America": {"^DJI": "Dow Jones", "^GSPTSE": "S&P/TSX"},
             "Europe": {
-                "^AEX": "AEX", "^BFX": "BEL 20", "XU100.IS": "BIST 100", "^FCHI": "CAC 40",
+                "^AEX": "AEX", "^BFX": "BEL 20", "^FTSE": "FTSE 100", "^FCHI": "CAC 40",
                 "^GDAXI": "DAX", "^IBEX": "IBEX 35", "^SSMI": "SMI",
             },
             "Asia-Pacific": {
                 "^HSI": "Hang Seng", "^KLSE": "KLCI", "^N225": "Nikkei 225", "^AXJO": "ASX 200",
                 "^BSESN": "Sensex", "000001.SS": "Shanghai Composite", "^TWII": "TAIEX",
+                "^KS11": "KOSPI",
             },
             "Latin America": {
-                "^BVSP": "Ibovespa", "^MXX": "IPC Mexico", "^MERV": "Merval", "^SPBLPGPT": "S&P/BVL Peru",
+                "^BVSP": "Ibovespa", "^MXX": "IPC Mexico", "^MERV": "Merval",
             },
         },
+        # Yahoo has a 100-fold step in the first, and at times a single row of the second.
+        {"BIST 100": ("XU100.IS", "Europe"), "S&P/BVL Peru": ("^SPBLPGPT", "Latin America")},
     ),
     "stocks-bonds-property": Preset(
         "US stocks, bonds and real estate",
@@ -53,3 +59,7 @@ PRESETS = {
         },
     ),
 }  # fmt: skip
+
+
+def retired_among(names: Iterable[str]) -> list[str]:
+    return [name for name in names if any(name in own.retired for own in PRESETS.values())]

@@ -99,6 +99,8 @@ def is_saved(name: str, content: bytes) -> bool:
 
 def _file(entry: dict[str, Any]) -> tuple[str, bytes | None]:
     name = PureWindowsPath(entry["name"]).name  # Never a path, with either kind of slash
+    if not name or "\0" in name:
+        raise InputError(f"It names a file that cannot exist: {name!r}. Use another copy.")
     if "lines" in entry:
         return name, "\n".join(entry["lines"]).encode()
     return name, base64.b64decode(entry["base64"], validate=True) if "base64" in entry else None
@@ -123,6 +125,8 @@ def _parsed(document: dict[str, Any]) -> Saved:
                 raise InputError(f"'{section}' has an unknown setting, '{name}'.")
             choices[name] = known[name].typed(value)
     part(choices, Model)
+    if choices.get("source") == "files" and not document["files"]:
+        raise InputError("It is about data files, and names none. Use another copy.")
     return Saved(choices, tuple(map(_file, document["files"])), str(document["fingerprint"]))
 
 

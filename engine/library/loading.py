@@ -45,8 +45,9 @@ def dataset_of(choices: Choices, files: list[File], monitor: Monitor, cache: boo
     if source.source == "files":
         return read_dropped(files, part(choices, ReadOptions))
     if source.source == "yahoo":
+        named = part(choices, Selection).series or ()
         with monitor("download") as progress:
-            return load_tickers(source.tickers, progress, use_disk=cache)
+            return load_tickers(source.tickers, progress, cache, named)
     return load_sample(source.sample)
 
 

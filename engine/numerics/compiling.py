@@ -10,11 +10,13 @@ file, kernels of this package (whose digest names the cache folder), or a functi
 import hashlib
 import os
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.core.caching import FunctionCache
 from numpy.typing import ArrayLike, NDArray
 
 Array = NDArray[np.float64]
@@ -33,6 +35,22 @@ _CACHE_FOLDER = Path(os.environ.get("NUMBA_CACHE_DIR") or _HERE / "__pycache__",
 _KERNELS: list[Any] = []
 
 
+class _ForgivingCache(FunctionCache):
+    """A damaged file, or a full disk, only means compiling again."""
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        try:
+            return super().load_overload(sig, target_context)
+        except Exception:  # Unpickling can raise anything.
+            with suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, sig: Any, data: Any) -> None:
+        with suppress(Exception):
+            super().save_overload(sig, data)
+
+
 def _compile_lazily(function: Function, **options: Any) -> Function:
     # Were a callee left out of line, a process would run whichever copy of it was loaded first.
     # The copies order their sums differently, so compiled and cached runs would disagree.
@@ -42,7 +60,7 @@ def _compile_lazily(function: Function, **options: Any) -> Function:
     usual_folder = config.CACHE_DIR
     config.CACHE_DIR = str(_CACHE_FOLDER)
     try:
-        dispatcher.enable_caching()
+        dispatcher._cache = _ForgivingCache(function)
     except RuntimeError:
         pass  # No writable folder anywhere: every process compiles for itself.
     finally:

@@ -17,6 +17,7 @@ from engine.data.reading.notes import ReadOptions
 from engine.data.samples import available_samples, load_sample
 from engine.data.side_files import read_dropped
 from engine.data.yahoo import load_tickers
+from engine.data.yahoo_presets import retired_among
 from engine.errors import InputError, listing
 from engine.export import migration
 from engine.export.saved import Saved
@@ -118,9 +119,11 @@ def chosen_dataset(monitor: Monitor) -> Dataset | None:
     tickers = chosen.tickers
     options = controls.part(ReadOptions)
 
+    named = retired_among(controls.part(Selection).series or ())
+
     def download() -> Dataset:
         with monitor("download") as progress:
-            return load_tickers(tickers, progress)
+            return load_tickers(tickers, progress, series=named)
 
     def read() -> Dataset:
         with monitor("files"):
@@ -130,7 +133,7 @@ def chosen_dataset(monitor: Monitor) -> Dataset | None:
     if source == "sample":
         dataset = load_sample(chosen.sample)
     elif source == "yahoo" and tickers:
-        dataset = _remembered("downloaded", tickers, download)
+        dataset = _remembered("downloaded", (tickers, named), download)
     elif source == "files" and uploads():
         dataset = _remembered("read", (uploads(), options), read)
     elif source == "files" and (opened := st.session_state.get("opened")):

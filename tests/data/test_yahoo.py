@@ -4,6 +4,7 @@ import pytest
 from engine import InputError
 from engine.data import yahoo as source
 from engine.data.yahoo import load_tickers
+from engine.data.yahoo_presets import PRESETS
 from tests.dashboard import settled, text, visit
 from tests.fake_yahoo import chart
 
@@ -37,7 +38,12 @@ def test_bad_symbols_do_not_lose_the_others_and_are_not_stored(yahoo, tmp_path):
 
 @pytest.mark.parametrize(
     ("failure", "message"),
-    [(429, source.RATE_LIMIT), ("offline", source.NO_NETWORK), (503, source.SERVER_ERROR)],
+    [
+        (429, source.RATE_LIMIT),
+        ("offline", source.NO_NETWORK),
+        (503, source.SERVER_ERROR),
+        (500, source.SERVER_ERROR),
+    ],
 )
 def test_each_outage_has_its_message_stops_early_and_passes(yahoo, failure, message):
     symbols = [f"S{k}" for k in range(40)]
@@ -73,3 +79,49 @@ def test_presets_on_the_command_line_and_symbols_on_the_page(yahoo, command):
     settled(app.button(key="download").click())
     assert "Yahoo Finance: 2 series, 299 daily returns" in text(app.markdown)
     assert "NOPE: Yahoo does not know" in text(app.warning)
+
+
+def test_an_unresolved_isin_does_not_lose_the_others(yahoo):
+    yahoo.charts = {"AAA": chart("AAA")}
+    dataset = load_tickers(["US0000000000", "AAA"])
+    assert list(dataset.values) == ["AAA"]
+    assert dataset.warnings == (f"US0000000000: {source.UNKNOWN_ISIN}.",)
+
+
+def test_null_rows_are_no_prices_and_currencies_are_kept(yahoo):
+    yahoo.charts = {
+        "A.L": chart("A.L", "Europe/London", currency="GBp", nulls=(0, 7, 8, 299)),
+        "B.T": chart("B.T", "Asia/Tokyo", currency="JPY"),
+    }
+    dataset = load_tickers(["A.L", "B.T"])
+    assert dataset.values["A.L"].isna().to_numpy().nonzero()[0].tolist() == [0, 7, 8, 299]
+    assert dataset.currencies == {"A.L": "GBp", "B.T": "JPY"}
+
+
+@pytest.fixture
+def world(yahoo):
+    symbols = [symbol for own in PRESETS["world-20"].groups.values() for symbol in own]
+    yahoo.charts = {symbol: chart(symbol) for symbol in [*symbols, "XU100.IS", "^SPBLPGPT"]}
+    return yahoo
+
+
+def test_a_presets_flawed_symbols_are_named_and_cost_the_others_no_dates(world, command):
+    days = pd.bdate_range("2023-01-02", periods=300)
+    world.charts["^MERV"] = chart("^MERV", days=days[:100])
+    world.charts["^KLSE"] = chart("^KLSE", days=days[-1:])
+    world.charts["^BFX"] = chart("^BFX", step=150)
+    found = command("fit", "--tickers", "world-20", "--dynamics", "static")
+    assert (len(found["series"]), found["observations"]) == (18, 299)
+    on_page = text(
+        visit("Copula", source="yahoo", tickers=("world-20",), dynamics="static").warning
+    )
+    for flaw in ("Merval ends on 2023-05-19", "KLCI has only 1 row", "BEL 20 on 2023-07-31"):
+        assert flaw in " ".join(found["warnings"])
+        assert flaw in on_page
+
+
+def test_a_presets_retired_symbols_load_only_where_they_are_named(world, command):
+    assert len(load_tickers(["world-20"]).values.columns) == 20
+    assert {"XU100.IS", "^SPBLPGPT"}.isdisjoint(world.asked)
+    chosen = ["DAX", "BIST 100", "S&P/BVL Peru"]
+    assert command("fit", "--tickers", "world-20", "--series", ",".join(chosen))["series"] == chosen

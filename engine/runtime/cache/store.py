@@ -5,12 +5,11 @@ import threading
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
+from importlib import metadata
 from pathlib import Path
 from typing import Any, TypeVar
 from weakref import WeakValueDictionary
 
-import numpy as np
-import scipy
 from cachetools import LRUCache
 
 from engine.runtime.cache import codec
@@ -22,17 +21,24 @@ Result = TypeVar("Result")
 MAX_DISK_BYTES = 500_000_000
 MAX_MEMORY_BYTES = 200_000_000
 _PRESENTATION = {"cli", "dashboard", "export", "figures", "library", "views"}
+LIBRARIES = ("numpy", "scipy", "numba", "pandas", "pyvinecopulib", "arch", "statsmodels")
+"""Those whose versions can change a result."""
+
+
+def source_digest(root: Path) -> str:
+    """The same on every system, whatever its line ends and its order of paths."""
+    hasher = hashlib.sha256()
+    for parts in sorted(path.relative_to(root).parts for path in root.rglob("*.py")):
+        if parts[0] not in _PRESENTATION:
+            hasher.update(root.joinpath(*parts).read_bytes().replace(b"\r\n", b"\n"))
+    return hasher.hexdigest()
 
 
 @cache
 def numerical_version() -> str:
     """A digest of the code that computes results, so that no edit can leave a stale one."""
-    root = Path(__file__).parents[2]
-    hasher = hashlib.sha256(f"{np.__version__} {scipy.__version__}".encode())
-    for path in sorted(root.rglob("*.py")):
-        if path.relative_to(root).parts[0] not in _PRESENTATION:
-            hasher.update(path.read_bytes())
-    return hasher.hexdigest()
+    versions = [*map(metadata.version, LIBRARIES), source_digest(Path(__file__).parents[2])]
+    return hashlib.sha256(" ".join(versions).encode()).hexdigest()
 
 
 class Store:

@@ -1,0 +1,84 @@
+import http.client
+import importlib.util
+from urllib.parse import urlparse
+
+import pytest
+
+from benchmarks.browsing import server
+from engine.cli import main
+from engine.limits import MAX_FILE_BYTES, too_many_bytes
+from engine.paths import APP_ROOT
+
+
+def handshake(address, host):
+    connection = http.client.HTTPConnection(urlparse(address).netloc, timeout=60)
+    upgrade = {"Connection": "Upgrade", "Upgrade": "websocket", "Sec-WebSocket-Version": "13"}
+    key = {"Sec-WebSocket-Key": "dGhlIHNhbXBsZSBub25jZQ=="}
+    connection.request("GET", "/_stcore/stream", headers={"Host": host, **upgrade, **key})
+    status = connection.getresponse().status
+    connection.close()
+    return status
+
+
+def test_on_loopback_only_its_own_names_are_served():
+    with server() as (address, _):
+        statuses = [
+            handshake(address, host) for host in ("localhost", "[::1]:1", "rebound.example")
+        ]
+    assert statuses == [101, 101, 403]
+
+
+@pytest.fixture
+def started(monkeypatch):
+    """The arguments that Streamlit gets, in place of a server."""
+    from streamlit import net_util
+    from streamlit.web import cli
+
+    arguments = []
+    monkeypatch.setattr(net_util, "get_external_ip", lambda: pytest.fail("it was looked up"))
+    monkeypatch.setattr(cli, "main", lambda given, **_: arguments.extend(given))
+    return arguments
+
+
+@pytest.mark.parametrize(
+    ("flags", "allowed"),
+    [
+        (["--allow-host", "risk.example"], True),
+        (["--address", "0.0.0.0", "--allow-host", "risk.example"], True),
+        (["--address", "0.0.0.0"], False),
+    ],
+)
+def test_a_proxys_host_can_be_named(started, flags, allowed):
+    assert main(flags) == 0
+    assert ("--server.allowedHosts=risk.example" in started) == allowed
+    assert ("--server.allowedHosts=localhost" in started) == allowed
+
+
+def test_the_public_address_is_not_looked_up(started):
+    from streamlit import net_util
+
+    assert main(["--address", "0.0.0.0", "--no-browser"]) == 0
+    assert net_util.get_external_ip() is None
+
+
+@pytest.mark.parametrize(
+    ("python", "reason"),
+    [
+        (("Darwin", "x86_64", "macosx-10.13-universal2"), "Intel Macs"),
+        (("Windows", "ARM64", "win-arm64"), "Windows on ARM"),
+        (("Windows", "AMD64", "win32"), "32-bit"),
+        (("Windows", "ARM64", "win-amd64"), None),
+        (("Darwin", "arm64", "macosx-10.13-universal2"), None),
+        (("Linux", "aarch64", "linux-aarch64"), None),
+    ],
+)
+def test_the_launcher_knows_where_it_cannot_install(python, reason):
+    spec = importlib.util.spec_from_file_location("launcher", APP_ROOT / "run.py")
+    launcher = importlib.util.module_from_spec(spec)
+    spec.loader.exec_module(launcher)
+    said = launcher.unsupported(*python)
+    assert reason in said if reason else said == ""
+
+
+def test_a_file_just_over_the_limit_is_said_to_be_over_it():
+    assert "has 100.1 MB, and the limit is 100 MB" in too_many_bytes(MAX_FILE_BYTES + 1)
