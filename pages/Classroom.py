@@ -14,7 +14,9 @@ MENU = {"playground": "Playground"} | {
 }
 
 with shell.page("Classroom", "Copulas", "Kendall's tau", "Tail dependence") as page:
-    with controls.row():
+    # Presentation mode keeps what is in here.
+    taught = st.container(key="taught")
+    with taught, controls.row():
         playing = controls.select("Topic", "topic", MENU, width=340) == "playground"
         if playing:
             style = controls.switch("Show", "play_view", playground.STYLES)
@@ -22,9 +24,15 @@ with shell.page("Classroom", "Copulas", "Kendall's tau", "Tail dependence") as p
         else:
             dial = page.controls(LessonSettings)
     if playing:
-        copulas = page.controls(
-            PlaygroundSettings, "play_first", "play_rotation", "play_second", "play_tau", "play_nu"
-        )
+        with taught:
+            copulas = page.controls(
+                PlaygroundSettings,
+                "play_first",
+                "play_rotation",
+                "play_second",
+                "play_tau",
+                "play_nu",
+            )
         page.show(playground.describe(page.study.playground(copulas), style))
     else:
         question, chart, answer = lesson.parts(page.study.lesson(dial))

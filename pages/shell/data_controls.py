@@ -83,7 +83,12 @@ def _pick_symbols() -> None:
 def _date(name: str, default: pd.Timestamp) -> None:
     first = date(1700, 1, 1)
     last = date(2200, 12, 31)
-    value = controls.kept_date(name, default.date(), first, last)
+    # A link may give a year or a month. The page says what is wrong with anything else.
+    with suppress(ValueError):
+        if kept := controls.choices().get(name):
+            period = pd.Period(str(kept))
+            default = period.start_time if name == "start" else period.end_time
+    value = min(max(default.date(), first), last)
     limits: dict[str, Any] = {
         "min_value": first,
         "max_value": last,
