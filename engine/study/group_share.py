@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from engine.settings import Settings, setting
+from engine.settings import Choices, Settings, setting
 from engine.study import menus
 from engine.study.book import book_of
 from engine.study.context import Context
@@ -15,17 +15,32 @@ from engine.study.portfolio import PortfolioSettings
 from engine.study.result import StudyResult
 
 _LEVELS = (0.95, 0.97, 0.99)
+_COPULAS = ["Gaussian", "Student t"]
+# In percent of the portfolio. Less is the optimiser's rounding.
+_NO_SHARE = 0.05
+
+
+def _traceable(context: Context, values: Choices) -> dict[str, str]:
+    groups = context.panel.group_names
+    return menus.named(groups if len(groups) > 1 else [*context.panel.names, *groups])
+
+
+def _first_group(context: Context, values: Choices) -> str | None:
+    groups = context.panel.group_names
+    return groups[0] if len(groups) > 1 else None
 
 
 @dataclass(frozen=True)
 class GroupSettings(Settings, section="pages"):
-    share_group: str = setting(
+    share_group: str | None = setting(
         None,
-        "Share of the group",
-        "The group whose share is traced; by default the first.",
+        "Share of",
+        "The group whose share is traced; by default the first. Without groups, a series; by default "
+        "the one on which the copulas differ most.",
         keyword="group",
-        menu=lambda context, values: menus.named(context.panel.group_names),
-        usual=lambda context, values: context.panel.group_names[0],
+        menu=_traceable,
+        usual=_first_group,
+        unset="The series that differs most",
     )
 
 
@@ -50,6 +65,12 @@ class GroupShare(StudyResult):
     def gaps(self) -> pd.Series:
         return (self.shares["Gaussian"] - self.shares["Student t"]).groupby(level=0).mean()
 
+    @property
+    def fixed_share(self) -> float | None:
+        """The share, if it is the same under both copulas at every target."""
+        shares = self.shares[_COPULAS].to_numpy()
+        return float(shares.mean()) if np.ptp(shares) < _NO_SHARE else None
+
     def _facts(self) -> dict[str, Any]:
         shares = self.shares.reset_index().to_dict("records")
         return {"group": self.group, "gaps": self.gaps, "shares": shares}
@@ -65,20 +86,26 @@ def group_share(
     book = book_of(held, context.panel)
     book.payoffs.require_priced(context.panel.names)
     benchmark = book.portfolio
-    members = np.array([group == settings.share_group for group in context.panel.groups.values()])
 
-    def trace(_: object) -> pd.DataFrame:
+    def trace(_: object) -> dict[str, pd.DataFrame]:
         rivals = map(context.with_family, ("gaussian", "t"))
         both = {
             rival.model.family.label: opportunities(rival, benchmark, limits) for rival in rivals
         }
-        parts = {}
+        parts: dict[str, dict[float, pd.DataFrame]] = {label: {} for label in both}
         for level in _LEVELS:
             safest, richest = np.array([possible.cvar_range(level) for possible in both.values()]).T
             targets = np.linspace(safest.max(), max(richest.min(), safest.max()), 7)
-            shares = {label: 100 * both[label].along(level, targets) @ members for label in both}
-            parts[level] = pd.DataFrame({"CVaR target": targets, **shares})
-        return pd.concat(parts, names=["Level"]).droplevel(1)
+            for label, possible in both.items():
+                weights = 100 * possible.along(level, targets)
+                parts[label][level] = pd.DataFrame(weights, targets, context.panel.names)
+        return {
+            label: pd.concat(own, names=["Level", "CVaR target"]) for label, own in parts.items()
+        }
 
-    key = context.identity, benchmark, limits, settings.share_group
-    return GroupShare(context, settings.share_group, context.cached("frontier", key, trace))
+    weights = context.cached("frontier", (context.identity, benchmark, limits, _LEVELS), trace)
+    gaussian, student = (weights[label] for label in _COPULAS)
+    group = settings.share_group or (gaussian - student).abs().mean().idxmax()
+    members = [name for name, own in context.panel.groups.items() if own == group] or [group]
+    shares = pd.DataFrame({label: weights[label][members].sum(axis=1) for label in _COPULAS})
+    return GroupShare(context, group, shares.reset_index("CVaR target"))
