@@ -1,10 +1,18 @@
 """A warning that knows its remedies. To anything that does not ask for them, it is a sentence."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Self
 
 NO_TOPIC = "the data"
+# A series' name among the flags may have brackets of its own.
+_FLAGS = re.compile(r" \(--[a-z](?:[^()]|\([^()]*\))*\)")
+
+
+def without_flags(text: str) -> str:
+    """For a reader with no command line. Messages name their flags in brackets, as (--series)."""
+    return _FLAGS.sub("", text)
 
 
 def _merged(kept: Mapping[str, Any], given: Mapping[str, Any]) -> dict[str, Any]:

@@ -71,7 +71,7 @@ def _read_workbook(
     if len(sheets) > 1 and not options.sheet:
         others = listing(other for other in sheets if other != sheet)
         notes.warnings.append(
-            f"The sheet '{sheet}' was read, and not {others}. Choose another with --sheet."
+            f"The sheet '{sheet}' was read, and not {others}. Choose another (--sheet)."
         )
     return found
 

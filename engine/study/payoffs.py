@@ -40,7 +40,7 @@ class Payoffs:
         if missing := [name for name in held if name in self.unpriced]:
             raise InputError(
                 f"A change in {listing(missing)} is in points, and cannot be added to gains in "
-                f"percent. Give a duration, as in --durations '{missing[0]}=7'."
+                f"percent. Give a duration (--durations '{missing[0]}=7')."
             )
 
     def cautions(self, held: Sequence[str]) -> list[str]:

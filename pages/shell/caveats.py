@@ -9,13 +9,14 @@ from engine.caveats import NO_TOPIC, Caveat
 from engine.data.panel import Panel
 from engine.data.quality import all_warnings
 from engine.views.blocks import Caution
-from pages.shell import controls, display
+from pages.shell import controls, display, terms
 
 
 class Caveats:
     """Drawn again whenever an answer brings more, so that they never wait for a slow one."""
 
     def __init__(self, place: DeltaGenerator, panel: Panel, already_shown: Iterable[str]) -> None:
+        terms.start_page()
         self._place = place
         self._panel = panel
         self._already_shown = set(already_shown)

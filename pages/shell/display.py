@@ -13,7 +13,7 @@ from engine.figures.theme import CONFIG, enlarged
 from engine.paths import METHODS
 from engine.views import words
 from engine.views.blocks import Block, Caution, Chart, Finding, Metrics, Note, Row, Table, tint
-from pages.shell import controls
+from pages.shell import controls, terms
 from pages.shell.text import literal
 
 _ROWS_WITHOUT_SCROLLING = 18
@@ -100,15 +100,20 @@ def _chart(chart: Chart, hints: bool) -> None:
 
 
 def draw(block: Block, hints: bool = True) -> None:
-    """`hints` say where a chart's clicks lead."""
+    """`hints` say where a chart's clicks lead, and what the terms mean."""
+    explain = terms.explain if hints else lambda text: None
     match block:
         case Finding(text):
-            st.container(key=f"finding-{controls.serial()}").markdown(literal(text))
+            with st.container(key=f"finding-{controls.serial()}", gap="xsmall"):
+                st.markdown(literal(text))
+                explain(text)
         case Caution(text):
             st.warning(literal(text))
             _offer(Caveat.of(text).remedies)
         case Note(text):
-            st.caption(literal(text))
+            with st.container(gap=None):
+                st.caption(literal(text))
+                explain(text)
         case Metrics(values, beside):
             with st.container(horizontal=True):
                 for label, value in values.items():
@@ -135,6 +140,7 @@ def draw(block: Block, hints: bool = True) -> None:
                 st.markdown(f"**{literal(block.title)}**")
                 _download(block)
             grid(block)
+            explain(" ".join([block.title, *map(str, block.frame.columns)]))
 
 
 def reproduction(commands: str, python: str, with_files: bool) -> None:

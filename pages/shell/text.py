@@ -2,6 +2,8 @@
 
 import re
 
+from engine.caveats import without_flags
+
 _PUNCTUATION = re.compile(r"([!-/:-@\[-`{-~])")
 # Links, :emoji: and :directives[] are found after escapes are undone, so these are split instead.
 _TRIGGERS = re.compile(r"(:(?=\S)|@|www(?=\.)|[-<](?=[->=])|[>~](?==))", re.IGNORECASE)
@@ -9,5 +11,6 @@ _WORD_JOINER = "\u2060"
 
 
 def literal(text: object) -> str:
-    one_line = " ".join(str(text).split())
+    """Also drops the command-line flags that a message quotes, which a page has no use for."""
+    one_line = without_flags(" ".join(str(text).split()))
     return _PUNCTUATION.sub(r"\\\1", _TRIGGERS.sub(rf"\1{_WORD_JOINER}", one_line))

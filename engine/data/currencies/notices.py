@@ -47,7 +47,7 @@ def of_unconverted(currencies: Mapping[str, str], base: str) -> Iterator[Caveat]
     if unknown := [name for name, code in currencies.items() if not code]:
         yield Caveat(
             f"Taken to be in {base} already, because the currency is not known: "
-            f"{listing(unknown, 20)}. Give it under Currencies on the Data page, or with --currencies.",
+            f"{listing(unknown, 20)}. Give it under Currencies on the Data page (--currencies).",
             topic=TOPIC,
         )
     if levels := [name for name, code in currencies.items() if code == NO_CURRENCY]:
