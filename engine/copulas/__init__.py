@@ -31,12 +31,14 @@ FAMILIES: dict[str, Family] = {
     "joe": JOE,
     "survival-clayton": RotatedFamily(CLAYTON, 180, GUMBEL.summary),
     "survival-gumbel": RotatedFamily(GUMBEL, 180, CLAYTON.summary),
-    "survival-joe": RotatedFamily(JOE, 180, "Crashes come together strongly; rallies do not."),
+    "survival-joe": RotatedFamily(
+        JOE, 180, "It puts most of the dependence in extreme falls, and little in rises."
+    ),
     "nested-gumbel": NestedGumbelFamily(),
     "survival-nested-gumbel": RotatedFamily(
         NestedGumbelFamily(),
         180,
-        "Crashes come together, more in some groups of series than in others.",
+        "It lets extreme falls coincide more often than rises, and more in some groups than in others.",
     ),
     "vine": VineFamily(),
     **{

@@ -58,7 +58,7 @@ class Clayton(Archimedean):
 
 CLAYTON = ArchimedeanFamily(
     "Clayton",
-    "Crashes come together; rallies do not.",
+    "It lets extreme falls coincide more often than extreme rises.",
     Clayton,
     lambda tau: 1.6 * tau / (1.001 - tau),
 )

@@ -15,7 +15,7 @@ class Family(ABC):
 
     label: str
     summary: str
-    """What it says about joint extremes, in a sentence."""
+    """What it assumes about joint extremes, in a sentence that holds whatever the data shows."""
     takes_shrinkage = False
     """Whether `FitOptions.shrinkage` applies to its static form."""
 

@@ -117,7 +117,7 @@ class FrankFamily(ArchimedeanFamily):
 
 FRANK = FrankFamily(
     "Frank",
-    "Dependence lies in the middle; extremes come alone.",
+    "It puts the dependence in ordinary moves, and assumes little among extremes.",
     Frank,
     lambda tau: 9 * tau / (1.001 - tau**2),
 )

@@ -59,7 +59,7 @@ class GaussianShape(Shape):
 
 class GaussianFamily(EllipticalFamily):
     label = "Gaussian"
-    summary = "Correlation and nothing more: far enough out, extremes no longer come together."
+    summary = "It knows only correlation, and assumes that the rarest extremes do not coincide."
     coordinates = ()
     start = ()
 

@@ -293,7 +293,9 @@ class MovingGroupedT(Moving):
 
 class GroupedFamily(StagedFamily):
     label = "Grouped t"
-    summary = "Like the Student t, but each group has its own nu, and so its own tail dependence."
+    summary = (
+        "It is a Student t that lets extremes coincide more often in some groups than in others."
+    )
 
     @property
     def estimators(self) -> dict[str, str]:

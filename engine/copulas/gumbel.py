@@ -80,5 +80,8 @@ class Gumbel(Archimedean):
 
 
 GUMBEL = ArchimedeanFamily(
-    "Gumbel", "Rallies come together; crashes do not.", Gumbel, lambda tau: tau / (1.001 - tau)
+    "Gumbel",
+    "It lets extreme rises coincide more often than extreme falls.",
+    Gumbel,
+    lambda tau: tau / (1.001 - tau),
 )

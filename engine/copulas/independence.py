@@ -59,7 +59,7 @@ class Independence(Copula):
 
 class IndependenceFamily(Family):
     label = "Independence"
-    summary = "No series says anything about another."
+    summary = "It assumes that the series are unrelated, whatever the data shows."
 
     def fit(self, scores: Array, settings: FitOptions = PLAIN) -> CopulaFit:
         return CopulaFit(Static(Independence(scores.shape[1])), 0.0, True)

@@ -91,7 +91,7 @@ class Joe(Archimedean):
 
 JOE = ArchimedeanFamily(
     "Joe",
-    "Rallies come together strongly; crashes do not.",
+    "It puts most of the dependence in extreme rises, and little in falls.",
     Joe,
     lambda tau: 1.4 * tau / (1.001 - tau),
 )

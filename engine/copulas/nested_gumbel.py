@@ -184,7 +184,7 @@ def _nesting(scores: Array) -> tuple[list[int], list[float]]:
 
 class NestedGumbelFamily(Family):
     label = "Nested Gumbel"
-    summary = "Rallies come together, more in some groups of series than in others; crashes do not."
+    summary = "It lets extreme rises coincide more often than falls, and more in some groups than in others."
 
     @property
     def max_series(self) -> int:

@@ -92,7 +92,7 @@ class RotatedFamily(Family):
 
     base: Family
     degrees: int
-    summary: str = "One series' crashes come with the other's rallies, or the reverse."
+    summary: str = "It lets one series' extreme falls coincide with the other's extreme rises."
 
     @property
     def label(self) -> str:  # type: ignore[override]

@@ -145,7 +145,7 @@ class SkewTFamily(ExtendedFamily, PairAtTau):
     """One gamma for all series. Each fit climbs from the t copula's, and so is at least as likely."""
 
     label = "Skew-t"
-    summary = "Like the Student t, but with gamma below 0 falls come together more than rises."
+    summary = "It is a Student t that lets falls coincide more often than rises, or the reverse."
     takes_shrinkage = True
     has_nu = True
 

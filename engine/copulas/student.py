@@ -70,7 +70,7 @@ class StudentShape(Shape):
 
 class StudentFamily(EllipticalFamily):
     label = "Student t"
-    summary = "Extremes come together in both tails, the more so the lower nu is."
+    summary = "It treats falls and rises alike, and lets extremes coincide more often than the Gaussian does."
     coordinates = (INVERSE_NU,)
     start = (1 / 10,)
     has_nu = True

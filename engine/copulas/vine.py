@@ -142,7 +142,7 @@ class Vine(Copula):
 
 class VineFamily(Family):
     label = "Vine"
-    summary = "Each pair has a copula of its own, so tails can differ by pair and by side."
+    summary = "It links pairs by copulas of their own, so tails can differ by pair and by side."
 
     @property
     def max_series(self) -> int:

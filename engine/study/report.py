@@ -29,6 +29,7 @@ from engine.study.result import StudyResult, presentation
 from engine.study.risk import RiskSettings, risk
 from engine.study.risk_change import ChangeSettings, risk_change
 from engine.study.stress import AboutTheBook, StressSettings, long_run_basis, stress
+from engine.study.tail_dependence import TailDependence, tail_dependence
 
 _DAYS_TO_ISSUE = 31
 SECTIONS = {
@@ -140,6 +141,12 @@ class Report(StudyResult):
             self._answers[function], _ = question.ask(context, self.choices)
         found: Answer = self._answers[function]
         return found
+
+    @cached_property
+    def tails(self) -> TailDependence:
+        """As its page opens: the model beside the data, at a depth that the data reaches."""
+        choices = {**self.choices, "tail_source": "both"}
+        return Question(tail_dependence, quick=True).ask(self._context, choices)[0]
 
     @property
     def title(self) -> str:

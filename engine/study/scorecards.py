@@ -62,6 +62,15 @@ class Scorecard:
         return self.periods * (1 - self.level)
 
     @property
+    def largest_breach(self) -> tuple[object, float, float] | None:
+        """The date, loss and VaR of the largest loss that passed the VaR."""
+        losses = -self.record.forecasts["return"][self.record.breaches(self.level)]
+        if losses.empty:
+            return None
+        date = losses.idxmax()
+        return date, float(losses[date]), float(self.record.var(self.level)[date])
+
+    @property
     def weak(self) -> bool:
         return too_short(self.periods, self.level)
 
@@ -136,7 +145,7 @@ def cautions(records: Sequence[Backtest], days_asked: int | None) -> list[str]:
         expected = days * (1 - level)
         found.append(
             f"Only {expected:.1f} breaches are expected at {100 * level:.6g}%: too few to "
-            "tell a good model from a bad one. Test over a longer span."
+            "show that a model is good. Test over a longer span."
         )
     failures = [
         f"{record.failed_refits} of {record.refits} for {record.label}"

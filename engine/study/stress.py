@@ -21,6 +21,7 @@ from engine.study import cautions, history_cautions, menus
 from engine.study.context import SEQUENTIAL, Context, label_of
 from engine.study.largest_risks import largest_risks
 from engine.study.misfits import NEGATIVE_DEPENDENCE, misfits
+from engine.study.moves import move_of
 from engine.study.result import StudyResult
 
 ALL = ("all",)
@@ -267,6 +268,12 @@ class Stress(StudyResult):
         scenario = self.scenario
         columns = {"rises": scenario.rises, "return": scenario.returns, "chance": scenario.tails}
         return pd.DataFrame(columns, list(scenario.names))
+
+    @property
+    def threshold_moves(self) -> pd.Series:
+        """As simple percentages; for levels, in points."""
+        returns = self.thresholds["return"]
+        return pd.Series({name: move_of(self.panel, name, own) for name, own in returns.items()})
 
     @cached_property
     def _seen(self) -> pd.DataFrame:

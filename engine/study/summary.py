@@ -9,6 +9,7 @@ import pandas as pd
 
 from engine.data.quality import Lead, strongest_lead
 from engine.study.context import Context
+from engine.study.moves import move_of, moves_of
 from engine.study.result import StudyResult
 
 
@@ -20,6 +21,11 @@ class Summary(StudyResult):
     statistics : DataFrame
         By series: `group`; the `count` of returns; `mean` and `volatility` in percent a year (a
         period, without dates); `worst` and `best` log returns in percent; `worst_on`.
+    moves : DataFrame
+        The returns as simple percentages; for levels, in points.
+    extremes : DataFrame
+        By series, in those units: the `growth` in a year, and the `lowest` and `highest` move, with
+        `lowest_on` and `highest_on`.
     calendar : DataFrame
         By series, the costliest first: its `values`, and the lost dates on which it is `missing`.
     """
@@ -32,6 +38,22 @@ class Summary(StudyResult):
     @property
     def observations(self) -> int:
         return len(self.panel.returns)
+
+    @cached_property
+    def moves(self) -> pd.DataFrame:
+        return moves_of(self.panel, self.panel.returns)
+
+    @cached_property
+    def extremes(self) -> pd.DataFrame:
+        means = self.statistics["mean"]
+        columns = {
+            "growth": {name: move_of(self.panel, name, mean) for name, mean in means.items()},
+            "lowest": self.moves.min(),
+            "lowest_on": self.moves.idxmin(),
+            "highest": self.moves.max(),
+            "highest_on": self.moves.idxmax(),
+        }
+        return pd.DataFrame(columns, means.index)
 
     @cached_property
     def lead(self) -> Lead | None:

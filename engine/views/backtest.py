@@ -25,7 +25,7 @@ def headline(card: Scorecard, subject: str, spans: str, aside: str = "") -> Find
     )
 
 
-def finding(result: BacktestResult, label: str | None = None) -> Finding:
+def in_brief(result: BacktestResult, label: str | None = None) -> Finding:
     card = result.scorecard(label=label)
     horizon = f"{result.plan.horizon}-{result.panel.period.name} " * (result.plan.horizon > 1)
     subject = f"The {horizon}{words.percent(card.level)} VaR of the {card.record.label} model"
@@ -34,6 +34,18 @@ def finding(result: BacktestResult, label: str | None = None) -> Finding:
         before = result.scorecard(label=result.uncalibrated)
         aside = f" (uncalibrated: {words.count(before.breaches, 'time')})"
     return headline(card, subject, _spans(result), aside)
+
+
+def finding(result: BacktestResult, label: str | None = None) -> Finding:
+    text = in_brief(result, label).text
+    card = result.scorecard(label=label)
+    if (largest := card.largest_breach) is None:
+        return Finding(text)
+    date, loss, var = largest
+    return Finding(
+        f"{text} The {'largest' if card.breaches > 1 else 'one'} breach, dated {words.day(date)}, was a "
+        f"loss of {words.amount(loss, result.unit)} against a VaR of {words.amount(var, result.unit)}."
+    )
 
 
 def returns_against_var(record: Backtest, unit: str) -> Chart:

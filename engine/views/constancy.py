@@ -20,21 +20,27 @@ def finding(result: Constancy) -> Finding:
     share = result.share_rejecting
     level = words.percent(result.significance)
     if len(result.panel.names) == 2:
+        if share:
+            return Finding(
+                "Yes: how often the two move the same way has changed through time by more than "
+                f"chance explains (tested at the {level} level)."
+            )
         return Finding(
-            f"{'Yes' if share else 'Not on this evidence'}: at the median, constant dependence is "
-            f"{'' if share else 'not '}rejected at the {level} level."
+            "Not on this evidence: how often the two move the same way has changed no more than "
+            f"chance explains (tested at the {level} level)."
         )
     verdict = "Not on this evidence"
     if share > 2 * result.significance:
         verdict = "Yes" if share > 4 * result.significance else "Perhaps"
+    pairs = f"{words.share(share)} of pairs show" if share else "no pair shows"
     return Finding(
-        f"{verdict}: at the median, {share:.0%} of pairs reject constant dependence, where "
-        f"chance alone gives {level}."
+        f"{verdict}: {pairs} a change through time in how often the two move the same way. Chance "
+        f"alone would flag {level} of pairs."
     )
 
 
 def rejections(result: Constancy) -> Table:
-    title = f"Pairs that reject at the {words.percent(result.significance)} level (%)"
+    title = f"Pairs whose dependence changed, tested at the {words.percent(result.significance)} level (%)"
     return Table(title, 100 * _by_quantile(result.rejections), 1)
 
 
@@ -50,8 +56,10 @@ def one_pair(result: Constancy) -> list[Block]:
             ).update_layout(shapes=bounds),
         ),
         Note(
-            "A line rises while such days are more common than usual. With constant dependence it "
-            "stays between the dashed lines 95% of the time."
+            f"The lines count the {result.panel.period.plural} when both are below their "
+            f"{words.percent(result.quantile)} quantile, both above it, or either (quadrant association). "
+            "A line rises while those are more common than usual. With constant dependence, "
+            "19 lines in 20 never cross the dashed ones."
         ),
         Table(f"p-values for {name}", _by_quantile(result.p_values), folded=True),
     ]

@@ -68,7 +68,7 @@ def _sequential(steps: SequentialSteps) -> list[Block]:
         f"{steps.failed} of {len(steps.pairs) + len(steps.compounds)} steps fail the KS test of their "
         f"conditional grades. One Tse-Tsui t copula for all series has {listing(params)}, with "
         f"{steps.rival_parameter_count} parameters against {steps.parameter_count}. It gives all "
-        f"series a {words.significant(100 * steps.rival_joint_tenth)}% chance of being in their worst "
+        f"series a {words.significant(100 * steps.rival_joint_tenth)}% chance of being in their lowest "
         f"tenth together; the sequential cdf gives {words.significant(100 * steps.joint_tenth)}%."
     )
     return [Caution(limit), *tables, Note(comparison)]

@@ -3,6 +3,7 @@
 from engine.errors import listing
 from engine.figures import distributions
 from engine.study.diagnostics import Diagnostics
+from engine.views import words
 from engine.views.blocks import Block, Chart, Note, Row, Table
 
 # Column of p-values -> the question, and the answers if the test rejects and if it does not.
@@ -16,18 +17,39 @@ _VERDICTS = {
     ),
     "ADF p": ("Stationary? (ADF)", "Stationary", "May have a unit root"),
 }
+# For each of those, the verbs and the claim where the test rejects, and what follows from it.
+_CLAIMS = (
+    (("is", "are"), "clearly not normal", ", which calls for heavy-tailed innovations"),
+    (
+        ("is", "are"),
+        "clearly predictable, in part, from past returns",
+        ", which an ARMA mean takes out",
+    ),
+    (("has", "have"), "clear calm and turbulent spells", ", which calls for GARCH"),
+    (("is", "are"), "shown to be stationary (not wandering off), as every model here assumes", ""),
+)
 
 
 def _tails(result: Diagnostics) -> list[Block]:
     verdicts = result.tail_verdicts
     if verdicts.empty:
         return [Note("There are too few returns, or too many ties, to test the tails.")]
-    fatter = verdicts["fatter"]
-    text = (
-        f"Of {len(verdicts)} series, {verdicts['left'].sum()} have a fatter left tail (falls) than a "
-        f"normal law and {verdicts['right'].sum()} a fatter right one. The left is clearly the "
-        f"fatter of the two in {(fatter == 'left').sum()}, and the right in {(fatter == 'right').sum()}."
+    total = len(verdicts)
+    left, right = (
+        words.some_of(verdicts[side].sum(), total, "has", "have") for side in ("left", "right")
     )
+    more_left, more_right = ((verdicts["fatter"] == side).sum() for side in ("left", "right"))
+    text = (
+        f"Against a normal law, {left} a clearly fatter left tail (falls), and {right} a clearly "
+        "fatter right one. "
+    )
+    if more_left or more_right:
+        text += (
+            f"The left is clearly the fatter of the two in {more_left or 'none'}, and the right in "
+            f"{more_right or 'none'}."
+        )
+    else:
+        text += "In none is one tail clearly fatter than the other."
     if untested := [name for name in result.tail_tests.index if name not in verdicts.index]:
         text += f" Too many ties leave {listing(untested)} untested."
     title = "Tail-index tests (the higher 1/alpha, the fatter the tail)"
@@ -39,12 +61,10 @@ def tests(result: Diagnostics) -> list[Block]:
     verdicts = result.tests[["Skewness", "Excess kurtosis"]]
     for column, (question, yes, no) in _VERDICTS.items():
         verdicts[question] = rejected[column].map({True: yes, False: no})
-    not_normal, predictable, clustered, stationary = rejected.sum()
-    text = (
-        f"Of {len(rejected)} series, {not_normal} are not normal, which calls for heavy-tailed "
-        f"innovations; {clustered} show volatility clustering, which calls for GARCH; {predictable} "
-        f"are autocorrelated, which an ARMA mean takes out; and {stationary} are stationary, as every "
-        "model here assumes."
+    text = " ".join(
+        f"{words.capital(words.some_of(number, len(rejected), *verbs))} {what}"
+        f"{remedy if number else ''}."
+        for number, (verbs, what, remedy) in zip(rejected.sum(), _CLAIMS, strict=True)
     )
     return [
         Note(text),
@@ -57,7 +77,7 @@ def tests(result: Diagnostics) -> list[Block]:
 def one_series(result: Diagnostics) -> list[Block]:
     series = result.inspected
     values = result.panel.returns[series.name].dropna().to_numpy()
-    label = f"Return ({result.panel.unit_of(series.name)})"
+    label = "Change (points)" if series.name in result.panel.in_levels else "Log return (× 100)"
     of_returns, of_sizes = series.significant_lags
     return [
         Row(
@@ -71,8 +91,9 @@ def one_series(result: Diagnostics) -> list[Block]:
             ),
         ),
         Note(
-            f"{series.name} has {series.beyond_three_sigma} moves beyond three standard deviations, "
-            f"where a normal law expects {series.expected_beyond:.0f}. Of {len(series.correlogram)} "
+            f"{series.name} has {words.count(series.beyond_three_sigma, 'move')} beyond three "
+            f"standard deviations, where a normal law expects {words.significant(series.expected_beyond)}. "
+            f"Of {len(series.correlogram)} "
             f"lags, {of_returns} of the returns and {of_sizes} of their sizes lie outside the dashed "
             f"lines; chance alone puts {series.expected_lags:.1f} there."
         ),

@@ -13,22 +13,28 @@ _NO_LOSS = "Chance of no loss (%)"
 def describe(result: Diversification) -> list[Block]:
     unit = result.panel.unit_of(result.holding)
     # Whether a level's fall is a loss depends on what is held.
-    loss = "fall" if result.holding in result.panel.in_levels else "loss"
+    panel = result.panel
+    loss = "loss" if words.has_worst_side(panel, panel.names) else "fall"
+    others = [name for name in panel.names if name != result.holding]
+    premise = f"{others[0]} has a" if len(others) == 1 else "the others have a joint"
     columns = {
         "Others below their quantile (%)": 100 * result.chances["common_grade"],
         _NO_LOSS: 100 * result.chances["no_loss"],
         f"95% VaR ({unit})": result.var.loc[0.95],
         f"99% VaR ({unit})": result.var.loc[0.99],
     }
+    var = result.var.loc[0.95, result.label]
+    worst = f"Its 95% VaR is then {words.amount(var, unit)}."
+    if var < 0:
+        worst = f"It then rises by at least {words.amount(-var, unit)}, 19 times in 20."
     by_percent = result.var.set_axis(100 * result.var.index)
     x_axis = theme.axis("Confidence level (%)")
     y_axis = theme.axis(f"VaR of {result.holding} ({unit})", hoverformat=".2f")
     return [
         Finding(
-            f"When the others have a joint {loss} as rare as 1 in 100, {result.holding} avoids a {loss} "
-            f"{result.no_loss:.0%} of the time under the {result.label} copula, against "
-            f"{result.usual_no_loss:.0%} on any {result.panel.period.name}. Its 95% VaR is then "
-            f"{words.amount(result.var.loc[0.95, result.label], unit)}."
+            f"When {premise} {loss} as rare as 1 in 100, {result.holding} avoids a {loss} "
+            f"{words.share(result.no_loss)} of the time under the {result.label} copula, against "
+            f"{words.share(result.usual_no_loss)} {words.on(panel.period)} any {panel.period.name}. {worst}"
         ),
         Chart(
             f"VaR of {result.holding}, given the others' loss",

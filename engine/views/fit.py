@@ -8,8 +8,8 @@ from engine.views.blocks import Block, Finding, Metrics, Note, Table
 from engine.views.heatmaps import heatmap
 
 _MEANINGS = {
-    "a": "How strongly one day's moves change the correlations",
-    "b": "How much of yesterday's correlations carries over",
+    "a": "How strongly one period's moves change the correlations",
+    "b": "How much of the last correlations carries over",
     "nu": "Degrees of freedom: the lower, the more extremes coincide",
     "gamma": "Skew: below 0, falls come together more than rises",
     "g": "How much more a joint fall changes them",
@@ -18,8 +18,8 @@ _MEANINGS = {
     "rho": "The correlation of every pair",
     "theta": "Strength of dependence",
     "nu_omega": "The constant in the recursion of nu",
-    "nu_a": "How strongly one day changes nu",
-    "nu_b": "How much of yesterday's nu carries over",
+    "nu_a": "How strongly one period changes nu",
+    "nu_b": "How much of the last nu carries over",
 }
 
 
@@ -34,10 +34,10 @@ def _finding(result: FittedModel) -> Finding:
     pairs = result.long_run_pairs
     lowest = pairs.ranked.iloc[-1]
     highest = pairs.ranked.iloc[0]
-    text = f"Under the {result.label} copula, long-run Kendall's tau is {pairs.average:.2f}"
+    text = f"Under the {result.label} copula, long-run Kendall's tau is {pairs.average:z.2f}"
     if highest - lowest > 0.005:
-        text += f" on average, from {lowest:.2f} to {highest:.2f}"
-    text += f". {result.model.family.summary}"
+        text += f" on average, from {lowest:z.2f} to {highest:z.2f}"
+    text += f". {result.model.family.summary.replace('It', 'This copula', 1)}"
     if periods := result.half_life:
         text += f" A shift in dependence halves in {words.duration(periods, result.panel.period)}."
     return Finding(text)
@@ -45,9 +45,10 @@ def _finding(result: FittedModel) -> Finding:
 
 def copula(result: FittedModel) -> list[Block]:
     fit = result.copula
-    metrics = {"Copula log-likelihood": f"{fit.loglik:,.1f}"}
+    metrics = {"Copula log-likelihood": f"{fit.loglik:z,.1f}"}
     if fit.likelihood.startswith("full"):
         metrics["With the margins"] = f"{result.loglik:,.1f}"
+    score = f" The log-likelihood is the {fit.likelihood}." * (fit.likelihood != fit.estimator)
     metrics["Parameters"] = f"{fit.process.parameter_count:,}"
     metrics["Converged"] = words.yes_or_no(result.converged)
     return [
@@ -55,10 +56,7 @@ def copula(result: FittedModel) -> list[Block]:
         Metrics(metrics),
         *heatmap(result.long_run_pairs, "Long-run Kendall's tau", "Kendall's tau"),
         *([_parameters(result)] if fit.params else []),
-        Note(
-            f"Estimated by {fit.estimator}, on the grades that the margins give. The "
-            f"log-likelihood is the {fit.likelihood}."
-        ),
+        Note(f"Estimated by {fit.estimator}, on the grades that the margins give.{score}"),
         *copula_details.describe(result),
     ]
 

@@ -2,17 +2,21 @@
 
 from engine.errors import listing
 from engine.figures import distributions, theme
-from engine.study.gof import CORNER, CornerMiss, GoodnessOfFit
+from engine.study.gof import CORNER, GoodnessOfFit
 from engine.views import rosenblatt, words
 from engine.views.blocks import Block, Chart, Finding, Table
 
 
-def _where_it_fails(miss: CornerMiss) -> str:
+def _where_it_fails(result: GoodnessOfFit, label: str) -> str:
+    miss = result.corner_miss(label)
     if miss.relative < 0.1:
-        return "it has the corners about right, and goes wrong between them"
+        return f"The {label} copula has joint extremes about right, so its fault lies elsewhere."
+    panel = result.panel
+    end = words.extreme(panel, panel.names, miss.upper)
     return (
-        f"it expects joint {words.percent(CORNER)} {'rises' if miss.upper else 'falls'} in "
-        f"{miss.expected:.2%} of periods, and the data has {miss.observed:.2%}"
+        f"The {label} copula has {'both' if len(panel.names) == 2 else 'a pair both'} in their {end} "
+        f"{words.percent(CORNER)} {words.on(panel.period)} {miss.expected:.2%} of "
+        f"{panel.period.plural}; the data has {miss.observed:.2%}."
     )
 
 
@@ -20,12 +24,15 @@ def _finding(result: GoodnessOfFit) -> Finding:
     failures = result.failures
     tests = len(result.p_values.columns)
     rejected = [f"{label} ({failures[label]} of {tests} tests)" for label in result.rejected]
-    text = f"Rejected at 5%: {listing(rejected)}." if rejected else "No test rejects at 5%."
+    text = (
+        f"Rejected at the 5% level: {listing(rejected)}."
+        if rejected
+        else "No test rejects at the 5% level."
+    )
     if len(failures) > 1:
         text += f" {failures.index[0]} is {'the least bad' if failures.iloc[0] else 'preferred'}."
     if rejected:
-        worst = failures.index[-1]
-        text += f" For {worst}, {_where_it_fails(result.corner_miss(worst))}."
+        text += f" {_where_it_fails(result, failures.index[-1])}"
     return Finding(text)
 
 

@@ -35,10 +35,10 @@ def finding(result: Grades) -> Finding:
     _, fitted, gaussian = shares * result.points
     labels = list(result.fits)
     periods = result.panel.period.plural
-    in_levels = set(result.pair) & set(result.panel.in_levels)
+    end = words.extreme(result.panel, result.pair)
     after = ", with each one's own volatility taken out" if result.filtered else ""
     return Finding(
-        f"{pair_name(*result.pair)} were both in their {'lowest' if in_levels else 'worst'} 5% on "
+        f"{pair_name(*result.pair)} were both in their {end} 5% {words.on(result.panel.period)} "
         f"{result.corner_counts.iloc[0]:,} of {result.points:,} {periods}{after}. The {labels[0]} "
         f"copula expects {_expected(fitted)}, the Gaussian {_expected(gaussian)}, and chance alone "
         f"{_expected(0.05**2 * result.points)}."

@@ -18,7 +18,7 @@ _LISTED_PAIRS = 5
 # A tau nearer to 0 than this has no direction worth naming, and one that moves less hardly moves.
 _FAINT = 0.02
 _UNUSUAL = 0.8
-SCALE = "from -1 for opposite moves, through 0 for unrelated ones, to 1 for moves in step"
+SCALE = "1 is in step, 0 unrelated, -1 opposite"
 _TITLES = {
     "groups": "Dependence within and between groups",
     "deco": "DCC's average over pairs, against DECO's one figure",
@@ -28,11 +28,11 @@ _TITLES = {
 def rank_in_history(result: KendallTau) -> str:
     """Such as 'lower than on 87% of past days'."""
     standing = result.standing
-    periods = result.panel.period.plural
+    period = result.panel.period
     is_higher = standing.share_below >= 0.5
     share = standing.share_below if is_higher else 1 - standing.share_below
     most = "over 99%" if share > 0.99 else f"{share:.0%}"
-    return f"{'higher' if is_higher else 'lower'} than on {most} of past {periods}"
+    return f"{'higher' if is_higher else 'lower'} than {words.on(period)} {most} of past {period.plural}"
 
 
 def _verdict(standing: Standing, subject: str) -> str:
@@ -57,8 +57,8 @@ def _hedge(result: KendallTau) -> str:
         return " Held together, one partly hedges the other."
     if standing.share_negative > 0.5:
         return (
-            f" On {words.share(standing.share_negative)} of past {panel.period.plural} they moved "
-            "against each other, so that one hedged the other; now it does not."
+            f" For {words.share(standing.share_negative)} of this history they tended to move against "
+            "each other, so that one hedged the other. That hedge has now gone."
         )
     return ""
 
@@ -66,19 +66,17 @@ def _hedge(result: KendallTau) -> str:
 def level_finding(result: KendallTau) -> Finding:
     standing = result.standing
     many = len(result.panel.names) > 2
-    measure = f"{'average ' * many}Kendall's tau ({SCALE}) is {standing.latest:z.2f}"
+    measure = f"{'Average ' * many}Kendall's tau is {standing.latest:z.2f} ({SCALE})"
     if not standing.moves:
-        return Finding(
-            f"The {measure}. This copula does not move, so it gives that for every date."
-        )
+        return Finding(f"{measure}. This copula does not move, so it gives that for every date.")
     if standing.peak - standing.trough < _FAINT:
-        return Finding(f"The {measure}, and has hardly moved.")
+        return Finding(f"{measure}, and has hardly moved.")
     subject = "On average, these series" if many else "The two"
     peak = ""
     if standing.peak - standing.latest >= _FAINT:
         peak = f" Its highest was {standing.peak:z.2f}, around {words.day(standing.peak_on)}."
     return Finding(
-        f"{_verdict(standing, subject)}. The {measure}, {rank_in_history(result)}.{peak}{_hedge(result)}"
+        f"{_verdict(standing, subject)}. {measure}, {rank_in_history(result)}.{peak}{_hedge(result)}"
     )
 
 
@@ -98,7 +96,7 @@ def pairs_finding(pairs: Pairs) -> Finding:
         top = f"No pair moves clearly together; the highest is {ranked.index[0]} {_named(pairs, 0)}"
     else:
         top = f"{ranked.index[0]} move together most {_named(pairs, 0)}"
-    how = "move against each other most" if ranked.iloc[-1] < -_FAINT else "have the lowest"
+    how = "move against each other most" if ranked.iloc[-1] < -_FAINT else "move together least"
     return Finding(f"{top}. {ranked.index[-1]} {how} {_named(pairs, -1)}.")
 
 

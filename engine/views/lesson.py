@@ -1,6 +1,7 @@
 """Short lessons on simulated data: one control, one picture, one question."""
 
 from engine.data.periods import DAY
+from engine.errors import listing
 from engine.figures import curves, teaching, theme
 from engine.study.lesson import Lesson
 from engine.views import words
@@ -15,13 +16,13 @@ _STEPS = (
 
 
 def _same_correlation(result: Lesson) -> tuple[Chart, str]:
-    chances = ", ".join(f"{chance:.2%} ({label})" for label, chance in result.numbers.items())
+    chances = listing(f"{chance:.2%} ({label})" for label, chance in result.numbers.items())
     chart = Chart(
         "Simulated returns with the same tau",
         lambda: teaching.scatters(result.samples, "Return", result.scale.shown),
     )
     answer = (
-        f"Both have their worst day in a hundred together on {chances} of days. One number for "
+        f"The share of days on which both have a 1-in-100 fall is {chances}. One number for "
         "dependence says how often they agree, and nothing of where."
     )
     return chart, answer

@@ -13,12 +13,13 @@ _GRADE_BINS = [k / 20 for k in range(21)]
 
 def tests(result: MarginChecks) -> list[Block]:
     failed = result.failures
+    uneven = words.some_of(failed["KS p"], len(result.tests), "fails", "fail")
     digits = {"Lower tail index": 1, "Upper tail index": 1}
     return [
         Note(
-            f"A right margin has uniform, unpredictable grades. {failed['KS p']} of "
-            f"{len(result.tests)} series fail the KS test of uniformity; the F tests find predictable "
-            f"means in {failed['Mean p']}, and predictable variances in {failed['Variance p']}. The "
+            "A right margin has evenly spread, unpredictable grades. "
+            f"{words.capital(uneven)} the test of an even spread (KS). Means are predictable in "
+            f"{failed['Mean p'] or 'none'}, and variances in {failed['Variance p'] or 'none'}. The "
             "lower a tail index, the heavier that tail."
         ),
         Table("Tests of the grades", result.tests, 3, digits),
@@ -29,7 +30,7 @@ def one_series(result: MarginChecks) -> list[Block]:
     unit = result.panel.unit_of(result.inspected)
     residuals = result.residuals["residual"].to_numpy()
     grades = result.residuals["grade"].to_numpy()
-    surprise = theme.axis(f"Surprise ({unit})")
+    surprise = theme.axis(f"Surprise ({'log return × 100' if unit == '%' else unit})")
     response = theme.axis(f"Next volatility ({unit})")
     return [
         Note(f"{result.inspected}: {result.label}."),

@@ -11,8 +11,8 @@ from engine.views.blocks import Block, Chart, Finding, Note, Table
 def finding(result: Margins) -> Finding:
     converged = result.quality["converged"]
     text = (
-        f"{converged.sum()} of {len(converged)} margins converged, with a total log-likelihood of "
-        f"{result.loglik:,.1f}."
+        f"{converged.sum()} of {words.count(len(converged), 'margin')} converged, with a total "
+        f"log-likelihood of {result.loglik:z,.1f}."
     )
     if periods := result.typical_half_life:
         text += f" A volatility shock typically halves in {words.duration(periods, result.panel.period)}."
@@ -46,11 +46,13 @@ def _lead_lag(result: Margins) -> list[Block]:
     rise = words.amount(1, result.panel.unit_of(leader))
     response = words.amount(abs(others[follower, leader]), result.panel.unit_of(follower))
     period = result.panel.period.name
+    following = words.some_of(
+        len(terms.index.unique("follower")), len(result.params), "follows", "follow"
+    )
     table = terms.rename("Coefficient").rename_axis(["Follower", "Follows the last return of"])
     return [
         Note(
-            f"Lead-lag: {len(terms.index.unique('follower'))} of {len(result.params)} series follow "
-            f"others. Other things equal, a rise of {rise} in {leader} is followed by "
+            f"Lead-lag: {following} others. Other things equal, a rise of {rise} in {leader} is followed by "
             f"{'a rise' if others[follower, leader] > 0 else 'a fall'} of "
             f"{response} in {follower} the next {period}."
         ),

@@ -34,7 +34,7 @@ def describe(result: Optimum) -> list[Block]:
     return [
         Finding(
             f"The optimal portfolio has a {level} CVaR of {optimal}, against {current} for the current "
-            f"one. Its largest holdings are {listing(largest)}."
+            f"one. Its largest {'holding is' if len(held) == 1 else 'holdings are'} {listing(largest)}."
         ),
         Chart("Optimal weights", lambda: curves.bars(held, "Weight (%)")),
         Table("Risk and return in the next period", measures),

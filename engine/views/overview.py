@@ -57,8 +57,8 @@ def var(result: VarHistory) -> Gauge:
     period = result.panel.period
     whose = "An equally weighted portfolio" if today.book.is_equal else "The portfolio"
     meaning = (
-        f"{whose} should lose more than {book.with_money(today.book, today.var)} on "
-        f"{words.percent(1 - today.level)} of {period.plural} like {period.upcoming}."
+        f"{whose} is expected to lose more than {book.with_money(today.book, today.var)} "
+        f"{words.on(period)} {words.percent(1 - today.level)} of {period.plural} like {period.upcoming}."
     )
     label = f"{words.percent(today.level)} value at risk"
     value = words.amount(today.var, today.unit)
@@ -92,9 +92,10 @@ def dependence(result: KendallTau) -> Gauge:
 
 
 def contagion(result: TailDependence) -> Gauge:
-    label = "Crashing together"
+    has_worst = words.has_worst_side(result.panel, result.panel.names)
+    label = "Crashing together" if has_worst else "Falling together"
     value = words.share(result.average_lower)
-    end = "lowest" if result.panel.in_levels else "worst"
+    end = words.extreme(result.panel, result.panel.names)
     meaning = (
         f"The model's chance, now, that a second series joins one in its {end} "
         f"{words.percent(result.quantile or 0)} of {result.panel.period.plural}."

@@ -3,6 +3,7 @@
 from engine.errors import listing
 from engine.figures import teaching
 from engine.study.playground import POINTS, SCALES, Playground
+from engine.views import words
 from engine.views.blocks import Block, Chart, Finding, Note, Table
 from engine.views.tail_dependence import limit_note
 
@@ -30,8 +31,8 @@ def describe(result: Playground, style: str = "scatter") -> list[Block]:
     (first, follows), (second, other) = result.implied["follows"].items()
     blocks: list[Block] = [
         Finding(
-            f"When one series has a 1-in-100 crash, the other has one too {follows:.0%} of the time "
-            f"under the {first} copula, and {other:.0%} under the {second}."
+            f"When one series has a 1-in-100 crash, the other has one too {words.share(follows)} of the time "
+            f"under the {first} copula, and {words.share(other)} under the {second}."
         ),
         _chart(result, style),
     ]

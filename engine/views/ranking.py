@@ -14,7 +14,7 @@ def _lead(points: float) -> str:
 
 def describe(result: Ranking) -> list[Block]:
     behind = result.behind
-    text = f"By {result.by}, {result.best} fits best"
+    text = f"By {result.by}, the {result.best} copula fits best"
     if len(behind) > 1:
         text += (
             f", {behind.iloc[1]:,.1f} points ahead of {behind.index[1]}: {_lead(behind.iloc[1])}"

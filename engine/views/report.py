@@ -50,7 +50,9 @@ _WITH_MONEY = ("portfolio", "limits", "change", "scenarios", "stress")
 
 def _together(report: Report) -> str:
     pairs = tau_view.pairs_finding(report.answer(kendall_tau).pairs)
-    return f"{pairs.text} {tail_view.finding(report.answer(tail_dependence)).text}"
+    text = f"{pairs.text} {tail_view.finding(report.tails).text}"
+    limit = report.answer(tail_dependence)
+    return text if limit.quantile else f"{text} {tail_view.in_limit(limit)}"
 
 
 def _waits(report: Report) -> str:
@@ -62,7 +64,7 @@ def _waits(report: Report) -> str:
 
 def _tested(report: Report) -> str:
     result = report.backtest
-    return backtest_view.finding(result).text + board_parts.untested(report, result.levels[-1])
+    return backtest_view.in_brief(result).text + board_parts.untested(report, result.levels[-1])
 
 
 _FINDINGS: dict[str, Callable[[Report], str]] = {
@@ -197,7 +199,7 @@ _SECTIONS: dict[str, Callable[[Report], list[Block]]] = {
     "choice": _whole(ranking),
     "grades": _whole(grades),
     "tau": _tau,
-    "tails": _whole(tail_dependence),
+    "tails": lambda report: views.describe(report.tails),
     "stress": _stress,
     "backtest": _backtest,
     "portfolio": _portfolio,

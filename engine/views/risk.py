@@ -23,7 +23,7 @@ def _span(result: Risk) -> str:
 
 
 def _named(shares: pd.Series) -> str:
-    return listing(f"{name} ({share:.0%})" for name, share in shares.head(3).items())
+    return listing(f"{name} ({share:z.0%})" for name, share in shares.head(3).items())
 
 
 def _by_group(result: Risk) -> bool:
@@ -43,7 +43,7 @@ def _contributors(result: Risk) -> str:
             f" That is spread over {len(shares):,} positions; the largest part, from "
             f"{shares.index[0]}, is {shares.iloc[0]:.1%}."
         )
-    return f" The largest parts of that come from {_named(shares)}."
+    return f" The largest parts of that come from {_named(shares[shares > 0])}."
 
 
 def finding(result: Risk, contributors: bool = True) -> Finding:

@@ -22,6 +22,19 @@ _MEANINGS = {
     directions.HEAVY_TAIL: "tail losses, in number and size together, are heavier than forecast",
     directions.LIGHT_TAIL: "tail losses, in number and size together, are lighter than forecast",
 }
+# These two look at more than the breaches' timing, and can fail while the tests of that pass.
+_OWN_MEANINGS = {
+    ("du_escanciano_conditional", directions.CLUSTERED): "deep losses tend to follow deep losses",
+    ("du_escanciano_conditional", directions.APART): "deep losses tend to follow mild ones",
+    (
+        "conditional_coverage",
+        directions.CLUSTERED,
+    ): "the number and timing of breaches, taken together, are off",
+    (
+        "conditional_coverage",
+        directions.APART,
+    ): "the number and timing of breaches, taken together, are off",
+}
 _IN_BRIEF = {
     directions.TOO_MANY: "VaR too low",
     directions.TOO_FEW: "VaR too high",
@@ -38,11 +51,16 @@ _SUBJECTS = {
 }
 _OUTCOMES = {"pass": "Passes", "fail": "Fails", "unclear": "Unclear"}
 _HOW_TO_READ = (
-    "The verdict rests on the count (exact binomial), the clustering and any ES's mean excess. It "
-    "allows for asking several questions, and so fails a right model about 1 time in 20. Each "
-    "single test can do so too, so a failure or two among them is no surprise. Exact or simulated "
-    "p-values decide; the classical ones are approximations."
+    "The verdict rests on the number of breaches, their clustering and, where there is an ES, their "
+    "size. It fails a right model about 1 time in 20. So does each single test, so a failure or two "
+    "among them is no surprise. Exact or simulated p-values decide; the classical ones are "
+    "approximations."
 )
+
+
+def _meaning(card: Scorecard, name: str) -> str:
+    direction = card.tests[name].direction
+    return _OWN_MEANINGS.get((name, direction), _MEANINGS[direction])
 
 
 def main_fault(card: Scorecard) -> str:
@@ -57,8 +75,8 @@ def _finding(card: Scorecard) -> str:
     if judgement.doubt == "further_test_fails":
         name = judgement.dissent[0]
         return (
-            "The verdict is unclear: its own questions do not show the model to be wrong, but a "
-            f"further test ({TESTS[name].label}) finds that {_MEANINGS[card.tests[name].direction]}."
+            "The verdict is unclear: the main tests do not show the model to be wrong, but a "
+            f"further test ({TESTS[name].label}) finds that {_meaning(card, name)}."
         )
     if judgement.doubt == "short_record":
         return (
@@ -132,13 +150,11 @@ def column(card: Scorecard) -> dict[str, str]:
 
 
 def _failures(card: Scorecard) -> str:
-    by_direction: dict[str, list[str]] = {}
+    by_meaning: dict[str, list[str]] = {}
     for name, test in card.tests.items():
         if test.rejects:
-            by_direction.setdefault(test.direction, []).append(TESTS[name].label)
-    return "; ".join(
-        f"{_MEANINGS[direction]} ({listing(labels)})" for direction, labels in by_direction.items()
-    )
+            by_meaning.setdefault(_meaning(card, name), []).append(TESTS[name].label)
+    return "; ".join(f"{meaning} ({listing(labels)})" for meaning, labels in by_meaning.items())
 
 
 def explanation(cards: Collection[Scorecard]) -> Note:
@@ -150,7 +166,7 @@ def explanation(cards: Collection[Scorecard]) -> Note:
     ]
     if not meanings:
         return Note(_HOW_TO_READ)
-    return Note(f"{_HOW_TO_READ} What the failures mean, if not chance. {' '.join(meanings)}")
+    return Note(f"{_HOW_TO_READ} If not by chance, the failures mean this. {' '.join(meanings)}")
 
 
 def scorecard(result: Backtests, level: float) -> list[Block]:

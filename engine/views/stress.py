@@ -21,7 +21,8 @@ def event(result: Stress) -> str:
         who = f"at least {result.scenario.at_least} of {who}"
     if rises.any() and not rises.all():
         return f"{who} pass their thresholds together ({listing(rises.index[rises], 3)} upwards)"
-    verb, end = ("rise", "best") if rises.all() else ("fall", "worst")
+    verb = "rise" if rises.all() else "fall"
+    end = words.extreme(result.panel, thresholds.index, upper=rises.all())
     return f"{who} {verb} {_depth(result, end)} together"
 
 
@@ -182,9 +183,11 @@ def _waits_as_numbers(result: Stress) -> pd.DataFrame:
 
 def _rule(result: Stress) -> Note:
     gap = words.count(result.episode_gap, result.panel.period.name)
-    text = f"Dates at most {gap} apart are one episode, and the data's range allows for clustering."
+    text = (
+        f"Dates at most {gap} apart count as one episode, and the data's 95% range allows for that."
+    )
     if result.verdicts:
-        return Note(f"{text} A copula outside that range has it happen too seldom or too often.")
+        return Note(f"{text} A copula whose wait is outside that range is contradicted.")
     if result.long_run and result.partly_seen:
         return Note(
             f"{text} The shared dates may be calmer or wilder than the whole histories, so they "
@@ -195,11 +198,14 @@ def _rule(result: Stress) -> Note:
 
 def tables(result: Stress) -> list[Block]:
     thresholds = result.thresholds
+    unit = words.unit_of(result.panel, result.scenario.names)
     shown = {
         "Direction": thresholds["rises"].map({True: "At or above", False: "At or below"}),
-        f"Return ({words.unit_of(result.panel, result.scenario.names)})": thresholds["return"],
+        f"Move ({unit})": result.threshold_moves,
         "Chance on its own (%)": 100 * thresholds["chance"],
     }
+    if result.quantile is None and unit != "points":
+        shown["As a log return (× 100)"] = thresholds["return"]
     unfit = [
         Note(f"The {label} copula {misfits.REASONS[fault]}, so its row is no guide.")
         for label, fault in result.left_out.items()

@@ -1,5 +1,6 @@
 """What a joint extreme costs a portfolio."""
 
+from engine.study.moves import moves_of
 from engine.study.stress_loss import StressLoss
 from engine.views import book, misfits, words
 from engine.views.blocks import Block, Note, Table
@@ -11,10 +12,11 @@ def describe(result: StressLoss) -> list[Block]:
     in_money = book.heading(result.book, "Expected loss")
     if (amounts := result.book.money(result.losses["expected_loss"])) is not None:
         losses.insert(1, in_money, amounts)
+    every = "both" if len(result.panel.names) == 2 else f"all {len(result.panel.names)}"
     blocks: list[Block] = [
         Table("The portfolio's loss when it happens", losses, 2, {in_money: 0}),
         Note(
-            f"Each copula is here fitted to all {len(result.panel.names)} series. A blank means too "
+            f"Each copula is here fitted to {every} series. A blank means too "
             "few cases to average; a negative loss is a gain."
         ),
     ]
@@ -23,7 +25,7 @@ def describe(result: StressLoss) -> list[Block]:
         for label, fault in result.left_out.items()
     ]
     if len(result.occasions):
-        dates = result.occasions.rename(
+        dates = moves_of(result.panel, result.occasions).rename(
             columns=lambda name: f"{name} ({result.panel.unit_of(name)})"
         )
         dates[f"The portfolio ({unit})"] = result.outcomes

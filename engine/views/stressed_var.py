@@ -44,7 +44,7 @@ def _basis(result: StressedVar) -> Note:
     text = (
         f"The average Kendall's tau between the positions' gains, from -1 (opposite) to 1 (as one), is "
         f"{tau['today']:z.2f} today and {tau['crisis']:z.2f} in the crisis, to which a {result.copula} "
-        "copula is fitted. With no diversification, the positions' own figures add up."
+        "copula is fitted. The figures for no diversification are the sums of the positions' own."
     )
     if result.lengthened:
         text += (

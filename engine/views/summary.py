@@ -3,28 +3,51 @@
 from engine.data.panel import Panel
 from engine.errors import listing
 from engine.figures import history
+from engine.study.payoffs import exchange_rates
 from engine.study.summary import Summary
-from engine.views import words
+from engine.views import outcome, words
 from engine.views.blocks import Block, Chart, Finding, Note, Table
 
 _MAX_COVERAGE_ROWS = 30
+
+
+def _extreme_move(result: Summary, names: list[str]) -> str:
+    panel = result.panel
+    extremes = result.extremes.loc[names]
+    has_worst = words.has_worst_side(panel, names)
+    is_rise = not has_worst and extremes["highest"].max() > -extremes["lowest"].min()
+    end = "highest" if is_rise else "lowest"
+    name = extremes[end].idxmax() if is_rise else extremes[end].idxmin()
+    move, date = extremes.loc[name, [end, f"{end}_on"]]
+    days = panel.days_spanned[date]
+    if days > 1:
+        when = f"over the {days:,} trading days to"
+    elif panel.period.name in ("day", "period"):
+        when = "on"
+    else:
+        when = f"in the {panel.period.name} to"
+    what = f"worst {'return' if days > 1 else panel.period.name}" if has_worst else "largest move"
+    text = f"{what} was {name}'s {outcome.signed(move, panel.unit)} {when} {words.day(date)}"
+    if pair := exchange_rates(panel).get(name):
+        stronger, weaker = pair if move > 0 else pair[::-1]
+        text += f", when {stronger} rose against {weaker}"
+    return text
 
 
 def finding(result: Summary) -> list[Block]:
     panel = result.panel
     # Points and percent cannot be compared.
     statistics = result.statistics.drop(panel.in_levels if panel.compounds else [])
-    worst = statistics.loc[statistics["worst"].idxmin()]
-    days = panel.days_spanned[worst["worst_on"]]
-    what = "return" if days > 1 else panel.period.name
-    span = f"over the {days:,} trading days to" if days > 1 else "on"
-    text = (
-        f"{panel.dataset.title}: {words.span(panel)}. The most volatile is "
-        f"{statistics['volatility'].idxmax()}, and the worst {what} was {worst.name}'s "
-        f"{words.amount(worst['worst'], panel.unit)} {span} {words.day(worst['worst_on'])}."
-    )
+    text = f"the {_extreme_move(result, list(statistics.index))}"
+    if len(statistics) > 1:
+        text = f"the most volatile is {statistics['volatility'].idxmax()}, and {text}"
+    if len(statistics) < len(panel.names):
+        text = f"leaving aside the series in points, {text}"
     reading = panel.dataset.reading
-    return [Finding(text), *([Note(" ".join(reading))] if reading else [])]
+    return [
+        Finding(f"{panel.dataset.title}: {words.span(panel)}. {words.capital(text)}."),
+        *([Note(" ".join(reading))] if reading else []),
+    ]
 
 
 def _levels_chart(panel: Panel) -> Chart:
@@ -56,25 +79,31 @@ def _paths_charts(panel: Panel) -> list[Chart]:
     return [paths_chart(panel), *([_levels_chart(panel)] if mixed else [])]
 
 
-def returns_chart(panel: Panel) -> Chart:
-    title = f"{'Log return' if panel.compounds else 'Change'} ({words.unit_of(panel, panel.names)})"
-    return Chart(
-        "Returns", lambda: history.lines(panel.returns, words.series_colours(panel), title)
-    )
+def returns_chart(result: Summary) -> Chart:
+    panel = result.panel
+    title = f"{'Return' if panel.compounds else 'Change'} ({words.unit_of(panel, panel.names)})"
+    return Chart("Returns", lambda: history.lines(result.moves, words.series_colours(panel), title))
 
 
 def paths(result: Summary, as_returns: bool = False) -> list[Block]:
     panel = result.panel
-    table = result.statistics.assign(worst_on=result.statistics["worst_on"].map(words.day))
+    extremes = result.extremes
+    table = result.statistics.assign(
+        mean=extremes["growth"],
+        worst=extremes["lowest"],
+        worst_on=extremes["lowest_on"].map(words.day),
+        best=extremes["highest"],
+    )
+    lowest, highest = (words.extreme(panel, panel.names, up).title() for up in (False, True))
     table = table if panel.ragged else table.drop(columns="count")
     headings = {
         "group": "Group",
         "count": "Returns",
-        "mean": f"Mean ({words.yearly(panel)})",
+        "mean": f"{'Growth' if panel.compounds else 'Change'} ({words.yearly(panel)})",
         "volatility": f"Volatility ({words.yearly(panel)})",
-        "worst": f"Worst ({panel.unit})",
-        "worst_on": "Worst on",
-        "best": f"Best ({panel.unit})",
+        "worst": f"{lowest} ({panel.unit})",
+        "worst_on": f"{lowest} on",
+        "best": f"{highest} ({panel.unit})",
     }
     if panel.compounds and panel.in_levels:
         table.insert(1, "Unit", table.index.map(panel.unit_of))
@@ -83,7 +112,7 @@ def paths(result: Summary, as_returns: bool = False) -> list[Block]:
         }
     description = panel.dataset.description
     return [
-        *([returns_chart(panel)] if as_returns else _paths_charts(panel)),
+        *([returns_chart(result)] if as_returns else _paths_charts(panel)),
         *([Note(description)] if description else []),
         Table("Summary", table.rename(columns=headings), 2),
     ]
@@ -100,7 +129,7 @@ def calendar(result: Summary) -> list[Block]:
             f"{name} ({days:,})" for name, days in missing[missing > 0].head(4).items()
         )
         text = (
-            f"{len(lost):,} of {dates:,} dates are lost in lining the series up. "
+            f"Lining the series up loses {len(lost):,} of {dates:,} dates. "
             f"The most are missing from {culprits}."
         )
     shown = missing.index[:_MAX_COVERAGE_ROWS]
@@ -114,4 +143,4 @@ def calendar(result: Summary) -> list[Block]:
 
 
 def describe(result: Summary) -> list[Block]:
-    return [*finding(result), *paths(result), returns_chart(result.panel), *calendar(result)]
+    return [*finding(result), *paths(result), returns_chart(result), *calendar(result)]

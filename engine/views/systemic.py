@@ -30,8 +30,9 @@ def finding(result: Systemic) -> Finding:
     return Finding(
         f"{dragging} drags the portfolio most{_level_with(result, 'covar')}. If {period.upcoming} is among "
         f"that position's {worst}, the portfolio's {words.percent(result.level)} VaR is "
-        f"{words.amount(ranking.loc[dragging, 'covar'], unit)}, against a plain "
-        f"{words.amount(result.var, unit)}. On the portfolio's {worst}, the position that loses most "
+        f"{words.amount(ranking.loc[dragging, 'covar'], unit)}, against "
+        f"{words.amount(result.var, unit)} without that condition. "
+        f"{words.on(period).title()} the portfolio's {worst}, the position that loses most "
         f"for its size is {dragged}, with {words.amount(ranking.loc[dragged, 'mes'], unit)} on "
         f"average{_level_with(result, 'mes')}."
     )

@@ -34,8 +34,7 @@ def _returns(result: TailDependence) -> str:
 def _follows(result: TailDependence, side: str) -> str:
     """For a result at a finite depth."""
     panel = result.panel
-    end = {"lower": "worst", "upper": "best"} if not panel.in_levels else {}
-    extreme = end.get(side) or {"lower": "lowest", "upper": "highest"}[side]
+    extreme = words.extreme(panel, panel.names, side == "upper")
     two = len(panel.names) == 2
     return (
         f"when one {'of the two' if two else 'series'} has one of its {extreme} "
@@ -76,11 +75,11 @@ def _beside_data(result: TailDependence, side: str) -> str:
         seen = words.share(filtered.pairs(side).average)
         text += f" With each series' own volatility taken out it is {seen}, where {expects}."
     if result.path_of(side) is not None:
-        text += f" For {words.day(result.date)} it gives {today}."
+        text += f" For {words.day(result.date)} alone, the copula gives {today}."
     return text
 
 
-def _in_limit(result: TailDependence, side: str) -> str:
+def in_limit(result: TailDependence, side: str = "lower") -> str:
     pairs = result.pairs(side)
     pairwise = result.settings.tail_source == "pairwise"
     subject = (
@@ -88,14 +87,17 @@ def _in_limit(result: TailDependence, side: str) -> str:
     )
     rarer = f"In the limit of ever rarer {_MOVES[side]}"
     if not pairs.ranked.any():
-        text = f"{rarer}, {subject} has them come alone. That is the model's assumption, and no finding."
+        text = (
+            f"{rarer}, {subject} has no second series follow. That is built into the copula, and "
+            "says nothing of the moves in the data."
+        )
     else:
         average = " on average" if len(pairs.ranked) > 1 else ""
         text = (
             f"{rarer}, {subject} has a second series follow {words.share(pairs.average)} of the "
             f"time{average}.{_closest(pairs)} No data reaches that limit."
         )
-    return text if result.raw is None else f"{text} In the data, {_follows(result.raw, side)}."
+    return text
 
 
 def _asymmetry(result: TailDependence) -> str:
@@ -135,7 +137,8 @@ def finding(result: TailDependence, side: str = "lower") -> Finding:
     if source == "both":
         return Finding(_beside_data(result, side))
     if result.quantile is None:
-        return Finding(_in_limit(result, side))
+        seen = "" if result.raw is None else f" In the data, {_follows(result.raw, side)}."
+        return Finding(in_limit(result, side) + seen)
     where = f"Under {_copula(result)}{_on_date(result)}"
     where = f"In {_returns(result)}" if source == "empirical" else where
     return Finding(

@@ -13,6 +13,8 @@ def describe(result: Trade) -> list[Block]:
     x_axis = theme.axis(f"Trade in {result.position} (% of the portfolio's value)")
     y_axis = theme.axis(f"{level} risk ({unit})", hoverformat=".3f")
     marker = [distributions.rule(x=result.size)]
+    best = f"{'buying' if result.best_size > 0 else 'selling'} {abs(result.best_size):.3g}%"
+    best = best if round(result.best_size, 6) else "none at all"
     changes = (
         f"{measure} from {book.with_money(result.book, before)} to "
         f"{book.with_money(result.book, result.after[measure])}"
@@ -21,8 +23,8 @@ def describe(result: Trade) -> list[Block]:
     return [
         Finding(
             f"{'Buying' if result.size >= 0 else 'Selling'} {abs(result.size):g}% of the portfolio's "
-            f"value in {result.position} takes the {level} {listing(changes)}. Within the chart, ES is "
-            f"lowest at a trade of {result.best_size:+.3g}%."
+            f"value in {result.position} takes the {level} {listing(changes)}. Of the trades in the chart, "
+            f"{best} gives the lowest ES."
         ),
         Chart(
             "Risk against the size of the trade",

@@ -4,6 +4,7 @@ import pandas as pd
 
 from engine.errors import listing
 from engine.figures import curves
+from engine.study.moves import move_of
 from engine.study.waiting_curves import BAND_REPLICATES, WaitingCurves
 from engine.views.blocks import Block, Chart, Note, Table
 
@@ -19,9 +20,12 @@ def _unit(result: WaitingCurves) -> str:
 
 def _labelled(result: WaitingCurves) -> list[pd.DataFrame]:
     axis = "Average chance of each threshold (%)"
+    steps = result.waits.index
     if moving := result.settings.stress_moving:
         axis = f"Threshold for {moving} ({result.panel.unit_of(moving)})"
-    return [table.rename_axis(axis) for table in (result.waits, result.shortest, result.longest)]
+        steps = move_of(result.panel, moving, steps)
+    tables = result.waits, result.shortest, result.longest
+    return [table.set_axis(steps).rename_axis(axis) for table in tables]
 
 
 def chart(result: WaitingCurves) -> Chart:

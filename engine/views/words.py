@@ -1,7 +1,7 @@
 """Numbers as people say them."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from datetime import date
 
 from engine.data.currencies.codes import NO_CURRENCY, currencies_of
@@ -11,11 +11,12 @@ from engine.data.periods import Period
 from engine.errors import listing
 from engine.figures.theme import colours_in_order
 from engine.specification import Model
+from engine.study.payoffs import exchange_rates
 
 
 def significant(value: float, digits: int = 2) -> str:
     if value == 0 or not math.isfinite(value):
-        return f"{value:g}"
+        return f"{value:zg}"
     if not 1e-6 <= abs(value) < 1e12:
         return f"{value:.{digits - 1}e}"
     rounded = float(f"{value:.{digits - 1}e}")
@@ -28,8 +29,10 @@ def percent(share: float) -> str:
 
 
 def share(value: float) -> str:
-    """In whole percent, without rounding something rare down to never."""
-    return "under 1%" if 0 < value < 0.005 else f"{value:.0%}"
+    """In whole percent, without rounding something rare to never, or something usual to always."""
+    if 0.995 <= value < 1:
+        return "over 99%"
+    return "under 1%" if 0 < value < 0.005 else f"{value:z.0%}"
 
 
 def amount(value: float, unit: str) -> str:
@@ -38,6 +41,33 @@ def amount(value: float, unit: str) -> str:
 
 def count(number: int, singular: str, plural: str = "") -> str:
     return f"{number:,} {singular if number == 1 else plural or singular + 's'}"
+
+
+def some_of(number: int, total: int, singular: str, plural: str) -> str:
+    """Such as '1 of 12 series is' and 'both series are', given those two verbs."""
+    if total == 1:
+        return f"the series {singular}" if number else f"no series {singular}"
+    if number == total:
+        return f"both series {plural}" if total == 2 else f"all {total:,} series {plural}"
+    if number == 0:
+        return f"{'neither' if total == 2 else 'no'} series {singular}"
+    return f"{number:,} of {total:,} series {singular if number == 1 else plural}"
+
+
+def on(period: Period) -> str:
+    """Things happen on days, and in weeks."""
+    return "on" if period.name == "day" else "in"
+
+
+def has_worst_side(panel: Panel, names: Iterable[str]) -> bool:
+    """Whether their falls are losses. That of a yield or an exchange rate depends on what is held."""
+    return {*panel.in_levels, *exchange_rates(panel)}.isdisjoint(names)
+
+
+def extreme(panel: Panel, names: Iterable[str], upper: bool = False) -> str:
+    if has_worst_side(panel, names):
+        return "best" if upper else "worst"
+    return "highest" if upper else "lowest"
 
 
 def day(label: object) -> str:

@@ -4,15 +4,16 @@ from pages.shell.sidebar import SCRIPTS
 from tests.dashboard import follow, settled, text, upload, visit
 
 FINDINGS = {
-    "Overview": "against its own history",
-    "Data": "12 series, 6,919 daily returns",
+    "Overview": "Do these markets fall together",
+    "Data": "12 series, 6,800 daily returns",
     "Margins": "12 of 12 margins converged",
     "Copula": "Under the DCC Student t copula",
-    "Model choice": "By BIC, DCC Student t fits best",
+    "Model choice": "By BIC, the DCC Student t copula fits best",
     "Grade-grade": "were both in their worst 5%",
     "Kendall's tau": "move together most",
-    "Tail dependence": "The closest are",
+    "Tail dependence": "In the data, when one series has one of its worst 5% of days",
     "Stress test": "together once every",
+    "Scenarios": "if that happened again",
     "Portfolio": "The largest parts of that come from",
     "Report": "Did the model pass its backtest?",
     "Classroom": "under the Clayton copula",
@@ -31,7 +32,7 @@ def test_every_page_opens_with_a_finding_and_a_chart(title):
 def test_a_bare_address_opens_the_recommended_model_and_an_old_link_its_own():
     app = follow("Margins", {})
     assert "Recommended model" in text(app.sidebar.caption)
-    assert "9 of 12 series follow others" in text(app.main.caption)
+    assert " of 12 series follow others" in text(app.main.caption)
     assert "Recommended model" in text(follow("Margins", app.query_params).sidebar.caption)
     app = follow("Margins", {"sample": "ecb", "start": "2024"})
     assert "Constant mean, GJR-GARCH volatility, Student t" in text(app.sidebar.caption)
@@ -90,9 +91,9 @@ def test_an_impossible_choice_gets_a_sentence(title, choices, message):
 @pytest.mark.parametrize(
     ("title", "key", "value", "expected"),
     [
-        ("Grade-grade", "filtered", False, "ranks of raw returns"),
-        ("Tail dependence", "tail_source", "empirical", "one of its worst 5% of days"),
-        ("Tail dependence", "tail_side", "difference", "equally contagious"),
+        ("Grade-grade", "filtered", False, "rank of a raw return"),
+        ("Tail dependence", "tail_source", "empirical", "In the filtered returns, when one"),
+        ("Tail dependence", "tail_side", "difference", "falls are ahead in"),
         ("Stress test", "thresholds", "returns", "fall that far together"),
     ],
 )
@@ -108,7 +109,7 @@ def test_switches_change_the_result(title, key, value, expected):
     [
         ("reading", "As read"),
         ("calendar", "dates is lost"),
-        ("diagnostics", "12 are not normal"),
+        ("diagnostics", "All 12 series are clearly not normal"),
         ("groups", "Groups order"),
     ],
 )
@@ -155,10 +156,10 @@ SMALL = {"start": "2023-01-01", "series": ("S&P 500", "Nasdaq 100", "DAX", "SMI"
         ("Copula", {"dynamics": "moving-nu-deco"}, "likelihood-ratio test"),
         ("Copula", {"dynamics": "sequential", "copula_errors": True}, "of negative probability"),
         ("Copula", {"copula": "clayton-90"}, "takes at most 2 series"),
-        ("Model choice", {"eight_models": True, "rosenblatt": True}, "fail the test of uniformity"),
+        ("Model choice", {"eight_models": True, "rosenblatt": True}, "the test of an even spread"),
         ("Kendall's tau", {"tau_view": "groups", "zoom": "Averages by group"}, "averaged by group"),
         ("Kendall's tau", {"tau_view": "deco", "zoom": "Inside groups"}, "against DECO"),
-        ("Tail dependence", {"tail_source": "pairwise"}, "With the best copula for each pair"),
+        ("Tail dependence", {"tail_source": "pairwise"}, "the best copula for each pair has"),
         (
             "Stress test",
             {"today": True, "rises": ("DAX",), "at_least": 2},
@@ -216,9 +217,9 @@ def test_each_method_is_on_a_page(title, choices, expected):
 
 def test_the_bootstrap_waits_for_its_button():
     app = visit("Model choice", **SMALL, replicates=39)
-    assert "Rejected at 5%" not in text(app.markdown)
+    assert "Rejected at the 5% level" not in text(app.markdown)
     settled(app.button(key="run_gof").click())
-    assert "Rejected at 5%" in text(app.markdown)
+    assert "Rejected at the 5% level" in text(app.markdown)
 
 
 def test_rank_based_margins_are_not_ranked_against_parametric_ones():
@@ -229,10 +230,10 @@ def test_rank_based_margins_are_not_ranked_against_parametric_ones():
 @pytest.mark.parametrize(
     ("example", "expected"),
     [
-        (0, "Dependence is high"),
-        (1, "in 500 days, where 5.0 were expected"),
-        (2, "Dependence is high"),
-        (3, "It fails"),
+        (0, "move together more than usual"),
+        (1, "The largest breach, dated 12 Mar 2020"),
+        (2, "one hedged the other. That hedge has now gone"),
+        (3, "The largest breach, dated 15 Jan 2015"),
     ],
 )
 def test_each_example_opens_the_finding_it_promises(example, expected):

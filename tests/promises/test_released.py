@@ -46,6 +46,8 @@ def assert_holds(now, then, where):
     elif where.endswith(("Which markets fall together?", "Is dependence high?")):
         assert keeps_figures(now, then), (where, now)
     elif where.endswith("How often do they crash together?"):
+        if where.startswith("report by default"):  # Known exchange rates have no worst side.
+            then = then.replace("worst", "lowest")
         assert re.sub(r" in \d+ episodes?", "", now) == then, where
     elif isinstance(then, dict):
         assert then.keys() <= now.keys(), where
