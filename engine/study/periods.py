@@ -22,7 +22,7 @@ from engine.study.result import StudyResult
 
 SHORTEST = 20
 # Picking periods for their volatility picks their luck too: at 5%, a constant copula's average
-# tau would seem to differ one time in five.
+# tau would seem to differ one time in six.
 SIGNIFICANCE_WHEN_FOUND = 0.005
 CALMEST = "calmest"
 MOST_VOLATILE = "most volatile"
