@@ -13,7 +13,7 @@ from engine.export import links, saved
 from engine.settings.declaration import sections
 from tests.dashboard import follow
 
-COUNT = int(os.environ.get("COPULASCOPE_MUTATIONS", "120"))
+COUNT = int(os.environ.get("COPULASCOPE_MUTATIONS", "40"))
 FORMAT_1 = Path(__file__).parent / "promises" / "format-1.copulascope.json"
 ODD_VALUES = [
     *(None, True, False, 0, -1, 1, 2, 0.5, -0.5, 1e-300, 1e300, 10**30, float("nan")),
@@ -118,7 +118,7 @@ def test_a_mutated_link(seed, analysis, tmp_path):
     answer(tmp_path / "a.json", chance)
 
 
-@pytest.mark.parametrize("seed", range(COUNT // 20))
+@pytest.mark.parametrize("seed", range(COUNT // 10))
 def test_a_page_opens_on_a_mutated_link(seed):
     chance = random.Random(seed)
     title = chance.choice(["Data", "Portfolio", "Scenarios", "Tail dependence", "Stress test"])

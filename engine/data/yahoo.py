@@ -164,7 +164,7 @@ def _cut_short(values: pd.DataFrame, of_preset: bool) -> dict[str, str]:
     for name in values:
         last = values[name].last_valid_index()
         if counts[name] < limits.MIN_OBSERVATIONS <= counts.max():
-            found[name] = f"{name} has only {counts[name]} row{'s' * (counts[name] > 1)}"
+            found[name] = f"{name} has only {counts[name]} {'row' if counts[name] == 1 else 'rows'}"
         elif of_preset and values.index[-1] - last > _ENDED_AFTER:
             found[name] = f"{name} ends on {when(last)}"
     return found

@@ -14,7 +14,8 @@ _SCALARS = (str, int, float, bool)
 
 def _is_json(text: str) -> bool:
     try:
-        json.loads(text)
+        # Half of a character can be written in JSON, and then nowhere else.
+        json.dumps(json.loads(text), ensure_ascii=False).encode()
     except (ValueError, RecursionError):
         return False
     return True

@@ -56,7 +56,7 @@ class Cluster(Executor):
             for own in versions.values()
         ):
             raise self._refusal(
-                "has a worker without this version of Copulascope and its libraries. Install the same on each."
+                "has a worker without this version of Copulascope and its libraries. Install the same."
             )
         return int(sum(client.nthreads().values()))
 

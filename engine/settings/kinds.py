@@ -2,6 +2,7 @@
 
 import math
 import numbers
+import re
 import types
 from collections.abc import Iterable, Mapping
 from datetime import date
@@ -10,6 +11,8 @@ from typing import Any, get_args, get_origin
 import numpy as np
 import pandas as pd
 
+# JSON can hold one, and no page, file or address can.
+_HALF_CHARACTER = re.compile("[\ud800-\udfff]")
 _WORDS = {bool: "true or false", int: "a whole number", float: "a number", str: "text"}
 
 
@@ -67,6 +70,8 @@ def _as_dict(entry: Any, value: Any) -> dict[str, Any]:
 
 def converted(kind: Any, value: Any) -> Any:
     """Raises TypeError for what is no value of this kind. A single entry stands for a list of one."""
+    if isinstance(value, str) and _HALF_CHARACTER.search(value):
+        raise TypeError
     if type(value) is kind and kind is not float:
         return value
     if isinstance(value, np.generic | np.ndarray) and not value.ndim and value.dtype.kind != "M":
