@@ -36,7 +36,8 @@ def finding(result: Grades) -> Finding:
     labels = list(result.fits)
     periods = result.panel.period.plural
     end = words.extreme(result.panel, result.pair)
-    after = ", with each one's own volatility taken out" if result.filtered else ""
+    is_filtered = result.filtered and result.model.volatility != "constant"
+    after = ", with each one's own volatility taken out" if is_filtered else ""
     return Finding(
         f"{pair_name(*result.pair)} were both in their {end} 5% {words.on(result.panel.period)} "
         f"{result.corner_counts.iloc[0]:,} of {result.points:,} {periods}{after}. The {labels[0]} "

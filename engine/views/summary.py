@@ -26,7 +26,9 @@ def _extreme_move(result: Summary, names: list[str]) -> str:
         when = "on"
     else:
         when = f"in the {panel.period.name} to"
-    what = f"worst {'return' if days > 1 else panel.period.name}" if has_worst else "largest move"
+    what = (
+        f"worst {panel.period.name if when == 'on' else 'return'}" if has_worst else "largest move"
+    )
     text = f"{what} was {name}'s {outcome.signed(move, panel.unit)} {when} {words.day(date)}"
     if pair := exchange_rates(panel).get(name):
         stronger, weaker = pair if move > 0 else pair[::-1]

@@ -88,14 +88,14 @@ def in_limit(result: TailDependence, side: str = "lower") -> str:
     rarer = f"In the limit of ever rarer {_MOVES[side]}"
     if not pairs.ranked.any():
         text = (
-            f"{rarer}, {subject} has no second series follow. That is built into the copula, and "
-            "says nothing of the moves in the data."
+            f"{rarer}, {subject} gives no chance that a second series follows. That is built into the "
+            "copula, and says nothing of the moves in the data."
         )
     else:
         average = " on average" if len(pairs.ranked) > 1 else ""
         text = (
-            f"{rarer}, {subject} has a second series follow {words.share(pairs.average)} of the "
-            f"time{average}.{_closest(pairs)} No data reaches that limit."
+            f"{rarer}, {subject} puts the chance that a second series follows at "
+            f"{words.share(pairs.average)}{average}.{_closest(pairs)} No data reaches that limit."
         )
     return text
 

@@ -159,7 +159,7 @@ SMALL = {"start": "2023-01-01", "series": ("S&P 500", "Nasdaq 100", "DAX", "SMI"
         ("Model choice", {"eight_models": True, "rosenblatt": True}, "the test of an even spread"),
         ("Kendall's tau", {"tau_view": "groups", "zoom": "Averages by group"}, "averaged by group"),
         ("Kendall's tau", {"tau_view": "deco", "zoom": "Inside groups"}, "against DECO"),
-        ("Tail dependence", {"tail_source": "pairwise"}, "the best copula for each pair has"),
+        ("Tail dependence", {"tail_source": "pairwise"}, "the best copula for each pair puts"),
         (
             "Stress test",
             {"today": True, "rises": ("DAX",), "at_least": 2},
