@@ -56,6 +56,8 @@ def tau(value: float) -> str:
 
 
 def verdict(result: TwoPeriods, change: Change) -> str:
+    if change.first == change.second:
+        return "There is no difference."
     chance = words.p_value(change.p_value)
     if result.significance < change.p_value <= _USUAL_LEVEL:
         chance += f"; a period picked for its volatility needs {result.significance:g}"

@@ -69,6 +69,7 @@ def test_periods_picked_by_volatility_are_held_to_a_stricter_level(study):
     chosen = study.period_tau(first_period=dates[0], second_period=dates[1], filtered=False)
     assert chosen.changes.average.p_value == found.changes.average.p_value
     assert (found.changes.significance, chosen.changes.significance) == (0.005, 0.05)
+    assert verdict(found, Change(0.0, 0.0, 1.0, beyond_noise=False)) == "There is no difference."
     doubtful = Change(0.1, 0.2, 0.02, beyond_noise=False)
     assert "p = 0.020; a period picked for its volatility needs 0.005" in verdict(found, doubtful)
 
