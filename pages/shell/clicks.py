@@ -18,7 +18,7 @@ from pages.shell import controls, display
 from pages.shell.sidebar import SCRIPTS
 from pages.shell.text import literal
 
-_SCRIPT = (ASSETS / "clicks.js").read_text(encoding="utf-8")
+_SCRIPT = "\n".join((ASSETS / name).read_text("utf-8") for name in ("history.js", "clicks.js"))
 _PAIR_PAGES = ("Grade-grade", "Kendall's tau", "Tail dependence")
 _PERIOD_PAGE = "Kendall's tau"
 

@@ -23,11 +23,14 @@ def place(element, across=0.5, down=0.5):
 
 
 def click(tab, element, *shares):
-    """Plotly takes a click for what it has last shown as hovered."""
-    x, y = place(element, *shares)
-    tab.mouse.move(x - 1, y)
-    tab.mouse.move(x, y)
-    expect(tab.locator(".hoverlayer .hovertext").first).to_be_visible(timeout=PATIENCE)
+    """Plotly takes a click for what it last showed as hovered, and shows nothing while it draws."""
+    for _ in range(100):
+        x, y = place(element, *shares)
+        tab.mouse.move(x - 1, y)
+        tab.mouse.move(x, y)
+        tab.wait_for_timeout(200)
+        if tab.locator(".hoverlayer .hovertext").count() and place(element, *shares) == (x, y):
+            break
     tab.mouse.click(x, y)
 
 
@@ -100,7 +103,7 @@ def test_a_pin_keeps_the_earlier_answer_beside_the_new_one():
     settled(app.selectbox(key="sidebar_copula").set_value("t"))
     now, pinned = var(app)
     assert pinned == before < now
-    assert "Pinned: Independence copula" in text(app.caption)
+    assert "Pinned: Static Independence copula" in text(app.caption)
     app.session_state["choices"].update(weighting="custom", weights={"US dollar": 1.0})
     assert var(settled(app))[1] == before
     settled(next(own for own in app.button if own.label == "Go back").click())
