@@ -70,7 +70,7 @@ def test_backtest_writes_a_row_for_each_date(prices_file, tmp_path, command):
         (["data"], "S&P 500"),
         (["fit", "--sample", "ecb", "--start", "2020"], "Margin parameters"),
         (["stress", "--quantile", "0.001"], "Not seen in 6,919 days"),
-        (["backtest", "--days", "20", "--refit", "20"], "too few to tell"),
+        (["backtest", "--days", "20", "--refit", "20"], "too few to show that a model is good"),
     ],
 )
 def test_tables_for_people(arguments, expected, capsys):
