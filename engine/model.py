@@ -21,6 +21,7 @@ from engine.margins.lead_lag import LeadLag, fit_lead_lag, own_parts
 from engine.margins.margin import Margin, MarginPath
 from engine.numerics.compiling import Array, Mask, dense, stacked
 from engine.runtime.parallel import Progress, run_all, shared_pool, single_threaded_blas
+from engine.runtime.work import checkpoint
 from engine.settings import kinds
 from engine.specification import Model
 
@@ -291,6 +292,7 @@ def continue_paths(
     """Overwrites simulated scores, [period, draw, series], with the returns that follow `paths`."""
     own_paths = paths if carried is None else _shifted(paths, -carried)
     for column, (margin, path) in enumerate(zip(margins, own_paths, strict=True)):
+        checkpoint()
         scores[..., column] = margin.continue_path(path, scores[..., column])
     if lead_lag and carried is not None:
         scores[0] += carried[-1]

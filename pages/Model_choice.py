@@ -1,10 +1,30 @@
 """Which copula the data supports."""
 
-from engine.study.gof import GofSettings
+from collections.abc import Callable
+from dataclasses import replace
+
+from engine.library.questions import Questions
+from engine.study.gof import GofSettings, GoodnessOfFit
 from engine.study.ranking import RankingSettings
 from engine.views import gof, ranking, rosenblatt
 from pages import shell
 from pages.shell import controls, models
+from pages.shell.frame import Page
+
+
+def show_bootstrap(page: Page, settings: GofSettings) -> None:
+    def test(*copulas: str) -> Callable[[Questions], GoodnessOfFit]:
+        # Only the chosen copulas are tested, so the first stands in for the model's.
+        first = None if copulas[0] == page.model.copula else copulas[0]
+        return lambda study: study.gof(replace(settings, gof_copulas=copulas), copula=first)
+
+    tested = settings.gof_copulas
+    # Most visits are for the ranking, so even a short bootstrap waits to be asked for.
+    if result := page.in_background(
+        test(*tested), settings, "bootstrap", [test(copula) for copula in tested], unasked=0
+    ):
+        page.show(gof.describe(result))
+
 
 with shell.page("Model choice", "Information criteria", "Goodness of fit") as page:
     with page.section():
@@ -17,11 +37,8 @@ with shell.page("Model choice", "Information criteria", "Goodness of fit") as pa
         page.show([table])
     with page.section("Does a static copula fit at all?"):
         settings = page.controls(GofSettings)
-        tested = settings.gof_copulas
-        if tested and controls.confirmed("Run the bootstrap", "gof", (page.identity, settings)):
-            # Only the chosen copulas are tested, so the first stands in for the model's.
-            first = None if tested[0] == page.model.copula else tested[0]
-            page.show(gof.describe(page.study.gof(settings, copula=first)))
+        if settings.gof_copulas:
+            show_bootstrap(page, settings)
     with page.section("Does the model in use fit, day by day?"):
         if controls.toggle("Test its Rosenblatt transform", "rosenblatt"):
             page.show(rosenblatt.describe(page.study.rosenblatt()))

@@ -1,9 +1,11 @@
 """Today's risk, its limits, where it comes from, how it has moved, and what would lower it."""
 
 from contextlib import suppress
+from operator import methodcaller
 
 from engine.data.currencies.conversion import foreign_series
 from engine.errors import SettingError
+from engine.risk.portfolio.weights import OBJECTIVES
 from engine.study.group_share import GroupSettings
 from engine.study.limits import LimitSettings
 from engine.study.optimize import OptimizeSettings
@@ -32,8 +34,6 @@ from pages.shell import comparison, controls
 from pages.shell.frame import Page
 from pages.shell.plans import pick_plan
 
-# Each simulated path moves a correlation matrix of its own.
-MANY_SERIES = 60
 METHODS = (
     "Value at risk",
     "Calibration and combination",
@@ -90,14 +90,24 @@ def show_risk(page: Page, result: Risk) -> None:
     if view == "parts":
         show_parts(page, result, opened)
     elif view == "horizons":
-        is_slow = len(page.panel.names) > MANY_SERIES and page.model.dynamics != "static"
-        label = "Simulate them (this can take minutes)"
-        if not is_slow or controls.confirmed(label, "horizons", page.identity):
-            page.show(horizons.describe(study.horizons(*about)))
+        page.show(horizons.describe(study.horizons(*about)))
     elif view == "history":
         page.show(var_history.describe(study.var_history(*about, page.settings(HistorySettings))))
     elif since := comparison.chosen(page):
         page.show(risk_change.describe(study.risk_change(*about, since)))
+
+
+def show_strategies(page: Page, held: PortfolioSettings) -> None:
+    plan = pick_plan(page)
+    each_rule = [
+        methodcaller("backtest", held, plan, objective=objective, compare=(), combine=())
+        for objective in (None, *OBJECTIVES)
+    ]
+    request = "strategies", held, plan
+    if result := page.in_background(
+        lambda own: own.strategies(held, plan), request, parts=each_rule
+    ):
+        page.show(strategies.describe(result))
 
 
 with shell.page("Portfolio", *METHODS) as page:
@@ -138,7 +148,4 @@ with shell.page("Portfolio", *METHODS) as page:
                 )
             page.show(group_share.describe(study.group_share(held, limits, group)))
         else:
-            plan = pick_plan(page)
-            request = "strategies", held, plan
-            if result := page.in_background(lambda own: own.strategies(held, plan), request):
-                page.show(strategies.describe(result))
+            show_strategies(page, held)

@@ -8,7 +8,9 @@ from contextlib import contextmanager
 
 from engine.export.display import printable
 from engine.runtime.parallel import Progress
+from engine.runtime.work import LONG_SECONDS
 from engine.study.result import Result
+from engine.views.estimates import duration
 from engine.views.progress import TASKS, Clock
 
 
@@ -25,6 +27,11 @@ def warn(text: str) -> None:
 def show(result: Result, as_json: bool) -> None:
     print(json.dumps(result.to_dict(), indent=1, allow_nan=False) if as_json else result)
     sys.stdout.flush()
+
+
+def announce(seconds: float) -> None:
+    if seconds > LONG_SECONDS:
+        print(f"The next step should take {duration(seconds)}. Ctrl-C stops it.", file=sys.stderr)
 
 
 @contextmanager

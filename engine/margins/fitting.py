@@ -24,6 +24,7 @@ from engine.numerics.criteria import CRITERIA, criterion
 from engine.numerics.inference import standard_errors
 from engine.numerics.optimiser import Optimum
 from engine.numerics.special import average
+from engine.runtime.work import checkpoint
 
 AUTO = "auto"
 _TAIL_SCORES = special.ndtri([0.01, 0.99])
@@ -121,6 +122,7 @@ class Fitter:
 
     def optimum(self, spec: MarginSpec) -> Optimum:
         if spec not in self._optima:
+            checkpoint()
             self._optima[spec] = self._climb(spec, self.starts(spec))
         return self._optima[spec]
 

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from engine.numerics.compiling import Array, brief, dense, inlined, kernel
+from engine.runtime.work import checkpoint
 
 MAX_ITERATIONS = 300
 MAX_HALVINGS = 30
@@ -203,8 +204,13 @@ def maximise(
 ) -> Optimum:
     """`climb` for a Python function loglik(point, scores) that fills the scores."""
     interpreted = climb.py_func  # type: ignore[attr-defined]
+
+    def objective(point: Array, _: None, scores: Array) -> float:
+        checkpoint()
+        return loglik(point, scores)
+
     found = interpreted(
-        lambda point, _, scores: loglik(point, scores),
+        objective,
         None,
         dense(start),
         dense(lower),

@@ -10,9 +10,25 @@ from typing import Any
 from engine.errors import InputError
 from engine.runtime.cache.store import numerical_version
 from engine.runtime.parallel import once
+from engine.runtime.work import Cancelled, Work, doing
 
 SETTING = "COPULASCOPE_SCHEDULER"
 _PATIENCE_SECONDS = 5
+
+
+def _until_withdrawn(task: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Any:
+    """On a worker. Dask only marks a task that is cancelled while it runs, and lets it run on."""
+    from distributed import get_worker
+
+    worker = get_worker()
+    state = worker.state.tasks.get(worker.get_current_task())
+
+    def stop_if_marked() -> None:
+        if state is not None and state.state == "cancelled":
+            raise Cancelled
+
+    with doing(Work(stop_if_marked)):
+        return task(*args, **kwargs)
 
 
 class Cluster(Executor):
@@ -63,7 +79,7 @@ class Cluster(Executor):
     def submit(self, fn: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future[Any]:
         from distributed import KilledWorker
 
-        remote = self._connected().submit(fn, *args, pure=False, **kwargs)
+        remote = self._connected().submit(_until_withdrawn, fn, *args, pure=False, **kwargs)
         local: Future[Any] = Future()
 
         def relay(_: object) -> None:

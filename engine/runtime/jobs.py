@@ -1,72 +1,109 @@
-"""Long computations that outlive the page that asked for them."""
+"""Long computations that outlive the page that asked for them, though not by long."""
 
+import math
 import threading
 import time
 from collections.abc import Callable
 from concurrent.futures import Future
 from typing import Any
 
+from cachetools import TTLCache
+
 from engine.errors import InputError
-from engine.runtime.parallel import Progress
+from engine.runtime.estimates import TooLong
+from engine.runtime.work import Cancelled, Work, doing
 
 MAX_RUNNING = 64
 # Someone who looked this recently still wants the result.
 _WATCHING_SECONDS = 2.0
-
-
-class Cancelled(Exception):
-    pass
+ABANDONED_SECONDS = 90.0
+"""Time for a reload, or for a look at another page."""
 
 
 class Running:
-    def __init__(self) -> None:
+    def __init__(self, task: str, allowed: float) -> None:
+        """It ends with `TooLong` at a step that is expected to take more seconds than `allowed`."""
         self.future: Future[Any] = Future()
+        self.work = Work(self._stop_if_abandoned, self._approve)
+        self.task = task
+        self.allowed = allowed
         self.started = time.monotonic()
         self.done = 0
         self.total = 1
-        self.cancelled = False
         self._last_seen: dict[str, float] = {}
+        self._wanted_until = self.started + ABANDONED_SECONDS
+
+    @property
+    def cancelled(self) -> bool:
+        return self.work.stop.is_set()
+
+    def _approve(self, seconds: float) -> None:
+        if seconds > self.allowed:
+            raise TooLong(self.task, seconds)
+
+    def _stop_if_abandoned(self) -> None:
+        if time.monotonic() > self._wanted_until:
+            self.work.stop.set()
 
     def report(self, done: int, total: int) -> None:
         self.done = done
         self.total = total
-        if self.cancelled:
-            raise Cancelled
 
     def watch(self, watcher: str) -> None:
-        self._last_seen[watcher] = time.monotonic()
+        self._last_seen[watcher] = now = time.monotonic()
+        self._wanted_until = now + ABANDONED_SECONDS
 
     def leave(self, watcher: str) -> None:
-        """Stops the work, unless someone else is watching it."""
+        """Stops the work, unless someone else goes on watching it."""
         self._last_seen.pop(watcher, None)
-        if all(
-            time.monotonic() - seen > _WATCHING_SECONDS for seen in list(self._last_seen.values())
-        ):
-            self.cancelled = True
+        self._wanted_until = (
+            max(self._last_seen.copy().values(), default=-math.inf) + _WATCHING_SECONDS
+        )
+        self._stop_if_abandoned()
 
 
 _LOCK = threading.Lock()
 _RUNNING: dict[str, Running] = {}
+_REFUSED: TTLCache[str, Running] = TTLCache(256, 60)
+"""So that every click on a page that waits for consent does not repeat the estimate."""
 
 
-def start(key: str, compute: Callable[[Progress], Any]) -> Running:
+def _ended(key: str, running: Running, error: BaseException | None) -> None:
+    with _LOCK:
+        if _RUNNING.get(key) is running:
+            del _RUNNING[key]
+        if isinstance(error, TooLong):
+            _REFUSED[key] = running
+        elif running.allowed == math.inf:  # What it has cached may shorten any of them.
+            _REFUSED.clear()
+
+
+def start(key: str, task: str, compute: Callable[[Running], Any], allowed: float) -> Running:
     """The computation under `key`: the one that is under way, or else a new one."""
     with _LOCK:
-        if key in _RUNNING and not _RUNNING[key].cancelled:
-            return _RUNNING[key]
+        if (found := _RUNNING.get(key)) and not found.cancelled:
+            found.allowed = max(found.allowed, allowed)
+            return found
+        if (found := _REFUSED.get(key)) and allowed <= found.allowed < math.inf:
+            return found
         if len(_RUNNING) >= MAX_RUNNING:
             raise InputError("The server is busy with other long runs. Try again in a few minutes.")
-        _RUNNING[key] = running = Running()
+        if allowed == math.inf:
+            _REFUSED.clear()
+        _RUNNING[key] = running = Running(task, allowed)
 
     def work() -> None:
         try:
-            running.future.set_result(compute(running.report))
+            with doing(running.work):
+                result = compute(running)
         except BaseException as error:
-            running.future.set_exception(error)
-        finally:
-            with _LOCK:
-                if _RUNNING.get(key) is running:
-                    del _RUNNING[key]
+            _ended(key, running, error)
+            # Its frames would keep the run's arrays for as long as a session remembers it.
+            expected = isinstance(error, Cancelled | TooLong)
+            running.future.set_exception(error.with_traceback(None) if expected else error)
+        else:
+            _ended(key, running, None)
+            running.future.set_result(result)
 
     threading.Thread(target=work, daemon=True).start()
     return running

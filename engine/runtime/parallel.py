@@ -1,14 +1,19 @@
 """Running independent tasks on an executor, with progress and results in a fixed order."""
 
-import os
+import statistics
 import threading
+import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from typing import Any, ParamSpec, TypeVar, cast
 
 from cachetools import cached
 from threadpoolctl import ThreadpoolController
+
+from engine.runtime.estimates import announced, expect
+from engine.runtime.work import CORES as CORES
+from engine.runtime.work import Team, checkpoint, wait_until
 
 Arguments = ParamSpec("Arguments")
 Item = TypeVar("Item")
@@ -16,7 +21,8 @@ Result = TypeVar("Result")
 Progress = Callable[[int, int], None]
 """Called with (tasks done, tasks in all), on the thread that started the work."""
 
-CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+_SAMPLED_TASKS = 5
+_SHARE_UNDER_THE_GIL = 0.2
 
 
 def once(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
@@ -29,22 +35,37 @@ def shared_pool() -> Executor:
     return ThreadPoolExecutor(CORES, thread_name_prefix="copulascope")
 
 
-@once
-def background_pool() -> Executor:
-    return ThreadPoolExecutor(CORES, thread_name_prefix="copulascope-background")
+def own_pool() -> Executor:
+    """For one request, so that its tasks queue behind nobody's. Its threads end with it."""
+    return ThreadPoolExecutor(CORES, thread_name_prefix="copulascope-request")
 
 
-def _tasks_in_flight(executor: Executor) -> int:
-    """Few enough that one long run cannot bury another user's short one in the queue."""
+def _workers(executor: Executor | None) -> int:
+    if executor is None:
+        return 1
     if hasattr(executor, "capacity"):
-        return 2 * int(executor.capacity())
-    return 2 * int(getattr(executor, "_max_workers", CORES))
+        return int(executor.capacity())
+    return int(getattr(executor, "_max_workers", CORES))
 
 
-def _run_one(task: Callable[[Item], Result], item: Item) -> Result:
-    """A worker process starts with one BLAS thread and this one with many: make them alike."""
-    with single_threaded_blas():
-        return task(item)
+def speed_up(executor: Executor | None, tasks: int) -> float:
+    """How many times faster than on one core so many like tasks finish."""
+    workers = max(min(_workers(executor), tasks), 1)
+    if not isinstance(executor, ThreadPoolExecutor):
+        return workers
+    workers = min(workers, CORES)
+    return workers / (1 + _SHARE_UNDER_THE_GIL * (workers - 1))
+
+
+def _run_one(task: Callable[[Item], Result], team: Team | None, item: Item) -> tuple[Result, float]:
+    """With its processor seconds.
+
+    A worker process starts with one BLAS thread and this one with many: make them alike.
+    """
+    with team.joined() if team else nullcontext(), announced(), single_threaded_blas():
+        checkpoint()
+        started = time.thread_time()
+        return task(item), time.thread_time() - started
 
 
 def run_all(
@@ -56,36 +77,47 @@ def run_all(
 ) -> list[Result]:
     """Apply `task` to every item; with no executor, on the calling thread.
 
-    `finished` gets each position and result as it arrives.
+    `finished` gets each position and result as it arrives. The first few tasks give an estimate of
+    the rest. Whatever ends the call also stops the tasks that are under way.
     """
     results: dict[int, Result] = {}
-    running: dict[Future[Result], int] = {}
-    most = _tasks_in_flight(executor) if executor and items else 0
+    running: dict[Future[tuple[Result, float]], int] = {}
+    most = 2 * _workers(executor) if items else 0
+    team = Team() if isinstance(executor, ThreadPoolExecutor) else None
+    seconds: list[float] = []
 
-    def record(position: int, result: Result) -> None:
+    def record(position: int, result: Result, spent: float) -> None:
         results[position] = result
+        seconds.append(spent)
         if finished:
             finished(position, result)
         if progress:
             progress(len(results), len(items))
+        if len(results) == _SAMPLED_TASKS and (left := len(items) - len(results)):
+            # The median, since a first task may have had to compile.
+            expect(lambda: statistics.median(seconds) * left / speed_up(executor, left))
 
     def collect() -> None:
-        for future in wait(running, return_when=FIRST_COMPLETED).done:
-            record(running.pop(future), future.result())
+        wait_until(lambda patience: wait(running, patience, FIRST_COMPLETED).done)
+        for future in [own for own in running if own.done()]:
+            record(running.pop(future), *future.result())
 
     try:
         for position, item in enumerate(items):
             if executor is None:
-                record(position, _run_one(task, item))
+                record(position, *_run_one(task, None, item))
                 continue
-            running[executor.submit(_run_one, task, item)] = position
+            running[executor.submit(_run_one, task, team, item)] = position
             if len(running) >= most:
                 collect()
         while running:
             collect()
     finally:
-        for future in running:
-            future.cancel()
+        if team:
+            team.dismiss()
+        for future, position in running.items():
+            if not future.cancel() and finished and future.done() and not future.exception():
+                finished(position, future.result()[0])
     return [results[position] for position in range(len(items))]
 
 

@@ -22,7 +22,9 @@ from engine.model import generator
 from engine.numerics.compiling import Array
 from engine.numerics.counting import dominated_share, sum_of_minimum_products
 from engine.numerics.ranks import rank_grades
-from engine.runtime.parallel import Progress, run_all, single_threaded_blas
+from engine.runtime.estimates import announced, expect, timed
+from engine.runtime.parallel import Progress, run_all, single_threaded_blas, speed_up
+from engine.runtime.work import checkpoint
 
 # Where the cdf has to be simulated. The noise is the same in the data's statistic and in each
 # replicate's, so the test keeps its size.
@@ -114,6 +116,7 @@ class Bootstrap:
     seed: int
 
     def measure(self, sample: Array, rng: np.random.Generator) -> tuple[Copula, list[float]]:
+        checkpoint()
         grades = rank_grades(sample)
         copula = self.family.fit(special.ndtri(grades), self.settings).process.long_run
         distances = Distances(grades, copula, rng)
@@ -140,7 +143,10 @@ class Bootstrap:
             copula, statistics = self.measure(sample, generator(self.seed))
         numbers = range(replicates)
         tasks = [numbers[k : k + _REPLICATES_PER_TASK] for k in numbers[::_REPLICATES_PER_TASK]]
-        found = run_all(partial(self.replicate, copula, len(sample)), tasks, executor, progress)
+        replicate = partial(self.replicate, copula, len(sample))
+        expect(lambda: timed(lambda: replicate([0])) * replicates / speed_up(executor, len(tasks)))
+        with announced():
+            found = run_all(replicate, tasks, executor, progress)
         return Goodness(
             copula,
             pd.Series(statistics, self.tests),

@@ -18,7 +18,7 @@ from engine.data.panel import Panel
 from engine.data.quality import all_warnings
 from engine.dependence import kendall
 from engine.errors import InputError
-from engine.limits import MIN_OBSERVATIONS
+from engine.limits import MAX_SIMULATED_NUMBERS, MIN_OBSERVATIONS
 from engine.margins.fitting import MarginChoice
 from engine.margins.lead_lag import LeadLag
 from engine.margins.margin import Margin, MarginPath
@@ -34,14 +34,15 @@ from engine.model import (
 )
 from engine.numerics.compiling import Array
 from engine.numerics.ranks import rank_grades, rank_scores
-from engine.risk.backtest.adjusting import run_model
+from engine.risk.backtest.adjusting import run_model, runs_for
 from engine.risk.backtest.forecasters import Forecaster
 from engine.risk.backtest.plan import Plan
 from engine.risk.backtest.record import Backtest
-from engine.risk.backtest.rolling import run_job
+from engine.risk.backtest.rolling import run_job, seconds_left
 from engine.risk.backtest.walk_forward import Job
 from engine.risk.portfolio.weights import Portfolio
-from engine.runtime.cache.store import Store
+from engine.runtime.cache.store import Compartment, Store
+from engine.runtime.estimates import announced, expect, linear_cost
 from engine.runtime.parallel import Progress
 from engine.specification import Model
 
@@ -51,6 +52,8 @@ Monitor = Callable[[str], AbstractContextManager[Progress | None]]
 
 FORECAST_DRAWS = 50_000
 _MOST_KEPT_RETURNS = 250_000
+_QUICKLY_SIMULATED = 5_000_000
+_FEWEST_PATHS = 8
 SEQUENTIAL = "sequential"
 _AS_RECORDED = "Portfolio figures use the returns as they were recorded, not synchronised."
 
@@ -313,20 +316,36 @@ class Context:
         # Beyond one period each path carries a correlation matrix of its own.
         affordable = 2_000_000 // size if horizon == 1 else 40_000_000 // (horizon * size**2)
         draws = min(max(affordable // 1000 * 1000, 5000), FORECAST_DRAWS)
-        return self.cached(
-            "forecast",
-            (self.identity, horizon),
-            lambda _: fit.simulate_paths(draws, horizon, self.seed).sum(axis=0),
+
+        def paths(count: int) -> Array:
+            return fit.simulate_paths(count, horizon, self.seed)
+
+        def simulate(_: Progress | None) -> Array:
+            if _QUICKLY_SIMULATED < draws * horizon * size <= MAX_SIMULATED_NUMBERS:
+                expect(lambda: sum(linear_cost(paths, draws, _FEWEST_PATHS)))
+            summed: Array = paths(draws).sum(axis=0)
+            return summed
+
+        return self.cached("forecast", (self.identity, horizon), simulate)
+
+    def _checkpoints(self, job: Job) -> Compartment:
+        """Finished blocks are kept, so that an interrupted run resumes."""
+        return self.store.within(
+            (self.panel.fingerprint, len(job.values), job.groups, job.portfolio, job.plan)
+        )
+
+    def _expect(self, runs: Sequence[tuple[Job, Sequence[Forecaster]]]) -> None:
+        executor = self.for_long_work
+        expect(
+            lambda: sum(
+                seconds_left(job, own, executor, self._checkpoints(job)) for job, own in runs
+            )
         )
 
     def _run(
         self, job: Job, forecasters: Sequence[Forecaster], progress: Progress | None
     ) -> list[Backtest]:
-        """Finished blocks are kept, so that an interrupted run resumes."""
-        checkpoints = self.store.within(
-            (self.panel.fingerprint, len(job.values), job.groups, job.portfolio, job.plan)
-        )
-        return run_job(job, forecasters, self.for_long_work, progress, checkpoints)
+        return run_job(job, forecasters, self.for_long_work, progress, self._checkpoints(job))
 
     def run_backtests(
         self,
@@ -336,7 +355,9 @@ class Context:
         progress: Progress | None,
     ) -> list[Backtest]:
         job = Job.of(self.panel.returns, self.panel.groups, portfolio, plan)
-        return self._run(job, forecasters, progress)
+        self._expect([(job, forecasters)])
+        with announced():
+            return self._run(job, forecasters, progress)
 
     def run_model(
         self,
@@ -347,4 +368,6 @@ class Context:
     ) -> list[Backtest]:
         """The model's record comes first, and then what it was before each adjustment."""
         job = Job.of(self.panel.returns, self.panel.groups, portfolio, plan)
-        return run_model(job, self.model, rivals, self._run, progress)
+        self._expect(runs_for(job, self.model, rivals))
+        with announced():
+            return run_model(job, self.model, rivals, self._run, progress)

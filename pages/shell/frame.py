@@ -1,9 +1,9 @@
 """The frame around every page: title, sidebar, progress, errors, and how to reproduce it."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, nullcontext
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, TypeVar
 
 import streamlit as st
@@ -20,11 +20,15 @@ from engine.numerics.compiling import first_compile_pending
 from engine.paths import ASSETS
 from engine.runtime.cache.store import shared_store
 from engine.runtime.cluster import configured_cluster
-from engine.runtime.parallel import Progress, background_pool, shared_pool
+from engine.runtime.estimates import TooLong, announced, expect, surveyed
+from engine.runtime.jobs import Running
+from engine.runtime.parallel import Progress, own_pool
+from engine.runtime.properties import unlock_cached_properties
+from engine.runtime.work import LONG_SECONDS
 from engine.settings import Settings
 from engine.settings.declaration import Group
 from engine.specification import Simulation
-from engine.study.context import Context, unmonitored
+from engine.study.context import Context
 from engine.study.data import Data
 from engine.study.portfolio import PortfolioSettings
 from engine.study.result import StudyResult
@@ -44,9 +48,12 @@ from pages.shell import (
 )
 from pages.shell.caveats import Caveats
 from pages.shell.forms import Form
+from pages.shell.oversight import Held, Oversight, while_connected
 from pages.shell.text import literal
 
 Answer = TypeVar("Answer")
+
+unlock_cached_properties()
 
 
 class Page:
@@ -54,6 +61,7 @@ class Page:
         # One container, so that what follows keeps its place whatever appears in here.
         with st.container():
             self._status = st.empty()
+            self.oversight = Oversight(st.empty())
             problems = st.empty()
             self._lead = st.empty()
             self._pinned = st.empty()
@@ -93,7 +101,7 @@ class Page:
             self.panel,
             models.with_memory(self.model),
             shared_store(),
-            shared_pool(),
+            own_pool(),
             controls.part(Simulation).seed,
             self._monitor,
             configured_cluster(),
@@ -112,7 +120,7 @@ class Page:
     @property
     def quiet_study(self) -> Questions:
         """For another thread, which must not draw on the page."""
-        return Questions(Asker(self.data, replace(self.context, monitor=unmonitored)))
+        return Questions(Asker(self.data, replace(self.context, monitor=while_connected())))
 
     @property
     def identity(self) -> object:
@@ -169,26 +177,35 @@ class Page:
             except InputError as error:
                 st.error(literal(error))
 
-    def in_background(self, ask: Callable[[Questions], Answer], request: object) -> Answer | None:
-        """For a backtest, which outlives a reload. None while the user has it cancelled."""
+    def in_background(
+        self,
+        ask: Callable[[Questions], Answer],
+        request: object,
+        task: str = "backtest",
+        parts: Sequence[Callable[[Questions], object]] = (),
+        unasked: float = LONG_SECONDS,
+    ) -> Answer | None:
+        """For a run that outlives a reload. None while it waits for consent, or is cancelled.
+
+        One of more than `unasked` seconds needs consent. If it has several long steps, `parts` ask
+        for one each, so that the estimate is of them all.
+        """
         context = self.context
 
-        def run(progress: Progress) -> bool:
-            # On a pool of its own, so that it holds up nobody's fits.
-            detached = replace(
-                context,
-                monitor=lambda task: nullcontext(progress if task == "backtest" else None),
-                executor=background_pool(),
-            )
-            ask(Questions(Asker(self.data, detached)))
+        def run(running: Running) -> bool:
+            monitor = background.monitor_for(running)
+            detached = replace(context, monitor=monitor, executor=own_pool())
+            study = Questions(Asker(self.data, detached))
+            if parts:
+                expect(lambda: sum(surveyed(partial(part, study)) for part in parts))
+            with announced() if parts else nullcontext():
+                ask(study)
             return True
 
+        self.oversight.close()
         # Users share a run, but each takes the answer from the cache, about their own data.
-        return (
-            ask(self.study)
-            if background.follow("backtest", (self.identity, request), run)
-            else None
-        )
+        finished = background.follow(task, (self.identity, request), run, unasked)
+        return ask(self.study) if finished else None
 
     @contextmanager
     def _monitor(self, task: str) -> Iterator[Progress]:
@@ -200,6 +217,7 @@ class Page:
                 self._status.progress(done / total, text)
 
         with (
+            self.oversight.step(task),
             self._status,
             st.spinner(FIRST_COMPILE if compiling else f"{TASKS[task]}…", show_time=True),
         ):
@@ -232,6 +250,9 @@ class Page:
                 st.subheader(heading, anchor=False)
             try:
                 yield
+            except (TooLong, Held) as wait:
+                self._status.empty()
+                self.oversight.offer(wait)
             except InputError as error:
                 st.error(literal(error))
                 if isinstance(error, SettingError) and error.name in controls.choices():
@@ -252,6 +273,7 @@ class Page:
         display.reproduction(commands, python, with_files=bool(self.data.files))
 
     def close(self) -> None:
+        self.oversight.close()
         if not self._led:
             self._lead.empty()
         if self.asked:
@@ -280,7 +302,7 @@ def page(title: str, *methods: str, lists_data_warnings: bool = False) -> Iterat
     opened = Page(lists_data_warnings)
     if controls.choices().get("presenting"):
         st.html(ASSETS / "presentation.css")
-    with opened.section():
+    with opened.oversight.watching(), opened.section():
         if opened.picked:
             clicks.follow(opened.picked, opened.quiet_study, opened.panel, title)
         yield opened

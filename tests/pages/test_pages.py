@@ -218,7 +218,7 @@ def test_each_method_is_on_a_page(title, choices, expected):
 def test_the_bootstrap_waits_for_its_button():
     app = visit("Model choice", **SMALL, replicates=39)
     assert "Rejected at the 5% level" not in text(app.markdown)
-    settled(app.button(key="run_gof").click())
+    settled(app.button(key="run_bootstrap").click())
     assert "Rejected at the 5% level" in text(app.markdown)
 
 

@@ -15,6 +15,7 @@ from engine.copulas.dynamic.matrix_terms import matrix_terms
 from engine.copulas.elliptical import Elliptical, Shape
 from engine.copulas.process import Process
 from engine.numerics.compiling import Array, Indices
+from engine.runtime.work import checkpoint
 
 State = tuple[Array, ...]
 # Never hold a number for every day and pair of a large panel.
@@ -207,6 +208,7 @@ class Moving(Process):
         for batch in in_batches(np.arange(draws), 16 * size**2):
             paths = paths_for(len(batch))
             for period in range(horizon):
+                checkpoint()
                 latest = self.draw(paths, size, len(batch), rng)
                 drawn[period, batch[0] : batch[-1] + 1] = latest
                 if period + 1 < horizon:

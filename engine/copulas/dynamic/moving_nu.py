@@ -32,6 +32,7 @@ from engine.copulas.process import Process
 from engine.copulas.student import StudentFamily, StudentShape
 from engine.numerics.compiling import Array, Indices
 from engine.numerics.coordinates import MAX_PERSISTENCE, MIN_NU, Coordinate
+from engine.runtime.work import checkpoint
 
 HIGHEST_NU = 50.0
 _NODES = ByNu(MIN_NU, HIGHEST_NU, 20)
@@ -136,6 +137,7 @@ class MovingNu(Process):
         freedom = np.full(draws, self.nu.path(_Days(scores).best_nus())[-1])
         paths = np.empty((horizon, draws, size))
         for period in range(horizon):
+            checkpoint()
             rho = self.deco.correlation(level)[:, None]
             nu = _held(freedom)[:, None]
             white = rng.standard_normal((draws, size))

@@ -73,10 +73,10 @@ def _run_each(
     return [run(job, own, partial(report, k)) for k, (job, own) in enumerate(tasks)]
 
 
-def run_model(
-    job: Job, model: Model, rivals: Sequence[Forecaster], run: Run, progress: Progress | None
-) -> list[Backtest]:
-    """The model's record, what it was before each adjustment, and the rivals' records."""
+def runs_for(
+    job: Job, model: Model, rivals: Sequence[Forecaster]
+) -> list[tuple[Job, Sequence[Forecaster]]]:
+    """The test itself, and then those that the model's calibration needs."""
     own = members(model, len(job.names))
     if len(own) > 1 and job.portfolio.objective:
         raise InputError("Each model would choose its own weights. Optimise without a combination.")
@@ -86,7 +86,15 @@ def run_model(
         tasks.append((before, own))
     if model.calibrate and job.plan.horizon > 1:
         tasks.append((replace(job, plan=_for_the_record(job.plan, job.plan.days)), own))
-    tested, *others = _run_each(tasks, run, progress)
+    return tasks
+
+
+def run_model(
+    job: Job, model: Model, rivals: Sequence[Forecaster], run: Run, progress: Progress | None
+) -> list[Backtest]:
+    """The model's record, what it was before each adjustment, and the rivals' records."""
+    own = members(model, len(job.names))
+    tested, *others = _run_each(runs_for(job, model, rivals), run, progress)
     label = replace(model, calibrate=False).risk_label
     records = [combined(tested[: len(own)], label), tested[0]]
     if model.calibrate:

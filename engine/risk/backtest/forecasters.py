@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine import checks
+from engine import checks, limits
 from engine.copulas.dynamic.sequential import NO_SCENARIOS
 from engine.copulas.fit import CopulaFit
-from engine.errors import InputError
+from engine.errors import InputError, SettingError
 from engine.margins.fitting import MarginChoice, fit_margin, refit_margins
 from engine.margins.lead_lag import LeadLag
 from engine.margins.margin import Margin, MarginPath
@@ -26,6 +26,7 @@ from engine.model import (
 from engine.numerics.compiling import Array, Indices, brief, dense
 from engine.risk.backtest.distributions import Predictive
 from engine.risk.backtest.plan import Plan
+from engine.runtime.work import checkpoint
 from engine.specification import Model
 
 
@@ -89,6 +90,7 @@ class Window:
             self._fitted |= dict(zip(warm, fresh, strict=True))
         for key in keys:
             if key not in self._fitted:
+                checkpoint()
                 self._fitted[key] = fit_margin(by_series[key[0]], key[1])
         return Filters([self._fitted[key] for key in keys], lead_lag)
 
@@ -180,6 +182,7 @@ class CopulaEstimate(Estimate):
     def _along_paths(self, request: Request, scores: Array) -> Array:
         totals = []
         for row, rng in zip(request.rows, request.generators(), strict=True):
+            checkpoint()
             drawn = self.copula.process.simulate(scores[:row], request.horizon, request.draws, rng)
             totals.append(self.filters.totals(request.history[:row], drawn))
         return np.stack(totals, axis=1)
@@ -195,11 +198,13 @@ class CopulaEstimate(Estimate):
         draws = np.empty((len(paths), len(rows), request.draws))
         log_scores = np.empty(len(rows))
         for day, (copula, rng) in enumerate(zip(copulas, request.generators(), strict=True)):
+            checkpoint()
             draws[:, day] = copula.simulate(request.draws, rng).T
             log_scores[day] = copula.logpdf(scores[rows[day], None])[0]
         for series, margin, mean, sigma in zip(
             draws, self.filters.margins, means.T, sigmas.T, strict=True
         ):
+            checkpoint()
             innovations = margin.law.from_simulated_scores(series)
             _rescale(dense(innovations), dense(mean), dense(sigma), series)
             np.minimum(series, margin.ceiling(sigma)[:, None], out=series)
@@ -214,6 +219,13 @@ class CopulaForecaster(Forecaster):
     def check(self, names: list[str], groups: Mapping[str, str], plan: Plan) -> None:
         if not self.model.motion.draws_scenarios:
             raise InputError(NO_SCENARIOS)
+        if plan.draws * plan.horizon * len(names) > limits.MAX_SIMULATED_NUMBERS:
+            most = limits.MAX_SIMULATED_NUMBERS // (plan.horizon * len(names))
+            raise SettingError(
+                f"With {len(names):,} series and a horizon of {plan.horizon}, each forecast can have "
+                f"at most {most:,} draws, not {plan.draws:,}. Take fewer, or shorten the horizon.",
+                "draws",
+            )
         self.model.margins_for(names)
         self.model.settings(names, groups)
 

@@ -9,12 +9,13 @@ import pandas as pd
 
 from engine import arguments
 from engine.risk.backtest.adjusting import run_model
+from engine.risk.backtest.cost import processor_seconds
 from engine.risk.backtest.forecasters import Forecaster
 from engine.risk.backtest.plan import Plan
 from engine.risk.backtest.record import Backtest, joined
-from engine.risk.backtest.walk_forward import Job, run_block
+from engine.risk.backtest.walk_forward import Job, Task, run_block
 from engine.risk.portfolio.weights import Portfolio
-from engine.runtime.parallel import Progress, run_all, shared_pool
+from engine.runtime.parallel import Progress, run_all, shared_pool, speed_up
 from engine.settings.manual import parameter, with_parameters
 from engine.settings.settling import by_keyword
 from engine.specification import Model
@@ -28,13 +29,10 @@ class Checkpoints(Protocol):
     def put(self, key: object, result: object) -> None: ...
 
 
-def run_job(
-    job: Job,
-    forecasters: Sequence[Forecaster],
-    executor: Executor | None,
-    progress: Progress | None = None,
-    checkpoints: Checkpoints | None = None,
-) -> list[Backtest]:
+def _progress_of(
+    job: Job, forecasters: Sequence[Forecaster], checkpoints: Checkpoints | None
+) -> tuple[dict[tuple[int, Forecaster], Backtest], list[Task]]:
+    """What is kept from earlier runs, and what is left to do."""
     for forecaster in forecasters:
         forecaster.check(job.names, job.groups, job.plan)
     done = {
@@ -43,11 +41,33 @@ def run_job(
         for own in forecasters
         if checkpoints and (part := checkpoints.get((block.start, own)))
     }
-    tasks = [
+    tasks: list[Task] = [
         (block, left)
         for block in job.blocks
         if (left := [own for own in forecasters if (block.start, own) not in done])
     ]
+    return done, tasks
+
+
+def seconds_left(
+    job: Job,
+    forecasters: Sequence[Forecaster],
+    executor: Executor | None,
+    checkpoints: Checkpoints | None = None,
+) -> float:
+    """An estimate for `run_job`."""
+    _, tasks = _progress_of(job, forecasters, checkpoints)
+    return processor_seconds(job, tasks) / speed_up(executor, len(tasks))
+
+
+def run_job(
+    job: Job,
+    forecasters: Sequence[Forecaster],
+    executor: Executor | None,
+    progress: Progress | None = None,
+    checkpoints: Checkpoints | None = None,
+) -> list[Backtest]:
+    done, tasks = _progress_of(job, forecasters, checkpoints)
 
     def keep(position: int, parts: list[Backtest]) -> None:
         block, own = tasks[position]

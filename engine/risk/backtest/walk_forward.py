@@ -22,8 +22,16 @@ from engine.risk.backtest.record import Backtest
 from engine.risk.portfolio.optimise import Opportunities
 from engine.risk.portfolio.weights import Portfolio
 from engine.runtime.parallel import single_threaded_blas
+from engine.runtime.work import checkpoint
+
+Task = tuple[range, Sequence[Forecaster]]
+"""A block's refit days, and the forecasters to run over them."""
 
 _NUMBERS_PER_REQUEST = 1_000_000
+
+
+def days_at_once(job: Job) -> int:
+    return max(1, _NUMBERS_PER_REQUEST // (job.plan.draws * len(job.names)))
 
 
 def _stacked(rows: list[dict[str, Array]], index: pd.Index) -> pd.DataFrame:
@@ -104,6 +112,7 @@ class _Track:
         self.history_start = self.stage.window_start(first)
 
     def _adopt(self, window: Window, day: int) -> bool:
+        checkpoint()
         try:
             estimate = self.forecaster.fit(window, self.estimate)
         except (InputError, np.linalg.LinAlgError):
@@ -140,11 +149,13 @@ class _Track:
         job = self.job
         all_weights = self._weights(days)
         self.held.append(all_weights[0])
-        at_once = max(1, _NUMBERS_PER_REQUEST // (job.plan.draws * len(job.names)))
+        at_once = days_at_once(job)
         for first in range(0, len(days), at_once):
+            checkpoint()
             some = days[first : first + at_once]
             weights = all_weights[first : first + at_once]
             prediction = self._predict(some)
+            checkpoint()
             predictive = _predictive(prediction, weights, job.portfolio, job.plan)
             earned = (job.portfolio.simple(self.stage.outcomes(some)) * weights).sum(axis=1)
             row = {"return": earned}
@@ -182,7 +193,7 @@ class _Track:
         )
 
 
-def run_block(job: Job, task: tuple[range, Sequence[Forecaster]]) -> list[Backtest]:
+def run_block(job: Job, task: Task) -> list[Backtest]:
     """Each forecaster's result over these refits."""
     refit_days, forecasters = task
     stage = Stage(job, refit_days[0])

@@ -15,6 +15,7 @@ from cachetools import LRUCache
 from engine.runtime.cache import codec
 from engine.runtime.cache.folder import Folder, cache_root
 from engine.runtime.parallel import once, single_threaded_blas
+from engine.runtime.work import checkpoint, wait_until
 
 Result = TypeVar("Result")
 
@@ -55,14 +56,19 @@ class Store:
         name = self._name(key)
         with self._lock:
             own_lock = self._computing.setdefault(name, threading.Lock())
-        with own_lock:
+        if not own_lock.acquire(blocking=False):
+            wait_until(lambda patience: own_lock.acquire(timeout=patience))
+        try:
             found: Result | None = self._read(name)
             if found is not None:
                 return found, True
+            checkpoint()
             with single_threaded_blas():
                 result = compute()
             self._write(name, result)
             return result, False
+        finally:
+            own_lock.release()
 
     def get(self, key: object) -> Any:
         return self._read(self._name(key))
