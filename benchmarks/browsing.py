@@ -5,6 +5,7 @@ import shutil
 import socket
 import subprocess
 import sys
+import tempfile
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -45,11 +46,19 @@ def free_port() -> int:
 
 
 @contextmanager
-def server(port: int = 0, **process_options: Any) -> Iterator[tuple[str, int]]:
-    """Its address, and its process id."""
+def server(
+    port: int = 0, *flags: str, data_folder: object = None, **process_options: Any
+) -> Iterator[tuple[str, int]]:
+    """Its address, and its process id. What it stores goes with it, unless a folder is named."""
+    scratch = tempfile.TemporaryDirectory()
+    environment = process_options.pop("env", os.environ)
+    process_options["env"] = {
+        **environment,
+        "COPULASCOPE_DATA_DIR": str(data_folder or scratch.name),
+    }
     port = port or free_port()
     command = [sys.executable, "-m", "engine.cli", "--port", str(port), "--no-browser"]
-    process = subprocess.Popen(command, stdout=subprocess.DEVNULL, **process_options)
+    process = subprocess.Popen([*command, *flags], stdout=subprocess.DEVNULL, **process_options)
     try:
         for _ in range(1200):
             assert process.poll() is None, "the server stopped"
@@ -61,6 +70,7 @@ def server(port: int = 0, **process_options: Any) -> Iterator[tuple[str, int]]:
     finally:
         process.kill()
         process.wait()
+        scratch.cleanup()
 
 
 def wait_for(page: Page, title: str) -> None:

@@ -12,6 +12,9 @@ from tests.fake_yahoo import FakeYahoo
 def private_cache(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("COPULASCOPE_CACHE_DIR", str(tmp_path_factory.mktemp("cache")))
+        patch.setenv("COPULASCOPE_DATA_DIR", str(tmp_path_factory.mktemp("data")))
+        patch.delenv("COPULASCOPE_KEEP_DAYS", raising=False)
+        patch.delenv("COPULASCOPE_KEEP_MB", raising=False)
         yield
 
 

@@ -3,12 +3,15 @@
 import json
 from collections.abc import Mapping
 from typing import Any
+from urllib.parse import urlencode
 
 from engine.errors import InputError
 from engine.settings import Choices
 from engine.settings.declaration import sections
 
 _MAX_ENTRIES = 200
+# Proxies commonly refuse longer addresses.
+_MAX_QUERY = 4000
 _SCALARS = (str, int, float, bool)
 
 
@@ -21,11 +24,15 @@ def _is_json(text: str) -> bool:
     return True
 
 
+def _private() -> dict[str, Any]:
+    """With their defaults."""
+    settings = (own for section in sections().values() for own in section.values())
+    return {own.name: own.default for own in settings if own.private}
+
+
 def to_query(choices: Choices) -> dict[str, str]:
     """Text stays bare where it cannot be mistaken for anything else; the rest is JSON."""
-    private = {
-        name for section in sections().values() for name, own in section.items() if own.private
-    }
+    private = _private()
     return {
         name: value
         if isinstance(value, str) and not _is_json(value)
@@ -33,6 +40,27 @@ def to_query(choices: Choices) -> dict[str, str]:
         for name, value in choices.items()
         if value is not None and name not in private
     }
+
+
+def shareable(choices: Choices) -> dict[str, str] | None:
+    """None for an upload, whose names and weights belong in no address."""
+    query = to_query(choices)
+    is_uploaded = query.get("source") == "files" or bool(query.get("rates_table"))
+    return query if not is_uploaded and len(urlencode(query)) <= _MAX_QUERY else None
+
+
+def holds_all(choices: Choices) -> bool:
+    """Whether a link would leave nothing out."""
+    return (
+        shareable(choices) is not None
+        and choices.get("weighting") != "holdings"
+        and all(choices.get(name) in (None, usual) for name, usual in _private().items())
+    )
+
+
+def lacks_holdings(choices: Choices) -> bool:
+    has_some = choices.get("holdings") or choices.get("dated_holdings")
+    return choices.get("weighting") == "holdings" and not has_some
 
 
 def from_query(query: Mapping[str, str]) -> tuple[dict[str, Any], list[str]]:

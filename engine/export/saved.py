@@ -3,6 +3,7 @@
 import base64
 import json
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import asdict, dataclass, replace
 from pathlib import PureWindowsPath
 from typing import Any
@@ -65,6 +66,29 @@ def _settings_of(section: str) -> dict[str, Setting]:
     return {name: own for name, own in sections()[section].items() if name != "seed"}
 
 
+def _heading() -> dict[str, Any]:
+    return {"format": FORMAT, "version": VERSION, "written_by": engine.__version__}
+
+
+def as_chosen(
+    choices: Choices, fingerprint: str, files: Sequence[tuple[str, bytes | None]]
+) -> dict[str, Any]:
+    """A document that leaves open whatever is not chosen. Files without content are only named."""
+    document = _heading()
+    for section in (*_SECTIONS, _PAGES):
+        document[section] = {}
+        for name, own in _settings_of(section).items():
+            if choices.get(name) is not None:
+                with suppress(InputError):  # The page that asks for it refuses it.
+                    document[section][name] = own.typed(choices[name])
+    document["seed"] = choices.get("seed") or 0
+    document["fingerprint"] = fingerprint
+    document["files"] = [
+        _stored(name, content or b"", content is not None) for name, content in files
+    ]
+    return document
+
+
 def write(choices: Choices, panel: Panel, files: Sequence[File], include_files: bool) -> bytes:
     """Every setting of the report is written out, so that no later change of a default can move its
     numbers. Of the other pages' settings, only the chosen ones are."""
@@ -76,11 +100,7 @@ def write(choices: Choices, panel: Panel, files: Sequence[File], include_files: 
     )
     pinned = {**choices, **asdict(selection), "kind": dataset.kind, "kinds": dataset.kinds}
     chosen = {name: value for name, value in pinned.items() if value not in (None, "")}
-    document: dict[str, Any] = {
-        "format": FORMAT,
-        "version": VERSION,
-        "written_by": engine.__version__,
-    }
+    document = _heading()
     for section in _SECTIONS:
         settings = _settings_of(section)
         document[section] = {name: chosen.get(name, own.default) for name, own in settings.items()}
@@ -106,7 +126,7 @@ def _file(entry: dict[str, Any]) -> tuple[str, bytes | None]:
     return name, base64.b64decode(entry["base64"], validate=True) if "base64" in entry else None
 
 
-def _parsed(document: dict[str, Any]) -> Saved:
+def parsed(document: dict[str, Any]) -> Saved:
     version = document["version"]
     if type(version) is not int or version < 1:
         raise ValueError
@@ -137,7 +157,7 @@ def read(name: str, content: bytes) -> Saved:
             raise InputError(
                 "It is not a saved Copulascope analysis. Data must be CSV, text, Excel or Parquet."
             )
-        return _parsed(document)
+        return parsed(document)
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
     except json.JSONDecodeError as error:

@@ -133,7 +133,8 @@ def pick_data() -> None:
         elif source == "yahoo":
             _pick_symbols()
     if dataset is None:
-        st.caption("The data named in the sidebar is still in use.")
+        if "data" in st.session_state:
+            st.caption("The data named in the sidebar is still in use.")
         return
     names = list(dataset.values.columns)
     with (

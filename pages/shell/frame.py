@@ -35,6 +35,7 @@ from engine.study.result import StudyResult
 from engine.views.blocks import Block, Caution, Finding
 from engine.views.progress import FIRST_COMPILE, TASKS, Clock
 from pages.shell import (
+    address,
     background,
     clicks,
     controls,
@@ -42,9 +43,7 @@ from pages.shell import (
     holdings,
     models,
     pin,
-    saving,
     sidebar,
-    sources,
 )
 from pages.shell.caveats import Caveats
 from pages.shell.forms import Form
@@ -76,12 +75,12 @@ class Page:
         self.asked: list[Asked] = []
         if "choices" not in st.session_state:
             display.preload_charts(self._lead)
-        errors = saving.follow_link()
-        self.data, refusal = sources.current_data(self._monitor)
-        saving.update_address()
+        errors = address.follow()
+        self.data, refusal = address.data_in_use(self._monitor)
         errors += holdings.take_dropped(self.data.dataset)
         self.panel = self.data.panel
         self.model = models.current_model(self.panel.names)
+        address.update(models.with_memory(self.model))
         self._compiling = first_compile_pending()
         self._problems = problems.container()
         if refusal:
@@ -274,6 +273,7 @@ class Page:
 
     def close(self) -> None:
         self.oversight.close()
+        address.update(models.with_memory(self.model))  # The page may have made choices too.
         if not self._led:
             self._lead.empty()
         if self.asked:

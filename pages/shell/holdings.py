@@ -11,11 +11,12 @@ from engine.data.holdings import read_holdings
 from engine.data.panel import Panel
 from engine.data.reading.notes import ReadOptions
 from engine.errors import InputError
+from engine.export.work import Upload
 from engine.settings import Choices, part
 from engine.study.book import CASH, LEFT_OUT, UNMATCHED, statuses
 from engine.study.payoffs import exchange_rates
 from engine.study.portfolio import PortfolioSettings, choices_of, schedule_of
-from pages.shell import controls
+from pages.shell import controls, sources
 from pages.shell.fields import Field, field_of
 from pages.shell.text import literal
 
@@ -68,16 +69,14 @@ def keep_holdings(series: list[str], file: File) -> None:
 def take_dropped(dataset: Dataset) -> list[str]:
     """Once, for a file that came with the prices. Gives the reason if it cannot be read."""
     file = dataset.holdings_file
-    if (
-        file
-        and st.session_state.get("dropped_holdings") != file
-        and "opened" not in st.session_state
-    ):
+    digest = Upload.of(file).digest if file else ""
+    is_new = st.session_state.get(sources.HOLDINGS_TAKEN) != digest
+    if file and is_new and "opened" not in st.session_state:
         try:
             keep_holdings(list(dataset.values.columns), file)
         except InputError as error:
             return [f"The holdings are not in use. {error}"]
-    st.session_state["dropped_holdings"] = file
+    st.session_state[sources.HOLDINGS_TAKEN] = digest
     return []
 
 

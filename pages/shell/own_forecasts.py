@@ -6,9 +6,10 @@ import streamlit as st
 
 from engine import views
 from engine.data.reading.notes import DATE_ORDERS
+from engine.export.work import Upload
 from engine.library.validating import validate_file
 from engine.study.validate import ValidateSettings
-from pages.shell import controls, display
+from pages.shell import controls, display, tab
 from pages.shell.fields import field_of
 from pages.shell.frame import Page
 from pages.shell.text import literal
@@ -17,7 +18,7 @@ from pages.shell.text import literal
 def _keep() -> None:
     """Streamlit forgets uploads on a page switch, so they are copied."""
     if file := st.session_state["forecasts_file"]:
-        st.session_state["own_forecasts"] = file.name, file.getvalue()
+        st.session_state[tab.FORECASTS] = Upload.of((file.name, file.getvalue()))
 
 
 def _reproduce(name: str, given: dict[str, object]) -> None:
@@ -38,8 +39,9 @@ def test(page: Page) -> None:
         key="forecasts_file",
         on_change=_keep,
     )
-    if not (file := st.session_state.get("own_forecasts")):
+    if not (upload := st.session_state.get(tab.FORECASTS)):
         return
+    file = upload.file
     st.caption(literal(f"Loaded: {file[0]}"))
     with controls.row():
         field_of(ValidateSettings, "own_level").draw()

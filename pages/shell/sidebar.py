@@ -5,7 +5,7 @@ import streamlit as st
 from engine.data.panel import Panel
 from engine.specification import Model
 from engine.views import words
-from pages.shell import controls, models, pin
+from pages.shell import controls, models, pin, recent
 from pages.shell.text import literal
 
 SECTIONS = {
@@ -48,6 +48,7 @@ def draw(panel: Panel, model: Model) -> None:
             )
             with st.popover("Change the model", width="stretch"):
                 models.pick_whole(model, len(panel.names))
+            recent.offer()
             pin.offer(model)
         with st.container(key="navigation"):
             for section, scripts in SECTIONS.items():

@@ -21,6 +21,7 @@ from engine.data.yahoo_presets import retired_among
 from engine.errors import InputError, listing
 from engine.export import migration
 from engine.export.saved import Saved
+from engine.export.work import Work
 from engine.settings import declared
 from engine.study.context import Monitor
 from engine.study.data import Data, Source
@@ -42,6 +43,8 @@ _ABOUT_ONE_DATASET = (
 )
 # Holds the calendar last set for the data, so that any other is known to be the user's.
 _SUITED = "suited_calendar"
+_AS_CHOSEN = "data_is_as_chosen"
+HOLDINGS_TAKEN = "holdings_taken"
 
 
 def uploads() -> list[File]:
@@ -79,12 +82,33 @@ def keep_files(files: list[File]) -> None:
     _hold(files)
 
 
-def leave_calendar_to_the_data() -> None:
-    """For a visit that starts without a link, until the user chooses a calendar."""
-    st.session_state[_SUITED] = None
+def is_calendar_open() -> bool:
+    """In a visit that starts without a link, it follows the data until the user chooses one."""
+    return _SUITED in st.session_state
+
+
+def forget_data() -> None:
+    """So that it cannot stand in for the data of other work."""
+    for slot in ("data", "aligned", "read", "downloaded", "holidays", "fingerprint"):
+        st.session_state.pop(slot, None)
+
+
+def restore(work: Work) -> None:
+    """After its choices."""
+    st.session_state.pop("opened", None)
+    files = [own.file for own in work.uploads]
+    if work.choices.get("source") == "files" and files != uploads():
+        _hold(files)
+    if work.opened:
+        st.session_state["opened"] = work.opened
+    st.session_state.pop(_SUITED, None)
+    if work.calendar_is_open:
+        st.session_state[_SUITED] = work.choices.get("calendar")
+    st.session_state[HOLDINGS_TAKEN] = work.holdings_taken
 
 
 def open_saved(analysis: Saved) -> None:
+    forget_data()
     st.session_state.pop(_SUITED, None)
     st.session_state["choices"] = dict(analysis.choices)
     st.session_state["opened"] = analysis
@@ -99,7 +123,7 @@ def ask_yahoo(symbols: str) -> None:
     forget_selection()
 
 
-def _remembered(slot: str, key: object, compute: Callable[[], Any]) -> Any:
+def remembered(slot: str, key: object, compute: Callable[[], Any]) -> Any:
     """The last result or refusal, so that a rerun does not read the same files again."""
     if slot not in st.session_state or st.session_state[slot][0] != key:
         try:
@@ -133,14 +157,12 @@ def chosen_dataset(monitor: Monitor) -> Dataset | None:
     if source == "sample":
         dataset = load_sample(chosen.sample)
     elif source == "yahoo" and tickers:
-        dataset = _remembered("downloaded", (tickers, named), download)
+        dataset = remembered("downloaded", (tickers, named), download)
     elif source == "files" and uploads():
-        dataset = _remembered("read", (uploads(), options), read)
+        dataset = remembered("read", (uploads(), options), read)
     elif source == "files" and (opened := st.session_state.get("opened")):
         needed = listing(name for name, _ in opened.files)
-        raise InputError(
-            f"This analysis was saved without its data. Upload {needed} on the Data page."
-        )
+        raise InputError(f"This analysis was saved without its data. Upload {needed}.")
     return dataset
 
 
@@ -175,7 +197,7 @@ def _suit_calendar(dataset: Dataset) -> None:
         return
     selection = replace(controls.part(Selection), calendar=Selection.calendar)
     kind = controls.part(ReadOptions).kind
-    suited = _remembered(
+    suited = remembered(
         "holidays",
         (dataset, kind, selection),
         lambda: _suited_calendar(dataset.adjusted(kind, {}), selection),
@@ -186,21 +208,24 @@ def _suit_calendar(dataset: Dataset) -> None:
     st.session_state[_SUITED] = choices.get("calendar")
 
 
-def current_data(monitor: Monitor) -> tuple[Data, str | None]:
-    """The chosen data; or else the last good data, and why the choice could not be used."""
+def current_data(monitor: Monitor) -> tuple[Data | None, str | None]:
+    """The chosen data; or else any last good data, and why the choice could not be used."""
     refusal = None
+    st.session_state[_AS_CHOSEN] = False
     try:
         if (dataset := chosen_dataset(monitor)) is not None:
             _suit_calendar(dataset)
             chosen = controls.part(Source), controls.part(ReadOptions), controls.part(Selection)
             key = dataset, chosen, st.session_state.get("opened")
-            st.session_state["data"] = _remembered(
+            st.session_state["data"] = remembered(
                 "aligned", key, lambda: _aligned(dataset, *chosen)
             )
+            st.session_state[_AS_CHOSEN] = True
     except InputError as error:
         refusal = str(error)
-    if "data" not in st.session_state:
-        st.session_state["data"] = Data(
-            load_sample(), Selection(), {"sample": available_samples()[0]}
-        )
-    return st.session_state["data"], refusal
+    return st.session_state.get("data"), refusal
+
+
+def data_as_chosen() -> Data | None:
+    """None while the last good data stands in."""
+    return st.session_state.get("data") if st.session_state.get(_AS_CHOSEN) else None

@@ -252,7 +252,8 @@ def test_a_link_carries_the_choices_but_never_an_upload(prices_file):
     )
     assert text(follow("Tail dependence", app.query_params).markdown) == text(app.markdown)
     assert "Frank copula" in text(app.main.markdown)
-    assert not upload(visit("Data", app), ("banks.csv", prices_file.read_bytes())).query_params
+    upload(visit("Data", app), ("banks.csv", prices_file.read_bytes()))
+    assert list(app.query_params) == ["work"]
 
 
 @pytest.mark.parametrize(
