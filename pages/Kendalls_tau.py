@@ -16,7 +16,7 @@ ALL_PAIRS = {"date": "On one date", "heatmap": "Play the heatmap", "network": "P
 def show_all_pairs(page: Page, tau: KendallTau) -> None:
     with controls.row():
         shown = controls.switch("Look at", "all_pairs", ALL_PAIRS, label_visibility="collapsed")
-        view = pick_view(page.panel)
+        view = pick_view(page.panel, ordered=shown != "network")
     if shown == "date":
         page.controls(DateSettings)
         page.show(kendall_tau.pairs_on(tau.pairs, tau.date, view))

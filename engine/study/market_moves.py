@@ -13,7 +13,7 @@ from engine.study import cautions
 from engine.study.archive import closes_of
 from engine.study.context import Context
 from engine.study.kendall_tau import DateSettings
-from engine.study.outcome import simple_moves
+from engine.study.moves import simple_moves
 from engine.study.result import StudyResult
 
 

@@ -4,22 +4,14 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, ClassVar
 
-import numpy as np
 import pandas as pd
 
 from engine.data.panel import Panel
-from engine.numerics.compiling import Array
 from engine.study.book import Book
 from engine.study.result import StudyResult
 
 RANGE = (0.05, 0.95)
 """The quantiles between which a scenario's ranges run."""
-
-
-def simple_moves(panel: Panel, log_moves: Array) -> Array:
-    """As [..., series]. A level's change stays in points."""
-    in_levels = np.isin(panel.names, panel.in_levels)
-    return np.where(in_levels, log_moves, 100 * np.expm1(np.where(in_levels, 0, log_moves) / 100))
 
 
 def weights_of(book: Book, panel: Panel) -> pd.Series:

@@ -15,7 +15,8 @@ from engine.risk.stress.windows import WORST, Window, lowest_apart, window_of
 from engine.study.archive import Archive, archive_of
 from engine.study.book import Book
 from engine.study.context import Context
-from engine.study.outcome import RANGE, Outcome, simple_moves, weights_of
+from engine.study.moves import simple_moves
+from engine.study.outcome import RANGE, Outcome, weights_of
 
 # A search for the worst windows passes over those with more of the exposure inferred.
 _MOST_INFERRED = 0.5

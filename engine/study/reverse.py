@@ -17,7 +17,8 @@ from engine.study.archive import Archive, archive_of
 from engine.study.book import Book
 from engine.study.context import Context
 from engine.study.extremes import Extremes, extremes
-from engine.study.outcome import Outcome, simple_moves, weights_of
+from engine.study.moves import simple_moves
+from engine.study.outcome import Outcome, weights_of
 
 _SIMILAR = 5
 # With fewer simulated losses this large, only the least wait is given.

@@ -18,7 +18,8 @@ from engine.study.archive import archive_of
 from engine.study.book import Book
 from engine.study.context import Context, label_of
 from engine.study.extremes import extremes
-from engine.study.outcome import RANGE, Outcome, simple_moves, weights_of
+from engine.study.moves import simple_moves
+from engine.study.outcome import RANGE, Outcome, weights_of
 
 ALONE = "The shock alone"
 _MOST_RISE = 10_000

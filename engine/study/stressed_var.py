@@ -104,7 +104,7 @@ class StressedVar(StudyResult):
         return measure | {name: getattr(self, name) for name in names.split()}
 
 
-def crisis_menu(panel: Panel) -> dict[str, str]:
+def stress_period_menu(panel: Panel) -> dict[str, str]:
     """With the crises that lie within the model's own dates."""
     named = {key: own.name for key, own in named_windows(closes_of(panel)).items()}
     return {WORST: "The most volatile year", **named}

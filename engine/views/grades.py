@@ -16,6 +16,14 @@ if TYPE_CHECKING:
     from plotly.graph_objects import Figure
 
 
+# So many points with one grade show as a line.
+_VISIBLE_TIE = 20
+
+
+def _largest_tie(grades: pd.Series) -> int:
+    return int(grades.value_counts().max())
+
+
 def _expected(count: float) -> str:
     return f"{count:,.{int(count < 10)}f}"
 
@@ -54,16 +62,29 @@ def chart(result: Grades, style: str = "scatter") -> Chart:
     return Chart("The data beside the copulas", draw)
 
 
+def _how_to_read(result: Grades, style: str) -> Note:
+    sentences = [
+        f"A grade is the rank of a {'volatility-filtered' if result.filtered else 'raw'} return, "
+        "from 0 for the lowest to 1 for the highest."
+    ]
+    if style == "scatter":
+        sentences.append("The red square is the crash corner, where both are in their lowest 5%.")
+        if result.grades_of(result.pair).apply(_largest_tie).max() >= _VISIBLE_TIE:
+            sentences.append(
+                "Points on a straight line are equal returns, such as those of unchanged prices, "
+                "which share a grade."
+            )
+    sentences.append(
+        f"Each copula is fitted to this pair alone, static, and also has {result.points:,} points."
+    )
+    return Note(" ".join(sentences))
+
+
 def describe(result: Grades, style: str = "scatter") -> list[Block]:
     return [
         finding(result),
         chart(result, style),
-        Note(
-            f"A grade is the rank of a {'volatility-filtered' if result.filtered else 'raw'} return, "
-            "from 0 for the lowest to 1 for the highest. The red square is the crash corner, where "
-            "both are in their lowest 5%. Each copula is fitted to this pair alone, static, and also "
-            f"has {result.points:,} points."
-        ),
+        _how_to_read(result, style),
         _corners(result),
     ]
 

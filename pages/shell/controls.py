@@ -15,7 +15,6 @@ import streamlit as st
 
 from engine import settings
 from engine.errors import InputError
-from engine.runtime.cache.codec import digest
 from engine.settings.declaration import Group
 
 Option = TypeVar("Option")
@@ -137,21 +136,6 @@ def toggle(label: str, name: str, default: bool = False, **details: Any) -> bool
     value = bool(choices().get(name, default))
     bound(st.toggle, label, name, value, **details)
     return value
-
-
-def confirmed(label: str, name: str, request: object) -> bool:
-    """For slow work: false until the button is pressed, and again once the request changes."""
-    slot = f"confirmed_{name}"
-    fingerprint = digest(request)
-    if st.session_state.get(slot) != fingerprint:
-        st.button(
-            label,
-            key=f"run_{name}",
-            type="primary",
-            on_click=st.session_state.__setitem__,
-            args=(slot, fingerprint),
-        )
-    return bool(st.session_state.get(slot) == fingerprint)
 
 
 def kept_date(name: str, default: date, first: date, last: date) -> date:

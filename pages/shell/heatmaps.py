@@ -7,12 +7,12 @@ from pages.shell import controls
 _INSIDE = "Inside groups"
 
 
-def pick_view(panel: Panel) -> View:
+def pick_view(panel: Panel, ordered: bool = True) -> View:
     with controls.row():
-        return _picked(panel)
+        return _picked(panel, ordered)
 
 
-def _picked(panel: Panel) -> View:
+def _picked(panel: Panel, ordered: bool) -> View:
     groups = panel.group_names
     if len(groups) < 2:
         return View()
@@ -25,4 +25,6 @@ def _picked(panel: Panel) -> View:
     if zoom == _INSIDE:
         first = controls.select("Group", "zoom_first", groups, width=190)
         zoom = first, controls.select("Together with", "zoom_second", groups, first, width=190)
+    if not ordered:
+        return View(zoom=zoom)
     return View(controls.switch("Order", "heatmap_order", ORDERS), zoom)

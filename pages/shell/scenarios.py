@@ -9,7 +9,7 @@ import streamlit as st
 from engine.data.panel import Panel
 from engine.settings import Choices
 from engine.study.crises import Crises
-from engine.study.stressed_var import crisis_menu
+from engine.study.stressed_var import stress_period_menu
 from engine.views import crises as crises_view
 from pages.shell import controls
 from pages.shell.fields import Field
@@ -91,7 +91,7 @@ def _shock(field: Field, values: Choices, panel: Panel) -> None:
 
 
 def _crisis(field: Field, values: Choices, panel: Panel) -> None:
-    menu = crisis_menu(panel)
+    menu = stress_period_menu(panel)
     menu = menu if field.value in menu else menu | {field.value: field.value}
     field.bind(
         st.selectbox,
