@@ -1,11 +1,13 @@
 """The exceptions that users are meant to read."""
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
 from numbers import Integral
 from typing import TypeVar
 
 T = TypeVar("T")
+_CONTROL_CHARACTERS = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 
 
 class InputError(ValueError):
@@ -32,6 +34,11 @@ def listing(names: Iterable[object], most: int = 6) -> str:
     if len(words) > most:
         return f"{', '.join(words[: most - 1])} and {len(words) - most + 1} more"
     return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+
+
+def printable(text: str) -> str:
+    """A name from a file must not steer the terminal."""
+    return _CONTROL_CHARACTERS.sub(" ", text)
 
 
 def when(label: object) -> str:

@@ -77,8 +77,18 @@ def test_views_only_word_and_draw():
     assert STATISTICS.isdisjoint(call.attr for call in calls if isinstance(call, ast.Attribute))
 
 
+def modules_after(arguments):
+    script = f"import sys, engine.cli as cli; cli.build_parser({arguments}); print(*sys.modules)"
+    return subprocess.check_output([sys.executable, "-c", script], text=True, cwd=ROOT).split()
+
+
+def test_the_help_waits_for_no_numerical_library():
+    assert "numpy" not in modules_after(["--help"])
+
+
 def test_heavy_libraries_wait_until_they_are_used():
-    script = "import sys, engine.cli; print(*sys.modules)"
-    loaded = subprocess.check_output([sys.executable, "-c", script], text=True, cwd=ROOT).split()
+    loaded = modules_after(["fit"])
+    assert "numba" in loaded
     heavy = {"streamlit", "statsmodels", "arch", "yfinance", "pyvinecopulib", "distributed"}
+    heavy |= {"scipy.optimize", "scipy.stats"}
     assert heavy.isdisjoint(loaded)

@@ -1,30 +1,37 @@
 """The `copulascope` command."""
 
+import io
 import os
 import sys
 from collections.abc import Sequence
 
-from engine.cli import dashboard, output
-from engine.cli.answering import answer
 from engine.cli.arguments import build_parser
-from engine.cli.interrupting import INTERRUPTED, interruptibly, leave_promptly
-from engine.errors import InputError
-from engine.export.display import printable
-from engine.runtime.properties import unlock_cached_properties
+from engine.cli.interrupting import INTERRUPTED, leave_promptly
+from engine.errors import InputError, printable
 
 BAD_INPUT = 2
 
 
+def _survive_any_character() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")
+
+
 def main(argv: Sequence[str] | None = None) -> int:
-    output.survive_any_character()
-    unlock_cached_properties()
+    _survive_any_character()
+    words = sys.argv[1:] if argv is None else argv
     try:
-        options = build_parser().parse_args(argv)
+        options = build_parser(words).parse_args(words)
         if options.command is None:
+            from engine.cli import dashboard
+
             status = dashboard.serve(options)
             leave_promptly(status)
             return status
-        interruptibly(lambda: output.show(answer(options), options.json))
+        from engine.cli import answering
+
+        answering.run(options)
     except InputError as error:
         print(f"copulascope: {printable(str(error))}", file=sys.stderr)
         return BAD_INPUT

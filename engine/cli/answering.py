@@ -5,6 +5,7 @@ from argparse import Namespace
 from concurrent.futures import Executor, ThreadPoolExecutor
 
 from engine.cli import output
+from engine.cli.interrupting import interruptibly
 from engine.errors import InputError
 from engine.library.asking import MODEL_KEYWORDS, Asker, ask_without_data
 from engine.library.loading import DATA_KEYWORDS, gather
@@ -15,6 +16,7 @@ from engine.numerics.compiling import first_compile_pending
 from engine.runtime.cache.store import Store, shared_store
 from engine.runtime.cluster import checked_cluster
 from engine.runtime.parallel import shared_pool
+from engine.runtime.properties import unlock_cached_properties
 from engine.settings import part
 from engine.specification import Model, Simulation
 from engine.study.context import Context
@@ -44,7 +46,7 @@ def _context(data: Data, options: Namespace) -> Context:
     )
 
 
-def answer(options: Namespace) -> Result:
+def _answer(options: Namespace) -> Result:
     if options.command == "validate":
         return validate(options.file, level=options.level, date_order=options.date_order)
     flags = vars(options)
@@ -69,3 +71,8 @@ def answer(options: Namespace) -> Result:
         question, (), {name: flags[name] for name in names if name in flags}
     )
     return result
+
+
+def run(options: Namespace) -> None:
+    unlock_cached_properties()
+    interruptibly(lambda: output.show(_answer(options), options.json), output.announce)

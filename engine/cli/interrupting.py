@@ -8,7 +8,6 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import Future, wait
 from contextlib import contextmanager, suppress
 
-from engine.cli import output
 from engine.runtime.work import POLL_SECONDS, Work, doing, stop_all
 
 INTERRUPTED = 130
@@ -36,9 +35,9 @@ def _terminated_as_by_ctrl_c() -> Iterator[None]:
         signal.signal(signal.SIGTERM, usual)
 
 
-def interruptibly(command: Callable[[], None]) -> None:
+def interruptibly(command: Callable[[], None], announce: Callable[[float], None]) -> None:
     """On another thread, since Python hears of a signal only between compiled calls."""
-    work = Work(approve=output.announce)
+    work = Work(approve=announce)
     outcome: Future[None] = Future()
 
     def run() -> None:

@@ -1,23 +1,16 @@
 """Results on standard output; progress and cautions on standard error."""
 
-import io
 import json
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from engine.export.display import printable
+from engine.errors import printable
 from engine.runtime.parallel import Progress
 from engine.runtime.work import LONG_SECONDS
 from engine.study.result import Result
 from engine.views.estimates import duration
 from engine.views.progress import TASKS, Clock
-
-
-def survive_any_character() -> None:
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")
 
 
 def warn(text: str) -> None:

@@ -13,7 +13,8 @@ from dataclasses import dataclass, replace
 from typing import ClassVar
 
 import numpy as np
-from scipy import optimize, special
+import scipy
+from scipy import special
 
 from engine.copulas.copula import Copula, Probability
 from engine.copulas.correlation import average_correlation, tau_of_correlation
@@ -254,7 +255,7 @@ class ArchimedeanFamily(Family, PairAtTau):
         if tau <= self.copula(weakest, 2).pair_tau() + 1e-9:
             return self.copula(weakest, 2)
         return self.copula(
-            optimize.brentq(
+            scipy.optimize.brentq(
                 lambda theta: self.copula(theta, 2).pair_tau() - tau, weakest, strongest
             ),
             2,

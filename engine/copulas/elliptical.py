@@ -8,7 +8,8 @@ from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 
 import numpy as np
-from scipy import linalg, optimize, special
+import scipy
+from scipy import linalg, special
 
 from engine.copulas.conditioning import Partition
 from engine.copulas.copula import Copula, Probability
@@ -336,6 +337,6 @@ class Profile:
         edge = coordinate.upper if rising else coordinate.lower
         for far in (near + (edge - near) * 0.4, edge):
             if (self.slope(far) > 0) != rising:
-                return float(optimize.brentq(self.slope, near, far, xtol=1e-8))
+                return float(scipy.optimize.brentq(self.slope, near, far, xtol=1e-8))
             near = far
         return edge

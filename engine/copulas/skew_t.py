@@ -12,7 +12,8 @@ from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
-from scipy import linalg, optimize
+import scipy
+from scipy import linalg
 
 from engine.copulas.copula import Copula
 from engine.copulas.correlation import (
@@ -151,7 +152,7 @@ class SkewTFamily(ExtendedFamily, PairAtTau):
 
     def at_tau(self, tau: float, nu: float) -> Copula:
         law = SkewLaw(nu, _CLASSROOM_GAMMA)
-        rho = optimize.brentq(
+        rho = scipy.optimize.brentq(
             lambda rho: kendall_tau(law, np.array([rho]))[0] - tau, -0.999, 0.9999
         )
         return SkewT(np.array([[1, rho], [rho, 1]]), law)

@@ -8,7 +8,7 @@ from functools import cache
 
 import numpy as np
 import pandas as pd
-from scipy import integrate, optimize
+import scipy
 
 from engine.dependence.kendall import all_pairs
 from engine.numerics.compiling import Array, Indices, kernel
@@ -82,12 +82,14 @@ def p_value(statistic: float, freedom: int) -> float:
     root = u * (1 + 1j)
     log_function = -freedom / 2 * (root + np.log(-np.expm1(-2 * root) / (2 * root)))
     integrand = np.exp(log_function + 1j * statistic * u**2).imag * 2 / u
-    return float(np.clip(0.5 - integrate.simpson(integrand, x=u) / np.pi, 0, 1))
+    return float(np.clip(0.5 - scipy.integrate.simpson(integrand, x=u) / np.pi, 0, 1))
 
 
 @cache
 def critical_value(significance: float, freedom: int) -> float:
-    return float(optimize.brentq(lambda x: p_value(x, freedom) - significance, 0.1, 3, xtol=1e-5))
+    return float(
+        scipy.optimize.brentq(lambda x: p_value(x, freedom) - significance, 0.1, 3, xtol=1e-5)
+    )
 
 
 def rejection_ratios(grades: Array, significance: float) -> pd.DataFrame:

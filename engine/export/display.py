@@ -1,13 +1,13 @@
 """A result on its own: as text, in a notebook, or as figures and tables."""
 
 import html
-import re
 import textwrap
 from typing import TYPE_CHECKING
 
 import pandas as pd
 
 from engine import views
+from engine.errors import printable
 from engine.figures.theme import plain
 from engine.study.report import Report
 from engine.study.result import Result, StudyResult
@@ -21,7 +21,6 @@ if TYPE_CHECKING:
 
 __all__ = ["as_html", "as_text", "figures", "findings", "printable", "summary", "tables"]
 
-_CONTROL_CHARACTERS = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 _WIDTH = 100
 _SHORT_TABLE = 60
 _STYLES = {
@@ -29,11 +28,6 @@ _STYLES = {
     Caution: "border-left:4px solid #e69f00;padding:0.3em 0.8em",
     Note: "opacity:0.75;font-size:90%",
 }
-
-
-def printable(text: str) -> str:
-    """A name from a file must not steer the terminal."""
-    return _CONTROL_CHARACTERS.sub(" ", text)
 
 
 def _with_heading(result: Result) -> list[Block]:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
-from scipy import ndimage
+import scipy
 
 from engine.errors import when
 from engine.figures import dots, theme
@@ -33,7 +33,9 @@ def _counts(pair: Array, cells: int) -> Array:
 def _density(pair: Array, cells: int, smoothing: float) -> dict[str, Any]:
     """Points per cell over what independence would put there, on a logarithmic colour scale."""
     counts = _counts(pair, cells)
-    density = ndimage.gaussian_filter(counts, smoothing, mode="reflect") * cells**2 / len(pair)
+    density = (
+        scipy.ndimage.gaussian_filter(counts, smoothing, mode="reflect") * cells**2 / len(pair)
+    )
     centres = (np.arange(cells) + 0.5) / cells
     return {
         "x": centres,

@@ -10,8 +10,6 @@ from engine.library import disk
 from engine.study import validate as question
 from engine.study.validate import ValidateSettings, Validation
 
-SUMMARY = "Test your own VaR and ES forecasts against what happened."
-
 
 def validate_file(
     file: File, settings: ValidateSettings, date_order: str | None = None

@@ -9,7 +9,8 @@ import math
 from functools import lru_cache
 
 import numpy as np
-from scipy import optimize, special
+import scipy
+from scipy import special
 
 from engine.numerics.compiling import Array
 from engine.numerics.student import exact_quantiles
@@ -100,7 +101,7 @@ def _saddle(limits: Array, triangle: Array, means: Array, nu: float) -> tuple[Ar
     scale = 1 / math.sqrt(1 + means @ means / nu)
     start = np.concatenate([means * scale, np.zeros(size), [math.log(scale)]])
     for method in ("hybr", "lm"):
-        found = optimize.root(equations, start, method=method)
+        found = scipy.optimize.root(equations, start, method=method)
         if np.abs(found.fun).max() < 1e-4:
             return found.x[size:-1], math.exp(found.x[-1])
     return np.zeros(size), scale  # Any tilt is unbiased; a poor one shows in the error.

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import optimize
+import scipy
 
 from engine.numerics.compiling import Array
 
@@ -48,7 +48,7 @@ def fit_pareto(excesses: Array) -> Pareto:
         found = Pareto(shape, shape / ratio, largest if shape < 0 else math.inf)
         return math.log(found.scale) + (1 + 1 / shape) * mean_log, found
 
-    best = optimize.minimize_scalar(
+    best = scipy.optimize.minimize_scalar(
         lambda x: law(x)[0], bounds=(-8, 14), method="bounded", options={"xatol": 1e-7}
     )
     return law(best.x)[1]

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import optimize
+import scipy
 
 from engine.errors import SettingError
 from engine.numerics.compiling import Array
@@ -117,7 +117,7 @@ def _typical(book: Book, weights: Array, totals: Array, outcomes: Array, loss: f
             f"{'%' if book.unit == '%' else ' points'}. Choose another loss.",
             "reverse",
         )
-    typical: Array = optimize.brentq(shortfall, 0, enough, xtol=1e-14) * shape
+    typical: Array = scipy.optimize.brentq(shortfall, 0, enough, xtol=1e-14) * shape
     return typical
 
 

@@ -8,7 +8,8 @@ weights, and with expected values where a longer series has a gap beside a short
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import linalg, optimize
+import scipy
+from scipy import linalg
 
 from engine.copulas.elliptical import Elliptical
 from engine.copulas.student import StudentShape
@@ -121,7 +122,7 @@ def _best_nu(scores: Array, patterns: list[Pattern], correlation: Array) -> floa
         shape = StudentShape(1 / inverse)
         return -sum(float(Elliptical(own, shape).logpdf(seen).sum()) for own, seen in parts)
 
-    found = optimize.minimize_scalar(
+    found = scipy.optimize.minimize_scalar(
         misfit, bounds=(1 / MAX_NU, 1 / MIN_NU), method="bounded", options={"xatol": 2e-3}
     )
     return float(1 / found.x)

@@ -6,7 +6,7 @@ from dataclasses import asdict, dataclass, replace
 from functools import lru_cache
 
 import numpy as np
-from scipy import optimize
+import scipy
 
 from engine.copulas import FAMILIES, dynamics_for, families_for
 from engine.copulas.dynamic.moving import in_batches
@@ -164,7 +164,9 @@ def _best_nu(z: Array) -> float:
         stretch = 1 / math.sqrt(1 - 2 * inverse)
         return float(-t_log_density(z * stretch, 1 / inverse).mean() - math.log(stretch))
 
-    return float(1 / optimize.minimize_scalar(misfit, bounds=INVERSE_NU[:2], method="bounded").x)
+    return float(
+        1 / scipy.optimize.minimize_scalar(misfit, bounds=INVERSE_NU[:2], method="bounded").x
+    )
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
-from scipy import optimize
+import scipy
 
 from engine.errors import InputError
 from engine.numerics.compiling import Array
@@ -46,7 +46,7 @@ class Opportunities:
         covariance = np.atleast_2d(np.cov(self.scenarios.T))
         covariance /= np.median(np.diag(covariance))
         size = self.scenarios.shape[1]
-        found = optimize.minimize(
+        found = scipy.optimize.minimize(
             lambda w: (w @ covariance @ w, 2 * covariance @ w),
             np.full(size, 1 / size),
             jac=True,
@@ -109,7 +109,7 @@ class Opportunities:
         highest = np.r_[
             np.full(count, 1 / tail), np.full(2 * size + 1, np.inf), np.inf if wanted else 0
         ]
-        found = optimize.linprog(
+        found = scipy.optimize.linprog(
             -gains,
             A_eq=np.vstack([rows, np.arange(len(gains)) < count]),
             b_eq=np.r_[np.zeros(size), 1],

@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import optimize, special
+import scipy
+from scipy import special
 
 from engine.copulas.copula import Copula
 from engine.numerics.compiling import Array
@@ -22,7 +23,9 @@ class GivenOthers:
         def excess(common: float) -> float:
             return float(cls(copula, holding, common)._joint(np.ones(1))[0]) - probability
 
-        return cls(copula, holding, optimize.brentq(excess, probability / 2, 1 - 1e-9, xtol=1e-7))
+        return cls(
+            copula, holding, scipy.optimize.brentq(excess, probability / 2, 1 - 1e-9, xtol=1e-7)
+        )
 
     def _joint(self, grades: Array) -> Array:
         is_holding = np.arange(self.copula.dimension) == self.holding
