@@ -1,4 +1,5 @@
 import json
+import sys
 
 import numpy as np
 import pandas as pd
@@ -16,6 +17,12 @@ def private_cache(tmp_path_factory):
         patch.delenv("COPULASCOPE_KEEP_DAYS", raising=False)
         patch.delenv("COPULASCOPE_KEEP_MB", raising=False)
         yield
+
+
+@pytest.fixture(autouse=True)
+def own_main_module(monkeypatch):
+    """Streamlit leaves its last page in that place, which a spawned process would run again."""
+    monkeypatch.setitem(sys.modules, "__main__", sys.modules["__main__"])
 
 
 @pytest.fixture(scope="session")

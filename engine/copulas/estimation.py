@@ -22,6 +22,7 @@ class Solution:
     converged: bool
     bounds: tuple[str, ...]
     errors: dict[str, float]
+    curvature: Array | None = None
 
     def as_fit(self, process: Process, notes: tuple[str, ...] = ()) -> CopulaFit:
         notes = tuple(dict.fromkeys(self.bounds + notes))
@@ -49,10 +50,16 @@ class Problem:
             return self.analytic(point, np.empty((len(point), self.days)))
         return float(self.daily(point).sum())
 
-    def climb(self, start: Sequence[float] | Array, tolerance: float = TOLERANCE) -> Optimum:
-        return maximise(
-            self.scored, np.array(start, float), *box(self.coordinates), self.days, tolerance
-        )
+    def climb(
+        self,
+        start: Sequence[float] | Array,
+        tolerance: float = TOLERANCE,
+        curvature: Array | None = None,
+        known: Optimum | None = None,
+    ) -> Optimum:
+        point = np.array(start, float)
+        bounds = box(self.coordinates)
+        return maximise(self.scored, point, *bounds, self.days, tolerance, curvature, known)
 
     def errors(self, point: Array) -> dict[str, float]:
         return standard_errors(self.scored, point, self.coordinates, self.days, self.named)
@@ -64,7 +71,8 @@ class Problem:
             key=lambda found: np.nan_to_num(found.loglik, nan=-np.inf) + 1e-4 * found.converged,
         )
         errors = self.errors(best.point) if settings.errors else {}
-        return Solution(*best, bounds_reached(self.coordinates, best.point), errors)
+        bounds = bounds_reached(self.coordinates, best.point)
+        return Solution(best.point, best.loglik, best.converged, bounds, errors, best.curvature)
 
     def solve(
         self,

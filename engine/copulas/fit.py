@@ -33,6 +33,8 @@ class CopulaFit:
     """Whether that case lies on a parameter's bound, which makes the test approximate."""
     filled: Array | None = None
     """Where some series had no return, the scores that were fitted, with draws in those places."""
+    curvature: Array | None = None
+    """Of the likelihood at `point`, where a nearby fit can use it."""
 
     def completed(self, scores: Array) -> Array:
         """As its filters need them. `scores` begin where the fitted sample began."""

@@ -145,8 +145,11 @@ class Fitter:
         return optimum.loglik - len(self.scaled) * math.log(self.scale)
 
     def margin(self, spec: MarginSpec, optimum: Optimum) -> Margin:
-        *_, innovations = likelihood.run_filter(spec.kernels, optimum.point, self.scaled, 1.0)
-        law = INNOVATIONS[spec.innovations].law(spec.split(optimum.point)[2], innovations)
+        entry = INNOVATIONS[spec.innovations]
+        innovations = self.scaled  # A parametric law does not look at them.
+        if not entry.parametric:
+            *_, innovations = likelihood.run_filter(spec.kernels, optimum.point, self.scaled, 1.0)
+        law = entry.law(spec.split(optimum.point)[2], innovations)
         margin = Margin(
             spec,
             optimum.point,
@@ -191,7 +194,10 @@ def refit_margins(by_series: Sequence[Array], lasts: Sequence[Margin]) -> list[M
         alike = [k for k, kind in enumerate(kinds) if kind == (spec, count)]
         starts = np.array([[lasts[k].point, *fitters[k].starts(spec)] for k in alike])
         scaled = stacked([fitters[k].scaled for k in alike])
-        optima, _ = likelihood.best_optima(spec.kernels, scaled, starts, *box(spec.coordinates))
+        bounds = box(spec.coordinates)
+        optima, _ = likelihood.best_optima(
+            spec.kernels, scaled, starts, *bounds, spec.has_broad_peaks
+        )
         found |= {
             k: fitters[k].margin(spec, optimum) for k, optimum in zip(alike, optima, strict=True)
         }

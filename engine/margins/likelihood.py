@@ -45,6 +45,21 @@ _density_at = DENSITY_KERNEL.at
 
 
 @kernel
+def _log_product(factors: Array) -> float:
+    """One logarithm serves four factors, which is far from overflow."""
+    quarter = factors.size // 4
+    second = factors[quarter:]
+    third = factors[2 * quarter :]
+    fourth = factors[3 * quarter :]
+    total = 0.0
+    for t in range(quarter):
+        total += vector_log(factors[t] * second[t] * third[t] * fourth[t])
+    for t in range(quarter, fourth.size):
+        total += math.log(fourth[t])
+    return total
+
+
+@kernel
 def _loglik(point: Array, context: Any, scores: Array) -> float:
     addresses, (mean_size, variance_size, ar_order), returns, work = context
     mean = _mean_at(addresses[0])
@@ -67,9 +82,9 @@ def _loglik(point: Array, context: Any, scores: Array) -> float:
         inverse_sigma[t] = 1 / math.sqrt(variances[t])
         z[t] = residuals[t] * inverse_sigma[t]
     density(point[filtered:], z, log_density, by_z, scores[filtered:])
-    total = 0.0
+    total = _log_product(inverse_sigma[:count])
     for t in range(count):
-        total += log_density[t] - 0.5 * vector_log(variances[t])
+        total += log_density[t]
     # The density's rows are free again, for each day's derivative in its variance and residual.
     by_variance = log_density
     by_residual = by_z
@@ -94,18 +109,24 @@ def _climb_from_each(
     lower: Array,
     upper: Array,
     scores: Array,
+    shortens: bool,
 ) -> Array:
     """For each series, its best point, the likelihood there, and whether the climb converged."""
     work = np.empty((6 + sizes[0], returns.shape[1] + 1))
     size = lower.size
     best = np.zeros((returns.shape[0], size + 2))
+    curvature = np.empty((size, size))
+    no_summit = np.full(size + 1, -np.inf)
     for series in range(returns.shape[0]):
         context = (addresses, sizes, returns[series], work)
         peak = best[series]
         peak[size] = -np.inf
         for row in range(starts.shape[1]):
+            start = starts[series, row]
+            curvature.fill(np.nan)
+            summit = peak if shortens and peak[size + 1] else no_summit
             point, value, converged = climb(
-                _loglik, context, starts[series, row], lower, upper, scores, TOLERANCE
+                _loglik, context, start, lower, upper, scores, TOLERANCE, curvature, summit
             )
             higher = value > peak[size] + (1e-7 if peak[size + 1] else -1e-7)
             if higher:
@@ -118,16 +139,24 @@ def _climb_from_each(
 
 
 def best_optima(
-    kernels: Kernels, returns: Array, starts: Array, lower: Array, upper: Array
+    kernels: Kernels,
+    returns: Array,
+    starts: Array,
+    lower: Array,
+    upper: Array,
+    shortens: bool = False,
 ) -> tuple[list[Optimum], Array]:
     """The highest peak of each row of `returns`, from starts[series, start]; and each
-    observation's score at the last point tried."""
+    observation's score at the last point tried.
+
+    If it `shortens`, a climb ends once it is plainly bound for the highest peak so far.
+    """
     fitting = starts.shape[2:] == lower.shape == upper.shape and len(starts) == len(returns)
     if not (fitting and returns.size):
         raise ValueError("A margin needs returns, and a start and two bounds for each coordinate.")
     scores = np.empty((len(lower), returns.shape[1]))
     arrays = dense(returns), dense(starts), dense(lower), dense(upper), scores
-    found = _climb_from_each(kernels.addresses, kernels.sizes, *arrays)
+    found = _climb_from_each(kernels.addresses, kernels.sizes, *arrays, shortens)
     return [Optimum(row[:-2].copy(), float(row[-2]), bool(row[-1])) for row in found], scores
 
 

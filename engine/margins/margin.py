@@ -63,6 +63,13 @@ class MarginSpec:
             INNOVATIONS[self.innovations].holds_ties and not VOLATILITIES[self.volatility].responds
         )
 
+    @property
+    def has_broad_peaks(self) -> bool:
+        """Kinks, an ARMA ridge, or outliers without heavy tails to absorb them, raise peaks so close
+        together that a climb near one may end on another."""
+        heavy_tails = bool(INNOVATIONS[self.innovations].likelihood.coordinates)
+        return heavy_tails and VOLATILITIES[self.volatility].smooth and self.kernels.mean_size < 2
+
     def split(self, point: Array) -> tuple[Array, Array, Array]:
         """The coordinates of the mean, the volatility model and the law."""
         first = self.kernels.mean_size

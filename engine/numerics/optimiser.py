@@ -18,6 +18,7 @@ MAX_HALVINGS = 30
 # While a step promises more log-likelihood than this, curvature comes from the scores alone.
 FAR_FROM_OPTIMUM = 4.0
 SCORING_ITERATIONS = 12
+NEAR_SUMMIT = 1.0
 # A line search that fails with less than this still to gain has only met rounding error.
 NEGLIGIBLE_GAIN = 1e-4
 
@@ -29,6 +30,8 @@ class Optimum(NamedTuple):
     point: Array
     loglik: float
     converged: bool
+    curvature: Array | None = None
+    """What the climb learnt of it, from which one on nearly the same data can start."""
 
 
 @brief
@@ -146,6 +149,24 @@ def _bfgs_update(curvature: Array, old: Array, new: Array, before: Array, after:
             curvature[i, j] -= expected[i] * expected[j] / expected_along
 
 
+@brief
+def _nears(
+    summit: Array, point: Array, value: float, gradient: Array, curvature: Array, step: Array
+) -> bool:
+    """Whether the step halves the way to the summit, and the rise is a parabola's with its top there."""
+    size = point.size
+    distance = miss = slope = 0.0
+    for i in range(size):
+        way = summit[i] - point[i]
+        slope += gradient[i] * way
+        for j in range(size):
+            other = summit[j] - point[j]
+            distance += way * curvature[i, j] * other
+            miss += (way - step[i]) * curvature[i, j] * (other - step[j])
+    rise = summit[size] - value
+    return bool(miss < 0.25 * distance and abs(rise - slope / 2) < 0.2 * rise)
+
+
 @inlined
 def climb(
     objective: Objective,
@@ -155,18 +176,27 @@ def climb(
     upper: Array,
     scores: Array,
     tolerance: float,
+    curvature: Array,
+    summit: Array,
 ) -> tuple[Array, float, bool]:
-    """Climb from `start` until a full step promises less log-likelihood than `tolerance`."""
+    """Climb from `start` until a full step promises less log-likelihood than `tolerance`.
+
+    `curvature` is kept up to date; if it starts with NaN, it is first taken from the scores.
+    `summit` is a peak that is already known, and then its height, or -inf for none. A climb that
+    is plainly about to reach it ends early, lower and not converged.
+    """
     point = _moved(start, start, 0.0, lower, upper)
     value = objective(point, context, scores)
     gradient = _row_sums(scores)
-    curvature = np.empty((point.size, point.size))
-    _outer_product(scores, curvature)
+    if point.size and math.isnan(curvature[0, 0]):
+        _outer_product(scores, curvature)
     converged = False
     for iteration in range(MAX_ITERATIONS):
         step, promise = _best_step(curvature, gradient, point, lower, upper)
         if not promise > tolerance:
             converged = abs(promise) <= tolerance
+            break
+        if promise < NEAR_SUMMIT and _nears(summit, point, value, gradient, curvature, step):
             break
         length = 1.0
         gain = 0.0
@@ -201,8 +231,15 @@ def maximise(
     upper: Array,
     observations: int,
     tolerance: float,
+    curvature: Array | None = None,
+    known: Optimum | None = None,
 ) -> Optimum:
     """`climb` for a Python function loglik(point, scores) that fills the scores."""
+    size = len(start)
+    learnt = np.full((size, size), np.nan) if curvature is None else np.array(curvature)
+    summit = np.full(size + 1, -np.inf)
+    if known and known.converged:
+        summit = np.append(known.point, known.loglik)
     interpreted = climb.py_func  # type: ignore[attr-defined]
 
     def objective(point: Array, _: None, scores: Array) -> float:
@@ -215,7 +252,9 @@ def maximise(
         dense(start),
         dense(lower),
         dense(upper),
-        np.empty((len(start), observations)),
+        np.empty((size, observations)),
         tolerance,
+        learnt,
+        summit,
     )
-    return Optimum(*found)
+    return Optimum(*found)._replace(curvature=learnt)

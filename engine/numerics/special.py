@@ -8,7 +8,9 @@ from engine.numerics.compiling import Array, brief, kernel
 
 _BITS_OF_ROOT_HALF = 0x3FE6A09E667F3BCD
 _LOG_TWO = math.log(2.0)
-_INVERSES = tuple(1 / k for k in range(12, 0, -1))
+_EXP_SERIES = tuple(1 / math.factorial(k) for k in range(12, -1, -1))
+# Added to a whole number, it leaves that number, with the exponent's bias, in the lowest bits.
+_TO_LOW_BITS = 1.5 * 2**52 + 1023
 
 
 @brief
@@ -29,7 +31,8 @@ def vector_log(x: float) -> float:
     w = s * s
     high = 1 / 11 + w * (1 / 13 + w * (1 / 15 + w * (1 / 17 + w * (1 / 19))))
     series = 1.0 + w * (1 / 3 + w * (1 / 5 + w * (1 / 7 + w * (1 / 9 + w * high))))
-    logarithm: float = exponent * _LOG_TWO + 2.0 * s * series
+    # Only AVX-512 converts vectors of 64-bit integers.
+    logarithm: float = np.float64(np.int32(exponent)) * _LOG_TWO + 2.0 * s * series
     return logarithm if x < math.inf else x
 
 
@@ -38,10 +41,11 @@ def vector_exp(x: float) -> float:
     """exp x for |x| < 700, without branches."""
     exponent = np.rint(x * (1 / _LOG_TWO))
     r = x - exponent * _LOG_TWO
-    series = 1.0
-    for inverse in _INVERSES:
-        series = 1.0 + series * (r * inverse)
-    return float(series * np.int64((np.int64(exponent) + 1023) << 52).view(np.float64))
+    series = 0.0
+    for coefficient in _EXP_SERIES:
+        series = coefficient + series * r
+    power = np.float64(exponent + _TO_LOW_BITS).view(np.int64) << 52
+    return float(series * np.int64(power).view(np.float64))
 
 
 @kernel

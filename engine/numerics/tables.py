@@ -37,8 +37,9 @@ def interpolate(table: Array, reach: float, points: Array, out: Array) -> int:
     for k in range(points.size):
         position = (points[k] + reach) * density
         if 0 <= position < cells:
-            cell = np.uint64(position)
-            s = position - cell
+            whole = np.int64(position)  # Only AVX-512 converts to an unsigned number in one step.
+            s = position - whole
+            cell = np.uint64(whole)
             high = table[cell, 3] + s * (table[cell, 4] + s * table[cell, 5])
             out[k] = table[cell, 0] + s * (table[cell, 1] + s * (table[cell, 2] + s * high))
         else:

@@ -242,7 +242,7 @@ def test_what_is_shown_names_the_quantile_and_the_true_correlations(trio):
     assert result.to_dict()["quantile"] == 0.01
     assert result.lower.iloc[0, 1] == pytest.approx(100 * copula.cdf(np.array([0.01, 0.01, 1]))[0])
     assert "worst 1% of" in tail_dependence.finding(result).text
-    assert "at the 1% quantile" in tail_dependence.finding(result, "difference").text
+    assert "most extreme 1% of days" in tail_dependence.finding(result, "difference").text
     assert "Lower tail dependence at the 1% quantile" in result.figures()
     assert fitted.errors.loc["rho (JPM, BAC)", "estimate"] == copula.correlation[0, 1]
     assert "gamma is 0" in texts(copula_details.describe(fitted))

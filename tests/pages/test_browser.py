@@ -65,23 +65,6 @@ def test_the_wheel_opens_the_themed_dashboard_from_any_folder(tmp_path):
         )
 
 
-def test_a_long_backtest_survives_a_reload_and_can_be_cancelled():
-    with chromium() as browser, server() as (address, _):
-        page = browser.new_page()
-        page.goto(f"{address}/VaR_backtest?refit=1&days=6000")
-        bar = page.get_by_test_id("stProgress")
-
-        def done():
-            expect(bar).to_contain_text(re.compile(r"[1-9]\d*%"), timeout=PATIENCE)
-            return int(re.search(r"(\d+)%", bar.inner_text())[1])
-
-        before = done()
-        page.reload()
-        assert done() >= before
-        page.get_by_role("button", name="Cancel").click()
-        expect(page.get_by_text("What was finished is kept")).to_be_visible(timeout=PATIENCE)
-
-
 def test_the_report_downloads_opens_offline_and_prints(tmp_path):
     with chromium() as browser:
         with server() as (address, _):

@@ -32,8 +32,9 @@ def test_weights_holdings_and_groups_take_what_is_typed():
         type_in(page, popover, 1, "0.25")
         expect(main).to_contain_text("The weights add up to 125.0%", timeout=PATIENCE)
 
-        page.goto(f"{address}/Portfolio?{RATES}&weighting=holdings")
+        page.goto(f"{address}/Portfolio?{RATES}")
         wait_for(page, "Portfolio")
+        page.get_by_role("radio", name="Holdings").click()
         page.get_by_role("button", name="Enter holdings").click()
         type_in(page, popover, 0, "2500000")
         expect(main).to_contain_text("The portfolio is worth 2,500,000", timeout=PATIENCE)

@@ -1,4 +1,6 @@
+import re
 import signal
+from urllib.parse import urlencode
 
 import psutil
 import pytest
@@ -8,8 +10,8 @@ from benchmarks.browsing import BROWSER, NO_BROWSER, PATIENCE, chromium, server
 from engine.runtime import work
 from tests.dashboard import follow, text
 
-# Days of work, which can only end by being stopped.
-ENDLESS = {"sample": "multi-asset", "draws": "1000000", "refit": "1", "days": "6000"}
+# Many minutes of work, which a test can only end by stopping it.
+ENDLESS = {"sample": "world", "draws": "200000", "refit": "1", "days": "6000"}
 
 
 def test_a_link_to_long_work_asks_first():
@@ -20,18 +22,26 @@ def test_a_link_to_long_work_asks_first():
 
 
 @pytest.mark.skipif(not BROWSER, reason=NO_BROWSER)
-def test_a_cancel_ends_the_work_and_a_signal_the_server():
+def test_a_long_run_outlasts_a_reload_and_ends_on_a_cancel_or_a_signal():
     with chromium() as browser, server() as (address, pid):
         process = psutil.Process(pid)
         page = browser.new_page()
-        page.goto(f"{address}/VaR_backtest?{'&'.join(map('='.join, ENDLESS.items()))}")
+        bar = page.get_by_test_id("stProgress")
+
+        def percent_done():
+            expect(bar).to_contain_text(re.compile(r"\d+%"), timeout=PATIENCE)
+            return int(re.search(r"(\d+)%", bar.inner_text())[1])
+
+        page.goto(f"{address}/VaR_backtest?{urlencode(ENDLESS)}")
         page.get_by_role("button", name="Run it").click(timeout=PATIENCE)
-        expect(page.get_by_test_id("stProgress")).to_contain_text("should take", timeout=PATIENCE)
+        before = percent_done()
+        page.reload()
+        assert percent_done() >= before
         page.get_by_role("button", name="Cancel").click()
         expect(page.get_by_text("What was finished is kept")).to_be_visible(timeout=PATIENCE)
         assert any(process.cpu_percent(0.5) < 5 for _ in range(120))
 
         page.get_by_role("button", name="Resume").click()
-        expect(page.get_by_test_id("stProgress")).to_contain_text("should take", timeout=PATIENCE)
+        expect(bar).to_be_visible(timeout=PATIENCE)
         process.send_signal(signal.SIGTERM)
         assert process.wait(60) == 0

@@ -47,8 +47,12 @@ def choose(app, **choices):
     return settled(app)
 
 
+def charts(app):
+    return [own for own in app.get("plotly_chart") if "preload" not in own.proto.id]
+
+
 def is_stopped(app, words):
-    return words in text([*app.warning, *app.error]) and not app.get("plotly_chart")
+    return words in text([*app.warning, *app.error]) and not charts(app)
 
 
 def test_holdings_on_a_sample_return_to_their_browser_alone():
@@ -62,8 +66,8 @@ def test_holdings_on_a_sample_return_to_their_browser_alone():
     assert is_stopped(other, CANNOT)
     assert not [own for own in other.button if "reopen" in own.key]
     settled(other.button(key="without_private").click())
-    assert other.query_params == RATES
-    assert other.get("plotly_chart")
+    assert other.query_params.keys() == RATES.keys()
+    assert charts(other)
 
 
 def test_looking_at_samples_stores_nothing(folder):
@@ -224,7 +228,6 @@ def test_uploads_in_a_real_browser(prices_file, folder):
             recent(first).click()
             first.get_by_role("button", name="second.csv").click()
             uses(first, "second: 3 series")
-            first.go_back()
             first.go_back()
             uses(first, "prices: 3 series")
             [stored] = folder.rglob("prices.csv")

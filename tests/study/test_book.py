@@ -221,7 +221,8 @@ def test_a_book_dropped_with_the_prices_serves_every_page(prices_file):
     files = ("prices.csv", prices_file.read_bytes()), ("book.csv", BOOK + b"Citi,500000\n")
     app = upload(visit("Data", **PLAN), *files)
     for title in ("Overview", "Portfolio", "Report"):
-        assert "% (USD " in text(visit(title, app).main.markdown)
+        main = visit(title, app).main
+        assert "% (USD " in text([*main.markdown, *main.caption])
     for title in ("VaR backtest", "Stress test", "Portfolio"):
         assert "No series in use matches Citi" in text(visit(title, app).warning)
     settled(app.selectbox(key="0_matches").set_value("BAC"))

@@ -1,7 +1,5 @@
 """Long runs: kept block by block, shared, and cancelled."""
 
-import threading
-
 import pandas as pd
 import pytest
 
@@ -57,23 +55,3 @@ def test_models_in_one_run_share_margins_and_keep_their_own_numbers(trio, monkey
     together = run(context_of(returns), ["model", "clayton", "filtered-historical"])
     assert len(fits) == 3 * alone.refits
     pd.testing.assert_frame_equal(together[1].forecasts, alone.forecasts, check_exact=True)
-
-
-def test_a_run_is_shared_and_stops_only_when_its_last_watcher_leaves():
-    gate = threading.Event()
-
-    def compute(progress):
-        while not gate.wait(0.005):
-            progress(1, 2)
-
-    first = jobs.start("same", compute)
-    second = jobs.start("same", compute)
-    assert first is second
-    first.watch("a")
-    first.watch("b")
-    first.leave("a")
-    assert not first.cancelled
-    first.leave("b")
-    assert isinstance(first.future.exception(10), jobs.Cancelled)
-    gate.set()
-    assert jobs.start("same", lambda _: 7).future.result(10) == 7

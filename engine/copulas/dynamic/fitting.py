@@ -186,27 +186,39 @@ class CorrelationDynamics(Dynamics):
         estimator = self.likelihood_for(settings, scores.shape[1])
         problem = self.problem(family, scores, settings, estimator)
         starts = [[*start, *family.start] for start in self.starts(scores)]
-        if warm is not None and warm.point is not None and warm.point[0] > 0:
-            starts.insert(0, warm.point.tolist())
-        found = _search(problem, starts, len(family.start), settings)
+        found = _search(problem, starts, warm, len(family.start), settings)
         notes = shrinkage_notes(scores, self._shrinks(settings))
         fit = found.as_fit(
             self.process(family, found.point, scores, settings), notes + self.caveats
         )
         how = LIKELIHOODS[estimator] + (NONLINEARLY_SHRUNK if self._shrinks(settings) else "")
-        return replace(fit, estimator=how, likelihood=LIKELIHOODS[estimator])
+        return replace(
+            fit, estimator=how, likelihood=LIKELIHOODS[estimator], curvature=found.curvature
+        )
 
 
 def _search(
-    problem: Problem, starts: list[list[float]], shape_size: int, settings: FitOptions
+    problem: Problem,
+    starts: list[list[float]],
+    warm: CopulaFit | None,
+    shape_size: int,
+    settings: FitOptions,
 ) -> Solution:
-    optima = [problem.climb(starts[0])]
-    if len(starts) > 1:
-        best = optima[0]
-        still = problem.loglik(np.r_[0.0, best.point[1:]])
-        if not (best.converged and best.loglik > still + CLEAR_EVIDENCE):
-            split = len(best.point) - shape_size
-            optima += [problem.climb([*start[:split], *best.point[split:]]) for start in starts[1:]]
+    if warm is not None and warm.point is not None and warm.point[0] > 0:
+        first = known = problem.climb(warm.point, curvature=warm.curvature)
+    else:
+        first = problem.climb(starts[0])
+        starts = starts[1:]
+        known = None
+    optima = [first]
+    if starts:
+        still = problem.loglik(np.r_[0.0, first.point[1:]])
+        if not (first.converged and first.loglik > still + CLEAR_EVIDENCE):
+            split = len(first.point) - shape_size
+            optima += [
+                problem.climb([*start[:split], *first.point[split:]], known=known)
+                for start in starts
+            ]
     return problem.solution(optima, settings)
 
 

@@ -29,6 +29,8 @@ class Volatility(ABC):
     """Further peaks that one crash can raise when the likelihood has no heavy tails to absorb it."""
     responds = True
     """Whether returns move the variance."""
+    smooth = True
+    """Whether the likelihood has no kinks."""
 
     @property
     @abstractmethod

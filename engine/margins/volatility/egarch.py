@@ -97,6 +97,7 @@ def _variances(
 
 class Egarch(Volatility):
     label = "EGARCH"
+    smooth = False
     coordinates = (
         Coordinate(-10.0, 10.0, "omega is at its lower bound", "omega is at its upper bound"),
         Coordinate(0.0, 3.0, "alpha is 0", "alpha is at its upper bound"),
