@@ -110,7 +110,7 @@ def outcome(case: str, seed: int) -> dict[str, float]:
         of_pairs, average = tail_contrasts(first, second, QUANTILE, "lower", rng, everything, DEALS)
         found |= _scores("Tail", of_pairs, average, changed, level)
     cells = cell_contrast(first[:, :2], second[:, :2], rng, DEALS)
-    return found | {"Cells: any mark": cells.beyond_noise(level).any()}
+    return found | {"Cells: any mark": float(cells.beyond_noise(level).any())}
 
 
 if __name__ == "__main__":

@@ -87,8 +87,9 @@ def require_overlap(present: Mask, names: list[str]) -> None:
 
 
 def require_movement(values: Array, names: list[str]) -> None:
-    spread = np.nanmax(values, axis=0) - np.nanmin(values, axis=0)
-    flat = spread <= 1e-12 * np.nanmax(np.abs(values), axis=0)
+    highest = np.fmax.reduce(values)
+    lowest = np.fmin.reduce(values)
+    flat = highest - lowest <= 1e-12 * np.maximum(highest, -lowest)
     if flat.any():
         still = listing(name for name, is_flat in zip(names, flat, strict=True) if is_flat)
         raise InputError(f"There is no movement to model in {still}. Leave it out of the series.")

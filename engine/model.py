@@ -19,6 +19,7 @@ from engine.errors import InputError, SettingError, listing
 from engine.margins.fitting import MarginChoice, fit_margin
 from engine.margins.lead_lag import LeadLag, fit_lead_lag, own_parts
 from engine.margins.margin import Margin, MarginPath
+from engine.margins.together import filter_each
 from engine.numerics.compiling import Array, Mask, dense, stacked
 from engine.runtime.parallel import Progress, run_all, shared_pool, single_threaded_blas
 from engine.runtime.work import checkpoint
@@ -278,7 +279,7 @@ def filter_margins(
     margins: Sequence[Margin], values: Array, carried: Array | None = None
 ) -> list[MarginPath]:
     by_series = dense(less_carried(values, carried).T)
-    paths = [margin.filter(own) for margin, own in zip(margins, by_series, strict=True)]
+    paths = filter_each(margins, by_series)
     return paths if carried is None else _shifted(paths, carried)
 
 

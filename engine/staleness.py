@@ -54,6 +54,26 @@ def _recognised(returns: Array) -> Indices:
     return known
 
 
+@brief
+def _is_whole(returns: Array) -> bool:
+    zeros = 0
+    gaps = 0
+    for t in range(returns.size):
+        zeros += returns[t] == 0
+        gaps += returns[t] != returns[t]
+    if gaps or zeros < STALE_RUN:
+        return not gaps
+    stale_ones = 0
+    for row in _recognised(returns):
+        stale_ones += row < NEVER
+    return not stale_ones
+
+
+def is_whole(returns: Array) -> bool:
+    """Whether none is stale or missing."""
+    return _is_whole(dense(returns))
+
+
 def recognised(returns: Array) -> Indices:
     """For each stale return, the row by which it is known to be stale; `NEVER` for the others."""
     return _recognised(dense(returns))

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from engine.export import html, saved, slides, workbook
+from engine.export import saved
 from engine.study.data import Data
 from engine.study.report import Report
 
@@ -22,6 +22,24 @@ def saved_analysis(report: Report, data: Data, include_files: bool = True) -> by
     return saved.write(choices, report.panel, data.files, include_files)
 
 
+def _html(report: Report, _: Data) -> bytes:
+    from engine.export.html import to_html  # With every view and Plotly, which most commands skip.
+
+    return to_html(report)
+
+
+def _slides(report: Report, _: Data) -> bytes:
+    from engine.export.slides import to_slides
+
+    return to_slides(report)
+
+
+def _workbook(report: Report, _: Data) -> bytes:
+    from engine.export.workbook import to_workbook
+
+    return to_workbook(report)
+
+
 OUTPUTS = {
     "backtest": {
         "out": Output(
@@ -31,13 +49,9 @@ OUTPUTS = {
         )
     },
     "report": {
-        "out": Output("html", "Write the report.", lambda report, _: html.to_html(report)),
-        "slides": Output(
-            "pptx", "Write a PowerPoint deck.", lambda report, _: slides.to_slides(report)
-        ),
-        "excel": Output(
-            "xlsx", "Write every table.", lambda report, _: workbook.to_workbook(report)
-        ),
+        "out": Output("html", "Write the report.", _html),
+        "slides": Output("pptx", "Write a PowerPoint deck.", _slides),
+        "excel": Output("xlsx", "Write every table.", _workbook),
         "save": Output("json", "Save the analysis, with its data files.", saved_analysis),
     },
 }

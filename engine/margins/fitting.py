@@ -17,6 +17,7 @@ from engine.margins.intermittent import Intermittent, idle_chances
 from engine.margins.margin import Candidate, Margin, MarginSpec
 from engine.margins.means import MEAN_ALIASES, MEANS, ORDERS, arma_name
 from engine.margins.neighbours import neighbours, outvoted_by
+from engine.margins.together import alike
 from engine.margins.volatility import VOLATILITIES
 from engine.numerics.compiling import Array, brief, dense, stacked
 from engine.numerics.coordinates import box
@@ -92,6 +93,14 @@ def _standardised(returns: Array) -> tuple[float, Array]:
     return math.sqrt(variance), scaled
 
 
+@brief
+def _largest(returns: Array) -> float:
+    largest = -math.inf
+    for value in returns:
+        largest = max(largest, value)
+    return largest
+
+
 def _require_trades(moves: Array, periods: int) -> None:
     if len(moves) < MIN_OBSERVATIONS or np.ptp(moves) <= 1e-12 * np.abs(moves).max():
         raise InputError(
@@ -107,13 +116,13 @@ class Fitter:
     def __init__(self, returns: Array, keeps_stale: bool = False) -> None:
         self._keeps_stale = keeps_stale
         self._returns = dense(returns)
-        self._traded = ~staleness.stale(self._returns)
         self._idle = 0.0
         moves = self._returns
-        if not (keeps_stale or self._traded.all()):
-            moves = moves[self._traded]
+        if not (keeps_stale or staleness.is_whole(moves)):
+            traded = ~staleness.stale(moves)
+            moves = moves[traded]
             _require_trades(moves, len(returns))
-            self._idle = float(idle_chances(self._traded)[-1])
+            self._idle = float(idle_chances(traded)[-1])
         self.scale, self.scaled = _standardised(moves)
         self._optima: dict[MarginSpec, Optimum] = {}
 
@@ -157,7 +166,7 @@ class Fitter:
             law,
             self.loglik(optimum),
             optimum.converged,
-            largest_rise=float(self._returns.max()),
+            largest_rise=_largest(self._returns),
             keeps_stale=self._keeps_stale,
         )
         if not self._idle:
@@ -190,16 +199,16 @@ def refit_margins(by_series: Sequence[Array], lasts: Sequence[Margin]) -> list[M
     ]
     found: dict[int, Margin] = {}
     kinds = [(last.spec, len(fitter.scaled)) for last, fitter in zip(lasts, fitters, strict=True)]
-    for spec, count in dict.fromkeys(kinds):
-        alike = [k for k, kind in enumerate(kinds) if kind == (spec, count)]
-        starts = np.array([[lasts[k].point, *fitters[k].starts(spec)] for k in alike])
-        scaled = stacked([fitters[k].scaled for k in alike])
+    for rows in alike(kinds):
+        spec = lasts[rows[0]].spec
+        starts = np.array([[lasts[k].point, *fitters[k].starts(spec)] for k in rows])
+        scaled = stacked([fitters[k].scaled for k in rows])
         bounds = box(spec.coordinates)
         optima, _ = likelihood.best_optima(
             spec.kernels, scaled, starts, *bounds, spec.has_broad_peaks
         )
         found |= {
-            k: fitters[k].margin(spec, optimum) for k, optimum in zip(alike, optima, strict=True)
+            k: fitters[k].margin(spec, optimum) for k, optimum in zip(rows, optima, strict=True)
         }
     return [found[k] for k in range(len(lasts))]
 

@@ -12,7 +12,7 @@ import numpy as np
 from engine.margins.innovations.base import DENSITY_KERNEL, DensityKernel
 from engine.margins.means import MEAN_KERNEL, means_and_slopes
 from engine.margins.volatility.base import VARIANCE_KERNEL, VarianceKernel
-from engine.numerics.compiling import Array, brief, dense, kernel
+from engine.numerics.compiling import Array, dense, kernel
 from engine.numerics.optimiser import Optimum, climb
 from engine.numerics.special import vector_log
 
@@ -167,46 +167,59 @@ def best_optimum(
     return optimum, scores
 
 
-@brief
+@kernel
 def _filter(
     addresses: tuple[int, int, int],
     sizes: tuple[int, int, int],
-    point: Array,
-    returns: Array,
-    scale: float,
+    points: Array,
+    by_series: Array,
+    scales: Array,
 ) -> Array:
     mean_size, variance_size, ar_order = sizes
-    count = returns.size
+    size, count = by_series.shape
     filtered = mean_size + variance_size
-    rows = np.empty((3, count + 1))
-    means = rows[0]
-    sigmas = rows[1]
-    residuals = rows[2][:count]
+    paths = np.empty((3, size, count + 1))
     residual_slopes = np.empty((mean_size, count))
     slopes = np.empty((filtered, count))
     scaled = np.empty(count)
-    for t in range(count):
-        scaled[t] = returns[t] / scale
-    _mean_at(addresses[0])(point[:mean_size], ar_order, scaled, means, residual_slopes)
-    for t in range(count):
-        residuals[t] = scaled[t] - means[t]
-    _variance_at(addresses[1])(
-        point[mean_size:filtered], residuals, residual_slopes, sigmas, slopes
+    for series in range(size):
+        point = points[series]
+        scale = scales[series]
+        means = paths[0, series]
+        sigmas = paths[1, series]
+        residuals = paths[2, series][:count]
+        for t in range(count):
+            scaled[t] = by_series[series, t] / scale
+        _mean_at(addresses[0])(point[:mean_size], ar_order, scaled, means, residual_slopes)
+        for t in range(count):
+            residuals[t] = scaled[t] - means[t]
+        _variance_at(addresses[1])(
+            point[mean_size:filtered], residuals, residual_slopes, sigmas, slopes
+        )
+        for t in range(count + 1):
+            means[t] = scale * means[t]
+            sigmas[t] = scale * math.sqrt(sigmas[t])
+        for t in range(count):
+            residuals[t] *= scale / sigmas[t]
+    return paths
+
+
+def run_filters(
+    kernels: Kernels, points: Array, by_series: Array, scales: Array
+) -> tuple[Array, Array, Array]:
+    """For each row, the means and the volatilities, up to and including the next; and the
+    innovations. A point is for returns over their scale."""
+    fitting = len(points) == len(by_series) == len(scales) and by_series.size
+    if not fitting or points.shape[1] < kernels.mean_size + kernels.variance_size:
+        raise ValueError("A filter needs returns, and a value for each coordinate.")
+    paths = _filter(
+        kernels.addresses, kernels.sizes, dense(points), dense(by_series), dense(scales)
     )
-    for t in range(count + 1):
-        means[t] = scale * means[t]
-        sigmas[t] = scale * math.sqrt(sigmas[t])
-    for t in range(count):
-        residuals[t] *= scale / sigmas[t]
-    return rows
+    return paths[0], paths[1], paths[2, :, :-1]
 
 
 def run_filter(
     kernels: Kernels, point: Array, returns: Array, scale: float
 ) -> tuple[Array, Array, Array]:
-    """The means and the volatilities, up to and including the next; and the innovations.
-    `point` is for returns over `scale`."""
-    if len(point) < kernels.mean_size + kernels.variance_size or not len(returns):
-        raise ValueError("A filter needs returns, and a value for each coordinate.")
-    rows = _filter(kernels.addresses, kernels.sizes, dense(point), dense(returns), float(scale))
-    return rows[0], rows[1], rows[2, :-1]
+    means, sigmas, innovations = run_filters(kernels, point[None], returns[None], np.array([scale]))
+    return means[0], sigmas[0], innovations[0]

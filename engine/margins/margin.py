@@ -1,6 +1,7 @@
 """One series' margin, stage by stage: specification, fit, filtered path."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
 
@@ -17,7 +18,7 @@ from engine.margins.volatility import VOLATILITIES
 from engine.numerics.compiling import Array, Mask
 from engine.numerics.coordinates import Coordinate, bounds_reached
 
-__all__ = ["Candidate", "Margin", "MarginPath", "MarginSpec"]
+__all__ = ["Candidate", "Margin", "MarginPath", "MarginSpec", "ceilings"]
 
 _DOUBLING = 100 * math.log(2)
 _CEILING_IN_RECORDS = 2
@@ -158,14 +159,9 @@ class Margin:
         return path.means[-1] + path.sigmas[-1] * self.law.from_scores(scores)
 
     def ceiling(self, sigmas: Array, periods: Array | int = 1) -> Array:
-        """The most that a simulated price may rise over `periods`, as a percent log return.
-
-        The exponential of a heavy-tailed return has no mean, so without a bound a short position
-        has no expected shortfall. A fall needs none: it can cost no more than everything.
-        """
-        usual = np.maximum(sigmas, self.scale) * np.sqrt(periods)
-        least = max(_DOUBLING, _CEILING_IN_RECORDS * self.largest_rise)
-        return np.maximum(_CEILING_IN_SIGMAS * usual, least)
+        return ceilings([self], np.asarray(sigmas)[..., None], np.asarray(periods)[..., None])[
+            ..., 0
+        ]
 
     def news_impact(self, residuals: Array) -> Array:
         """The next volatility after each residual, from the sample's own volatility."""
@@ -178,10 +174,10 @@ class Margin:
     def continue_path(self, path: MarginPath, scores: Array) -> Array:
         """Returns that follow `path`, for simulated scores of shape (periods, draws)."""
         returns = self._unbounded(path.traded or path, scores)
-        ceilings = self.ceiling(path.sigmas[-1], np.arange(1.0, len(scores) + 1))[:, None]
+        most = self.ceiling(path.sigmas[-1], np.arange(1.0, len(scores) + 1))[:, None]
         reached = np.cumsum(returns, axis=0)
-        wild = np.flatnonzero((reached > ceilings).any(axis=0))
-        returns[:, wild] = np.diff(np.minimum(reached[:, wild], ceilings), axis=0, prepend=0.0)
+        wild = np.flatnonzero((reached > most).any(axis=0))
+        returns[:, wild] = np.diff(np.minimum(reached[:, wild], most), axis=0, prepend=0.0)
         return returns
 
     def _unbounded(self, path: MarginPath, scores: Array) -> Array:
@@ -211,3 +207,14 @@ class Margin:
             )
             variances = volatility.following(volatility_point, variances, residuals[now])
         return returns[MAX_ORDER:] * self.scale
+
+
+def ceilings(margins: Sequence[Margin], sigmas: Array, periods: Array | int = 1) -> Array:
+    """The most that a simulated price may rise over `periods`, as percent log returns [..., series].
+
+    The exponential of a heavy-tailed return has no mean, so without a bound a short position
+    has no expected shortfall. A fall needs none: it can cost no more than everything.
+    """
+    usual = np.maximum(sigmas, [margin.scale for margin in margins]) * np.sqrt(periods)
+    least = [max(_DOUBLING, _CEILING_IN_RECORDS * margin.largest_rise) for margin in margins]
+    return np.maximum(_CEILING_IN_SIGMAS * usual, least)

@@ -154,6 +154,38 @@ def score_table(nu: float) -> Table:
     return Table(QUANTILE_REACH, coefficients, partial(exact_scores, nu=nu))
 
 
+@kernel
+def _by_row(
+    points: Array, nus: Array, nodes: Array, series: Array, inverse: bool
+) -> tuple[int, Array]:
+    out = np.empty(points.shape)
+    beyond = 0
+    for row in range(nus.size):
+        nu = nus[row]
+        others = _nodes_from_series(series, nu)
+        table = _coefficients(
+            others if inverse else nodes, nodes if inverse else others, nu, inverse
+        )
+        unit = math.sqrt((nu - 2) / nu)
+        values = out[row]
+        beyond += interpolate(table, nodes[-1] * (unit if inverse else 1.0), points[row], values)
+        for k in range(0 if inverse else values.size):
+            values[k] *= unit
+    return beyond, out
+
+
+def unit_t_by_row(points: Array, nus: Array, to_scores: bool) -> tuple[bool, Array]:
+    """Between scores and t quantiles of variance 1, each row with its own nu, without the GIL.
+    Whether some lie beyond the tables, and the values, with NaN for those."""
+    if len(nus) != len(points):
+        raise ValueError("Each row needs its own nu.")
+    if not all(_LOWEST_NU < nu < _HIGHEST_NU for nu in nus.tolist()):
+        return True, np.full(points.shape, np.nan)
+    nodes, others = (_QUANTILE_NODES, _SCORES) if to_scores else (_SCORE_NODES, _QUANTILES)
+    beyond, values = _by_row(dense(points), dense(nus), nodes, others.series, to_scores)
+    return bool(beyond), values
+
+
 def quantile_slopes(scores: Array, nu: float) -> Array:
     """The derivative of the t quantiles in 1 / nu, by a central difference."""
     heavier, lighter = (quantile_table(1 / (1 / nu + step))(scores) for step in (_STEP, -_STEP))

@@ -2,12 +2,15 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from engine.numerics.compiling import Array, brief, dense, kernel
 
 _FEW = 20_000
+AT_ONCE = 1024
+"""So many points stay in the processor's nearest cache between two passes."""
 
 
 @brief
@@ -29,22 +32,37 @@ def hermite_coefficients(spacing: float, values: Array, slopes: Array, bends: Ar
 
 
 @kernel
-def interpolate(table: Array, reach: float, points: Array, out: Array) -> int:
-    """Writes NaN for points beyond the table, and returns how many there are."""
-    cells = table.shape[0]
-    density = cells / (2 * reach)
+def locate(points: Array, reach: float, count: int, cells: Any, shares: Array) -> int:
+    """Each point's cell among `count` from -reach to reach, and how far into it the point lies.
+
+    The share is NaN for points beyond; returns how many there are. This loop vectorises, which it
+    would not beside a look-up.
+    """
+    density = count / (2 * reach)
     beyond = 0
     for k in range(points.size):
         position = (points[k] + reach) * density
-        if 0 <= position < cells:
-            whole = np.int64(position)  # Only AVX-512 converts to an unsigned number in one step.
-            s = position - whole
-            cell = np.uint64(whole)
+        inside = (position >= 0) & (position < count)
+        whole = np.floor(position if inside else 0.0)
+        cells[k] = np.int32(whole)
+        shares[k] = position - whole if inside else np.nan
+        beyond += not inside
+    return beyond
+
+
+@kernel
+def interpolate(table: Array, reach: float, points: Array, out: Array) -> int:
+    """Writes NaN for points beyond the table, and returns how many there are."""
+    cells = np.empty(AT_ONCE, np.int32)
+    beyond = 0
+    for first in range(0, points.size, AT_ONCE):
+        values = out[first : first + AT_ONCE]
+        beyond += locate(points[first : first + AT_ONCE], reach, table.shape[0], cells, values)
+        for k in range(values.size):
+            cell = np.uint32(cells[k])
+            s = values[k]
             high = table[cell, 3] + s * (table[cell, 4] + s * table[cell, 5])
-            out[k] = table[cell, 0] + s * (table[cell, 1] + s * (table[cell, 2] + s * high))
-        else:
-            out[k] = np.nan
-            beyond += 1
+            values[k] = table[cell, 0] + s * (table[cell, 1] + s * (table[cell, 2] + s * high))
     return beyond
 
 

@@ -32,7 +32,8 @@ class Change:
             contrast.p_values,
             contrast.beyond_noise(significance),
         )
-        return cls(*(own.item() for own in parts))
+        first, second, p_value, beyond_noise = (own.item() for own in parts)
+        return cls(first, second, p_value, bool(beyond_noise))
 
 
 @dataclass(frozen=True, eq=False)

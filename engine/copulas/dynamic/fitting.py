@@ -37,6 +37,8 @@ LIKELIHOODS = {
 }
 # A fit that beats constant correlations by less than this may be on the wrong peak.
 CLEAR_EVIDENCE = 25.0
+# Tighter than usual, since no cold climb will end on the same peak and improve on it.
+_WARM_TOLERANCE = 1e-8
 
 NEWS = Coordinate(0.0, 0.6, "a is 0 (the correlations do not move)", "a is at its upper bound")
 MEMORY_SHARE = Coordinate(0.0, 1.0, "b is 0", PERSISTENCE_AT_BOUND)
@@ -205,7 +207,7 @@ def _search(
     settings: FitOptions,
 ) -> Solution:
     if warm is not None and warm.point is not None and warm.point[0] > 0:
-        first = known = problem.climb(warm.point, curvature=warm.curvature)
+        first = known = problem.climb(warm.point, _WARM_TOLERANCE, warm.curvature)
     else:
         first = problem.climb(starts[0])
         starts = starts[1:]

@@ -1,14 +1,15 @@
 """What an innovation law provides."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Self
 
 import numba
 import numpy as np
 
-from engine.numerics.compiling import MATRIX, VECTOR, Array, dense
+from engine.numerics.compiling import MATRIX, VECTOR, Array, dense, stacked
 from engine.numerics.coordinates import Coordinate
 from engine.numerics.pointers import KernelType
 from engine.numerics.tables import Table
@@ -40,6 +41,9 @@ class Likelihood:
 class Law(ABC):
     """A fitted distribution of innovations. Grades come and go as normal scores."""
 
+    smooth = False
+    """Whether its quantiles have neither steps nor corners."""
+
     @property
     def params(self) -> dict[str, float]:
         return {}
@@ -58,9 +62,21 @@ class Law(ABC):
         """`from_scores` for millions of draws, where an error of 1e-5 is worth the speed."""
         return self.from_scores(scores)
 
+    @classmethod
+    def each_to_scores(cls, laws: Sequence[Self], by_series: Array) -> Array:
+        """Each row under its own law."""
+        return stacked([law.to_scores(row) for law, row in zip(laws, by_series, strict=True)])
+
+    @classmethod
+    def each_from_simulated_scores(cls, laws: Sequence[Self], scores: Array) -> Array:
+        """A row for each law, from the same scores."""
+        return stacked([law.from_simulated_scores(scores) for law in laws])
+
 
 class TabulatedLaw(Law):
     """A law with a smooth density and a slow quantile function, which simulation tabulates."""
+
+    smooth = True
 
     @abstractmethod
     def log_density_and_slope(self, innovations: Array) -> tuple[Array, Array]: ...

@@ -21,6 +21,8 @@ def _density(point: Array, z: Array, log_density: Array, by_z: Array, by_point: 
 
 @dataclass(frozen=True)
 class Normal(Law):
+    smooth = True
+
     def to_scores(self, innovations: Array) -> Array:
         return innovations
 

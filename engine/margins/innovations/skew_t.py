@@ -11,10 +11,10 @@ import numpy as np
 from scipy import special
 
 from engine.margins.innovations.base import Innovations, Likelihood, TabulatedLaw
-from engine.numerics.compiling import Array, kernel
+from engine.numerics.compiling import Array, Mask, kernel
 from engine.numerics.coordinates import INVERSE_NU, Coordinate
 from engine.numerics.special import unit_t_constant, vector_log
-from engine.numerics.student import t_log_tail, t_size_with_log_tail
+from engine.numerics.student import quantile_table, score_table
 
 _SKEW = Coordinate(0.1, 10.0, "skew is at its lower bound", "skew is at its upper bound")
 
@@ -72,23 +72,25 @@ class SkewT(TabulatedLaw):
     def log_density_and_slope(self, innovations: Array) -> tuple[Array, Array]:
         return _LIKELIHOOD.evaluate(np.array([1 / self.nu, self.skew]), innovations)
 
-    def _half(self, side: Array) -> tuple[Array, Array]:
-        """For the half on `side` (-1 or 1): its width in t units, and ln(twice its mass)."""
-        stretch = self.skew**side
-        return stretch * math.sqrt(1 - 2 / self.nu), np.log(2 / (1 + stretch**-2))
+    def _half(self, left: Mask) -> tuple[Array, Array, Array]:
+        """Of the half that each value is in: its sign, its width in t units, and ln(twice its mass)."""
+        stretches = np.array([self.skew, 1 / self.skew])
+        halves = [1, -1], stretches * math.sqrt(1 - 2 / self.nu), np.log(2 / (1 + stretches**-2))
+        side, width, log_mass = np.array(halves)[:, left.astype(int)]
+        return side, width, log_mass
 
     def to_scores(self, innovations: Array) -> Array:
         _, mean, spread = _moments(self.nu, self.skew)
         y = mean + spread * innovations
-        side = np.where(y < 0, -1.0, 1.0)
-        width, log_mass = self._half(side)
-        return -side * special.ndtri_exp(log_mass + t_log_tail(np.abs(y) / width, self.nu))
+        side, width, log_mass = self._half(y < 0)
+        log_tail = special.log_ndtr(score_table(self.nu)(-np.abs(y) / width))
+        return -side * special.ndtri_exp(log_mass + log_tail)
 
     def from_scores(self, scores: Array) -> Array:
         _, mean, spread = _moments(self.nu, self.skew)
-        side = np.where(scores < special.ndtri(1 / (1 + self.skew**2)), -1.0, 1.0)
-        width, log_mass = self._half(side)
-        size = t_size_with_log_tail(special.log_ndtr(-side * scores) - log_mass, self.nu)
+        side, width, log_mass = self._half(scores < special.ndtri(1 / (1 + self.skew**2)))
+        log_tail = special.log_ndtr(-side * scores) - log_mass
+        size = -quantile_table(self.nu)(special.ndtri_exp(log_tail))
         return (side * size * width - mean) / spread
 
 

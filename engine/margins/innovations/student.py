@@ -7,13 +7,17 @@ Both tails fall off as a power: the lower nu, the fatter they are. A large nu gi
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
 
 from engine.margins.innovations.base import Innovations, Law, Likelihood
-from engine.numerics.compiling import Array, kernel
+from engine.numerics.compiling import Array, kernel, stacked
 from engine.numerics.coordinates import INVERSE_NU
 from engine.numerics.special import unit_t_constant, vector_log
-from engine.numerics.student import quantile_table, score_table
+from engine.numerics.student import quantile_table, score_table, unit_t_by_row
 
 
 @kernel
@@ -33,6 +37,7 @@ def _density(point: Array, z: Array, log_density: Array, by_z: Array, by_point: 
 @dataclass(frozen=True)
 class Student(Law):
     nu: float
+    smooth = True
 
     @property
     def params(self) -> dict[str, float]:
@@ -43,6 +48,23 @@ class Student(Law):
 
     def from_scores(self, scores: Array) -> Array:
         return quantile_table(self.nu)(scores, after=math.sqrt((self.nu - 2) / self.nu))
+
+    @classmethod
+    def _each(cls, laws: Sequence[Self], points: Array, to_scores: bool) -> Array:
+        beyond, values = unit_t_by_row(points, np.array([law.nu for law in laws]), to_scores)
+        for row in np.flatnonzero(np.isnan(values).any(axis=1)) if beyond else ():
+            far = np.isnan(values[row])
+            convert = laws[row].to_scores if to_scores else laws[row].from_scores
+            values[row, far] = convert(points[row, far])
+        return values
+
+    @classmethod
+    def each_to_scores(cls, laws: Sequence[Self], by_series: Array) -> Array:
+        return cls._each(laws, by_series, to_scores=True)
+
+    @classmethod
+    def each_from_simulated_scores(cls, laws: Sequence[Self], scores: Array) -> Array:
+        return cls._each(laws, stacked([scores] * len(laws)), to_scores=False)
 
 
 STUDENT = Innovations(

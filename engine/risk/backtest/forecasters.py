@@ -23,9 +23,10 @@ from engine.model import (
     less_carried,
     scores_of,
 )
-from engine.numerics.compiling import Array, Indices, brief, dense
+from engine.numerics.compiling import Array, Indices, dense
 from engine.risk.backtest.distributions import Predictive
 from engine.risk.backtest.plan import Plan
+from engine.risk.backtest.scenarios import Scenarios
 from engine.runtime.work import checkpoint
 from engine.specification import Model
 
@@ -81,7 +82,9 @@ class Window:
             self._lead_lags[model.lead_lag] = choose_lead_lag(self.values, model)
         lead_lag = self._lead_lags[model.lead_lag]
         own_parts = dense(less_carried(self.values, carried_by(lead_lag, self.values)).T)
-        by_series = [own[~np.isnan(own)] for own in own_parts]
+        by_series = list(own_parts)
+        if np.isnan(own_parts).any():
+            by_series = [own[~np.isnan(own)] for own in by_series]
         keys = [(k, model.margin_for(name), model.lead_lag) for k, name in enumerate(self.names)]
         if warm := [key for key in keys if key in self._warm and key not in self._fitted]:
             fresh = refit_margins(
@@ -163,13 +166,6 @@ def moments(paths: list[MarginPath], rows: Indices) -> tuple[Array, Array]:
     return means, sigmas
 
 
-@brief
-def _rescale(innovations: Array, means: Array, sigmas: Array, out: Array) -> None:
-    for day in range(out.shape[0]):
-        for k in range(out.shape[1]):
-            out[day, k] = means[day] + sigmas[day] * innovations[day, k]
-
-
 @dataclass(frozen=True, eq=False)
 class CopulaEstimate(Estimate):
     filters: Filters
@@ -195,20 +191,13 @@ class CopulaEstimate(Estimate):
         if request.horizon > 1:
             return Prediction(means, sigmas, self._along_paths(request, scores))
         copulas = self.copula.process.copulas(scores, rows)
-        draws = np.empty((len(paths), len(rows), request.draws))
+        scenarios = Scenarios(self.filters.margins, means, sigmas, request.draws)
         log_scores = np.empty(len(rows))
         for day, (copula, rng) in enumerate(zip(copulas, request.generators(), strict=True)):
             checkpoint()
-            draws[:, day] = copula.simulate(request.draws, rng).T
+            scenarios.draw(day, copula, rng)
             log_scores[day] = copula.logpdf(scores[rows[day], None])[0]
-        for series, margin, mean, sigma in zip(
-            draws, self.filters.margins, means.T, sigmas.T, strict=True
-        ):
-            checkpoint()
-            innovations = margin.law.from_simulated_scores(series)
-            _rescale(dense(innovations), dense(mean), dense(sigma), series)
-            np.minimum(series, margin.ceiling(sigma)[:, None], out=series)
-        return Prediction(means, sigmas, draws, log_scores=log_scores)
+        return Prediction(means, sigmas, scenarios.log_returns(), log_scores=log_scores)
 
 
 @dataclass(frozen=True)

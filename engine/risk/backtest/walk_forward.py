@@ -134,7 +134,8 @@ class _Track:
         portfolio = job.portfolio
         members = self.stage.spell.members
         if not portfolio.objective:
-            return np.where(members, portfolio.on(job.index[days], job.names), 0.0)
+            dates = job.index[days.start : days.stop : days.step]
+            return np.where(members, portfolio.on(dates, job.names), 0.0)
         # Draws of its own, or the VaR would be that of the scenarios the weights were tuned to.
         scenarios = self._predict(days[:1], stream=1).scenarios
         if scenarios is None:

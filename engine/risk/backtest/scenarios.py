@@ -1,0 +1,105 @@
+"""Each day's simulated returns for one period, from that day's copula and the margins."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from engine.copulas.copula import Copula
+from engine.copulas.elliptical import Elliptical, Shape
+from engine.margins.margin import Margin, ceilings
+from engine.margins.together import innovations_at
+from engine.numerics.compiling import Array, dense, kernel
+from engine.numerics.tables import AT_ONCE, locate
+from engine.runtime.work import checkpoint
+
+# Inside the reach of the laws' own tables. About four draws in a billion lie beyond.
+_FARTHEST_SCORE = 5.9
+_FARTHEST_QUANTILE = 15.9
+_NODES = 2049
+
+
+@kernel
+def _along_lines(
+    quantiles: Array, lines: Array, reach: float, moments: Array, day: int, out: Array
+) -> int:
+    """Writes NaN for quantiles beyond the lines, and returns how many there are."""
+    cells = np.empty(AT_ONCE, np.int32)
+    beyond = 0
+    for series in range(quantiles.shape[0]):
+        lefts = lines[series]
+        rights = lefts[1:]
+        mean = moments[0, day, series]
+        sigma = moments[1, day, series]
+        ceiling = moments[2, day, series]
+        for first in range(0, quantiles.shape[1], AT_ONCE):
+            values = out[series, day][first : first + AT_ONCE]
+            drawn = quantiles[series][first : first + AT_ONCE]
+            beyond += locate(drawn, reach, rights.size, cells, values)
+            for k in range(values.size):
+                cell = np.uint32(cells[k])
+                values[k] = lefts[cell] + values[k] * (rights[cell] - lefts[cell])
+            for k in range(values.size):
+                log_return = mean + sigma * values[k]
+                values[k] = ceiling if log_return > ceiling else log_return
+    return beyond
+
+
+class _Shortcut:
+    """From an elliptical copula's quantiles straight to smooth laws' innovations, by broken lines.
+
+    They err by about 1e-5 of a volatility, and take a quarter of the time of going through scores.
+    """
+
+    def __init__(self, shape: Shape, margins: Sequence[Margin]) -> None:
+        self.shape = shape
+        self.reach = min(float(shape.quantiles(np.array([_FARTHEST_SCORE]))[0]), _FARTHEST_QUANTILE)
+        scores = shape.scores(np.linspace(-self.reach, self.reach, _NODES))
+        self.lines = innovations_at(margins, scores)
+        # A chord lies all on one side of a curve. This leaves no error on average.
+        self.lines[:, 1:-1] -= np.diff(self.lines, 2) / 12
+
+
+class Scenarios:
+    """`means` and `sigmas` are [day, series]."""
+
+    def __init__(self, margins: Sequence[Margin], means: Array, sigmas: Array, draws: int) -> None:
+        self._margins = margins
+        self._moments = np.array([means, sigmas, ceilings(margins, sigmas)])
+        self._smooth = all(margin.law.smooth for margin in margins)
+        self._shortcut: _Shortcut | None = None
+        self._as_scores: list[int] = []
+        self._drawn = np.empty((len(margins), len(means), draws))
+
+    def _returns(self, series: int, days: list[int], scores: Array) -> Array:
+        mean, sigma, ceiling = self._moments[:, days, series, None]
+        innovations = self._margins[series].law.from_simulated_scores(scores)
+        return np.minimum(mean + sigma * innovations, ceiling)
+
+    def _by_shortcut(
+        self, shortcut: _Shortcut, day: int, copula: Elliptical, rng: np.random.Generator
+    ) -> None:
+        drawn = self._drawn
+        quantiles = dense(copula.simulate_quantiles(drawn.shape[2], rng))
+        if not _along_lines(quantiles, shortcut.lines, shortcut.reach, self._moments, day, drawn):
+            return
+        far = np.isnan(drawn[:, day])
+        for series in np.flatnonzero(far.any(axis=1)):
+            scores = copula.shape.scores(quantiles[series, far[series]])
+            drawn[series, day, far[series]] = self._returns(series, [day], scores[None])[0]
+
+    def draw(self, day: int, copula: Copula, rng: np.random.Generator) -> None:
+        if self._smooth and isinstance(copula, Elliptical):
+            if self._shortcut is None or self._shortcut.shape != copula.shape:
+                self._shortcut = _Shortcut(copula.shape, self._margins)
+            self._by_shortcut(self._shortcut, day, copula, rng)
+        else:
+            self._drawn[:, day] = copula.simulate(self._drawn.shape[2], rng).T
+            self._as_scores.append(day)
+
+    def log_returns(self) -> Array:
+        """As [series, day, draw], once every day is drawn."""
+        days, self._as_scores = self._as_scores, []
+        for series, own in enumerate(self._drawn if days else ()):
+            checkpoint()
+            own[days] = self._returns(series, days, own[days])
+        return self._drawn
