@@ -46,10 +46,17 @@ def create_environment() -> None:
         )
 
 
-def install(extras: str) -> None:
+def sample_packages() -> list[str]:
+    import tomllib
+
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+    return list(project["optional-dependencies"]["samples"])
+
+
+def install(extra: str = "") -> None:
     """Skipped while the dependencies and this folder's place stay the same."""
     wanted = hashlib.sha256(bytes(ROOT) + (ROOT / "pyproject.toml").read_bytes()).hexdigest()
-    stamp = ENVIRONMENT / f"installed-{extras}"
+    stamp = ENVIRONMENT / f"installed-{extra or 'dashboard'}"
     if PYTHON.exists() and stamp.exists() and stamp.read_text() == wanted:
         return
     if reason := unsupported(platform.system(), platform.machine(), sysconfig.get_platform()):
@@ -58,8 +65,10 @@ def install(extras: str) -> None:
     if not PYTHON.exists() or subprocess.run([*pip, "--version"], capture_output=True).returncode:
         create_environment()
     print("Installing Copulascope. The first time takes a minute or two.", file=sys.stderr)
-    if subprocess.call([*pip, "install", "--quiet", "-e", f".[{extras}]"], cwd=ROOT, stdout=2):
-        sys.exit("The installation failed, for the reason above. Run this again to retry.")
+    # The samples are one data file. Their package's own dependencies are never imported.
+    for packages in (["-e", f".[{extra}]" if extra else "."], ["--no-deps", *sample_packages()]):
+        if subprocess.call([*pip, "install", "--quiet", *packages], cwd=ROOT, stdout=2):
+            sys.exit("The installation failed, for the reason above. Run this again to retry.")
     stamp.write_text(wanted)
 
 
@@ -67,11 +76,11 @@ def main(arguments: list[str]) -> int:
     if sys.version_info < (3, 11):  # noqa: UP036 - this is the one file that an old Python may run
         sys.exit(f"Copulascope needs Python 3.11 or newer, and this is {sys.version.split()[0]}.")
     if arguments[:1] == ["test"]:
-        install("samples,test")
+        install("test")
         os.chdir(ROOT)
         command = [str(PYTHON), "-m", "pytest", "--numprocesses=2", *arguments[1:]]
     else:
-        install("samples")
+        install()
         command = [str(PYTHON), "-m", "engine.cli", *arguments]
     if os.name != "nt":  # Taking this process's place means that a signal reaches the server.
         os.execv(PYTHON, command)

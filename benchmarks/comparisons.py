@@ -18,12 +18,6 @@ from engine.risk.portfolio.optimise import Opportunities
 from engine.runtime.parallel import shared_pool, single_threaded_blas
 from engine.selection.goodness import Bootstrap
 
-WINDOW = 800
-REFIT = 5
-DRAWS = 5000
-REFITS = 422
-# The peer's backtest is timed on these refits, spread over the sample, and scaled to all.
-PEER_REFITS = (40, 125, 210, 295, 380)
 TRIO = ["JPM", "BAC", "XOM"]
 
 
@@ -66,38 +60,6 @@ def multiarch_fit() -> Work:
     model = partial(DCC, vol="gjr", dist="t", copula="t")
     model(stocks().iloc[:300, :3]).fit(se=None)
     return lambda: model(stocks()).fit(se=None).corr_params
-
-
-def our_backtest() -> Work:
-    run = partial(engine.backtest, window=WINDOW, refit=REFIT, draws=DRAWS)
-    run(stocks().iloc[: WINDOW + 2 * REFIT])
-    return lambda: [run(stocks()).var(0.95).to_numpy()[_peer_days()].mean()]
-
-
-def _peer_days() -> list[int]:
-    return [REFIT * refit + day for refit in PEER_REFITS for day in range(REFIT)]
-
-
-def multiarch_backtest() -> Work:
-    from multiarch import DCC
-
-    values = stocks().to_numpy()
-    weights = np.full(20, 1 / 20)
-    model = partial(DCC, vol="gjr", dist="t", copula="t")
-    model(values[:300, :3]).fit(se=None).value_at_risk(np.ones(3), 0.05, n_sims=100)
-
-    def work() -> list[float]:
-        found = []
-        for start in REFIT * np.array(PEER_REFITS):
-            fitted = model(values[start : start + WINDOW]).fit(se=None)
-            for day in range(REFIT):
-                seen = fitted.apply(values[start : start + WINDOW + day], sigma2_0=fitted.sigma2_0)
-                found.append(
-                    seen.value_at_risk(weights, 0.05, n_sims=DRAWS, seed=int(start + day))["VaR"]
-                )
-        return [float(np.mean(found))]
-
-    return work
 
 
 def our_static_t() -> Work:
@@ -173,7 +135,6 @@ class Comparison:
     compared: str
     tolerance: float
     """On the largest relative gap between the two sides' numbers."""
-    peer_scale: float = 1.0
 
 
 COMPARISONS = {
@@ -187,15 +148,6 @@ COMPARISONS = {
     ),
     "fit": Comparison(
         "Margins and DCC t copula", our_fit, {"multiarch": multiarch_fit}, "a, b, nu", 0.01
-    ),
-    # Both sides simulate, and the peer adds log returns where we add simple ones.
-    "backtest": Comparison(
-        "Backtest",
-        our_backtest,
-        {"multiarch": multiarch_backtest},
-        "mean 95% VaR",
-        0.03,
-        REFITS / len(PEER_REFITS),
     ),
     "static-t": Comparison(
         "Static t copula",

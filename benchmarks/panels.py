@@ -6,12 +6,16 @@ import numpy as np
 import pandas as pd
 
 
+def stock_prices() -> pd.DataFrame:
+    from skfolio.datasets import load_sp500_dataset
+
+    return load_sp500_dataset().iloc[-2910:]
+
+
 @cache
 def stocks() -> pd.DataFrame:
     """The last 2,909 percent log returns of skfolio's 20 US stocks."""
-    from skfolio.datasets import load_sp500_dataset
-
-    return (100 * np.log(load_sp500_dataset()).diff()).iloc[-2909:]
+    return (100 * np.log(stock_prices()).diff()).iloc[1:]
 
 
 def simulated(days: int, series: int) -> pd.DataFrame:

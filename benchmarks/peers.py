@@ -1,30 +1,42 @@
 """Copulascope beside its peers: python -m benchmarks.peers [NAME ...]"""
 
 import os
+import statistics
 import sys
 
 import numpy as np
 
 from benchmarks.comparisons import COMPARISONS, Comparison
-from benchmarks.timing import duration, heading, row, timed
+from benchmarks.timing import Timing, duration, heading, median_and_range, row, timed, times
+
+ROUNDS = 3
+
+
+def _median(timings: list[Timing]) -> float:
+    return statistics.median(own.seconds for own in timings)
 
 
 def run(comparison: Comparison) -> bool:
     """Prints the comparison's row, and says whether the answers agree."""
-    ours = timed(comparison.ours)
+    ours: list[Timing] = []
+    peers: dict[str, list[Timing]] = {name: [] for name in comparison.peers}
+    for _ in range(ROUNDS):  # In turns, so that a slow spell of the machine falls on both sides.
+        ours.append(timed(comparison.ours))
+        for name, prepare in comparison.peers.items():
+            peers[name].append(timed(prepare))
     alone = timed(comparison.ours, one_core=True) if hasattr(os, "sched_setaffinity") else None
-    peers = {name: timed(prepare) for name, prepare in comparison.peers.items()}
-    gap = max(np.abs(np.divide(ours.answer, peer.answer) - 1).max() for peer in peers.values())
-    name = min(peers, key=lambda peer: peers[peer].seconds)
-    seconds = peers[name].seconds * comparison.peer_scale
+    gap = max(np.abs(np.divide(ours[0].answer, own[0].answer) - 1).max() for own in peers.values())
+    name = min(peers, key=lambda peer: _median(peers[peer]))
+    fastest = peers[name]
+    ratios = [peer.seconds / own.seconds for peer, own in zip(fastest, ours, strict=True)]
     agree = bool(gap <= comparison.tolerance)
     row(
         comparison.title,
-        duration(ours.seconds),
-        f"`{name}` {duration(seconds)}{' (scaled)' * (comparison.peer_scale != 1)}",
-        f"{seconds / ours.seconds:,.0f}x",
-        f"{seconds / alone.seconds:,.0f}x" if alone else "",
-        f"{ours.megabytes:.0f} / {peers[name].megabytes:.0f}",
+        duration(_median(ours)),
+        f"`{name}` {duration(_median(fastest))}",
+        median_and_range(ratios, times),
+        times(_median(fastest) / alone.seconds) if alone else "",
+        f"{ours[0].megabytes:.0f} / {fastest[0].megabytes:.0f}",
         f"{comparison.compared}: {gap:.0e}{'' if agree else ' DISAGREE'}",
     )
     return agree

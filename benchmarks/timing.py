@@ -6,13 +6,13 @@ import resource
 import statistics
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from concurrent.futures import ProcessPoolExecutor
 from typing import Any, NamedTuple
 
 Work = Callable[[], Any]
 _SECONDS_TO_FILL = 3.0
-_TOO_LONG_TO_REPEAT = 20.0
+_TOO_LONG_TO_REPEAT = 5.0
 
 
 class Timing(NamedTuple):
@@ -24,14 +24,14 @@ class Timing(NamedTuple):
 
 def _repeat(prepare: Callable[[], Work]) -> Timing:
     work = prepare()
-    times: list[float] = []
-    while sum(times) < _SECONDS_TO_FILL or (len(times) < 3 and times[0] < _TOO_LONG_TO_REPEAT):
+    spent: list[float] = []
+    while sum(spent) < _SECONDS_TO_FILL or (len(spent) < 3 and spent[0] < _TOO_LONG_TO_REPEAT):
         started = time.perf_counter()
         answer = work()
-        times.append(time.perf_counter() - started)
+        spent.append(time.perf_counter() - started)
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     megabytes = peak / (1e6 if sys.platform == "darwin" else 1e3)
-    return Timing(statistics.median(times), len(times), megabytes, answer)
+    return Timing(statistics.median(spent), len(spent), megabytes, answer)
 
 
 def timed(prepare: Callable[[], Work], one_core: bool = False) -> Timing:
@@ -49,6 +49,17 @@ def timed(prepare: Callable[[], Work], one_core: bool = False) -> Timing:
 
 def duration(seconds: float) -> str:
     return f"{1000 * seconds:.3g} ms" if seconds < 0.9995 else f"{seconds:,.{seconds < 100:d}f} s"
+
+
+def times(ratio: float) -> str:
+    return f"{ratio:,.{2 if ratio < 10 else 0}f}x"
+
+
+def median_and_range(values: Iterable[float], as_text: Callable[[float], str]) -> str:
+    ordered = sorted(values)
+    return (
+        f"{as_text(statistics.median(ordered))} ({as_text(ordered[0])} to {as_text(ordered[-1])})"
+    )
 
 
 def row(*cells: object) -> None:

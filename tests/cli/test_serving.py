@@ -6,6 +6,8 @@ import pytest
 
 from benchmarks.browsing import server
 from engine.cli import main
+from engine.cli.arguments import SUMMARIES
+from engine.export.reproduce import COMMANDS
 from engine.limits import MAX_FILE_BYTES, too_many_bytes
 from engine.paths import APP_ROOT
 
@@ -82,3 +84,7 @@ def test_the_launcher_knows_where_it_cannot_install(python, reason):
 
 def test_a_file_just_over_the_limit_is_said_to_be_over_it():
     assert "has 100.1 MB, and the limit is 100 MB" in too_many_bytes(MAX_FILE_BYTES + 1)
+
+
+def test_every_question_with_a_command_of_its_own_is_in_the_help():
+    assert set(COMMANDS) < set(SUMMARIES)

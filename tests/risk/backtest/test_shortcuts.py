@@ -1,0 +1,76 @@
+"""What makes a backtest quick, each against the plain way of doing it."""
+
+import numpy as np
+import pytest
+
+import engine
+from engine.copulas.elliptical import Elliptical
+from engine.copulas.gaussian import GaussianFamily
+from engine.copulas.student import StudentShape
+from engine.margins.fitting import fit_margin, refit_margins
+from engine.margins.margin import MarginSpec, ceilings
+from engine.margins.together import filter_each
+from engine.risk.backtest.forecasters import CopulaForecaster, Window
+from engine.risk.backtest.scenarios import Scenarios
+
+CORRELATION = np.array([[1, 0.7, 0.3], [0.7, 1, -0.2], [0.3, -0.2, 1]])
+
+
+@pytest.mark.parametrize("law", ["normal", "t", "skew-t", "empirical"])
+@pytest.mark.parametrize("nu", [2.6, 8.0, np.inf])
+def test_scenarios_are_those_of_going_through_scores(trio, law, nu):
+    spec = MarginSpec("constant", "gjr", law)
+    margins = [fit_margin(own, spec) for own in trio.to_numpy().T[:, -1000:]]
+    copula = Elliptical(
+        CORRELATION, StudentShape(nu) if nu < np.inf else GaussianFamily().shape([])
+    )
+    means = np.array([[0.1, -0.2, 0.0]])
+    sigmas = np.array([[1.0, 2.0, 0.5]])
+    scenarios = Scenarios(margins, means, sigmas, 50_000)
+    scenarios.draw(0, copula, np.random.default_rng(1))
+    scores = copula.simulate(50_000, np.random.default_rng(1))
+    innovations = np.array([own.law.from_scores(scores[:, k]) for k, own in enumerate(margins)])
+    plain = np.minimum(means.T + sigmas.T * innovations, ceilings(margins, sigmas).T)
+    gaps = (scenarios.log_returns()[:, 0] - plain) / sigmas.T
+    assert np.abs(gaps).max() < 2e-4
+    assert np.abs(gaps.mean(axis=1)).max() < 1e-6
+
+
+def test_margins_filtered_together_are_those_filtered_alone(stocks):
+    by_series = stocks.to_numpy().T[:5, -600:].copy()
+    by_series[3, 100:140] = 0
+    by_series[4, :50] = np.nan
+    laws = ["t", "skew-t", "t", "t", "t"]
+    margins = [
+        fit_margin(own[np.isfinite(own)], MarginSpec("constant", "gjr", law))
+        for own, law in zip(by_series, laws, strict=True)
+    ]
+    for margin, own, path in zip(margins, by_series, filter_each(margins, by_series), strict=True):
+        alone = margin.filter(own)
+        for part in ("means", "sigmas", "innovations", "scores"):
+            assert getattr(path, part) == pytest.approx(getattr(alone, part), abs=1e-9, nan_ok=True)
+
+
+@pytest.mark.parametrize(
+    ("volatility", "law"), [("gjr", "t"), ("gjr", "skew-t"), ("garch", "normal"), ("egarch", "t")]
+)
+def test_a_refitted_margin_is_never_below_a_cold_fit(stocks, volatility, law):
+    spec = MarginSpec("constant", volatility, law)
+    by_series = stocks.to_numpy().T
+    margins = [fit_margin(own[:500], spec) for own in by_series]
+    for start in range(100, 2400, 100):
+        window = list(by_series[:, start : start + 500])
+        margins = refit_margins(window, margins)
+        for margin, own in zip(margins, window, strict=True):
+            assert margin.loglik > fit_margin(own, spec).loglik - 1e-6
+
+
+def test_a_refitted_copula_is_never_below_a_cold_fit(stocks):
+    """Among these windows are some in which the correlations barely move, and peaks compete."""
+    forecaster = CopulaForecaster("DCC t", engine.Model())
+    returns = stocks.iloc[:, :8]
+    warm = None
+    for start in range(0, 2100, 35):
+        window = Window(returns.to_numpy()[start : start + 800], list(returns), {}, None)
+        warm = forecaster.fit(window, warm)
+        assert warm.copula.loglik > forecaster.fit(window, None).copula.loglik - 1e-4
