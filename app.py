@@ -8,7 +8,7 @@ from engine.views import kendall_tau, overview
 from engine.views.blocks import Chart, Row
 from engine.views.heatmaps import heatmaps
 from pages import shell
-from pages.shell import examples, gauges
+from pages.shell import examples, gauges, next_pages
 from pages.shell.sidebar import SCRIPTS
 from pages.shell.text import literal
 
@@ -48,3 +48,4 @@ with shell.page("Overview") as page:
         st.page_link(
             SCRIPTS["Classroom"], label="See what a copula looks like", icon=":material/grain:"
         )
+    next_pages.prepare(page)

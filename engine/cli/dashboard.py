@@ -4,6 +4,8 @@ import ipaddress
 import os
 from argparse import Namespace
 
+from engine.cli import warming
+from engine.cli.starting import importing
 from engine.limits import require_between
 from engine.paths import APP_ROOT
 from engine.runtime.cluster import SETTING, checked_cluster
@@ -26,8 +28,9 @@ def _allowed_hosts(options: Namespace) -> list[str]:
 
 
 def serve(options: Namespace) -> int:
-    from streamlit import net_util
-    from streamlit.web import cli
+    with importing():
+        from streamlit import net_util
+        from streamlit.web import cli
 
     # Streamlit would ask a public service for this machine's address, and has no option against it.
     net_util.get_external_ip = lambda: None  # type: ignore[assignment]
@@ -45,5 +48,6 @@ def serve(options: Namespace) -> int:
     if options.port is not None:
         require_between(options.port, 1, 65535, "The port")
         arguments.append(f"--server.port={options.port}")
+    warming.start()
     cli.main(arguments, prog_name="streamlit", standalone_mode=False)
     return 0

@@ -16,7 +16,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
-from numba.core.caching import FunctionCache
+from numba.core.caching import FunctionCache, IndexDataCacheFile
 from numpy.typing import ArrayLike, NDArray
 
 Array = NDArray[np.float64]
@@ -32,18 +32,38 @@ _FAST_MATH = {"contract", "reassoc", "nsz"}
 _HERE = Path(__file__).parent
 _DIGEST = hashlib.sha256(b"".join(p.read_bytes() for p in sorted(_HERE.glob("*.py")))).hexdigest()
 _CACHE_FOLDER = Path(os.environ.get("NUMBA_CACHE_DIR") or _HERE / "__pycache__", _DIGEST[:12])
+_PRECOMPILED = _CACHE_FOLDER / f"precompiled-{numba.__version__}"
 _KERNELS: list[Any] = []
+
+
+class _Files(IndexDataCacheFile):
+    """A file for each signature. numba numbers them in an index, which two processes that compile
+    at once can leave pointing at the wrong code."""
+
+    def _name(self, key: Any) -> str:
+        digest = hashlib.sha256(repr((self._version, key)).encode()).hexdigest()
+        return f"{Path(self._index_name).stem}.{digest[:12]}.nbc"
+
+    def save(self, key: Any, data: Any) -> None:
+        self._save_data(self._name(key), (self._source_stamp, data))
+
+    def load(self, key: Any) -> Any:
+        stamp, data = self._load_data(self._name(key))
+        return data if stamp == self._source_stamp else None
 
 
 class _ForgivingCache(FunctionCache):
     """A damaged file, or a full disk, only means compiling again."""
 
+    def __init__(self, function: Callable[..., Any]) -> None:
+        super().__init__(function)
+        stamp = self._impl.locator.get_source_stamp()
+        self._cache_file = _Files(self.cache_path, self._impl.filename_base, stamp)
+
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         try:
             return super().load_overload(sig, target_context)
         except Exception:  # Unpickling can raise anything.
-            with suppress(OSError):
-                self.flush()
             return None
 
     def save_overload(self, sig: Any, data: Any) -> None:
@@ -55,7 +75,8 @@ def _compile_lazily(function: Function, **options: Any) -> Function:
     # Were a callee left out of line, a process would run whichever copy of it was loaded first.
     # The copies order their sums differently, so compiled and cached runs would disagree.
     options |= {"error_model": "numpy", "fastmath": _FAST_MATH, "forceinline": True}
-    dispatcher = numba.njit(**options)(function)
+    # A wrapper for C would be one more copy of the whole kernel to optimise.
+    dispatcher = numba.njit(no_cfunc_wrapper=True, **options)(function)
     config: Any = numba.config
     usual_folder = config.CACHE_DIR
     config.CACHE_DIR = str(_CACHE_FOLDER)
@@ -89,7 +110,17 @@ def first_compile_pending() -> bool:
     if any(dispatcher.signatures for dispatcher in _KERNELS):
         return False
     folders = {dispatcher.stats.cache_path for dispatcher in _KERNELS}
-    return not any(folder and any(Path(folder).glob("*.nbi")) for folder in folders)
+    return not any(folder and any(Path(folder).glob("*.nbc")) for folder in folders)
+
+
+def is_precompiled() -> bool:
+    """Whether the machine code of the pages' usual questions has been stored."""
+    return _PRECOMPILED.exists()
+
+
+def note_precompiled() -> None:
+    with suppress(OSError):
+        _PRECOMPILED.touch()
 
 
 def dense(values: ArrayLike) -> Array:

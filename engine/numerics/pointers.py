@@ -10,7 +10,6 @@ from typing import Any
 
 from numba import types
 from numba.core import cgutils
-from numba.core.types.function_type import CompileResultWAP
 from numba.extending import intrinsic
 
 
@@ -21,12 +20,13 @@ class KernelType:
         function_type = types.FunctionType(signature)
 
         def address(kernel: Any) -> int:
-            return int(CompileResultWAP(kernel.get_compile_result(signature)).__wrapper_address__())
+            compiled = kernel.get_compile_result(signature)
+            return int(compiled.library.get_pointer_to_function(compiled.fndesc.llvm_func_name))
 
         def follow(typing_context: Any, pointer: Any) -> Any:
             def build(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
                 function = cgutils.create_struct_proxy(function_type)(context, builder)
-                function.c_addr = builder.inttoptr(arguments[0], cgutils.voidptr_t)
+                function.jit_addr = builder.inttoptr(arguments[0], cgutils.voidptr_t)
                 return function._getvalue()
 
             return function_type(types.intp), build

@@ -8,7 +8,6 @@ from contextlib import suppress
 from typing import Any
 
 from engine.errors import InputError
-from engine.runtime.cache.store import numerical_version
 from engine.runtime.parallel import once
 from engine.runtime.work import Cancelled, Work, doing
 
@@ -63,6 +62,8 @@ class Cluster(Executor):
 
     def capacity(self) -> int:
         """The workers' threads, once it is known that they would compute what this process would."""
+        from engine.runtime.cache.store import numerical_version
+
         client = self._connected()
         versions = client.run(numerical_version, on_error="return")
         if not versions:

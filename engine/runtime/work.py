@@ -3,6 +3,7 @@
 Both happen at `checkpoint()`, which long loops call. Neither can change a result.
 """
 
+import math
 import os
 import threading
 import time
@@ -46,11 +47,13 @@ class Work:
     spent: float = 0.0
     """Processor seconds."""
     stop: threading.Event = field(default_factory=threading.Event)
+    spare: bool = False
+    """Whether nobody is waiting for it, so that it gives way to all other work."""
     _turn_ends: float = 0.0
 
     @property
     def size(self) -> float:
-        return max(self.expected, self.spent)
+        return math.inf if self.spare else max(self.expected, self.spent)
 
     def count_threads(self, change: int) -> None:
         with _LOCK:
@@ -127,6 +130,11 @@ def doing(work: Work) -> Iterator[None]:
     """What this thread computes inside, and the tasks that it starts, belong to `work`."""
     with _as(_Strand(work, (work.stop, _EXITING), leads=True)):
         yield
+
+
+def current_work() -> Work | None:
+    strand = _STRAND.get()
+    return strand.work if strand else None
 
 
 def led_work() -> Work | None:

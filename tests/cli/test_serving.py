@@ -5,7 +5,7 @@ from urllib.parse import urlparse
 import pytest
 
 from benchmarks.browsing import server
-from engine.cli import main
+from engine.cli import main, warming
 from engine.cli.arguments import SUMMARIES
 from engine.export.reproduce import COMMANDS
 from engine.limits import MAX_FILE_BYTES, too_many_bytes
@@ -37,6 +37,7 @@ def started(monkeypatch):
     from streamlit.web import cli
 
     arguments = []
+    monkeypatch.setattr(warming, "start", lambda: None)
     monkeypatch.setattr(net_util, "get_external_ip", lambda: pytest.fail("it was looked up"))
     monkeypatch.setattr(cli, "main", lambda given, **_: arguments.extend(given))
     return arguments

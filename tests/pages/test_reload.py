@@ -231,7 +231,7 @@ def test_uploads_in_a_real_browser(prices_file, folder):
             first.go_back()
             uses(first, "prices: 3 series")
             [stored] = folder.rglob("prices.csv")
-            first.locator(f".st-key-delete_{stored.parent.name} button").click()
+            first.locator(f".st-key-delete_{stored.parent.name} button:visible").click()
             refuses(first, "has been deleted")
             [left] = folder.rglob("*.csv")
             assert left.name == "second.csv"

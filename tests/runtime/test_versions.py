@@ -34,8 +34,7 @@ def test_another_pyvinecopulib_is_another_version(monkeypatch):
     assert store.numerical_version.__wrapped__() != before
 
 
-@pytest.mark.parametrize("ending", ["nbi", "nbc"])
-def test_damaged_machine_code_is_compiled_again(tmp_path, ending):
+def test_damaged_machine_code_is_compiled_again(tmp_path):
     (tmp_path / "script.py").write_text(KERNEL)
     variables = {"NUMBA_CACHE_DIR": str(tmp_path / "code"), "PYTHONPATH": str(APP_ROOT)}
 
@@ -44,5 +43,5 @@ def test_damaged_machine_code_is_compiled_again(tmp_path, ending):
         return subprocess.check_output(command, text=True, env=os.environ | variables).split()
 
     assert run() == ["42", "0"]
-    next(tmp_path.rglob(f"script*.{ending}")).write_bytes(b"")
+    next(tmp_path.rglob("script*.nbc")).write_bytes(b"")
     assert [run(), run()] == [["42", "0"], ["42", "1"]]

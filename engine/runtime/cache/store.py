@@ -15,7 +15,7 @@ from cachetools import LRUCache
 from engine.runtime.cache import codec
 from engine.runtime.cache.folder import Folder, cache_root
 from engine.runtime.parallel import once, single_threaded_blas
-from engine.runtime.work import checkpoint, wait_until
+from engine.runtime.work import Work, checkpoint, current_work, wait_until
 
 Result = TypeVar("Result")
 
@@ -42,6 +42,30 @@ def numerical_version() -> str:
     return hashlib.sha256(" ".join(versions).encode()).hexdigest()
 
 
+class _Claim:
+    """The right to compute one result."""
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._holder: Work | None = None
+
+    def __enter__(self) -> None:
+        if not self._lock.acquire(blocking=False):
+            wait_until(self._acquired)
+        self._holder = current_work()
+
+    def _acquired(self, patience: float) -> bool:
+        holder = self._holder
+        waiter = current_work()
+        if holder and not (waiter and waiter.spare):
+            holder.spare = False
+        return self._lock.acquire(timeout=patience)
+
+    def __exit__(self, *_: object) -> None:
+        self._holder = None
+        self._lock.release()
+
+
 class Store:
     """With no folder, results last as long as the store does."""
 
@@ -49,16 +73,14 @@ class Store:
         self._folder = folder
         self._memory: LRUCache[str, tuple[Any, int]] = LRUCache(MAX_MEMORY_BYTES, lambda e: e[1])
         self._lock = threading.Lock()
-        self._computing: WeakValueDictionary[str, Any] = WeakValueDictionary()
+        self._computing: WeakValueDictionary[str, _Claim] = WeakValueDictionary()
 
     def fetch(self, key: object, compute: Callable[[], Result]) -> tuple[Result, bool]:
         """The result for `key`, and whether it was already there."""
         name = self._name(key)
         with self._lock:
-            own_lock = self._computing.setdefault(name, threading.Lock())
-        if not own_lock.acquire(blocking=False):
-            wait_until(lambda patience: own_lock.acquire(timeout=patience))
-        try:
+            claim = self._computing.setdefault(name, _Claim())
+        with claim:
             found: Result | None = self._read(name)
             if found is not None:
                 return found, True
@@ -67,8 +89,6 @@ class Store:
                 result = compute()
             self._write(name, result)
             return result, False
-        finally:
-            own_lock.release()
 
     def get(self, key: object) -> Any:
         return self._read(self._name(key))

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import engine
+from engine.copulas.estimation import Problem
 from engine.copulas.elliptical import Elliptical
 from engine.copulas.gaussian import GaussianFamily
 from engine.copulas.student import StudentShape
@@ -65,12 +66,19 @@ def test_a_refitted_margin_is_never_below_a_cold_fit(stocks, volatility, law):
             assert margin.loglik > fit_margin(own, spec).loglik - 1e-6
 
 
-def test_a_refitted_copula_is_never_below_a_cold_fit(stocks):
+def test_a_copulas_shortened_climbs_end_as_high_as_whole_ones(stocks, monkeypatch):
     """Among these windows are some in which the correlations barely move, and peaks compete."""
     forecaster = CopulaForecaster("DCC t", engine.Model())
     returns = stocks.iloc[:, :8]
-    warm = None
-    for start in range(0, 2100, 35):
-        window = Window(returns.to_numpy()[start : start + 800], list(returns), {}, None)
-        warm = forecaster.fit(window, warm)
-        assert warm.copula.loglik > forecaster.fit(window, None).copula.loglik - 1e-4
+
+    def heights():
+        warm = None
+        for start in range(0, 2100, 35):
+            window = Window(returns.to_numpy()[start : start + 800], list(returns), {}, None)
+            warm = forecaster.fit(window, warm)
+            yield warm.copula.loglik
+
+    shortened = np.array([*heights()])
+    climb = Problem.climb
+    monkeypatch.setattr(Problem, "climb", lambda own, start, *_, **__: climb(own, start))
+    assert (shortened > np.array([*heights()]) - 1e-4).all()
