@@ -10,7 +10,7 @@ import sys
 import tempfile
 import time
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from pathlib import Path
@@ -30,6 +30,9 @@ USERS = 30
 READING_SECONDS = (2, 8)
 PATIENCE_SECONDS = 120
 PAGES = ["" if script == "app.py" else Path(script).stem for script in SCRIPTS.values()]
+
+
+LONG_RUN = "sample=multi-asset&refit=1&days=6000&draws=50000"
 
 
 class Visit(NamedTuple):
@@ -52,11 +55,32 @@ def tab(address: str) -> Iterator[Any]:
         yield socket
 
 
-def ask(socket: Any, page: str, query: str = "") -> None:
+def ask(socket: Any, page: str, query: str = "", click: str = "") -> None:
     request = BackMsg()
     request.rerun_script.page_name = page
     request.rerun_script.query_string = query
+    if click:
+        request.rerun_script.widget_states.widgets.add(id=click, trigger_value=True)
     socket.send(request.SerializeToString())
+
+
+def next_element(socket: Any, wanted: Callable[[Any], object]) -> Any:
+    while True:
+        element = ForwardMsg.FromString(socket.recv(PATIENCE_SECONDS)).delta.new_element
+        if wanted(element):
+            return element
+
+
+def button(socket: Any, label: str) -> str:
+    return str(next_element(socket, lambda element: element.button.label == label).button.id)
+
+
+def start_long_run(socket: Any, query: str) -> str:
+    """Agrees to it, and gives the button that cancels it."""
+    ask(socket, "VaR_backtest", query)
+    ask(socket, "VaR_backtest", query, click=button(socket, "Run it"))
+    cancel = next_element(socket, lambda element: "cancel_backtest" in element.button.id)
+    return str(cancel.button.id)
 
 
 def visit(socket: Any, page: str, query: str = "") -> Visit:
@@ -92,7 +116,7 @@ def main(address: str, process: psutil.Process) -> int:
             visit(socket, page, "sample=ecb&start=2022")
     memory = [process.memory_info().rss]
     with tab(address) as analyst, ThreadPoolExecutor(USERS) as pool:
-        ask(analyst, "VaR_backtest", "sample=multi-asset&refit=1&days=6000&draws=50000")
+        start_long_run(analyst, LONG_RUN)
         running = [pool.submit(user, address, number) for number in range(USERS)]
         while wait(running, 0.5).not_done:
             memory.append(process.memory_info().rss)
