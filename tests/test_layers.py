@@ -86,6 +86,11 @@ def test_the_help_waits_for_no_numerical_library():
     assert "numpy" not in modules_after(["--help"])
 
 
+def test_a_saved_analysis_opens_before_any_question_is_imported():
+    script = "from engine import load; load('tests/promises/format-1.copulascope.json')"
+    subprocess.run([sys.executable, "-c", script], cwd=ROOT, check=True)
+
+
 def test_heavy_libraries_wait_until_they_are_used():
     loaded = modules_after(["fit"])
     assert "numba" in loaded

@@ -41,7 +41,8 @@ def _first_chart(returns: pd.DataFrame) -> None:
 
 
 def _other_pages(returns: pd.DataFrame) -> None:
-    from engine import Model, Study
+    from engine.library.study import Study
+    from engine.specification import Model
 
     study = Study(returns, Model.preset("recommended"), cache=False)
     study.tail_dependence(method="both")

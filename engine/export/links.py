@@ -7,7 +7,7 @@ from urllib.parse import urlencode
 
 from engine.errors import InputError
 from engine.settings import Choices
-from engine.settings.declaration import sections
+from engine.study.sections import sections
 
 _MAX_ENTRIES = 200
 # Proxies commonly refuse longer addresses.

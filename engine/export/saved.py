@@ -14,8 +14,8 @@ from engine.data.files import File
 from engine.data.panel import Panel, Selection, choose, data_fingerprint
 from engine.errors import InputError, when
 from engine.settings import Choices, Setting, part
-from engine.settings.declaration import sections
 from engine.specification import Model
+from engine.study.sections import sections
 
 FORMAT = "copulascope-analysis"
 VERSION = 1

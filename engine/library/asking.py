@@ -13,7 +13,6 @@ from engine.library.comparing import take_comparison
 from engine.library.outputs import OUTPUTS
 from engine.library.positions import take_positions
 from engine.settings import Choices, Setting, Settings, declared, part
-from engine.settings.declaration import sections
 from engine.settings.settling import by_keyword, from_keywords
 from engine.specification import Model, PresetChoice, Simulation
 from engine.study.context import Context
@@ -22,6 +21,7 @@ from engine.study.portfolio import PortfolioSettings
 from engine.study.question import Answer, Question, model_choices
 from engine.study.report import Report
 from engine.study.risk_change import ChangeSettings
+from engine.study.sections import sections
 
 MODEL_KEYWORDS = by_keyword((PresetChoice, Model))
 STUDY_KEYWORDS = by_keyword((Selection, Simulation)) | MODEL_KEYWORDS

@@ -3,8 +3,6 @@ import subprocess
 import sys
 from importlib import metadata
 
-import pytest
-
 from engine.paths import APP_ROOT
 from engine.runtime.cache import store
 

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import engine
-from engine.copulas.estimation import Problem
 from engine.copulas.elliptical import Elliptical
+from engine.copulas.estimation import Problem
 from engine.copulas.gaussian import GaussianFamily
 from engine.copulas.student import StudentShape
 from engine.margins.fitting import fit_margin, refit_margins
