@@ -12,6 +12,8 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
 
+from engine.runtime.turns import TURNS
+
 CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 LONG_SECONDS = 30.0
 """Work beyond this is asked about first, and gives way."""
@@ -151,6 +153,7 @@ def checkpoint() -> None:
 
 def wait_until(happened: Callable[[float], object]) -> None:
     """`happened` blocks for at most the seconds that it is given. Nobody gives way to a waiter."""
+    TURNS.give_up()
     strand = _STRAND.get()
     if strand:
         strand.work.count_threads(-1)

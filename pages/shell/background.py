@@ -15,6 +15,7 @@ from engine.runtime.cache.codec import digest
 from engine.runtime.estimates import TooLong
 from engine.runtime.jobs import Running
 from engine.runtime.parallel import Progress
+from engine.runtime.turns import TURNS
 from engine.runtime.work import LONG_SECONDS, Cancelled, wait_until
 from engine.study.context import Monitor
 from engine.views.estimates import while_running
@@ -65,6 +66,7 @@ def _watch(running: Running, watcher: str, cancel: Callable[[], None]) -> None:
         return bool(wait([running.future], _REDRAW_SECONDS).done)
 
     wait_until(ended)
+    TURNS.take()
     area.empty()
 
 

@@ -4,9 +4,11 @@ import json
 import re
 from urllib.parse import parse_qs, urlparse
 
+import pytest
 from playwright.sync_api import expect
 
 from benchmarks.browsing import PATIENCE, go_to, wait_for
+from engine.paths import ASSETS
 from tests.dashboard import settled, text, visit
 
 RATES = 'sample=ecb&start=2014&end=2016&series=["US dollar","Swiss franc","Japanese yen"]'
@@ -81,6 +83,7 @@ def test_a_drag_picks_a_period_to_compare(tab, address):
 def test_back_after_an_example_restores_the_choices(tab, address):
     tab.goto(f"{address}/?{RATES}&copula=gaussian")
     wait_for(tab, "Overview")
+    tab.wait_for_function("history.replacesBareAddresses", timeout=PATIENCE)
     tab.get_by_role("button", name="2022").click()
     wait_for(tab, "Kendall's tau")
     sidebar = tab.get_by_test_id("stSidebar")
@@ -91,6 +94,18 @@ def test_back_after_an_example_restores_the_choices(tab, address):
     expect(sidebar).to_contain_text("Gaussian copula")
     go_to(tab, "Copula")
     assert json.loads(query(tab)["series"])[1] == "Swiss franc"
+
+
+@pytest.mark.parametrize("second", ["/Copula", "/?copula=t"])
+def test_one_action_is_one_step_back_in_whichever_order_the_address_changes(tab, address, second):
+    tab.goto(f"{address}/_stcore/health?sample=ecb")
+    tab.evaluate("history.replaceState({}, '', '/?sample=ecb')")
+    tab.add_script_tag(path=ASSETS / "history.js")
+    for addresses in (["/", second, "/Copula?copula=t"], ["/Copula?copula=frank"]):
+        before = tab.evaluate("history.length")
+        tab.keyboard.press("a")
+        tab.evaluate("all => all.forEach(own => history.pushState({}, '', own))", addresses)
+        assert tab.evaluate("history.length") == before + 1
 
 
 def test_a_pin_keeps_the_earlier_answer_beside_the_new_one():

@@ -2,7 +2,8 @@
 
 import hashlib
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cache
 from importlib import metadata
@@ -15,6 +16,7 @@ from cachetools import LRUCache
 from engine.runtime.cache import codec
 from engine.runtime.cache.folder import Folder, cache_root
 from engine.runtime.parallel import once, single_threaded_blas
+from engine.runtime.turns import TURNS
 from engine.runtime.work import Work, checkpoint, current_work, wait_until
 
 Result = TypeVar("Result")
@@ -49,10 +51,18 @@ class _Claim:
         self._lock = threading.Lock()
         self._holder: Work | None = None
 
-    def __enter__(self) -> None:
-        if not self._lock.acquire(blocking=False):
+    @contextmanager
+    def held(self) -> Iterator[None]:
+        if waits := not self._lock.acquire(blocking=False):
             wait_until(self._acquired)
         self._holder = current_work()
+        try:
+            yield
+        finally:
+            self._holder = None
+            self._lock.release()
+        if waits:
+            TURNS.take()
 
     def _acquired(self, patience: float) -> bool:
         holder = self._holder
@@ -60,10 +70,6 @@ class _Claim:
         if holder and not (waiter and waiter.spare):
             holder.spare = False
         return self._lock.acquire(timeout=patience)
-
-    def __exit__(self, *_: object) -> None:
-        self._holder = None
-        self._lock.release()
 
 
 class Store:
@@ -80,7 +86,7 @@ class Store:
         name = self._name(key)
         with self._lock:
             claim = self._computing.setdefault(name, _Claim())
-        with claim:
+        with claim.held():
             found: Result | None = self._read(name)
             if found is not None:
                 return found, True
