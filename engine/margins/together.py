@@ -47,7 +47,7 @@ def filter_each(margins: Sequence[Margin], by_series: Array) -> list[MarginPath]
 
 def innovations_at(margins: Sequence[Margin], scores: Array) -> Array:
     """A row for each margin, at the same simulated scores."""
-    found = {}
+    found: dict[int, Array] = {}
     for rows in alike(type(margin.law) for margin in margins):
         laws = [margins[k].law for k in rows]
         found |= dict(zip(rows, laws[0].each_from_simulated_scores(laws, scores), strict=True))

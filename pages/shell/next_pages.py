@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import partial
 
 from engine.library.asking import Asker
-from engine.library.questions import Questions
+from engine.library.questions import QUESTIONS, Questions
 from engine.risk.backtest.plan import Plan
 from engine.runtime.ahead import LOOK_AHEAD
 from engine.runtime.parallel import own_pool
@@ -16,6 +16,7 @@ from engine.study.portfolio import PortfolioSettings
 from engine.study.ranking import RankingSettings
 from engine.study.stress import StressSettings
 from engine.study.waiting_curves import CurveSettings
+from engine.views import board
 from pages.shell import controls
 from pages.shell.forms import Form
 from pages.shell.frame import Page
@@ -37,7 +38,16 @@ def _backtest(study: Questions, form: Form) -> None:
     rivals = form.settings(RivalSettings)
     for level in plan.levels:
         study.risk(held, level=level, horizon=plan.horizon)
-    study.backtest(held, plan, rivals, rivals_only=IN_USE not in rivals.models)
+    result = study.backtest(held, plan, rivals, rivals_only=IN_USE not in rivals.models)
+    for label in result.records:
+        for level in result.levels:
+            result.scorecard(level, label)
+
+
+def _report(study: Questions, form: Form) -> None:
+    report = study.report(*map(form.settings, QUESTIONS["report"].groups))
+    board.summary(report)
+    report.findings  # noqa: B018 - computed for the cache
 
 
 def prepare(page: Page) -> None:
@@ -50,5 +60,5 @@ def prepare(page: Page) -> None:
         own = replace(context, executor=own_pool())
         ask(Questions(Asker(data, own)), Form(own, choices))
 
-    steps = [partial(step, ask) for ask in (_ranking, _stress_test, _backtest)]
+    steps = [partial(step, ask) for ask in (_ranking, _stress_test, _backtest, _report)]
     LOOK_AHEAD.offer((page.identity, choices), steps)

@@ -52,7 +52,7 @@ class Student(Law):
     @classmethod
     def _each(cls, laws: Sequence[Self], points: Array, to_scores: bool) -> Array:
         beyond, values = unit_t_by_row(points, np.array([law.nu for law in laws]), to_scores)
-        for row in np.flatnonzero(np.isnan(values).any(axis=1)) if beyond else ():
+        for row in np.flatnonzero(np.isnan(values).any(axis=1)).tolist() if beyond else ():
             far = np.isnan(values[row])
             convert = laws[row].to_scores if to_scores else laws[row].from_scores
             values[row, far] = convert(points[row, far])

@@ -83,7 +83,7 @@ class Scenarios:
         if not _along_lines(quantiles, shortcut.lines, shortcut.reach, self._moments, day, drawn):
             return
         far = np.isnan(drawn[:, day])
-        for series in np.flatnonzero(far.any(axis=1)):
+        for series in np.flatnonzero(far.any(axis=1)).tolist():
             scores = copula.shape.scores(quantiles[series, far[series]])
             drawn[series, day, far[series]] = self._returns(series, [day], scores[None])[0]
 
