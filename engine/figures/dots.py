@@ -5,6 +5,7 @@ As markers they take a browser seconds to draw, and WebGL is missing from many o
 
 import base64
 import io
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -17,8 +18,9 @@ _RADIUS = 5
 _SHADES = 16
 
 
-def picture(pair: Array, colour: str, opacity: float) -> dict[str, Any]:
-    """A layout image. Dots that overlap darken each other, as markers would."""
+@lru_cache(16)
+def _png(points: bytes, colour: str, opacity: float) -> bytes:
+    pair = np.frombuffer(points).reshape(-1, 2)
     offsets = np.arange(-_RADIUS, _RADIUS + 1)
     down, across = (own.ravel() for own in np.meshgrid(offsets, offsets))
     cover = (_RADIUS + 0.5 - np.hypot(down, across)).clip(0, 1)
@@ -33,6 +35,12 @@ def picture(pair: Array, colour: str, opacity: float) -> dict[str, Any]:
     buffer = io.BytesIO()
     alphas = bytes(np.linspace(0, 255, _SHADES).astype(np.uint8))
     image.save(buffer, "png", bits=4, transparency=alphas, compress_level=2)
-    source = f"data:image/png;base64,{base64.b64encode(buffer.getvalue()).decode()}"
+    return buffer.getvalue()
+
+
+def picture(pair: Array, colour: str, opacity: float) -> dict[str, Any]:
+    """A layout image. Dots that overlap darken each other, as markers would."""
+    png = _png(pair.astype(float).tobytes(), colour, opacity)
+    source = f"data:image/png;base64,{base64.b64encode(png).decode()}"
     place = {"x": 0, "y": 1, "sizex": 1, "sizey": 1, "sizing": "stretch", "layer": "below"}
     return {"source": source, **place}

@@ -184,7 +184,9 @@ def _with_crash_corner(figure: go.Figure, count: int) -> go.Figure:
 def side_by_side(observed: pd.DataFrame, samples: Mapping[str, Array], style: str) -> go.Figure:
     """The data's grades, and beside them a sample from each copula."""
     colours = theme.model_colours(samples)
-    dates = [when(label) for label in observed.index]
+    index = observed.index
+    dated = isinstance(index, pd.DatetimeIndex)
+    dates = index.strftime("%Y-%m-%d").tolist() if dated else [when(row) for row in index]
     traces = {"Observed": _traces(observed.to_numpy(), style, theme.GREY, dates)}
     for label, pair in samples.items():
         traces[f"{label} (simulated)"] = _traces(pair, style, colours[label])

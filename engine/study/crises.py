@@ -84,7 +84,9 @@ def crises(context: Context, held: PortfolioSettings) -> Crises:
     book = book_of(held, context.panel)
     archive = archive_of(context)
     named = {key: own for key, own in archive.crises.items() if can_replay(archive, book, own)}
-    windows = named | _worst_of_each_length(archive, book)
+    searched = archive.returns, archive.real, archive.closes, archive.as_of, book.portfolio
+    worst = context.kept(("worst windows", searched), lambda: _worst_of_each_length(archive, book))
+    windows = named | worst
     replays = {key: replay_of(context, book, window) for key, window in windows.items()}
     ranked = dict(sorted(replays.items(), key=lambda entry: entry[1].gain))
     return Crises(context, book, ranked, frozenset(named))

@@ -1,12 +1,14 @@
-"""The data that this browser tab has in use. Nothing here is shared between tabs."""
+"""The data that this browser tab has in use. Tabs share nothing but samples."""
 
 import re
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import asdict, replace
+from threading import Condition
 from typing import Any
 
 import streamlit as st
+from cachetools import TTLCache, cached
 
 from engine.data.alignment import align
 from engine.data.dataset import Dataset
@@ -22,6 +24,7 @@ from engine.errors import InputError, listing
 from engine.export import migration
 from engine.export.saved import Saved
 from engine.export.work import Work
+from engine.runtime.cache.codec import digest
 from engine.settings import declared
 from engine.study.context import Monitor
 from engine.study.data import Data, Source
@@ -43,6 +46,8 @@ _ABOUT_ONE_DATASET = (
 )
 # Holds the calendar last set for the data, so that any other is known to be the user's.
 _SUITED = "suited_calendar"
+# Short, since a sample may be converted at downloaded exchange rates.
+_SHARED_SECONDS = 600
 _AS_CHOSEN = "data_is_as_chosen"
 HOLDINGS_TAKEN = "holdings_taken"
 
@@ -181,6 +186,12 @@ def _aligned(dataset: Dataset, source: Source, options: ReadOptions, selection: 
     return data
 
 
+@cached(TTLCache(8, _SHARED_SECONDS), lambda *given: digest(given[1:]), condition=Condition())
+def _aligned_sample(dataset: Dataset, *chosen: Any) -> Data:
+    """One for all tabs that choose alike, with all that it has worked out about itself."""
+    return _aligned(dataset, *chosen)
+
+
 def _suited_calendar(dataset: Dataset, selection: Selection) -> str:
     try:
         holidays = align(dataset, selection).holidays
@@ -216,9 +227,10 @@ def current_data(monitor: Monitor) -> tuple[Data | None, str | None]:
         if (dataset := chosen_dataset(monitor)) is not None:
             _suit_calendar(dataset)
             chosen = controls.part(Source), controls.part(ReadOptions), controls.part(Selection)
-            key = dataset, chosen, st.session_state.get("opened")
+            opened = st.session_state.get("opened")
+            line_up = _aligned_sample if chosen[0].source == "sample" and not opened else _aligned
             st.session_state["data"] = remembered(
-                "aligned", key, lambda: _aligned(dataset, *chosen)
+                "aligned", (dataset, chosen, opened), lambda: line_up(dataset, *chosen)
             )
             st.session_state[_AS_CHOSEN] = True
     except InputError as error:
