@@ -101,7 +101,9 @@ def test_simultaneous_requests_are_computed_once(tmp_path):
     assert len(calls) == 1
 
 
-@pytest.mark.parametrize("target", [["os", "system"], ["engine.cli.dashboard", "serve"]])
+@pytest.mark.parametrize(
+    "target", [["os", "system"], ["engine.cli.dashboard", "serve"], ["engine.cli.__main__", "main"]]
+)
 def test_decoding_builds_nothing_but_the_engines_dataclasses(target):
     with pytest.raises(ValueError, match="Not a cached result"):
         codec._rebuild(["dataclass", [*target, ["dict", []]]], {})

@@ -8,8 +8,8 @@ import dataclasses
 import hashlib
 import io
 import json
-import sys
 from datetime import date
+from importlib import import_module
 from typing import Any
 
 import numpy as np
@@ -51,6 +51,11 @@ def _flatten(value: Any, arrays: Arrays) -> Any:
     raise TypeError(f"A {type(value).__name__} cannot be cached.")
 
 
+def _is_engine_module(name: str) -> bool:
+    """Importing a `__main__` would run it."""
+    return name.startswith("engine.") and "__" not in name
+
+
 def _rebuild(node: Any, arrays: Any) -> Any:
     if not isinstance(node, list):
         return node
@@ -75,8 +80,8 @@ def _rebuild(node: Any, arrays: Any) -> Any:
             return pd.Series(values, index, name=name)
         case "frame", [index, names, *columns]:
             return pd.DataFrame(dict(enumerate(columns)), index).set_axis(names, axis=1)
-        case "dataclass", [module, name, fields] if module.startswith("engine."):
-            wanted: Any = getattr(sys.modules[module], name)
+        case "dataclass", [module, name, fields] if _is_engine_module(module):
+            wanted: Any = getattr(import_module(module), name)
             if dataclasses.is_dataclass(wanted) and isinstance(wanted, type):
                 return wanted(**fields)
     raise ValueError(f"Not a cached result: {kind}")
@@ -99,7 +104,7 @@ def decode(stored: bytes) -> Any:
     try:
         with np.load(io.BytesIO(body), allow_pickle=False) as arrays:
             return _rebuild(json.loads(arrays["tree"].tobytes()), arrays)
-    except (ValueError, TypeError, LookupError, AttributeError, EOFError):
+    except (ValueError, TypeError, LookupError, AttributeError, ImportError, EOFError):
         return None
 
 
