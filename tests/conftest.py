@@ -1,5 +1,6 @@
 import json
 import sys
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -7,6 +8,21 @@ import pytest
 
 from engine.cli import main
 from tests.fake_yahoo import FakeYahoo
+
+QUICK_FOLDERS = {"copulas", "data", "dependence", "margins", "numerics", "risk", "selection"}
+SLOW_FILES = {"test_copula_contract.py", "test_no_look_ahead.py"}
+
+
+def pytest_addoption(parser):
+    parser.addoption("--quick", action="store_true", help="only the numerics and the file readers")
+
+
+def pytest_ignore_collect(collection_path, config):
+    tests = Path(__file__).parent
+    if config.getoption("quick") and tests in collection_path.parents:
+        folder = collection_path.relative_to(tests).parts[0]
+        return folder not in QUICK_FOLDERS or collection_path.name in SLOW_FILES or None
+    return None
 
 
 @pytest.fixture(scope="session", autouse=True)
