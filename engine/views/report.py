@@ -163,9 +163,7 @@ def _whole(*questions: Callable[..., views.Result]) -> Callable[[Report], list[B
 
 def _horizons(report: Report) -> list[Block]:
     if len(report.panel.names) > _MANY_SERIES and report.model.dynamics != "static":
-        return [
-            Note("Other horizons are slow with so many series. The Portfolio page has them.")
-        ]
+        return [Note("Other horizons are slow with so many series. The Portfolio page has them.")]
     return _whole(horizons)(report)
 
 
