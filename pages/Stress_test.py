@@ -4,7 +4,7 @@ import streamlit as st
 
 from engine.study.diversification import CushionSettings
 from engine.study.portfolio import PortfolioSettings
-from engine.study.stress import StressSettings
+from engine.study.stress_settings import StressSettings
 from engine.study.waiting_curves import CurveSettings
 from engine.views import diversification, stress, stress_loss, waiting_curves
 from pages import shell

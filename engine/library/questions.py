@@ -44,6 +44,7 @@ from engine.study import (
     strategies,
     stress,
     stress_loss,
+    stress_settings,
     stressed_var,
     summary,
     systemic,
@@ -140,10 +141,10 @@ class Questions:
     period_grades = _Method(period_grades.period_grades)
     period_tau = _Method(period_tau.period_tau)
     period_tails = _Method(period_tails.period_tails)
-    waiting_curves = _Method(waiting_curves.waiting_curves, basis=stress.long_run_basis)
-    stress_loss = _Method(stress_loss.stress_loss, basis=stress.long_run_basis)
-    diversification = _Method(diversification.diversification, basis=stress.long_run_basis)
-    stress = _Method(stress.stress, basis=stress.long_run_basis)
+    waiting_curves = _Method(waiting_curves.waiting_curves, basis=stress_settings.long_run_basis)
+    stress_loss = _Method(stress_loss.stress_loss, basis=stress_settings.long_run_basis)
+    diversification = _Method(diversification.diversification, basis=stress_settings.long_run_basis)
+    stress = _Method(stress.stress, basis=stress_settings.long_run_basis)
     scenario = _Method(scenario.scenario)
     crises = _Method(crises.crises)
     systemic = _Method(systemic.systemic)

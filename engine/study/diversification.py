@@ -17,7 +17,8 @@ from engine.settings import Settings, setting
 from engine.study import cautions, menus
 from engine.study.context import SEQUENTIAL, Context, label_of
 from engine.study.result import StudyResult
-from engine.study.stress import StressSettings, tie_cautions
+from engine.study.stress import tie_cautions
+from engine.study.stress_settings import StressSettings
 
 _CONFIDENCES = np.array([0.5, 0.6, 0.7, 0.8, 0.85, 0.9, 0.925, 0.95, 0.96, 0.975, 0.99])
 

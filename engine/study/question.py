@@ -13,7 +13,7 @@ from engine.study.book import book_of
 from engine.study.context import Context
 from engine.study.portfolio import PortfolioSettings
 from engine.study.result import Result
-from engine.study.stress import StressSettings
+from engine.study.stress_settings import StressSettings
 
 Answer = TypeVar("Answer", bound=Result, covariant=True)
 

@@ -28,7 +28,8 @@ from engine.study.question import Answer, Question
 from engine.study.result import StudyResult, presentation
 from engine.study.risk import RiskSettings, risk
 from engine.study.risk_change import ChangeSettings, risk_change
-from engine.study.stress import AboutTheBook, StressSettings, long_run_basis, stress
+from engine.study.stress import stress
+from engine.study.stress_settings import AboutTheBook, StressSettings, long_run_basis
 from engine.study.tail_dependence import TailDependence, tail_dependence
 
 _DAYS_TO_ISSUE = 31

@@ -15,7 +15,8 @@ from engine.study.context import Context
 from engine.study.misfits import misfits
 from engine.study.portfolio import PortfolioSettings
 from engine.study.result import StudyResult
-from engine.study.stress import Stress, StressSettings, stress
+from engine.study.stress import Stress, stress
+from engine.study.stress_settings import StressSettings
 
 _NUMBERS_DRAWN = 2_400_000
 _MIN_HITS = 30

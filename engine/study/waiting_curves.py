@@ -21,7 +21,8 @@ from engine.settings import Settings, setting
 from engine.study import menus
 from engine.study.context import Context
 from engine.study.result import StudyResult
-from engine.study.stress import Stress, StressSettings, stress
+from engine.study.stress import Stress, stress
+from engine.study.stress_settings import StressSettings
 
 BAND_REPLICATES = 40
 _MAX_ORTHANTS_WITH_BANDS = 12

@@ -14,7 +14,7 @@ from engine.study.backtest import IN_USE, RivalSettings
 from engine.study.context import unmonitored
 from engine.study.portfolio import PortfolioSettings
 from engine.study.ranking import RankingSettings
-from engine.study.stress import StressSettings
+from engine.study.stress_settings import StressSettings
 from engine.study.waiting_curves import CurveSettings
 from engine.views import board
 from pages.shell import controls
