@@ -181,12 +181,17 @@ def _with_crash_corner(figure: go.Figure, count: int) -> go.Figure:
     return figure
 
 
+def date_labels(index: pd.Index) -> list[str]:
+    """As `when` gives them, which is slow for thousands of dates."""
+    if isinstance(index, pd.DatetimeIndex):
+        return list(index.strftime("%Y-%m-%d"))
+    return [when(row) for row in index]
+
+
 def side_by_side(observed: pd.DataFrame, samples: Mapping[str, Array], style: str) -> go.Figure:
     """The data's grades, and beside them a sample from each copula."""
     colours = theme.model_colours(samples)
-    index = observed.index
-    dated = isinstance(index, pd.DatetimeIndex)
-    dates = index.strftime("%Y-%m-%d").tolist() if dated else [when(row) for row in index]
+    dates = date_labels(observed.index)
     traces = {"Observed": _traces(observed.to_numpy(), style, theme.GREY, dates)}
     for label, pair in samples.items():
         traces[f"{label} (simulated)"] = _traces(pair, style, colours[label])

@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from engine.errors import when
 from engine.figures import grades, links, matrices, theme
 from engine.figures.theme import axis, compact
 
@@ -82,7 +81,7 @@ def scatter(pair: pd.DataFrame, colour: str, cells: int) -> go.Figure:
     trace = grades.points(
         pair.to_numpy(),
         colour,
-        text=[when(label) for label in pair.index],
+        text=grades.date_labels(pair.index),
         hoverinfo=None,
         hovertemplate="%{text}<br>%{x:.3f}, %{y:.3f}<extra></extra>",
     )
