@@ -10,7 +10,7 @@ from engine.cli import main
 from engine.copulas import DYNAMICS, FAMILIES
 from engine.margins.innovations import INNOVATIONS
 from engine.margins.volatility import VOLATILITIES
-from engine.settings.declaration import sections
+from engine.study.sections import sections
 
 ROOT = Path(__file__).parents[1]
 PAGES = {

@@ -10,7 +10,7 @@ import pytest
 
 from engine import InputError, Study, load
 from engine.export import links, saved
-from engine.settings.declaration import sections
+from engine.study.sections import sections
 from tests.dashboard import follow
 
 COUNT = int(os.environ.get("COPULASCOPE_MUTATIONS", "40"))
