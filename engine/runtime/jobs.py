@@ -53,9 +53,13 @@ class Running:
         self._last_seen[watcher] = now = time.monotonic()
         self._wanted_until = now + ABANDONED_SECONDS
 
+    def forget(self, watcher: str) -> None:
+        """The work goes on for a while, but another's cancel no longer waits for this watcher."""
+        self._last_seen.pop(watcher, None)
+
     def leave(self, watcher: str) -> None:
         """Stops the work, unless someone else goes on watching it."""
-        self._last_seen.pop(watcher, None)
+        self.forget(watcher)
         self._wanted_until = (
             max(self._last_seen.copy().values(), default=-math.inf) + _WATCHING_SECONDS
         )

@@ -9,6 +9,8 @@ from contextlib import contextmanager
 from typing import TypeVar
 
 import streamlit as st
+from streamlit import runtime
+from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from engine.runtime import jobs
 from engine.runtime.cache.codec import digest
@@ -50,6 +52,13 @@ def _line(running: Running) -> str:
     return progress_line(TASKS[running.task], running.done, running.total, elapsed)
 
 
+def _tab_is_gone() -> bool:
+    run = get_script_run_ctx()
+    if run is None or not runtime.exists():
+        return False
+    return not runtime.get_instance().is_active_session(run.session_id)
+
+
 def _watch(running: Running, watcher: str, cancel: Callable[[], None]) -> None:
     """Until it ends."""
     running.watch(watcher)
@@ -65,7 +74,11 @@ def _watch(running: Running, watcher: str, cancel: Callable[[], None]) -> None:
         running.watch(watcher)
         return bool(wait([running.future], _REDRAW_SECONDS).done)
 
-    wait_until(ended)
+    try:
+        wait_until(ended)
+    finally:
+        if _tab_is_gone():  # After a reload, it would pass for somebody else.
+            running.forget(watcher)
     TURNS.take()
     area.empty()
 
@@ -93,6 +106,8 @@ def follow(
         state[f"agreed_{task}"] = key
 
     def cancel() -> None:
+        if running.allowed == math.inf:  # Agreed to before a reload, so Resume need not ask again.
+            agree()
         running.leave(watcher)
         goes_on = not running.cancelled and not running.future.done()
         state[f"cancelled_{task}"] = key, _GOES_ON if goes_on else consent.CANCELLED

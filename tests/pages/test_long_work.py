@@ -43,5 +43,6 @@ def test_a_long_run_outlasts_a_reload_and_ends_on_a_cancel_or_a_signal():
 
         page.get_by_role("button", name="Resume").click()
         expect(bar).to_be_visible(timeout=PATIENCE)
+        percent_done()  # The bar alone also shows during an estimate.
         process.send_signal(signal.SIGTERM)
         assert process.wait(60) == 0

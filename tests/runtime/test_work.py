@@ -128,6 +128,18 @@ def test_one_watchers_cancel_leaves_the_run_to_the_other(monkeypatch):
     assert isinstance(running.future.exception(2 * PATIENCE), Cancelled)
 
 
+def test_a_closed_tab_neither_stops_the_run_nor_holds_up_a_cancel(monkeypatch):
+    monkeypatch.setattr(jobs, "_WATCHING_SECONDS", PATIENCE)
+    running = jobs.start("reloaded", "backtest", until_stopped, math.inf)
+    running.watch("closed")
+    running.forget("closed")
+    assert not running.cancelled
+    running.watch("reloaded")
+    running.leave("reloaded")
+    assert running.cancelled
+    assert isinstance(running.future.exception(PATIENCE), Cancelled)
+
+
 def test_a_long_step_runs_only_once_it_is_agreed_to():
     def compute(_):
         expect(lambda: 500.0)
