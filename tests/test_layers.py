@@ -97,3 +97,12 @@ def test_heavy_libraries_wait_until_they_are_used():
     heavy = {"streamlit", "statsmodels", "arch", "yfinance", "pyvinecopulib", "distributed"}
     heavy |= {"scipy.optimize", "scipy.stats"}
     assert heavy.isdisjoint(loaded)
+
+
+def test_a_command_imports_no_other_question_and_no_compiler_for_stored_code():
+    script = "import sys, engine.cli as cli; cli.main(['fit']); print(*sys.modules)"
+    for _ in range(2):  # The first may have to compile.
+        printed = subprocess.check_output([sys.executable, "-c", script], text=True, cwd=ROOT)
+    assert "engine.views.fit" in printed.split()
+    unused = {"engine.study.report", "engine.study.backtest", "narwhals", "numba.np.polynomial"}
+    assert unused.isdisjoint(printed.split())

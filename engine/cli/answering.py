@@ -10,7 +10,6 @@ from engine.errors import InputError
 from engine.library.asking import MODEL_KEYWORDS, Asker, ask_without_data
 from engine.library.loading import DATA_KEYWORDS, gather
 from engine.library.outputs import OUTPUTS
-from engine.library.validating import validate
 from engine.limits import require_between
 from engine.numerics.compiling import first_compile_pending
 from engine.runtime.cache.store import Store, shared_store
@@ -48,6 +47,8 @@ def _context(data: Data, options: Namespace) -> Context:
 
 def _answer(options: Namespace) -> Result:
     if options.command == "validate":
+        from engine.library.validating import validate
+
         return validate(options.file, level=options.level, date_order=options.date_order)
     flags = vars(options)
     question = flags.get("question")

@@ -1,4 +1,7 @@
-"""The commands' flags, which follow from the questions' settings."""
+"""The commands' flags, which follow from the questions' settings.
+
+A command imports only its own question, since importing takes longer than most answers.
+"""
 
 import argparse
 from typing import Any
@@ -10,12 +13,10 @@ from engine.library.asking import MODEL_KEYWORDS
 from engine.library.loading import DATA_KEYWORDS
 from engine.library.outputs import OUTPUTS
 from engine.library.positions import WEIGHTS_FILE
-from engine.library.questions import QUESTIONS
 from engine.settings import declared
 from engine.settings.settling import by_keyword
 from engine.specification import Simulation
-from engine.study.question import Question
-from engine.study.validate import ValidateSettings
+from engine.study.question import Question, question_named
 
 
 def _add_json(parser: argparse.ArgumentParser, usage: str = "[FILE ...] [flags]") -> None:
@@ -55,6 +56,8 @@ def _add_question(parser: argparse.ArgumentParser, question: Question[Any]) -> N
 
 
 def _add_validate(parser: argparse.ArgumentParser) -> None:
+    from engine.study.validate import ValidateSettings
+
     _add_json(parser, "FILE [flags]")
     parser.add_argument(
         "file", metavar="FILE", help="Columns return (or P&L), var_0.99 and optionally es_0.99."
@@ -63,6 +66,8 @@ def _add_validate(parser: argparse.ArgumentParser) -> None:
 
 
 def _add_other_questions(parser: argparse.ArgumentParser) -> None:
+    from engine.library.questions import QUESTIONS
+
     others = parser.add_subparsers(metavar="QUESTION", required=True)
     for name, question in QUESTIONS.items():
         if name not in COMMANDS:
@@ -78,4 +83,4 @@ def add_command_flags(parser: argparse.ArgumentParser, command: str) -> None:
     elif command == "ask":
         _add_other_questions(parser)
     else:
-        _add_question(parser, QUESTIONS[command])
+        _add_question(parser, question_named(command))

@@ -2,24 +2,21 @@
 
 import html
 import textwrap
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, TypeGuard
 
 import pandas as pd
 
 from engine import views
 from engine.errors import printable
 from engine.figures.theme import plain
-from engine.study.report import Report
 from engine.study.result import Result, StudyResult
 from engine.views import words
 from engine.views.blocks import Block, Caution, Chart, Finding, Metrics, Note, Row, Table
-from engine.views.board import as_facts as summary
-from engine.views.report import findings, sections
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
 
-__all__ = ["as_html", "as_text", "figures", "findings", "printable", "summary", "tables"]
+    from engine.study.report import Report
 
 _WIDTH = 100
 _SHORT_TABLE = 60
@@ -30,8 +27,25 @@ _STYLES = {
 }
 
 
+def _is_report(result: Result) -> TypeGuard["Report"]:
+    """By name, because importing the report brings most other questions and views with it."""
+    return type(result).__module__ == "engine.study.report"
+
+
+def findings(report: "Report") -> dict[str, Any]:
+    from engine.views import report as view
+
+    return view.findings(report)
+
+
+def summary(report: "Report") -> dict[str, Any]:
+    from engine.views import board
+
+    return board.as_facts(report)
+
+
 def _with_heading(result: Result) -> list[Block]:
-    if not isinstance(result, StudyResult) or isinstance(result, Report):
+    if not isinstance(result, StudyResult) or _is_report(result):
         return views.describe(result)
     dataset = result.panel.dataset
     heading = (
@@ -42,7 +56,9 @@ def _with_heading(result: Result) -> list[Block]:
 
 
 def _every_block(result: Result) -> list[Block]:
-    if isinstance(result, Report):
+    if _is_report(result):
+        from engine.views.report import sections
+
         return [block for section in sections(result).values() for block in section]
     return views.describe(result)
 

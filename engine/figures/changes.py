@@ -1,5 +1,7 @@
 """From one figure to another, step by step."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 
 import pandas as pd

@@ -1,5 +1,7 @@
 """Models against the data, as curves and bars."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from typing import Any
 

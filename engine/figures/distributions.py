@@ -1,5 +1,7 @@
 """One sample against a law: histogram, Q-Q plot, correlogram."""
 
+from __future__ import annotations
+
 from typing import Any
 
 import numpy as np

@@ -1,5 +1,7 @@
 """Figures with time along the bottom."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from typing import Any
 

@@ -1,5 +1,7 @@
 """Where a figure leads. The dashboard follows these; a report or a notebook ignores them."""
 
+from __future__ import annotations
+
 import plotly.graph_objects as go
 
 PAIR = "pair"

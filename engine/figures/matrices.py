@@ -1,5 +1,7 @@
 """A value for each pair of series, as a heatmap."""
 
+from __future__ import annotations
+
 from typing import Any
 
 import numpy as np

@@ -1,5 +1,7 @@
 """A tree of series, such as a vine's first."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from typing import Any
 

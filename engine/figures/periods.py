@@ -1,5 +1,7 @@
 """Two periods on one scale, and their difference with marks on what is more than noise."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from typing import Any
 

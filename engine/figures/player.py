@@ -1,5 +1,7 @@
 """Figures that play through time in the browser, above the average tau with a moving marker."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any

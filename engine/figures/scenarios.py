@@ -1,5 +1,7 @@
 """Gains and losses in a scenario."""
 
+from __future__ import annotations
+
 from collections.abc import Container
 from typing import Any
 

@@ -1,5 +1,7 @@
 """The look that all figures share. Every colour works on both white and near-black."""
 
+from __future__ import annotations
+
 import html
 from collections.abc import Iterable
 from itertools import cycle

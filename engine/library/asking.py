@@ -9,7 +9,6 @@ from engine.data.panel import Selection
 from engine.errors import InputError
 from engine.export.reproduce import Asked
 from engine.library import disk
-from engine.library.comparing import take_comparison
 from engine.library.outputs import OUTPUTS
 from engine.library.positions import take_positions
 from engine.settings import Choices, Setting, Settings, declared, part
@@ -19,8 +18,6 @@ from engine.study.context import Context
 from engine.study.data import Data
 from engine.study.portfolio import PortfolioSettings
 from engine.study.question import Answer, Question, model_choices
-from engine.study.report import Report
-from engine.study.risk_change import ChangeSettings
 from engine.study.sections import sections
 
 MODEL_KEYWORDS = by_keyword((PresetChoice, Model))
@@ -72,7 +69,9 @@ class Asker:
         model = question.model(context.model, {**data.choices, **given}, model_choices(given))
         context = context.using(model)
         # What was saved for the report or on a page may be about series that are now left out.
-        adaptable = (saved.keys() if question.quick else sections()["pages"].keys()) - given.keys()
+        adaptable = saved.keys() - given.keys()
+        if adaptable and not question.quick:
+            adaptable &= sections()["pages"].keys()
         result, values = question.ask(context, saved | dict(given), adaptable)
         return result, Asked(question, values, context, result), data
 
@@ -89,7 +88,9 @@ class Asker:
         by_keywords = set(question.groups) - set(map(type, groups))
         if PortfolioSettings in by_keywords:
             from_files, read = take_positions(keywords, self.data)
-        if ChangeSettings in by_keywords:
+        if any("since_analysis" in declared(group) for group in by_keywords):
+            from engine.library.comparing import take_comparison
+
             comparison, analyses = take_comparison(keywords, self.data, self.context)
             from_files |= comparison
             read += analyses
@@ -107,7 +108,6 @@ class Asker:
         )
         for keyword, place in places.items():
             disk.write_file(place, outputs[keyword].content(result, data))
-            if isinstance(result, Report):
-                result.written.append(str(place))
+            getattr(result, "written", []).append(str(place))
         self.listener(asked)
         return result

@@ -1,12 +1,16 @@
 """The files that a question can write."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from dataclasses import asdict, dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from engine.export import saved
 from engine.study.data import Data
-from engine.study.report import Report
+
+if TYPE_CHECKING:
+    from engine.study.report import Report
 
 
 @dataclass(frozen=True)

@@ -44,7 +44,6 @@ from engine.study import (
     strategies,
     stress,
     stress_loss,
-    stress_settings,
     stressed_var,
     summary,
     systemic,
@@ -56,7 +55,7 @@ from engine.study import (
     var_history,
     waiting_curves,
 )
-from engine.study.question import Answer, Question
+from engine.study.question import Answer, Question, question_of
 
 
 class Asking(Protocol[Answer]):
@@ -96,8 +95,8 @@ def _signature(question: Question[Any]) -> inspect.Signature:
 
 
 class _Method(Generic[Answer]):
-    def __init__(self, function: Callable[..., Answer], **details: Any) -> None:
-        self.question = Question(function, **details)
+    def __init__(self, function: Callable[..., Answer]) -> None:
+        self.question = question_of(function)
 
     @cached_property
     def _manual(self) -> tuple[str, inspect.Signature]:
@@ -129,7 +128,7 @@ class Questions:
     margin_checks = _Method(margin_checks.margin_checks)
     fit = _Method(fit.fit)
     ranking = _Method(ranking.ranking)
-    gof = _Method(gof.gof, basis=gof.static_basis)
+    gof = _Method(gof.gof)
     rosenblatt = _Method(rosenblatt.rosenblatt)
     grades = _Method(grades.grades)
     kendall_tau = _Method(kendall_tau.kendall_tau)
@@ -141,10 +140,10 @@ class Questions:
     period_grades = _Method(period_grades.period_grades)
     period_tau = _Method(period_tau.period_tau)
     period_tails = _Method(period_tails.period_tails)
-    waiting_curves = _Method(waiting_curves.waiting_curves, basis=stress_settings.long_run_basis)
-    stress_loss = _Method(stress_loss.stress_loss, basis=stress_settings.long_run_basis)
-    diversification = _Method(diversification.diversification, basis=stress_settings.long_run_basis)
-    stress = _Method(stress.stress, basis=stress_settings.long_run_basis)
+    waiting_curves = _Method(waiting_curves.waiting_curves)
+    stress_loss = _Method(stress_loss.stress_loss)
+    diversification = _Method(diversification.diversification)
+    stress = _Method(stress.stress)
     scenario = _Method(scenario.scenario)
     crises = _Method(crises.crises)
     systemic = _Method(systemic.systemic)
@@ -162,7 +161,7 @@ class Questions:
     frontier = _Method(frontier.frontier)
     group_share = _Method(group_share.group_share)
     strategies = _Method(strategies.strategies)
-    report = _Method(report.report, quick=True)
+    report = _Method(report.report)
     playground = _Method(playground.playground)
     lesson = _Method(lesson.lesson)
 

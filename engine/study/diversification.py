@@ -16,9 +16,10 @@ from engine.risk.stress.waiting import grade_of
 from engine.settings import Settings, setting
 from engine.study import cautions, menus
 from engine.study.context import SEQUENTIAL, Context, label_of
+from engine.study.question import usually
 from engine.study.result import StudyResult
 from engine.study.stress import tie_cautions
-from engine.study.stress_settings import StressSettings
+from engine.study.stress_settings import StressSettings, long_run_basis
 
 _CONFIDENCES = np.array([0.5, 0.6, 0.7, 0.8, 0.85, 0.9, 0.925, 0.95, 0.96, 0.975, 0.99])
 
@@ -84,6 +85,7 @@ def _given_others(
     return given.common, no_loss, given.quantiles(1 - _CONFIDENCES)
 
 
+@usually(basis=long_run_basis)
 def diversification(
     context: Context, scenario: StressSettings, settings: CushionSettings
 ) -> Diversification:

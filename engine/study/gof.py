@@ -15,6 +15,7 @@ from engine.selection.significance import SIGNIFICANCE
 from engine.settings import Choices, Settings, setting
 from engine.study import cautions, history_cautions, menus
 from engine.study.context import Context
+from engine.study.question import usually
 from engine.study.result import StudyResult
 from engine.study.rosenblatt import Rosenblatt, rosenblatt
 
@@ -193,6 +194,7 @@ def _bootstrap(context: Context, settings: GofSettings) -> Goodness:
     )
 
 
+@usually(basis=static_basis)
 def gof(context: Context, settings: GofSettings) -> GoodnessOfFit:
     """Test whether a copula fits.
 

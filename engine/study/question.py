@@ -4,6 +4,7 @@ import inspect
 from collections.abc import Callable, Container, Sequence
 from dataclasses import asdict, dataclass
 from functools import cached_property
+from importlib import import_module
 from typing import Any, Generic, TypeVar
 
 from engine.settings import Choices, Setting, Settings, declared, part
@@ -16,6 +17,7 @@ from engine.study.result import Result
 from engine.study.stress_settings import StressSettings
 
 Answer = TypeVar("Answer", bound=Result, covariant=True)
+Function = TypeVar("Function", bound=Callable[..., Result])
 
 
 def with_model_choices(choices: Choices, given: Choices) -> dict[str, Any]:
@@ -91,6 +93,28 @@ class Question(Generic[Answer]):
         if context:
             arguments.insert(0, _informed(context, settling.notices, arguments))
         return self.function(*arguments), settling.values
+
+
+_BY_FUNCTION: dict[Callable[..., Result], Question[Any]] = {}
+
+
+def usually(**details: Any) -> Callable[[Function], Function]:
+    """Gives a question's function its `basis`, or makes it `quick`."""
+
+    def declare(function: Function) -> Function:
+        _BY_FUNCTION[function] = Question(function, **details)
+        return function
+
+    return declare
+
+
+def question_of(function: Callable[..., Answer]) -> Question[Answer]:
+    return _BY_FUNCTION.setdefault(function, Question(function))
+
+
+def question_named(name: str) -> Question[Any]:
+    """Without importing the others."""
+    return question_of(getattr(import_module(f"engine.study.{name}"), name))
 
 
 def model_choices(choices: Choices) -> dict[str, Any]:

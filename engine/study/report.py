@@ -24,12 +24,12 @@ from engine.study.limits import LimitSettings, limits_of
 from engine.study.misfits import misfits
 from engine.study.optimize import OptimizeSettings
 from engine.study.portfolio import PortfolioSettings
-from engine.study.question import Answer, Question
+from engine.study.question import Answer, Question, question_of, usually
 from engine.study.result import StudyResult, presentation
 from engine.study.risk import RiskSettings, risk
 from engine.study.risk_change import ChangeSettings, risk_change
 from engine.study.stress import stress
-from engine.study.stress_settings import AboutTheBook, StressSettings, long_run_basis
+from engine.study.stress_settings import AboutTheBook, StressSettings
 from engine.study.tail_dependence import TailDependence, tail_dependence
 
 _DAYS_TO_ISSUE = 31
@@ -135,9 +135,7 @@ class Report(StudyResult):
     def answer(self, function: Callable[..., Answer]) -> Answer:
         """To another question, under the report's settings."""
         if function not in self._answers:
-            question = Question(function)
-            if StressSettings in question.groups:
-                question = Question(function, long_run_basis)
+            question = question_of(function)
             context = self._context.using(question.model(self.model, self.choices, {}))
             self._answers[function], _ = question.ask(context, self.choices)
         found: Answer = self._answers[function]
@@ -250,6 +248,7 @@ class Report(StudyResult):
         return {"summary": self.summary, "findings": self.findings, "written": self.written}
 
 
+@usually(quick=True)
 def report(
     context: Context,
     settings: ReportSettings,

@@ -19,8 +19,9 @@ from engine.study import cautions, history_cautions
 from engine.study.context import Context, label_of
 from engine.study.misfits import NEGATIVE_DEPENDENCE, misfits
 from engine.study.moves import move_of
+from engine.study.question import usually
 from engine.study.result import StudyResult
-from engine.study.stress_settings import StressSettings
+from engine.study.stress_settings import StressSettings, long_run_basis
 
 CONSISTENT = "consistent"
 _NEARLY_ALL = 0.9
@@ -247,6 +248,7 @@ class Stress(StudyResult):
         }
 
 
+@usually(basis=long_run_basis)
 def stress(context: Context, settings: StressSettings) -> Stress:
     """The chance of a joint fall, and the wait for it.
 

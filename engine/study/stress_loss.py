@@ -14,9 +14,10 @@ from engine.study.book import Book, book_of
 from engine.study.context import Context
 from engine.study.misfits import misfits
 from engine.study.portfolio import PortfolioSettings
+from engine.study.question import usually
 from engine.study.result import StudyResult
 from engine.study.stress import Stress, stress
-from engine.study.stress_settings import StressSettings
+from engine.study.stress_settings import StressSettings, long_run_basis
 
 _NUMBERS_DRAWN = 2_400_000
 _MIN_HITS = 30
@@ -78,6 +79,7 @@ def _average_loss(outcomes: Array, fewest: int) -> tuple[float, float, int]:
     return -outcomes.mean(), outcomes.std(ddof=1) / np.sqrt(len(outcomes)), len(outcomes)
 
 
+@usually(basis=long_run_basis)
 def stress_loss(context: Context, scenario: StressSettings, held: PortfolioSettings) -> StressLoss:
     """The portfolio's expected loss when a joint fall happens."""
     found = stress(context, scenario)

@@ -20,9 +20,10 @@ from engine.runtime.parallel import run_all
 from engine.settings import Settings, setting
 from engine.study import menus
 from engine.study.context import Context
+from engine.study.question import usually
 from engine.study.result import StudyResult
 from engine.study.stress import Stress, stress
-from engine.study.stress_settings import StressSettings
+from engine.study.stress_settings import StressSettings, long_run_basis
 
 BAND_REPLICATES = 40
 _MAX_ORTHANTS_WITH_BANDS = 12
@@ -151,6 +152,7 @@ def curves_of(start: Stress, settings: CurveSettings) -> WaitingCurves:
     return WaitingCurves(context, start, settings, waits, shortest, longest, has_bands, too_slow)
 
 
+@usually(basis=long_run_basis)
 def waiting_curves(
     context: Context, scenario: StressSettings, settings: CurveSettings
 ) -> WaitingCurves:
