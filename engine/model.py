@@ -294,7 +294,7 @@ def continue_paths(
     own_paths = paths if carried is None else _shifted(paths, -carried)
     for column, (margin, path) in enumerate(zip(margins, own_paths, strict=True)):
         checkpoint()
-        scores[..., column] = margin.continue_path(path, scores[..., column])
+        scores[..., column] = margin.continue_path(path, dense(scores[..., column]))
     if lead_lag and carried is not None:
         scores[0] += carried[-1]
         for period in range(1, len(scores)):

@@ -37,9 +37,11 @@ NEGATIVE = "this family cannot hold the negative dependence"
 
 def log_sum(terms: Array) -> Array:
     """ln of the sum of exp(terms) along the last axis, at a fraction of scipy's overhead."""
-    largest = np.nan_to_num(terms.max(axis=-1), posinf=0.0, neginf=0.0)
+    largest = terms.max(axis=-1)
+    largest = np.where(np.isfinite(largest), largest, 0.0)
     with np.errstate(divide="ignore"):
-        return largest + np.log(np.exp(terms - largest[..., None]).sum(axis=-1))
+        summed: Array = largest + np.log(np.exp(terms - largest[..., None]).sum(axis=-1))
+    return summed
 
 
 def to_loglog(scores: Array) -> Array:
@@ -262,7 +264,8 @@ class ArchimedeanFamily(Family, PairAtTau):
         )
 
     def fit(self, scores: Array, settings: FitOptions = PLAIN) -> CopulaFit:
-        loglog = to_loglog(scores)
+        # By column, since sums over a few series vectorise only along the days.
+        loglog = np.asfortranarray(to_loglog(scores))
         size = scores.shape[1]
         coordinate = self.copula.coordinate
 

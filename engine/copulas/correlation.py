@@ -99,11 +99,13 @@ def fit_correlation(
     if shrinkage(quantiles):
         return start, True
 
+    by_series = dense(quantiles.T)  # Sums over a few series vectorise only along the days.
+
     def evaluate(factor: Array) -> Weighed:
-        white = quantiles @ linalg.lapack.dtrtri(factor, lower=True)[0].T
-        squares = np.einsum("ti,ti->t", white, white)
+        white = linalg.lapack.dtrtri(factor, lower=True)[0] @ by_series
+        squares = np.einsum("it,it->t", white, white)
         value = float(radial(squares, size).sum() - days * np.log(np.diag(factor)).sum())
-        return value, lambda: (quantiles.T * weights(squares, size)) @ quantiles / days
+        return value, lambda: (by_series * weights(squares, size)) @ by_series.T / days
 
     return climb_correlation(evaluate, start)
 

@@ -140,8 +140,11 @@ class Elliptical(Copula):
 
     def whitened(self, quantiles: Array) -> Array:
         """inverse(L) x for each day, as [day, series]."""
-        solved: Array = linalg.solve_triangular(self.factor, quantiles.T, lower=True)
-        return solved.T
+        # From the right, since BLAS is slow on a few rows of many columns.
+        solved: Array = linalg.blas.dtrsm(
+            1.0, self.factor.T, np.asarray_chkfinite(quantiles), side=1
+        )
+        return solved
 
     def logpdf(self, scores: Array) -> Array:
         quantiles = self.shape.quantiles(scores)

@@ -14,12 +14,26 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from engine.numerics.compiling import Array
+from engine.numerics.compiling import Array, dense, kernel
 
 MAX_TERMS = 3
 _DECAY = 0.94
 # Of the sample's variance, so that a calm or stale stretch cannot take all the weight.
 _LEAST_VARIANCE = 0.05
+
+
+@kernel
+def _carried(returns: Array, centres: Array, coefficients: Array) -> Array:
+    """Term by term: a matrix product would round a row differently in a longer table."""
+    carried = np.zeros((returns.shape[0], coefficients.shape[0]))
+    for follower in range(coefficients.shape[0]):
+        for leader in range(centres.size):
+            coefficient = coefficients[follower, leader]
+            for t in range(returns.shape[0] if coefficient else 0):
+                surprise = returns[t, leader] - centres[leader]
+                if not math.isnan(surprise):
+                    carried[t, follower] += coefficient * surprise
+    return carried
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,12 +53,9 @@ class LeadLag:
     def after(self, returns: Array) -> Array:
         """What each row of the leaders' returns carries into the followers' next period. A
         leader without a return carries nothing."""
-        carried = np.zeros((len(returns), len(self.coefficients)))
-        # Term by term: a matrix product would round a row differently in a longer table.
-        for follower, leader in np.argwhere(self.coefficients):
-            surprise = np.nan_to_num(returns[:, leader] - self.centres[leader])
-            carried[:, follower] += self.coefficients[follower, leader] * surprise
-        return carried
+        if returns.shape[1] != len(self.centres):
+            raise ValueError("Each leader needs its returns.")
+        return _carried(dense(returns), dense(self.centres), dense(self.coefficients))
 
     def carried(self, returns: Array) -> Array:
         """Into each period, and into the one after the last; nothing into the first."""
@@ -77,6 +88,7 @@ def _row(lagged: Array, following: Array, weights: Array, first: int, penalty: f
     roots = np.sqrt(weights)[:, None]
     candidates = roots * lagged
     target = roots[:, 0] * following
+    sizes = np.einsum("ti,ti->i", candidates, candidates)
     chosen = [first]
     while True:
         basis, triangle = np.linalg.qr(np.column_stack([roots, candidates[:, chosen]]))
@@ -85,7 +97,7 @@ def _row(lagged: Array, following: Array, weights: Array, first: int, penalty: f
         remainders = candidates - basis @ (basis.T @ candidates)
         evidence = _evidence(remainders, target - basis @ (basis.T @ target))
         # What is left of a chosen series, or of its tracker, is rounding.
-        evidence[(remainders**2).sum(axis=0) < 1e-3 * (candidates**2).sum(axis=0)] = 0
+        evidence[np.einsum("ti,ti->i", remainders, remainders) < 1e-3 * sizes] = 0
         if evidence.max() <= penalty:
             break
         chosen.append(int(evidence.argmax()))
@@ -99,7 +111,7 @@ def fit_lead_lag(returns: Array) -> LeadLag:
     own return can enter only after another's: alone, that is the mean's AR term."""
     count, size = returns.shape
     centres = np.nanmean(returns, axis=0)
-    lagged = np.nan_to_num(returns[:-1] - centres)
+    lagged = np.asfortranarray(np.nan_to_num(returns[:-1] - centres))
     following = np.nan_to_num(returns[1:])
     weights = _weights(returns)
     means = (weights * following).sum(axis=0) / np.maximum(weights.sum(axis=0), 1e-300)

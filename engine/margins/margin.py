@@ -1,5 +1,6 @@
 """One series' margin, stage by stage: specification, fit, filtered path."""
 
+import itertools
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -175,7 +176,8 @@ class Margin:
         """Returns that follow `path`, for simulated scores of shape (periods, draws)."""
         returns = self._unbounded(path.traded or path, scores)
         most = self.ceiling(path.sigmas[-1], np.arange(1.0, len(scores) + 1))[:, None]
-        reached = np.cumsum(returns, axis=0)
+        # numpy adds up along a short first axis one draw at a time.
+        reached = np.array(list(itertools.accumulate(returns)))
         wild = np.flatnonzero((reached > most).any(axis=0))
         returns[:, wild] = np.diff(np.minimum(reached[:, wild], most), axis=0, prepend=0.0)
         return returns

@@ -3,9 +3,36 @@
 import math
 
 import numpy as np
+from numpy.typing import NDArray
 
 from engine.numerics.compiling import Array, kernel
 from engine.numerics.special import vector_log
+
+
+@kernel
+def _sfc64(state: NDArray[np.uint64], out: Array) -> None:
+    """Doty-Humphrey's generator, whose state is three words and a counter."""
+    a, b, c, counter = state[0], state[1], state[2], state[3]
+    for k in range(out.size):
+        word = a + b + counter
+        counter += np.uint64(1)
+        a = b ^ (b >> np.uint64(11))
+        b = c + (c << np.uint64(3))
+        c = ((c << np.uint64(24)) | (c >> np.uint64(40))) + word
+        out[k] = np.int64(word >> np.uint64(11)) * 2.0**-53
+    state[0], state[1], state[2], state[3] = a, b, c, counter
+
+
+def uniform_draws(rng: np.random.Generator, count: int) -> Array:
+    """The very numbers of `rng.random`, which spends most of its time on one call for each."""
+    bits = rng.bit_generator
+    if not isinstance(bits, np.random.SFC64):
+        return rng.random(count)
+    state = bits.state
+    draws = np.empty(count)
+    _sfc64(state["state"]["state"], draws)
+    bits.state = state
+    return draws
 
 
 @kernel
@@ -42,7 +69,7 @@ def spherical_draws(
     rng: np.random.Generator, rows: int, columns: int, nu: float = math.inf
 ) -> Array:
     """Standard normals; with a finite `nu`, each column is one draw of an uncorrelated multivariate t."""
-    draws = rng.random((2, (rows * columns + 1) // 2))
+    draws = uniform_draws(rng, (rows * columns + 1) // 2 * 2).reshape(2, -1)
     if math.isinf(nu):
         _box_muller(draws[0], draws[1])
     else:

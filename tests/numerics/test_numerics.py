@@ -8,7 +8,7 @@ import pytest
 from scipy import integrate, optimize, special, stats
 
 from engine.numerics import student
-from engine.numerics.normals import spherical_draws
+from engine.numerics.normals import spherical_draws, uniform_draws
 from engine.numerics.optimiser import maximise
 from engine.numerics.orthants import elliptical_orthant
 from engine.numerics.special import digamma, vector_log
@@ -104,6 +104,13 @@ def test_tasks_come_back_in_order_with_progress_on_the_calling_thread():
         )
     assert results == list(range(20, 0, -1))
     assert seen == [(done, 20, threading.get_ident()) for done in range(1, 21)]
+
+
+def test_uniform_draws_are_numpys_and_leave_its_generator_as_it_would():
+    ours, numpys = (np.random.Generator(np.random.SFC64(7)) for _ in range(2))
+    for count in (1, 0, 1001):
+        assert np.array_equal(uniform_draws(ours, count), numpys.random(count))
+        assert ours.integers(10**6, dtype=np.int32) == numpys.integers(10**6, dtype=np.int32)
 
 
 def test_normal_draws_are_box_and_mullers():

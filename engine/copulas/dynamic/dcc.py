@@ -115,10 +115,16 @@ class Dcc(Recursion):
         reached = 0
         for day in days:
             between = shocks[reached:day]
+            reached = day
+            if len(between) == 1:
+                q, correlation = dcc_paths.next_day(
+                    q, self.constant, self.news, self.memory, between[0]
+                )
+                yield correlation
+                continue
             fading = np.power(self.memory, np.arange(len(between) - 1, -1, -1))
             news = (between.T * fading) @ between
             q = self.memory ** len(between) * q + fading.sum() * self.constant + self.news * news
-            reached = day
             yield to_correlation((q + q.T) / 2)
 
     def begin(self) -> State:

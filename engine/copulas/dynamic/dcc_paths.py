@@ -1,11 +1,12 @@
 """A DCC recursion along thousands of simulated paths, with the paths side by side in memory."""
 
 import math
+from typing import Any
 
 import numpy as np
 
 from engine.copulas.dynamic.moving import Paths
-from engine.numerics.compiling import Array, dense, kernel
+from engine.numerics.compiling import Array, brief, dense, kernel
 
 _BLOCK = 64
 # Of its diagonal entry. After a shock that the margins deem impossible, a pivot can round to 0.
@@ -27,6 +28,30 @@ def after(terms: Array, by_series: Array) -> Array:
                 )
             q[i, j] = q[j, i] = entry
     return q
+
+
+@brief
+def _next_day(
+    q: Array, constant: Array, news: float, memory: float, shock: Array
+) -> tuple[Array, Array]:
+    following = np.empty(q.shape)
+    correlation = np.empty(q.shape)
+    for i in range(shock.size):
+        for j in range(i, -1, -1):
+            entry = memory * q[i, j] + constant[i, j] + news * shock[i] * shock[j]
+            following[i, j] = following[j, i] = entry
+            scale = math.sqrt(following[i, i] * following[j, j])
+            correlation[i, j] = correlation[j, i] = entry / scale if j < i else 1.0
+    return following, correlation
+
+
+def next_day(
+    q: Array, constant: Array, news: Any, memory: Any, shock: Array
+) -> tuple[Array, Array]:
+    """The scalar recursion's Q and correlations after one shock."""
+    if not q.shape == constant.shape == (len(shock), len(shock)):
+        raise ValueError("The shock needs one number for each series.")
+    return _next_day(dense(q), dense(constant), float(news), float(memory), dense(shock))
 
 
 @kernel

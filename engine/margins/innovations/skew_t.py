@@ -5,16 +5,18 @@ the left, with g the unit-variance t. A skew xi below 1 makes falls larger than 
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 from scipy import special
 
 from engine.margins.innovations.base import Innovations, Likelihood, TabulatedLaw
-from engine.numerics.compiling import Array, Mask, kernel
+from engine.numerics.compiling import Array, Mask, dense, kernel
 from engine.numerics.coordinates import INVERSE_NU, Coordinate
 from engine.numerics.special import unit_t_constant, vector_log
-from engine.numerics.student import quantile_table, score_table
+from engine.numerics.student import quantile_table, score_table, unit_t_by_row
 
 _SKEW = Coordinate(0.1, 10.0, "skew is at its lower bound", "skew is at its upper bound")
 
@@ -57,6 +59,25 @@ def _density(point: Array, z: Array, log_density: Array, by_z: Array, by_point: 
         by_point[1, t] = constant_by_xi - pull * x_by_xi
 
 
+@kernel
+def _folded(by_series: Array, nus: Array, skews: Array) -> tuple[Array, Array, Array]:
+    """Each innovation's place in the left half of the unit-variance t, twice the mass of the half
+    that it was in, and -1 where that was the right one."""
+    falling = np.empty(by_series.shape)
+    masses = np.empty(by_series.shape)
+    sides = np.empty(by_series.shape)
+    for row in range(nus.size):
+        xi = skews[row]
+        _, mean, spread = _moments(nus[row], xi)
+        left_mass = 2 / (1 + xi * xi)
+        for t in range(by_series.shape[1]):
+            y = mean + spread * by_series[row, t]
+            falling[row, t] = y * xi if y < 0 else -y / xi
+            masses[row, t] = left_mass if y < 0 else 2 - left_mass
+            sides[row, t] = 1.0 if y < 0 else -1.0
+    return falling, masses, sides
+
+
 _LIKELIHOOD = Likelihood(_density, (INVERSE_NU, _SKEW), (1 / 7, 1.0))
 
 
@@ -85,6 +106,21 @@ class SkewT(TabulatedLaw):
         side, width, log_mass = self._half(y < 0)
         log_tail = special.log_ndtr(score_table(self.nu)(-np.abs(y) / width))
         return -side * special.ndtri_exp(log_mass + log_tail)
+
+    @classmethod
+    def each_to_scores(cls, laws: Sequence[Self], by_series: Array) -> Array:
+        """Inside the t's tables no chance is small enough to need logarithms."""
+        if len(laws) != len(by_series):
+            raise ValueError("Each row needs its own law.")
+        nus = np.array([law.nu for law in laws])
+        skews = np.array([law.skew for law in laws])
+        falling, twice_the_masses, sides = _folded(dense(by_series), nus, skews)
+        beyond, scores = unit_t_by_row(falling, nus, to_scores=True)
+        scores = sides * special.ndtri(twice_the_masses * special.ndtr(scores))
+        for row in np.flatnonzero(np.isnan(scores).any(axis=1)).tolist() if beyond else ():
+            far = np.isnan(scores[row])
+            scores[row, far] = laws[row].to_scores(by_series[row, far])
+        return scores
 
     def from_scores(self, scores: Array) -> Array:
         _, mean, spread = _moments(self.nu, self.skew)

@@ -38,6 +38,8 @@ def _flatten(value: Any, arrays: Arrays) -> Any:
             return ["index", each([value.to_numpy(), value.name])]
         case pd.Series():
             return ["series", each([value.to_numpy(), value.index, value.name])]
+        case pd.DataFrame() if set(value.dtypes) == {np.dtype(float)}:
+            return ["matrix", each([value.index, value.columns, value.to_numpy().T])]
         case pd.DataFrame():
             columns = [column.to_numpy() for _, column in value.items()]
             return ["frame", each([value.index, value.columns, *columns])]
@@ -78,6 +80,8 @@ def _rebuild(node: Any, arrays: Any) -> Any:
             return pd.Index(values, name=name)
         case "series", [values, index, name]:
             return pd.Series(values, index, name=name)
+        case "matrix", [index, names, columns]:
+            return pd.DataFrame(columns.T, index, names)
         case "frame", [index, names, *columns]:
             return pd.DataFrame(dict(enumerate(columns)), index).set_axis(names, axis=1)
         case "dataclass", [module, name, fields] if _is_engine_module(module):

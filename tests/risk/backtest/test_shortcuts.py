@@ -9,6 +9,7 @@ from engine.copulas.estimation import Problem
 from engine.copulas.gaussian import GaussianFamily
 from engine.copulas.student import StudentShape
 from engine.margins.fitting import fit_margin, refit_margins
+from engine.margins.innovations.skew_t import SkewT
 from engine.margins.margin import MarginSpec, ceilings
 from engine.margins.together import filter_each
 from engine.risk.backtest.forecasters import CopulaForecaster, Window
@@ -50,6 +51,23 @@ def test_margins_filtered_together_are_those_filtered_alone(stocks):
         alone = margin.filter(own)
         for part in ("means", "sigmas", "innovations", "scores"):
             assert getattr(path, part) == pytest.approx(getattr(alone, part), abs=1e-9, nan_ok=True)
+
+
+def test_skewed_ts_scored_together_keep_their_far_tails():
+    laws = [SkewT(2.2, 0.1), SkewT(5.0, 0.9), SkewT(8.0, 10.0), SkewT(90.0, 1.0)]
+    far = np.geomspace(1e-3, 1e4, 200)
+    innovations = np.tile(np.r_[-far, 0.0, far], (len(laws), 1))
+    alone = [law.to_scores(row) for law, row in zip(laws, innovations, strict=True)]
+    np.testing.assert_allclose(SkewT.each_to_scores(laws, innovations), alone, rtol=0, atol=1e-9)
+
+
+def test_correlations_stepped_day_by_day_are_those_of_one_jump(trio):
+    fitted = engine.fit(trio.iloc[-600:])
+    recursion = fitted.copula.process.recursion
+    days = np.r_[0:4, 300:330, 599, 600]
+    for day, stepped in zip(days, recursion.matrices(fitted.scores, days), strict=True):
+        plain = recursion.matrix(recursion.after(fitted.scores[:day]))
+        np.testing.assert_allclose(stepped, plain, rtol=0, atol=1e-12)
 
 
 @pytest.mark.parametrize(
