@@ -4,9 +4,7 @@ import streamlit as st
 
 from engine.study.portfolio import PortfolioSettings
 from engine.study.tail_dependence import TailSettings
-from engine.views import kendall_tau, overview
-from engine.views.blocks import Chart, Row
-from engine.views.heatmaps import heatmaps
+from engine.views import overview
 from pages import shell
 from pages.shell import examples, gauges, next_pages
 from pages.shell.sidebar import SCRIPTS
@@ -19,24 +17,23 @@ with shell.page("Overview") as page:
     st.markdown("**Do these markets fall together, and does your risk model know it?**")
     tau = study.kendall_tau()
     cockpit = st.container(key="cockpit")  # Filled after the charts, which are ready sooner.
-    pairs = heatmaps({"Each pair's tau now": tau.pairs}, "Kendall's tau", narrow=True)[0]
-    assert isinstance(pairs, Chart)
-    page.show([Row(kendall_tau.average_chart(tau, extremes=False, height=470), pairs)])
+    page.draw(overview.charts, tau)
     held = page.settings(PortfolioSettings)
     depth = page.values(TailSettings)["tail_quantile"]
-    readings = {
-        "Kendall's tau": lambda: overview.dependence(tau),
-        "Tail dependence": lambda: overview.contagion(
-            study.tail_dependence(method="both", quantile=depth)
+    readings: dict[str, gauges.Reading] = {
+        "Kendall's tau": (overview.dependence, lambda: tau),
+        "Tail dependence": (
+            overview.contagion,
+            lambda: study.tail_dependence(method="both", quantile=depth),
         ),
-        "Scenarios": lambda: overview.worst_crisis(study.crises(held)),
-        "Portfolio": lambda: overview.var(study.var_history(held, periods=TREND_PERIODS)),
+        "Scenarios": (overview.worst_crisis, lambda: study.crises(held)),
+        "Portfolio": (overview.var, lambda: study.var_history(held, periods=TREND_PERIODS)),
     }
-    for column, (title, read) in zip(
+    for column, (title, (view, ask)) in zip(
         cockpit.columns(len(readings), border=True), readings.items(), strict=True
     ):
         with column:
-            gauges.draw(title, read)
+            gauges.draw(title, view, ask)
     examples.offer()
     st.caption(literal(f"{page.data.title}. {page.data.dataset.description}"))
     with st.container(horizontal=True):

@@ -30,7 +30,7 @@ USERS = 30
 READING_SECONDS = (2, 8)
 PATIENCE_SECONDS = 120
 PAGES = ["" if script == "app.py" else Path(script).stem for script in SCRIPTS.values()]
-LONG_RUN = "sample=multi-asset&refit=1&days=6000&draws=50000"
+LONG_RUN = "sample=multi-asset&refit=1&days=6000&draws=200000"
 
 
 class Visit(NamedTuple):

@@ -18,7 +18,7 @@ with shell.page(
     with controls.row():
         models.pick_copula(page.model, len(page.panel.names))
     result = page.study.fit(page.settings(FitSettings))
-    page.show(fit.copula(result))
+    page.draw(fit.copula, result)
     page.beside_pin(lambda study, _: fit.copula(study.fit())[:1])
     page.controls(FitSettings)
-    page.show(fit.errors(result))
+    page.draw(fit.errors, result)

@@ -28,11 +28,12 @@ with shell.page(
         result = page.study.summary()
         folded = minor_notices(result.warnings)
         shown = [Caution(own) for own in result.warnings if own not in folded]
-        page.show([*summary.finding(result), *shown])
+        page.draw(summary.finding, result)
+        page.show(shown)
         display.folded(folded)
     view = controls.switch("Show", "data_view", VIEWS, label_visibility="collapsed")
     if view in ("prices", "returns"):
-        page.show(summary.paths(result, as_returns=view == "returns"))
+        page.draw(summary.paths, result, view == "returns")
     elif view == "reading":
         page.show(data.reading(page.as_read()))
     elif view == "calendar":

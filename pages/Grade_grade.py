@@ -16,10 +16,10 @@ with shell.page("Grade-grade", "Grades and corners", "Two periods") as page:
     if comparing:
         periods.show_grades(page, settings)
     else:
-        page.show(grades.describe(result, style))
+        page.draw(grades.describe, result, style)
         page.beside_pin(lambda study, _: [grades.finding(study.grades(settings))])
     with page.section("Several series at once"):
         names = page.panel.names
         shown = controls.several("Series", "matrix_series", names, names[:4], max_selections=6)
         page.uses(shown)
-        page.show(grades.matrix(result, shown))
+        page.draw(grades.matrix, result, shown)

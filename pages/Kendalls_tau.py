@@ -19,7 +19,7 @@ def show_all_pairs(page: Page, tau: KendallTau) -> None:
         view = pick_view(page.panel, ordered=shown != "network")
     if shown == "date":
         page.controls(DateSettings)
-        page.show(kendall_tau.pairs_on(tau.pairs, tau.date, view))
+        page.draw(kendall_tau.all_pairs, tau, view)
     else:
         player.show(page, shown, view)
 
@@ -30,10 +30,10 @@ with shell.page("Kendall's tau", "Kendall's tau", "Two periods", "Constancy test
         comparing = periods.chosen()
     tau = page.study.kendall_tau(settings, page.settings(DateSettings))
     if not comparing:
-        page.show([kendall_tau.level_finding(tau)])
+        page.draw(kendall_tau.level_finding, tau)
         page.beside_pin(lambda study, _: [kendall_tau.level_finding(study.kendall_tau())])
     with page.section():
-        page.show(kendall_tau.through_time(tau))
+        page.draw(kendall_tau.through_time, tau)
     if comparing:
         periods.show_tau(page, pick_view(page.panel))
     else:
@@ -42,13 +42,14 @@ with shell.page("Kendall's tau", "Kendall's tau", "Two periods", "Constancy test
     with page.section("Pairs"):
         pairs = page.controls(TauPathSettings)
         if pairs.tau_partners:
-            page.show(tau_paths.describe(page.study.tau_paths(pairs)))
+            page.draw(tau_paths.describe, page.study.tau_paths(pairs))
         else:
             page.show([Note("Choose a pair to see its path.")])
     with page.section("Do I need a dynamic model?"):
         tested = page.study.constancy(page.controls(ConstancySettings, "significance"))
-        page.show([constancy.finding(tested), constancy.rejections(tested)])
+        page.draw(constancy.finding, tested)
+        page.draw(constancy.rejections, tested)
         page.controls(
             ConstancySettings, "constancy_first", "constancy_second", "constancy_quantile"
         )
-        page.show(constancy.one_pair(tested))
+        page.draw(constancy.one_pair, tested)

@@ -18,7 +18,7 @@ with shell.page("Margins", "Margins", "Lead-lag", "Choosing and checking margins
     with controls.row():
         models.pick_margins(page.model, names)
     result = page.study.margins(errors=view == "errors")
-    page.show([margins.finding(result)])
+    page.draw(margins.finding, result)
     with controls.row():
         controls.switch("Show", "margins_view", VIEWS)
         if view == "volatility":
@@ -26,9 +26,9 @@ with shell.page("Margins", "Margins", "Lead-lag", "Choosing and checking margins
         elif view != "errors":
             inspection = page.controls(Inspection)
     if view == "volatility" and shown:
-        page.show([margins.volatility_chart(result, shown)])
+        page.draw(margins.volatility_chart, result, shown)
     if view in ("volatility", "errors"):
-        page.show(margins.parameters(result))
+        page.draw(margins.parameters, result)
     elif view == "checks":
         checks = page.study.margin_checks(inspection)
         page.show(margin_checks.one_series(checks) + margin_checks.tests(checks))

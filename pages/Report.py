@@ -12,13 +12,13 @@ from engine.errors import InputError
 from engine.export.html import to_html
 from engine.export.slides import to_slides
 from engine.export.workbook import to_workbook
+from engine.library.memory import MEMORY
 from engine.library.questions import QUESTIONS
-from engine.study.kendall_tau import kendall_tau
 from engine.study.report import Report, ReportSettings
 from engine.views import board
 from engine.views.blocks import Finding, Note
 from engine.views.board_parts import Part
-from engine.views.kendall_tau import average_chart
+from engine.views.report import tau_chart
 from pages import shell
 from pages.shell import controls, display, saving
 from pages.shell.fields import field_of
@@ -111,7 +111,7 @@ with shell.page("Report") as page:
             )
         if finished:
             report = page.study.report(*settings)
-            show_summary(page, board.summary(report))
+            show_summary(page, MEMORY.view(board.summary, report))
             with downloads, controls.row():
                 offer("Report (HTML)", to_html, quiet, "html")
                 offer("Slides (PowerPoint)", to_slides, quiet, "pptx")
@@ -120,7 +120,7 @@ with shell.page("Report") as page:
             st.caption(
                 "Holdings, limits and the date to compare with are set on the Portfolio page."
             )
-            with st.expander("Findings, on the report's second page"):
-                for question, answer in report.findings.items():
-                    st.markdown(f"**{literal(question)}** {literal(answer)}")
-            page.show([average_chart(report.answer(kendall_tau), extremes=False)])
+            findings = st.expander("Findings, on the report's second page")
+            page.draw(tau_chart, report)  # First, since it is ready sooner.
+            for question, answer in report.findings.items():
+                findings.markdown(f"**{literal(question)}** {literal(answer)}")

@@ -26,7 +26,7 @@ def show_replay(page: Page, held: PortfolioSettings) -> None:
         # The list also knows the names of the worst windows.
         page.show(scenario.describe(found.replays.get(settings.replay, result)))
         page.beside_pin(lambda study, own: [scenario.finding(study.scenario(own, settings))])
-    page.show(crises.overview(found))
+    page.draw(crises.overview, found)
 
 
 def choose_view() -> str:

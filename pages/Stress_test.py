@@ -16,21 +16,20 @@ with shell.page("Stress test", "Waiting times") as page:
     study = page.study
     settings = page.controls(StressSettings)
     result = study.stress(settings)
-    page.show([stress.finding(result)])
+    page.draw(stress.finding, result)
     page.beside_pin(lambda pinned, _: [stress.finding(pinned.stress(settings))])
     chart = st.container()  # Filled after the tables, which are ready sooner.
     curves = page.controls(CurveSettings)
-    page.show(stress.tables(result))
+    page.draw(stress.tables, result)
     with chart:
-        page.show(waiting_curves.describe(study.waiting_curves(settings, curves)))
+        page.draw(waiting_curves.describe, study.waiting_curves(settings, curves))
     with page.section("Consequences"):
         with controls.row():
             view = controls.switch("Show", "stress_view", VIEWS, label_visibility="collapsed")
             if view == "diversification":
                 cushion = page.controls(CushionSettings)
         if view == "loss":
-            page.show(
-                stress_loss.describe(study.stress_loss(settings, page.settings(PortfolioSettings)))
-            )
+            loss = study.stress_loss(settings, page.settings(PortfolioSettings))
+            page.draw(stress_loss.describe, loss)
         else:
             page.show(diversification.describe(study.diversification(settings, cushion)))

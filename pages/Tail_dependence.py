@@ -26,12 +26,12 @@ def show_tails(page: Page, side: str, settings: TailSettings) -> None:
     chart = st.container()
     view = pick_view(page.panel)
     with chart:
-        page.show(tail_dependence.coefficients(result, side, view))
+        page.draw(tail_dependence.coefficients, result, side, view)
     page.beside_pin(
         lambda study, _: [tail_dependence.finding(study.tail_dependence(settings, on), side)]
     )
     with page.section():
-        page.show(tail_dependence.through_time(result, side))
+        page.draw(tail_dependence.through_time, result, side)
 
 
 with shell.page("Tail dependence", "Tail dependence", "Two periods") as page:
@@ -50,4 +50,4 @@ with shell.page("Tail dependence", "Tail dependence", "Two periods") as page:
         with controls.row():
             page.controls(PairSettings, "pair_first", "pair_second")
             pair = page.controls(PairSettings, "filtered", place="pair_")
-        page.show(tail_concentration.describe(page.study.tail_concentration(pair)))
+        page.draw(tail_concentration.describe, page.study.tail_concentration(pair))

@@ -15,7 +15,8 @@ VIEWS = {"scorecard": "Scorecard", "ranking": "Ranking", "detail": "One model in
 
 def show(page: Page, result: BacktestResult) -> None:
     shown = controls.chosen("backtest_shown", list(result.records))
-    page.show([backtest.finding(result, shown), backtest.breach_chart(result, shown)])
+    page.draw(backtest.finding, result, shown)
+    page.draw(backtest.breach_chart, result, shown)
     with controls.row():
         controls.select("Model in the chart", "backtest_shown", list(result.records), width=280)
         view = controls.switch("Show", "backtest_view", VIEWS)
@@ -23,11 +24,11 @@ def show(page: Page, result: BacktestResult) -> None:
             levels = {level: words.percent(level) for level in result.levels}
             level = controls.switch("At", "backtest_level", levels, result.levels[-1])
     if view == "scorecard":
-        page.show(scorecards.scorecard(result, level))
+        page.draw(scorecards.scorecard, result, level)
     elif view == "ranking":
-        page.show(backtest.ranking(result, level))
+        page.draw(backtest.ranking, result, level)
     else:
-        page.show(backtest.one_model(result, shown))
+        page.draw(backtest.one_model, result, shown)
 
 
 def test_models(page: Page) -> None:

@@ -1,5 +1,6 @@
 """Starting the dashboard."""
 
+import gc
 import ipaddress
 import os
 from argparse import Namespace
@@ -11,6 +12,8 @@ from engine.paths import APP_ROOT
 from engine.runtime.cluster import SETTING, checked_cluster
 
 _LOOPBACK_NAMES = ("localhost", "*.localhost", "127.0.0.1", "::1")
+# At Python's 700, every few pages would stop the whole server for a tenth of a second.
+_OBJECTS_BETWEEN_COLLECTIONS = 20_000
 
 
 def _is_loopback(address: str) -> bool:
@@ -48,6 +51,7 @@ def serve(options: Namespace) -> int:
     if options.port is not None:
         require_between(options.port, 1, 65535, "The port")
         arguments.append(f"--server.port={options.port}")
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     warming.start()
     cli.main(arguments, prog_name="streamlit", standalone_mode=False)
     return 0

@@ -116,6 +116,10 @@ class Panel:
         """Whether some series starts later, or ends earlier, than another."""
         return bool(self.returns.isna().any(axis=None))
 
+    @cached_property
+    def longest_history(self) -> int:
+        return int(self.returns.count().max())
+
     def shared_dates(self, names: Sequence[str] = ()) -> pd.Index:
         """Those with a return of each of these series; by default of all."""
         names = list(names or self.names)
@@ -140,9 +144,13 @@ class Panel:
             recorded=None if self.recorded is None else self.recorded.loc[dates],
         )
 
+    @cached_property
+    def _names(self) -> list[str]:
+        return list(self.returns.columns.tolist())
+
     @property
     def names(self) -> list[str]:
-        return list(self.returns.columns)
+        return list(self._names)
 
     @property
     def groups(self) -> dict[str, str]:

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Mapping
+from functools import cache
 from typing import Any
 from urllib.parse import urlencode
 
@@ -24,6 +25,7 @@ def _is_json(text: str) -> bool:
     return True
 
 
+@cache
 def _private() -> dict[str, Any]:
     """With their defaults."""
     settings = (own for section in sections().values() for own in section.values())

@@ -2,13 +2,15 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from engine.data.panel import Selection
 from engine.errors import InputError
 from engine.export.reproduce import Asked
 from engine.library import disk
+from engine.library.memory import Memory
 from engine.library.outputs import OUTPUTS
 from engine.library.positions import take_positions
 from engine.settings import Choices, Setting, Settings, declared, part
@@ -45,11 +47,24 @@ def ask_without_data(
     return result, Asked(question, values, None, result)
 
 
+def _asked(question: Question[Any], given: Choices, data: Data, context: Context) -> Asked:
+    saved = {name: data.choices[name] for name in question.settings if name in data.choices}
+    model = question.model(context.model, {**data.choices, **given}, model_choices(given))
+    context = context.using(model)
+    # What was saved for the report or on a page may be about series that are now left out.
+    adaptable = saved.keys() - given.keys()
+    if adaptable and not question.quick:
+        adaptable &= sections()["pages"].keys()
+    result, values = question.ask(context, saved | dict(given), adaptable)
+    return Asked(question, values, context, result)
+
+
 @dataclass(frozen=True, eq=False)
 class Asker:
     data: Data
     context: Context
     listener: Callable[[Asked], None] = lambda asked: None
+    memory: Memory | None = None
 
     def _changed_by(self, given: Choices) -> tuple[Data, Context]:
         data = self.data
@@ -65,15 +80,12 @@ class Asker:
 
     def _answer(self, question: Question[Answer], given: Choices) -> tuple[Answer, Asked, Data]:
         data, context = self._changed_by(given)
-        saved = {name: data.choices[name] for name in question.settings if name in data.choices}
-        model = question.model(context.model, {**data.choices, **given}, model_choices(given))
-        context = context.using(model)
-        # What was saved for the report or on a page may be about series that are now left out.
-        adaptable = saved.keys() - given.keys()
-        if adaptable and not question.quick:
-            adaptable &= sections()["pages"].keys()
-        result, values = question.ask(context, saved | dict(given), adaptable)
-        return result, Asked(question, values, context, result), data
+        ask = partial(_asked, question, given, data)
+        if self.memory:
+            asked = self.memory.answer(data, context, (question.name, dict(given)), ask)
+        else:
+            asked = ask(context)
+        return cast(Answer, asked.result), asked, data
 
     def ask(
         self, question: Question[Answer], groups: Sequence[object], keywords: Choices

@@ -9,7 +9,7 @@ from contextvars import ContextVar
 from itertools import count
 
 # A page that takes longer goes on beside the next, so that nobody can hold up the rest.
-TURN_SECONDS = 0.4
+TURN_SECONDS = 0.15
 
 _TICKET: ContextVar[int | None] = ContextVar("ticket", default=None)
 

@@ -151,9 +151,10 @@ def checkpoint() -> None:
         strand.check()
 
 
-def wait_until(happened: Callable[[float], object]) -> None:
+def wait_until(happened: Callable[[float], object], keeps_turn: bool = False) -> None:
     """`happened` blocks for at most the seconds that it is given. Nobody gives way to a waiter."""
-    TURNS.give_up()
+    if not keeps_turn:
+        TURNS.give_up()
     strand = _STRAND.get()
     if strand:
         strand.work.count_threads(-1)

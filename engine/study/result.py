@@ -4,6 +4,7 @@ import math
 from abc import ABC, abstractmethod
 from dataclasses import asdict, dataclass
 from datetime import date
+from functools import cached_property
 from types import ModuleType
 from typing import TYPE_CHECKING, Any, ClassVar
 
@@ -127,9 +128,13 @@ class StudyResult(Result):
         """By default those of the fitted model, which most answers rest on."""
         return cautions.of_fit(self._context, self.series_used)
 
+    @cached_property
+    def _all_cautions(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys([*self._context.notices, *self._cautions()]))
+
     @property
     def cautions(self) -> list[str]:
-        return list(dict.fromkeys([*self._context.notices, *self._cautions()]))
+        return list(self._all_cautions)
 
     @property
     def warnings(self) -> list[str]:

@@ -48,7 +48,7 @@ class Metrics:
         }
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Chart:
     title: str
     draw: Callable[[], "go.Figure"]

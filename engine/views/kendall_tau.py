@@ -147,5 +147,9 @@ def pairs_on(pairs: Pairs, date: object, view: View | None = None) -> list[Block
     ]
 
 
+def all_pairs(result: KendallTau, view: View | None = None) -> list[Block]:
+    return pairs_on(result.pairs, result.date, view)
+
+
 def describe(result: KendallTau) -> list[Block]:
-    return [level_finding(result), *through_time(result), *pairs_on(result.pairs, result.date)]
+    return [level_finding(result), *through_time(result), *all_pairs(result)]

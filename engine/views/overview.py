@@ -1,4 +1,4 @@
-"""The few figures that are read first, each with its trend."""
+"""The few figures that are read first, each with its trend, and the charts under them."""
 
 from dataclasses import dataclass, replace
 from typing import Literal
@@ -10,6 +10,8 @@ from engine.study.kendall_tau import KendallTau
 from engine.study.tail_dependence import TailDependence
 from engine.study.var_history import VarHistory
 from engine.views import book, kendall_tau, outcome, words
+from engine.views.blocks import Chart, Row
+from engine.views.heatmaps import heatmaps
 
 _TREND_YEARS = 3
 _UNDATED_TREND = 5
@@ -49,6 +51,12 @@ def _trending(gauge: Gauge, path: pd.Series, change: float, size: str, since: st
         return replace(gauge, trend=path, change="no change", since=since)
     direction: Literal["up", "down"] = "up" if change > 0 else "down"
     return replace(gauge, trend=path, change=size, direction=direction, since=since)
+
+
+def charts(result: KendallTau) -> Row:
+    pairs = heatmaps({"Each pair's tau now": result.pairs}, "Kendall's tau", narrow=True)[0]
+    assert isinstance(pairs, Chart)
+    return Row(kendall_tau.average_chart(result, extremes=False, height=470), pairs)
 
 
 def var(result: VarHistory) -> Gauge:

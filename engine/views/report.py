@@ -40,7 +40,7 @@ from engine.views import risk_by_copula as by_copula_view
 from engine.views import stress as stress_view
 from engine.views import summary as summary_view
 from engine.views import tail_dependence as tail_view
-from engine.views.blocks import Block, Caution, Finding, Metrics, Note, Table
+from engine.views.blocks import Block, Caution, Chart, Finding, Metrics, Note, Table
 
 # An event seen fewer times than this says little about which copula is right.
 _FEW_EVENTS = 10
@@ -117,7 +117,7 @@ def _tau(report: Report) -> list[Block]:
         *tau_view.through_time(tau),
         Note(f"Does dependence change through time? {constancy_view.finding(tested).text}"),
         replace(constancy_view.rejections(tested), folded=True),
-        *tau_view.pairs_on(tau.pairs, tau.date),
+        *tau_view.all_pairs(tau),
     ]
 
 
@@ -216,6 +216,10 @@ def _without_repeats(blocks: list[Block], said: set[str]) -> list[Block]:
         if isinstance(block, Caution):
             said.add(block.text)
     return kept
+
+
+def tau_chart(report: Report) -> Chart:
+    return tau_view.average_chart(report.answer(kendall_tau), extremes=False)
 
 
 def sections(report: Report) -> dict[str, list[Block]]:

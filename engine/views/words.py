@@ -107,7 +107,7 @@ def span(panel: Panel) -> str:
     index = panel.returns.index
     changes = "returns" if panel.compounds else "changes"
     changes = f"synchronised {changes}" if panel.synchronised else changes
-    most = f"{'up to ' if panel.ragged else ''}{panel.returns.count().max():,}"
+    most = f"{'up to ' if panel.ragged else ''}{panel.longest_history:,}"
     return (
         f"{len(panel.names)} series, {most} {panel.period.adjective} {changes}{_in_base(panel)}, "
         f"{day(index[0])} to {day(index[-1])}"

@@ -3,7 +3,10 @@
 import re
 from collections.abc import Iterable, Sequence
 from functools import cache
+from typing import Any
+from weakref import WeakKeyDictionary
 
+import plotly.graph_objects as go
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
@@ -88,14 +91,34 @@ def folded(caveats: Sequence[Caveat]) -> None:
         _offer(remedy for caveat in caveats for remedy in caveat.remedies)
 
 
+class _Finished(go.Figure):
+    """Streamlit would copy and encode every array again, or check a plain dictionary's entries."""
+
+    def __init__(self, figure: go.Figure) -> None:
+        self._leads = links.leads_of(figure)
+        self._encoded = figure.to_dict()
+
+    def to_dict(self) -> dict[str, Any]:
+        return dict(self._encoded)
+
+
+_FINISHED: WeakKeyDictionary[Chart, dict[bool, _Finished]] = WeakKeyDictionary()
+
+
+def _finished(chart: Chart, presenting: bool) -> _Finished:
+    sizes = _FINISHED.setdefault(chart, {})
+    if presenting not in sizes:
+        sizes[presenting] = _Finished(enlarged(chart.draw()) if presenting else chart.draw())
+    return sizes[presenting]
+
+
 def _chart(chart: Chart, hints: bool) -> None:
-    figure = chart.draw()
-    presenting = controls.choices().get("presenting")
-    leads = links.leads_of(figure) if hints and not presenting else []
+    presenting = bool(controls.choices().get("presenting"))
+    figure = _finished(chart, presenting)
+    leads = figure._leads if hints and not presenting else []
     hint = f" :small[:gray[· {', '.join(_HINTS[lead] for lead in leads)}]]" if leads else ""
     st.markdown(f"**{literal(chart.title)}**{hint}")
     config = CONFIG | {"toImageButtonOptions": {"scale": 2, "filename": file_stem(chart.title)}}
-    figure = enlarged(figure) if presenting else figure
     st.plotly_chart(figure, config=config, key=f"chart-{controls.serial()}")
 
 

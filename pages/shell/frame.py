@@ -1,7 +1,7 @@
 """The frame around every page: title, sidebar, progress, errors, and how to reproduce it."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager, nullcontext
+from contextlib import ExitStack, contextmanager, nullcontext
 from dataclasses import replace
 from functools import cached_property, partial
 from typing import Any, TypeVar
@@ -15,6 +15,7 @@ from engine.export import reproduce
 from engine.export.reproduce import Asked
 from engine.export.saved import DATA_CHANGED
 from engine.library.asking import Asker
+from engine.library.memory import MEMORY, attending
 from engine.library.questions import Questions
 from engine.numerics.compiling import first_compile_pending
 from engine.paths import ASSETS
@@ -74,6 +75,7 @@ class Page:
         self._cautioned: set[str] = set()
         self._read: Data | None = None
         self.asked: list[Asked] = []
+        self.attendance = ExitStack()
         if "choices" not in st.session_state:
             display.preload_charts(self._lead)
         errors = address.follow()
@@ -115,7 +117,8 @@ class Page:
     @cached_property
     def study(self) -> Questions:
         """Each answer shows its cautions where it is asked for, and joins "Reproduce this"."""
-        return Questions(Asker(self.data, self.context, self._answered))
+        self.attendance.enter_context(attending(self.context))
+        return Questions(Asker(self.data, self.context, self._answered, MEMORY))
 
     @property
     def quiet_study(self) -> Questions:
@@ -195,11 +198,11 @@ class Page:
         def run(running: Running) -> bool:
             monitor = background.monitor_for(running)
             detached = replace(context, monitor=monitor, executor=own_pool())
-            study = Questions(Asker(self.data, detached))
             if parts:
+                study = Questions(Asker(self.data, detached))
                 expect(lambda: sum(surveyed(partial(part, study)) for part in parts))
-            with announced() if parts else nullcontext():
-                ask(study)
+            with attending(detached), announced() if parts else nullcontext():
+                ask(Questions(Asker(self.data, detached, memory=MEMORY)))
             return True
 
         self.oversight.close()
@@ -242,6 +245,11 @@ class Page:
             else:
                 display.draw(block)
 
+    def draw(self, view: Callable[..., Any], result: object, *choices: object) -> None:
+        """Shows `view(result, *choices)`: a block or several, made once for a remembered answer."""
+        shown = MEMORY.view(view, result, *choices)
+        self.show(shown if isinstance(shown, list) else [shown])
+
     @contextmanager
     def section(self, heading: str = "") -> Iterator[None]:
         """A refusal inside a section leaves the rest of the page standing."""
@@ -279,6 +287,9 @@ class Page:
             self._lead.empty()
         if self.asked:
             self._reproduce()
+        for asked in self.asked:
+            for task in list(asked.context.origins if asked.context else ()):
+                self._origins.setdefault(task, True)
         cached = [task for task, found in self._origins.items() if found]
         fresh = [task for task, found in self._origins.items() if not found]
         parts = [f"Computed just now: {listing(fresh, 9)}."] if fresh else []
@@ -304,10 +315,11 @@ def page(title: str, *methods: str, lists_data_warnings: bool = False) -> Iterat
         opened = Page(lists_data_warnings)
         if controls.choices().get("presenting"):
             st.html(ASSETS / "presentation.css")
-        with opened.oversight.watching(), opened.section():
-            if opened.picked:
-                clicks.follow(opened.picked, opened.quiet_study, opened.panel, title)
-            yield opened
-        if methods:
-            display.method(*methods)
-        opened.close()
+        with opened.attendance:
+            with opened.oversight.watching(), opened.section():
+                if opened.picked:
+                    clicks.follow(opened.picked, opened.quiet_study, opened.panel, title)
+                yield opened
+            if methods:
+                display.method(*methods)
+            opened.close()

@@ -6,6 +6,7 @@ from dataclasses import replace
 from functools import partial
 
 from engine.library.asking import Asker
+from engine.library.memory import MEMORY, attending
 from engine.library.questions import QUESTIONS, Questions
 from engine.risk.backtest.plan import Plan
 from engine.runtime.ahead import LOOK_AHEAD
@@ -46,7 +47,7 @@ def _backtest(study: Questions, form: Form) -> None:
 
 def _report(study: Questions, form: Form) -> None:
     report = study.report(*map(form.settings, QUESTIONS["report"].groups))
-    board.summary(report)
+    MEMORY.view(board.summary, report)
     report.findings  # noqa: B018 - computed for the cache
 
 
@@ -58,7 +59,8 @@ def prepare(page: Page) -> None:
 
     def step(ask: Callable[[Questions, Form], None]) -> None:
         own = replace(context, executor=own_pool())
-        ask(Questions(Asker(data, own)), Form(own, choices))
+        with attending(own):
+            ask(Questions(Asker(data, own, memory=MEMORY)), Form(own, choices))
 
     steps = [partial(step, ask) for ask in (_ranking, _stress_test, _backtest, _report)]
     LOOK_AHEAD.offer((page.identity, choices), steps)

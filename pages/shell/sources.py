@@ -192,12 +192,21 @@ def _aligned_sample(dataset: Dataset, *chosen: Any) -> Data:
     return _aligned(dataset, *chosen)
 
 
-def _suited_calendar(dataset: Dataset, selection: Selection) -> str:
+def _suited_calendar(dataset: Dataset, kind: str | None, selection: Selection) -> str:
     try:
-        holidays = align(dataset, selection).holidays
+        holidays = align(dataset.adjusted(kind, {}), selection).holidays
     except InputError:  # Lining the data up for use reports it.
         return selection.calendar
     return holidays.suited_calendar if holidays else selection.calendar
+
+
+@cached(
+    TTLCache(8, _SHARED_SECONDS),
+    lambda dataset, *given: (dataset.title, digest(given)),
+    condition=Condition(),
+)
+def _suited_to_sample(dataset: Dataset, kind: str | None, selection: Selection) -> str:
+    return _suited_calendar(dataset, kind, selection)
 
 
 def _suit_calendar(dataset: Dataset) -> None:
@@ -208,11 +217,9 @@ def _suit_calendar(dataset: Dataset) -> None:
         return
     selection = replace(controls.part(Selection), calendar=Selection.calendar)
     kind = controls.part(ReadOptions).kind
-    suited = remembered(
-        "holidays",
-        (dataset, kind, selection),
-        lambda: _suited_calendar(dataset.adjusted(kind, {}), selection),
-    )
+    suit = _suited_to_sample if controls.part(Source).source == "sample" else _suited_calendar
+    given = dataset, kind, selection
+    suited = remembered("holidays", given, lambda: suit(*given))
     choices.pop("calendar", None)
     if suited != Selection.calendar:
         choices["calendar"] = suited

@@ -2,22 +2,20 @@
 
 import hashlib
 import threading
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
 from importlib import metadata
 from pathlib import Path
 from typing import Any, TypeVar
-from weakref import WeakValueDictionary
 
 from cachetools import LRUCache
 
 from engine.runtime.cache import codec
 from engine.runtime.cache.folder import Folder, cache_root
+from engine.runtime.claims import Claims
 from engine.runtime.parallel import once, single_threaded_blas
-from engine.runtime.turns import TURNS
-from engine.runtime.work import Work, checkpoint, current_work, wait_until
+from engine.runtime.work import checkpoint
 
 Result = TypeVar("Result")
 
@@ -44,34 +42,6 @@ def numerical_version() -> str:
     return hashlib.sha256(" ".join(versions).encode()).hexdigest()
 
 
-class _Claim:
-    """The right to compute one result."""
-
-    def __init__(self) -> None:
-        self._lock = threading.Lock()
-        self._holder: Work | None = None
-
-    @contextmanager
-    def held(self) -> Iterator[None]:
-        if waits := not self._lock.acquire(blocking=False):
-            wait_until(self._acquired)
-        self._holder = current_work()
-        try:
-            yield
-        finally:
-            self._holder = None
-            self._lock.release()
-        if waits:
-            TURNS.take()
-
-    def _acquired(self, patience: float) -> bool:
-        holder = self._holder
-        waiter = current_work()
-        if holder and not (waiter and waiter.spare):
-            holder.spare = False
-        return self._lock.acquire(timeout=patience)
-
-
 class Store:
     """With no folder, results last as long as the store does."""
 
@@ -79,14 +49,12 @@ class Store:
         self._folder = folder
         self._memory: LRUCache[str, tuple[Any, int]] = LRUCache(MAX_MEMORY_BYTES, lambda e: e[1])
         self._lock = threading.Lock()
-        self._computing: WeakValueDictionary[str, _Claim] = WeakValueDictionary()
+        self._computing = Claims()
 
     def fetch(self, key: object, compute: Callable[[], Result]) -> tuple[Result, bool]:
         """The result for `key`, and whether it was already there."""
         name = self._name(key)
-        with self._lock:
-            claim = self._computing.setdefault(name, _Claim())
-        with claim.held():
+        with self._computing.on(name):
             found: Result | None = self._read(name)
             if found is not None:
                 return found, True
