@@ -32,11 +32,13 @@ def _allowed_hosts(options: Namespace) -> list[str]:
 
 def serve(options: Namespace) -> int:
     with importing():
-        from streamlit import net_util
+        from streamlit import delta_generator, net_util
         from streamlit.web import cli
 
     # Streamlit would ask a public service for this machine's address, and has no option against it.
     net_util.get_external_ip = lambda: None  # type: ignore[assignment]
+    # To learn whether it runs as a server, it would spend a tenth of a second reading the stack.
+    delta_generator._use_warning_has_been_displayed = True
     if cluster := checked_cluster(options.scheduler):
         os.environ[SETTING] = cluster.address
     arguments = [

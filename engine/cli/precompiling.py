@@ -40,6 +40,20 @@ def _first_chart(returns: pd.DataFrame) -> None:
     kendall.fan(process.tau_paths, scores, returns.index, np.ones(scores.shape, bool))
 
 
+def _first_figures(returns: pd.DataFrame) -> None:
+    """What follows a fit of the margins, without one: the server may still be compiling that."""
+    from engine.copulas.elliptical import Elliptical
+    from engine.copulas.student import StudentShape
+    from engine.margins.innovations.skew_t import SkewT
+    from engine.model import generator
+    from engine.risk.portfolio.weights import Portfolio
+
+    by_series = returns.to_numpy().T
+    SkewT.each_to_scores([SkewT(5.0, 1.0)] * len(by_series), by_series)
+    Elliptical(np.corrcoef(by_series), StudentShape(5.0)).simulate(_DAYS, generator(0))
+    Portfolio().earned(by_series[:, None], np.ones((1, len(by_series))))
+
+
 def _other_pages(returns: pd.DataFrame) -> None:
     from engine.library.study import Study
     from engine.specification import Model
@@ -66,6 +80,7 @@ def main() -> None:
     returns = made_up_returns()
     with importing():
         _first_chart(returns)
+        _first_figures(returns)
     if hasattr(os, "nice"):
         os.nice(_YIELDING)
     _other_pages(returns)

@@ -10,12 +10,13 @@ import pandas as pd
 from engine.data.currencies.rates import Rates
 from engine.runtime.parallel import once
 
+_PATH = Path(__file__).with_name("ecb_euro_rates.csv.gz")
+
 
 @once
 def reference_rates() -> pd.DataFrame:
     """Units of each currency per euro."""
-    path = Path(__file__).with_name("ecb_euro_rates.csv.gz")
-    return pd.read_csv(path, index_col=0, parse_dates=True)
+    return pd.read_csv(_PATH, index_col=0, parse_dates=True)
 
 
 @once
@@ -24,5 +25,6 @@ def ecb_rates() -> Rates:
     return Rates("The ECB's rates", {("EUR", code): table[code].dropna() for code in table})
 
 
-def ecb_currencies() -> list[str]:
-    return sorted(["EUR", *reference_rates().columns])
+@once
+def ecb_currencies() -> tuple[str, ...]:
+    return tuple(sorted(["EUR", *pd.read_csv(_PATH, index_col=0, nrows=0).columns]))
