@@ -11,11 +11,13 @@ import sys
 import tempfile
 import time
 from collections import defaultdict
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 import engine
 from benchmarks.panels import stock_prices, stocks
@@ -29,6 +31,7 @@ REFITS = 422
 PEER_REFITS_IN_A_ROUND = 6
 # Both sides simulate, and the peer adds log returns where we add simple ones.
 TOLERANCE = 0.03
+IN_PROCESS = {1: "`engine.backtest`, one thread", 2: "`engine.backtest`, two threads"}
 _PLAN = [f"--window={WINDOW}", f"--refit={REFIT}", f"--draws={DRAWS}", "--no-cache", "--json"]
 
 
@@ -40,6 +43,14 @@ def run(words: list[str], one_core: bool = False) -> tuple[float, str]:
     command = [sys.executable, "-m", "engine.cli", *words]
     printed = subprocess.check_output(command, text=True, preexec_fn=pin if one_core else None)
     return time.perf_counter() - started, printed
+
+
+def _seconds_in_process(returns: pd.DataFrame, threads: int) -> float:
+    """The forecasts alone, without the start and the tests."""
+    started = time.perf_counter()
+    with ThreadPoolExecutor(threads) as pool:
+        engine.backtest(returns, window=WINDOW, refit=REFIT, draws=DRAWS, executor=pool)
+    return time.perf_counter() - started
 
 
 def _peer_model(values: Array) -> Any:
@@ -79,6 +90,8 @@ def measure(file: str, rounds: int) -> tuple[dict[str, Array], float]:
     }
     for words in (["fit", file], [*backtest, "--preset=recommended", "--days=250"]):
         run(words)
+    returns = stocks()
+    _seconds_in_process(returns.iloc[: WINDOW + 60], 2)
     assert json.loads(run(backtest)[1])["refits"] == REFITS
     _peer_model(stocks().to_numpy()[:300, :3]).value_at_risk(np.ones(3), 0.05, n_sims=100)
     spread = np.linspace(0, REFITS - 2, rounds * PEER_REFITS_IN_A_ROUND).astype(int)
@@ -87,6 +100,8 @@ def measure(file: str, rounds: int) -> tuple[dict[str, Array], float]:
     for turn in range(rounds):
         for title, command in commands.items():
             seconds[title].append(command()[0])
+        for threads, title in IN_PROCESS.items():
+            seconds[title].append(_seconds_in_process(returns, threads))
         started = time.perf_counter()
         peer |= {refit: peer_var(refit) for refit in spread[turn::rounds].tolist()}
         each = (time.perf_counter() - started) / PEER_REFITS_IN_A_ROUND
@@ -110,6 +125,8 @@ def main(rounds: int) -> int:
     }
     for title, slower in ratios.items():
         row(title, median_and_range(seconds[slower] / seconds["`backtest`"], times))
+    one, two = (seconds[title] for title in IN_PROCESS.values())
+    row("One thread against two", median_and_range(one / two, times))
     row("Gap between the two sides' mean 95% VaR", f"{gap:.1%}")
     return int(gap > TOLERANCE)
 

@@ -36,9 +36,10 @@ class Scorecard:
     def of(cls, context: Context, record: Backtest, level: float) -> "Scorecard":
         record.var(level)  # Refuses a level that was not tested.
         key = record.forecasts, record.details, level
-        return cls(
-            record, level, context.cached("VaR tests", key, lambda _: verdicts(record, level))
+        tests = context.cached(
+            "VaR tests", key, lambda _: verdicts(record, level, executor=context.executor)
         )
+        return cls(record, level, tests)
 
     @classmethod
     def from_record(cls, record: Backtest, level: float) -> "Scorecard":

@@ -44,6 +44,17 @@ def _along_lines(
     return beyond
 
 
+@kernel
+def _centre_chords(lines: Array) -> None:
+    """A chord lies all on one side of a curve. Moving the nodes leaves no error on average."""
+    for nodes in lines:
+        before = nodes[0]
+        for k in range(1, nodes.size - 1):
+            own = nodes[k]
+            nodes[k] -= (nodes[k + 1] - 2 * own + before) / 12
+            before = own
+
+
 class _Shortcut:
     """From an elliptical copula's quantiles straight to smooth laws' innovations, by broken lines.
 
@@ -55,8 +66,7 @@ class _Shortcut:
         self.reach = min(float(shape.quantiles(np.array([_FARTHEST_SCORE]))[0]), _FARTHEST_QUANTILE)
         scores = shape.scores(np.linspace(-self.reach, self.reach, _NODES))
         self.lines = innovations_at(margins, scores)
-        # A chord lies all on one side of a curve. This leaves no error on average.
-        self.lines[:, 1:-1] -= np.diff(self.lines, 2) / 12
+        _centre_chords(self.lines)
 
 
 class Scenarios:

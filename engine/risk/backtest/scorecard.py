@@ -1,12 +1,15 @@
 """Every test of a backtest, with what it looks for."""
 
 from collections.abc import Callable, Iterable
+from concurrent.futures import Executor
 from dataclasses import dataclass
+from functools import partial
 
 from engine.numerics.compiling import Mask
 from engine.risk.backtest import coverage, shortfall, timing
 from engine.risk.backtest.dynamic_quantile import dynamic_quantile
 from engine.risk.backtest.record import Backtest
+from engine.runtime.parallel import run_all
 from engine.selection.significance import Verdict
 
 Check = Callable[[Backtest, float], Verdict]
@@ -83,5 +86,13 @@ TESTS = {
 }
 
 
-def verdicts(result: Backtest, level: float, names: Iterable[str] = TESTS) -> dict[str, Verdict]:
-    return {name: TESTS[name].check(result, level) for name in names}
+def _verdict(result: Backtest, level: float, name: str) -> Verdict:
+    return TESTS[name].check(result, level)
+
+
+def verdicts(
+    result: Backtest, level: float, names: Iterable[str] = TESTS, executor: Executor | None = None
+) -> dict[str, Verdict]:
+    names = list(names)
+    found = run_all(partial(_verdict, result, level), names, executor)
+    return dict(zip(names, found, strict=True))
