@@ -108,16 +108,21 @@ def user(address: str, number: int) -> list[Visit]:
     return visits
 
 
+def _memory(process: psutil.Process) -> int:
+    """With its helpers."""
+    return sum(own.memory_info().rss for own in [process, *process.children()])
+
+
 def main(address: str, process: psutil.Process) -> int:
     with tab(address) as socket:  # On other data, so that the code is loaded and the cache is not.
         for page in PAGES:
             visit(socket, page, "sample=ecb&start=2022")
-    memory = [process.memory_info().rss]
+    memory = [_memory(process)]
     with tab(address) as analyst, ThreadPoolExecutor(USERS) as pool:
         start_long_run(analyst, LONG_RUN)
         running = [pool.submit(user, address, number) for number in range(USERS)]
         while wait(running, 0.5).not_done:
-            memory.append(process.memory_info().rss)
+            memory.append(_memory(process))
     visits = [opened for future in running for opened in future.result()]
     times = [opened.seconds for opened in visits]
     failures = sum(opened.failed for opened in visits)

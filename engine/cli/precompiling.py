@@ -4,7 +4,6 @@ It asks the pages' usual questions of made-up returns, and keeps only the machin
 """
 
 import os
-import signal
 import sys
 import threading
 
@@ -75,7 +74,6 @@ def _end_with_the_server() -> None:
 
 
 def main() -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the server.
     threading.Thread(target=_end_with_the_server, daemon=True).start()
     returns = made_up_returns()
     with importing():
@@ -85,7 +83,3 @@ def main() -> None:
         os.nice(_YIELDING)
     _other_pages(returns)
     note_precompiled()
-
-
-if __name__ == "__main__":
-    main()

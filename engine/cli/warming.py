@@ -1,17 +1,18 @@
 """What the server does while the browser is still loading Streamlit."""
 
 import subprocess
-import sys
 import threading
 from importlib import import_module
 from typing import Any
 
 from engine.cli.starting import importing
-from engine.runtime.work import CORES
+from engine.runtime.helpers import HELPERS
+from engine.runtime.processes import start_module
+from engine.runtime.work import CORES, LONG_SECONDS
 
 _MODULES = ("engine.library.study", "engine.export.display", "engine.export.work")
 _IMPORTED = threading.Event()
-_HELPERS: list[subprocess.Popen[bytes]] = []
+_COMPILERS: list[subprocess.Popen[bytes]] = []
 
 
 def _start_precompiling() -> bool:
@@ -21,8 +22,7 @@ def _start_precompiling() -> bool:
     if is_precompiled():
         return False
     if CORES > 1:
-        command = [sys.executable, "-m", "engine.cli.precompiling"]
-        _HELPERS.append(subprocess.Popen(command, stdin=subprocess.PIPE))
+        _COMPILERS.append(start_module("engine.cli.precompiling"))
     return True
 
 
@@ -50,8 +50,9 @@ def _warm() -> None:
         _IMPORTED.set()
     if compiles:
         _load_margins()
-    for helper in _HELPERS:
-        helper.wait()
+    for compiler in _COMPILERS:
+        compiler.wait()
+    HELPERS.allow(longest=LONG_SECONDS)
 
 
 def _hold_pages_back() -> None:

@@ -6,12 +6,14 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager, nullcontext
+from functools import partial
 from typing import Any, ParamSpec, TypeVar, cast
 
 from cachetools import cached
 from threadpoolctl import ThreadpoolController
 
 from engine.runtime.estimates import announced, expect
+from engine.runtime.helpers import HELPERS
 from engine.runtime.work import CORES as CORES
 from engine.runtime.work import Team, checkpoint, wait_until
 
@@ -57,15 +59,20 @@ def speed_up(executor: Executor | None, tasks: int) -> float:
     return workers / (1 + _SHARE_UNDER_THE_GIL * (workers - 1))
 
 
-def _run_one(task: Callable[[Item], Result], team: Team | None, item: Item) -> tuple[Result, float]:
+def _timed(task: Callable[[Item], Result], item: Item) -> tuple[Result, float]:
     """With its processor seconds.
 
     A worker process starts with one BLAS thread and this one with many: make them alike.
     """
-    with team.joined() if team else nullcontext(), announced(), single_threaded_blas():
-        checkpoint()
+    with single_threaded_blas():
         started = time.thread_time()
         return task(item), time.thread_time() - started
+
+
+def _run_one(task: Callable[[Item], Result], team: Team | None, item: Item) -> Result:
+    with team.joined() if team else nullcontext(), announced():
+        checkpoint()
+        return task(item)
 
 
 def run_all(
@@ -74,17 +81,22 @@ def run_all(
     executor: Executor | None,
     progress: Progress | None = None,
     finished: Callable[[int, Result], None] | None = None,
+    portable: bool = False,
 ) -> list[Result]:
     """Apply `task` to every item; with no executor, on the calling thread.
 
     `finished` gets each position and result as it arrives. The first few tasks give an estimate of
-    the rest. Whatever ends the call also stops the tasks that are under way.
+    the rest. Whatever ends the call also stops the tasks that are under way. A `portable` task
+    can be pickled, as can its items and results, and so may go to a helper process.
     """
     results: dict[int, Result] = {}
     running: dict[Future[tuple[Result, float]], int] = {}
     most = 2 * _workers(executor) if items else 0
     team = Team() if isinstance(executor, ThreadPoolExecutor) else None
     seconds: list[float] = []
+    timed: Callable[[Item], tuple[Result, float]] = partial(_timed, task)
+    if portable and team and len(items) > 1:
+        timed = HELPERS.sharing(timed)
 
     def record(position: int, result: Result, spent: float) -> None:
         results[position] = result
@@ -105,9 +117,9 @@ def run_all(
     try:
         for position, item in enumerate(items):
             if executor is None:
-                record(position, *_run_one(task, None, item))
+                record(position, *_run_one(timed, None, item))
                 continue
-            running[executor.submit(_run_one, task, team, item)] = position
+            running[executor.submit(_run_one, timed, team, item)] = position
             if len(running) >= most:
                 collect()
         while running:

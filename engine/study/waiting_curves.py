@@ -1,7 +1,6 @@
 """The wait as thresholds deepen, with its uncertainty."""
 
 from dataclasses import dataclass, replace
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,13 +10,14 @@ from scipy import special
 from engine.copulas.copula import Copula
 from engine.copulas.fit import FitOptions
 from engine.dependence.tails import OBSERVED
-from engine.model import Fit, fit_copula, generator
+from engine.model import fit_copula, generator
 from engine.numerics.compiling import Array, Indices, Mask
 from engine.risk.stress import waiting
 from engine.risk.stress.frequency import frequency
 from engine.risk.stress.waiting import Scenario
-from engine.runtime.parallel import run_all
+from engine.runtime.parallel import Progress, run_all
 from engine.settings import Settings, setting
+from engine.specification import Model
 from engine.study import menus
 from engine.study.context import Context
 from engine.study.question import usually
@@ -82,23 +82,35 @@ def _resampled(present: Mask, block: int, rng: np.random.Generator) -> Indices:
     return np.concatenate([own[waiting.resampled_days(len(own), block, rng)] for own in stretches])
 
 
-def _refitted(fit: Fit, options: FitOptions, long_run: bool, number: int) -> Copula:
-    block = 21 if fit.model.dynamics == "static" else 250
-    days = _resampled(fit.present, block, generator(options.seed, number))
-    process = fit_copula(fit.real_scores[days], fit.model, options).process
-    if long_run:
-        return process.long_run
-    return next(process.copulas(fit.scores, np.array([len(fit.scores)])))
+@dataclass(frozen=True, eq=False)
+class _Refit:
+    """Without the fit itself, so that it is quick to send to another process."""
+
+    model: Model
+    options: FitOptions
+    scores: Array
+    real_scores: Array
+    long_run: bool
+
+    def __call__(self, number: int) -> Copula:
+        block = 21 if self.model.dynamics == "static" else 250
+        rng = generator(self.options.seed, number)
+        days = _resampled(~np.isnan(self.real_scores), block, rng)
+        process = fit_copula(self.real_scores[days], self.model, self.options).process
+        if self.long_run:
+            return process.long_run
+        return next(process.copulas(self.scores, np.array([len(self.scores)])))
 
 
 def band_widths(context: Context, long_run: bool, steps: list[Scenario]) -> Array:
     """The factor either way that holds 95% of the waiting times of refitted copulas."""
-    refit = partial(_refitted, context.fit, context.fit_options, long_run)
-    copulas = context.cached(
-        "parameter uncertainty",
-        (context.identity, long_run),
-        lambda progress: run_all(refit, range(BAND_REPLICATES), context.executor, progress),
-    )
+
+    def refitted(progress: Progress | None) -> list[Copula]:
+        fit = context.fit
+        refit = _Refit(fit.model, context.fit_options, fit.scores, fit.real_scores, long_run)
+        return run_all(refit, range(BAND_REPLICATES), context.executor, progress, portable=True)
+
+    copulas = context.cached("parameter uncertainty", (context.identity, long_run), refitted)
     # The width changes slowly, so thresholds on a coarse grid let a slider find it in the cache.
     ends = [
         replace(step, tails=special.expit(np.round(2 * special.logit(step.tails)) / 2))

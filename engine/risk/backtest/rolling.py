@@ -76,7 +76,7 @@ def run_job(
             if checkpoints:
                 checkpoints.put((block.start, forecaster), part)
 
-    run_all(partial(run_block, job), tasks, executor, progress, keep)
+    run_all(partial(run_block, job), tasks, executor, progress, keep, portable=True)
     return [joined([done[block.start, own] for block in job.blocks]) for own in forecasters]
 
 
