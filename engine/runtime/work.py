@@ -17,6 +17,7 @@ from engine.runtime.turns import TURNS
 CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 LONG_SECONDS = 30.0
 """Work beyond this is asked about first, and gives way."""
+_SIZE_OF_SPARE_WORK = math.nextafter(LONG_SECONDS, math.inf)
 POLL_SECONDS = 0.05
 # Long work keeps a tenth of the time, so that a busy server still finishes it.
 _PAUSE_SECONDS = 3.0
@@ -50,12 +51,12 @@ class Work:
     """Processor seconds."""
     stop: threading.Event = field(default_factory=threading.Event)
     spare: bool = False
-    """Whether nobody is waiting for it, so that it gives way to all other work."""
+    """Whether nobody is waiting for it, so that it gives way to all but long work."""
     _turn_ends: float = 0.0
 
     @property
     def size(self) -> float:
-        return math.inf if self.spare else max(self.expected, self.spent)
+        return _SIZE_OF_SPARE_WORK if self.spare else max(self.expected, self.spent)
 
     def count_threads(self, change: int) -> None:
         with _LOCK:
