@@ -7,7 +7,8 @@ import sys
 def start_module(module: str, replies: bool = False) -> subprocess.Popen[bytes]:
     """Runs the module's `main`, which should end when its standard input closes.
 
-    Ctrl-C is for the parent. With `-m`, files in the user's folder could pass for our modules.
+    Ctrl-C is for the parent; a session of its own would also take it out of reach of `nice`. With
+    `-m`, files in the user's folder could pass for our modules.
     """
     script = (
         "import signal, sys; signal.signal(signal.SIGINT, signal.SIG_IGN); "
@@ -17,5 +18,5 @@ def start_module(module: str, replies: bool = False) -> subprocess.Popen[bytes]:
         [sys.executable, "-P", "-c", script],
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE if replies else None,
-        start_new_session=True,
+        process_group=0,
     )
