@@ -7,8 +7,8 @@ import sys
 def start_module(module: str, replies: bool = False) -> subprocess.Popen[bytes]:
     """Runs the module's `main`, which should end when its standard input closes.
 
-    Ctrl-C is for the parent; a session of its own would also take it out of reach of `nice`. With
-    `-m`, files in the user's folder could pass for our modules.
+    With `-m`, files in the user's folder could pass for our modules. Ctrl-C is for the parent, so
+    the child has its own process group; in its own session, Linux would ignore its `nice`.
     """
     script = (
         "import signal, sys; signal.signal(signal.SIGINT, signal.SIG_IGN); "
