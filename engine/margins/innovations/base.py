@@ -38,6 +38,15 @@ class Likelihood:
         return log_density, slope
 
 
+def fill_beyond_tables(
+    values: Array, points: Array, converters: Sequence[Callable[[Array], Array]]
+) -> None:
+    """Where a table left NaN in `values`, each row's own function converts its `points`."""
+    for row in np.flatnonzero(np.isnan(values).any(axis=1)).tolist():
+        far = np.isnan(values[row])
+        values[row, far] = converters[row](points[row, far])
+
+
 class Law(ABC):
     """A fitted distribution of innovations. Grades come and go as normal scores."""
 

@@ -12,7 +12,12 @@ from typing import Self
 import numpy as np
 from scipy import special
 
-from engine.margins.innovations.base import Innovations, Likelihood, TabulatedLaw
+from engine.margins.innovations.base import (
+    Innovations,
+    Likelihood,
+    TabulatedLaw,
+    fill_beyond_tables,
+)
 from engine.numerics.compiling import Array, Mask, dense, kernel
 from engine.numerics.coordinates import INVERSE_NU, Coordinate
 from engine.numerics.special import unit_t_constant, vector_log
@@ -117,9 +122,8 @@ class SkewT(TabulatedLaw):
         falling, twice_the_masses, sides = _folded(dense(by_series), nus, skews)
         beyond, scores = unit_t_by_row(falling, nus, to_scores=True)
         scores = sides * special.ndtri(twice_the_masses * special.ndtr(scores))
-        for row in np.flatnonzero(np.isnan(scores).any(axis=1)).tolist() if beyond else ():
-            far = np.isnan(scores[row])
-            scores[row, far] = laws[row].to_scores(by_series[row, far])
+        if beyond:
+            fill_beyond_tables(scores, by_series, [law.to_scores for law in laws])
         return scores
 
     def from_scores(self, scores: Array) -> Array:

@@ -13,7 +13,7 @@ from typing import Self
 
 import numpy as np
 
-from engine.margins.innovations.base import Innovations, Law, Likelihood
+from engine.margins.innovations.base import Innovations, Law, Likelihood, fill_beyond_tables
 from engine.numerics.compiling import Array, kernel, stacked
 from engine.numerics.coordinates import INVERSE_NU
 from engine.numerics.special import unit_t_constant, vector_log
@@ -52,10 +52,9 @@ class Student(Law):
     @classmethod
     def _each(cls, laws: Sequence[Self], points: Array, to_scores: bool) -> Array:
         beyond, values = unit_t_by_row(points, np.array([law.nu for law in laws]), to_scores)
-        for row in np.flatnonzero(np.isnan(values).any(axis=1)).tolist() if beyond else ():
-            far = np.isnan(values[row])
-            convert = laws[row].to_scores if to_scores else laws[row].from_scores
-            values[row, far] = convert(points[row, far])
+        if beyond:
+            converters = [law.to_scores if to_scores else law.from_scores for law in laws]
+            fill_beyond_tables(values, points, converters)
         return values
 
     @classmethod
