@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from engine.library.memory import MEMORY
 from engine.study.portfolio import PortfolioSettings
 from engine.study.tail_dependence import TailSettings
 from engine.views import overview
@@ -20,20 +21,21 @@ with shell.page("Overview") as page:
     page.draw(overview.charts, tau)
     held = page.settings(PortfolioSettings)
     depth = page.values(TailSettings)["tail_quantile"]
-    readings: dict[str, gauges.Reading] = {
-        "Kendall's tau": (overview.dependence, lambda: tau),
-        "Tail dependence": (
-            overview.contagion,
-            lambda: study.tail_dependence(method="both", quantile=depth),
+    readings = {
+        "Kendall's tau": lambda: MEMORY.view(overview.dependence, tau),
+        "Tail dependence": lambda: MEMORY.view(
+            overview.contagion, study.tail_dependence(method="both", quantile=depth)
         ),
-        "Scenarios": (overview.worst_crisis, lambda: study.crises(held)),
-        "Portfolio": (overview.var, lambda: study.var_history(held, periods=TREND_PERIODS)),
+        "Scenarios": lambda: MEMORY.view(overview.worst_crisis, study.crises(held)),
+        "Portfolio": lambda: MEMORY.view(
+            overview.var, study.var_history(held, periods=TREND_PERIODS)
+        ),
     }
-    for column, (title, (view, ask)) in zip(
+    for column, (title, read) in zip(
         cockpit.columns(len(readings), border=True), readings.items(), strict=True
     ):
         with column:
-            gauges.draw(title, view, ask)
+            gauges.draw(title, read)
     examples.offer()
     st.caption(literal(f"{page.data.title}. {page.data.dataset.description}"))
     with st.container(horizontal=True):

@@ -1,27 +1,22 @@
 """The Overview's large figures."""
 
 from collections.abc import Callable
-from typing import Any
 
 import streamlit as st
 
 from engine.errors import InputError
 from engine.figures.history import thinned
-from engine.library.memory import MEMORY
 from engine.views.overview import Gauge
 from pages.shell.sidebar import SCRIPTS
 from pages.shell.text import literal
 
-Reading = tuple[Callable[[Any], Gauge], Callable[[], object]]
-"""A view, and how to ask for its result."""
-
 _MOST_POINTS = 120
 
 
-def draw(page_title: str, view: Callable[[Any], Gauge], ask: Callable[[], object]) -> None:
+def draw(page_title: str, read: Callable[[], Gauge]) -> None:
     """With a link to the page that says more. One that cannot be read says why."""
     try:
-        gauge = MEMORY.view(view, ask())
+        gauge = read()
     except InputError as error:
         st.caption(literal(error))
     else:
