@@ -145,8 +145,8 @@ class Panel:
         )
 
     @cached_property
-    def _names(self) -> list[str]:
-        return list(self.returns.columns.tolist())
+    def _names(self) -> tuple[str, ...]:
+        return tuple(self.returns.columns.tolist())
 
     @property
     def names(self) -> list[str]:

@@ -18,7 +18,7 @@ from engine.study.context import Context
 from engine.study.data import Data
 from engine.study.earlier import Snapshot
 from engine.study.limits import LimitSettings
-from engine.study.question import Question
+from engine.study.question import question_of
 from engine.study.risk import risk
 
 
@@ -79,7 +79,7 @@ def comparison_with(
             model=part(choices, Model),
             seed=part(choices, Simulation).seed,
         )
-        found, _ = Question(risk).ask(own_context, choices)
+        found, _ = question_of(risk).ask(own_context, choices)
     except InputError as error:
         raise InputError(f"Cannot compare with {name}. {error}") from None
     figures = Snapshot.of(found, (f"{name}: {warning}",) if warning else ())
