@@ -6,7 +6,7 @@ they come too thickly for that, which shows some periods after the first of them
 
 import numpy as np
 
-from engine.numerics.compiling import Array, Indices, Mask, brief, dense
+from engine.numerics.compiling import Array, Indices, Mask, brief, compact, dense
 
 STALE_RUN = 10
 NEVER = np.iinfo(np.int64).max
@@ -33,7 +33,7 @@ def _rounding_explains(returns: Array) -> bool:
     return small < moves * share / 3
 
 
-@brief
+@compact
 def _recognised(returns: Array) -> Indices:
     known = np.full(returns.size, NEVER)
     zeros = np.empty(returns.size, np.int64)
@@ -54,29 +54,40 @@ def _recognised(returns: Array) -> Indices:
     return known
 
 
+@compact
+def _are_thick(returns: Array) -> bool:
+    """Whether its zeros meet any rule. Few series' do, which spares compiling the rest."""
+    for needed, periods in _RULES:
+        zeros = 0
+        for t in range(returns.size):
+            zeros += returns[t] == 0
+            zeros -= t >= periods and returns[t - periods] == 0
+            if zeros >= needed:
+                return True
+    return False
+
+
 @brief
-def _is_whole(returns: Array) -> bool:
+def _zeros_and_gaps(returns: Array) -> tuple[int, int]:
     zeros = 0
     gaps = 0
     for t in range(returns.size):
         zeros += returns[t] == 0
         gaps += returns[t] != returns[t]
-    if gaps or zeros < STALE_RUN:
-        return not gaps
-    stale_ones = 0
-    for row in _recognised(returns):
-        stale_ones += row < NEVER
-    return not stale_ones
+    return zeros, gaps
 
 
 def is_whole(returns: Array) -> bool:
     """Whether none is stale or missing."""
-    return _is_whole(dense(returns))
+    returns = dense(returns)
+    zeros, gaps = _zeros_and_gaps(returns)
+    return not (gaps or (zeros >= STALE_RUN and _are_thick(returns) and stale(returns).any()))
 
 
 def recognised(returns: Array) -> Indices:
     """For each stale return, the row by which it is known to be stale; `NEVER` for the others."""
-    return _recognised(dense(returns))
+    returns = dense(returns)
+    return _recognised(returns) if _are_thick(returns) else np.full(returns.size, NEVER)
 
 
 def stale(returns: Array) -> Mask:

@@ -5,7 +5,7 @@ from collections.abc import Container
 
 from engine import __version__
 from engine.cli.parsing import Parser, add_command, add_scheduler
-from engine.cli.starting import importing
+from engine.cli.starting import import_numpy, importing
 
 SUMMARIES = {
     "data": "Show how the data is read.",
@@ -48,6 +48,7 @@ def build_parser(wanted: Container[str] = SUMMARIES) -> argparse.ArgumentParser:
         command = add_command(commands, name, summary)
         if name in wanted:
             with importing():
+                import_numpy()
                 from engine.cli.commands import add_command_flags
             add_command_flags(command, name)
     return parser

@@ -31,16 +31,22 @@ def _allowed_hosts(options: Namespace) -> list[str]:
 
 
 def serve(options: Namespace) -> int:
+    if options.port is not None:
+        require_between(options.port, 1, 65535, "The port")
+    if cluster := checked_cluster(options.scheduler):
+        os.environ[SETTING] = cluster.address
+    warming.start_compiler()
     with importing():
         from streamlit import delta_generator, net_util
+        from streamlit.components.v2.component_manager import BidiComponentManager
         from streamlit.web import cli
 
     # Streamlit would ask a public service for this machine's address, and has no option against it.
     net_util.get_external_ip = lambda: None  # type: ignore[assignment]
     # To learn whether it runs as a server, it would spend a tenth of a second reading the stack.
     delta_generator._use_warning_has_been_displayed = True
-    if cluster := checked_cluster(options.scheduler):
-        os.environ[SETTING] = cluster.address
+    # It would read every installed package's metadata to find components. Ours are in the pages.
+    BidiComponentManager.discover_and_register_components = lambda *_, **__: None  # type: ignore[method-assign]
     arguments = [
         "run",
         str(APP_ROOT / "app.py"),
@@ -51,7 +57,6 @@ def serve(options: Namespace) -> int:
         *(f"--server.allowedHosts={host}" for host in _allowed_hosts(options)),
     ]
     if options.port is not None:
-        require_between(options.port, 1, 65535, "The port")
         arguments.append(f"--server.port={options.port}")
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     warming.start()

@@ -2,11 +2,12 @@
 
 from importlib import import_module
 
-from engine.cli.starting import importing
+from engine.cli.starting import import_numpy, importing
 from engine.runtime.helpers import serve
 
 
 def main() -> None:
     with importing():
+        import_numpy()
         import_module("engine.study.context")
     serve()

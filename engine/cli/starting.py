@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 _LARGE_IMPORT = 200
+_DEVELOPERS_TOOLS = {"f2py", "testing"}
 
 
 @contextmanager
@@ -22,3 +23,13 @@ def importing() -> Iterator[None]:
             gc.freeze()
         if was_collecting:
             gc.enable()
+
+
+def import_numpy() -> None:
+    """scipy imports all that numpy lists, its Fortran and test tools too. Unlisted, they still
+    load when they are named."""
+    import numpy
+
+    names = vars(numpy)
+    names["__all__"] = [name for name in names["__all__"] if name not in _DEVELOPERS_TOOLS]
+    names.get("__numpy_submodules__", set()).difference_update(_DEVELOPERS_TOOLS)

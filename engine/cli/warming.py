@@ -5,7 +5,8 @@ import threading
 from importlib import import_module
 from typing import Any
 
-from engine.cli.starting import importing
+from engine.cli.starting import import_numpy, importing
+from engine.numerics.code_folder import FIRST_CODE_UNDER_WAY, is_precompiled
 from engine.runtime.helpers import HELPERS
 from engine.runtime.processes import start_module
 from engine.runtime.work import CORES, LONG_SECONDS
@@ -15,32 +16,32 @@ _IMPORTED = threading.Event()
 _COMPILERS: list[subprocess.Popen[bytes]] = []
 
 
-def _start_precompiling() -> bool:
-    """Whether there is code left to compile."""
-    from engine.numerics.compiling import is_precompiled
-
+def start_compiler() -> None:
+    """Before any import, since the first chart waits longest for the compiler."""
     if is_precompiled():
-        return False
+        return
+    FIRST_CODE_UNDER_WAY.set()
     if CORES > 1:
-        _COMPILERS.append(start_module("engine.cli.precompiling"))
-    return True
+        _COMPILERS.append(start_module("engine.cli.precompiling", replies=True))
 
 
-def _load_margins() -> None:
-    """Or compile them: the first thing that any data needs."""
-    from engine.cli.precompiling import made_up_returns
-    from engine.model import filter_margins, fit_margins, scores_of
-    from engine.specification import Model
+def _compile_first_page() -> None:
+    """Pages wait meanwhile, since they would start on what the other process has half done."""
+    from numba.core.compiler_lock import global_compiler_lock
 
-    returns = made_up_returns().iloc[:, :1]
-    choices = Model.preset("recommended").margins_for(list(returns))
-    scores_of(filter_margins(fit_margins(returns, choices, None, None), returns.to_numpy(), None))
+    from engine.cli.precompiling import servers_share
+
+    with global_compiler_lock, importing():
+        servers_share()
+        for compiler in _COMPILERS:
+            assert compiler.stdout
+            compiler.stdout.readline()
 
 
 def _warm() -> None:
     try:
         with importing():
-            compiles = _start_precompiling()
+            import_numpy()
             for module in _MODULES:
                 import_module(module)
         from engine.runtime.ahead import LOOK_AHEAD
@@ -48,8 +49,11 @@ def _warm() -> None:
         LOOK_AHEAD.enabled = True
     finally:
         _IMPORTED.set()
-    if compiles:
-        _load_margins()
+    try:
+        if FIRST_CODE_UNDER_WAY.is_set():
+            _compile_first_page()
+    finally:
+        FIRST_CODE_UNDER_WAY.clear()
     for compiler in _COMPILERS:
         compiler.wait()
     HELPERS.allow(longest=LONG_SECONDS)

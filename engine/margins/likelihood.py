@@ -111,19 +111,26 @@ def _climb_from_each(
     scores: Array,
     shortens: bool,
 ) -> Array:
-    """For each series, its best point, the likelihood there, and whether the climb converged."""
+    """For each series, its best point, the likelihood there, and whether the climb converged.
+
+    It fills arrays by loops, since numpy's ways take a tenth of a second each to compile.
+    """
     work = np.empty((6 + sizes[0], returns.shape[1] + 1))
     size = lower.size
-    best = np.zeros((returns.shape[0], size + 2))
+    best = np.empty((returns.shape[0], size + 2))
     curvature = np.empty((size, size))
-    no_summit = np.full(size + 1, -np.inf)
+    no_summit = np.empty(size + 1)
+    for k in range(size + 1):
+        no_summit[k] = -np.inf
     for series in range(returns.shape[0]):
         context = (addresses, sizes, returns[series], work)
         peak = best[series]
         peak[size] = -np.inf
+        peak[size + 1] = False
         for row in range(starts.shape[1]):
             start = starts[series, row]
-            curvature.fill(np.nan)
+            for k in range(size):
+                curvature[k, k] = np.nan
             summit = peak if shortens and peak[size + 1] else no_summit
             point, value, converged = climb(
                 _loglik, context, start, lower, upper, scores, TOLERANCE, curvature, summit

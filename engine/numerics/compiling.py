@@ -1,4 +1,4 @@
-"""How kernels are compiled, and where the machine code is kept.
+"""How kernels are declared, and how their machine code is stored.
 
 Kernels are serial and release the GIL: numba's own threads abort the process when two
 dashboard sessions enter them at once. They check no bounds, so their callers check shapes.
@@ -8,7 +8,6 @@ file, kernels of this package (whose digest names the cache folder), or a functi
 """
 
 import hashlib
-import os
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from pathlib import Path
@@ -20,6 +19,9 @@ from numba.core.caching import FunctionCache, IndexDataCacheFile
 from numba.core.runtime import rtsys
 from numpy.typing import ArrayLike, NDArray
 
+from engine.numerics.code_folder import CODE_FOLDER, FIRST_CODE_UNDER_WAY
+from engine.numerics.linking import Kernel
+
 Array = NDArray[np.float64]
 Indices = NDArray[np.int64]
 Mask = NDArray[np.bool_]
@@ -28,12 +30,6 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 VECTOR = numba.float64[::1]
 MATRIX = numba.float64[:, ::1]
 
-# Sums may be reordered so that they vectorise; NaN and infinity keep their meaning.
-_FAST_MATH = {"contract", "reassoc", "nsz"}
-_HERE = Path(__file__).parent
-_DIGEST = hashlib.sha256(b"".join(p.read_bytes() for p in sorted(_HERE.glob("*.py")))).hexdigest()
-_CACHE_FOLDER = Path(os.environ.get("NUMBA_CACHE_DIR") or _HERE / "__pycache__", _DIGEST[:12])
-_PRECOMPILED = _CACHE_FOLDER / f"precompiled-{numba.__version__}"
 _KERNELS: list[Any] = []
 
 
@@ -46,7 +42,9 @@ class _Files(IndexDataCacheFile):
         return f"{Path(self._index_name).stem}.{digest[:12]}.nbc"
 
     def save(self, key: Any, data: Any) -> None:
-        self._save_data(self._name(key), (self._source_stamp, data))
+        # Last come its callees' Python globals. No kernel reads them, and loading them would
+        # import much of the compiler.
+        self._save_data(self._name(key), (self._source_stamp, (*data[:-1], ())))
 
     def load(self, key: Any) -> Any:
         stamp, data = self._load_data(self._name(key))
@@ -76,14 +74,10 @@ class _ForgivingCache(FunctionCache):
 
 
 def _compile_lazily(function: Function, **options: Any) -> Function:
-    # Were a callee left out of line, a process would run whichever copy of it was loaded first.
-    # The copies order their sums differently, so compiled and cached runs would disagree.
-    options |= {"error_model": "numpy", "fastmath": _FAST_MATH, "forceinline": True}
-    # A wrapper for C would be one more copy of the whole kernel to optimise.
-    dispatcher = numba.njit(no_cfunc_wrapper=True, **options)(function)
+    dispatcher = Kernel(function, **options)
     config: Any = numba.config
     usual_folder = config.CACHE_DIR
-    config.CACHE_DIR = str(_CACHE_FOLDER)
+    config.CACHE_DIR = str(CODE_FOLDER)
     try:
         dispatcher._cache = _ForgivingCache(function)
     except RuntimeError:
@@ -104,6 +98,12 @@ def brief(function: Function) -> Function:
     return _compile_lazily(function)
 
 
+def compact(function: Function) -> Function:
+    """A brief kernel whose loops are too short or branchy to gain from the SIMD code that takes
+    most of the compiler's time."""
+    return _compile_lazily(function, attributes=("optsize", "noinline"))
+
+
 def inlined(function: Function) -> Function:
     """A kernel that is pasted into its callers, as one that takes a kernel argument must be."""
     return _compile_lazily(function, nogil=True, inline="always")
@@ -111,20 +111,12 @@ def inlined(function: Function) -> Function:
 
 def first_compile_pending() -> bool:
     """Whether no machine code is stored yet, so that the first fit has to wait for it."""
+    if FIRST_CODE_UNDER_WAY.is_set():
+        return True
     if any(dispatcher.signatures for dispatcher in _KERNELS):
         return False
     folders = {dispatcher.stats.cache_path for dispatcher in _KERNELS}
     return not any(folder and any(Path(folder).glob("*.nbc")) for folder in folders)
-
-
-def is_precompiled() -> bool:
-    """Whether the machine code of the pages' usual questions has been stored."""
-    return _PRECOMPILED.exists()
-
-
-def note_precompiled() -> None:
-    with suppress(OSError):
-        _PRECOMPILED.touch()
 
 
 def dense(values: ArrayLike) -> Array:

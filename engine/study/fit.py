@@ -109,12 +109,12 @@ class FittedModel(StudyResult):
 
     @property
     def last_pairs(self) -> Pairs:
-        return Pairs(self.panel, self.kendall_tau)
+        return Pairs(self.panel, self.kendall_tau, store=self._context.store)
 
     @cached_property
     def long_run_pairs(self) -> Pairs:
         self._context.require_dependence()
-        return Pairs(self.panel, self.long_run_tau)
+        return Pairs(self.panel, self.long_run_tau, store=self._context.store)
 
     @property
     def nu_profile(self) -> pd.Series | None:

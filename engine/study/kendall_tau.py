@@ -79,7 +79,7 @@ class KendallTau(StudyResult):
 
     @cached_property
     def pairs(self) -> Pairs:
-        return Pairs(self.panel, self.matrix)
+        return Pairs(self.panel, self.matrix, store=self._context.store)
 
     @property
     def average(self) -> float:

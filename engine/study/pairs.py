@@ -1,7 +1,7 @@
 """A value for each pair of series, and ways to make many of them legible."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import pandas as pd
 
@@ -9,6 +9,7 @@ from engine.data.panel import Panel
 from engine.dependence import ordering
 from engine.dependence.groups import block_averages
 from engine.dependence.kendall import ranked_pairs
+from engine.runtime.cache.store import Store
 
 
 def pair_name(first: str, second: str) -> str:
@@ -21,6 +22,8 @@ class Pairs:
     matrix: pd.DataFrame
     similarity: pd.DataFrame | None = None
     """For a matrix that has no order of its own, such as a difference: what to cluster by."""
+    store: Store | None = None
+    """To keep the order in, which spares a new process the import of scipy's clustering."""
 
     @cached_property
     def ranked(self) -> pd.Series:
@@ -40,12 +43,17 @@ class Pairs:
     def by_group(self) -> pd.DataFrame:
         return block_averages(self.matrix, self.panel.groups)
 
+    def _clustered(self, similarity: pd.DataFrame) -> list[str]:
+        order = partial(ordering.clustered, similarity)
+        key = "clustered", list(similarity.index), similarity.to_numpy()
+        return list(self.store.fetch(key, order)[0]) if self.store else order()
+
     def arranged(self, groups: list[str], clustered: bool) -> pd.DataFrame:
         """The series of these groups: the closest next to each other, or else group by group."""
         kept = {name: group for name, group in self.panel.groups.items() if group in groups}
         similarity = self.matrix if self.similarity is None else self.similarity
         if clustered:
-            names = ordering.clustered(similarity.loc[list(kept), list(kept)])
+            names = self._clustered(similarity.loc[list(kept), list(kept)])
         else:
             names = ordering.by_group(kept)
         return self.matrix.loc[names, names]

@@ -3,7 +3,7 @@
 import time
 
 FIRST_COMPILE = (
-    "Compiling the numerical code for this computer. This happens once, and takes about 15 seconds."
+    "Compiling the numerical code for this computer. This happens once, and takes about 10 seconds."
 )
 TASKS = {
     "download": "Downloading from Yahoo Finance",

@@ -219,12 +219,11 @@ class Page:
             if not compiling and (text := clock.update(done, total)):
                 self._status.progress(done / total, text)
 
-        with (
-            self.oversight.step(task),
-            self._status,
-            st.spinner(FIRST_COMPILE if compiling else f"{TASKS[task]}…", show_time=True),
-        ):
-            yield progress
+        with self.oversight.step(task), self._status:
+            if compiling:  # A spinner would have the browser take time from the compilers.
+                st.info(FIRST_COMPILE, icon=":material/hourglass_top:")
+            with nullcontext() if compiling else st.spinner(f"{TASKS[task]}…", show_time=True):
+                yield progress
         self._status.empty()
 
     def show(self, blocks: Iterable[Block]) -> None:

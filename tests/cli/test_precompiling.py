@@ -1,15 +1,27 @@
+import subprocess
+import sys
+
 from engine.cli import precompiling
-from engine.numerics import compiling
+from engine.numerics import code_folder
 from engine.runtime.processes import start_module
 
 
 def test_its_questions_can_be_asked_and_are_then_noted(monkeypatch, tmp_path):
-    monkeypatch.setattr(compiling, "_PRECOMPILED", tmp_path / "precompiled")
+    monkeypatch.setattr(code_folder, "CODE_FOLDER", tmp_path)
     monkeypatch.setattr(precompiling, "_end_with_the_server", lambda: None)
     monkeypatch.setattr(precompiling.os, "nice", lambda _: None, raising=False)
-    assert not compiling.is_precompiled()
+    assert not code_folder.is_precompiled()
     precompiling.main()
-    assert compiling.is_precompiled()
+    assert code_folder.is_precompiled()
+
+
+def test_the_servers_share_leaves_the_other_process_no_step_of_the_optimiser():
+    script = (
+        "from engine.cli.precompiling import servers_share; servers_share(); "
+        "from engine.numerics import optimiser as o; "
+        "print(*(len(k.signatures) for k in (o._best_step, o._bfgs_update, o._nears, o._moved)))"
+    )
+    assert subprocess.check_output([sys.executable, "-c", script], text=True).split() == ["1"] * 4
 
 
 def test_it_ends_with_the_server_and_claims_nothing(monkeypatch, tmp_path):

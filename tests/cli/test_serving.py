@@ -38,6 +38,7 @@ def started(monkeypatch):
 
     arguments = []
     monkeypatch.setattr(warming, "start", lambda: None)
+    monkeypatch.setattr(warming, "start_compiler", lambda: None)
     monkeypatch.setattr(net_util, "get_external_ip", lambda: pytest.fail("it was looked up"))
     monkeypatch.setattr(cli, "main", lambda given, **_: arguments.extend(given))
     return arguments

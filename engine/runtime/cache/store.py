@@ -1,8 +1,9 @@
 """Compute each result once: for all threads of a process, and across restarts."""
 
 import hashlib
+import os
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cache
 from importlib import metadata
@@ -26,12 +27,19 @@ LIBRARIES = ("numpy", "scipy", "numba", "pandas", "pyvinecopulib", "arch", "stat
 """Those whose versions can change a result."""
 
 
+def _sources(root: Path) -> Iterator[tuple[str, ...]]:
+    for folder, inner, files in os.walk(root):
+        parts = Path(folder).relative_to(root).parts
+        skipped = {"__pycache__"} if parts else {"__pycache__", *_PRESENTATION}
+        inner[:] = set(inner) - skipped
+        yield from ((*parts, name) for name in files if name.endswith(".py"))
+
+
 def source_digest(root: Path) -> str:
     """The same on every system, whatever its line ends and its order of paths."""
     hasher = hashlib.sha256()
-    for parts in sorted(path.relative_to(root).parts for path in root.rglob("*.py")):
-        if parts[0] not in _PRESENTATION:
-            hasher.update(root.joinpath(*parts).read_bytes().replace(b"\r\n", b"\n"))
+    for parts in sorted(_sources(root)):
+        hasher.update(root.joinpath(*parts).read_bytes().replace(b"\r\n", b"\n"))
     return hasher.hexdigest()
 
 

@@ -1,0 +1,28 @@
+"""Where machine code is kept. It imports no compiler, so that a start can ask at once."""
+
+import hashlib
+import os
+import threading
+from contextlib import suppress
+from importlib import metadata
+from pathlib import Path
+
+_HERE = Path(__file__).parent
+_DIGEST = hashlib.sha256(b"".join(p.read_bytes() for p in sorted(_HERE.glob("*.py")))).hexdigest()
+CODE_FOLDER = Path(os.environ.get("NUMBA_CACHE_DIR") or _HERE / "__pycache__", _DIGEST[:12])
+FIRST_CODE_UNDER_WAY = threading.Event()
+"""Set while a server compiles what its first page needs."""
+
+
+def _note() -> Path:
+    return CODE_FOLDER / f"precompiled-{metadata.version('numba')}"
+
+
+def is_precompiled() -> bool:
+    """Whether the machine code of the pages' usual questions has been stored."""
+    return _note().exists()
+
+
+def note_precompiled() -> None:
+    with suppress(OSError):
+        _note().touch()
