@@ -32,6 +32,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     _survive_any_character()
     words = sys.argv[1:] if argv is None else argv
     if argv is None:
+        # Idle threads of OpenBLAS would spin for 2^28 cycles, on loading and after each use.
+        os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "16")
         _call_for_help(words)
     try:
         options = build_parser(words).parse_args(words)
