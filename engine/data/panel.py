@@ -148,6 +148,11 @@ class Panel:
     def _names(self) -> tuple[str, ...]:
         return tuple(self.returns.columns.tolist())
 
+    @cached_property
+    def shortest(self) -> int:
+        """How many returns the series with the fewest has."""
+        return int(self.returns.count().min())
+
     @property
     def names(self) -> list[str]:
         return list(self._names)

@@ -36,6 +36,11 @@ class Asked:
     def needed(self) -> dict[str, Any]:
         return _needed(self)
 
+    @cached_property
+    def model_flags(self) -> dict[str, Any]:
+        """The parts of the model that its command has to name."""
+        return _model_parts(self.context.model, Model(), self) if self.context else {}
+
 
 def _needed(asked: Asked) -> dict[str, Any]:
     """By keyword: the settings that would come out otherwise if they were left out."""
@@ -119,16 +124,14 @@ def _file_words(data: Data) -> list[str]:
     ]
 
 
-def _command(data: Data, asked: Asked) -> str:
+def _command(data: Data, data_keywords: dict[str, Any], asked: Asked) -> str:
     name = asked.question.name
     words = ["copulascope", *([] if name in COMMANDS else ["ask"]), name.replace("_", "-")]
     keywords = dict(asked.needed)
     if context := asked.context:
         words += _file_words(data)
         seed = {"seed": context.seed} if context.seed else {}
-        keywords = (
-            _data_keywords(data) | _model_parts(context.model, Model(), asked) | seed | keywords
-        )
+        keywords = data_keywords | asked.model_flags | seed | keywords
     if name == "report":
         keywords["out"] = "report.html"
     return " ".join([*words, *(_flag(keyword, value) for keyword, value in keywords.items())])
@@ -152,7 +155,8 @@ def _loading(variable: str, data: Data) -> str:
 
 
 def _distinct(data: Data, questions: Sequence[Asked]) -> dict[str, Asked]:
-    return {_command(data, asked): asked for asked in questions}
+    data_keywords = _data_keywords(data)
+    return {_command(data, data_keywords, asked): asked for asked in questions}
 
 
 def commands(data: Data, questions: Sequence[Asked]) -> str:

@@ -79,14 +79,29 @@ def _worst_of_each_length(archive: Archive, book: Book) -> dict[str, Window]:
     return found
 
 
+def _searched(archive: Archive, book: Book) -> object:
+    return archive.returns, archive.real, archive.closes, archive.as_of, book.portfolio
+
+
 def crises(context: Context, held: PortfolioSettings) -> Crises:
     """What each named crisis, and the worst windows in the data, would do to today's holdings."""
     book = book_of(held, context.panel)
     archive = archive_of(context)
     named = {key: own for key, own in archive.crises.items() if can_replay(archive, book, own)}
-    searched = archive.returns, archive.real, archive.closes, archive.as_of, book.portfolio
+    searched = _searched(archive, book)
     worst = context.kept(("worst windows", searched), lambda: _worst_of_each_length(archive, book))
     windows = named | worst
     replays = {key: replay_of(context, book, window) for key, window in windows.items()}
     ranked = dict(sorted(replays.items(), key=lambda entry: entry[1].gain))
     return Crises(context, book, ranked, frozenset(named))
+
+
+def worst_crisis(context: Context, held: PortfolioSettings) -> str:
+    """The key of the replay that is shown first, or "" if there is none."""
+
+    def first() -> str:
+        found = crises(context, held)
+        return found.worst_named or next(iter(found.replays), "")
+
+    searched = _searched(archive_of(context), book_of(held, context.panel))
+    return context.kept(("worst crisis", searched), first)

@@ -13,7 +13,7 @@ from engine.settings import Choices, Settings, part, setting
 from engine.study import menus
 from engine.study.book import Book, book_of
 from engine.study.context import Context
-from engine.study.crises import crises
+from engine.study.crises import worst_crisis
 from engine.study.outcome import Outcome, weights_of
 from engine.study.portfolio import PortfolioSettings
 from engine.study.replay import replay
@@ -34,8 +34,7 @@ def _book(context: Context, values: Choices) -> Book:
 
 
 def _worst_crisis(context: Context, values: Choices) -> str:
-    found = crises(context, part(values, PortfolioSettings))
-    return found.worst_named or next(iter(found.replays), WORST)
+    return worst_crisis(context, part(values, PortfolioSettings)) or WORST
 
 
 def _shockable(context: Context, values: Choices) -> dict[str, str]:

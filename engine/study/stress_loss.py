@@ -1,6 +1,6 @@
 """What a joint extreme costs a portfolio."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -10,6 +10,7 @@ from engine.dependence.tails import OBSERVED
 from engine.model import generator
 from engine.numerics.compiling import Array
 from engine.risk.portfolio.weights import Portfolio
+from engine.risk.stress.waiting import Scenario
 from engine.study.book import Book, book_of
 from engine.study.context import Context
 from engine.study.misfits import misfits
@@ -21,6 +22,7 @@ from engine.study.stress_settings import StressSettings, long_run_basis
 
 _NUMBERS_DRAWN = 2_400_000
 _MIN_HITS = 30
+_USUAL_TAIL = 0.25
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -60,17 +62,24 @@ class StressLoss(StudyResult):
         return {"losses": self.losses, "outcomes": self.outcomes, "left_out": self.left_out}
 
 
-def _draws(context: Context, columns: list[int], portfolio: Portfolio) -> tuple[Array, Array]:
-    """The scores of the stressed series, and the portfolio's return in the same draws."""
+def _draws(context: Context, scenario: Scenario, portfolio: Portfolio) -> tuple[Array, Array]:
+    """The scores of the stressed series, and the portfolio's return in the same draws.
+
+    Only draws that can meet the scenario are valued, and they serve all its usual thresholds.
+    """
+    columns = context.panel.columns_of(scenario.names)
+    mildest = replace(scenario, tails=np.where(scenario.tails <= _USUAL_TAIL, _USUAL_TAIL, 1.0))
 
     def simulate(_: object) -> tuple[Array, Array]:
         fit = context.fit
         copula = fit.copula_on(len(fit.returns))
         scores = copula.simulate(_NUMBERS_DRAWN // len(fit.margins), generator(context.seed))
+        scores = scores[mildest.met_by(scores[:, columns])]
         returns = fit.returns_from(scores[None].copy())[0]
         return scores[:, columns], portfolio.simple(returns) @ portfolio.vector(context.panel.names)
 
-    return context.cached("forecast", (context.identity, columns, portfolio), simulate)
+    kept = columns, mildest.tails, mildest.rises, mildest.at_least
+    return context.cached("forecast", (context.identity, kept, portfolio), simulate)
 
 
 def _average_loss(outcomes: Array, fewest: int) -> tuple[float, float, int]:
@@ -86,14 +95,13 @@ def stress_loss(context: Context, scenario: StressSettings, held: PortfolioSetti
     panel = context.panel
     book = book_of(held, panel)
     portfolio = book.portfolio
-    columns = panel.columns_of(found.scenario.names)
     rows = {}
     fitted = {}
     for label, rival in found._rivals.items():
         model = rival.model
         if model.motion.draws_scenarios and len(panel.names) <= model.family.max_series:
             fitted[label] = context.with_copula(model.copula, model.dynamics)
-            scores, outcomes = _draws(fitted[label], columns, portfolio)
+            scores, outcomes = _draws(fitted[label], found.scenario, portfolio)
             rows[label] = _average_loss(outcomes[found.scenario.met_by(scores)], _MIN_HITS)
     happened = panel.returns.loc[found.dates]
     weights = portfolio.vector(panel.names)

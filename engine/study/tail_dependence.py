@@ -32,7 +32,7 @@ _PATH_DATES = 400
 
 def _usual_depth(context: Context, values: Choices) -> float:
     """The deepest tail that the shortest series fills."""
-    count = context.panel.returns.count().min()
+    count = context.panel.shortest
     return next((depth for depth in _DEPTHS if depth * count >= _FEWEST_EXTREMES), _DEPTHS[-1])
 
 
@@ -178,7 +178,7 @@ class TailDependence(StudyResult):
             return 0
         expected = self.on_all_dates(side)
         gap = expected - self.filtered.pairs(side).average
-        extremes = self.quantile * self.panel.returns.count().min()
+        extremes = self.quantile * self.panel.shortest
         noise = 2 * math.sqrt(max(expected * (1 - expected), 1 / extremes) / extremes)
         return int(gap > noise) - int(gap < -noise)
 

@@ -20,7 +20,7 @@ _OTHERS = menus.series_but("pair_first")
 
 
 def _usual_window(context: Context, values: Choices) -> int:
-    return min(250, max(int(context.panel.returns.count().min()) // 4, 2))
+    return min(250, max(context.panel.shortest // 4, 2))
 
 
 @dataclass(frozen=True)

@@ -1,10 +1,12 @@
 """The few figures that are read first, each with its trend, and the charts under them."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Literal
 
 import pandas as pd
 
+from engine.figures.history import thinned
 from engine.study.crises import Crises
 from engine.study.kendall_tau import KendallTau
 from engine.study.tail_dependence import TailDependence
@@ -15,6 +17,7 @@ from engine.views.heatmaps import heatmaps
 
 _TREND_YEARS = 3
 _UNDATED_TREND = 5
+_MOST_POINTS = 120
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +30,11 @@ class Gauge:
     change: str = ""
     direction: Literal["up", "down", "off"] = "off"
     since: str = ""
+
+    @cached_property
+    def points(self) -> list[float] | None:
+        """As much of the trend as a small picture can show."""
+        return None if self.trend is None else thinned(self.trend, _MOST_POINTS).round(4).tolist()
 
 
 def _recent(path: pd.Series) -> pd.Series:

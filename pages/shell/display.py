@@ -61,7 +61,7 @@ def _download(table: Table) -> None:
 
 def preload_charts(place: DeltaGenerator) -> None:
     """A hidden blank chart, so that the browser loads Plotly while the first result is computed."""
-    place.plotly_chart({"data": [{"type": "scatter"}]}, key="preload")
+    place.plotly_chart(_blank(), key="preload")
 
 
 def _apply(remedy: Remedy) -> None:
@@ -103,6 +103,11 @@ class _Finished(go.Figure):
 
 
 _FINISHED: WeakKeyDictionary[Chart, dict[bool, _Finished]] = WeakKeyDictionary()
+
+
+@cache
+def _blank() -> _Finished:
+    return _Finished(go.Figure({"data": [{"type": "scatter"}], "layout": {"template": {}}}))
 
 
 def _finished(chart: Chart, presenting: bool) -> _Finished:

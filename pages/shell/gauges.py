@@ -5,12 +5,9 @@ from collections.abc import Callable
 import streamlit as st
 
 from engine.errors import InputError
-from engine.figures.history import thinned
 from engine.views.overview import Gauge
 from pages.shell.sidebar import SCRIPTS
 from pages.shell.text import literal
-
-_MOST_POINTS = 120
 
 
 def draw(page_title: str, read: Callable[[], Gauge]) -> None:
@@ -20,9 +17,6 @@ def draw(page_title: str, read: Callable[[], Gauge]) -> None:
     except InputError as error:
         st.caption(literal(error))
     else:
-        trend = (
-            None if gauge.trend is None else thinned(gauge.trend, _MOST_POINTS).round(4).tolist()
-        )
         st.metric(
             gauge.label,
             literal(gauge.value),
@@ -30,7 +24,7 @@ def draw(page_title: str, read: Callable[[], Gauge]) -> None:
             "off",
             delta_arrow=gauge.direction,
             delta_description=gauge.since or None,
-            chart_data=trend,
+            chart_data=gauge.points,
             chart_type="area",
         )
         st.caption(literal(gauge.meaning))

@@ -67,6 +67,13 @@ def test_a_guess_gives_way_to_work_that_was_asked_for():
         assert Work(spare=True).must_wait(time.monotonic())
 
 
+def test_long_work_gives_way_to_a_guess_and_another_guess_does_not(monkeypatch):
+    monkeypatch.setattr("engine.runtime.work.CORES", 2)
+    with doing(Work(spare=True)):
+        assert Work(expected=600).must_wait(time.monotonic())
+        assert not Work(spare=True).must_wait(time.monotonic())
+
+
 def test_a_guess_that_somebody_waits_for_is_hurried_and_not_repeated(ahead):
     store = Store(None)
     started = threading.Event()
