@@ -24,6 +24,8 @@ TESTS = {
 }
 """With their degrees of freedom."""
 
+_ROOTS, _SPACING = np.linspace(1e-4, 50, 20_001, retstep=True)  # Of the frequencies
+
 
 @kernel
 def _statistics(below: Array, pairs: Indices) -> Array:
@@ -74,15 +76,20 @@ def statistics(grades: Array, quantile: float) -> Array:
     )
 
 
+@cache
+def _characteristic_function(freedom: int) -> tuple[Array, Array]:
+    root = _ROOTS * (1 + 1j)
+    logarithm = -freedom / 2 * (root + np.log(-np.expm1(-2 * root) / (2 * root)))
+    return np.exp(logarithm.real), logarithm.imag
+
+
 def p_value(statistic: float, freedom: int) -> float:
     """The tail of the Cramer-von Mises law, by Imhof's (1961) inversion."""
     if not 0.005 < statistic < 3 + freedom:
         return float("nan") if np.isnan(statistic) else float(statistic < 1)
-    u = np.linspace(1e-4, 50, 20_001)  # The frequency is u^2.
-    root = u * (1 + 1j)
-    log_function = -freedom / 2 * (root + np.log(-np.expm1(-2 * root) / (2 * root)))
-    integrand = np.exp(log_function + 1j * statistic * u**2).imag * 2 / u
-    return float(np.clip(0.5 - scipy.integrate.simpson(integrand, x=u) / np.pi, 0, 1))
+    sizes, phases = _characteristic_function(freedom)
+    integrand = sizes * np.sin(phases + statistic * _ROOTS**2) * 2 / _ROOTS
+    return float(np.clip(0.5 - scipy.integrate.simpson(integrand, dx=_SPACING) / np.pi, 0, 1))
 
 
 @cache

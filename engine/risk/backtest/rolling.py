@@ -24,6 +24,8 @@ from engine.specification import Model
 class Checkpoints(Protocol):
     """Where finished blocks are kept, so that an interrupted run can resume."""
 
+    def within(self, context: object) -> "Checkpoints": ...
+
     def get(self, key: object) -> Any: ...
 
     def put(self, key: object, result: object) -> None: ...
@@ -35,11 +37,12 @@ def _progress_of(
     """What is kept from earlier runs, and what is left to do."""
     for forecaster in forecasters:
         forecaster.check(job.names, job.groups, job.plan)
+    shelves = {own: checkpoints.within(own) for own in forecasters} if checkpoints else {}
     done = {
         (block.start, own): part
         for block in job.blocks
-        for own in forecasters
-        if checkpoints and (part := checkpoints.get((block.start, own)))
+        for own, shelf in shelves.items()
+        if (part := shelf.get(block.start))
     }
     tasks: list[Task] = [
         (block, left)
@@ -74,7 +77,7 @@ def run_job(
         for forecaster, part in zip(own, parts, strict=True):
             done[block.start, forecaster] = part
             if checkpoints:
-                checkpoints.put((block.start, forecaster), part)
+                checkpoints.within(forecaster).put(block.start, part)
 
     run_all(partial(run_block, job), tasks, executor, progress, keep, portable=True)
     return [joined([done[block.start, own] for block in job.blocks]) for own in forecasters]

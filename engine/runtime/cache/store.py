@@ -113,6 +113,9 @@ class Compartment:
     store: Store
     prefix: str
 
+    def within(self, context: object) -> "Compartment":
+        return self.store.within((self.prefix, context))
+
     def get(self, key: object) -> Any:
         return self.store.get((self.prefix, key))
 
