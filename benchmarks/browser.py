@@ -12,6 +12,7 @@ from benchmarks.timing import duration, heading, row
 from pages.shell.sidebar import SCRIPTS
 
 SLIDERS = ("Stress test", "Tail dependence", "Classroom")
+READING_SECONDS = (0, 5)
 _FINDING = "document.querySelector('[class*=st-key-finding]')?.innerText"
 # Timed inside the page, since Playwright's own waits poll at up to half a second.
 _STOPWATCH = """([element, key]) => new Promise(done => {
@@ -54,13 +55,18 @@ def starts(browser: Browser, environment: dict[str, str]) -> None:
     profile.close()
 
 
+def open_page(page: Page, title: str) -> float:
+    link = page.get_by_test_id("stSidebar").get_by_role("link", name=title, exact=True)
+    seconds = page.evaluate(_STOPWATCH, [link.element_handle(), None])
+    wait_for(page, title)
+    return float(seconds)
+
+
 def tour(page: Page, sent: list[int]) -> dict[str, tuple[float, int]]:
     found = {}
     for title in [*[*SCRIPTS][1:], "Overview"]:
-        link = page.get_by_test_id("stSidebar").get_by_role("link", name=title, exact=True)
         sent.clear()
-        seconds = page.evaluate(_STOPWATCH, [link.element_handle(), None])
-        wait_for(page, title)
+        seconds = open_page(page, title)
         page.wait_for_timeout(300)
         found[title] = seconds, sum(sent)
     return found
@@ -78,6 +84,24 @@ def slide(page: Page, title: str) -> float:
         page.wait_for_timeout(400)
         times.append(page.evaluate(_STOPWATCH, [slider.element_handle(), "ArrowLeft"]))
     return float(statistics.median(times))
+
+
+def after_reading(browser: Browser, environment: dict[str, str]) -> None:
+    """Each time with machine code but no results, and straight from the Overview."""
+    heading("First visit, after reading the Overview for", *map("{} s".format, READING_SECONDS))
+    for title in ("Stress test", "VaR backtest"):
+        waits = []
+        for seconds in READING_SECONDS:
+            with (
+                tempfile.TemporaryDirectory() as results,
+                server(env=environment | {"COPULASCOPE_CACHE_DIR": results}) as (address, _),
+                browser.new_page(viewport={"width": 1366, "height": 768}) as page,
+            ):
+                first_chart(page, address)
+                wait_for(page, "Overview")
+                page.wait_for_timeout(1000 * seconds)
+                waits.append(open_page(page, title))
+        row(title, *map(duration, waits))
 
 
 def pages(browser: Browser, environment: dict[str, str]) -> None:
@@ -109,3 +133,5 @@ if __name__ == "__main__":
         starts(opened, empty)
         print()
         pages(opened, empty)
+        print()
+        after_reading(opened, empty)

@@ -32,7 +32,7 @@ PEER_REFITS_IN_A_ROUND = 6
 # Both sides simulate, and the peer adds log returns where we add simple ones.
 TOLERANCE = 0.03
 IN_PROCESS = {1: "`engine.backtest`, one thread", 2: "`engine.backtest`, two threads"}
-_PLAN = [f"--window={WINDOW}", f"--refit={REFIT}", f"--draws={DRAWS}", "--no-cache", "--json"]
+_PLAN = [f"--window={WINDOW}", f"--refit={REFIT}", f"--draws={DRAWS}", "--json"]
 
 
 def run(words: list[str], one_core: bool = False) -> tuple[float, str]:
@@ -79,7 +79,8 @@ def _gap(peer: dict[int, list[float]]) -> float:
 
 
 def measure(file: str, rounds: int) -> tuple[dict[str, Array], float]:
-    backtest = ["backtest", file, *_PLAN]
+    cached = ["backtest", file, *_PLAN]
+    backtest = [*cached, "--no-cache"]
     commands = {
         "`--version`": partial(run, ["--version"]),
         "`--help`": partial(run, ["--help"]),
@@ -87,8 +88,10 @@ def measure(file: str, rounds: int) -> tuple[dict[str, Array], float]:
         "`backtest`, recommended model": partial(run, [*backtest, "--preset=recommended"]),
         "`backtest` on one core": partial(run, backtest, one_core=True),
         "`backtest`": partial(run, backtest),
+        "`backtest`, cached, on one core": partial(run, cached, one_core=True),
+        "`backtest`, cached": partial(run, cached),
     }
-    for words in (["fit", file], [*backtest, "--preset=recommended", "--days=250"]):
+    for words in (["fit", file], cached, [*backtest, "--preset=recommended", "--days=250"]):
         run(words)
     returns = stocks()
     _seconds_in_process(returns.iloc[: WINDOW + 60], 2)
@@ -125,6 +128,10 @@ def main(rounds: int) -> int:
     }
     for title, slower in ratios.items():
         row(title, median_and_range(seconds[slower] / seconds["`backtest`"], times))
+    # A cached run is the start, the reading and the printing, which take one core in any case.
+    one = seconds["`backtest` on one core"] - seconds["`backtest`, cached, on one core"]
+    two = seconds["`backtest`"] - seconds["`backtest`, cached"]
+    row("One core against two, less a cached run", median_and_range(one / two, times))
     one, two = (seconds[title] for title in IN_PROCESS.values())
     row("One thread against two", median_and_range(one / two, times))
     row("Gap between the two sides' mean 95% VaR", f"{gap:.1%}")

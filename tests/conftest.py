@@ -10,7 +10,12 @@ from engine.cli import main
 from tests.fake_yahoo import FakeYahoo
 
 QUICK_FOLDERS = {"copulas", "data", "dependence", "margins", "numerics", "risk", "selection"}
-SLOW_FILES = {"test_copula_contract.py", "test_no_look_ahead.py"}
+SLOW_FILES = {
+    "test_copula_contract.py",
+    "test_dialects.py",
+    "test_no_look_ahead.py",
+    "test_scorecard.py",
+}
 
 
 def pytest_addoption(parser):

@@ -106,6 +106,10 @@ class Memory:
             entry: _Entry | None = self._entries.get(key)
         return entry
 
+    def clear(self) -> None:
+        with self._lock:
+            self._entries.clear()
+
     def view(self, view: Callable[..., Shown], result: object, *choices: object) -> Shown:
         """`view(result, *choices)`, which stays with a remembered answer. Nobody may change it."""
         key = view, repr(choices)

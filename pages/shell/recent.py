@@ -6,6 +6,7 @@ from datetime import UTC, datetime, timedelta
 import streamlit as st
 
 from engine.export.storage import Recent, Revision, Storage, StorageError, configured_storage
+from engine.library.memory import MEMORY
 from pages.shell import browser_key, tab
 from pages.shell.text import literal
 
@@ -31,6 +32,7 @@ def _delete(storage: Storage, key: str, revision: Revision | None) -> None:
         st.session_state[_REFUSAL] = str(error)
         return
     st.session_state.pop(VISITED, None)
+    MEMORY.clear()  # Its answers hold portfolios, and do not say whose.
     own = tab.kept()
     if own and (revision is None or revision.analysis == own.revision.analysis):
         tab.clear()

@@ -10,6 +10,7 @@ from playwright.sync_api import expect
 
 from benchmarks.browsing import BROWSER, NO_BROWSER, PATIENCE, chromium, go_to, server, wait_for
 from engine.export.work import Upload
+from engine.library.memory import MEMORY
 from pages.shell.sidebar import SCRIPTS
 from tests.dashboard import fresh, settled, text, upload
 
@@ -146,6 +147,14 @@ def test_a_saved_analysis_waits_for_its_files_across_a_reload(banks, folder):
     assert is_stopped(app, "saved without its data. Upload banks.csv")
     settled(app.file_uploader(key="uploader").set_value([(*banks, "text/csv")]))
     assert "banks: 2 series" in text(app.markdown)
+
+
+def test_a_delete_also_takes_the_answers_out_of_the_servers_memory(banks):
+    app = upload(opened("Data", RATES), banks)
+    assert MEMORY._entries
+    settled(app.button(key="delete_all").click())
+    assert "has been deleted" in text(app.warning)
+    assert not MEMORY._entries
 
 
 def test_a_tab_that_is_still_open_does_not_bring_back_what_was_deleted(banks, folder):
