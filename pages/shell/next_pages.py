@@ -62,5 +62,5 @@ def prepare(page: Page) -> None:
         with attending(own):
             ask(Questions(Asker(data, own, memory=MEMORY)), Form(own, choices))
 
-    steps = [partial(step, ask) for ask in (_stress_test, _backtest, _ranking, _report)]
+    steps = [partial(step, ask) for ask in (_stress_test, _ranking, _backtest, _report)]
     LOOK_AHEAD.offer((page.identity, choices), steps)
