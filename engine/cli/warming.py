@@ -31,7 +31,7 @@ def _compile_first_page() -> None:
 
     from engine.cli.precompiling import servers_share
 
-    with global_compiler_lock, importing():
+    with global_compiler_lock:
         servers_share()
         for compiler in _COMPILERS:
             assert compiler.stdout

@@ -7,9 +7,21 @@ from contextlib import suppress
 from importlib import metadata
 from pathlib import Path
 
+import platformdirs
+
 _HERE = Path(__file__).parent
 _DIGEST = hashlib.sha256(b"".join(p.read_bytes() for p in sorted(_HERE.glob("*.py")))).hexdigest()
-CODE_FOLDER = Path(os.environ.get("NUMBA_CACHE_DIR") or _HERE / "__pycache__", _DIGEST[:12])
+
+
+def _root() -> Path:
+    if chosen := os.environ.get("NUMBA_CACHE_DIR"):
+        return Path(chosen)
+    if os.access(_HERE, os.W_OK):
+        return _HERE / "__pycache__"
+    return platformdirs.user_cache_path("copulascope", False) / "code"
+
+
+CODE_FOLDER = _root() / _DIGEST[:12]
 FIRST_CODE_UNDER_WAY = threading.Event()
 """Set while a server compiles what its first page needs."""
 

@@ -24,6 +24,14 @@ def test_the_servers_share_leaves_the_other_process_no_step_of_the_optimiser():
     assert subprocess.check_output([sys.executable, "-c", script], text=True).split() == ["1"] * 4
 
 
+def test_an_install_that_cannot_be_written_keeps_its_code_with_the_user(monkeypatch, tmp_path):
+    monkeypatch.delenv("NUMBA_CACHE_DIR", raising=False)
+    monkeypatch.setattr(code_folder.platformdirs, "user_cache_path", lambda *_: tmp_path)
+    assert tmp_path not in code_folder._root().parents
+    monkeypatch.setattr(code_folder.os, "access", lambda *_: False)
+    assert code_folder._root() == tmp_path / "code"
+
+
 def test_it_ends_with_the_server_and_claims_nothing(monkeypatch, tmp_path):
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
     with start_module(precompiling.__name__) as process:
