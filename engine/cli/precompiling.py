@@ -112,4 +112,4 @@ def main() -> None:
     if hasattr(os, "nice"):
         os.nice(_YIELDING)
     _other_pages(returns)
-    note_precompiled()
+    note_precompiled("all")

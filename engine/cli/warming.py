@@ -2,27 +2,32 @@
 
 import subprocess
 import threading
+import time
 from importlib import import_module
 from typing import Any
 
 from engine.cli.starting import import_numpy, importing
-from engine.numerics.code_folder import FIRST_CODE_UNDER_WAY, is_precompiled
+from engine.numerics.code_folder import FIRST_CODE_UNDER_WAY, is_precompiled, note_precompiled
 from engine.runtime.helpers import HELPERS
 from engine.runtime.processes import start_module
 from engine.runtime.work import CORES, LONG_SECONDS
 
 _MODULES = ("engine.library.study", "engine.export.display", "engine.export.work")
+_FIRST_PAGE_SECONDS = 2.5
 _IMPORTED = threading.Event()
 _COMPILERS: list[subprocess.Popen[bytes]] = []
 
 
-def start_compiler() -> None:
-    """Before any import, since the first chart waits longest for the compiler."""
-    if is_precompiled():
-        return
-    FIRST_CODE_UNDER_WAY.set()
+def _start_process() -> None:
     if CORES > 1:
         _COMPILERS.append(start_module("engine.cli.precompiling", replies=True))
+
+
+def start_compiler() -> None:
+    """Before any import, since the first chart waits longest for the compiler."""
+    if not is_precompiled("first"):
+        FIRST_CODE_UNDER_WAY.set()
+        _start_process()
 
 
 def _compile_first_page() -> None:
@@ -36,6 +41,7 @@ def _compile_first_page() -> None:
         for compiler in _COMPILERS:
             assert compiler.stdout
             compiler.stdout.readline()
+    note_precompiled("first")
 
 
 def _warm() -> None:
@@ -52,6 +58,9 @@ def _warm() -> None:
     try:
         if FIRST_CODE_UNDER_WAY.is_set():
             _compile_first_page()
+        elif not is_precompiled("all"):  # The last server was stopped early.
+            time.sleep(_FIRST_PAGE_SECONDS)
+            _start_process()
     finally:
         FIRST_CODE_UNDER_WAY.clear()
     for compiler in _COMPILERS:

@@ -1,7 +1,8 @@
 import subprocess
 import sys
+import threading
 
-from engine.cli import precompiling
+from engine.cli import precompiling, warming
 from engine.numerics import code_folder
 from engine.runtime.processes import start_module
 
@@ -10,9 +11,9 @@ def test_its_questions_can_be_asked_and_are_then_noted(monkeypatch, tmp_path):
     monkeypatch.setattr(code_folder, "CODE_FOLDER", tmp_path)
     monkeypatch.setattr(precompiling, "_end_with_the_server", lambda: None)
     monkeypatch.setattr(precompiling.os, "nice", lambda _: None, raising=False)
-    assert not code_folder.is_precompiled()
+    assert not code_folder.is_precompiled("all")
     precompiling.main()
-    assert code_folder.is_precompiled()
+    assert code_folder.is_precompiled("all")
 
 
 def test_the_servers_share_leaves_the_other_process_no_step_of_the_optimiser():
@@ -30,6 +31,20 @@ def test_an_install_that_cannot_be_written_keeps_its_code_with_the_user(monkeypa
     assert tmp_path not in code_folder._root().parents
     monkeypatch.setattr(code_folder.os, "access", lambda *_: False)
     assert code_folder._root() == tmp_path / "code"
+
+
+def test_only_a_start_without_the_first_pages_code_waits_for_a_compiler(monkeypatch, tmp_path):
+    started = []
+    monkeypatch.setattr(code_folder, "CODE_FOLDER", tmp_path)
+    monkeypatch.setattr(warming, "FIRST_CODE_UNDER_WAY", threading.Event())
+    monkeypatch.setattr(warming, "_start_process", lambda: started.append(1))
+    warming.start_compiler()
+    assert warming.FIRST_CODE_UNDER_WAY.is_set()
+    code_folder.note_precompiled("first")
+    warming.FIRST_CODE_UNDER_WAY.clear()
+    warming.start_compiler()
+    assert not warming.FIRST_CODE_UNDER_WAY.is_set()
+    assert started == [1]
 
 
 def test_it_ends_with_the_server_and_claims_nothing(monkeypatch, tmp_path):
