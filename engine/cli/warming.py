@@ -13,6 +13,7 @@ from engine.runtime.processes import start_module
 from engine.runtime.work import CORES, LONG_SECONDS
 
 _MODULES = ("engine.library.study", "engine.export.display", "engine.export.work")
+# Until then a browser on this machine needs the cores, to load Plotly and draw.
 _FIRST_PAGE_SECONDS = 2.5
 _IMPORTED = threading.Event()
 _COMPILERS: list[subprocess.Popen[bytes]] = []
@@ -52,6 +53,7 @@ def _warm() -> None:
                 import_module(module)
         from engine.runtime.ahead import LOOK_AHEAD
 
+        LOOK_AHEAD.not_before = time.monotonic() + _FIRST_PAGE_SECONDS
         LOOK_AHEAD.enabled = True
     finally:
         _IMPORTED.set()

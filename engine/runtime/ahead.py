@@ -2,6 +2,7 @@
 
 import logging
 import threading
+import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 
@@ -24,6 +25,8 @@ class LookAhead:
 
     def __init__(self) -> None:
         self.enabled = False
+        self.not_before = 0.0
+        """By `time.monotonic`."""
         self._lock = threading.Lock()
         self._key: object = None
         self._steps: list[Step] = []
@@ -47,6 +50,7 @@ class LookAhead:
             thread.join()
 
     def _run(self) -> None:
+        time.sleep(max(self.not_before - time.monotonic(), 0))
         while True:
             with self._lock:
                 if not self._steps:

@@ -45,6 +45,14 @@ def test_a_guess_is_made_once_and_a_refused_step_leaves_the_others(ahead, caplog
     assert not caplog.records
 
 
+def test_a_guess_waits_for_its_time(ahead):
+    began = []
+    ahead.not_before = time.monotonic() + 0.2
+    ahead.offer("world", [lambda: began.append(time.monotonic())])
+    ahead.wait()
+    assert began[0] >= ahead.not_before
+
+
 def test_a_later_guess_stops_an_earlier_one(ahead):
     done = []
     started = threading.Event()
