@@ -81,7 +81,9 @@ def is_whole(returns: Array) -> bool:
     """Whether none is stale or missing."""
     returns = dense(returns)
     zeros, gaps = _zeros_and_gaps(returns)
-    return not (gaps or (zeros >= STALE_RUN and _are_thick(returns) and stale(returns).any()))
+    if gaps or zeros < STALE_RUN or not _are_thick(returns):
+        return not gaps
+    return bool(_recognised(returns).min() == NEVER)
 
 
 def recognised(returns: Array) -> Indices:
