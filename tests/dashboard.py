@@ -41,3 +41,9 @@ def upload(app, *files):
     return settled(
         app.file_uploader(key="uploader").set_value([(n, c, "text/csv") for n, c in files])
     )
+
+
+def reproduction(app):
+    """The commands and the Python, from opening "Reproduce this"."""
+    app.session_state["reproduce"] = True
+    return [own.value for own in settled(app).code]

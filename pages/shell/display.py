@@ -1,7 +1,7 @@
 """Drawing the engine's blocks."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cache
 from typing import Any
 from weakref import WeakKeyDictionary
@@ -171,8 +171,12 @@ def draw(block: Block, hints: bool = True) -> None:
             explain(" ".join([block.title, *map(str, block.frame.columns)]))
 
 
-def reproduction(commands: str, python: str, with_files: bool) -> None:
-    with st.expander("Reproduce this"):
+def reproduction(write: Callable[[], tuple[str, str]], with_files: bool) -> None:
+    """`write` gives the commands and the Python."""
+    with st.expander("Reproduce this", key="reproduce", on_change="rerun") as fold:
+        if not fold.open:  # Code loads a large highlighter, which would hold up the first chart.
+            return
+        commands, python = write()
         where = ", in the folder that holds your files" if with_files else ""
         st.caption(f"On the command line{where}. Add `--json` for every digit.")
         st.code(commands, "bash", wrap_lines=True)

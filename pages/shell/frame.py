@@ -270,14 +270,14 @@ class Page:
                         args=(error.name, None),
                     )
 
-    def _reproduce(self) -> None:
+    def _reproduction(self) -> tuple[str, str]:
         commands = reproduce.commands(self.data, self.asked)
         python = reproduce.python(self.data, self.context, self.asked)
         if self._read:
             command, reading = reproduce.reading(self._read)
             commands += f"\n{command}"
             python += f"\n{reading}"
-        display.reproduction(commands, python, with_files=bool(self.data.files))
+        return commands, python
 
     def close(self) -> None:
         self.oversight.close()
@@ -285,7 +285,7 @@ class Page:
         if not self._led:
             self._lead.empty()
         if self.asked:
-            self._reproduce()
+            display.reproduction(self._reproduction, with_files=bool(self.data.files))
         for asked in self.asked:
             for task in list(asked.context.origins if asked.context else ()):
                 self._origins.setdefault(task, True)

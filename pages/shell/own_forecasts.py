@@ -25,11 +25,9 @@ def _reproduce(name: str, given: dict[str, object]) -> None:
     given = {keyword: value for keyword, value in given.items() if value}
     flags = (f" --{keyword.replace('_', '-')} {value}" for keyword, value in given.items())
     keywords = (f", {keyword}={value!r}" for keyword, value in given.items())
-    display.reproduction(
-        f"copulascope validate {shlex.quote(f'./{name}')}{''.join(flags)}",
-        f"import copulascope\n\nprint(copulascope.validate({name!r}{''.join(keywords)}))",
-        with_files=True,
-    )
+    command = f"copulascope validate {shlex.quote(f'./{name}')}{''.join(flags)}"
+    python = f"import copulascope\n\nprint(copulascope.validate({name!r}{''.join(keywords)}))"
+    display.reproduction(lambda: (command, python), with_files=True)
 
 
 def test(page: Page) -> None:

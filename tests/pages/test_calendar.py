@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from tests.awkward import with_holidays
-from tests.dashboard import follow, settled, text, upload, visit
+from tests.dashboard import follow, reproduction, settled, text, upload, visit
 
 
 @pytest.fixture
@@ -16,11 +16,11 @@ def markets(stocks, rng):
 def test_a_new_visit_carries_prices_until_the_user_objects(markets):
     app = upload(visit("Data"), markets)
     assert "The last price is carried" in text(app.warning)
-    assert "--calendar carry" in text(app.code)
+    assert "--calendar carry" in reproduction(app)[0]
     assert app.segmented_control(key="calendar").value == "carry"
     settled(app.segmented_control(key="calendar").set_value("common"))
     assert "span several trading days" in text(settled(app).warning)
-    assert "--calendar" not in text(app.code)
+    assert "--calendar" not in reproduction(app)[0]
 
 
 def test_the_choice_goes_with_the_data_that_it_was_made_for(markets):

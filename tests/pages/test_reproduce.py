@@ -8,7 +8,7 @@ import pytest
 from engine.study.result import Result
 from pages.shell.frame import Page
 from pages.shell.sidebar import SCRIPTS
-from tests.dashboard import upload, visit
+from tests.dashboard import reproduction, upload, visit
 
 CHOICES = {
     "start": "2023-01-01",
@@ -42,8 +42,7 @@ def shown(monkeypatch):
 
 
 def assert_reproduced(app, expected, command):
-    [fold] = [own for own in app.expander if own.label == "Reproduce this"]
-    commands, python = (own.value for own in fold.code)
+    commands, python = reproduction(app)
     # A report says which files it wrote.
     printed = [command(*shlex.split(line)[1:]) for line in commands.splitlines()]
     assert_same(

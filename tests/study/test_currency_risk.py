@@ -7,7 +7,7 @@ import pytest
 
 from engine import InputError, Model, Study, load
 from engine.export import reproduce, saved
-from tests.dashboard import follow, settled, text, visit
+from tests.dashboard import follow, reproduction, settled, text, visit
 from tests.foreign import CURRENCIES, assert_close, by_hand, per_euro, prices
 
 PRICES = prices()
@@ -67,7 +67,7 @@ def test_a_link_sets_the_base_and_the_portfolio_page_compares():
     app = follow("Portfolio", link)
     assert "daily returns in EUR" in text(app.sidebar.caption)
     assert "expose only their gains" in text(app.main.markdown)
-    assert """--currencies '{"DAX": "CHF"}'""" in app.code[0].value
+    assert """--currencies '{"DAX": "CHF"}'""" in reproduction(app)[0]
 
 
 def test_the_notice_converts_with_a_click_and_other_data_forgets_the_currencies():

@@ -4,7 +4,7 @@ import pytest
 
 import copulascope
 from copulascope import InputError
-from tests.dashboard import settled, text, visit
+from tests.dashboard import reproduction, settled, text, visit
 
 
 @pytest.fixture
@@ -85,4 +85,4 @@ def test_an_upload_on_the_backtest_page(book):
     settled(app.selectbox(key="own_level").set_value(0.99))
     breaches = (book["return"] < -book["var_0.99"]).sum()
     assert f"Your 99% VaR was breached {breaches} times in 1,500 days" in text(app.markdown)
-    assert app.code[0].value == "copulascope validate ./desk.csv --level 0.99"
+    assert reproduction(app)[0] == "copulascope validate ./desk.csv --level 0.99"
