@@ -1,7 +1,7 @@
 """The risk models that a copula has to beat, and the menu of all models."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
 from functools import lru_cache
 
@@ -13,6 +13,7 @@ from engine.copulas.dynamic.moving import in_batches
 from engine.dependence.kendall import all_pairs
 from engine.errors import InputError
 from engine.limits import require_between
+from engine.margins.margin import MarginPath
 from engine.margins.volatility import VOLATILITIES
 from engine.model import scores_of
 from engine.numerics.compiling import Array, Indices
@@ -49,14 +50,17 @@ class _Past(Estimate):
             [request.history[row - self.window : row].T for row in request.rows], axis=1
         )
 
-    def predict(self, request: Request) -> Prediction:
+    def predictions(self, request: Request, days: int) -> Iterator[Prediction]:
+        return map(self._of_part, request.parts(days))
+
+    def _of_part(self, request: Request) -> Prediction:
         recent = self.recent(request)
         spans = np.lib.stride_tricks.sliding_window_view(recent, request.horizon, axis=2)
         return Prediction(recent.mean(axis=2).T, recent.std(axis=2).T, spans.sum(axis=3))
 
 
 class _Weighted(_Past):
-    def predict(self, request: Request) -> Prediction:
+    def _of_part(self, request: Request) -> Prediction:
         recent = self.recent(request)
         decay = RISKMETRICS_DECAY ** np.arange(self.window)[::-1]
         decay /= decay.sum()
@@ -103,8 +107,11 @@ class _Rescaled(Estimate):
             totals.append(self.filters.totals(request.history[:row], scores[days]))
         return np.stack(totals, axis=1)
 
-    def predict(self, request: Request) -> Prediction:
+    def predictions(self, request: Request, days: int) -> Iterator[Prediction]:
         paths = self.filters.paths(request.history)
+        return (self._of_part(part, paths) for part in request.parts(days))
+
+    def _of_part(self, request: Request, paths: list[MarginPath]) -> Prediction:
         means, sigmas = moments(paths, request.rows)
         if request.horizon > 1:
             return Prediction(means, sigmas, self._along_paths(request, scores_of(paths)))
@@ -133,9 +140,12 @@ class _PortfolioT(CopulaEstimate):
     shared: range
     nu: float | None
 
-    def predict(self, request: Request) -> Prediction:
+    def predictions(self, request: Request, days: int) -> Iterator[Prediction]:
         paths = self.filters.paths(request.history)
         scores = self.copula.completed(scores_of(paths))
+        return (self._of_part(part, paths, scores) for part in request.parts(days))
+
+    def _of_part(self, request: Request, paths: list[MarginPath], scores: Array) -> Prediction:
         pairs = all_pairs(len(paths))
 
         def portfolio(rows: Indices, weights: Array) -> tuple[Array, Array]:

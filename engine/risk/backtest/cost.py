@@ -1,6 +1,5 @@
 """How long a backtest will take, from a trial of its steps on one window."""
 
-import math
 from collections import Counter
 from collections.abc import Sequence
 from contextlib import suppress
@@ -11,7 +10,7 @@ from engine.errors import InputError
 from engine.numerics.compiling import Array
 from engine.risk.backtest.forecasters import Estimate, Forecaster, Request
 from engine.risk.backtest.job import Job, Stage, for_all_series
-from engine.risk.backtest.walk_forward import Task, days_at_once
+from engine.risk.backtest.walk_forward import Task
 from engine.risk.portfolio.optimise import Opportunities
 from engine.runtime.estimates import linear_cost, timed
 
@@ -69,14 +68,12 @@ class _Trial:
         request, drawing = linear_cost(
             lambda draws: self._scenarios(estimate, 1, draws), plan.draws, _FEWEST_DRAWS
         )
-        at_once = min(days_at_once(self.job), len(self.days))
         each_day = 0.0
-        if (some := min(at_once, _TRIAL_DAYS)) > 1:
+        if (some := min(len(self.days), _TRIAL_DAYS)) > 1:
             several = timed(lambda: self._scenarios(estimate, some, min(_FEWEST_DRAWS, plan.draws)))
             each_day = max(several - request, 0.0) / (some - 1)
-        requests = min(refits * math.ceil(len(self.days) / at_once), days)
         total = blocks * cold + (refits - blocks) * warm
-        total += requests * request + (days - requests) * each_day + days * drawing
+        total += refits * request + (days - refits) * each_day + days * drawing
         if self.job.portfolio.objective:
             total += refits * (request + drawing + self._optimising(estimate))
         return total

@@ -1,8 +1,9 @@
 """What a backtest asks of a risk model, and a copula model's answer."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, replace
+from itertools import islice
 
 import numpy as np
 
@@ -122,6 +123,14 @@ class Request:
     def generators(self) -> list[np.random.Generator]:
         return [generator(self.seed, day, self.stream) for day in self.days]
 
+    def parts(self, days: int) -> Iterator["Request"]:
+        """Of at most so many days each."""
+        rows = self.rows
+        for first in range(0, len(self.days), days):
+            last_row = rows[first : first + days][-1]
+            some = self.days[first : first + days]
+            yield replace(self, history=self.history[: last_row + 1], days=some)
+
 
 @dataclass(frozen=True, eq=False)
 class Prediction:
@@ -146,7 +155,11 @@ class Estimate(ABC):
         return True
 
     @abstractmethod
-    def predict(self, request: Request) -> Prediction: ...
+    def predictions(self, request: Request, days: int) -> Iterator[Prediction]:
+        """For each of `request.parts(days)`, which bound the memory. What they share is done once."""
+
+    def predict(self, request: Request) -> Prediction:
+        return next(self.predictions(request, len(request.days)))
 
 
 class Forecaster(ABC):
@@ -183,21 +196,26 @@ class CopulaEstimate(Estimate):
             totals.append(self.filters.totals(request.history[:row], drawn))
         return np.stack(totals, axis=1)
 
-    def predict(self, request: Request) -> Prediction:
+    def predictions(self, request: Request, days: int) -> Iterator[Prediction]:
         paths = self.filters.paths(request.history)
-        rows = request.rows
         scores = self.copula.completed(scores_of(paths))
-        means, sigmas = moments(paths, rows)
         if request.horizon > 1:
-            return Prediction(means, sigmas, self._along_paths(request, scores))
-        copulas = self.copula.process.copulas(scores, rows)
-        scenarios = Scenarios(self.filters.margins, means, sigmas, request.draws)
-        log_scores = np.empty(len(rows))
-        for day, (copula, rng) in enumerate(zip(copulas, request.generators(), strict=True)):
-            checkpoint()
-            scenarios.draw(day, copula, rng)
-            log_scores[day] = copula.logpdf(scores[rows[day], None])[0]
-        return Prediction(means, sigmas, scenarios.log_returns(), log_scores=log_scores)
+            for part in request.parts(days):
+                yield Prediction(*moments(paths, part.rows), self._along_paths(part, scores))
+            return
+        copulas = iter(self.copula.process.copulas(scores, request.rows))
+        scenarios = None
+        for part in request.parts(days):
+            rows = part.rows
+            means, sigmas = moments(paths, rows)
+            scenarios = Scenarios(self.filters.margins, means, sigmas, part.draws, scenarios)
+            log_scores = np.empty(len(rows))
+            own = zip(islice(copulas, len(rows)), part.generators(), strict=True)
+            for day, (copula, rng) in enumerate(own):
+                checkpoint()
+                scenarios.draw(day, copula, rng)
+                log_scores[day] = copula.logpdf(scores[rows[day], None])[0]
+            yield Prediction(means, sigmas, scenarios.log_returns(), log_scores=log_scores)
 
 
 @dataclass(frozen=True)

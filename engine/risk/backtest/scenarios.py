@@ -70,13 +70,20 @@ class _Shortcut:
 
 
 class Scenarios:
-    """`means` and `sigmas` are [day, series]."""
+    """`means` and `sigmas` are [day, series]. `earlier` has the same margins, and lends its lines."""
 
-    def __init__(self, margins: Sequence[Margin], means: Array, sigmas: Array, draws: int) -> None:
+    def __init__(
+        self,
+        margins: Sequence[Margin],
+        means: Array,
+        sigmas: Array,
+        draws: int,
+        earlier: "Scenarios | None" = None,
+    ) -> None:
         self._margins = margins
         self._moments = np.array([means, sigmas, ceilings(margins, sigmas)])
         self._smooth = all(margin.law.smooth for margin in margins)
-        self._shortcut: _Shortcut | None = None
+        self._shortcut: _Shortcut | None = earlier._shortcut if earlier else None
         self._as_scores: list[int] = []
         self._drawn = np.empty((len(margins), len(means), draws))
 

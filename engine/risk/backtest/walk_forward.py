@@ -4,7 +4,7 @@ Refits are grouped in fixed blocks. Inside a block each starts from the last; bl
 nothing. They can therefore run anywhere and in any order, and give the same numbers.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 import pandas as pd
@@ -27,11 +27,11 @@ from engine.runtime.work import checkpoint
 Task = tuple[range, Sequence[Forecaster]]
 """A block's refit days, and the forecasters to run over them."""
 
-_NUMBERS_PER_REQUEST = 1_000_000
+_NUMBERS_AT_ONCE = 1_000_000
 
 
-def days_at_once(job: Job) -> int:
-    return max(1, _NUMBERS_PER_REQUEST // (job.plan.draws * len(job.names)))
+def _days_at_once(job: Job) -> int:
+    return max(1, _NUMBERS_AT_ONCE // (job.plan.draws * len(job.names)))
 
 
 def _stacked(rows: list[dict[str, Array]], index: pd.Index) -> pd.DataFrame:
@@ -122,12 +122,13 @@ class _Track:
             self.history_start = self.stage.window_start(day)
         return estimate.converged
 
-    def _predict(self, days: range, stream: int = 0) -> Prediction:
+    def _predictions(self, days: range, stream: int = 0) -> Iterator[Prediction]:
         assert self.estimate is not None
         history = self.stage.values[self.history_start : days[-1] + 1]
         plan = self.job.plan
-        prediction = self.estimate.predict(Request(history, days, plan.draws, plan.seed, stream))
-        return for_all_series(prediction, self.stage.spell.members)
+        request = Request(history, days, plan.draws, plan.seed, stream)
+        for prediction in self.estimate.predictions(request, _days_at_once(self.job)):
+            yield for_all_series(prediction, self.stage.spell.members)
 
     def _weights(self, days: range) -> Array:
         job = self.job
@@ -137,7 +138,7 @@ class _Track:
             dates = job.index[days.start : days.stop : days.step]
             return np.where(members, portfolio.on(dates, job.names), 0.0)
         # Draws of its own, or the VaR would be that of the scenarios the weights were tuned to.
-        scenarios = self._predict(days[:1], stream=1).scenarios
+        scenarios = next(self._predictions(days[:1], stream=1)).scenarios
         if scenarios is None:
             raise InputError(
                 f"{self.forecaster.label} gives no scenarios to optimise on. Choose another model."
@@ -150,12 +151,13 @@ class _Track:
         job = self.job
         all_weights = self._weights(days)
         self.held.append(all_weights[0])
-        at_once = days_at_once(job)
+        at_once = _days_at_once(job)
+        predictions = self._predictions(days)
         for first in range(0, len(days), at_once):
             checkpoint()
             some = days[first : first + at_once]
             weights = all_weights[first : first + at_once]
-            prediction = self._predict(some)
+            prediction = next(predictions)
             checkpoint()
             predictive = _predictive(prediction, weights, job.portfolio, job.plan)
             earned = (job.portfolio.simple(self.stage.outcomes(some)) * weights).sum(axis=1)

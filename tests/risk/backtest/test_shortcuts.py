@@ -12,7 +12,8 @@ from engine.margins.fitting import fit_margin, refit_margins
 from engine.margins.innovations.skew_t import SkewT
 from engine.margins.margin import MarginSpec, ceilings
 from engine.margins.together import filter_each
-from engine.risk.backtest.forecasters import CopulaForecaster, Window
+from engine.risk.backtest.baselines import menu
+from engine.risk.backtest.forecasters import CopulaForecaster, Request, Window
 from engine.risk.backtest.scenarios import Scenarios
 
 CORRELATION = np.array([[1, 0.7, 0.3], [0.7, 1, -0.2], [0.3, -0.2, 1]])
@@ -100,3 +101,25 @@ def test_a_copulas_shortened_climbs_end_as_high_as_whole_ones(stocks, monkeypatc
     climb = Problem.climb
     monkeypatch.setattr(Problem, "climb", lambda own, start, *_, **__: climb(own, start))
     assert (shortened > np.array([*heights()]) - 1e-4).all()
+
+
+@pytest.mark.parametrize(
+    ("key", "horizon"),
+    [("model", 1), ("model", 2), ("filtered-historical", 2), ("historical", 1), ("dcc-given-t", 1)],
+)
+def test_parts_of_a_request_are_what_each_would_be_alone(trio, key, horizon):
+    values = trio.to_numpy()[-430:]
+    forecaster = menu(engine.Model.preset("recommended"), 3)[key]
+    estimate = forecaster.fit(Window(values[:400], list(trio), {}, None), None)
+    days = range(400, 400 + 11 * horizon, horizon)
+    parts = list(estimate.predictions(Request(values[: days[-1] + 1], days, 200, 0), 4))
+    assert [len(part.means) for part in parts] == [4, 4, 3]
+    for first, part in zip((0, 4, 8), parts, strict=True):
+        some = days[first : first + 4]
+        alone = estimate.predict(Request(values[: some[-1] + 1], some, 200, 0))
+        assert part.sigmas == pytest.approx(alone.sigmas, abs=1e-12)
+        assert part.log_scores == pytest.approx(alone.log_scores, abs=1e-10)
+        assert part.scenarios == pytest.approx(alone.scenarios, abs=1e-10)
+        if part.formula:
+            weights = np.full((len(some), 3), 1 / 3)
+            assert part.formula(weights).spread == pytest.approx(alone.formula(weights).spread)
