@@ -16,11 +16,17 @@ _TICKET: ContextVar[int | None] = ContextVar("ticket", default=None)
 
 class Turns:
     def __init__(self) -> None:
-        self._changed = threading.Condition()
+        self._lock = threading.Lock()
+        self._calls: dict[int, threading.Condition] = {}
         self._tickets = count()
         self._waiting: list[int] = []
         self._holder: int | None = None
         self._ends = 0.0
+
+    @property
+    def in_demand(self) -> bool:
+        """Whether a page has its turn, or is waiting for one."""
+        return bool(self._waiting) or time.monotonic() < self._ends
 
     @contextmanager
     def in_order(self) -> Iterator[None]:
@@ -37,21 +43,27 @@ class Turns:
         ticket = _TICKET.get()
         if ticket is None or ticket == self._holder:
             return
-        with self._changed:
+        with self._lock:
             insort(self._waiting, ticket)
+            called = self._calls[ticket] = threading.Condition(self._lock)
             while (left := self._ends - time.monotonic()) > 0 or self._waiting[0] != ticket:
-                self._changed.wait(left if left > 0 else None)
-            del self._waiting[0]
+                called.wait(left if self._waiting[0] == ticket else None)
+            del self._waiting[0], self._calls[ticket]
             self._holder = ticket
             self._ends = time.monotonic() + TURN_SECONDS
-            self._changed.notify_all()
+            self._call_the_next()
+
+    def _call_the_next(self) -> None:
+        """Alone, since every thread that wakes takes the GIL from the page whose turn it is."""
+        if self._waiting:
+            self._calls[self._waiting[0]].notify()
 
     def give_up(self) -> None:
-        with self._changed:
+        with self._lock:
             if self._holder is not None and self._holder == _TICKET.get():
                 self._holder = None
                 self._ends = 0.0
-                self._changed.notify_all()
+                self._call_the_next()
 
 
 TURNS = Turns()

@@ -74,7 +74,8 @@ class Work:
         long_threads = sum(n for other, n in ahead if LONG_SECONDS < other < size)
         # Spare work goes ahead of long work too: it is short, and soon somebody will want it.
         shortest = min((other for other, _ in ahead), default=math.inf)
-        gives_way = shortest <= (LONG_SECONDS if self.spare else _SIZE_OF_SPARE_WORK)
+        yields_to = LONG_SECONDS if self.spare else _SIZE_OF_SPARE_WORK
+        gives_way = shortest <= yields_to or TURNS.in_demand
         if long_threads < CORES and not gives_way:
             return False
         if now - since > _PAUSE_SECONDS and long_threads < _MOST_LONG_THREADS:

@@ -5,7 +5,7 @@ import pytest
 
 from engine.runtime import turns
 from engine.runtime.turns import TURNS
-from engine.runtime.work import wait_until
+from engine.runtime.work import Work, wait_until
 from tests.runtime.test_work import PATIENCE
 
 
@@ -62,3 +62,32 @@ def test_a_page_that_fails_gives_up_its_turn(endless_turns):
     ran = threading.Event()
     threading.Thread(target=page, args=(ran.set,), daemon=True).start()
     assert ran.wait(PATIENCE)
+
+
+def test_long_work_gives_way_to_a_page_for_as_long_as_its_turn_lasts(endless_turns):
+    long = Work(expected=600)
+    with TURNS.in_order():
+        assert long.must_wait(time.monotonic())
+        wait_until(lambda _: True)
+        assert not long.must_wait(time.monotonic())
+
+
+def test_a_page_that_has_waited_goes_before_those_that_came_later(endless_turns):
+    order = []
+    ready = threading.Event()
+
+    def waiting():
+        wait_until(ready.wait)
+        TURNS.take()
+        order.append("first")
+
+    with TURNS.in_order():
+        first = page(waiting)
+    with TURNS.in_order():
+        later = page(lambda: order.append("later"))
+        ready.set()
+        while len(TURNS._waiting) < 2:
+            time.sleep(0.001)
+    for thread in (first, later):
+        thread.join(PATIENCE)
+    assert order == ["first", "later"]
