@@ -178,3 +178,17 @@ def test_users_who_arrive_together_load_a_sample_once(monkeypatch):
     with ThreadPoolExecutor(8) as pool:
         assert len(set(pool.map(samples.load_sample, ["slow"] * 8))) == 1
     assert loads == ["Slow"]
+
+
+def test_a_folder_is_seldom_listed_while_it_has_room_and_still_keeps_its_bound(
+    tmp_path, monkeypatch
+):
+    folder = Folder(tmp_path, 100_000)
+    listings = []
+    trim = folder._trim
+    monkeypatch.setattr(folder, "_trim", lambda: listings.append(trim()))
+    for number in range(130):
+        folder.write(str(number), bytes(1000))
+        assert sum(path.stat().st_size for path in tmp_path.iterdir()) <= 100_000
+        if number == 50:
+            assert len(listings) == 3

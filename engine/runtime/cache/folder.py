@@ -25,7 +25,7 @@ class Folder:
     def __init__(self, path: Path, max_bytes: int) -> None:
         self.path = path
         self.max_bytes = max_bytes
-        self._written_since_trim = max_bytes
+        self._bytes_until_trim = 0.0
 
     def read(self, name: str) -> bytes | None:
         try:
@@ -46,13 +46,13 @@ class Folder:
                 os.replace(partial, self.path / name)
             finally:
                 Path(partial).unlink(missing_ok=True)
-            self._written_since_trim += len(content)
-            if self._written_since_trim >= self.max_bytes / 100:
+            self._bytes_until_trim -= len(content)
+            if self._bytes_until_trim <= 0:
                 self._trim()
 
     def _trim(self) -> None:
         """Drop the least recently used files beyond the limit, and what a killed writer left."""
-        self._written_since_trim = 0
+        self._bytes_until_trim = self.max_bytes / 100
         files = []
         kept = 0
         for path in self.path.iterdir():
@@ -67,3 +67,5 @@ class Folder:
             if unwanted:
                 with suppress(OSError):
                     path.unlink()
+        # It reads every file's size. Only a part of the room is ours, since other processes write too.
+        self._bytes_until_trim = max(self._bytes_until_trim, (self.max_bytes - kept) / 4)
