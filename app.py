@@ -17,8 +17,19 @@ with shell.page("Overview") as page:
     study = page.study
     st.markdown("**Do these markets fall together, and does your risk model know it?**")
     tau = study.kendall_tau()
-    cockpit = st.container(key="cockpit")  # Filled after the charts, which are ready sooner.
+    cockpit = st.container(key="cockpit")  # Filled last, since the rest is ready sooner.
     page.draw(overview.charts, tau)
+    examples.offer()
+    st.caption(literal(f"{page.data.title}. {page.data.dataset.description}"))
+    with st.container(horizontal=True):
+        st.page_link(
+            SCRIPTS["Data"],
+            label="Choose other markets, or load your own",
+            icon=":material/upload:",
+        )
+        st.page_link(
+            SCRIPTS["Classroom"], label="See what a copula looks like", icon=":material/grain:"
+        )
     held = page.settings(PortfolioSettings)
     depth = page.values(TailSettings)["tail_quantile"]
     readings = {
@@ -36,15 +47,4 @@ with shell.page("Overview") as page:
     ):
         with column:
             gauges.draw(title, read)
-    examples.offer()
-    st.caption(literal(f"{page.data.title}. {page.data.dataset.description}"))
-    with st.container(horizontal=True):
-        st.page_link(
-            SCRIPTS["Data"],
-            label="Choose other markets, or load your own",
-            icon=":material/upload:",
-        )
-        st.page_link(
-            SCRIPTS["Classroom"], label="See what a copula looks like", icon=":material/grain:"
-        )
     next_pages.prepare(page)

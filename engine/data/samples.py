@@ -41,6 +41,7 @@ _CURRENCIES = {
 }
 
 
+@once
 def _futures_file() -> Path | None:
     """Found without importing the package, which would take seconds."""
     package = importlib.util.find_spec("trendfollowing")

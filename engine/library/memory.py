@@ -115,12 +115,15 @@ class Memory:
         key = view, repr(choices)
         with self._lock:
             entry = self._by_result.get(id(result))
-            shown: Shown | None = entry.views.get(key) if entry else None
-        if shown is None:
-            shown = view(result, *choices)
-        if entry:
+        if entry is None:
+            return view(result, *choices)
+        with self._asking.on((entry, key)):
             with self._lock:
-                entry.views[key] = shown
+                shown: Shown | None = entry.views.get(key)
+            if shown is None:
+                shown = view(result, *choices)
+                with self._lock:
+                    entry.views[key] = shown
         return shown
 
 

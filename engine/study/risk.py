@@ -221,7 +221,7 @@ class Risk(StudyResult):
 
     @property
     def series_used(self) -> list[str]:
-        return list(self.weights.index[self.weights != 0])
+        return [name for name, weight in self.weights.to_dict().items() if weight]
 
     @property
     def _plain_weights(self) -> pd.Series:

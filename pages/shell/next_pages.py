@@ -41,8 +41,7 @@ def _backtest(study: Questions, form: Form) -> None:
         study.risk(held, level=level, horizon=plan.horizon)
     result = study.backtest(held, plan, rivals, rivals_only=IN_USE not in rivals.models)
     for label in result.records:
-        for level in result.levels:
-            result.scorecard(level, label)
+        result.scorecard(label=label)
 
 
 def _report(study: Questions, form: Form) -> None:

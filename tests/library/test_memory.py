@@ -1,5 +1,6 @@
 import gc
 import threading
+import time
 import weakref
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
@@ -128,3 +129,20 @@ def test_a_view_is_made_once_for_each_choice_of_a_remembered_answer(data):
     assert made == [["JPM"], ["XOM"]]
     other = Study(data).summary()
     assert memory.view(view, other, ["JPM"]) is not memory.view(view, other, ["JPM"])
+
+
+def test_users_who_arrive_together_share_one_making_of_a_view(data):
+    memory = Memory()
+    answer = User(memory, data).study.summary()
+    arrived = threading.Barrier(4)
+
+    def slow_view(_):
+        time.sleep(0.05)
+        return object()
+
+    def look(_):
+        arrived.wait()
+        return memory.view(slow_view, answer)
+
+    with ThreadPoolExecutor(4) as pool:
+        assert len(set(pool.map(look, range(4)))) == 1
