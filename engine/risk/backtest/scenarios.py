@@ -55,7 +55,7 @@ def _centre_chords(lines: Array) -> None:
             before = own
 
 
-class _Shortcut:
+class Shortcut:
     """From an elliptical copula's quantiles straight to smooth laws' innovations, by broken lines.
 
     They err by about 1e-5 of a volatility, and take a quarter of the time of going through scores.
@@ -63,10 +63,30 @@ class _Shortcut:
 
     def __init__(self, shape: Shape, margins: Sequence[Margin]) -> None:
         self.shape = shape
-        self.reach = min(float(shape.quantiles(np.array([_FARTHEST_SCORE]))[0]), _FARTHEST_QUANTILE)
-        scores = shape.scores(np.linspace(-self.reach, self.reach, _NODES))
-        self.lines = innovations_at(margins, scores)
-        _centre_chords(self.lines)
+        self._margins = margins
+        self._reach = min(
+            float(shape.quantiles(np.array([_FARTHEST_SCORE]))[0]), _FARTHEST_QUANTILE
+        )
+        scores = shape.scores(np.linspace(-self._reach, self._reach, _NODES))
+        self._lines = innovations_at(margins, scores)
+        _centre_chords(self._lines)
+
+    def write(self, quantiles: Array, moments: Array, day: int, out: Array) -> None:
+        """One day's log returns into `out`, which is [series, day, draw]. `moments` holds the
+        means, sigmas and ceilings, each as [day, series]."""
+        if not _along_lines(dense(quantiles), self._lines, self._reach, moments, day, out):
+            return
+        far = np.isnan(out[:, day])
+        for series in np.flatnonzero(far.any(axis=1)).tolist():
+            scores = self.shape.scores(quantiles[series, far[series]])
+            returns = _returns(self._margins[series], moments[:, [day], series], scores[None])
+            out[series, day, far[series]] = returns[0]
+
+
+def _returns(margin: Margin, moments: Array, scores: Array) -> Array:
+    """Of one series, as [day, draw]."""
+    mean, sigma, ceiling = moments[..., None]
+    return np.minimum(mean + sigma * margin.law.from_simulated_scores(scores), ceiling)
 
 
 class Scenarios:
@@ -83,32 +103,16 @@ class Scenarios:
         self._margins = margins
         self._moments = np.array([means, sigmas, ceilings(margins, sigmas)])
         self._smooth = all(margin.law.smooth for margin in margins)
-        self._shortcut: _Shortcut | None = earlier._shortcut if earlier else None
+        self._shortcut: Shortcut | None = earlier._shortcut if earlier else None
         self._as_scores: list[int] = []
         self._drawn = np.empty((len(margins), len(means), draws))
-
-    def _returns(self, series: int, days: list[int], scores: Array) -> Array:
-        mean, sigma, ceiling = self._moments[:, days, series, None]
-        innovations = self._margins[series].law.from_simulated_scores(scores)
-        return np.minimum(mean + sigma * innovations, ceiling)
-
-    def _by_shortcut(
-        self, shortcut: _Shortcut, day: int, copula: Elliptical, rng: np.random.Generator
-    ) -> None:
-        drawn = self._drawn
-        quantiles = dense(copula.simulate_quantiles(drawn.shape[2], rng))
-        if not _along_lines(quantiles, shortcut.lines, shortcut.reach, self._moments, day, drawn):
-            return
-        far = np.isnan(drawn[:, day])
-        for series in np.flatnonzero(far.any(axis=1)).tolist():
-            scores = copula.shape.scores(quantiles[series, far[series]])
-            drawn[series, day, far[series]] = self._returns(series, [day], scores[None])[0]
 
     def draw(self, day: int, copula: Copula, rng: np.random.Generator) -> None:
         if self._smooth and isinstance(copula, Elliptical):
             if self._shortcut is None or self._shortcut.shape != copula.shape:
-                self._shortcut = _Shortcut(copula.shape, self._margins)
-            self._by_shortcut(self._shortcut, day, copula, rng)
+                self._shortcut = Shortcut(copula.shape, self._margins)
+            quantiles = copula.simulate_quantiles(self._drawn.shape[2], rng)
+            self._shortcut.write(quantiles, self._moments, day, self._drawn)
         else:
             self._drawn[:, day] = copula.simulate(self._drawn.shape[2], rng).T
             self._as_scores.append(day)
@@ -118,5 +122,5 @@ class Scenarios:
         days, self._as_scores = self._as_scores, []
         for series, own in enumerate(self._drawn if days else ()):
             checkpoint()
-            own[days] = self._returns(series, days, own[days])
+            own[days] = _returns(self._margins[series], self._moments[:, days, series], own[days])
         return self._drawn

@@ -1,22 +1,40 @@
 """A fitted model's VaR and ES for one period, at the close of each of its past dates."""
 
+from collections.abc import Iterable, Iterator
+
 import numpy as np
 import pandas as pd
 
 from engine.copulas.copula import Copula
+from engine.copulas.elliptical import Elliptical
 from engine.copulas.process import Static
 from engine.model import Fit, generator
 from engine.numerics.compiling import Array, Indices
 from engine.risk.backtest.forecasters import moments
+from engine.risk.backtest.scenarios import Shortcut
 from engine.risk.portfolio.measures import var_and_es
 from engine.risk.portfolio.weights import Portfolio
 
 
-def _innovations(fit: Fit, copula: Copula, draws: int, seed: int) -> Array:
-    """As [series, draw]. Every copula gets the same random numbers."""
-    scores = copula.simulate(draws, generator(seed)).T
-    laws = (margin.law for margin in fit.margins.values())
-    return np.array([law.from_simulated_scores(own) for law, own in zip(laws, scores, strict=True)])
+def _innovations(fit: Fit, copulas: Iterable[Copula], draws: int, seed: int) -> Iterator[Array]:
+    """For each copula, as [series, draw]. All get the same random numbers."""
+    margins = list(fit.margins.values())
+    size = len(margins)
+    smooth = all(margin.law.smooth for margin in margins)
+    standard = np.array([0.0, 1.0, np.inf]).repeat(size).reshape(3, 1, size)
+    shortcut = None
+    for copula in copulas:
+        innovations = np.empty((size, 1, draws))
+        if smooth and isinstance(copula, Elliptical):
+            if shortcut is None or shortcut.shape != copula.shape:
+                shortcut = Shortcut(copula.shape, margins)
+                uncorrelated = copula.shape.draw(size, draws, generator(seed))
+            shortcut.write(copula.factor @ uncorrelated, standard, 0, innovations)
+        else:
+            scores = copula.simulate(draws, generator(seed))
+            for own, margin, drawn in zip(innovations, margins, scores.T, strict=True):
+                own[0] = margin.law.from_simulated_scores(drawn)
+        yield innovations[:, 0]
 
 
 def _stretches(fit: Fit, exposures: Array, rows: Indices, nearest: Indices) -> Array:
@@ -64,10 +82,8 @@ def risk_through_time(
     stretches = _stretches(fit, exposures, rows, nearest)
     found = np.empty((count, 3))
     returns = np.empty((len(margins), draws))
-    for anchor, copula in zip(
-        anchors, fit.copula.process.copulas(fit.scores, anchors), strict=True
-    ):
-        innovations = _innovations(fit, copula, draws, seed)
+    copulas = fit.copula.process.copulas(fit.scores, anchors)
+    for anchor, innovations in zip(anchors, _innovations(fit, copulas, draws, seed), strict=True):
         for day in np.flatnonzero(nearest == anchor):
             np.multiply(innovations, sigmas[day, :, None], out=returns)
             returns += means[day, :, None]
