@@ -25,11 +25,14 @@ def _png(points: bytes, colour: str, opacity: float) -> bytes:
     down, across = (own.ravel() for own in np.meshgrid(offsets, offsets))
     cover = (_RADIUS + 0.5 - np.hypot(down, across)).clip(0, 1)
     side = _PIXELS + 2 * _RADIUS
-    columns = (pair[:, :1] * _PIXELS).astype(int).clip(0, _PIXELS - 1) + _RADIUS + across
-    rows = ((1 - pair[:, 1:]) * _PIXELS).astype(int).clip(0, _PIXELS - 1) + _RADIUS + down
-    depths = np.tile(-np.log1p(-opacity * cover), len(pair))
-    depth = np.bincount((rows * side + columns).ravel(), depths, side * side).astype(np.float32)
-    shades = np.rint(-np.expm1(-depth) * (_SHADES - 1)).astype(np.uint8).reshape(side, side)
+    columns = (pair[:, 0] * _PIXELS).astype(int).clip(0, _PIXELS - 1) + _RADIUS
+    rows = ((1 - pair[:, 1]) * _PIXELS).astype(int).clip(0, _PIXELS - 1) + _RADIUS
+    centres = rows * side + columns
+    clear = np.ones(side * side, np.float32)
+    for offset, passed in zip(down * side + across, 1 - opacity * cover, strict=True):
+        np.multiply.at(clear, centres + offset, np.float32(passed))
+    clear *= _SHADES - 1
+    shades = (_SHADES - 1 - np.rint(clear, out=clear).astype(np.uint8)).reshape(side, side)
     image = Image.fromarray(shades[_RADIUS:-_RADIUS, _RADIUS:-_RADIUS])
     image.putpalette(bytes.fromhex(colour[1:]) * _SHADES)
     buffer = io.BytesIO()
