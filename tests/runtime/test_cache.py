@@ -1,3 +1,5 @@
+import hashlib
+import io
 import json
 import os
 import subprocess
@@ -106,7 +108,7 @@ def test_simultaneous_requests_are_computed_once(tmp_path):
 )
 def test_decoding_builds_nothing_but_the_engines_dataclasses(target):
     with pytest.raises(ValueError, match="Not a cached result"):
-        codec._rebuild(["dataclass", [*target, ["dict", []]]], {})
+        codec._rebuild(["dataclass", [*target, ["dict", []]]], [])
 
 
 def test_processes_agree_cached_or_not(prices_file, tmp_path, command):
@@ -192,3 +194,26 @@ def test_a_folder_is_seldom_listed_while_it_has_room_and_still_keeps_its_bound(
         assert sum(path.stat().st_size for path in tmp_path.iterdir()) <= 100_000
         if number == 50:
             assert len(listings) == 3
+
+
+def test_every_kind_of_array_and_table_comes_back_as_it_was():
+    dates = pd.bdate_range("2020-01-01", periods=3)
+    arrays = [np.empty((0, 2)), np.eye(3)[::2].T, np.array(["a", "bc"]), np.arange(3, dtype=">i2")]
+    tables = [
+        pd.DataFrame({"a": [True, False, True], "b\n": False}, dates),
+        pd.DataFrame({"a": [1.5, np.nan, np.inf], "b": [1, 2, 3], "c": dates}),
+    ]
+    found_arrays, found_tables = codec.decode(codec.encode([arrays, tables]))
+    for found, array in zip(found_arrays, arrays, strict=True):
+        np.testing.assert_array_equal(found, array, strict=True)
+        assert found.flags.writeable
+    for found, table in zip(found_tables, tables, strict=True):
+        pd.testing.assert_frame_equal(found, table, check_exact=True, check_freq=False)
+
+
+def test_an_entry_of_an_earlier_version_is_still_read():
+    buffer = io.BytesIO()
+    tree = np.frombuffer(b'["tuple", ["SPY", ["array", 0]]]', np.uint8)
+    np.savez(buffer, np.array([1.5, 2.5]), tree=tree)
+    symbol, prices = codec.decode(hashlib.sha256(buffer.getvalue()).digest() + buffer.getvalue())
+    assert (symbol, prices.tolist()) == ("SPY", [1.5, 2.5])

@@ -8,6 +8,7 @@ import dataclasses
 import hashlib
 import io
 import json
+import math
 from datetime import date
 from importlib import import_module
 from typing import Any
@@ -17,10 +18,13 @@ import pandas as pd
 
 Arrays = list[np.ndarray]
 
+_PLAIN = {type(None), bool, int, float, str}
+_UNIFORM = [{np.dtype(float)}, {np.dtype(bool)}]
+
 
 def _flatten(value: Any, arrays: Arrays) -> Any:
     def each(items: Any) -> list[Any]:
-        return [_flatten(item, arrays) for item in items]
+        return [item if type(item) in _PLAIN else _flatten(item, arrays) for item in items]
 
     match value:
         case np.generic():
@@ -38,7 +42,7 @@ def _flatten(value: Any, arrays: Arrays) -> Any:
             return ["index", each([value.to_numpy(), value.name])]
         case pd.Series():
             return ["series", each([value.to_numpy(), value.index, value.name])]
-        case pd.DataFrame() if set(value.dtypes) == {np.dtype(float)}:
+        case pd.DataFrame() if set(value.dtypes) in _UNIFORM:
             return ["matrix", each([value.index, value.columns, value.to_numpy().T])]
         case pd.DataFrame():
             columns = [column.to_numpy() for _, column in value.items()]
@@ -58,12 +62,12 @@ def _is_engine_module(name: str) -> bool:
     return name.startswith("engine.") and "__" not in name
 
 
-def _rebuild(node: Any, arrays: Any) -> Any:
+def _rebuild(node: Any, arrays: Arrays) -> Any:
     if not isinstance(node, list):
         return node
     kind, content = node
     if kind == "array":
-        return arrays[f"arr_{content}"]
+        return arrays[content]
     if kind == "date":
         return pd.Timestamp(content)
     parts = [_rebuild(part, arrays) for part in content]
@@ -91,12 +95,38 @@ def _rebuild(node: Any, arrays: Any) -> Any:
     raise ValueError(f"Not a cached result: {kind}")
 
 
+def _bytes_of(array: np.ndarray) -> memoryview:
+    return array.reshape(-1).view(np.uint8).data
+
+
 def encode(value: object) -> bytes:
+    """A checksum, a line of JSON, and the arrays end to end. An `.npz` is slow on many small ones."""
     arrays: Arrays = []
-    tree = json.dumps(_flatten(value, arrays)).encode()
-    buffer = io.BytesIO()
-    np.savez(buffer, *arrays, tree=np.frombuffer(tree, np.uint8))
-    return hashlib.sha256(buffer.getbuffer()).digest() + buffer.getvalue()
+    tree = _flatten(value, arrays)
+    layout = [(array.dtype.str, array.shape) for array in arrays]
+    parts = [memoryview(f"{json.dumps([tree, layout])}\n".encode()), *map(_bytes_of, arrays)]
+    hasher = hashlib.sha256()
+    for part in parts:
+        hasher.update(part)
+    return b"".join([hasher.digest(), *parts])
+
+
+def _read(body: bytes) -> tuple[Any, Arrays]:
+    start = body.index(b"\n") + 1
+    tree, layout = json.loads(body[:start])
+    arrays = []
+    for dtype, shape in layout:
+        array = np.frombuffer(body, dtype, math.prod(shape), start)
+        arrays.append(array.reshape(shape).copy())
+        start += array.nbytes
+    return tree, arrays
+
+
+def _read_npz(body: bytes) -> tuple[Any, Arrays]:
+    """Downloads outlive an upgrade, and earlier versions stored them so."""
+    with np.load(io.BytesIO(body), allow_pickle=False) as stored:
+        arrays = [stored[f"arr_{k}"] for k in range(len(stored) - 1)]
+        return json.loads(stored["tree"].tobytes()), arrays
 
 
 def decode(stored: bytes) -> Any:
@@ -105,9 +135,9 @@ def decode(stored: bytes) -> Any:
     body = stored[32:]
     if hashlib.sha256(body).digest() != checksum:
         return None
+    read = _read_npz if body.startswith(b"PK") else _read
     try:
-        with np.load(io.BytesIO(body), allow_pickle=False) as arrays:
-            return _rebuild(json.loads(arrays["tree"].tobytes()), arrays)
+        return _rebuild(*read(body))
     except (ValueError, TypeError, LookupError, AttributeError, ImportError, EOFError):
         return None
 
@@ -118,5 +148,5 @@ def digest(value: object) -> str:
     hasher = hashlib.sha256(json.dumps(_flatten(value, arrays)).encode())
     for array in arrays:
         hasher.update(f"{array.dtype}{array.shape}".encode())
-        hasher.update(array.tobytes())
+        hasher.update(_bytes_of(array))
     return hasher.hexdigest()
