@@ -19,9 +19,10 @@ LONG_SECONDS = 30.0
 """Work beyond this is asked about first, and gives way."""
 _SIZE_OF_SPARE_WORK = math.nextafter(LONG_SECONDS, math.inf)
 POLL_SECONDS = 0.05
-# Long work keeps a tenth of the time, so that a busy server still finishes it.
-_PAUSE_SECONDS = 3.0
-_TURN_SECONDS = 0.3
+# Long work keeps a tenth of the time, so that a busy server still finishes it. The pause outlasts
+# most rushes of short work, which then pass undisturbed.
+_PAUSE_SECONDS = 9.0
+_TURN_SECONDS = 1.0
 # A paused task holds its memory, so only the shortest few long runs get such turns.
 _MOST_LONG_THREADS = 3 * CORES
 
