@@ -1,5 +1,6 @@
 """What the server does while the browser is still loading Streamlit."""
 
+import json
 import subprocess
 import threading
 import time
@@ -15,6 +16,11 @@ from engine.runtime.work import CORES, LONG_SECONDS
 _MODULES = ("engine.library.study", "engine.export.display", "engine.export.work")
 # Until then a browser on this machine needs the cores, to load Plotly and draw.
 _FIRST_PAGE_SECONDS = 2.5
+_POLL_SECONDS = 0.01
+_BLANK = {
+    "data": [],
+    "layout": {"height": 10, "xaxis": {"visible": False}, "yaxis": {"visible": False}},
+}
 _IMPORTED = threading.Event()
 _COMPILERS: list[subprocess.Popen[bytes]] = []
 
@@ -45,8 +51,17 @@ def _compile_first_page() -> None:
     note_precompiled("first")
 
 
+def _wait_for_the_port() -> None:
+    """Imports would slow its opening, and until then the browser's core has nothing to do."""
+    from streamlit import runtime
+
+    while not runtime.exists() or runtime.get_instance().state is runtime.RuntimeState.INITIAL:
+        time.sleep(_POLL_SECONDS)
+
+
 def _warm() -> None:
     try:
+        _wait_for_the_port()
         with importing():
             import_numpy()
             for module in _MODULES:
@@ -70,6 +85,22 @@ def _warm() -> None:
     HELPERS.allow(longest=LONG_SECONDS)
 
 
+def send_blank_chart() -> None:
+    """So that the browser loads Plotly meanwhile. The page's first element takes its place, which
+    it would not if `st.plotly_chart` had drawn it."""
+    from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
+    from streamlit.runtime.scriptrunner import get_script_run_ctx
+
+    message = ForwardMsg()
+    message.metadata.delta_path[:] = 0, 0
+    chart = message.delta.new_element.plotly_chart
+    chart.spec = json.dumps(_BLANK)
+    chart.config = json.dumps({"staticPlot": True})
+    chart.theme = "streamlit"
+    if run := get_script_run_ctx():
+        run.enqueue(message)
+
+
 def _hold_pages_back() -> None:
     """Two threads that import one package from different ends can each get half of it."""
     from streamlit.runtime.scriptrunner.script_cache import ScriptCache
@@ -77,7 +108,9 @@ def _hold_pages_back() -> None:
     read = ScriptCache.get_bytecode
 
     def read_when_imported(cache: ScriptCache, script_path: str) -> Any:
-        _IMPORTED.wait()
+        if not _IMPORTED.is_set():
+            send_blank_chart()
+            _IMPORTED.wait()
         return read(cache, script_path)
 
     ScriptCache.get_bytecode = read_when_imported  # type: ignore[method-assign, assignment]
