@@ -41,6 +41,8 @@ def serve(options: Namespace) -> int:
         from streamlit.components.v2.component_manager import BidiComponentManager
         from streamlit.web import cli
 
+        from engine.cli import preloading
+
     # Streamlit would ask a public service for this machine's address, and has no option against it.
     net_util.get_external_ip = lambda: None  # type: ignore[assignment]
     # To learn whether it runs as a server, it would spend a tenth of a second reading the stack.
@@ -58,6 +60,7 @@ def serve(options: Namespace) -> int:
     ]
     if options.port is not None:
         arguments.append(f"--server.port={options.port}")
+    preloading.announce_plotly()
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     warming.start()
     cli.main(arguments, prog_name="streamlit", standalone_mode=False)

@@ -1,6 +1,5 @@
 """What the server does while the browser is still loading Streamlit."""
 
-import json
 import subprocess
 import threading
 import time
@@ -17,10 +16,6 @@ _MODULES = ("engine.library.study", "engine.export.display", "engine.export.work
 # Until then a browser on this machine needs the cores, to load Plotly and draw.
 _FIRST_PAGE_SECONDS = 2.5
 _POLL_SECONDS = 0.01
-_BLANK = {
-    "data": [],
-    "layout": {"height": 10, "xaxis": {"visible": False}, "yaxis": {"visible": False}},
-}
 _IMPORTED = threading.Event()
 _COMPILERS: list[subprocess.Popen[bytes]] = []
 
@@ -85,25 +80,11 @@ def _warm() -> None:
     HELPERS.allow(longest=LONG_SECONDS)
 
 
-def send_blank_chart() -> None:
-    """So that the browser loads Plotly meanwhile. The page's first element takes its place, which
-    it would not if `st.plotly_chart` had drawn it."""
-    from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
-    from streamlit.runtime.scriptrunner import get_script_run_ctx
-
-    message = ForwardMsg()
-    message.metadata.delta_path[:] = 0, 0
-    chart = message.delta.new_element.plotly_chart
-    chart.spec = json.dumps(_BLANK)
-    chart.config = json.dumps({"staticPlot": True})
-    chart.theme = "streamlit"
-    if run := get_script_run_ctx():
-        run.enqueue(message)
-
-
 def _hold_pages_back() -> None:
     """Two threads that import one package from different ends can each get half of it."""
     from streamlit.runtime.scriptrunner.script_cache import ScriptCache
+
+    from engine.cli.preloading import send_blank_chart
 
     read = ScriptCache.get_bytecode
 

@@ -2,9 +2,6 @@ import subprocess
 import sys
 import threading
 
-import pytest
-from streamlit.testing.v1 import AppTest
-
 from engine.cli import precompiling, warming
 from engine.numerics import code_folder
 from engine.runtime.processes import start_module
@@ -56,10 +53,3 @@ def test_it_ends_with_the_server_and_claims_nothing(monkeypatch, tmp_path):
         process.stdin.close()
         assert process.wait(120) == 0
     assert not list(tmp_path.rglob("precompiled-*"))
-
-
-@pytest.mark.parametrize(("page", "kinds"), [("", ["plotly_chart"]), ("st.title('A')", ["title"])])
-def test_the_blank_chart_lasts_until_the_page_begins(page, kinds):
-    script = "import streamlit as st, engine.cli.warming as warming; warming.send_blank_chart()"
-    app = AppTest.from_string(f"{script}\n{page}").run()
-    assert [element.type for element in app.main.children.values()] == kinds
