@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from engine.cli.starting import import_numpy, importing
-from engine.numerics.code_folder import note_precompiled
+from engine.numerics.code_folder import is_precompiled, note_precompiled
 from engine.numerics.compiling import Array
 
 _NAMES = list("ABCD")
@@ -101,15 +101,21 @@ def _end_with_the_server() -> None:
     os._exit(0)
 
 
+def _give_way() -> None:
+    if hasattr(os, "nice"):
+        os.nice(_YIELDING)
+
+
 def main() -> None:
     threading.Thread(target=_end_with_the_server, daemon=True).start()
+    if is_precompiled("first"):
+        _give_way()
     returns = made_up_returns()
     with importing():
         import_numpy()
         _first_chart(returns)
         print(flush=True)  # The server waits for this line.
         _first_figures(returns)
-    if hasattr(os, "nice"):
-        os.nice(_YIELDING)
+    _give_way()
     _other_pages(returns)
     note_precompiled("all")

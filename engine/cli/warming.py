@@ -46,6 +46,14 @@ def _compile_first_page() -> None:
     note_precompiled("first")
 
 
+def _finish_compiling() -> None:
+    if not _COMPILERS:  # The last server was stopped early.
+        time.sleep(_FIRST_PAGE_SECONDS)
+        _start_process()
+    for compiler in _COMPILERS:
+        compiler.wait()
+
+
 def _wait_for_the_port() -> None:
     """Imports would slow its opening, and until then the browser's core has nothing to do."""
     from streamlit import runtime
@@ -63,21 +71,21 @@ def _warm() -> None:
                 import_module(module)
         from engine.runtime.ahead import LOOK_AHEAD
 
-        LOOK_AHEAD.not_before = time.monotonic() + _FIRST_PAGE_SECONDS
         LOOK_AHEAD.enabled = True
+        first_page_drawn = time.monotonic() + _FIRST_PAGE_SECONDS
     finally:
         _IMPORTED.set()
     try:
         if FIRST_CODE_UNDER_WAY.is_set():
             _compile_first_page()
-        elif not is_precompiled("all"):  # The last server was stopped early.
-            time.sleep(_FIRST_PAGE_SECONDS)
-            _start_process()
     finally:
         FIRST_CODE_UNDER_WAY.clear()
-    for compiler in _COMPILERS:
-        compiler.wait()
+    if _COMPILERS or not is_precompiled("all"):
+        _finish_compiling()
     HELPERS.allow(longest=LONG_SECONDS)
+    # Any sooner, it would take the cores from the browser, or compile the same kernels again.
+    time.sleep(max(first_page_drawn - time.monotonic(), 0))
+    LOOK_AHEAD.may_begin.set()
 
 
 def _hold_pages_back() -> None:

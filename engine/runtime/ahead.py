@@ -2,7 +2,6 @@
 
 import logging
 import threading
-import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 
@@ -25,8 +24,8 @@ class LookAhead:
 
     def __init__(self) -> None:
         self.enabled = False
-        self.not_before = 0.0
-        """By `time.monotonic`."""
+        self.may_begin = threading.Event()
+        """Until it is set, the latest guess waits."""
         self._lock = threading.Lock()
         self._key: object = None
         self._steps: list[Step] = []
@@ -50,7 +49,7 @@ class LookAhead:
             thread.join()
 
     def _run(self) -> None:
-        time.sleep(max(self.not_before - time.monotonic(), 0))
+        self.may_begin.wait()
         while True:
             with self._lock:
                 if not self._steps:

@@ -6,6 +6,7 @@ from tests.dashboard import text, visit
 def test_the_slowest_pages_find_their_results_after_the_overview(monkeypatch, tmp_path):
     ahead = LookAhead()
     ahead.enabled = True
+    ahead.may_begin.set()
     monkeypatch.setattr(next_pages, "LOOK_AHEAD", ahead)
     monkeypatch.setattr("engine.runtime.ahead.MOST_SECONDS", 600)
     monkeypatch.setenv("COPULASCOPE_CACHE_DIR", str(tmp_path))

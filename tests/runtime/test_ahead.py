@@ -17,6 +17,7 @@ from tests.runtime.test_work import PATIENCE, under_way, until_stopped
 def ahead():
     found = LookAhead()
     found.enabled = True
+    found.may_begin.set()
     return found
 
 
@@ -47,10 +48,14 @@ def test_a_guess_is_made_once_and_a_refused_step_leaves_the_others(ahead, caplog
 
 def test_a_guess_waits_for_its_time(ahead):
     began = []
-    ahead.not_before = time.monotonic() + 0.2
-    ahead.offer("world", [lambda: began.append(time.monotonic())])
+    ahead.may_begin.clear()
+    for name in ("world", "ecb"):
+        ahead.offer(name, [lambda name=name: began.append(name)])
+        time.sleep(0.05)
+    assert not began
+    ahead.may_begin.set()
     ahead.wait()
-    assert began[0] >= ahead.not_before
+    assert began == ["ecb"]
 
 
 def test_a_later_guess_stops_an_earlier_one(ahead):
