@@ -35,14 +35,23 @@ IN_PROCESS = {1: "`engine.backtest`, one thread", 2: "`engine.backtest`, two thr
 _PLAN = [f"--window={WINDOW}", f"--refit={REFIT}", f"--draws={DRAWS}", "--json"]
 
 
-def run(words: list[str], one_core: bool = False) -> tuple[float, str]:
+def run(words: list[str], core: int | None = None) -> tuple[float, str]:
+    """Held to one of this process's cores, if its number is given."""
+
     def pin() -> None:
-        os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
+        os.sched_setaffinity(0, {sorted(os.sched_getaffinity(0))[core or 0]})
 
     started = time.perf_counter()
     command = [sys.executable, "-m", "engine.cli", *words]
-    printed = subprocess.check_output(command, text=True, preexec_fn=pin if one_core else None)
+    printed = subprocess.check_output(command, text=True, preexec_fn=None if core is None else pin)
     return time.perf_counter() - started, printed
+
+
+def _on_each_core(words: list[str]) -> tuple[float, str]:
+    """Two runs that share nothing show what this machine's second core is worth."""
+    with ThreadPoolExecutor(2) as pool:
+        (first, printed), (second, _) = pool.map(partial(run, words), range(2))
+    return (first + second) / 2, printed
 
 
 def _seconds_in_process(returns: pd.DataFrame, threads: int) -> float:
@@ -86,9 +95,10 @@ def measure(file: str, rounds: int) -> tuple[dict[str, Array], float]:
         "`--help`": partial(run, ["--help"]),
         "`fit`, cached": partial(run, ["fit", file]),
         "`backtest`, recommended model": partial(run, [*backtest, "--preset=recommended"]),
-        "`backtest` on one core": partial(run, backtest, one_core=True),
+        "`backtest` on one core": partial(run, backtest, core=0),
         "`backtest`": partial(run, backtest),
-        "`backtest`, cached, on one core": partial(run, cached, one_core=True),
+        "`backtest` on each core at once": partial(_on_each_core, backtest),
+        "`backtest`, cached, on one core": partial(run, cached, core=0),
         "`backtest`, cached": partial(run, cached),
     }
     for words in (["fit", file], cached, [*backtest, "--preset=recommended", "--days=250"]):
@@ -132,6 +142,8 @@ def main(rounds: int) -> int:
     one = seconds["`backtest` on one core"] - seconds["`backtest`, cached, on one core"]
     two = seconds["`backtest`"] - seconds["`backtest`, cached"]
     row("One core against two, less a cached run", median_and_range(one / two, times))
+    alone = seconds["`backtest` on one core"] / seconds["`backtest` on each core at once"]
+    row("The machine's limit for that", median_and_range(2 * alone, times))
     one, two = (seconds[title] for title in IN_PROCESS.values())
     row("One thread against two", median_and_range(one / two, times))
     row("Gap between the two sides' mean 95% VaR", f"{gap:.1%}")
