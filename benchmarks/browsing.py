@@ -77,6 +77,8 @@ def wait_for(page: Page, title: str) -> None:
     expect(page.locator("h1")).to_have_text(title, timeout=PATIENCE)
     page.locator("[data-test-script-state=notRunning]").wait_for(timeout=PATIENCE)
     page.locator(CHART).first.wait_for(timeout=PATIENCE)
+    # Controls load their scripts apart, and push what is below them down when they arrive.
+    expect(page.get_by_test_id("stSkeleton")).to_have_count(0, timeout=PATIENCE)
     expect(page.get_by_test_id("stException")).to_have_count(0)
 
 

@@ -57,7 +57,9 @@ def test_a_breach_opens_its_day(tab, address):
     tab.goto(f'{address}/VaR_backtest?{RATES}&window=250&levels=[0.99]&models=["model"]')
     wait_for(tab, "VaR backtest")
     breaches = tab.locator(".js-plotly-plot .point")
-    click(tab, max(breaches.all(), key=lambda point: point.bounding_box()["y"]))
+    # Measured at one instant, so that they compare even if the page moves.
+    depths = breaches.evaluate_all("points => points.map(own => own.getBoundingClientRect().y)")
+    click(tab, breaches.nth(depths.index(max(depths))))
     dialog = tab.get_by_role("dialog")
     expect(dialog).to_contain_text("that of 15 Jan 2015", timeout=PATIENCE)
     # The euro bought 1.2010 francs on the day before, and 1.0280 on that day.
