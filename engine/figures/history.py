@@ -10,17 +10,9 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from engine.figures import theme
+from engine.figures.crises import crisis_shading
 from engine.figures.theme import axis, compact, plain, positions
 
-CRISES = (
-    ("1987 crash", "1987-10-01", "1987-12-31"),
-    ("Asia, LTCM", "1997-07-01", "1998-10-31"),
-    ("Dot-com", "2000-03-01", "2002-10-31"),
-    ("Financial crisis", "2007-08-01", "2009-03-31"),
-    ("Euro crisis", "2011-07-01", "2012-07-31"),
-    ("Covid", "2020-02-20", "2020-04-30"),
-    ("Inflation", "2022-01-01", "2022-10-31"),
-)
 _POINTS_PER_TRACE = 1400
 _POINTS_PER_FIGURE = 14_000
 _MAX_LEGEND_ENTRIES = 24
@@ -70,40 +62,6 @@ def band(lower: pd.Series, upper: pd.Series, name: str, fill: str) -> list[dict[
     ]
 
 
-def _crises(index: pd.DatetimeIndex) -> dict[str, list[dict[str, Any]]]:
-    shapes = []
-    labels = []
-    for name, start, end in CRISES:
-        first = max(pd.Timestamp(start), index[0])
-        last = min(pd.Timestamp(end), index[-1])
-        if first < last:
-            span = {"x0": str(first), "x1": str(last), "y0": 0, "y1": 1, "yref": "paper"}
-            shapes.append(
-                {
-                    "type": "rect",
-                    "fillcolor": theme.FAINT,
-                    "line_width": 0,
-                    "layer": "below",
-                    **span,
-                }
-            )
-            place = {
-                "x": str(first + (last - first) / 2),
-                "y": 1,
-                "yref": "paper",
-                "yanchor": "top",
-            }
-            labels.append(
-                {
-                    "text": name,
-                    "showarrow": False,
-                    "font": {"size": 11, "color": theme.GREY},
-                    **place,
-                }
-            )
-    return {"shapes": shapes, "annotations": labels}
-
-
 def over_time(
     traces: list[dict[str, Any]],
     index: pd.Index,
@@ -117,7 +75,7 @@ def over_time(
     if isinstance(index, pd.DatetimeIndex):
         span = [str(index[0]), str(index[-1])]
         layout = {"xaxis": axis(type="date", hoverformat="%d %b %Y", range=span)}
-        layout |= _crises(index) if crises else {}
+        layout |= crisis_shading(index) if crises else {}
     return theme.figure(
         traces,
         height,

@@ -3,6 +3,7 @@ import re
 import subprocess
 import sys
 import zipfile
+from itertools import combinations
 
 import pytest
 from playwright.sync_api import expect
@@ -41,6 +42,18 @@ def test_a_deep_link_on_a_fresh_server_then_the_five_views():
         page.get_by_text("How this is computed").click()
         expect(page.locator(".katex").first).to_be_visible(timeout=PATIENCE)
         assert [url for url in requested if not url.startswith((address, "data:", "blob:"))] == []
+
+
+def test_the_crises_names_stay_apart_on_a_small_laptop(tab, address):
+    tab.set_viewport_size({"width": 1280, "height": 1000})
+    tab.goto(address)
+    wait_for(tab, "Overview")
+    names = tab.locator(".annotation-text")
+    expect(names).to_have_count(5, timeout=PATIENCE)
+    expect(names.first).to_be_visible()
+    boxes = names.evaluate_all("all => all.map(own => own.getBoundingClientRect().toJSON())")
+    for earlier, later in combinations(boxes, 2):
+        assert earlier["right"] < later["left"] or abs(earlier["top"] - later["top"]) >= 11
 
 
 def test_the_wheel_opens_the_themed_dashboard_from_any_folder(tmp_path):
