@@ -6,6 +6,7 @@ Both ask the pages' usual questions of made-up returns, and keep only the machin
 import os
 import sys
 import threading
+from functools import cache
 
 import numpy as np
 import pandas as pd
@@ -101,6 +102,7 @@ def _end_with_the_server() -> None:
     os._exit(0)
 
 
+@cache  # Each call would lower the priority further.
 def _give_way() -> None:
     if hasattr(os, "nice"):
         os.nice(_YIELDING)

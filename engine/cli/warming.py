@@ -47,7 +47,7 @@ def _compile_first_page() -> None:
 
 
 def _finish_compiling() -> None:
-    if not _COMPILERS:  # The last server was stopped early.
+    if not _COMPILERS and not is_precompiled("all"):  # The last server was stopped early.
         time.sleep(_FIRST_PAGE_SECONDS)
         _start_process()
     for compiler in _COMPILERS:
@@ -80,8 +80,7 @@ def _warm() -> None:
             _compile_first_page()
     finally:
         FIRST_CODE_UNDER_WAY.clear()
-    if _COMPILERS or not is_precompiled("all"):
-        _finish_compiling()
+    _finish_compiling()
     HELPERS.allow(longest=LONG_SECONDS)
     # Any sooner, it would take the cores from the browser, or compile the same kernels again.
     time.sleep(max(first_page_drawn - time.monotonic(), 0))
