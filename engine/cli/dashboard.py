@@ -6,7 +6,7 @@ import os
 from argparse import Namespace
 
 from engine.cli import warming
-from engine.cli.starting import importing
+from engine.cli.starting import import_streamlit, importing
 from engine.limits import require_between
 from engine.paths import APP_ROOT
 from engine.runtime.cluster import SETTING, checked_cluster
@@ -37,6 +37,7 @@ def serve(options: Namespace) -> int:
         os.environ[SETTING] = cluster.address
     warming.start_compiler()
     with importing():
+        import_streamlit()
         from streamlit import delta_generator, net_util
         from streamlit.components.v2.component_manager import BidiComponentManager
         from streamlit.web import cli

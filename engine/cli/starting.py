@@ -25,6 +25,18 @@ def importing() -> Iterator[None]:
             gc.enable()
 
 
+def import_streamlit() -> None:
+    """If it finds Plotly, it spends a tenth of a second on a template that our figures replace."""
+    hidden = "plotly" not in sys.modules
+    if hidden:
+        sys.modules["plotly"] = None  # type: ignore[assignment]
+    try:
+        import streamlit  # noqa: F401
+    finally:
+        if hidden:
+            del sys.modules["plotly"]
+
+
 def import_numpy() -> None:
     """scipy imports all that numpy lists, its Fortran and test tools too. Unlisted, they still
     load when they are named."""

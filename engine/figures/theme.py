@@ -99,7 +99,8 @@ def axis(title: str = "", **options: Any) -> dict[str, Any]:
 
 def figure(traces: list[dict[str, Any]], height: int = 400, **layout: Any) -> go.Figure:
     shared = {
-        "template": {"layout": {}},
+        # Plotly takes an empty template for none, and copies its default into the figure.
+        "template": {"layout": {"colorway": PALETTE}},
         "height": height,
         "margin": {"l": 10, "r": 10, "t": 30, "b": 10},
         "font": {"size": 13},

@@ -11,8 +11,7 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from engine.caveats import Caveat, Remedy
-from engine.figures import links
-from engine.figures.theme import CONFIG, enlarged
+from engine.figures import links, theme
 from engine.paths import METHODS
 from engine.views import words
 from engine.views.blocks import Block, Caution, Chart, Finding, Metrics, Note, Row, Table, tint
@@ -107,13 +106,13 @@ _FINISHED: WeakKeyDictionary[Chart, dict[bool, _Finished]] = WeakKeyDictionary()
 
 @cache
 def _blank() -> _Finished:
-    return _Finished(go.Figure({"data": [{"type": "scatter"}], "layout": {"template": {}}}))
+    return _Finished(theme.figure([{"type": "scatter"}]))
 
 
 def _finished(chart: Chart, presenting: bool) -> _Finished:
     sizes = _FINISHED.setdefault(chart, {})
     if presenting not in sizes:
-        sizes[presenting] = _Finished(enlarged(chart.draw()) if presenting else chart.draw())
+        sizes[presenting] = _Finished(theme.enlarged(chart.draw()) if presenting else chart.draw())
     return sizes[presenting]
 
 
@@ -123,7 +122,9 @@ def _chart(chart: Chart, hints: bool) -> None:
     leads = figure._leads if hints and not presenting else []
     hint = f" :small[:gray[· {', '.join(_HINTS[lead] for lead in leads)}]]" if leads else ""
     st.markdown(f"**{literal(chart.title)}**{hint}")
-    config = CONFIG | {"toImageButtonOptions": {"scale": 2, "filename": file_stem(chart.title)}}
+    config = theme.CONFIG | {
+        "toImageButtonOptions": {"scale": 2, "filename": file_stem(chart.title)}
+    }
     st.plotly_chart(figure, config=config, key=f"chart-{controls.serial()}")
 
 
