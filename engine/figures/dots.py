@@ -9,6 +9,7 @@ from functools import lru_cache
 from typing import Any
 
 import numpy as np
+from PIL import Image
 
 from engine.numerics.compiling import Array
 
@@ -19,8 +20,6 @@ _SHADES = 16
 
 @lru_cache(16)
 def _png(points: bytes, colour: str, opacity: float) -> bytes:
-    from PIL import Image  # The first page has no dots, and should not wait for it.
-
     pair = np.frombuffer(points).reshape(-1, 2)
     offsets = np.arange(-_RADIUS, _RADIUS + 1)
     down, across = (own.ravel() for own in np.meshgrid(offsets, offsets))
