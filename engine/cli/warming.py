@@ -15,6 +15,8 @@ from engine.runtime.work import CORES, LONG_SECONDS
 _MODULES = ("engine.library.study", "engine.export.display", "engine.export.work")
 # Until then a browser on this machine needs the cores, to load Plotly and draw.
 _FIRST_PAGE_SECONDS = 2.5
+# On a slow machine it needs them longer: this many times as long as our imports took.
+_FIRST_PAGE_IN_IMPORTS = 2.5
 _POLL_SECONDS = 0.01
 _IMPORTED = threading.Event()
 _COMPILERS: list[subprocess.Popen[bytes]] = []
@@ -46,9 +48,13 @@ def _compile_first_page() -> None:
     note_precompiled("first")
 
 
-def _finish_compiling() -> None:
+def _sleep_until(moment: float) -> None:
+    time.sleep(max(moment - time.monotonic(), 0))
+
+
+def _finish_compiling(first_page_drawn: float) -> None:
     if not _COMPILERS and not is_precompiled("all"):  # The last server was stopped early.
-        time.sleep(_FIRST_PAGE_SECONDS)
+        _sleep_until(first_page_drawn)
         _start_process()
     for compiler in _COMPILERS:
         compiler.wait()
@@ -65,6 +71,7 @@ def _wait_for_the_port() -> None:
 def _warm() -> None:
     try:
         _wait_for_the_port()
+        port_opened = time.monotonic()
         with importing():
             import_numpy()
             for module in _MODULES:
@@ -72,7 +79,9 @@ def _warm() -> None:
         from engine.runtime.ahead import LOOK_AHEAD
 
         LOOK_AHEAD.enabled = True
-        first_page_drawn = time.monotonic() + _FIRST_PAGE_SECONDS
+        imported = time.monotonic()
+        pause = max(_FIRST_PAGE_SECONDS, _FIRST_PAGE_IN_IMPORTS * (imported - port_opened))
+        first_page_drawn = imported + pause
     finally:
         _IMPORTED.set()
     try:
@@ -80,10 +89,10 @@ def _warm() -> None:
             _compile_first_page()
     finally:
         FIRST_CODE_UNDER_WAY.clear()
-    _finish_compiling()
+    _finish_compiling(first_page_drawn)
     HELPERS.allow(longest=LONG_SECONDS)
     # Any sooner, it would take the cores from the browser, or compile the same kernels again.
-    time.sleep(max(first_page_drawn - time.monotonic(), 0))
+    _sleep_until(first_page_drawn)
     LOOK_AHEAD.may_begin.set()
 
 
