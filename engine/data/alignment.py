@@ -11,7 +11,7 @@ from engine.data.holidays import Holidays
 from engine.data.kinds import KINDS, Kind
 from engine.data.matching import Matching, with_bases
 from engine.data.panel import Panel, Selection, choose
-from engine.data.periods import DAY, MONTH, WEEK, period_of
+from engine.data.periods import DAY, MONTH, WEEK, spacing_of
 from engine.errors import InputError, listing, look_up, when
 from engine.limits import MIN_OBSERVATIONS
 
@@ -51,7 +51,7 @@ def _aligned(dataset: Dataset, selection: Selection, observed: pd.DataFrame) -> 
     missing = logs.isna() & alive if whole else logs.isna()
     frequency = "daily" if matching else selection.frequency
     holidays = None
-    if frequency == "daily" and period_of(logs.index) == DAY:
+    if frequency == "daily" and spacing_of(logs.index) == DAY:
         holidays = Holidays.of(~missing, logs.index[~missing.any(axis=1)])
     if selection.calendar == "carry":
         logs = _by_kind(cumulative, logs.ffill(), logs.fillna(0.0)).where(alive)

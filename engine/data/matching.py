@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from engine.caveats import Caveat
-from engine.data.periods import DAY, MONTH, QUARTER, WEEK, YEAR, Period, period_of
+from engine.data.periods import DAY, MONTH, QUARTER, WEEK, YEAR, Period, spacing_of
 from engine.errors import listing
 
 _FINEST_FIRST = (DAY, WEEK, MONTH, QUARTER, YEAR)
@@ -28,7 +28,7 @@ _DOUBLED = 0.1
 
 def own_period(dates: pd.DatetimeIndex) -> Period:
     """The period of which the dates hold one each; a day for anything finer, or irregular."""
-    spacing = period_of(dates)
+    spacing = spacing_of(dates)
     if len(dates) < _FEWEST_VALUES or spacing not in _CODES:
         return DAY
     for period in reversed(_FINEST_FIRST[1 : _FINEST_FIRST.index(spacing) + 1]):

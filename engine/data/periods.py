@@ -44,16 +44,25 @@ def _days_per_year(rate: float, gaps: int, weekends: bool) -> int | None:
     return DAY.per_year if ordinary or gaps < _FEWEST_GAPS else round(rate)
 
 
-def period_of(index: pd.Index) -> Period:
-    """With as many periods a year as the dates have, unless that is about the usual number."""
+def _gaps_in_days(index: pd.Index) -> np.ndarray:
+    return np.asarray(np.diff(index.to_numpy()) / np.timedelta64(1, "D"))
+
+
+def spacing_of(index: pd.Index) -> Period:
+    """With the usual number of periods a year, which is quicker than counting them."""
     if not isinstance(index, pd.DatetimeIndex) or len(index) < 2:
         return UNKNOWN
-    gaps = np.diff(index.to_numpy()) / np.timedelta64(1, "D")
-    usual = np.median(gaps)
-    period = next((period for longest, period in _LONGEST_GAP_IN_DAYS if usual <= longest), YEAR)
+    usual = np.median(_gaps_in_days(index))
+    return next((period for longest, period in _LONGEST_GAP_IN_DAYS if usual <= longest), YEAR)
+
+
+def period_of(index: pd.Index) -> Period:
+    """With as many periods a year as the dates have, unless that is about the usual number."""
+    period = spacing_of(index)
     if period.per_year is None:
         return period
-    rate = 365.25 / gaps[gaps <= _HOLE * usual].mean()
+    gaps = _gaps_in_days(index)
+    rate = 365.25 / gaps[gaps <= _HOLE * np.median(gaps)].mean()
     if period == DAY:
         weekends = bool((index.day_of_week > 4).any())
         return replace(DAY, per_year=_days_per_year(rate, len(gaps), weekends))

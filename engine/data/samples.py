@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import pandas as pd
+import pyarrow as pa
+from pyarrow import csv
 
 from engine.data.currencies.codes import NO_CURRENCY
 from engine.data.currencies.ecb import reference_rates
@@ -14,6 +16,7 @@ from engine.errors import InputError, look_up
 from engine.runtime.parallel import once
 
 _HERE = Path(__file__).parent
+_DATE_COLUMN = ""
 _FUTURES_START = "2000"  # Many of the series are incomplete before this.
 _FUTURES_NOTE = (
     "Roll-adjusted futures prices, not cash indices, from the trendfollowing package. "
@@ -55,12 +58,19 @@ def _futures_names() -> pd.DataFrame:
     return pd.read_csv(_HERE / "futures_names.csv", index_col="name")
 
 
+def _futures_prices(tickers: list[str]) -> pd.DataFrame:
+    """Only these columns, and on one thread: a fifth of the processor time of `pd.read_csv`."""
+    types = {_DATE_COLUMN: pa.timestamp("ns")} | dict.fromkeys(tickers, pa.float64())
+    table = csv.read_csv(
+        _futures_file(),
+        csv.ReadOptions(use_threads=False),
+        convert_options=csv.ConvertOptions(include_columns=list(types), column_types=types),
+    )
+    return table.to_pandas(use_threads=False).set_index(_DATE_COLUMN).rename_axis("Date")
+
+
 def _futures(title: str, chosen: pd.DataFrame, group_by: str, first: tuple[str, ...]) -> Dataset:
-    path = _futures_file()
-    assert path is not None
-    table = pd.read_csv(path, engine="pyarrow", index_col=0)
-    prices = table[chosen["ticker"]].set_axis(list(chosen.index), axis=1)
-    prices.index = pd.DatetimeIndex(prices.index).as_unit("ns").rename("Date")
+    prices = _futures_prices(list(chosen["ticker"])).set_axis(list(chosen.index), axis=1)
     groups = dict(zip(chosen.index, chosen[group_by], strict=True))
     return Dataset(
         prices.loc[_FUTURES_START:].copy(),
