@@ -153,7 +153,9 @@ def _separator(text: str) -> str:
     present = [s for s in _SEPARATORS if sum(s in line for line in unquoted) > 0.4 * len(lines)]
     if set(present) & set("\t;|"):
         present = [separator for separator in present if " " not in separator]
-    best = max(present, key=lambda separator: round(_merit(sample, separator), 2), default=";")
+    best = present[0] if present else ";"
+    if len(present) > 1:
+        best = max(present, key=lambda separator: round(_merit(sample, separator), 2))
     # One column of decimal commas splits cleanly at the commas too, but its header does not.
     if best == "," and "," not in unquoted[0] and all(map(is_number, lines[1:-1])):
         return ";"
