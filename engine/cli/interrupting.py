@@ -37,7 +37,7 @@ def _terminated_as_by_ctrl_c() -> Iterator[None]:
 
 def interruptibly(command: Callable[[], None], announce: Callable[[float], None]) -> None:
     """On another thread, since Python hears of a signal only between compiled calls."""
-    work = Work(approve=announce)
+    work = Work(approve=announce, may_refuse=False)
     outcome: Future[None] = Future()
 
     def run() -> None:

@@ -2,9 +2,10 @@
 
 import time
 from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import AbstractContextManager, contextmanager
 
-from engine.runtime.work import led_work
+from engine.runtime.work import Team, led_work
 
 # A sample this long is well above the clock's noise.
 _ENOUGH_SECONDS = 0.1
@@ -38,17 +39,47 @@ def _approved_by(other: Callable[[float], None] | None) -> Iterator[None]:
     if work is None:
         yield
         return
-    approve = work.approve
-    work.approve = other
+    usual = work.approve, work.may_refuse
+    work.approve, work.may_refuse = other, True
     try:
         yield
     finally:
-        work.approve = approve
+        work.approve, work.may_refuse = usual
 
 
 def announced() -> AbstractContextManager[None]:
     """The steps inside are covered by an estimate, and make none of their own."""
     return _approved_by(None)
+
+
+@contextmanager
+def _beside(errand: Callable[[], None]) -> Iterator[None]:
+    """On another thread, and given up if the steps inside end first."""
+    team = Team()
+
+    def run() -> None:
+        with team.joined():
+            errand()
+
+    with ThreadPoolExecutor(1) as aside:
+        aside.submit(run)
+        try:
+            yield
+        finally:
+            team.dismiss()
+
+
+@contextmanager
+def expecting(estimate: Callable[[], float]) -> Iterator[None]:
+    """`expect`, for the steps inside. They wait for it only where they may be refused."""
+    work = led_work()
+    if work and (tell := work.approve) and not work.may_refuse:
+        with _beside(lambda: tell(estimate())), announced():
+            yield
+    else:
+        expect(estimate)
+        with announced():
+            yield
 
 
 def surveyed(run: Callable[[], object]) -> float:

@@ -53,6 +53,8 @@ class Work:
     stop: threading.Event = field(default_factory=threading.Event)
     spare: bool = False
     """Whether nobody is waiting for it, so that it gives way to all but long work."""
+    may_refuse: bool = True
+    """If not, `approve` only passes the estimate on, and may be called from another thread."""
     _turn_ends: float = 0.0
 
     @property

@@ -42,7 +42,7 @@ from engine.risk.backtest.rolling import run_job, seconds_left
 from engine.risk.backtest.walk_forward import Job
 from engine.risk.portfolio.weights import Portfolio
 from engine.runtime.cache.store import Compartment, Store
-from engine.runtime.estimates import announced, expect, linear_cost
+from engine.runtime.estimates import expect, expecting, linear_cost
 from engine.runtime.parallel import Progress
 from engine.specification import Model
 
@@ -334,9 +334,11 @@ class Context:
             (self.panel.fingerprint, len(job.values), job.groups, job.portfolio, job.plan)
         )
 
-    def _expect(self, runs: Sequence[tuple[Job, Sequence[Forecaster]]]) -> None:
+    def _expecting(
+        self, runs: Sequence[tuple[Job, Sequence[Forecaster]]]
+    ) -> AbstractContextManager[None]:
         executor = self.for_long_work
-        expect(
+        return expecting(
             lambda: sum(
                 seconds_left(job, own, executor, self._checkpoints(job)) for job, own in runs
             )
@@ -355,8 +357,7 @@ class Context:
         progress: Progress | None,
     ) -> list[Backtest]:
         job = Job.of(self.panel.returns, self.panel.groups, portfolio, plan)
-        self._expect([(job, forecasters)])
-        with announced():
+        with self._expecting([(job, forecasters)]):
             return self._run(job, forecasters, progress)
 
     def run_model(
@@ -368,6 +369,5 @@ class Context:
     ) -> list[Backtest]:
         """The model's record comes first, and then what it was before each adjustment."""
         job = Job.of(self.panel.returns, self.panel.groups, portfolio, plan)
-        self._expect(runs_for(job, self.model, rivals))
-        with announced():
+        with self._expecting(runs_for(job, self.model, rivals)):
             return run_model(job, self.model, rivals, self._run, progress)

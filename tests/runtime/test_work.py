@@ -1,6 +1,7 @@
 """Long work stops when it is unwanted, asks first, and lets short work go ahead."""
 
 import math
+import queue
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
@@ -10,7 +11,7 @@ import pytest
 
 import engine
 from engine.runtime import estimates, jobs, work
-from engine.runtime.estimates import TooLong, expect, linear_cost
+from engine.runtime.estimates import TooLong, expect, expecting, linear_cost
 from engine.runtime.parallel import run_all
 from engine.runtime.work import LONG_SECONDS, Cancelled, Work, checkpoint, doing
 from engine.views.estimates import duration
@@ -149,6 +150,36 @@ def test_a_long_step_runs_only_once_it_is_agreed_to():
     assert isinstance(refused, TooLong)
     assert refused.seconds == 500
     assert jobs.start("asked", "backtest", compute, math.inf).future.result(PATIENCE) == "done"
+
+
+def test_steps_that_cannot_be_refused_do_not_wait_for_their_estimate():
+    begun, heard = threading.Event(), queue.SimpleQueue()
+    listener = Work(approve=heard.put, may_refuse=False)
+    with doing(listener), expecting(lambda: 500.0 if begun.wait(PATIENCE) else math.nan):
+        begun.set()
+        expect(lambda: 1.0)
+        assert heard.get(timeout=PATIENCE) == 500
+    assert heard.empty()
+
+
+def test_steps_that_can_be_refused_wait_for_their_estimate():
+    events = []
+    with doing(Work(approve=events.append)), expecting(lambda: 500.0):
+        events.append("begun")
+    assert events == [500, "begun"]
+
+
+def test_an_estimate_is_given_up_when_its_steps_are_done():
+    def slow_trial():
+        deadline = time.monotonic() + PATIENCE
+        while time.monotonic() < deadline:
+            checkpoint()
+        return 500.0
+
+    heard = []
+    with doing(Work(approve=heard.append, may_refuse=False)), expecting(slow_trial):
+        pass
+    assert heard == []
 
 
 def test_a_cost_is_extrapolated_from_a_small_sample(monkeypatch):
