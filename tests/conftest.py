@@ -10,16 +10,33 @@ from engine.cli import main
 from tests.fake_yahoo import FakeYahoo
 
 QUICK_FOLDERS = {"copulas", "data", "dependence", "margins", "numerics", "risk", "selection"}
+# Mostly those that simulate many samples, to recover parameters or to measure a size.
 SLOW_FILES = {
+    "test_adjusting.py",
     "test_copula_contract.py",
     "test_dialects.py",
+    "test_differences.py",
+    "test_dynamics.py",
+    "test_equal_digits.py",
+    "test_frequency.py",
+    "test_judgement.py",
+    "test_loss.py",
     "test_no_look_ahead.py",
+    "test_parameter_errors.py",
     "test_scorecard.py",
+    "test_selection.py",
+    "test_sequential.py",
+    "test_shortcuts.py",
+    "test_shrinkage.py",
+    "test_skew_t.py",
+    "test_stale_prices.py",
+    "test_tail_index.py",
+    "test_yahoo.py",
 }
 
 
 def pytest_addoption(parser):
-    parser.addoption("--quick", action="store_true", help="only the numerics and the file readers")
+    parser.addoption("--quick", action="store_true", help="a minute of numerics and readers")
 
 
 def pytest_ignore_collect(collection_path, config):
