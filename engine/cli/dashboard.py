@@ -4,6 +4,7 @@ import gc
 import ipaddress
 import os
 from argparse import Namespace
+from contextlib import suppress
 
 from engine.cli import warming
 from engine.cli.starting import import_streamlit, importing
@@ -30,6 +31,17 @@ def _allowed_hosts(options: Namespace) -> list[str]:
     return list(dict.fromkeys([*_LOOPBACK_NAMES, options.address, *options.allow_host]))
 
 
+def _decline_developer_tips() -> None:
+    """One would cover a gauge. The option that hides them would hide the server's address too."""
+    with suppress(ImportError):  # Not every version has them.
+        from streamlit.web import skills
+
+        vars(skills).update(
+            should_recommend_skills_in_console=lambda: False,
+            nudge_suppression_reason=lambda *_: "dismissed",
+        )
+
+
 def serve(options: Namespace) -> int:
     if options.port is not None:
         require_between(options.port, 1, 65535, "The port")
@@ -50,6 +62,7 @@ def serve(options: Namespace) -> int:
     delta_generator._use_warning_has_been_displayed = True
     # It would read every installed package's metadata to find components. Ours are in the pages.
     BidiComponentManager.discover_and_register_components = lambda *_, **__: None  # type: ignore[method-assign]
+    _decline_developer_tips()
     arguments = [
         "run",
         str(APP_ROOT / "app.py"),

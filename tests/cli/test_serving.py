@@ -58,6 +58,21 @@ def test_a_proxys_host_can_be_named(started, flags, allowed):
     assert ("--server.allowedHosts=localhost" in started) == allowed
 
 
+def test_streamlits_tips_for_developers_are_not_shown(started, monkeypatch, tmp_path):
+    skills = importlib.reload(pytest.importorskip("streamlit.web.skills"))
+    monkeypatch.setenv("HOME", str(tmp_path))
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(skills, "agent_harness_present", lambda: True)
+    monkeypatch.setattr("streamlit.config.get_option", lambda name: False)
+
+    def tips():
+        return [skills.should_recommend_skills_in_console(), skills.should_show_skills_nudge()]
+
+    assert tips() == [True, True]
+    assert main([]) == 0
+    assert tips() == [False, False]
+
+
 def test_the_public_address_is_not_looked_up(started):
     from streamlit import net_util
 
