@@ -25,7 +25,7 @@ def _call_for_help(words: Sequence[str]) -> None:
     flags = {word.partition("=")[0] for word in words}
     if words[:1] == ["backtest"] and flags.isdisjoint(_WITHOUT_HELPERS):
         HELPERS.allow()
-        HELPERS.start()
+        HELPERS.start("engine.cli.rehearsing")
 
 
 def main(argv: Sequence[str] | None = None) -> int:

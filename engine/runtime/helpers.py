@@ -87,12 +87,13 @@ class Helpers:
         self._count = count
         self._longest = longest
 
-    def start(self) -> None:
+    def start(self, module: str | None = None) -> None:
+        """With another module, for this once."""
         with self._lock:
             self._free = [helper for helper in self._free if helper.is_alive]
             with suppress(OSError):
                 while len(self._free) + len(self._busy) < self._count:
-                    self._free.append(_Helper(self._module))
+                    self._free.append(_Helper(module or self._module))
 
     def end(self) -> None:
         with self._lock:
@@ -143,12 +144,14 @@ def _read_requests(requests: SimpleQueue[bytes]) -> None:
         os._exit(0)
 
 
-def serve() -> None:
+def serve(prepare: Callable[[], None] | None = None) -> None:
     """A helper's life. A task that fails is left to the parent, which then has the real error."""
     replies = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
     requests: SimpleQueue[bytes] = SimpleQueue()
     threading.Thread(target=_read_requests, args=(requests,), daemon=True).start()
+    if prepare:
+        prepare()
     task: Any = None
     answer = _NO_ANSWER
     with suppress(BrokenPipeError):

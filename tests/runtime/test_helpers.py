@@ -118,6 +118,25 @@ def test_a_busy_helper_does_not_outlive_a_parent_that_is_killed(tmp_path):
     until(lambda: is_gone(int(file.read_text())))
 
 
+def has_loaded_code(_):
+    from engine.numerics.normals import _student
+
+    return os.getpid(), bool(_student.signatures)
+
+
+def test_a_commands_helper_loads_a_backtests_code_before_its_first_task():
+    own = Helpers("engine.cli.helping")
+    own.allow(1)
+    own.start("engine.cli.rehearsing")
+    try:
+        until(lambda: own.ready)
+        pid, loaded = own.sharing(has_loaded_code)(None)
+    finally:
+        own.end()
+    assert pid != os.getpid()
+    assert loaded
+
+
 def test_backtests_and_bands_are_the_same_to_the_bit(helpers, trio, monkeypatch):
     answers = []
     answer_of = helpers._answer_of
