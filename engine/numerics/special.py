@@ -8,7 +8,7 @@ from engine.numerics.compiling import Array, brief, kernel
 
 _BITS_OF_ROOT_HALF = 0x3FE6A09E667F3BCD
 _LOG_TWO = math.log(2.0)
-_EXP_SERIES = tuple(1 / math.factorial(k) for k in range(12, -1, -1))
+_EXP_SERIES = tuple(1 / math.factorial(k) for k in range(13))
 # Added to a whole number, it leaves that number, with the exponent's bias, in the lowest bits.
 _TO_LOW_BITS = 1.5 * 2**52 + 1023
 
@@ -29,8 +29,11 @@ def vector_log(x: float) -> float:
     mantissa = np.int64(bits - (exponent << 52)).view(np.float64)
     s = (mantissa - 1.0) / (mantissa + 1.0)  # ln m = 2 atanh s, with |s| < 0.172
     w = s * s
-    high = 1 / 11 + w * (1 / 13 + w * (1 / 15 + w * (1 / 17 + w * (1 / 19))))
-    series = 1.0 + w * (1 / 3 + w * (1 / 5 + w * (1 / 7 + w * (1 / 9 + w * high))))
+    w2 = w * w  # Estrin's scheme: its terms do not wait for each other, as Horner's do.
+    w4 = w2 * w2
+    low = (1 / 3 + w * (1 / 5)) + w2 * (1 / 7 + w * (1 / 9))
+    high = (1 / 11 + w * (1 / 13)) + w2 * (1 / 15 + w * (1 / 17) + w2 * (1 / 19))
+    series = 1.0 + w * (low + w4 * high)
     # Only AVX-512 converts vectors of 64-bit integers.
     logarithm: float = np.float64(np.int32(exponent)) * _LOG_TWO + 2.0 * s * series
     return logarithm if x < math.inf else x
@@ -41,9 +44,13 @@ def vector_exp(x: float) -> float:
     """exp x for |x| < 700, without branches."""
     exponent = np.rint(x * (1 / _LOG_TWO))
     r = x - exponent * _LOG_TWO
-    series = 0.0
-    for coefficient in _EXP_SERIES:
-        series = coefficient + series * r
+    r2 = r * r
+    r4 = r2 * r2
+    c = _EXP_SERIES
+    low = (c[1] + r * c[2]) + r2 * (c[3] + r * c[4])
+    middle = (c[5] + r * c[6]) + r2 * (c[7] + r * c[8])
+    high = (c[9] + r * c[10]) + r2 * (c[11] + r * c[12])
+    series = 1.0 + r * (low + r4 * (middle + r4 * high))
     power = np.float64(exponent + _TO_LOW_BITS).view(np.int64) << 52
     return float(series * np.int64(power).view(np.float64))
 

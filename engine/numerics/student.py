@@ -14,7 +14,7 @@ from numpy.polynomial import chebyshev
 from scipy import special
 
 from engine.numerics.compiling import Array, brief, dense, kernel
-from engine.numerics.special import digamma, log_t_constant, vector_log
+from engine.numerics.special import digamma, log_t_constant, vector_exp, vector_log
 from engine.numerics.tables import Table, hermite_coefficients, interpolate
 from engine.runtime.parallel import single_threaded_blas
 
@@ -82,10 +82,14 @@ def _coefficients(scores: Array, quantiles: Array, nu: float, inverse: bool) -> 
     last = scores.size - 1
     nodes = np.empty((3, 2 * last + 1))
     log_ratio = math.lgamma(nu / 2) - math.lgamma((nu + 1) / 2) + 0.5 * math.log(nu / 2)
+    slopes = np.empty(scores.size)
+    for i in range(last + 1):  # By itself, this loop vectorises.
+        log_base = vector_log(1 + quantiles[i] * quantiles[i] / nu)
+        slopes[i] = vector_exp(log_ratio - scores[i] * scores[i] / 2 + (nu + 1) / 2 * log_base)
     for i in range(last + 1):
         z = scores[i]
         x = quantiles[i]
-        slope = math.exp(log_ratio - z * z / 2 + (nu + 1) / 2 * math.log1p(x * x / nu))
+        slope = slopes[i]
         value = x
         bend = slope * ((nu + 1) * x * slope / (nu + x * x) - z)
         if inverse:
@@ -112,7 +116,7 @@ def _nodes_from_series(series: Array, nu: float) -> Array:
             nodes[i] += term * series[degree, i]
         last, term = term, 2 * place * term - last
     for i in range(nodes.size):
-        nodes[i] = math.expm1(nodes[i])
+        nodes[i] = vector_exp(nodes[i]) - 1
     return nodes
 
 

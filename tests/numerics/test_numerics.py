@@ -11,10 +11,17 @@ from engine.numerics import student
 from engine.numerics.normals import spherical_draws, uniform_draws
 from engine.numerics.optimiser import maximise
 from engine.numerics.orthants import elliptical_orthant
-from engine.numerics.special import digamma, vector_log
+from engine.numerics.special import digamma, vector_exp, vector_log
 from engine.risk.portfolio.weights import Portfolio
 from engine.runtime.parallel import run_all
 from tests import twins
+
+
+def test_vector_exp_matches_the_library(rng):
+    for x in [*rng.uniform(-1, 1, 500), 0.0]:
+        assert vector_exp(x) == pytest.approx(math.exp(x), rel=1e-15, abs=0)
+    for x in rng.uniform(-700, 700, 500):
+        assert vector_exp(x) == pytest.approx(math.exp(x), rel=1e-13, abs=0)
 
 
 def test_vector_log_and_digamma_match_the_libraries(rng):
