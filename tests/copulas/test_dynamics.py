@@ -273,6 +273,17 @@ def test_joint_t_innovations_have_the_multivariate_t_likelihood(trio):
     )
 
 
+@pytest.mark.parametrize("days", [7, 300])
+@pytest.mark.parametrize("family", ["gaussian", "t"])
+@pytest.mark.parametrize("dynamics", ["dcc", "adcc"])
+def test_the_likelihood_without_news_is_the_recursions_at_zero(four, days, family, dynamics):
+    family, dynamics, scores = FAMILIES[family], DYNAMICS[dynamics], four[:days]
+    point = np.array([*dynamics.starts(scores)[0], *family.start])
+    process = dynamics.process(family, np.r_[0.0, point[1:]], scores, FitOptions())
+    found = dynamics.loglik_without_news(family, scores, FitOptions(), point)
+    assert found == pytest.approx(process.logpdf(scores).sum(), rel=1e-10)
+
+
 def test_a_warm_start_reaches_the_cold_optimum(stocks):
     scores = rank_scores(stocks.to_numpy()[:, :6])
     warm = None

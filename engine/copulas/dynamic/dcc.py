@@ -169,6 +169,7 @@ class ScalarDcc(CorrelationDynamics):
     """
 
     label = "DCC"
+    rests_without_news = True
     shrinks_target = True
     extends = True
     coordinates: tuple[Coordinate, ...] = (NEWS, MEMORY_SHARE)

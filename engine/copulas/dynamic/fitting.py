@@ -2,8 +2,9 @@
 
 import math
 from abc import abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from numpy.polynomial import chebyshev
@@ -11,7 +12,7 @@ from numpy.polynomial import chebyshev
 from engine.copulas.correlation import shrinkage_notes
 from engine.copulas.dynamic.dynamics import Dynamics
 from engine.copulas.dynamic.moving import Moving, Recursion
-from engine.copulas.elliptical import EllipticalFamily, Shape
+from engine.copulas.elliptical import Elliptical, EllipticalFamily, Shape
 from engine.copulas.estimation import Problem, Solution
 from engine.copulas.family import Family
 from engine.copulas.fit import FULL_LIKELIHOOD, NONLINEARLY_SHRUNK, CopulaFit, FitOptions
@@ -90,6 +91,8 @@ class CorrelationDynamics(Dynamics):
     coordinates: tuple[Coordinate, ...]
     caveats: tuple[str, ...] = ()
     shrinks_target = False
+    rests_without_news = False
+    """Whether the correlations stay at their long-run values when the first coordinate is 0."""
     extends = False
     """Whether an `ExtendedFamily` can run on it: its recursion must be a `Dcc` of scalar weights."""
 
@@ -182,13 +185,25 @@ class CorrelationDynamics(Dynamics):
         recursion = self.recursion(recursion_point, driver.quantiles(scores), settings)
         return Moving(recursion, shape, driver)
 
+    def loglik_without_news(
+        self, family: EllipticalFamily, scores: Array, settings: FitOptions, point: Array
+    ) -> float:
+        point = np.r_[0.0, point[1:]]
+        estimator = self.likelihood_for(settings, scores.shape[1])
+        if estimator != "full" or not self.rests_without_news:
+            return self.problem(family, scores, settings, estimator).loglik(point)
+        process = self.process(family, point, scores, settings)
+        # One factorisation serves every day.
+        return float(Elliptical(process.recursion.long_run, process.shape).logpdf(scores).sum())
+
     def fit_jointly(
         self, family: EllipticalFamily, scores: Array, settings: FitOptions, warm: CopulaFit | None
     ) -> CopulaFit:
         estimator = self.likelihood_for(settings, scores.shape[1])
         problem = self.problem(family, scores, settings, estimator)
         starts = [[*start, *family.start] for start in self.starts(scores)]
-        found = _search(problem, starts, warm, len(family.start), settings)
+        without_news = partial(self.loglik_without_news, family, scores, settings)
+        found = _search(problem, starts, warm, len(family.start), settings, without_news)
         notes = shrinkage_notes(scores, self._shrinks(settings))
         fit = found.as_fit(
             self.process(family, found.point, scores, settings), notes + self.caveats
@@ -205,6 +220,7 @@ def _search(
     warm: CopulaFit | None,
     shape_size: int,
     settings: FitOptions,
+    without_news: Callable[[Array], float],
 ) -> Solution:
     if warm is not None and warm.point is not None and warm.point[0] > 0:
         first = known = problem.climb(warm.point, _WARM_TOLERANCE, warm.curvature)
@@ -213,14 +229,13 @@ def _search(
         starts = starts[1:]
         known = None
     optima = [first]
-    if starts:
-        still = problem.loglik(np.r_[0.0, first.point[1:]])
-        if not (first.converged and first.loglik > still + CLEAR_EVIDENCE):
-            split = len(first.point) - shape_size
-            optima += [
-                problem.climb([*start[:split], *first.point[split:]], known=known)
-                for start in starts
-            ]
+    if starts and not (
+        first.converged and first.loglik > without_news(first.point) + CLEAR_EVIDENCE
+    ):
+        split = len(first.point) - shape_size
+        optima += [
+            problem.climb([*start[:split], *first.point[split:]], known=known) for start in starts
+        ]
     return problem.solution(optima, settings)
 
 
