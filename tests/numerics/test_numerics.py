@@ -11,6 +11,7 @@ from engine.numerics import student
 from engine.numerics.normals import spherical_draws, uniform_draws
 from engine.numerics.optimiser import maximise
 from engine.numerics.orthants import elliptical_orthant
+from engine.numerics.single_precision import single_spherical_draws
 from engine.numerics.special import digamma, vector_exp, vector_log
 from engine.risk.portfolio.weights import Portfolio
 from engine.runtime.parallel import run_all
@@ -127,6 +128,15 @@ def test_normal_draws_are_box_and_mullers():
     twin = np.r_[radius * np.cos(angle), radius * np.sin(angle)][:-1]
     np.testing.assert_allclose(drawn, twin, rtol=0, atol=1e-13)
     assert stats.kstest(drawn, "norm").pvalue > 0.01
+
+
+@pytest.mark.parametrize("nu", [2.6, 8.0, math.inf])
+def test_draws_in_single_precision_are_the_same_draws(nu):
+    single = single_spherical_draws(np.random.default_rng(1), 7, 30_001, nu)
+    double = spherical_draws(np.random.default_rng(1), 7, 30_001, nu)
+    errors = (single - double) / np.linalg.norm(double, axis=0)
+    assert np.abs(errors).mean() < 1e-7
+    assert np.abs(errors).max() < 2e-5
 
 
 def test_a_portfolios_scenarios_compound_as_numpys_do(rng):

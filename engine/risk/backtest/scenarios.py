@@ -9,6 +9,7 @@ from engine.copulas.elliptical import Elliptical, Shape
 from engine.margins.margin import Margin, ceilings
 from engine.margins.together import innovations_at
 from engine.numerics.compiling import Array, dense, kernel
+from engine.numerics.single_precision import Singles, single_spherical_draws
 from engine.numerics.tables import AT_ONCE, locate
 from engine.runtime.work import checkpoint
 
@@ -20,7 +21,7 @@ _NODES = 2049
 
 @kernel
 def _along_lines(
-    quantiles: Array, lines: Array, reach: float, moments: Array, day: int, out: Array
+    quantiles: Singles, lines: Array, reach: float, moments: Array, day: int, out: Array
 ) -> int:
     """Writes NaN for quantiles beyond the lines, and returns how many there are."""
     cells = np.empty(AT_ONCE, np.int32)
@@ -59,6 +60,7 @@ class Shortcut:
     """From an elliptical copula's quantiles straight to smooth laws' innovations, by broken lines.
 
     They err by about 1e-5 of a volatility, and take a quarter of the time of going through scores.
+    Draws in single precision add little to that error.
     """
 
     def __init__(self, shape: Shape, margins: Sequence[Margin]) -> None:
@@ -71,14 +73,20 @@ class Shortcut:
         self._lines = innovations_at(margins, scores)
         _centre_chords(self._lines)
 
-    def write(self, quantiles: Array, moments: Array, day: int, out: Array) -> None:
+    def uncorrelated(self, draws: int, rng: np.random.Generator) -> Singles:
+        return single_spherical_draws(rng, len(self._margins), draws, self.shape.nu)
+
+    def write(
+        self, copula: Elliptical, uncorrelated: Singles, moments: Array, day: int, out: Array
+    ) -> None:
         """One day's log returns into `out`, which is [series, day, draw]. `moments` holds the
         means, sigmas and ceilings, each as [day, series]."""
-        if not _along_lines(dense(quantiles), self._lines, self._reach, moments, day, out):
+        quantiles = copula.factor.astype(np.float32) @ uncorrelated
+        if not _along_lines(quantiles, self._lines, self._reach, moments, day, out):
             return
         far = np.isnan(out[:, day])
         for series in np.flatnonzero(far.any(axis=1)).tolist():
-            scores = self.shape.scores(quantiles[series, far[series]])
+            scores = self.shape.scores(dense(quantiles[series, far[series]]))
             returns = _returns(self._margins[series], moments[:, [day], series], scores[None])
             out[series, day, far[series]] = returns[0]
 
@@ -111,8 +119,8 @@ class Scenarios:
         if self._smooth and isinstance(copula, Elliptical):
             if self._shortcut is None or self._shortcut.shape != copula.shape:
                 self._shortcut = Shortcut(copula.shape, self._margins)
-            quantiles = copula.simulate_quantiles(self._drawn.shape[2], rng)
-            self._shortcut.write(quantiles, self._moments, day, self._drawn)
+            uncorrelated = self._shortcut.uncorrelated(self._drawn.shape[2], rng)
+            self._shortcut.write(copula, uncorrelated, self._moments, day, self._drawn)
         else:
             self._drawn[:, day] = copula.simulate(self._drawn.shape[2], rng).T
             self._as_scores.append(day)

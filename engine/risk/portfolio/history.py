@@ -28,8 +28,8 @@ def _innovations(fit: Fit, copulas: Iterable[Copula], draws: int, seed: int) -> 
         if smooth and isinstance(copula, Elliptical):
             if shortcut is None or shortcut.shape != copula.shape:
                 shortcut = Shortcut(copula.shape, margins)
-                uncorrelated = copula.shape.draw(size, draws, generator(seed))
-            shortcut.write(copula.factor @ uncorrelated, standard, 0, innovations)
+                uncorrelated = shortcut.uncorrelated(draws, generator(seed))
+            shortcut.write(copula, uncorrelated, standard, 0, innovations)
         else:
             scores = copula.simulate(draws, generator(seed))
             for own, margin, drawn in zip(innovations, margins, scores.T, strict=True):
