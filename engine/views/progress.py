@@ -3,7 +3,7 @@
 import time
 
 FIRST_COMPILE = (
-    "Compiling the numerical code for this computer. This happens once, and takes about 10 seconds."
+    "Compiling the numerical code for this computer. This happens once, and takes 10 to 30 seconds."
 )
 TASKS = {
     "download": "Downloading from Yahoo Finance",
@@ -60,6 +60,8 @@ class Clock:
 def progress_line(task: str, done: int, total: int, elapsed: float) -> str:
     if not done:
         return f"{task}…"
+    if done == total:
+        return f"{task}: 100%"
     left = elapsed * (total - done) / done
     remaining = f"{left / 60:.0f} minutes" if left > 100 else f"{max(left, 1):.0f} s"
-    return f"{task}: {done / total:.0%}, about {remaining} left"
+    return f"{task}: {min(done / total, 0.99):.0%}, about {remaining} left"
