@@ -119,9 +119,9 @@ def test_a_busy_helper_does_not_outlive_a_parent_that_is_killed(tmp_path):
 
 
 def has_loaded_code(_):
-    from engine.numerics.normals import _student
+    from engine.risk.backtest.scenarios import _along_lines
 
-    return os.getpid(), bool(_student.signatures)
+    return os.getpid(), bool(_along_lines.signatures)
 
 
 def test_a_commands_helper_loads_a_backtests_code_before_its_first_task():
