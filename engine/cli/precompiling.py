@@ -94,6 +94,9 @@ def _other_pages(returns: pd.DataFrame) -> None:
     study.stress_loss()
     study.risk()
     study.backtest(window=1000, refit=125, days=250)
+    study.gof(copula="gaussian", dynamics="static", replicates=1)
+    study.tau_paths()
+    study.constancy()
 
 
 def _end_with_the_server() -> None:

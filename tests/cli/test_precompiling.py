@@ -4,6 +4,7 @@ import threading
 
 from engine.cli import precompiling, warming
 from engine.numerics import code_folder
+from engine.paths import APP_ROOT
 from engine.runtime.processes import start_module
 
 
@@ -23,6 +24,31 @@ def test_the_servers_share_leaves_the_other_process_no_step_of_the_optimiser():
         "print(*(len(k.signatures) for k in (o._best_step, o._bfgs_update, o._nears, o._moved)))"
     )
     assert subprocess.check_output([sys.executable, "-c", script], text=True).split() == ["1"] * 4
+
+
+_TOUR = """
+from engine.cli import precompiling
+from engine.numerics.compiling import _KERNELS
+from pages.shell.sidebar import SCRIPTS
+from tests.dashboard import visit
+
+def versions():
+    return {(own.py_func.__qualname__, types) for own in _KERNELS for types in own.signatures}
+
+precompiling.servers_share()
+for step in (precompiling._first_chart, precompiling._first_figures, precompiling._other_pages):
+    step(precompiling.made_up_returns())
+ready = versions()
+for title in SCRIPTS:
+    visit(title)
+print(*(name for name, _ in versions() - ready))
+"""
+
+
+def test_no_page_needs_a_kernel_that_was_not_compiled_ahead(monkeypatch, tmp_path):
+    monkeypatch.setenv("COPULASCOPE_CACHE_DIR", str(tmp_path))
+    late = subprocess.check_output([sys.executable, "-c", _TOUR], text=True, cwd=APP_ROOT)
+    assert late.split() == []
 
 
 def test_an_install_that_cannot_be_written_keeps_its_code_with_the_user(monkeypatch, tmp_path):
