@@ -42,9 +42,11 @@ def finding(result: BacktestResult, label: str | None = None) -> Finding:
     if (largest := card.largest_breach) is None:
         return Finding(text)
     date, loss, var = largest
+    # Not "the largest breach": a smaller loss may have passed its VaR by more.
+    which = "largest loss among the breaches" if card.breaches > 1 else "loss in the one breach"
     return Finding(
-        f"{text} The {'largest' if card.breaches > 1 else 'one'} breach, dated {words.day(date)}, was a "
-        f"loss of {words.amount(loss, result.unit)} against a VaR of {words.amount(var, result.unit)}."
+        f"{text} The {which}, dated {words.day(date)}, was {words.amount(loss, result.unit)} "
+        f"against a VaR of {words.amount(var, result.unit)}."
     )
 
 

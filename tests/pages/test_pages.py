@@ -233,9 +233,9 @@ def test_rank_based_margins_are_not_ranked_against_parametric_ones():
     ("example", "expected"),
     [
         (0, "move together more than usual"),
-        (1, "The largest breach, dated 12 Mar 2020"),
+        (1, "The largest loss among the breaches, dated 12 Mar 2020"),
         (2, "one hedged the other. That hedge has now gone"),
-        (3, "The largest breach, dated 15 Jan 2015"),
+        (3, "The largest loss among the breaches, dated 15 Jan 2015"),
     ],
 )
 def test_each_example_opens_the_finding_it_promises(example, expected):
