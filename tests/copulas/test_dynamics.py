@@ -115,6 +115,17 @@ def test_composite_likelihoods_are_sums_over_pairs(four, estimator, pairs):
     assert found.likelihood.startswith("composite")
 
 
+def test_a_short_samples_shrinkage_enters_the_model_and_not_its_contiguous_pairs(stocks):
+    scores = rank_scores(stocks.to_numpy()[:35])
+    found = fit("t", scores, estimator="contiguous")
+    a, b, nu = found.params.values()
+    pairs = [scores[:, first : first + 2] for first in range(19)]
+    paths = [twins.dcc_correlations(pair, a, b, nu) for pair in pairs]
+    each = (twins.dynamic_logpdf(*own, nu).sum() for own in zip(pairs, paths, strict=True))
+    assert found.loglik == pytest.approx(sum(each), abs=1e-5)
+    assert found.process.long_run.rho()[0, 1] == pytest.approx(0.9 * paths[0][0][0, 1])
+
+
 @pytest.mark.parametrize("family", [FAMILIES["t"], JointTFamily()])
 @pytest.mark.parametrize("estimator", ["full", "contiguous"])
 def test_analytic_scores_are_the_derivatives(four, family, estimator):
