@@ -151,12 +151,9 @@ class Elliptical(Copula):
         squares = (self.whitened(quantiles) ** 2).sum(axis=1)
         return self.shape.logpdf(quantiles, squares, 2 * np.log(np.diag(self.factor)).sum())
 
-    def simulate_quantiles(self, count: int, rng: np.random.Generator) -> Array:
-        """As [series, draw]."""
-        return self.factor @ self.shape.draw(self.dimension, count, rng)
-
     def simulate(self, count: int, rng: np.random.Generator) -> Array:
-        return self.shape.scores(self.simulate_quantiles(count, rng)).T
+        quantiles = self.factor @ self.shape.draw(self.dimension, count, rng)
+        return self.shape.scores(quantiles).T
 
     def simulate_given(
         self, known: Mask, scores: Array, count: int, rng: np.random.Generator
