@@ -66,6 +66,8 @@ _TIME = re.compile(
     r"(?:\s?[AaPp]\.?[Mm]\.?)?\s?[A-Za-z_/]*\s?(?:[-+]\d\d?:?(?:\d\d)?)?(?: \(.*\))?$"
     r"|(?<=\d{8})T\d{4,6}Z?$|Z$"
 )
+_ISO = re.compile(r"([0-9]{4})-([0-9]{2})-([0-9]{2})")
+_PLAIN_DECIMAL = re.compile(r"-?[0-9]+\.[0-9]+")
 _TOKEN = re.compile(r"[0-9]+|[^\W\d_]+")
 _DECIMAL = re.compile(
     r"[-+(]?[\d\s']*([.,]\d*)?([eE][-+]?\d+)?%?\)?|[-+]?\d{1,3}([.,]\d{3})+([.,]\d+)?"
@@ -185,6 +187,11 @@ def _spelled(text: str) -> Readings:
 
 
 def readings(text: str) -> Readings:
+    # Most cells are one of these two, which spare the search through every spelling.
+    if iso := _ISO.fullmatch(text):
+        return _always(_date(*iso.groups()))
+    if _PLAIN_DECIMAL.fullmatch(text):
+        return {}
     return _spelled(text) if 5 <= len(text) <= 60 else {}
 
 

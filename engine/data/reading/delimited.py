@@ -118,10 +118,13 @@ def _rows(text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
     # A quote in a comment must not swallow the lines after it.
     lines = (line.replace('"', "") if line.startswith("# ") else line for line in lines)
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
+    last_line = 0
     try:
         for row in reader:
             cells = [cell.strip() for cell in row]
-            if any(cell.count("\n") > 3 for cell in cells if len(cell) > 30):
+            spans_lines = reader.line_num > last_line + 1
+            last_line = reader.line_num
+            if spans_lines and any(cell.count("\n") > 3 for cell in cells if len(cell) > 30):
                 raise csv.Error("a quotation mark is never closed")
             yield reader.line_num, cells
     except csv.Error as error:
