@@ -101,7 +101,8 @@ class FittedModel(StudyResult):
 
     @property
     def kendall_tau(self) -> pd.DataFrame:
-        return self.fitted.kendall_tau()
+        key = "last tau", self._context.identity
+        return self._context.kept(key, self.fitted.kendall_tau).copy()
 
     @property
     def long_run_tau(self) -> pd.DataFrame:

@@ -82,6 +82,13 @@ def test_names_stay_text_in_a_notebook(trio):
     assert "<img" not in result._repr_html_()
 
 
+def test_the_stored_tau_is_the_fits_own_and_survives_an_edit(study):
+    edited = study.fit().kendall_tau
+    edited.iloc[:] = 0.0
+    for result in (study.fit(), study.fit(copula="gaussian")):
+        pd.testing.assert_frame_equal(result.kendall_tau, result.fitted.kendall_tau())
+
+
 def test_editing_a_result_leaves_the_next_one_as_it_was(study):
     before = study.backtest(**PLAN).forecasts
     edited = study.backtest(**PLAN).forecasts
