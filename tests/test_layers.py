@@ -95,7 +95,7 @@ def test_heavy_libraries_wait_until_they_are_used():
     loaded = modules_after(["fit"])
     assert "numba" in loaded
     heavy = {"streamlit", "statsmodels", "arch", "yfinance", "pyvinecopulib", "distributed"}
-    heavy |= {"scipy.optimize", "scipy.stats"}
+    heavy |= {"scipy.linalg", "scipy.optimize", "scipy.stats"}
     assert heavy.isdisjoint(loaded)
 
 

@@ -12,7 +12,7 @@ from engine.runtime.helpers import HELPERS
 from engine.runtime.processes import start_module
 from engine.runtime.work import CORES, LONG_SECONDS
 
-_MODULES = ("engine.library.study", "engine.export.display", "engine.export.work")
+_MODULES = ("engine.library.study", "engine.export.display", "engine.export.work", "scipy.linalg")
 # Until then a browser on this machine needs the cores, to load Plotly and draw.
 _FIRST_PAGE_SECONDS = 2.5
 # On a slow machine it needs them longer: this many times as long as our imports took.

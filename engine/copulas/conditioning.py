@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import linalg
+import scipy
 
 from engine.copulas.correlation import cholesky
 from engine.numerics.compiling import Array, Mask
@@ -28,7 +28,9 @@ class Partition:
     def whitened(self, values: Array) -> Array:
         """The known series' values, as [..., series], without their correlation."""
         corner = self.factor[: self.size, : self.size]
-        white: Array = linalg.solve_triangular(corner, values.T, lower=True, check_finite=False)
+        white: Array = scipy.linalg.solve_triangular(
+            corner, values.T, lower=True, check_finite=False
+        )
         return white.T
 
     def completed(self, white: Array, spreads: Array, rng: np.random.Generator) -> Array:

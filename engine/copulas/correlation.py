@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 
 import numpy as np
-from scipy import linalg
+import scipy
 
 from engine.copulas.eigenvalues import shrink_eigenvalues
 from engine.numerics.compiling import Array, dense
@@ -102,7 +102,7 @@ def fit_correlation(
     by_series = dense(quantiles.T)  # Sums over a few series vectorise only along the days.
 
     def evaluate(factor: Array) -> Weighed:
-        white = linalg.lapack.dtrtri(factor, lower=True)[0] @ by_series
+        white = scipy.linalg.lapack.dtrtri(factor, lower=True)[0] @ by_series
         squares = np.einsum("it,it->t", white, white)
         value = float(radial(squares, size).sum() - days * np.log(np.diag(factor)).sum())
         return value, lambda: (by_series * weights(squares, size)) @ by_series.T / days
@@ -118,7 +118,7 @@ def climb_correlation(of_factor: Callable[[Array], Weighed], start: Array) -> tu
     """
 
     def evaluate(correlation: Array) -> Weighed:
-        factor, failed = linalg.lapack.dpotrf(correlation, lower=True, clean=True)
+        factor, failed = scipy.linalg.lapack.dpotrf(correlation, lower=True, clean=True)
         return (-np.inf, lambda: correlation) if failed else of_factor(factor)
 
     correlation = start

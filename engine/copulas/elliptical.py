@@ -9,7 +9,7 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 import scipy
-from scipy import linalg, special
+from scipy import special
 
 from engine.copulas.conditioning import Partition
 from engine.copulas.copula import Copula, Probability
@@ -141,7 +141,7 @@ class Elliptical(Copula):
     def whitened(self, quantiles: Array) -> Array:
         """inverse(L) x for each day, as [day, series]."""
         # From the right, since BLAS is slow on a few rows of many columns.
-        solved: Array = linalg.blas.dtrsm(
+        solved: Array = scipy.linalg.blas.dtrsm(
             1.0, self.factor.T, np.asarray_chkfinite(quantiles), side=1
         )
         return solved

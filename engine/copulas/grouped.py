@@ -14,7 +14,8 @@ from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 
 import numpy as np
-from scipy import linalg, special
+import scipy
+from scipy import special
 
 from engine.copulas.archimedean import log_sum
 from engine.copulas.conditioning import Partition
@@ -166,7 +167,7 @@ class GroupedT(Copula):
         """inverse(L) times each group's own quantiles, as [day, group, series]."""
         in_group = np.array(self.groups.membership) == np.arange(len(self.groups.nus))[:, None]
         parts = (quantiles[:, None] * in_group).reshape(-1, self.dimension)
-        white: Array = linalg.solve_triangular(
+        white: Array = scipy.linalg.solve_triangular(
             self._factor, parts.T, lower=True, check_finite=False
         )
         return white.T.reshape(len(quantiles), -1, self.dimension)

@@ -13,7 +13,6 @@ from functools import lru_cache
 
 import numpy as np
 import scipy
-from scipy import linalg
 
 from engine.copulas.copula import Copula
 from engine.copulas.correlation import (
@@ -67,7 +66,7 @@ def best_correlation(law: SkewLaw, scores: Array, start: Array) -> tuple[Array, 
     direction, length = law.direction(size)
 
     def evaluate(factor: Array) -> Weighed:
-        whitener = linalg.lapack.dtrtri(factor, lower=True)[0]
+        whitener = scipy.linalg.lapack.dtrtri(factor, lower=True)[0]
         split = law.split(quantiles, whitener)
 
         def moments() -> Array:

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager, nullcontext
 from functools import partial
+from importlib import import_module
 from typing import Any, ParamSpec, TypeVar, cast
 
 from cachetools import cached
@@ -135,6 +136,7 @@ def run_all(
 
 @once
 def _blas_libraries() -> list[Any]:
+    import_module("scipy.linalg")  # It loads on first use, and may bring a BLAS of its own.
     return list(ThreadpoolController().select(user_api="blas").lib_controllers)
 
 

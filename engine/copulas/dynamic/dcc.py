@@ -13,7 +13,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
 import numpy as np
-from scipy import linalg
+import scipy
 
 from engine.copulas.correlation import second_moments, target_moments, to_correlation
 from engine.copulas.dynamic import dcc_paths
@@ -216,7 +216,7 @@ class AsymmetricDcc(CorrelationDynamics):
         target = target_moments(shocks, settings.shrinks)
         falls = second_moments(np.minimum(shocks, 0))
         # The constant stays positive definite while a + b + g times this is below 1.
-        largest = float(linalg.eigvalsh(falls, target)[-1])
+        largest = float(scipy.linalg.eigvalsh(falls, target)[-1])
         b = memory(share, a + largest * g)
         return Dcc({"a": a, "b": b, "g": g}, target, (1 - a - b) * target - g * falls, a, b, g)
 

@@ -7,7 +7,7 @@ factor is L times that of I + VV', which takes a pass over the series to apply.
 import math
 
 import numpy as np
-from scipy import linalg
+import scipy
 
 from engine.copulas.dynamic.moving import Paths
 from engine.numerics.compiling import Array, dense, kernel
@@ -55,8 +55,8 @@ class CommonPart:
     def factor(self, period: int) -> tuple[Array, Array]:
         """L and its inverse."""
         while len(self._factors) <= period:
-            lower = linalg.cholesky(self._q, lower=True)
-            inverse = linalg.solve_triangular(lower, np.eye(len(lower)), lower=True)
+            lower = scipy.linalg.cholesky(self._q, lower=True)
+            inverse = scipy.linalg.solve_triangular(lower, np.eye(len(lower)), lower=True)
             self._factors.append((lower, inverse))
             self._q = self._constant + self.memory * self._q
         return self._factors[period]

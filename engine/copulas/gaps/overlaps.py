@@ -9,7 +9,6 @@ from dataclasses import dataclass
 
 import numpy as np
 import scipy
-from scipy import linalg
 
 from engine.copulas.elliptical import Elliptical
 from engine.copulas.student import StudentShape
@@ -59,10 +58,10 @@ def _expected_products(quantiles: Array, pattern: Pattern, scale: Array, nu: flo
     seen = pattern.seen
     reach = seen[-1] + 1
     holes = pattern.hidden[pattern.hidden < reach]
-    factor = linalg.cholesky(scale[np.ix_(seen, seen)], lower=True)
+    factor = scipy.linalg.cholesky(scale[np.ix_(seen, seen)], lower=True)
     values = quantiles[pattern.rows, :reach]
-    white = linalg.solve_triangular(factor, values[:, seen].T, lower=True)
-    slopes = linalg.solve_triangular(factor, scale[np.ix_(seen, holes)], lower=True)
+    white = scipy.linalg.solve_triangular(factor, values[:, seen].T, lower=True)
+    slopes = scipy.linalg.solve_triangular(factor, scale[np.ix_(seen, holes)], lower=True)
     values[:, holes] = white.T @ slopes
     weights = (nu + len(seen)) / (nu + (white**2).sum(axis=0))
     products: Array = (weights * values.T) @ values
@@ -85,10 +84,10 @@ def _step(
                 products[:reach, :reach] += _expected_products(quantiles, pattern, scale, nu)
                 count += len(pattern.rows)
         # Row j of the inverse Cholesky factor is the regression of series j on those before it.
-        factor = linalg.cholesky(products[:reach, :reach] / count, lower=True)
-        inverse = linalg.solve_triangular(factor, np.eye(reach), lower=True)
+        factor = scipy.linalg.cholesky(products[:reach, :reach] / count, lower=True)
+        inverse = scipy.linalg.solve_triangular(factor, np.eye(reach), lower=True)
         regressions[shorter:reach, :reach] = inverse[shorter:]
-    factor = linalg.solve_triangular(regressions, np.eye(size), lower=True)
+    factor = scipy.linalg.solve_triangular(regressions, np.eye(size), lower=True)
     found: Array = factor @ factor.T
     return found
 

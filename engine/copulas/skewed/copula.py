@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
 import numpy as np
-from scipy import linalg, special
+import scipy
+from scipy import special
 
 from engine.copulas.conditioning import Partition
 from engine.copulas.copula import Copula, Probability
@@ -45,7 +46,7 @@ class SkewT(Copula):
 
     @cached_property
     def _whitener(self) -> Array:
-        inverse: Array = linalg.lapack.dtrtri(self._factor, lower=True)[0]
+        inverse: Array = scipy.linalg.lapack.dtrtri(self._factor, lower=True)[0]
         return inverse
 
     def logpdf(self, scores: Array) -> Array:
