@@ -125,8 +125,8 @@ def test_processes_agree_cached_or_not(prices_file, tmp_path, command):
     assert elsewhere("--no-cache", "--workers", "1") == here
     assert not (tmp_path / "own").exists()
     assert elsewhere() == here
-    # The margins, the copula, the margins' paths, and their recent innovations
-    assert len(list((tmp_path / "own" / "results").iterdir())) == 4
+    # The margins, the copula, its last tau, the margins' paths, and their recent innovations
+    assert len(list((tmp_path / "own" / "results").iterdir())) == 5
     assert elsewhere() == here
 
 

@@ -190,7 +190,7 @@ def test_a_backtest_counts_its_breaches_and_names_the_largest(shape):
     text = finding(result)
     assert figure(f"breached # times? in {len(earned)} ", text) == len(losses)
     assert f"dated {day(losses.idxmax())}" in text
-    assert figure("a loss of #%", text) == pytest.approx(losses.max(), rel=THREE_DIGITS)
+    assert figure("was #% against a VaR", text) == pytest.approx(losses.max(), rel=THREE_DIGITS)
     assert_well_formed(result)
 
 
