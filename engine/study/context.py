@@ -63,6 +63,11 @@ def label_of(model: Model) -> str:
     return model.family.label if model.motion.draws_scenarios else model.motion.label
 
 
+def _detached(result: Value) -> Value:
+    """A table of its own, so that a caller's edit cannot reach the cache."""
+    return cast(Any, result).copy(deep=False) if isinstance(result, pd.DataFrame) else result
+
+
 @contextmanager
 def unmonitored(task: str) -> Iterator[None]:
     yield None
@@ -104,12 +109,11 @@ class Context:
 
         result, found = self.store.fetch((task, self.panel.fingerprint, key), monitored)
         self.origins[task] = found and self.origins.get(task, True)
-        # A table of its own, so that a caller's edit cannot reach the cache.
-        return cast(Any, result).copy(deep=False) if isinstance(result, pd.DataFrame) else result
+        return _detached(result)
 
     def kept(self, key: object, compute: Callable[[], Value]) -> Value:
         """As `cached`, for a step too small to report that every click would repeat."""
-        return self.store.fetch((self.panel.fingerprint, key), compute)[0]
+        return _detached(self.store.fetch((self.panel.fingerprint, key), compute)[0])
 
     def using(self, model: Model | None = None, series: Sequence[str] | None = None) -> "Context":
         """Another model or fewer series, on the same dates as far as those series reach."""

@@ -102,7 +102,7 @@ class FittedModel(StudyResult):
     @property
     def kendall_tau(self) -> pd.DataFrame:
         key = "last tau", self._context.identity
-        return self._context.kept(key, self.fitted.kendall_tau).copy()
+        return self._context.kept(key, self.fitted.kendall_tau)
 
     @property
     def long_run_tau(self) -> pd.DataFrame:
