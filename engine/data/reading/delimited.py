@@ -118,12 +118,10 @@ def _rows(text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
     # A quote in a comment must not swallow the lines after it.
     lines = (line.replace('"', "") if line.startswith("# ") else line for line in lines)
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
-    last_line = 0
     try:
         for row in reader:
             cells = [cell.strip() for cell in row]
-            spans_lines = reader.line_num > last_line + 1
-            last_line = reader.line_num
+            spans_lines = "\n" in "".join(cells)
             if spans_lines and any(cell.count("\n") > 3 for cell in cells if len(cell) > 30):
                 raise csv.Error("a quotation mark is never closed")
             yield reader.line_num, cells
