@@ -7,7 +7,7 @@ from engine.study.portfolio import PortfolioSettings
 from engine.study.tail_dependence import TailSettings
 from engine.views import overview
 from pages import shell
-from pages.shell import examples, gauges, next_pages
+from pages.shell import examples, gauges
 from pages.shell.sidebar import SCRIPTS
 from pages.shell.text import literal
 
@@ -47,4 +47,3 @@ with shell.page("Overview") as page:
     ):
         with column:
             gauges.draw(title, read)
-    next_pages.prepare(page)

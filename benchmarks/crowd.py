@@ -109,7 +109,6 @@ def user(address: str, number: int) -> list[Visit]:
 
 
 def _memory(process: psutil.Process) -> int:
-    """With its helpers."""
     return sum(own.memory_info().rss for own in [process, *process.children()])
 
 

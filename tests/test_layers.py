@@ -105,5 +105,5 @@ def test_a_command_imports_no_other_question_and_no_compiler_for_stored_code():
         printed = subprocess.check_output([sys.executable, "-c", script], text=True, cwd=ROOT)
     assert "engine.views.fit" in printed.split()
     unused = {"engine.study.report", "engine.study.backtest", "narwhals", "numba.np.polynomial"}
-    unused |= {"numba.np.arrayobj", "numpy.f2py", "numpy.testing", "scipy.cluster"}
+    unused |= {"numba.np.arrayobj", "scipy.cluster"}
     assert unused.isdisjoint(printed.split())

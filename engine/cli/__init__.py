@@ -8,10 +8,8 @@ from collections.abc import Sequence
 from engine.cli.arguments import build_parser
 from engine.cli.interrupting import INTERRUPTED, leave_promptly
 from engine.errors import InputError, printable
-from engine.runtime.helpers import HELPERS
 
 BAD_INPUT = 2
-_WITHOUT_HELPERS = ("--workers", "--scheduler", "--help", "-h")
 
 
 def _survive_any_character() -> None:
@@ -20,21 +18,12 @@ def _survive_any_character() -> None:
             stream.reconfigure(errors="replace")
 
 
-def _call_for_help(words: Sequence[str]) -> None:
-    """Before any import, so that the helpers do theirs on cores that would stand idle."""
-    flags = {word.partition("=")[0] for word in words}
-    if words[:1] == ["backtest"] and flags.isdisjoint(_WITHOUT_HELPERS):
-        HELPERS.allow()
-        HELPERS.start("engine.cli.rehearsing")
-
-
 def main(argv: Sequence[str] | None = None) -> int:
     _survive_any_character()
     words = sys.argv[1:] if argv is None else argv
     if argv is None:
         # Idle threads of OpenBLAS would spin for 2^28 cycles, on loading and after each use.
         os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "16")
-        _call_for_help(words)
     try:
         options = build_parser(words).parse_args(words)
         if options.command is None:
@@ -53,6 +42,4 @@ def main(argv: Sequence[str] | None = None) -> int:
         return INTERRUPTED
     except BrokenPipeError:  # The reader, such as `head`, has had enough.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-    finally:
-        HELPERS.end()
     return 0

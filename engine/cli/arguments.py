@@ -5,7 +5,6 @@ from collections.abc import Container
 
 from engine import __version__
 from engine.cli.parsing import Parser, add_command, add_scheduler
-from engine.cli.starting import import_numpy, importing
 
 SUMMARIES = {
     "data": "Show how the data is read.",
@@ -47,8 +46,7 @@ def build_parser(wanted: Container[str] = SUMMARIES) -> argparse.ArgumentParser:
     for name, summary in SUMMARIES.items():
         command = add_command(commands, name, summary)
         if name in wanted:
-            with importing():
-                import_numpy()
-                from engine.cli.commands import add_command_flags
+            from engine.cli.commands import add_command_flags
+
             add_command_flags(command, name)
     return parser

@@ -1,20 +1,19 @@
 """Starting the dashboard."""
 
-import gc
 import ipaddress
 import os
+import socket
 from argparse import Namespace
 from contextlib import suppress
+from importlib import import_module
 
-from engine.cli import warming
-from engine.cli.starting import import_streamlit, importing
+from engine.errors import InputError
 from engine.limits import require_between
 from engine.paths import APP_ROOT
 from engine.runtime.cluster import SETTING, checked_cluster
 
 _LOOPBACK_NAMES = ("localhost", "*.localhost", "127.0.0.1", "::1")
-# At Python's 700, every few pages would stop the whole server for a tenth of a second.
-_OBJECTS_BETWEEN_COLLECTIONS = 20_000
+_USUAL_PORTS = range(8501, 8601)
 
 
 def _is_loopback(address: str) -> bool:
@@ -31,51 +30,45 @@ def _allowed_hosts(options: Namespace) -> list[str]:
     return list(dict.fromkeys([*_LOOPBACK_NAMES, options.address, *options.allow_host]))
 
 
-def _decline_developer_tips() -> None:
-    """One would cover a gauge. The option that hides them would hide the server's address too."""
-    with suppress(ImportError):  # Not every version has them.
-        from streamlit.web import skills
+def _free_port(address: str) -> int:
+    family = socket.AF_INET6 if ":" in address else socket.AF_INET
+    for port in _USUAL_PORTS:
+        with suppress(OSError), socket.create_server((address, port), family=family):
+            return port
+    raise InputError(
+        f"No usual port is free on {address}. Check the address, or give a port (--port)."
+    )
 
-        vars(skills).update(
-            should_recommend_skills_in_console=lambda: False,
-            nudge_suppression_reason=lambda *_: "dismissed",
-        )
+
+def _url(address: str, port: int) -> str:
+    host = "localhost" if address in ("0.0.0.0", "::") else address
+    return f"http://{f'[{host}]' if ':' in host else host}:{port}"
 
 
 def serve(options: Namespace) -> int:
-    if options.port is not None:
-        require_between(options.port, 1, 65535, "The port")
+    port = _free_port(options.address) if options.port is None else options.port
+    require_between(port, 1, 65535, "The port")
     if cluster := checked_cluster(options.scheduler):
         os.environ[SETTING] = cluster.address
-    warming.start_compiler()
-    with importing():
-        import_streamlit()
-        from streamlit import delta_generator, net_util
-        from streamlit.components.v2.component_manager import BidiComponentManager
-        from streamlit.web import cli
+    from streamlit import net_util
+    from streamlit.web import cli
 
-        from engine.cli import preloading
-
-    # Streamlit would ask a public service for this machine's address, and has no option against it.
+    # Two tabs that import the engine from different ends could each get half of it.
+    import_module("engine.library.study")
+    # On a request from another site, Streamlit would ask a public service for this machine's
+    # address. It has no option against that.
     net_util.get_external_ip = lambda: None  # type: ignore[assignment]
-    # To learn whether it runs as a server, it would spend a tenth of a second reading the stack.
-    delta_generator._use_warning_has_been_displayed = True
-    # It would read every installed package's metadata to find components. Ours are in the pages.
-    BidiComponentManager.discover_and_register_components = lambda *_, **__: None  # type: ignore[method-assign]
-    _decline_developer_tips()
     arguments = [
         "run",
         str(APP_ROOT / "app.py"),
         f"--server.address={options.address}",
+        f"--server.port={port}",
         f"--server.headless={options.no_browser}",
         "--server.fileWatcherType=none",
         "--browser.gatherUsageStats=false",
+        "--logger.hideWelcomeMessage=true",  # With it go tips for developers, one over a gauge.
         *(f"--server.allowedHosts={host}" for host in _allowed_hosts(options)),
     ]
-    if options.port is not None:
-        arguments.append(f"--server.port={options.port}")
-    preloading.announce_plotly()
-    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
-    warming.start()
+    print(f"Copulascope is at {_url(options.address, port)}. Ctrl-C stops it.", flush=True)
     cli.main(arguments, prog_name="streamlit", standalone_mode=False)
     return 0

@@ -19,7 +19,7 @@ from numba.core.caching import FunctionCache, IndexDataCacheFile
 from numba.core.runtime import rtsys
 from numpy.typing import ArrayLike, NDArray
 
-from engine.numerics.code_folder import CODE_FOLDER, FIRST_CODE_UNDER_WAY
+from engine.numerics.code_folder import CODE_FOLDER
 from engine.numerics.linking import Kernel
 
 Array = NDArray[np.float64]
@@ -111,8 +111,6 @@ def inlined(function: Function) -> Function:
 
 def first_compile_pending() -> bool:
     """Whether no machine code is stored yet, so that the first fit has to wait for it."""
-    if FIRST_CODE_UNDER_WAY.is_set():
-        return True
     if any(dispatcher.signatures for dispatcher in _KERNELS):
         return False
     folders = {dispatcher.stats.cache_path for dispatcher in _KERNELS}

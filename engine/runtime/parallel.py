@@ -14,7 +14,6 @@ from cachetools import cached
 from threadpoolctl import ThreadpoolController
 
 from engine.runtime.estimates import announced, expect
-from engine.runtime.helpers import HELPERS
 from engine.runtime.work import CORES as CORES
 from engine.runtime.work import Team, checkpoint, wait_until
 
@@ -82,13 +81,11 @@ def run_all(
     executor: Executor | None,
     progress: Progress | None = None,
     finished: Callable[[int, Result], None] | None = None,
-    portable: bool = False,
 ) -> list[Result]:
     """Apply `task` to every item; with no executor, on the calling thread.
 
     `finished` gets each position and result as it arrives. The first few tasks give an estimate of
-    the rest. Whatever ends the call also stops the tasks that are under way. A `portable` task
-    can be pickled, as can its items and results, and so may go to a helper process.
+    the rest. Whatever ends the call also stops the tasks that are under way.
     """
     results: dict[int, Result] = {}
     running: dict[Future[tuple[Result, float]], int] = {}
@@ -96,8 +93,6 @@ def run_all(
     team = Team() if isinstance(executor, ThreadPoolExecutor) else None
     seconds: list[float] = []
     timed: Callable[[Item], tuple[Result, float]] = partial(_timed, task)
-    if portable and team and len(items) > 1:
-        timed = HELPERS.sharing(timed)
 
     def record(position: int, result: Result, spent: float) -> None:
         results[position] = result

@@ -3,7 +3,6 @@
 Both happen at `checkpoint()`, which long loops call. Neither can change a result.
 """
 
-import math
 import os
 import threading
 import time
@@ -12,12 +11,9 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
 
-from engine.runtime.turns import TURNS
-
 CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 LONG_SECONDS = 30.0
 """Work beyond this is asked about first, and gives way."""
-_SIZE_OF_SPARE_WORK = math.nextafter(LONG_SECONDS, math.inf)
 POLL_SECONDS = 0.05
 # Long work keeps a tenth of the time, so that a busy server still finishes it. The pause outlasts
 # most rushes of short work, which then pass undisturbed.
@@ -51,15 +47,13 @@ class Work:
     spent: float = 0.0
     """Processor seconds."""
     stop: threading.Event = field(default_factory=threading.Event)
-    spare: bool = False
-    """Whether nobody is waiting for it, so that it gives way to all but long work."""
     may_refuse: bool = True
     """If not, `approve` only passes the estimate on, and may be called from another thread."""
     _turn_ends: float = 0.0
 
     @property
     def size(self) -> float:
-        return _SIZE_OF_SPARE_WORK if self.spare else max(self.expected, self.spent)
+        return max(self.expected, self.spent)
 
     def count_threads(self, change: int) -> None:
         with _LOCK:
@@ -75,10 +69,7 @@ class Work:
         with _LOCK:
             ahead = [(own.size, n) for own, n in _BUSY.items() if own is not self]
         long_threads = sum(n for other, n in ahead if LONG_SECONDS < other < size)
-        # Spare work goes ahead of long work too: it is short, and soon somebody will want it.
-        shortest = min((other for other, _ in ahead), default=math.inf)
-        yields_to = LONG_SECONDS if self.spare else _SIZE_OF_SPARE_WORK
-        gives_way = shortest <= yields_to or TURNS.in_demand
+        gives_way = any(other <= LONG_SECONDS for other, _ in ahead)
         if long_threads < CORES and not gives_way:
             return False
         if now - since > _PAUSE_SECONDS and long_threads < _MOST_LONG_THREADS:
@@ -142,11 +133,6 @@ def doing(work: Work) -> Iterator[None]:
         yield
 
 
-def current_work() -> Work | None:
-    strand = _STRAND.get()
-    return strand.work if strand else None
-
-
 def led_work() -> Work | None:
     """The work that this thread began."""
     strand = _STRAND.get()
@@ -159,10 +145,8 @@ def checkpoint() -> None:
         strand.check()
 
 
-def wait_until(happened: Callable[[float], object], keeps_turn: bool = False) -> None:
+def wait_until(happened: Callable[[float], object]) -> None:
     """`happened` blocks for at most the seconds that it is given. Nobody gives way to a waiter."""
-    if not keeps_turn:
-        TURNS.give_up()
     strand = _STRAND.get()
     if strand:
         strand.work.count_threads(-1)

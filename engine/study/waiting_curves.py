@@ -108,7 +108,7 @@ def band_widths(context: Context, long_run: bool, steps: list[Scenario]) -> Arra
     def refitted(progress: Progress | None) -> list[Copula]:
         fit = context.fit
         refit = _Refit(fit.model, context.fit_options, fit.scores, fit.real_scores, long_run)
-        return run_all(refit, range(BAND_REPLICATES), context.executor, progress, portable=True)
+        return run_all(refit, range(BAND_REPLICATES), context.executor, progress)
 
     copulas = context.cached("parameter uncertainty", (context.identity, long_run), refitted)
     # The width changes slowly, so thresholds on a coarse grid let a slider find it in the cache.

@@ -17,7 +17,6 @@ from engine.runtime.cache.codec import digest
 from engine.runtime.estimates import TooLong
 from engine.runtime.jobs import Running
 from engine.runtime.parallel import Progress
-from engine.runtime.turns import TURNS
 from engine.runtime.work import LONG_SECONDS, Cancelled, wait_until
 from engine.study.context import Monitor
 from engine.views.estimates import while_running
@@ -79,7 +78,6 @@ def _watch(running: Running, watcher: str, cancel: Callable[[], None]) -> None:
     finally:
         if _tab_is_gone():  # After a reload, it would pass for somebody else.
             running.forget(watcher)
-    TURNS.take()
     area.empty()
 
 

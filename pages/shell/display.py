@@ -8,7 +8,6 @@ from weakref import WeakKeyDictionary
 
 import plotly.graph_objects as go
 import streamlit as st
-from streamlit.delta_generator import DeltaGenerator
 
 from engine.caveats import Caveat, Remedy
 from engine.figures import links, theme
@@ -58,11 +57,6 @@ def _download(table: Table) -> None:
     )
 
 
-def preload_charts(place: DeltaGenerator) -> None:
-    """A hidden blank chart, so that the browser loads Plotly while the first result is computed."""
-    place.plotly_chart(_blank(), key="preload")
-
-
 def _apply(remedy: Remedy) -> None:
     controls.choices().update(remedy.applied_to(controls.choices()))
 
@@ -102,11 +96,6 @@ class _Finished(go.Figure):
 
 
 _FINISHED: WeakKeyDictionary[Chart, dict[bool, _Finished]] = WeakKeyDictionary()
-
-
-@cache
-def _blank() -> _Finished:
-    return _Finished(theme.figure([{"type": "scatter"}]))
 
 
 def _finished(chart: Chart, presenting: bool) -> _Finished:

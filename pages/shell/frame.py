@@ -25,7 +25,6 @@ from engine.runtime.estimates import TooLong, announced, expect, surveyed
 from engine.runtime.jobs import Running
 from engine.runtime.parallel import Progress, own_pool
 from engine.runtime.properties import unlock_cached_properties
-from engine.runtime.turns import TURNS
 from engine.runtime.work import LONG_SECONDS
 from engine.settings import Settings
 from engine.settings.declaration import Group
@@ -76,8 +75,6 @@ class Page:
         self._read: Data | None = None
         self.asked: list[Asked] = []
         self.attendance = ExitStack()
-        if "choices" not in st.session_state:
-            display.preload_charts(self._lead)
         errors = address.follow()
         self.data, refusal = address.data_in_use(self._monitor)
         errors += holdings.take_dropped(self.data.dataset)
@@ -310,15 +307,14 @@ def page(title: str, *methods: str, lists_data_warnings: bool = False) -> Iterat
     st.logo(str(ASSETS / "logo.svg"), size="large", icon_image=str(ASSETS / "icon.svg"))
     st.html(ASSETS / "style.css")
     st.title(title, anchor=False)
-    with TURNS.in_order():
-        opened = Page(lists_data_warnings)
-        if controls.choices().get("presenting"):
-            st.html(ASSETS / "presentation.css")
-        with opened.attendance:
-            with opened.oversight.watching(), opened.section():
-                if opened.picked:
-                    clicks.follow(opened.picked, opened.quiet_study, opened.panel, title)
-                yield opened
-            if methods:
-                display.method(*methods)
-            opened.close()
+    opened = Page(lists_data_warnings)
+    if controls.choices().get("presenting"):
+        st.html(ASSETS / "presentation.css")
+    with opened.attendance:
+        with opened.oversight.watching(), opened.section():
+            if opened.picked:
+                clicks.follow(opened.picked, opened.quiet_study, opened.panel, title)
+            yield opened
+        if methods:
+            display.method(*methods)
+        opened.close()

@@ -1,11 +1,12 @@
 import http.client
 import importlib.util
+import socket
 from urllib.parse import urlparse
 
 import pytest
 
 from benchmarks.browsing import server
-from engine.cli import main, warming
+from engine.cli import main
 from engine.cli.arguments import SUMMARIES
 from engine.export.reproduce import COMMANDS
 from engine.limits import MAX_FILE_BYTES, too_many_bytes
@@ -37,8 +38,6 @@ def started(monkeypatch):
     from streamlit.web import cli
 
     arguments = []
-    monkeypatch.setattr(warming, "start", lambda: None)
-    monkeypatch.setattr(warming, "start_compiler", lambda: None)
     monkeypatch.setattr(net_util, "get_external_ip", lambda: pytest.fail("it was looked up"))
     monkeypatch.setattr(cli, "main", lambda given, **_: arguments.extend(given))
     return arguments
@@ -58,19 +57,13 @@ def test_a_proxys_host_can_be_named(started, flags, allowed):
     assert ("--server.allowedHosts=localhost" in started) == allowed
 
 
-def test_streamlits_tips_for_developers_are_not_shown(started, monkeypatch, tmp_path):
-    skills = importlib.reload(pytest.importorskip("streamlit.web.skills"))
-    monkeypatch.setenv("HOME", str(tmp_path))
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(skills, "agent_harness_present", lambda: True)
-    monkeypatch.setattr("streamlit.config.get_option", lambda name: False)
-
-    def tips():
-        return [skills.should_recommend_skills_in_console(), skills.should_show_skills_nudge()]
-
-    assert tips() == [True, True]
+def test_the_address_that_is_printed_is_a_free_one(started, capsys):
     assert main([]) == 0
-    assert tips() == [False, False]
+    port = urlparse(capsys.readouterr().out.split()[3].rstrip(".")).port
+    assert f"--server.port={port}" in started
+    with socket.create_server(("127.0.0.1", port)):
+        assert main([]) == 0
+    assert f":{port}" not in capsys.readouterr().out
 
 
 def test_the_public_address_is_not_looked_up(started):

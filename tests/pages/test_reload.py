@@ -49,7 +49,7 @@ def choose(app, **choices):
 
 
 def charts(app):
-    return [own for own in app.get("plotly_chart") if "preload" not in own.proto.id]
+    return app.get("plotly_chart")
 
 
 def is_stopped(app, words):

@@ -79,7 +79,7 @@ def run_job(
             if checkpoints:
                 checkpoints.within(forecaster).put(block.start, part)
 
-    run_all(partial(run_block, job), tasks, executor, progress, keep, portable=True)
+    run_all(partial(run_block, job), tasks, executor, progress, keep)
     return [joined([done[block.start, own] for block in job.blocks]) for own in forecasters]
 
 
