@@ -32,7 +32,8 @@ PEER_REFITS_IN_A_ROUND = 6
 # Both sides simulate, and the peer adds log returns where we add simple ones.
 TOLERANCE = 0.03
 IN_PROCESS = {1: "`engine.backtest`, one thread", 2: "`engine.backtest`, two threads"}
-_PLAN = [f"--window={WINDOW}", f"--refit={REFIT}", f"--draws={DRAWS}", "--json"]
+_PLAN = [f"--window={WINDOW}", f"--refit={REFIT}", f"--draws={DRAWS}", "--preset=classic", "--json"]
+CLASSIC = engine.Model.preset("classic")
 
 
 def run(words: list[str], core: int | None = None) -> tuple[float, str]:
@@ -58,7 +59,7 @@ def _seconds_in_process(returns: pd.DataFrame, threads: int) -> float:
     """The forecasts alone, without the start and the tests."""
     started = time.perf_counter()
     with ThreadPoolExecutor(threads) as pool:
-        engine.backtest(returns, window=WINDOW, refit=REFIT, draws=DRAWS, executor=pool)
+        engine.backtest(returns, CLASSIC, window=WINDOW, refit=REFIT, draws=DRAWS, executor=pool)
     return time.perf_counter() - started
 
 
@@ -81,7 +82,7 @@ def peer_var(refit: int) -> list[float]:
 
 
 def _gap(peer: dict[int, list[float]]) -> float:
-    record = engine.backtest(stocks(), window=WINDOW, refit=REFIT, draws=DRAWS)
+    record = engine.backtest(stocks(), CLASSIC, window=WINDOW, refit=REFIT, draws=DRAWS)
     days = [REFIT * refit + day for refit in peer for day in range(REFIT)]
     ours = record.var(0.95).to_numpy()[days].mean()
     return float(abs(ours / np.mean(list(peer.values())) - 1))

@@ -28,7 +28,7 @@ def _warmed(work: Work) -> Work:
 
 def our_margins() -> Work:
     returns = stocks()
-    choices = engine.Model().margins_for(list(returns))
+    choices = engine.Model.preset("classic").margins_for(list(returns))
     return _warmed(
         lambda: [margin.loglik for margin in fit_margins(returns, choices, shared_pool())]
     )
@@ -51,7 +51,9 @@ def arch_margins() -> Work:
 
 def our_fit() -> Work:
     returns = stocks()
-    return _warmed(lambda: list(engine.fit(returns).copula.params.values()))
+    return _warmed(
+        lambda: list(engine.fit(returns, engine.Model.preset("classic")).copula.params.values())
+    )
 
 
 def multiarch_fit() -> Work:

@@ -23,8 +23,12 @@ NU = 8.0
 MARGIN_NU = 6.0
 # The model that is fitted, and the true a and b.
 DESIGNS = {
-    "DCC t, t margins": (Model(), 0.02, 0.96),
-    "Static t, ranks": (Model(innovations="empirical", dynamics="static"), 0.0, 0.0),
+    "DCC t, t margins": (Model.preset("classic"), 0.02, 0.96),
+    "Static t, ranks": (
+        Model.preset("classic", innovations="empirical", dynamics="static"),
+        0.0,
+        0.0,
+    ),
 }
 
 

@@ -48,7 +48,15 @@ def until_ended(process: psutil.Process, sent: signal.Signals) -> float:
 
 def interrupted_command() -> float:
     flags = [f"--{own}" for own in WORST.split("&")]
-    command = [sys.executable, "-m", "engine.cli", "backtest", "--sample=world", *flags]
+    command = [
+        sys.executable,
+        "-m",
+        "engine.cli",
+        "backtest",
+        "--sample=world",
+        "--preset=classic",
+        *flags,
+    ]
     with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
         assert any("Ctrl-C stops it" in line for line in process.stderr or ())
         time.sleep(_SETTLING_SECONDS)

@@ -42,8 +42,8 @@ def scorecards(data: Data, weights: pd.Series | None, horizon: int) -> list[list
     study = copulascope.Study(data)
     asked = {"weights": weights, "horizon": horizon, **PLAN}
     results = (
-        study.backtest(preset="recommended", **asked),
-        study.backtest(compare=["filtered-historical", "ewma"], **asked),
+        study.backtest(**asked),
+        study.backtest(preset="classic", compare=["filtered-historical", "ewma"], **asked),
     )
     return [
         [result.scorecard(level, label) for level in result.levels]

@@ -24,7 +24,9 @@ def fit(days: int, series: int, model: Model) -> Work:
 
 
 def sequential() -> Work:
-    model = Model(volatility="nagarch", innovations="azzalini", dynamics="sequential")
+    model = Model.preset(
+        "classic", volatility="nagarch", innovations="azzalini", dynamics="sequential"
+    )
     returns = stocks()[["GE", "KO", "MSFT", "PG", "WMT"]].iloc[-250:]
     engine.fit(returns.iloc[:, :3], model)
     return lambda: engine.fit(returns, model).loglik
@@ -33,7 +35,7 @@ def sequential() -> Work:
 def search() -> Work:
     def work(days: int = 2909) -> None:
         for volatility in ("garch", "gjr"):
-            model = Model(mean="auto", volatility=volatility, innovations="auto")
+            model = Model.preset("classic", mean="auto", volatility=volatility, innovations="auto")
             fit_margins(stocks().iloc[:days], model.margins_for(list(stocks())), shared_pool())
 
     work(100)
@@ -56,12 +58,12 @@ def bootstrap(series: int, tests: tuple[str, ...]) -> Work:
 def backtest(series: int, window: int, refit: int) -> Work:
     returns = stocks() if series == 20 else simulated(window + 1000, series)
     engine.backtest(returns.iloc[:110, :3], window=100)
-    return lambda: engine.backtest(returns, window=window, refit=refit).failed_refits
+    return lambda: engine.backtest(returns, DCC, window=window, refit=refit).failed_refits
 
 
-DCC = Model()
-DECO = Model(dynamics="deco")
-PAIRS = Model(estimator="contiguous")
+DCC = Model.preset("classic")
+DECO = Model.preset("classic", dynamics="deco")
+PAIRS = Model.preset("classic", estimator="contiguous")
 STUDIES: dict[str, Callable[[], Work]] = {
     "Fit, DCC t: 20 series x 2,500 days": partial(fit, 2500, 20, DCC),
     "Fit, DCC t: 20 series x 25,000 days": partial(fit, 25_000, 20, DCC),

@@ -19,13 +19,19 @@ from engine.model import fit_copula
 from engine.numerics.compiling import Array
 
 COPULAS = ("gaussian", "t", "skew-t")
-MODELS = [Model(copula=name, dynamics=own) for own in ("static", "dcc") for name in COPULAS]
+MODELS = [
+    Model.preset("classic", copula=name, dynamics=own)
+    for own in ("static", "dcc")
+    for name in COPULAS
+]
 
 
 def folds(returns: pd.DataFrame, window: int, refit: int) -> Iterator[Array]:
     """The normal scores of a window and of the days that follow it, under the window's margins."""
     for end in range(window, len(returns), refit):
-        fitted = engine.fit(returns.iloc[end - window : end], Model(copula="independence"))
+        fitted = engine.fit(
+            returns.iloc[end - window : end], Model.preset("classic", copula="independence")
+        )
         yield fitted.filter(returns.iloc[end : end + refit]).scores
 
 

@@ -36,13 +36,19 @@ def processor_seconds(work: Callable[[], object], runs: int) -> float:
 
 
 def fit(copula: str, dynamics: str) -> float:
-    model = Model(copula=copula, dynamics=dynamics)
+    model = Model.preset("classic", copula=copula, dynamics=dynamics)
     scores = engine.fit(stocks(), model).scores
     return processor_seconds(lambda: fit_copula(scores, model, PLAIN), 7)
 
 
 def backtest(copula: str) -> float:
-    run = partial(engine.backtest, model=Model(copula=copula), window=1000, refit=25, draws=5000)
+    run = partial(
+        engine.backtest,
+        model=Model.preset("classic", copula=copula),
+        window=1000,
+        refit=25,
+        draws=5000,
+    )
     run(stocks().iloc[:1030])
     return processor_seconds(lambda: run(stocks()), 1)
 

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from engine.risk.backtest.rolling import backtest
     from engine.specification import Model
 
-__version__ = "1.1.0"
+__version__ = "2.0.0"
 __all__ = [
     "Backtest",
     "Fit",

@@ -22,6 +22,17 @@ class SettingError(InputError):
         self.name = name
 
 
+class Ambiguity(SettingError):
+    """The input allows readings that differ, and one setting decides between them."""
+
+    def __init__(
+        self, message: str, name: str = "", answers: Mapping[str, str] | None = None
+    ) -> None:
+        super().__init__(message, name)
+        self.answers = dict(answers or {})
+        """That setting's values, with their labels."""
+
+
 def look_up(registry: Mapping[str, T], name: str, what: str) -> T:
     if name not in registry:
         raise InputError(f"Unknown {what} '{name}'. Choose from: {', '.join(registry)}.")

@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 from engine.copulas import DYNAMICS, FAMILIES, dynamics_for, takes_shrinkage
 from engine.copulas.dynamic.dynamics import Dynamics
@@ -20,8 +20,8 @@ from engine.settings import Settings, declared, labels, setting
 from engine.settings.manual import with_parameters
 
 PRESETS: dict[str, dict[str, Any]] = {
-    "recommended": {"mean": "zero", "innovations": "skew-t", "lead_lag": "auto", "calibrate": True},
-    "classic": {},
+    "recommended": {},
+    "classic": {"mean": "constant", "innovations": "t", "lead_lag": "none", "calibrate": False},
 }
 """Each one's parts, where they differ from those of `Model()`."""
 _MOVING_VOLATILITIES = [name for name in VOLATILITIES if name != "constant"]
@@ -32,8 +32,8 @@ class PresetChoice(Settings, section="preset"):
     model_preset: str | None = setting(
         None,
         "Start from",
-        "A whole model, of which the other choices replace parts. The recommended one did best out "
-        "of sample on real markets; the classic one is the model without any choice.",
+        "A whole model, of which the other choices replace parts. The recommended one, the default, "
+        "did best out of sample on real markets. The classic one is the papers', to compare with R.",
         keyword="preset",
         choices={name: name.title() for name in PRESETS},
         control="switch",
@@ -49,10 +49,13 @@ class Simulation(Settings, section="seed"):
 
 @dataclass(frozen=True, kw_only=True)
 class Model(Settings, section="model"):
-    """A margin for each series (mean, volatility and innovations), and a copula that joins them."""
+    """A margin for each series (mean, volatility and innovations), and a copula that joins them.
+
+    What is left out is as in the recommended model.
+    """
 
     mean: str = setting(
-        "constant",
+        "zero",
         "Mean",
         "What return to expect, given the returns so far.",
         offered=MENUS["mean"],
@@ -64,7 +67,7 @@ class Model(Settings, section="model"):
         offered=MENUS["volatility"],
     )
     innovations: str = setting(
-        "t",
+        "skew-t",
         "Innovations",
         "The distribution of a return once mean and volatility are taken out.",
         offered=MENUS["innovations"],
@@ -108,7 +111,7 @@ class Model(Settings, section="model"):
         'For single series, other parts of the margin: {"AAPL": {"volatility": "egarch"}}.',
     )
     lead_lag: str = setting(
-        "none",
+        "auto",
         "Lead-lag",
         "Lets each mean follow other series' last returns where the data shows that it does, as "
         "when markets close at different hours.",
@@ -133,14 +136,14 @@ class Model(Settings, section="model"):
         },
     )
     calibrate: bool = setting(
-        False,
+        True,
         "Calibrate VaR and ES",
         "Stretches them by how often the model's own earlier forecasts for the portfolio were "
         "breached. The uncalibrated figures are shown beside them.",
     )
 
     @classmethod
-    def preset(cls, name: str, **parts: Any) -> "Model":
+    def preset(cls, name: str, **parts: Any) -> Self:
         """ "recommended" or "classic", with any of its parts replaced."""
         return cls(**look_up(PRESETS, name, "preset") | parts)
 
@@ -256,7 +259,8 @@ class JointT(Model):
 
     @classmethod
     def like(cls, model: Model, dynamics: str) -> "JointT":
-        return cls(
+        return cls.preset(
+            "classic",
             mean=model.mean,
             volatility=model.volatility,
             innovations="normal",

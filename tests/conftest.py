@@ -52,6 +52,7 @@ def private_cache(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("COPULASCOPE_CACHE_DIR", str(tmp_path_factory.mktemp("cache")))
         patch.setenv("COPULASCOPE_DATA_DIR", str(tmp_path_factory.mktemp("data")))
+        patch.setenv("COPULASCOPE_OFFLINE", "1")
         patch.delenv("COPULASCOPE_KEEP_DAYS", raising=False)
         patch.delenv("COPULASCOPE_KEEP_MB", raising=False)
         yield
@@ -128,6 +129,8 @@ def yahoo(monkeypatch, tmp_path):
     )
     monkeypatch.setattr("engine.data.yahoo.RETRY_PAUSES", (0, 0))
     monkeypatch.setenv("COPULASCOPE_CACHE_DIR", str(tmp_path))
+    monkeypatch.setenv("COPULASCOPE_OFFLINE", "0")
+    monkeypatch.setenv("COPULASCOPE_ECB_URL", "http://127.0.0.1:9/")
     yfinance.set_tz_cache_location(str(tmp_path / "zones"))
     yfinance.data.YfData.cache_get.cache_clear()
     return fake

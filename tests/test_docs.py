@@ -43,7 +43,7 @@ def test_commands_run(block, beside_prices, capsys):
 @pytest.mark.parametrize("block", examples("python", "import"))
 def test_python_runs(block, beside_prices, capsys):
     exec(block, {})
-    assert "var_0.99" in capsys.readouterr().out
+    assert "es_0.99" in capsys.readouterr().out
 
 
 @pytest.mark.parametrize("path", PAGES, ids=lambda path: path.name)

@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 from engine import InputError, Study, load
-from engine.export import links, saved
+from engine.export import links, opening
 from engine.study.sections import sections
 from tests.dashboard import follow
 
@@ -136,4 +136,4 @@ def test_a_mutated_data_file(seed, small, tmp_path):
 @pytest.mark.parametrize("files", [[], [{"name": "a\0b.csv"}], [{"name": ""}]])
 def test_an_analysis_without_a_usable_file_is_refused(analysis, files):
     with pytest.raises(InputError, match="names"):
-        saved.read("a.json", json.dumps(json.loads(analysis) | {"files": files}).encode())
+        opening.read("a.json", json.dumps(json.loads(analysis) | {"files": files}).encode())

@@ -49,7 +49,8 @@ def _answer(options: Namespace) -> Result:
     if options.command == "validate":
         from engine.library.validating import validate
 
-        return validate(options.file, level=options.level, date_order=options.date_order)
+        flagged = ("level", "date_order", "outcome", "positive", "forecasts")
+        return validate(options.file, **{name: getattr(options, name) for name in flagged})
     flags = vars(options)
     question = flags.get("question")
     if question and not question.uses_data:
@@ -63,7 +64,9 @@ def _answer(options: Namespace) -> Result:
     if question is None:
         return data
     context = _context(data, options)
-    for warning in context.data_warnings:
+    # A book has dates of its own, whose warnings come with the answer.
+    is_about_book = "weights" in question.keywords
+    for warning in [] if is_about_book else context.data_warnings:
         output.warn(warning)
     if first_compile_pending():
         print(FIRST_COMPILE, file=sys.stderr)
@@ -71,6 +74,9 @@ def _answer(options: Namespace) -> Result:
     result: Result = Asker(data, context).ask(
         question, (), {name: flags[name] for name in names if name in flags}
     )
+    for warning in result.warnings if is_about_book else []:
+        if warning not in result.cautions:
+            output.warn(warning)
     return result
 
 

@@ -48,6 +48,17 @@ def named_numbers(text: str) -> dict[str, Any]:
     return _named(text, float, "NAME=0.6")
 
 
+def _share(text: str) -> float:
+    return float(text[:-1]) / 100 if text.endswith("%") else float(text)
+
+
+def named_shares(text: str) -> dict[str, Any]:
+    found = _named(text, _share, "NAME=0.6")
+    if not text.startswith("{") and len({item.endswith("%") for item in names(text)}) > 1:
+        raise argparse.ArgumentTypeError(f"in '{text}', give every weight a percent sign, or none")
+    return found
+
+
 def named_words(text: str) -> dict[str, Any]:
     return _named(text, str, "NAME=VALUE")
 
@@ -83,6 +94,8 @@ def add_flags(parser: Any, settings: Mapping[str, Setting], quick: bool = False)
             details["action"] = argparse.BooleanOptionalAction
         elif own.as_text:
             details["metavar"] = "FILE"
+        elif own.name == "weights":
+            details |= {"type": named_shares, "metavar": "A=X,B=Y"}
         elif own.kind == dict[str, str] and own.offered:
             details |= {"type": named_words, "metavar": "A=X,B=Y"}
         else:

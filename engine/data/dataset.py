@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 
 import pandas as pd
 
+from engine.data.kinds import KINDS
 from engine.errors import require_known
 
 File = tuple[str, bytes]
@@ -39,6 +40,9 @@ class Dataset:
 
     def kind_of(self, name: str) -> str:
         return self.kinds.get(name, self.kind)
+
+    def is_cumulative(self, name: str) -> bool:
+        return KINDS[self.kind_of(name)].cumulative
 
     @property
     def dated(self) -> bool:

@@ -7,20 +7,22 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from engine.data.dataset import Dataset
 from engine.data.kinds import KINDS, detect_kind, looks_like_returns
 from engine.data.periods import period_of
-from engine.errors import InputError, listing, require_known
+from engine.errors import Ambiguity, SettingError, listing, require_known
 
 # Standard deviations that fit a wild asset's fractions as well as a calm one's percentages.
 _DOUBTFUL_SPREADS = {
-    "week": (0.13, 0.25),
+    "week": (0.08, 0.25),
     "month": (0.2, 0.4),
     "quarter": (0.35, 0.7),
     "year": (0.7, 1.2),
 }
-_DOUBTFUL_DAILY_SPREADS = (0.065, 0.15)
+_DOUBTFUL_DAILY_SPREADS = (0.035, 0.15)
 _HIGHEST_USUAL_YIELD = 25
 _FEWEST_TO_JUDGE = 20
+_LEAST_SPREAD_OF_GRADES = 0.15
 # Prices that are pegged to 1 stay closer to it than this.
 _SMALLEST_GROSS_SPREAD = 0.002
 
@@ -30,13 +32,15 @@ def _words(pattern: str) -> re.Pattern[str]:
 
 
 _RATE = _words(
-    r"yields?|yld_\w+|ytm|spreads?|(interest|bank|policy|swap|repo|deposit|mortgage|bill).?rates?|"
+    r"yields?|rendite|taux|yld_\w+|ytm|spreads?|(interest|bank|policy|swap|repo|deposit|mortgage|bill).?rates?|"
     r"treasury.?rates?|fed(eral)?.?funds|per.?cent.{1,2}per.(year|annum)|(spot|par|forward).curve|"
     r"sofr|effr|sonia|estr|eonia|saron|(eur|l|st|n|h|sh)ibor\w*|"
     # The codes of FRED, the Federal Reserve, the Bank of England, Yahoo and Bloomberg
     r"(dgs|gs|dtb|dfii)\d+(mo)?|tb\dms|dff|t\d+y(\d+[ym]|ie|ff)|d?baa10y|irltlt\w+|"
     r"h\.?15|ri[fm][ls][a-z]{3,}\w*|sven(y|py|f|1f)\d\d|iu[dmqa][a-z][a-z0-9]{3,4}|"
-    r"\^(tnx|irx|fvx|tyx)|(usgg|gdbr|gukg)\d+\w*"
+    r"\^(tnx|irx|fvx|tyx)|(usgg|gdbr|gukg)\d+\w*|"
+    # Government bonds by their nicknames. GILT is a company.
+    r"govt|bunds?|btps?|jgbs?|(?-i:[Gg]ilts?)"
 )
 _TENOR = re.compile(
     r"(?<![\d.])(?<!\b[a-z])\d\d?(?:\.\d+)?[ _-]?"  # US10Y has a tenor, and the ticker A2M has none.
@@ -60,7 +64,7 @@ class Guess:
     kind: str
     reason: str
     doubtful: bool = False
-    """Whether fractions and percent are both plausible."""
+    """Whether another kind is as plausible: percent for fractions, or grades for prices."""
     gross: bool = False
     """Whether the values are 1 + r."""
 
@@ -97,6 +101,11 @@ def _gross(values: pd.DataFrame, words: str) -> list[str]:
         return []
     pegged = values[erratic].std().median() < _SMALLEST_GROSS_SPREAD or _QUOTE.search(words)
     return [] if pegged and not _GROSS.search(words) else list(near_one)
+
+
+def _is_uniform(series: pd.Series) -> bool:
+    """Grades spread over their whole range, and have no memory. A cheap stock has some."""
+    return _is_erratic(series) and bool(series.std() > _LEAST_SPREAD_OF_GRADES)
 
 
 def _is_bond(tenor: re.Match[str]) -> bool:
@@ -138,7 +147,9 @@ def _levels_or_prices(
         present = series.dropna()
         is_small = present.abs().median() <= _HIGHEST_USUAL_YIELD
         priced = (named and is_investment) if is_small else (named or is_investment)
-        if name in named or (all_rates and is_small and not _INVESTMENT.search(name)):
+        if present.between(0, 1).all() and _is_uniform(present):
+            found[name] = Guess("prices", "they lie between 0 and 1, with no trend", doubtful=True)
+        elif name in named or (all_rates and is_small and not _INVESTMENT.search(name)):
             found[name] = Guess("levels", "they are named as yields, rates or spreads")
         elif len(present) >= _FEWEST_TO_JUDGE and (present < 0).mean() > 0.02:
             found[name] = Guess("levels", "they move smoothly, and are often zero or below")
@@ -184,6 +195,11 @@ def question(guesses: Mapping[str, Guess]) -> str | None:
         return None
     guess = guesses[names[0]]
     flag = "--kind " if len(names) == len(guesses) else f"--kinds {names[0]}="
+    if guess.kind == "prices":
+        return (
+            f"Are the values of {listing(names)} grades? They look it, since {guess.reason}. Load the "
+            f"prices or returns that they came from, or say what the numbers are ({flag}prices)."
+        )
     return (
         f"Are the returns of {listing(names)} fractions or percent? Either is plausible, since "
         f"{guess.reason}, and the risk differs a hundredfold. Choose what the numbers are "
@@ -199,7 +215,7 @@ def settled(
     chosen = {name: own for name in values if (own := kinds.get(name, kind))}
     left = {name: replace(guesses[name], doubtful=False) for name in chosen}
     if asked := question({**guesses, **left}):
-        raise InputError(asked)
+        raise Ambiguity(asked, "kind")
     by_reason: dict[tuple[str, str], list[str]] = {}
     for name, guess in guesses.items():
         if name not in chosen:
@@ -214,3 +230,20 @@ def settled(
         values = values - values.columns.isin(gross)
         reasons.append(f"1 was subtracted from the gross returns of {listing(gross)}.")
     return values, found, reasons
+
+
+def with_yields(dataset: Dataset, durations: Mapping[str, float]) -> Dataset:
+    """A series that is given a duration is a yield, whatever its name suggested."""
+    priced = [
+        name
+        for name, years in durations.items()
+        if years and name in dataset.values and dataset.kind_of(name) == "prices"
+    ]
+    for name in priced:
+        if (size := dataset.values[name].abs().median()) > _HIGHEST_USUAL_YIELD:
+            raise SettingError(
+                f"A duration is for a yield in percent, and {name} is about {size:,.0f}. Leave its "
+                f"duration out, or read it as a level (--kinds '{name}=levels').",
+                "durations",
+            )
+    return dataset.with_kinds(dict.fromkeys(priced, "levels"))

@@ -7,6 +7,7 @@ from datetime import date
 import pandas as pd
 
 from engine import checks
+from engine.caveats import Caveat
 from engine.data.dataset import Dataset
 from engine.data.detection import guess_kinds, settled
 from engine.data.kinds import KINDS, detect_kind, looks_like_returns
@@ -15,6 +16,7 @@ from engine.data.reading.notes import Notes
 from engine.errors import InputError, listing, when
 
 _ISO_WITH_TIME = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d")
+UNIT_TOPIC = "the unit"
 _SURELY_PERCENT = 0.5
 _OFFSET = r"\s*(?:Z|[+-]\d\d:?\d\d)$"
 
@@ -111,7 +113,7 @@ def unit_warnings(returns: pd.DataFrame) -> list[str]:
             f"The returns typically move by {moving.std().median():.2g} and look like fractions, but "
             "are taken as percent. If they are fractions, multiply them by 100."
         )
-    return found
+    return [Caveat(text, topic=UNIT_TOPIC) for text in found]
 
 
 def as_dataset(

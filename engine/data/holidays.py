@@ -14,7 +14,7 @@ TOPIC = "holidays"
 # Shares of the returns that span several days. Their variance is too high by at least as much.
 _NOTICEABLE = 0.04
 _LARGE = 0.10
-# No exchange is closed on more of its weekdays. Beyond it, carried prices would be stale ones.
+# No exchange is closed on more of its weekdays. Beyond it, carried prices are stale ones.
 _MOST_CLOSED = 0.12
 
 
@@ -47,7 +47,7 @@ class Holidays:
 
     @property
     def suited_calendar(self) -> str:
-        return "carry" if self.spanning >= _LARGE and self.closed <= _MOST_CLOSED else "common"
+        return "carry" if self.spanning >= _LARGE else "common"
 
     def caveats(self, calendar: str) -> list[Caveat]:
         if calendar == "carry":

@@ -1,10 +1,13 @@
 """What the numbers in a table are, and how that is recognised."""
 
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+
+from engine.errors import InputError, look_up, when
 
 
 @dataclass(frozen=True)
@@ -31,6 +34,38 @@ KINDS = {
 _LARGEST_FRACTION_SPREAD = 0.15
 _LOG_WORD = re.compile(r"(?<![a-z])(log|ln)(?![a-z])|log.?ret", re.IGNORECASE)
 _YIELD_WORD = re.compile(r"yield|spread|(?<![a-z])(dgs\d+|rendite|taux)(?![a-z])", re.IGNORECASE)
+
+
+def percent_logs(values: pd.DataFrame, kinds: Mapping[str, str]) -> pd.DataFrame:
+    """Log prices or log returns, times 100. Levels stay as they are."""
+    parts = [
+        _percent_logs(
+            values[[name for name in values if kinds[name] == kind]],
+            look_up(KINDS, kind, "kind of data"),
+        )
+        for kind in dict.fromkeys(kinds.values())
+    ]
+    return pd.concat(parts, axis=1)[values.columns]
+
+
+def _percent_logs(observed: pd.DataFrame, kind: Kind) -> pd.DataFrame:
+    if kind.logarithmic:
+        return observed * kind.percent
+    floor = 0 if kind.cumulative else -100 / kind.percent
+    rows, columns = np.nonzero(observed.to_numpy() <= floor)
+    if rows.size:
+        name = observed.columns[columns[0]]
+        value = observed.iat[rows[0], columns[0]]
+        way_out = (
+            "A price must be above zero to have a return. Read the data as levels, which are "
+            "differenced (--kind levels), or leave out that series or those dates."
+            if kind.cumulative
+            else "A simple return cannot be a loss of 100% or more. Check the kind of data (--kind)."
+        )
+        raise InputError(f"{name} is {value:g} on {when(observed.index[rows[0]])}. {way_out}")
+    values = observed.to_numpy()
+    logs = np.log(values) if kind.cumulative else np.log1p(values * kind.percent / 100)
+    return pd.DataFrame(100 * logs, observed.index, observed.columns)
 
 
 def looks_like_returns(values: pd.DataFrame) -> pd.Series:

@@ -3,6 +3,7 @@
 A month may be dated on any of its days. Its value is that of its end, or its whole return.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -35,6 +36,18 @@ def own_period(dates: pd.DatetimeIndex) -> Period:
         if dates.to_period(_CODES[period]).duplicated().sum() <= max(_DOUBLED * len(dates), 1):
             return period
     return DAY
+
+
+def coarser_than(values: pd.DataFrame, names: Sequence[str]) -> list[str]:
+    """The series with a longer period than any of these has."""
+    if not isinstance(values.index, pd.DatetimeIndex):
+        return []
+    ranks = {
+        name: _FINEST_FIRST.index(own_period(values.index[present]))
+        for name, present in values.notna().items()
+    }
+    coarsest = max(ranks[name] for name in names)
+    return [name for name, rank in ranks.items() if rank > coarsest]
 
 
 def _code(period: Period, coarse: list[pd.DatetimeIndex]) -> str:

@@ -5,7 +5,6 @@ import json
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -21,8 +20,8 @@ from engine.runtime.cache.codec import digest
 from engine.settings import Settings, setting
 
 FREQUENCIES = {"daily": "Daily", "weekly": "Weekly", "monthly": "Monthly"}
-CALENDARS = {"common": "Common trading days", "carry": "Carry the last price"}
-HISTORIES = {"common": "Shared dates only", "all": "Whole histories"}
+CALENDARS = {"auto": "Automatic", "common": "Common trading days", "carry": "Carry the last price"}
+HISTORIES = {"auto": "Automatic", "common": "Shared dates only", "all": "Whole histories"}
 REPEATS = {"keep": "Keep them", "holidays": "Treat as holidays"}
 UNGROUPED = "Other"
 
@@ -36,9 +35,10 @@ class Selection(Settings, section="data"):
     end: str | None = setting(None, "To", "The last date, or a year or month.")
     frequency: str = setting("daily", "Returns", "The length of a return.", choices=FREQUENCIES)
     calendar: str = setting(
-        "common",
+        "auto",
         "When a market is closed",
-        "Use common trading days only, or carry the last price.",
+        "Use common trading days only, or carry the last price. Automatic carries it where a tenth "
+        "of the returns would otherwise span several days.",
         choices=CALENDARS,
         control="switch",
     )
@@ -67,11 +67,20 @@ class Selection(Settings, section="data"):
         "With a base currency, takes each market's own returns, before the cost of the hedge.",
     )
     history: str = setting(
-        "common",
+        "auto",
         "When a series starts late or ends early",
-        "Use only the dates that all series cover, or each one's whole history and every overlap.",
+        "Use only the dates that all series cover, or each one's whole history. Automatic keeps the "
+        "histories, but takes up to five missing first or last days as holidays.",
         choices=HISTORIES,
         control="switch",
+    )
+    jumps: dict[str, str] = setting(
+        {},
+        "Suspect jumps",
+        "What a jump is, by series and date: real, an error, or a split, as in "
+        "'SPY 2020-03-10=3:2' for three shares in place of two.",
+        offered={"real": "A real move", "error": "A wrong value", "2:1": "A split"},
+        control="none",
     )
 
 
@@ -80,16 +89,20 @@ class Panel:
     dataset: Dataset
     selection: Selection
     observed: pd.DataFrame
-    """The chosen series and dates, before alignment."""
+    """The chosen series and dates, with the user's corrections, before alignment."""
     returns: pd.DataFrame
-    """Percent log returns, or differences of levels. NaN before and after a series' own history."""
+    """Percent log returns, or differences of levels. NaN outside a series' history, and in a hole."""
     lost: pd.Index
     """Dates on which some series had a value, but which the common calendar leaves out."""
     warnings: tuple[str, ...]
     missing: pd.DataFrame
     """By date, or by period where series are matched by it: whether each lacks a value."""
-    base_date: Any = None
-    """The date from which the first return runs; None where returns were read, which do not say."""
+    closes: pd.Index
+    """The dates between which returns run. One that ends a hole in every series has no return."""
+    calendar: str = "common"
+    """The one in effect: never "auto"."""
+    held: tuple[str, ...] = ()
+    """The series of the book whose dates these are; empty where all series set them."""
     holidays: Holidays | None = None
     """For daily returns."""
     recorded: pd.DataFrame | None = None
@@ -113,7 +126,7 @@ class Panel:
 
     @cached_property
     def ragged(self) -> bool:
-        """Whether some series starts later, or ends earlier, than another."""
+        """Whether some series lacks a return on a date on which another has one."""
         return bool(self.returns.isna().any(axis=None))
 
     @cached_property
@@ -136,11 +149,9 @@ class Panel:
         """With a stretch of its dates."""
         if len(dates) == len(self.returns):
             return self
-        first = self.returns.index.get_loc(dates[0])
         return replace(
             self,
             returns=self.returns.loc[dates],
-            base_date=self.returns.index[first - 1] if first else self.base_date,
             recorded=None if self.recorded is None else self.recorded.loc[dates],
         )
 

@@ -1,6 +1,6 @@
 """Signs that data is not what it seems. Nothing is repaired: the user is told where to look."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from weakref import WeakKeyDictionary
 
@@ -9,6 +9,9 @@ import pandas as pd
 
 from engine import staleness
 from engine.caveats import Caveat, Remedy
+from engine.data import recent_flaws
+from engine.data.corrections import place_of
+from engine.data.holes import holes_in
 from engine.data.holidays import WEEKLY as WEEKLY
 from engine.data.kinds import KINDS
 from engine.data.panel import Panel
@@ -24,7 +27,7 @@ SYNCHRONISE = Remedy("Synchronise the returns", {"synchronise": True})
 # In robust standard deviations, of the whole series and of the days around: a crisis is no error.
 JUMP = 12
 _AROUND = 10
-_SPLIT_RATIOS = np.array([2, 3, 4, 5, 7, 8, 10, 15, 20, 25, 50, 100, 1000])
+_SPLIT_RATIOS = np.array([1.5, 2, 3, 4, 5, 6, 7, 8, 10, 12, 15, 20, 25, 30, 40, 50, 100, 1000])
 _MIN_LEAD = 0.15
 # A page asks again on every click.
 _WARNINGS: WeakKeyDictionary[Panel, dict[tuple[str, ...], list[str]]] = WeakKeyDictionary()
@@ -73,6 +76,8 @@ def _worded(problem: str, cases: list[tuple[str, str]], names: Sequence[str]) ->
         return Caveat(f"{text} {AS_HOLIDAYS_ADVICE}.", AS_HOLIDAYS, topic=STALE, minor=True)
     if problem == "constant":
         return Caveat(text, minor=True)
+    if problem in ("spike", "split"):
+        text += " Say what it is (--jumps), or correct the data."
     return with_leaving_out(text, list(dict.fromkeys(name for name, _ in cases)), names)
 
 
@@ -81,10 +86,13 @@ def value_warnings(
     usual: str,
     names: Sequence[str] = (),
     kinds: Mapping[str, str] | None = None,
+    known_jumps: Iterable[str] = (),
 ) -> list[str]:
     """About the series in `names`; by default all. Those in `kinds` are not of the `usual` kind."""
     found: dict[str, list[tuple[str, str]]] = {problem: [] for problem in _WORDING}
     seen: dict[bytes, str] = {}
+    after_holes = {place_of(hole.series, hole.before) for hole in holes_in(values)}
+    explained = after_holes.union(known_jumps)
     for name in names or values.columns:
         kind = (kinds or {}).get(name, usual)
         column = values[name]
@@ -108,14 +116,17 @@ def value_warnings(
             dates = dates[1:]
         if (stale := staleness.stale(moves)).any():
             found["stale"].append((name, stale_case(name, stale, dates)))
-        undone, lasting = _jumps(moves)
+        undone, lasting = (
+            [row for row in rows if place_of(name, dates[row]) not in explained]
+            for rows in _jumps(moves)
+        )
         found["spike"] += [(name, f"{name} on {when(dates[row])}") for row in undone]
         for row in lasting if kind == "prices" else ():
             misses = np.abs(abs(moves[row]) - np.log(_SPLIT_RATIOS))
             if misses.min() < 0.04:
                 factor = _SPLIT_RATIOS[misses.argmin()]
                 found["split"].append(
-                    (name, f"{name} on {when(dates[row])} (a factor of {factor})")
+                    (name, f"{name} on {when(dates[row])} (a factor of {factor:g})")
                 )
     every = list(values.columns)
     return [_worded(problem, cases, every) for problem, cases in found.items() if cases]
@@ -170,5 +181,13 @@ def all_warnings(panel: Panel, names: Sequence[str] = ()) -> list[str]:
 
 def _found_for(panel: Panel, names: list[str]) -> list[str]:
     lead = strongest_lead(replace(panel, returns=panel.returns[names]))
-    values = value_warnings(panel.observed, panel.dataset.kind, names, panel.dataset.kinds)
-    return [*panel.dataset.warnings, *panel.warnings, *values, *([lead.caveat] if lead else [])]
+    dataset = panel.dataset
+    recent = [place_of(own.series, own.date) for own in recent_flaws.jumps(panel, names)]
+    known = {*recent, *panel.selection.jumps}
+    return [
+        *dataset.warnings,
+        *recent_flaws.caveats(panel, names),
+        *panel.warnings,
+        *value_warnings(panel.observed, dataset.kind, names, dataset.kinds, known),
+        *([lead.caveat] if lead else []),
+    ]

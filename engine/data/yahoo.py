@@ -5,6 +5,7 @@ import re
 import time
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from datetime import date, timedelta
 from functools import cache
 from typing import Any
 
@@ -13,14 +14,15 @@ import pandas as pd
 from engine import limits
 from engine.caveats import Caveat
 from engine.data.currencies.codes import NO_CURRENCY, code_in
+from engine.data.currencies.late_closes import on_their_own_days
 from engine.data.dataset import Dataset
+from engine.data.network import FRESH_SECONDS, OFFLINE, is_offline
 from engine.data.yahoo_presets import PRESETS, Preset
 from engine.errors import InputError, listing, when
 from engine.runtime.cache import codec
 from engine.runtime.cache.folder import Folder, cache_root
 from engine.runtime.parallel import Progress
 
-FRESH_SECONDS = 12 * 3600
 RETRY_PAUSES = (0.5, 2.0)
 # The whole history is fetched and cut locally: yfinance remembers a failed reply to a request
 # with a past end for as long as the process lives.
@@ -47,13 +49,13 @@ _ENDED_AFTER = pd.Timedelta(days=30)
 class Download:
     closes: pd.Series
     fetched: float
-    currency: str | None = None
-    """Empty if Yahoo names none; None in a copy that was stored without it."""
-    is_future: bool = False
+    currency: str
+    """Empty if Yahoo names none."""
+    is_future: bool
 
     @property
     def is_fresh(self) -> bool:
-        return self.currency is not None and time.time() - self.fetched <= FRESH_SECONDS
+        return time.time() - self.fetched <= FRESH_SECONDS
 
 
 @cache
@@ -81,6 +83,21 @@ def _without_time_zone(symbol: str) -> str:
     return SERVER_ERROR if status >= 500 else UNKNOWN
 
 
+def _now(zone: Any) -> pd.Timestamp:
+    return pd.Timestamp.now(zone)
+
+
+def _last_closed_day(metadata: Mapping[str, Any], zone: Any) -> date:
+    """Today, once its session has ended. Until then today's bar is not finished."""
+    now = _now(zone)
+    end = metadata.get("currentTradingPeriod", {}).get("regular", {}).get("end")
+    has_closed = (
+        isinstance(end, pd.Timestamp) and end <= now and end.tz_convert(zone).date() == now.date()
+    )
+    today: date = now.date()
+    return today if has_closed else today - timedelta(days=1)
+
+
 def _request(symbol: str) -> Download | str:
     """The closes, or why there are none."""
     yfinance = _yfinance()
@@ -104,8 +121,7 @@ def _request(symbol: str) -> Download | str:
         return {0: NO_NETWORK, 404: UNKNOWN, 429: RATE_LIMIT}.get(status, SERVER_ERROR)
     closes = history["Close"].dropna() if len(history) else history
     if len(closes):
-        # The index is the exchange's midnight. Today's bar is not finished.
-        closes = closes[closes.index < pd.Timestamp.now(closes.index.tz).normalize()]
+        closes = closes[closes.index.date <= _last_closed_day(metadata, closes.index.tz)]
     if not len(closes):
         return NO_DATA
     closes.index = closes.index.tz_localize(None).normalize().as_unit("us").rename("Date")
@@ -137,18 +153,13 @@ def _preset(symbols: Sequence[str]) -> Preset | None:
     return PRESETS.get(symbols[0]) if len(symbols) == 1 else None
 
 
-def _wanted(
-    symbols: Sequence[str], series: Sequence[str]
-) -> tuple[str, dict[str, str], dict[str, str]]:
+def _wanted(symbols: Sequence[str]) -> tuple[str, dict[str, str], dict[str, str]]:
     """A title, each symbol's name, and each name's group."""
     if preset := _preset(symbols):
         members = [
             (symbol, name, group)
             for group, own in preset.groups.items()
             for symbol, name in own.items()
-        ]
-        members += [
-            (own[0], name, own[1]) for name, own in preset.retired.items() if name in series
         ]
         names = {symbol: name for symbol, name, _ in members}
         return preset.title, names, {name: group for _, name, group in members}
@@ -174,14 +185,13 @@ def load_tickers(
     symbols: Sequence[str],
     progress: Progress | None = None,
     use_disk: bool = True,
-    series: Sequence[str] = (),
 ) -> Dataset:
-    """`symbols` may also be the name of one preset. `series` are the names that will be chosen."""
-    title, names, groups = _wanted(symbols, series)
+    """`symbols` may also be the name of one preset."""
+    title, names, groups = _wanted(symbols)
     folder = Folder(cache_root() / "yahoo", _MAX_DISK_BYTES) if use_disk else None
     downloads: dict[str, Download] = {}
     problems: dict[str, list[str]] = {}
-    outage = None
+    outage = f"Nothing is fetched while {OFFLINE} is set" if is_offline() else None
     server_errors = 0
     for done, (symbol, name) in enumerate(names.items(), 1):
         if not _SYMBOL.fullmatch(symbol) or ".." in symbol:
@@ -194,11 +204,8 @@ def load_tickers(
             result = outage or _fetch(symbol)
             if isinstance(result, str):
                 server_errors += result == SERVER_ERROR
-                outage = (
-                    result
-                    if result in _AFFECTS_ALL or server_errors >= _MAX_SERVER_ERRORS
-                    else None
-                )
+                if result in _AFFECTS_ALL or server_errors >= _MAX_SERVER_ERRORS:
+                    outage = result
                 instead = f". The copy downloaded on {_day(download)} is used" if download else ""
                 problems.setdefault(result + instead, []).append(symbol)
             else:
@@ -213,6 +220,7 @@ def load_tickers(
     if not downloads:
         raise InputError(" ".join(messages))
     values = pd.concat({name: downloads[name].closes for name in downloads}, axis=1, sort=True)
+    values, redated = on_their_own_days(values, {name: symbol for symbol, name in names.items()})
     oldest = _day(min(downloads.values(), key=lambda download: download.fetched))
     description = f"Adjusted closes from Yahoo Finance, downloaded on {oldest}."
     short = _cut_short(values, of_preset=_preset(symbols) is not None)
@@ -231,7 +239,7 @@ def load_tickers(
         description,
         groups,
         tuple(name for name in values if name not in short) if short else (),
-        warnings=tuple(messages),
+        warnings=(*messages, *redated),
         currencies={name: own.currency for name, own in downloads.items() if own.currency},
         futures=tuple(name for name, own in downloads.items() if own.is_future),
     )

@@ -1,7 +1,6 @@
 """Ready-made sets of Yahoo symbols, with proper names and groups."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 
 @dataclass(frozen=True)
@@ -9,8 +8,6 @@ class Preset:
     title: str
     groups: dict[str, dict[str, str]]
     """Group -> symbol -> name."""
-    retired: dict[str, tuple[str, str]] = field(default_factory=dict)
-    """Name -> symbol and group. Only an analysis or a command that names one still gets it."""
 
 
 PRESETS = {
@@ -31,8 +28,6 @@ PRESETS = {
                 "^BVSP": "Ibovespa", "^MXX": "IPC Mexico", "^MERV": "Merval",
             },
         },
-        # Yahoo has a 100-fold step in the first, and at times a single row of the second.
-        {"BIST 100": ("XU100.IS", "Europe"), "S&P/BVL Peru": ("^SPBLPGPT", "Latin America")},
     ),
     "stocks-bonds-property": Preset(
         "US stocks, bonds and real estate",
@@ -59,7 +54,3 @@ PRESETS = {
         },
     ),
 }  # fmt: skip
-
-
-def retired_among(names: Iterable[str]) -> list[str]:
-    return [name for name in names if any(name in own.retired for own in PRESETS.values())]

@@ -11,11 +11,11 @@ from engine.data.panel import Selection
 from engine.data.reading.notes import ReadOptions
 from engine.errors import when
 from engine.settings import Choices
-from engine.settings.settling import Settling, by_keyword
+from engine.settings.settling import by_keyword
 from engine.specification import Model
 from engine.study.context import Context
 from engine.study.data import Data, Source
-from engine.study.question import Question
+from engine.study.question import Question, SettlingForBook
 from engine.study.result import Result
 
 COMMANDS = ("fit", "gof", "stress", "backtest", "risk", "scenario", "optimize", "report")
@@ -45,7 +45,7 @@ class Asked:
 def _needed(asked: Asked) -> dict[str, Any]:
     """By keyword: the settings that would come out otherwise if they were left out."""
     keywords = {own.name: keyword for keyword, own in asked.question.keywords.items()}
-    defaults = Settling(asked.context, asked.values, asked.question.quick)
+    defaults = SettlingForBook(asked.context, asked.values, asked.question.quick)
     for group in asked.question.groups:
         defaults.add(group)
     found = {}
@@ -105,7 +105,7 @@ def flag_of(keyword: str) -> str:
     return f"--{keyword.replace('_', '-')}"
 
 
-def _flag(keyword: str, value: Any) -> str:
+def as_flag(keyword: str, value: Any) -> str:
     if isinstance(value, bool):
         return flag_of(keyword if value else f"no_{keyword}")
     text = _flag_value(value)
@@ -134,7 +134,7 @@ def _command(data: Data, data_keywords: dict[str, Any], asked: Asked) -> str:
         keywords = data_keywords | asked.model_flags | seed | keywords
     if name == "report":
         keywords["out"] = "report.html"
-    return " ".join([*words, *(_flag(keyword, value) for keyword, value in keywords.items())])
+    return " ".join([*words, *(as_flag(keyword, value) for keyword, value in keywords.items())])
 
 
 def _call(start: str, positional: Sequence[str], keywords: Choices) -> str:
@@ -165,7 +165,7 @@ def commands(data: Data, questions: Sequence[Asked]) -> str:
 
 def reading(data: Data) -> tuple[str, str]:
     """The command and the Python that show how the data is read."""
-    flags = (_flag(keyword, value) for keyword, value in _data_keywords(data).items())
+    flags = (as_flag(keyword, value) for keyword, value in _data_keywords(data).items())
     command = " ".join(["copulascope data", *_file_words(data), *flags])
     return command, f"{_loading('read', data)}\nprint(read)"
 

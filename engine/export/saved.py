@@ -18,14 +18,11 @@ from engine.specification import Model
 from engine.study.sections import sections
 
 FORMAT = "copulascope-analysis"
-VERSION = 1
+VERSION = 2
 _SECTIONS = ("data", "model", "portfolio", "backtest", "stress", "optimize", "report")
 _PAGES = "pages"
 DATA_CHANGED = (
     "The data differs from what the analysis was saved with, so the numbers may differ too."
-)
-READ_DIFFERENTLY = (
-    "This analysis was saved by an earlier release, which read its files differently."
 )
 
 
@@ -36,21 +33,22 @@ class Saved:
     """Names, with their content if it was included."""
     fingerprint: str
     changes: tuple[str, ...] = ()
-    """How its files are now read differently."""
-    accounted_for: bool = False
-    """Whether those changes stand in for the fingerprint."""
+    """What a migration has had to change."""
+    first_read_by: str = ""
+    """The earlier release whose reading of the files has yet to be compared with today's."""
+
+    def is_about(self, dataset: Dataset) -> bool:
+        try:
+            values = choose(dataset, part(self.choices, Selection))
+        except InputError:
+            return False
+        return data_fingerprint(values) == self.fingerprint
 
     def warning(self, dataset: Dataset) -> str | None:
-        """If the data is no longer what the analysis was saved with."""
-        if self.changes:
-            unexplained = () if self.accounted_for else (DATA_CHANGED,)
-            return " ".join([READ_DIFFERENTLY, *self.changes, *unexplained])
-        try:
-            if data_fingerprint(choose(dataset, part(self.choices, Selection))) == self.fingerprint:
-                return None
-        except InputError:
-            pass
-        return DATA_CHANGED
+        """If it may not give the numbers that it was saved with."""
+        return (
+            " ".join([*self.changes, *([] if self.is_about(dataset) else [DATA_CHANGED])]) or None
+        )
 
 
 def _stored(name: str, content: bytes, included: bool) -> dict[str, Any]:
@@ -126,15 +124,12 @@ def _file(entry: dict[str, Any]) -> tuple[str, bytes | None]:
     return name, base64.b64decode(entry["base64"], validate=True) if "base64" in entry else None
 
 
+def files_of(document: dict[str, Any]) -> tuple[tuple[str, bytes | None], ...]:
+    return tuple(map(_file, document["files"]))
+
+
 def parsed(document: dict[str, Any]) -> Saved:
-    version = document["version"]
-    if type(version) is not int or version < 1:
-        raise ValueError
-    if version > VERSION:
-        raise InputError(
-            f"It was saved by a newer Copulascope (format {version}; this one reads up to {VERSION}). "
-            "Upgrade Copulascope to open it."
-        )
+    """Of a document in today's format."""
     # Only types are checked here, so that a value out of bounds can still be overridden.
     choices = {"seed": sections()["seed"]["seed"].typed(document["seed"])}
     stored = {section: document[section] for section in _SECTIONS}
@@ -147,26 +142,4 @@ def parsed(document: dict[str, Any]) -> Saved:
     part(choices, Model)
     if choices.get("source") == "files" and not document["files"]:
         raise InputError("It is about data files, and names none. Use another copy.")
-    return Saved(choices, tuple(map(_file, document["files"])), str(document["fingerprint"]))
-
-
-def read(name: str, content: bytes) -> Saved:
-    try:
-        document = json.loads(content)
-        if not isinstance(document, dict) or document.get("format") != FORMAT:
-            raise InputError(
-                "It is not a saved Copulascope analysis. Data must be CSV, text, Excel or Parquet."
-            )
-        return parsed(document)
-    except InputError as error:
-        raise InputError(f"{name}: {error}") from None
-    except json.JSONDecodeError as error:
-        raise InputError(
-            f"{name} is damaged at line {error.lineno}, and may be cut off. Use another copy."
-        ) from None
-    except KeyError as error:
-        raise InputError(f"{name} is damaged: {error} is missing. Use another copy.") from None
-    except (ValueError, TypeError, AttributeError, RecursionError):
-        raise InputError(
-            f"{name} is damaged: a part has the wrong form. Use another copy."
-        ) from None
+    return Saved(choices, files_of(document), str(document["fingerprint"]))

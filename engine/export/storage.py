@@ -11,7 +11,6 @@ import os
 import re
 import secrets
 import shutil
-import tempfile
 import threading
 import time
 from collections.abc import Mapping
@@ -23,6 +22,7 @@ import platformdirs
 
 from engine.errors import InputError
 from engine.runtime.parallel import once
+from engine.runtime.whole_files import write_whole
 
 DAYS_SETTING = "COPULASCOPE_KEEP_DAYS"
 FOLDER_SETTING = "COPULASCOPE_DATA_DIR"
@@ -101,13 +101,7 @@ def _size(analysis: Path) -> int:
 
 
 def _write_whole(path: Path, content: bytes) -> None:
-    handle, partial = tempfile.mkstemp(prefix=".partial", dir=path.parent)  # Only we can read it.
-    try:
-        with os.fdopen(handle, "wb") as file:
-            file.write(content)
-        os.replace(partial, path)
-    finally:
-        Path(partial).unlink(missing_ok=True)
+    write_whole(path, content, 0o600)
 
 
 def _touch(path: Path) -> None:

@@ -14,7 +14,7 @@ from typing import Any
 
 from engine.data.files import File
 from engine.errors import InputError
-from engine.export import links, saved
+from engine.export import links, opening, saved
 from engine.export.saved import Saved
 from engine.settings import Choices
 
@@ -50,8 +50,6 @@ class Work:
     """The user's own, to be tested."""
     opened: Saved | None = None
     """The saved analysis that it started from, without the content of its files."""
-    calendar_is_open: bool = False
-    """Whether the calendar still follows the data."""
     holdings_taken: str = ""
     """The digest of a file that came with the prices, once its holdings are among the choices."""
 
@@ -114,7 +112,7 @@ def write(work: Work, in_effect: Choices, fingerprint: str) -> tuple[bytes, dict
             beside[upload.name] = upload.content
     if work.forecasts:
         beside[_forecasts_name(work.forecasts.digest)] = work.forecasts.content
-    settings = {"kinds": {}, **work.choices, **in_effect}
+    settings = {**work.choices, **in_effect}
     if settings.get("source") == "files" and not files:
         files = list(work.opened.files) if work.opened else []
         settings["source"] = "files" if files else None
@@ -126,7 +124,6 @@ def write(work: Work, in_effect: Choices, fingerprint: str) -> tuple[bytes, dict
         "uploads": list(map(_label, work.uploads)),
         "forecasts": work.forecasts and _label(work.forecasts),
         "opened": work.opened and asdict(work.opened),
-        "calendar_is_open": work.calendar_is_open,
         "holdings_taken": work.holdings_taken,
     }
     return json.dumps(document, indent=1).encode() + b"\n", beside
@@ -147,14 +144,13 @@ def _checked(label: dict[str, str], content: bytes) -> Upload:
 
 def _read(path: Path) -> Work:
     document = json.loads(path.read_bytes())
-    analysis = saved.parsed(document)
-    tab = _with_tuples(document[_TAB])
+    labels = document[_TAB]["uploads"]
     uploads = tuple(
         _checked(label, path.with_name(name).read_bytes() if content is None else content)
-        for label, (name, content) in zip(
-            tab["uploads"], analysis.files, strict=bool(tab["uploads"])
-        )
+        for label, (name, content) in zip(labels, saved.files_of(document), strict=bool(labels))
     )
+    document, analysis = opening.in_current_format(document, [own.file for own in uploads])
+    tab = _with_tuples(document[_TAB])
     if forecasts := tab["forecasts"]:
         content = path.with_name(_forecasts_name(forecasts["sha256"])).read_bytes()
         forecasts = _checked(forecasts, content)
@@ -164,7 +160,6 @@ def _read(path: Path) -> Work:
         uploads,
         forecasts,
         tab["opened"] and Saved(**tab["opened"]),
-        tab["calendar_is_open"],
         tab["holdings_taken"],
     )
 

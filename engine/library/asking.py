@@ -6,6 +6,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any, cast
 
+from engine.data.detection import with_yields
 from engine.data.panel import Selection
 from engine.errors import InputError
 from engine.export.reproduce import Asked
@@ -72,6 +73,9 @@ class Asker:
         if selection := {name: given[name] for name in declared(Selection) if name in given}:
             data = replace(data, selection=replace(data.selection, **selection))
             context = replace(context, panel=data.panel)
+        if (dataset := with_yields(data.dataset, given.get("durations") or {})) is not data.dataset:
+            data = replace(data, dataset=dataset)
+            context = replace(context, panel=data.panel)
         if "seed" in given:
             context = replace(context, seed=part(given, Simulation).seed)
         if preset := part(given, PresetChoice).model_preset:
@@ -113,13 +117,13 @@ class Asker:
             for keyword in outputs
             if (place := keywords.pop(keyword, None)) is not None
         }
-        for place in places.values():
-            disk.require_writable(place, inputs)
+        disk.require_writable(places.values(), inputs)
         result, asked, data = self._answer(
             question, from_files | _given(question, groups, keywords)
         )
+        contents = {keyword: outputs[keyword].content(result, data) for keyword in places}
         for keyword, place in places.items():
-            disk.write_file(place, outputs[keyword].content(result, data))
+            disk.write_file(place, contents[keyword])
             getattr(result, "written", []).append(str(place))
         self.listener(asked)
         return result

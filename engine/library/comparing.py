@@ -9,7 +9,8 @@ from engine.data.files import File
 from engine.data.panel import Selection
 from engine.data.reading.notes import ReadOptions
 from engine.errors import InputError, listing
-from engine.export import migration, saved
+from engine.export import opening, saved
+from engine.export.migration import rereading
 from engine.library import disk
 from engine.library.loading import dataset_of
 from engine.settings import Choices, declared, part
@@ -50,7 +51,7 @@ def _data_of(
     dataset = in_use.dataset
     if is_at_hand or analysis.warning(dataset):
         files = _files(analysis, folder)
-        analysis = migration.updated(analysis, files)
+        analysis = rereading.updated(analysis, files)
         dataset = dataset_of(analysis.choices, files, context.monitor, in_use.keeps_downloads)
     choices = analysis.choices
     data = Data(
@@ -67,7 +68,7 @@ def comparison_with(
 ) -> dict[str, Any]:
     """Its risk is worked out as when it is opened. With no `folder`, no path is read."""
     name = file[0]
-    analysis = saved.read(*file)
+    analysis = opening.read(*file)
     try:
         data, warning = _data_of(analysis, in_use, context, folder)
         choices = {
@@ -89,10 +90,14 @@ def comparison_with(
 def take_comparison(
     keywords: dict[str, Any], data: Data, context: Context
 ) -> tuple[dict[str, Any], list[Path]]:
-    """Takes a saved analysis out of `keywords`. Gives its choices, and the file that was read."""
+    """Takes a saved analysis out of `keywords`. Gives its choices, and the files that it rests on."""
     if (given := keywords.pop("since_analysis", None)) is None:
         return {}, []
     if keywords.get("since") is not None:
         raise InputError("Give either since or since_analysis, not both.")
     path = Path(disk.require_location(given, "since_analysis"))
-    return comparison_with(disk.read_file(path), data, context, path.parent), [path.resolve()]
+    file = disk.read_file(path)
+    beside = [path.with_name(name) for name, _ in opening.read(*file).files]
+    return comparison_with(file, data, context, path.parent), [
+        own.resolve() for own in (path, *beside)
+    ]

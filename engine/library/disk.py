@@ -2,12 +2,13 @@
 
 import json
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from engine.data.files import File, read_groups
 from engine.errors import InputError
 from engine.limits import MAX_FILE_BYTES, too_many_bytes
+from engine.runtime.whole_files import write_whole
 
 Location = str | os.PathLike[str]
 
@@ -30,8 +31,12 @@ def read_file(name: Location) -> File:
 
 
 def write_file(name: Location, content: bytes) -> None:
+    path = Path(name)
     try:
-        Path(name).write_bytes(content)
+        if path.exists() and not path.is_file():  # A pipe or a device cannot be replaced.
+            path.write_bytes(content)
+        else:
+            write_whole(path.resolve(), content)
     except OSError as error:
         raise InputError(f"Cannot write {name}: {error.strerror}.") from None
 
@@ -42,13 +47,29 @@ def require_location(value: object, argument: str) -> Location:
     return value
 
 
-def require_writable(name: Location, inputs: Iterable[Path]) -> None:
+def _is_same(first: Path, second: Path) -> bool:
+    """Also through a link, or in another case on a disk that ignores it."""
+    if first.exists() and second.exists():
+        return first.samefile(second)
+    return first.parent == second.parent and first.name.casefold() == second.name.casefold()
+
+
+def require_writable(names: Iterable[Location], inputs: Sequence[Path]) -> None:
     """Before the work, so that none is wasted and no input is overwritten."""
-    path = Path(name).resolve()
-    if path.is_dir() or not path.parent.is_dir():
-        raise InputError(f"Cannot write {name}: name a file in a folder that exists.")
-    if path in inputs:
-        raise InputError(f"{name} is an input file. Choose another name for the output.")
+    outputs: list[Path] = []
+    for name in names:
+        path = Path(name).resolve()
+        if Path(name).is_fifo() or Path(name).is_char_device():
+            continue
+        if path.is_dir() or not path.parent.is_dir():
+            raise InputError(f"Cannot write {name}: name a file in a folder that exists.")
+        if path.exists() and not os.access(path, os.W_OK):
+            raise InputError(f"Cannot write {name}: it is read-only.")
+        if any(_is_same(path, own) for own in inputs):
+            raise InputError(f"{name} is an input file. Choose another name for the output.")
+        if any(_is_same(path, own) for own in outputs):
+            raise InputError(f"{name} is named for two outputs. Give each its own file.")
+        outputs.append(path)
 
 
 def is_inline(groups: object) -> bool:

@@ -17,7 +17,8 @@ from engine.data.samples import available_samples, load_sample
 from engine.data.side_files import read_dropped
 from engine.data.yahoo import load_tickers
 from engine.errors import InputError, listing
-from engine.export import migration, saved
+from engine.export import opening, saved
+from engine.export.migration import rereading
 from engine.library import disk
 from engine.library.currencies import files_among, with_currencies
 from engine.settings import Choices, declared, part
@@ -45,9 +46,8 @@ def dataset_of(choices: Choices, files: list[File], monitor: Monitor, cache: boo
     if source.source == "files":
         return read_dropped(files, part(choices, ReadOptions))
     if source.source == "yahoo":
-        named = part(choices, Selection).series or ()
         with monitor("download") as progress:
-            return load_tickers(source.tickers, progress, cache, named)
+            return load_tickers(source.tickers, progress, cache)
     return load_sample(source.sample)
 
 
@@ -59,13 +59,14 @@ def _saved_among(paths: Sequence[disk.Location]) -> tuple[saved.Saved | None, Pa
         raise InputError("Give one saved analysis at a time.")
     if not analyses:
         return None, Path(), list(given.values())
-    analysis = saved.read(*given.pop(analyses[0]))
+    analysis = opening.read(*given.pop(analyses[0]))
     return analysis, analyses[0].parent, list(given.values())
 
 
 def _from_paths(
     paths: Sequence[disk.Location], given: dict[str, Any], monitor: Monitor, cache: bool
-) -> tuple[Dataset, dict[str, Any], list[File]]:
+) -> tuple[Dataset, dict[str, Any], list[File], list[Path]]:
+    """With the data files, and the paths of those that lie beside a saved analysis."""
     analysis, folder, files = _saved_among(paths)
     if files and given.setdefault("source", "files") != "files":
         raise InputError("Give one source of data: files, a sample or tickers.")
@@ -78,7 +79,7 @@ def _from_paths(
             for name, content in analysis.files
         ]
     if analysis:
-        analysis = migration.updated(analysis, files, given)
+        analysis = rereading.updated(analysis, files, given)
         choices |= {
             name: own
             for name, own in analysis.choices.items()
@@ -90,7 +91,8 @@ def _from_paths(
     dataset = dataset_of(choices, files, monitor, cache)
     if analysis and (warning := analysis.warning(dataset)):
         dataset = replace(dataset, warnings=(warning, *dataset.warnings))
-    return dataset, choices, files
+    beside = [folder / name for name, _ in analysis.files] if analysis else []
+    return dataset, choices, files, beside
 
 
 def of_table(dataset: Dataset, choices: Choices) -> tuple[dict[str, Any], list[File]]:
@@ -118,7 +120,8 @@ def gather(sources: Sequence[Any], keywords: Choices, monitor: Monitor, cache: b
     else:
         listed = (own if isinstance(own, list | tuple) else [own] for own in sources)
         paths = [disk.require_location(path, "source") for several in listed for path in several]
-        dataset, choices, files = _from_paths(paths, given, monitor, cache)
+        dataset, choices, files, beside = _from_paths(paths, given, monitor, cache)
+        paths += beside
     if groups is None:
         dataset = dataset.adjusted(None, choices.get("groups") or {})
     else:

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from engine.export import saved
 from engine.study.data import Data
+from engine.study.risk import limit_basis
 
 if TYPE_CHECKING:
     from engine.study.report import Report
@@ -23,7 +24,7 @@ class Output:
 
 def saved_analysis(report: Report, data: Data, include_files: bool = True) -> bytes:
     choices = {**data.choices, **asdict(report.model), **report.choices}
-    return saved.write(choices, report.panel, data.files, include_files)
+    return saved.write(choices | limit_basis(choices), report.panel, data.files, include_files)
 
 
 def _html(report: Report, _: Data) -> bytes:

@@ -13,13 +13,14 @@ import pandas as pd
 
 from engine.data import frames
 from engine.data.files import read_files
-from engine.data.holdings import LARGEST_FRACTIONS, Holdings, read_holdings
+from engine.data.holdings import Holdings, read_holdings
 from engine.data.reading.notes import ReadOptions
 from engine.errors import InputError
 from engine.library import disk
 from engine.settings import declared
 from engine.study.data import Data
 from engine.study.portfolio import PortfolioSettings, choices_of, schedule_of
+from engine.study.weight_units import unit_of_holdings
 
 WEIGHTS_FILE = "Dated weights or market values: a date column, and a column for each series."
 _OTHER_WAYS = ("weights", "schedule", "dated_holdings")
@@ -58,11 +59,12 @@ def _amounts(text: str) -> dict[str, Any]:
         raise InputError(f"Each of the holdings needs a number: '{text}'.") from None
 
 
-def _typed(amounts: object) -> dict[str, Any]:
+def _typed(keywords: dict[str, Any]) -> dict[str, Any]:
     """What goes with amounts that came without a heading."""
-    sizes = map(abs, declared(PortfolioSettings)["holdings"].typed(amounts).values())
-    measure = "weights" if sum(sizes) <= LARGEST_FRACTIONS else "money"
-    return choices_of(Holdings({}, measure))
+    settings = declared(PortfolioSettings)
+    amounts = settings["holdings"].typed(keywords["holdings"])
+    value = settings["value"].typed(keywords.get("value"))
+    return choices_of(Holdings({}, keywords.get("holdings_in") or unit_of_holdings(amounts, value)))
 
 
 def _take_schedule(keywords: dict[str, Any]) -> list[Path]:
@@ -100,7 +102,7 @@ def take_positions(keywords: dict[str, Any], data: Data) -> tuple[dict[str, Any]
     elif others:
         raise InputError(f"Give either holdings or {others[0]}, not both.")
     elif isinstance(given, Mapping | pd.Series):
-        return _typed(given), paths
+        return _typed(keywords), paths
     elif isinstance(given, pd.DataFrame):
         file = "holdings", _as_file(given)
     elif (
@@ -109,12 +111,13 @@ def take_positions(keywords: dict[str, Any], data: Data) -> tuple[dict[str, Any]
         and not os.path.isfile(given)
     ):
         keywords["holdings"] = _amounts(given)
-        return _typed(keywords["holdings"]), paths
+        return _typed(keywords), paths
     else:
         file = disk.read_file(disk.require_location(given, "holdings"))
         paths.append(Path(given).resolve())
     if file is None:
-        return {}, paths
+        # New weights do not inherit the unit of saved ones.
+        return {"weights_in": None} if others else {}, paths
     keywords.pop("holdings", None)
     series = list(data.dataset.values.columns)
     order = data.choices.get("date_order")

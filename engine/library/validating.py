@@ -1,8 +1,12 @@
 """The scorecard for forecasts in a table or a file."""
 
+from collections.abc import Sequence
+from typing import Any, cast
+
 import pandas as pd
 
 from engine.data import frames
+from engine.data.dataset import Dataset
 from engine.data.files import File, read_files
 from engine.data.reading.notes import ReadOptions
 from engine.data.reading.series import read_columns
@@ -11,11 +15,8 @@ from engine.study import validate as question
 from engine.study.validate import ValidateSettings, Validation
 
 
-def validate_file(
-    file: File, settings: ValidateSettings, date_order: str | None = None
-) -> Validation:
-    table = read_files([file], ReadOptions(kind="levels", date_order=date_order), read_columns)
-    return question.validate(table, settings)
+def read_forecasts(file: File, date_order: str | None = None) -> Dataset:
+    return read_files([file], ReadOptions(kind="levels", date_order=date_order), read_columns)
 
 
 def validate(
@@ -23,6 +24,9 @@ def validate(
     *,
     level: float | None = None,
     date_order: str | None = None,
+    outcome: str | None = None,
+    positive: str | None = None,
+    forecasts: Sequence[str] | None = None,
 ) -> Validation:
     """Test your own VaR and ES forecasts against what happened, as a backtest tests the model's.
 
@@ -35,11 +39,17 @@ def validate(
         Of a VaR or ES whose column names none.
     date_order : str
         "dmy" or "mdy", for dates that could be either.
+    outcome : str
+        The column of returns or P&L, where there are several.
+    positive : str
+        "gain" or "loss", where that column's heading does not say.
+    forecasts : list of str
+        The columns of VaR and ES to test; by default all. Several models are compared.
     """
-    settings = ValidateSettings(level)
+    settings = ValidateSettings(level, outcome, positive, cast(Any, forecasts or ()))
     if not isinstance(frame, pd.DataFrame):
         file = disk.read_file(disk.require_location(frame, "frame"))
-        return validate_file(file, settings, date_order)
+        return question.validate(read_forecasts(file, date_order), settings)
     dated = [name for name in frame.columns if str(name).lower() == "date"]
     numbers = frame.set_index(dated[0]) if dated else frame
     return question.validate(frames.as_dataset(numbers, "frame", "levels", date_order), settings)

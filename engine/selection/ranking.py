@@ -43,7 +43,9 @@ def eight_models(mean: str, by: str) -> dict[str, Model]:
     and on GJR margins. The copula models choose each series' law."""
     models: dict[str, Model] = {}
     for volatility in ("garch", "gjr"):
-        base = Model(mean=mean, volatility=volatility, innovations="auto", criterion=by)
+        base = Model.preset(
+            "classic", mean=mean, volatility=volatility, innovations="auto", criterion=by
+        )
         name = volatility.upper()
         models |= {
             f"{name}, DCC Gaussian copula": replace(base, copula="gaussian"),

@@ -109,7 +109,12 @@ class Settling:
         if own.name not in self.adaptable:
             if missing:
                 raise own.refusal(
-                    f"cannot be {listing(missing)} here. Choose from: {listing(menu, 30)}."
+                    f"cannot be {listing(missing)} here. "
+                    + (
+                        f"Choose from: {listing(menu, 30)}."
+                        if menu
+                        else "Nothing in this data fits."
+                    )
                 )
             return chosen
         if chosen == ():

@@ -1,6 +1,6 @@
 """All the history that the source holds of a study's series, whatever dates the model is fitted on."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from weakref import WeakKeyDictionary
 
@@ -8,8 +8,7 @@ import numpy as np
 import pandas as pd
 
 from engine.caveats import Caveat
-from engine.data.alignment import align
-from engine.data.currencies.conversion import in_base_currency
+from engine.data.currencies.notices import RATES_TOPIC
 from engine.data.currencies.return_dates import boundaries
 from engine.data.panel import Panel
 from engine.data.periods import DAY, Period
@@ -20,6 +19,7 @@ from engine.risk.portfolio.weights import Portfolio
 from engine.risk.stress.backfill import Backfill, backfilled, runs
 from engine.risk.stress.windows import Window, named_windows, window_sums
 from engine.study.context import Context
+from engine.study.lining_up import again
 
 # A price is carried over a closed market for this many rows. Beyond that, its moves are unknown.
 _LONGEST_CLOSURE = 10
@@ -73,19 +73,12 @@ class Archive:
 
 def _whole(panel: Panel) -> tuple[Panel, list[str]]:
     """Each series from close to close, on every date on which any has one."""
-    selection = replace(
-        panel.selection,
-        series=tuple(panel.names),
-        frequency="daily",
-        calendar="carry",
-        repeats="keep",
-        history="all",
-        synchronise=False,
-    )
+    selection = panel.selection
+    daily = {"frequency": "daily", "calendar": "carry", "repeats": "keep", "synchronise": False}
 
     def aligned(start: str | None, end: str | None) -> Panel:
-        local = align(panel.dataset, replace(selection, start=start, end=end))
-        return in_base_currency(local, lambda _: panel.rates)  # type: ignore[arg-type, return-value]
+        series = tuple(panel.names)
+        return again(panel, (), series=series, history="all", start=start, end=end, **daily)
 
     if not (selection.start or selection.end):
         return aligned(None, None), []
@@ -96,13 +89,15 @@ def _whole(panel: Panel) -> tuple[Panel, list[str]]:
             f"Scenarios keep to the chosen dates, since the others cannot be used: {error}"
         ]
     dataset = panel.dataset
-    flaws = value_warnings(whole.observed, dataset.kind, kinds=dataset.kinds)
+    flaws = value_warnings(whole.observed, dataset.kind, (), dataset.kinds, selection.jumps)
+    flaws += [own for own in whole.warnings if Caveat.of(own).topic == RATES_TOPIC]
     return whole, [flaw for flaw in flaws if not Caveat.of(flaw).minor]
 
 
 def _without_holes(whole: Panel) -> Array:
-    returns: Array = whole.returns.to_numpy(float, copy=True)
-    missing = whole.missing.reindex(whole.returns.index, fill_value=False)
+    dates = _closes_with_holes(whole)[1:]
+    returns: Array = whole.returns.reindex(dates).to_numpy(float, copy=True)
+    missing = whole.missing.reindex(dates, fill_value=False)
     for column, own in enumerate(missing.to_numpy(bool).T):
         for hole in runs(own):
             if hole.stop - hole.start > _LONGEST_CLOSURE:
@@ -110,9 +105,14 @@ def _without_holes(whole: Panel) -> Array:
     return returns
 
 
-def closes_of(panel: Panel) -> pd.Index:
+def _closes_with_holes(panel: Panel) -> pd.Index:
     index = panel.returns.index
     return boundaries(panel) if panel.dataset.dated else index.insert(0, index[0] - 1)
+
+
+def closes_of(panel: Panel) -> pd.Index:
+    """One more than there are returns."""
+    return panel.returns.index.insert(0, _closes_with_holes(panel)[0])
 
 
 def _built(context: Context) -> Archive:
@@ -124,11 +124,11 @@ def _built(context: Context) -> Archive:
     filled = Backfill(recorded, np.zeros(recorded.shape))
     if not real.all():
         filled = context.kept(("backfill", recorded), lambda: backfilled(recorded, block))
-    closes = closes_of(whole)
+    closes = _closes_with_holes(whole)
     rows_a_period = 1.0
     if whole.period != panel.period and whole.period.per_year and panel.period.per_year:
         rows_a_period = whole.period.per_year / panel.period.per_year
-    as_of = int(closes.searchsorted(panel.observed.index[-1], "right")) - 1
+    as_of = int(closes.searchsorted(panel.returns.index[-1], "right")) - 1
     return Archive(panel.names, closes, filled, real, whole.period, rows_a_period, as_of, cautions)
 
 

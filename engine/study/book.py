@@ -1,5 +1,6 @@
 """The portfolio as its owner knows it: names and money, matched to the data's series."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -10,18 +11,17 @@ import pandas as pd
 from engine.caveats import Caveat, Remedy
 from engine.data.currencies.codes import NO_CURRENCY, major
 from engine.data.currencies.prices import price_history
-from engine.data.holdings import LARGEST_FRACTIONS, UNDATED
+from engine.data.holdings import UNDATED
 from engine.data.names import is_cash, matching
 from engine.data.panel import Panel
 from engine.errors import InputError, listing, when
 from engine.risk.portfolio.weights import Portfolio
 from engine.study.payoffs import Payoffs, payoffs
-from engine.study.portfolio import CASH, LEFT_OUT, PortfolioSettings
+from engine.study.portfolio import CASH, LEFT_OUT, NOMINAL_VALUE, PortfolioSettings
+from engine.study.weight_units import unit_of_weights
 
 UNMATCHED = "unmatched"
 SERIES = "series"
-# Without their signs, weights that add up to more than this are no shares of anything.
-_MOST_LEVERAGE = 20
 # A net value below this share of the positions' sizes is no yardstick for percentages.
 _LEAST_CAPITAL = 0.01
 
@@ -50,9 +50,14 @@ class Book:
     groups: dict[str, str]
     own_value: bool = False
     """Whether the value is the holdings' own sum."""
+    is_valued: bool = False
+    """Whether it is that or was given, and so is not nominal."""
     is_equal: bool = False
     notes: list[str] = field(default_factory=list)
     cautions: list[str] = field(default_factory=list)
+    awaits_positions: bool = False
+    """Whether equal shares only stand in for positions that are yet to be given."""
+    may_be_misread: bool = False
 
     @property
     def unit(self) -> str:
@@ -214,13 +219,13 @@ def _given(held: PortfolioSettings, paid: Payoffs) -> tuple[dict[str, dict[str, 
         return held.dated_holdings, held.holdings_in
     if held.weighting == "holdings" and held.holdings:
         return {UNDATED: held.holdings}, held.holdings_in
-    if held.weighting == "dated" and held.schedule:
-        totals = (sum(row.values()) for row in held.schedule.values())
-        return held.schedule, "money" if min(totals) > LARGEST_FRACTIONS else "weights"
-    if held.weighting == "custom" and held.weights:
-        vast = paid.in_percent and sum(map(abs, held.weights.values())) > _MOST_LEVERAGE
-        return {UNDATED: held.weights}, "money" if vast else "weights"
-    return {}, "weights"
+    typed = {UNDATED: held.weights} if held.weights else {}
+    if not (rows := {"dated": held.schedule, "custom": typed}.get(held.weighting)):
+        return {}, "weights"
+    unit = held.weights_in or (unit_of_weights(rows.values()) if paid.in_percent else "shares")
+    if unit == "percent":
+        rows = {day: {name: own / 100 for name, own in row.items()} for day, row in rows.items()}
+    return rows, "money" if unit == "money" else "weights"
 
 
 def _equal(held: PortfolioSettings, panel: Panel, paid: Payoffs) -> Book:
@@ -228,7 +233,7 @@ def _equal(held: PortfolioSettings, panel: Panel, paid: Payoffs) -> Book:
     weights = dict.fromkeys(names, 1 / len(names))
     holdings = pd.DataFrame({"status": SERIES, "series": names, "weight": weights}, names)
     cautions = paid.cautions(names)
-    if held.weighting in ("holdings", "dated"):
+    if awaits := held.weighting in ("holdings", "dated"):
         cautions.append("No positions have been given yet, so these figures are for equal weights.")
     if paid.unpriced:
         cautions.append(
@@ -236,9 +241,15 @@ def _equal(held: PortfolioSettings, panel: Panel, paid: Payoffs) -> Book:
             "loss until it has a duration (--durations)."
         )
     portfolio = paid.portfolio(weights if paid.unpriced else None)
-    groups = panel.groups
-    return Book(
-        portfolio, holdings, held.value, panel.currency, paid, groups, False, True, [], cautions
+    book = Book(
+        portfolio, holdings, held.value or NOMINAL_VALUE, panel.currency, paid, panel.groups
+    )
+    return replace(
+        book,
+        is_valued=held.value is not None,
+        is_equal=True,
+        cautions=cautions,
+        awaits_positions=awaits,
     )
 
 
@@ -267,23 +278,19 @@ def book_of(held: PortfolioSettings, panel: Panel) -> Book:
     of_holdings = held.weighting == "holdings"
     notes = list(held.holdings_reading) if of_holdings else []
     cautions = [*(held.holdings_doubts if of_holdings else ()), *paid.cautions(list(series))]
-    value = held.value
+    value = held.value or NOMINAL_VALUE
     if measure == "units":
         amounts = _valued(amounts, holdings, panel)
         notes.append(f"Units are valued at the prices of {when(panel.returns.index[-1])}.")
+    own_value = measure != "weights" and held.weighting != "dated"
     if measure != "weights":
         amounts, total = _as_shares(amounts, cautions)
+        value = total if own_value else value
         if held.weighting == "dated":
             notes.append("Each row of dated weights was scaled to add up to 100%, cash included.")
-        elif of_holdings or abs(total - 100) > 0.5:
-            value = total
-    own_value = measure != "weights" and (of_holdings or value != held.value)
-    if held.weighting == "custom" and measure == "money":
-        cautions.append(
-            f"The weights add up to {sum(held.weights.values()):,.6g}, so they are taken as "
-            f"{'amounts of money' if own_value else 'percentages'}, and not as shares."
-        )
-    if own_value and held.value != PortfolioSettings.value:
+        elif not of_holdings:
+            notes.append(f"The weights are amounts of money, which add up to {total:,.0f}.")
+    if own_value and held.value is not None and not math.isclose(held.value, value, rel_tol=1e-3):
         cautions.append(
             f"The value is the positions' own, {value:,.0f}, and not {held.value:,.0f}."
         )
@@ -297,7 +304,11 @@ def book_of(held: PortfolioSettings, panel: Panel) -> Book:
     }
     holdings = holdings.assign(weight=amounts.iloc[-1])
     groups = panel.groups | own_groups
-    book = Book(portfolio, holdings, value, currency, paid, groups, own_value, False, notes)
+    is_valued = own_value or held.value is not None
+    book = Book(
+        portfolio, holdings, value, currency, paid, groups, own_value, is_valued, False, notes
+    )
+    cautions = [*_uncovered(book, panel), *cautions, *_of_currency(currency, panel)]
     return replace(
-        book, cautions=[*_uncovered(book, panel), *cautions, *_of_currency(currency, panel)]
+        book, cautions=cautions, may_be_misread=of_holdings and bool(held.holdings_doubts)
     )

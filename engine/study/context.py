@@ -45,6 +45,7 @@ from engine.runtime.cache.store import Compartment, Store
 from engine.runtime.estimates import expect, expecting, linear_cost
 from engine.runtime.parallel import Progress
 from engine.specification import Model
+from engine.study.lining_up import for_book
 
 Value = TypeVar("Value")
 Monitor = Callable[[str], AbstractContextManager[Progress | None]]
@@ -141,6 +142,14 @@ class Context:
             returns = wider.returns.dropna(axis=1, thresh=min(MIN_OBSERVATIONS, len(dates)))
             wider = replace(wider, returns=returns)
         return replace(self, panel=self.panel.on(dates), wider=wider)
+
+    def for_book(self, held: Sequence[str]) -> "Context":
+        """A book's dates come from the series that it holds."""
+        panel = for_book(self.panel, held)
+        if panel is self.panel:
+            return self
+        overrides = {k: own for k, own in self.model.overrides.items() if k in panel.names}
+        return replace(self, panel=panel, model=replace(self.model, overrides=overrides))
 
     def with_notices(self, notices: Sequence[str], unit: str) -> "Context":
         """It shares what this one has worked out, such as the fit."""
@@ -293,7 +302,7 @@ class Context:
 
     def rank_copula(self, family: str, names: Sequence[str], filtered: bool) -> CopulaFit:
         """A static copula fitted to ranks, which no misfit of the innovation law can distort."""
-        model = Model(copula=family, dynamics="static")
+        model = Model.preset("classic", copula=family, dynamics="static")
         shocks = self.shocks(names, filtered)
         options = model.settings(names, self.panel.groups)
         return self.cached(

@@ -7,9 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from engine.data.alignment import align
 from engine.data.currencies.assigning import assigned
-from engine.data.currencies.conversion import in_base_currency
 from engine.data.currencies.providers import rates_from
 from engine.data.currencies.rates import Rates
 from engine.data.dataset import Dataset
@@ -18,8 +16,8 @@ from engine.data.panel import Panel, Selection, choose
 from engine.data.quality import value_warnings
 from engine.data.samples import SAMPLES
 from engine.data.yahoo_presets import PRESETS
-from engine.dependence.synchronising import synchronised
 from engine.settings import Choices, Settings, part, setting
+from engine.study.lining_up import lined_up
 from engine.study.result import Result
 
 SOURCES = {"sample": "Sample data", "yahoo": "Yahoo Finance", "files": "Your files"}
@@ -110,13 +108,12 @@ class Data(Result):
 
     def _rates_for(self, currencies: set[str]) -> Rates:
         source = self._source
-        return rates_from(source.rates, source.rates_table, currencies, self.keeps_downloads)
+        last = self.values.index[-1] if self.dataset.dated else pd.Timestamp(0)
+        return rates_from(source.rates, source.rates_table, currencies, last, self.keeps_downloads)
 
     @cached_property
     def panel(self) -> Panel:
-        panel = align(self._assigned, self.selection)
-        panel = in_base_currency(panel, self._rates_for)
-        return synchronised(panel) if self.selection.synchronise else panel
+        return lined_up(self._assigned, self.selection, self._rates_for)
 
     @cached_property
     def values(self) -> pd.DataFrame:
@@ -152,7 +149,7 @@ class Data(Result):
         """About the values as read. Those about lining them up come with a study's results."""
         return [
             *self.dataset.warnings,
-            *value_warnings(self.values, self.kind, kinds=self.dataset.kinds),
+            *value_warnings(self.values, self.kind, (), self.dataset.kinds, self.selection.jumps),
         ]
 
     def _facts(self) -> dict[str, Any]:

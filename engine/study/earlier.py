@@ -6,14 +6,13 @@ from typing import Any
 
 import pandas as pd
 
-from engine.data.alignment import align
-from engine.data.currencies.conversion import in_base_currency
 from engine.data.panel import Panel
 from engine.data.periods import DAY, UNKNOWN, WEEK
 from engine.errors import InputError, SettingError, listing, when
 from engine.runtime.cache.codec import digest
 from engine.settings import kinds
 from engine.study.context import Context
+from engine.study.lining_up import again
 from engine.study.portfolio import PortfolioSettings
 from engine.study.risk import Risk, risk
 
@@ -147,9 +146,7 @@ def _panel_until(panel: Panel, end: str) -> Panel:
         if rows.empty:
             raise InputError("That is before the first return.")
         return panel.on(rows)
-    rates = panel.rates
-    earlier = align(panel.dataset, replace(panel.selection, end=end))
-    return in_base_currency(earlier, lambda _: rates)  # type: ignore[arg-type,return-value]
+    return again(panel, panel.held, end=end, synchronise=False)
 
 
 def context_until(context: Context, end: str) -> Context:

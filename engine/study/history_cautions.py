@@ -13,9 +13,6 @@ from engine.risk.backtest.plan import Plan
 from engine.risk.backtest.record import Backtest
 from engine.risk.backtest.spells import enough_past
 
-# A series that lacks no more periods at the end is late, and has not ended.
-_LATE = 5
-
 
 def on_shared_dates(panel: Panel, names: Sequence[str], subject: str) -> list[str]:
     """For a statistic that needs a return of each series on each date."""
@@ -39,7 +36,7 @@ def of_ended(panel: Panel, names: Sequence[str]) -> list[str]:
         f"There are no returns of {listing(cases)}. A figure for today takes such a series to "
         "trade again, as volatile as it was then."
     )
-    if panel.returns[ended].iloc[-_LATE - 1 :].notna().any().all():
+    if panel.returns[ended].iloc[-histories.LATE - 1 :].notna().any().all():
         return [Caveat(text, topic="last dates", minor=True)]
     return [quality.with_leaving_out(text, ended, list(panel.observed.columns))]
 

@@ -14,10 +14,11 @@ from engine.settings import Settings, setting
 from engine.study.book import Book
 
 UCITS = "ucits"
+NOT_ESTABLISHED = "Not established"
 _UCITS_LEVEL = 0.99
 _UCITS_PERCENT = 20.0
 _TWENTY_BUSINESS_DAYS = {DAY: 20, WEEK: 4, MONTH: 1}
-_OWN_LIMITS = {
+OWN_LIMITS = {
     "var_limit": ("var", False),
     "var_limit_money": ("var", True),
     "es_limit": ("es", False),
@@ -34,6 +35,7 @@ _COLUMNS = [
     "used",
     "light",
     "within_noise",
+    "reason",
 ]
 
 
@@ -61,7 +63,7 @@ class LimitSettings(Settings, section="portfolio"):
     limit_level: float | None = setting(
         None,
         "Level of these limits",
-        "By default that of the VaR and ES shown.",
+        "By default that of the VaR and ES at which they are set.",
         folded=True,
         unset="As shown",
         **LEVEL,
@@ -69,7 +71,7 @@ class LimitSettings(Settings, section="portfolio"):
     limit_horizon: int | None = setting(
         None,
         "Horizon of these limits ({periods})",
-        "By default that of the VaR and ES shown.",
+        "By default that of the VaR and ES at which they are set.",
         bounds=(1, MAX_HORIZON),
         folded=True,
         unset="As shown",
@@ -92,7 +94,7 @@ class LimitSettings(Settings, section="portfolio"):
 
     @property
     def any_set(self) -> bool:
-        return self.ucits or any(getattr(self, name) is not None for name in _OWN_LIMITS)
+        return self.ucits or any(getattr(self, name) is not None for name in OWN_LIMITS)
 
 
 @dataclass(frozen=True)
@@ -131,7 +133,7 @@ def limits_of(
     level = settings.limit_level or level
     horizon = settings.limit_horizon or horizon
     found = []
-    for name, (measure, in_money) in _OWN_LIMITS.items():
+    for name, (measure, in_money) in OWN_LIMITS.items():
         if (amount := getattr(settings, name)) is None:
             continue
         if in_money and book.unit != "%":
@@ -144,14 +146,19 @@ def limits_of(
     return [*found, _ucits(book, period)] if settings.ucits else found
 
 
-def _light(used: float, yellow_from: float) -> str:
+def _light(used: float, yellow_from: float, in_doubt: bool) -> str:
     if used > 1:
         return "Red"
+    if in_doubt:
+        return NOT_ESTABLISHED
     return "Yellow" if used >= yellow_from / 100 else "Green"
 
 
 def usage(
-    limits: Sequence[Limit], figures: Sequence[tuple[float, float]], yellow_from: float
+    limits: Sequence[Limit],
+    figures: Sequence[tuple[float, float]],
+    yellow_from: float,
+    doubts: Sequence[str],
 ) -> pd.DataFrame:
     """The most used first. Each figure comes with its standard error, in its limit's unit."""
     rows = {}
@@ -159,6 +166,8 @@ def usage(
         used = figure / limit.amount
         about = [limit.measure, limit.level, limit.horizon, limit.in_money]
         is_close = abs(figure - limit.amount) < _STANDARD_ERRORS * error
-        rows[limit.name] = [*about, limit.amount, figure, used, _light(used, yellow_from), is_close]
+        light = _light(used, yellow_from, bool(doubts))
+        reason = "; ".join(doubts) or None
+        rows[limit.name] = [*about, limit.amount, figure, used, light, is_close, reason]
     table = pd.DataFrame.from_dict(rows, "index", columns=_COLUMNS)
     return table.sort_values("used", ascending=False, kind="stable")

@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from engine import staleness
 from engine.caveats import Caveat, Remedy
 from engine.data import quality
 from engine.data.periods import DAY
+from engine.data.recent_flaws import RECENT
 from engine.errors import listing, when
 from engine.margins.fitting import Fitter
 from engine.margins.margin import MarginPath
@@ -19,9 +19,8 @@ from engine.risk.backtest.record import Backtest
 from engine.risk.portfolio.weights import Portfolio
 from engine.study.context import Context
 
-# A jump is this many volatilities, and bears on the forecast for this many periods.
+# In volatilities
 _JUMP = 6.0
-_RECENT = 60
 _MUCH_STALE = 0.1
 # The ceiling matters where this share of the ES, or of the chance of the tail, lies at it.
 _SHARE_OF_ES = 0.05
@@ -45,7 +44,7 @@ def _path(context: Context, name: str) -> MarginPath:
 def _recent_innovations(context: Context) -> dict[str, Array]:
     return context.kept(
         ("recent innovations", context.margins_identity),
-        lambda: {name: _path(context, name).innovations[-_RECENT:] for name in context.margins},
+        lambda: {name: _path(context, name).innovations[-RECENT:] for name in context.margins},
     )
 
 
@@ -71,7 +70,7 @@ def _stale(context: Context, names: Sequence[str]) -> Iterator[Caveat]:
     minor = max(own.mean() for own in marked.values()) < _MUCH_STALE
     remedies = [quality.AS_HOLIDAYS]
     advice = quality.AS_HOLIDAYS_ADVICE
-    if panel.selection.calendar == "carry":
+    if panel.selection.calendar != "common":
         remedies = [Remedy(remedies[0].label, {**remedies[0].choices, "calendar": "common"})]
         advice += " on common trading days (--calendar common)"
     if panel.period == DAY and not minor:
@@ -85,18 +84,6 @@ def _stale(context: Context, names: Sequence[str]) -> Iterator[Caveat]:
         topic=quality.STALE,
         minor=bool(minor),
     )
-
-
-def _suspended(context: Context, name: str) -> Iterator[Caveat]:
-    panel = context.panel
-    still = int(np.argmax(_returns(context, name)[::-1] != 0))
-    if still * (1 - context.margins[name].idle) >= staleness.STALE_RUN:
-        yield quality.with_leaving_out(
-            f"{name} has not moved for {still:,} {panel.period.plural}. Its forecast is for usual "
-            "trading: the first move after a suspension can be far larger.",
-            [name],
-            list(panel.observed.columns),
-        )
 
 
 def _guarded(context: Context, name: str, innovations: Array) -> Iterator[Caveat]:
@@ -135,7 +122,7 @@ def _disputed(context: Context, name: str, recent: Array) -> Iterator[Caveat]:
     other = found[1][0]
     label = VOLATILITIES[other].label
     own_var, other_var = -_simple(context, name, np.array([fall for _, fall in found]))
-    day = when(_dates(context, name)[-_RECENT:][sizes.argmax()])
+    day = when(_dates(context, name)[-RECENT:][sizes.argmax()])
     yield Caveat(
         f"After the jump of {name} on {day}, {model.label} is far from every other volatility "
         f"model. It puts the series' one-{context.panel.period.name} 99% VaR at "
@@ -162,7 +149,6 @@ def of_series(context: Context, names: Sequence[str]) -> list[str]:
     found: list[str] = [*_stale(context, names)]
     recent = _recent_innovations(context)
     for name in names:
-        found += _suspended(context, name)
         found += _guarded(context, name, recent[name])
         found += _disputed(context, name, recent[name])
         found += _passed_over(context, name)

@@ -73,8 +73,8 @@ class OptimizeSettings(Settings, section="optimize"):
     target: float | None = setting(
         None,
         "CVaR target ({unit})",
-        "The CVaR for max-return, in percent.",
-        quick=_current_cvar,
+        "The CVaR for max-return, in percent; by default the portfolio's own.",
+        usual=_current_cvar,
         applies=lambda values: values["objective"] == "max-return",
         step=0.1,
     )

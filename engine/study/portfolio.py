@@ -1,5 +1,6 @@
 """The choices that make up the portfolio, which all questions about risk have in common."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,9 +12,11 @@ from engine.errors import InputError
 from engine.settings import Choices, Settings, setting
 from engine.study import menus
 from engine.study.context import Context
+from engine.study.weight_units import WEIGHT_UNITS
 
 CASH = "cash"
 LEFT_OUT = "none"
+NOMINAL_VALUE = 1_000_000
 
 
 def _equal_weights(context: Context, values: Choices) -> dict[str, float]:
@@ -22,14 +25,19 @@ def _equal_weights(context: Context, values: Choices) -> dict[str, float]:
 
 
 def _as_the_series_are_spelled(context: Context, values: Choices) -> dict[str, float]:
-    """Cash is what the weights leave over, and so needs no entry."""
     series = matching(values["weights"], context.panel.names)
     found: dict[str, float] = {}
     for name, weight in values["weights"].items():
-        if name in series or not is_cash(name, ""):
+        if name in series or weight:
             own = series.get(name, name)
             found[own] = found.get(own, 0.0) + weight
     return found
+
+
+def _series_and_cash(context: Context, values: Choices) -> dict[str, str]:
+    given = values.get("weights")
+    cash = [name for name in given or () if is_cash(name, "")]
+    return menus.named([*context.panel.names, *cash])
 
 
 def _of_holdings(values: Choices) -> bool:
@@ -57,11 +65,11 @@ class PortfolioSettings(Settings, section="portfolio"):
     weights: dict[str, float] = setting(
         {},
         "Weight",
-        "Shares of the portfolio's value, used as given: 0.25 is a quarter, and negative is short. "
-        "By default equal.",
-        menu=menus.series,
+        "Shares of the portfolio's value, used as given: 0.25 or 25% is a quarter, and negative is "
+        "short. By default equal.",
+        menu=_series_and_cash,
         spelled_out=_as_the_series_are_spelled,
-        quick=_equal_weights,
+        usual=_equal_weights,
         applies=lambda values: values["weighting"] == "custom",
         implies={"weighting": "custom"},
     )
@@ -71,6 +79,14 @@ class PortfolioSettings(Settings, section="portfolio"):
         "Weights by date and series. Each row applies after its date.",
         applies=lambda values: values["weighting"] == "dated",
         implies={"weighting": "dated"},
+    )
+    weights_in: str | None = setting(
+        None,
+        "The weights are",
+        "What the weights are counted in. It is asked for where they could be more than one.",
+        choices=WEIGHT_UNITS,
+        applies=lambda values: values["weighting"] in ("custom", "dated"),
+        unset="Not stated",
     )
     holdings: dict[str, float] = setting(
         {},
@@ -140,14 +156,28 @@ class PortfolioSettings(Settings, section="portfolio"):
         "Exchange rates whose other currency is held, so that a rise is the loss.",
         menu=menus.series,
     )
-    value: float = setting(
-        1_000_000,
+    value: float | None = setting(
+        None,
         "Portfolio value",
-        "What the portfolio is worth. Holdings in money or units bring their own value.",
+        f"What the portfolio is worth; without it, money is per {NOMINAL_VALUE:,}. Holdings in money "
+        "or units bring their own value.",
+        unset="Not given",
         bounds=(1, 10**15),
         applies=lambda values: not _of_holdings(values) or values["holdings_in"] == "weights",
         step=100_000,
     )
+
+
+def held_series(values: Choices, series: Sequence[str]) -> list[str]:
+    """Those with a position on any date, by the values of `PortfolioSettings`. None for equal shares."""
+    rows = {
+        "custom": [values["weights"]],
+        "dated": values["schedule"].values(),
+        "holdings": values["dated_holdings"].values() or [values["holdings"]],
+    }.get(values["weighting"], [])
+    names = {name for row in rows for name, amount in row.items() if amount}
+    matches = values["matches"] if _by_name(values) else {}
+    return list(matching((matches.get(name, name) for name in names), series).values())
 
 
 def schedule_of(table: pd.DataFrame) -> dict[str, dict[str, float]]:

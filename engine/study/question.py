@@ -12,7 +12,7 @@ from engine.settings.settling import Settling, by_keyword, of_groups
 from engine.specification import Model
 from engine.study.book import book_of
 from engine.study.context import Context
-from engine.study.portfolio import PortfolioSettings
+from engine.study.portfolio import PortfolioSettings, held_series
 from engine.study.result import Result
 from engine.study.stress_settings import StressSettings
 
@@ -35,6 +35,18 @@ def _informed(context: Context, notices: Sequence[str], groups: Sequence[object]
     of_books = (caution for book in books for caution in book.cautions)
     unit = books[0].unit if books else context.unit
     return context.with_notices((*notices, *of_books), unit)
+
+
+@dataclass
+class SettlingForBook(Settling):
+    """Once the portfolio is known, what follows is settled on its dates. A stress test that came
+    first keeps those of all series."""
+
+    def add(self, group: type[Settings]) -> None:
+        super().add(group)
+        if group is PortfolioSettings and "stress_series" not in self.values:
+            held = held_series(self.values, self.context.panel.names)
+            self.context = self.context.for_book(held)
 
 
 @dataclass(frozen=True)
@@ -86,12 +98,12 @@ class Question(Generic[Answer]):
         seed = {"seed": context.seed} if context else {}
         if context and PortfolioSettings in self.groups and StressSettings not in self.groups:
             context = context.as_recorded
-        settling = Settling(context, {**choices, **seed}, self.quick, adaptable)
+        settling = SettlingForBook(context, {**choices, **seed}, self.quick, adaptable)
         for group in self.groups:
             settling.add(group)
         arguments: list[object] = [part(settling.values, group) for group in self.groups]
         if context:
-            arguments.insert(0, _informed(context, settling.notices, arguments))
+            arguments.insert(0, _informed(settling.context, settling.notices, arguments))
         return self.function(*arguments), settling.values
 
 

@@ -10,7 +10,7 @@ from typing import Any
 import pandas as pd
 
 from engine.caveats import Caveat
-from engine.data.panel import data_fingerprint
+from engine.data.panel import choose, data_fingerprint
 from engine.errors import InputError
 from engine.risk.backtest.plan import Plan
 from engine.settings import Settings, declared, setting
@@ -24,7 +24,7 @@ from engine.study.limits import LimitSettings, limits_of
 from engine.study.misfits import misfits
 from engine.study.optimize import OptimizeSettings
 from engine.study.portfolio import PortfolioSettings
-from engine.study.question import Answer, Question, question_of, usually
+from engine.study.question import Answer, question_of, usually
 from engine.study.result import StudyResult, presentation
 from engine.study.risk import RiskSettings, risk
 from engine.study.risk_change import ChangeSettings, risk_change
@@ -115,7 +115,7 @@ class Report(StudyResult):
     ----------
     summary : dict
         Its first page: the figures, and the `statements` made of them. `value` and the amounts of
-        money are None while the value is only the nominal default.
+        money are None while no value has been given.
     findings : dict of str
         Six answers, by question.
     written : list of str
@@ -141,11 +141,15 @@ class Report(StudyResult):
         found: Answer = self._answers[function]
         return found
 
-    @cached_property
+    @property
     def tails(self) -> TailDependence:
         """As its page opens: the model beside the data, at a depth that the data reaches."""
-        choices = {**self.choices, "tail_source": "both"}
-        return Question(tail_dependence, quick=True).ask(self._context, choices)[0]
+        return self.answer(tail_dependence)
+
+    @cached_property
+    def tails_in_the_limit(self) -> TailDependence:
+        choices = {**self.choices, "tail_source": "model"}
+        return question_of(tail_dependence).ask(self._context, choices)[0]
 
     @property
     def title(self) -> str:
@@ -166,7 +170,7 @@ class Report(StudyResult):
     @property
     def is_nominal(self) -> bool:
         """Whether the value is the default, which says nothing of the portfolio's size."""
-        return not self.book.own_value and self.book.value == PortfolioSettings.value
+        return not self.book.is_valued
 
     @property
     def weights(self) -> pd.Series:
@@ -231,7 +235,7 @@ class Report(StudyResult):
 
     @property
     def data_fingerprint(self) -> str:
-        return data_fingerprint(self.panel.observed)
+        return data_fingerprint(choose(self.panel.dataset, self.panel.selection))
 
     @cached_property
     def findings(self) -> dict[str, str]:

@@ -13,12 +13,12 @@ from engine.limits import MAX_HORIZON
 from engine.numerics.compiling import Array
 from engine.risk.backtest.plan import LEVEL
 from engine.risk.portfolio.measures import batch_errors, contributions, require_levels, var_and_es
-from engine.settings import Settings, setting
-from engine.study import margin_cautions
+from engine.settings import Choices, Settings, setting
+from engine.study import margin_cautions, reliability
 from engine.study.adjustment import Adjustment, PastRecord, adjustment
 from engine.study.book import Book, book_of
 from engine.study.context import Context, Value
-from engine.study.limits import Limit, LimitSettings, limits_of, usage
+from engine.study.limits import OWN_LIMITS, Limit, LimitSettings, limits_of, usage
 from engine.study.portfolio import PortfolioSettings
 from engine.study.result import StudyResult
 
@@ -34,6 +34,16 @@ class RiskSettings(Settings, section="portfolio"):
         "For how many periods the portfolio is held.",
         bounds=(1, MAX_HORIZON),
     )
+
+
+def limit_basis(choices: Choices) -> dict[str, Any]:
+    """The choices that hold limits at the level and horizon of the figures that they were set on."""
+    if all(choices.get(name) is None for name in OWN_LIMITS):
+        return {}
+    return {
+        f"limit_{name}": choices.get(f"limit_{name}") or choices.get(name) or usual
+        for name, usual in vars(RiskSettings()).items()
+    }
 
 
 def var_and_es_of(scenarios: Array, weights: Array, level: float) -> tuple[float, float]:
@@ -66,6 +76,8 @@ class Risk(StudyResult):
         Of VaR and ES, from the simulation.
     limits : DataFrame
         How much of each limit is `used`, and its `light`, as in `risk_limits`.
+    doubts : list of str
+        Why the figures cannot be relied on; empty if they can.
     """
 
     held: PortfolioSettings
@@ -186,7 +198,12 @@ class Risk(StudyResult):
     def limits(self) -> pd.DataFrame:
         settings = self.limit_settings
         limits = limits_of(settings, self.book, self.panel.period, self.level, self.horizon)
-        return usage(limits, list(map(self._measured_for, limits)), settings.yellow_from)
+        figures = list(map(self._measured_for, limits))
+        return usage(limits, figures, settings.yellow_from, self.doubts if limits else [])
+
+    @cached_property
+    def doubts(self) -> list[str]:
+        return reliability.doubts(self._context, self.book)
 
     @cached_property
     def positions(self) -> pd.DataFrame:
@@ -251,6 +268,7 @@ class Risk(StudyResult):
             "calibration": self.past_record and asdict(self.past_record),
             "members": self.members,
             "limits": self.limits,
+            "doubts": self.doubts,
         }
 
 

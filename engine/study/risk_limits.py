@@ -20,9 +20,10 @@ class RiskLimits(AboutRisk):
         By the limit's setting, the most used first; empty without limits. It has the `measure` (var
         or es), its `level` and `horizon`, the `limit` and today's `figure` (both `in_money`, or both
         in percent), the share `used` (1 is all), the `light`, and whether the figure is
-        `within_noise` of the limit.
+        `within_noise` of the limit. `reason` says why the figure is in doubt, if it is.
     light : str or None
-        The worst one: Green, Yellow or Red. None without limits.
+        The worst one: Green, Yellow, Red, or "Not established" for a figure that is within its limit
+        but cannot be relied on. None without limits.
     used : float or None
         The largest share used.
     today : result of `risk`

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import pandas as pd
@@ -11,7 +11,7 @@ import pandas as pd
 from engine.copulas.copula import Copula
 from engine.data.panel import Panel
 from engine.dependence.tails import OBSERVED as OBSERVED
-from engine.errors import listing
+from engine.errors import SettingError, listing
 from engine.risk.stress import ties, waiting
 from engine.risk.stress.frequency import Frequency, episode_gap, frequency
 from engine.risk.stress.waiting import Scenario
@@ -21,7 +21,7 @@ from engine.study.misfits import NEGATIVE_DEPENDENCE, misfits
 from engine.study.moves import move_of
 from engine.study.question import usually
 from engine.study.result import StudyResult
-from engine.study.stress_settings import StressSettings, long_run_basis
+from engine.study.stress_settings import StressSettings, log_thresholds, long_run_basis
 
 CONSISTENT = "consistent"
 _NEARLY_ALL = 0.9
@@ -233,6 +233,7 @@ class Stress(StudyResult):
             "basis": "long-run" if self.long_run else "today",
             "quantiles": self.thresholds["chance"],
             "thresholds": self.thresholds["return"],
+            "threshold_moves": self.threshold_moves,
             "copulas": copulas.set_axis(keys),
             "observed": {
                 "count": len(self.dates),
@@ -259,7 +260,12 @@ def stress(context: Context, settings: StressSettings) -> Stress:
     context.panel.shared_dates()  # Refuses series that were never seen together.
     event = settings.rising, settings.at_least
     if settings.thresholds:
-        scenario = waiting.at_returns(context.fit, settings.thresholds, *event)
+        panel = context.panel
+        try:
+            scenario = waiting.at_returns(context.fit, log_thresholds(panel, settings), *event)
+        except waiting.BeyondHistory as beyond:
+            text = beyond.worded(partial(move_of, panel, beyond.series))
+            raise SettingError(text, "thresholds") from None
     elif settings.today:
         scenario = waiting.at_historical_quantiles(context.fit, settings.quantile, *event)
     else:

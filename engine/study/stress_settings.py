@@ -1,17 +1,19 @@
 """The choices of a stress test, and their defaults."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from typing import Any
 
 from engine.data.panel import Panel
-from engine.errors import InputError
+from engine.errors import InputError, SettingError, listing
 from engine.limits import MAX_SERIES_MODELLED
 from engine.risk.stress.waiting import LONG_RUN
 from engine.settings import Choices, Settings, setting
 from engine.study import menus
 from engine.study.context import SEQUENTIAL, Context
 from engine.study.largest_risks import largest_risks
+from engine.study.moves import move_of
 
 ALL = ("all",)
 
@@ -105,7 +107,8 @@ class StressSettings(Settings, section="stress"):
     thresholds: dict[str, float] | None = setting(
         None,
         "Thresholds as",
-        "Percent log returns by series, in place of the quantile and the series.",
+        "Moves by series, in simple percent or a level's points, in place of the quantile and the "
+        "series. A fall of 3 is -3 or 3.",
         menu=menus.series,
     )
     quantile: float = setting(
@@ -135,16 +138,37 @@ class StressSettings(Settings, section="stress"):
         return self.series if self.rises == ALL else self.rises
 
 
+def log_thresholds(panel: Panel, settings: StressSettings) -> dict[str, float]:
+    """As percent log returns. The direction gives each its sign."""
+    moves = settings.thresholds or {}
+    falling = [moves[name] for name in moves if name not in settings.rising]
+    if falling and min(falling) < 0 < max(falling):
+        upward = [name for name in moves if moves[name] > 0 and name not in settings.rising]
+        raise SettingError(
+            f"The threshold of {listing(upward)} is above zero, and others are below. Name the "
+            f"series that rise (--rises '{upward[0]}'), or give all falls one sign.",
+            "thresholds",
+        )
+    found = {}
+    for name, move in moves.items():
+        found[name] = move = abs(move) if name in settings.rising else -abs(move)
+        if name not in panel.in_levels:
+            if move <= -100:
+                raise SettingError(f"{name} cannot fall by {-move:g}%.", "thresholds")
+            found[name] = 100 * math.log1p(move / 100)
+    return found
+
+
 def typical_thresholds(
     panel: Panel, series: Sequence[str], rises: Sequence[str]
 ) -> dict[str, float]:
-    """Round returns near the default quantile, to start from."""
+    """Round moves near the default quantile, to start from."""
     tail = StressSettings.quantile
     rising = series if rises == ALL else rises
     quantiles = {
         name: panel.returns[name].quantile(1 - tail if name in rising else tail) for name in series
     }
-    return {name: float(f"{quantile:.2g}") for name, quantile in quantiles.items()}
+    return {name: float(f"{move_of(panel, name, own):.2g}") for name, own in quantiles.items()}
 
 
 def long_run_basis(model: Choices, choices: Choices) -> Choices:

@@ -39,7 +39,7 @@ def _usual_depth(context: Context, values: Choices) -> float:
 @dataclass(frozen=True)
 class TailSettings(Settings, section="pages"):
     tail_source: str = setting(
-        "model",
+        "both",
         "From",
         "The model beside the data at a quantile, the data alone, the model's limit for ever rarer "
         "moves, or the limit of the best copula for each pair. A model whose limit says nothing is "
@@ -51,19 +51,18 @@ class TailSettings(Settings, section="pages"):
             "model": "Model's limit",
             "pairwise": "Best fit per pair",
         },
-        quick="both",
         control="switch",
     )
     filtered: bool = same_as(PairSettings, "filtered")
     tail_quantile: float = setting(
         0.05,
         "Depth",
-        "How extreme a move must be, as a share of all.",
+        "How extreme a move must be, as a share of all. A short history takes 10 or 20%.",
         keyword="quantile",
         bounds=(0, 1),
         exclusive=True,
         offered=menus.percentages(0.01, 0.025, 0.05, 0.1, 0.15, 0.2),
-        quick=_usual_depth,
+        usual=_usual_depth,
     )
 
     @property

@@ -1,6 +1,6 @@
 """Whether a VaR that was forecast elsewhere held."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -9,7 +9,8 @@ import pandas as pd
 from engine.data.dataset import Dataset
 from engine.data.periods import Period, period_of
 from engine.errors import InputError
-from engine.risk.backtest.outside import from_table
+from engine.risk.backtest.losses import quantile_loss
+from engine.risk.backtest.outside import SIGNS, Columns, from_table
 from engine.risk.backtest.plan import LEVEL
 from engine.risk.backtest.record import Backtest
 from engine.settings import Settings, setting
@@ -28,6 +29,27 @@ class ValidateSettings(Settings):
         unset="As its column says",
         **LEVEL,
     )
+    own_outcome: str | None = setting(
+        None,
+        "Outcome",
+        "The column of returns or P&L, where there are several.",
+        keyword="outcome",
+        unset="As the headings say",
+    )
+    own_positive: str | None = setting(
+        None,
+        "A positive outcome is",
+        "Whether a positive outcome is a gain or a loss, where its heading does not say.",
+        keyword="positive",
+        choices=SIGNS,
+        unset="As its heading says",
+    )
+    own_forecasts: tuple[str, ...] = setting(
+        (),
+        "Forecasts",
+        "The columns of VaR and ES to test; by default all. Several models are compared.",
+        keyword="forecasts",
+    )
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -41,6 +63,10 @@ class Validation(Result):
         By level and test: `statistic`, `p_value`, `exact_p_value`, `rejects`.
     forecasts : DataFrame
         The rows that were tested, in the unit that they came in.
+    compared : dict
+        By model, the same result for each further one in the file.
+    ranking : DataFrame
+        By level and model: the `breaches`, the `verdict`, and the mean `quantile_loss`, lowest first.
     reading : list of str
         How the columns were understood.
     """
@@ -48,6 +74,7 @@ class Validation(Result):
     record: Backtest
     reading: list[str]
     _doubts: list[str]
+    compared: dict[str, "Validation"] = field(default_factory=dict)
 
     _headline = ("verdicts",)
 
@@ -68,6 +95,18 @@ class Validation(Result):
         return self.record.forecasts.copy(deep=False)
 
     @property
+    def ranking(self) -> pd.DataFrame:
+        rows = {}
+        for model in (self, *self.compared.values()):
+            record = model.record
+            for level, card in model.cards.items():
+                loss = quantile_loss(record.forecasts["return"], record.var(level), level).mean()
+                rows[level, record.label] = [card.breaches, card.judgement.outcome, loss]
+        index = pd.MultiIndex.from_tuples(rows, names=["level", "model"])
+        table = pd.DataFrame(rows.values(), index, ["breaches", "verdict", "quantile_loss"])
+        return table.sort_values(["level", "quantile_loss"])
+
+    @property
     def period(self) -> Period:
         return period_of(self.record.forecasts.index)
 
@@ -77,14 +116,18 @@ class Validation(Result):
 
     def _facts(self) -> dict[str, Any]:
         levels = {f"{level:g}": card.facts() for level, card in self.cards.items()}
-        return {"days": len(self.record.forecasts), "levels": levels, "reading": self.reading}
+        facts = {"model": self.record.label, "days": len(self.record.forecasts), "levels": levels}
+        compared = {label: own._facts() for label, own in self.compared.items()}
+        return facts | {"reading": self.reading, "compared": compared}
 
 
 def validate(table: Dataset, settings: ValidateSettings) -> Validation:
     try:
-        found = from_table(table.values, settings.own_level)
+        found = from_table(table.values, Columns(*vars(settings).values()))
     except InputError as error:
-        raise InputError(f"{table.title}: {error}") from None
-    return Validation(
-        found.record, [*table.reading, *found.reading], [*table.warnings, *found.warnings]
-    )
+        error.args = (f"{table.title}: {error}",)
+        raise
+    first, *others = found.records
+    compared = {record.label: Validation(record, [], []) for record in others}
+    reading = [*table.reading, *found.reading]
+    return Validation(first, reading, [*table.warnings, *found.warnings], compared)

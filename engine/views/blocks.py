@@ -14,8 +14,10 @@ if TYPE_CHECKING:
 _GOOD = (0, 158, 115)
 _BAD = (213, 94, 0)
 _DOUBTFUL = (240, 200, 0)
+_OPEN = (128, 128, 128)
 _TINTS = {"Passes": _GOOD, "Unclear": _DOUBTFUL, "Fails": _BAD}
 _TINTS |= {"Green": _GOOD, "Yellow": _DOUBTFUL, "Amber": _DOUBTFUL, "Red": _BAD}
+_TINTS |= {"Not established": _OPEN}
 # What a spreadsheet would take for the start of a formula.
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
@@ -109,7 +111,7 @@ class Table:
 
 
 def verdict_colour(cell: object) -> tuple[int, int, int] | None:
-    return _TINTS.get(str(cell).partition(" ")[0])
+    return _TINTS.get(str(cell)) or _TINTS.get(str(cell).partition(" ")[0])
 
 
 def tint(cell: object) -> str:

@@ -76,17 +76,11 @@ def in_both(report: Report, percent: float) -> str:
     return in_money(report, percent) + beside
 
 
-def money_heading(report: Report, what: str) -> str:
-    if report.is_nominal:
-        return f"{what} per {report.book.value:,.0f}"
-    return book.heading(report.book, what)
-
-
 def _loss_row(report: Report, loss: float, limit: float | None = None) -> dict[str, Any]:
     held = report.book
     return {
-        money_heading(report, "Loss"): held.money(loss),
-        money_heading(report, "Limit"): limit and held.money(limit),
+        book.heading(report.book, "Loss"): held.money(loss),
+        book.heading(report.book, "Limit"): limit and held.money(limit),
         f"Loss ({held.unit})": loss,
         f"Limit ({held.unit})": limit,
     }
@@ -109,7 +103,7 @@ def losses_table(report: Report) -> Table:
     rows.sort(key=lambda row: shown.index(row[0]) if row[0] in shown else len(shown))
     names = pd.Index([name + kind for name, kind, _ in rows], name="Measure")
     frame = pd.DataFrame([cells for _, _, cells in rows], names).dropna(axis=1, how="all")
-    digits = {money_heading(report, what): 0 for what in ("Loss", "Limit")} | {"Used (%)": 1}
+    digits = {book.heading(report.book, what): 0 for what in ("Loss", "Limit")} | {"Used (%)": 1}
     return Table("VaR and ES", frame, 2, digits, coloured=True)
 
 
@@ -161,7 +155,7 @@ def contributors(report: Report) -> Part:
     if len(today.positions) == 1:
         text = f"All of the ES comes from {name}."
     columns = {"Weight (%)": 100 * top["weight"], "Share of ES (%)": 100 * top["share"]}
-    money = money_heading(report, "ES")
+    money = book.heading(report.book, "ES")
     columns |= {money: top["es_money"]} if has_money(report) else {}
     notes = []
     if len(top) < len(parts):
@@ -202,7 +196,7 @@ def scenarios(report: Report, most: int = MOST_ROWS) -> Part:
     names = [
         scenario_name(name, row) + "*" * bool(row["inferred"]) for name, row in worst.iterrows()
     ]
-    money = money_heading(report, "Loss")
+    money = book.heading(report.book, "Loss")
     columns = {f"Loss ({report.book.unit})": -worst["return"]}
     columns |= {money: -worst["money"]} if has_money(report) else {}
     frame = pd.DataFrame(columns).set_axis(pd.Index(names, name="Scenario"))

@@ -14,8 +14,7 @@ def nominal_value(report: Report) -> list[str]:
     if not report.is_nominal or report.book.unit != "%":
         return []
     return [
-        f"Amounts of money are per {report.book.value:,.0f} of value, the default. They are the "
-        "portfolio's own only if that is its size."
+        f"Amounts of money are per {report.book.value:,.0f} of value, since no value was given."
     ]
 
 

@@ -16,13 +16,15 @@ def money(book: Book, amount: float, digits: int = 3) -> str:
 
 
 def with_money(book: Book, percent: float) -> str:
-    """Also in money, where the holdings say what the portfolio is worth."""
+    """Also in money, where it is known what the portfolio is worth."""
     text = words.amount(percent, book.unit)
     in_money = book.money(percent)
-    return f"{text} ({money(book, in_money)})" if book.own_value and in_money is not None else text
+    return f"{text} ({money(book, in_money)})" if book.is_valued and in_money is not None else text
 
 
 def heading(book: Book, measure: str) -> str:
+    if not book.is_valued:
+        return f"{measure} per {book.value:,.0f}"
     return f"{measure} in {book.currency or 'money'}"
 
 

@@ -5,7 +5,7 @@ from typing import Any
 import pandas as pd
 
 from engine.errors import listing
-from engine.study.limits import UCITS
+from engine.study.limits import NOT_ESTABLISHED, UCITS
 from engine.study.risk import Risk
 from engine.views import book, words
 from engine.views.blocks import Block, Finding, Note, Table
@@ -68,6 +68,11 @@ def finding(result: Risk) -> Finding:
     if not rows:
         return Finding(NONE_SET)
     worst = rows[0]
+    if worst.light == NOT_ESTABLISHED:
+        return Finding(
+            f"{NOT_ESTABLISHED}: {_use(result, worst)}, but that figure cannot be relied on, since "
+            f"{worst.reason}."
+        )
     if len(rows) == 1:
         return Finding(f"{worst.light}: {_use(result, worst)}.")
     if broken := [row for row in rows if row.light == "Red"]:

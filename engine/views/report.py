@@ -27,7 +27,6 @@ from engine.study.stress import stress
 from engine.study.stress_loss import stress_loss
 from engine.study.stressed_var import stressed_var
 from engine.study.summary import summary
-from engine.study.tail_dependence import tail_dependence
 from engine.study.var_history import var_history
 from engine.study.waiting_curves import waiting_curves
 from engine.views import backtest as backtest_view
@@ -51,7 +50,7 @@ _WITH_MONEY = ("portfolio", "limits", "change", "scenarios", "stress")
 def _together(report: Report) -> str:
     pairs = tau_view.pairs_finding(report.answer(kendall_tau).pairs)
     text = f"{pairs.text} {tail_view.finding(report.tails).text}"
-    limit = report.answer(tail_dependence)
+    limit = report.tails_in_the_limit
     return text if limit.quantile else f"{text} {tail_view.in_limit(limit)}"
 
 
@@ -250,7 +249,7 @@ def _appendix(report: Report) -> list[Block]:
         "Sample": words.span(panel),
         "Series": listing(panel.names, 100),
         "Preparation": (
-            f"{words.capital(words.kinds(panel))}. {CALENDARS[panel.selection.calendar]}, with "
+            f"{words.capital(words.kinds(panel))}. {CALENDARS[panel.calendar]}, with "
             f"{len(panel.lost):,} dates lost. Repeated prices: {REPEATS[panel.selection.repeats].lower()}."
             + (" Each series' whole history." if panel.ragged else "")
         ),

@@ -69,7 +69,12 @@ def _losses(report: Report) -> Slide:
             else "a limit"
         )
         figure = in_money(report, today.var)
-        title = f"The {_name(report)} is {figure}; risk is {_LIGHTS[light]} {which}"
+        standing = (
+            f"risk is {_LIGHTS[light]} {which}"
+            if light in _LIGHTS
+            else "its light is not established"
+        )
+        title = f"The {_name(report)} is {figure}; {standing}"
     notes = [part.note, *board_warnings.nominal_value(report), board.glossary(report)]
     return Slide(title, [part.text], part.table, " ".join(filter(None, notes)))
 

@@ -40,7 +40,7 @@ def _go_to(address: dict[str, str]) -> None:
 
 
 def _start_with_files() -> None:
-    tab.restore(Work(examples.opening_choices(), calendar_is_open=True))
+    tab.restore(Work(examples.opening_choices()))
     sources.forget_selection()
     controls.choices()["source"] = "files"
     tab.go_on()
@@ -92,12 +92,12 @@ def _open(address: dict[str, str]) -> list[str]:
     public = {name: own for name, own in address.items() if name != PARAMETER}
     linked, refusals = links.from_query(public)
     if not address:
-        tab.restore(Work(examples.opening_choices(), calendar_is_open=True))
+        tab.restore(Work(examples.opening_choices()))
     elif PARAMETER in address:
         _open_stored(address[PARAMETER], public, linked)
     elif links.lacks_holdings(linked):
         _refuse("This link is about holdings, and a link does not carry them.", public)
-    else:  # A link without a preset was made for the classic model, and keeps it.
+    else:
         tab.restore(Work(linked))
     return refusals
 

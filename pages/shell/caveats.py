@@ -24,10 +24,12 @@ class Caveats:
         self._of_data: list[Caveat] = []
         self._of_answers: list[Caveat] = []
 
-    def about(self, series: Iterable[str]) -> None:
-        """A number that uses these series is on the page."""
+    def about(self, series: Iterable[str], panel: Panel | None = None) -> None:
+        """A number that uses these series is on the page. A book has a `panel` of its own."""
         added = set(series) - self._series
-        if not added:
+        if panel and panel.held and panel.held != self._panel.held:
+            self._panel = panel
+        elif not added:
             return
         self._series |= added
         names = [name for name in self._panel.names if name in self._series]

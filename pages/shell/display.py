@@ -61,7 +61,7 @@ def _apply(remedy: Remedy) -> None:
     controls.choices().update(remedy.applied_to(controls.choices()))
 
 
-def _offer(remedies: Iterable[Remedy]) -> None:
+def offer(remedies: Iterable[Remedy]) -> None:
     by_label = {remedy.label: remedy for remedy in remedies}
     if not by_label:
         return
@@ -81,7 +81,7 @@ def folded(caveats: Sequence[Caveat]) -> None:
     with st.expander(literal(label), icon=":material/warning:"):
         for caveat in caveats:
             st.markdown(literal(caveat))
-        _offer(remedy for caveat in caveats for remedy in caveat.remedies)
+        offer(remedy for caveat in caveats for remedy in caveat.remedies)
 
 
 class _Finished(go.Figure):
@@ -127,7 +127,7 @@ def draw(block: Block, hints: bool = True) -> None:
                 explain(text)
         case Caution(text):
             st.warning(literal(text))
-            _offer(Caveat.of(text).remedies)
+            offer(Caveat.of(text).remedies)
         case Note(text):
             with st.container(gap=None):
                 st.caption(literal(text))

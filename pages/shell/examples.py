@@ -8,11 +8,6 @@ from engine.data.samples import available_samples
 from pages.shell import controls
 from pages.shell.sidebar import SCRIPTS
 
-# In place of the sample's own twelve, among which three pairs are near-copies.
-_VARIED_MARKETS = (
-    "S&P 500", "Euro Stoxx 50", "Nikkei 225", "S&P/TSX 60", "FTSE 100", "SMI",
-    "OMX Stockholm 30", "Hang Seng", "ASX 200", "Taiwan", "Nifty 50", "Russell 2000",
-)  # fmt: skip
 EXAMPLES: dict[str, tuple[str, dict[str, Any]]] = {
     "2008: everything falls together": ("Kendall's tau", {"sample": "world", "end": "2008-12-31"}),
     "March 2020: did VaR hold?": (
@@ -31,9 +26,8 @@ EXAMPLES: dict[str, tuple[str, dict[str, Any]]] = {
 
 
 def opening_choices() -> dict[str, Any]:
-    """For a visit without a link."""
-    markets = {"series": _VARIED_MARKETS} if available_samples()[0] == "world" else {}
-    return {"model_preset": "recommended", **markets}
+    """For a visit without a link. They give the address something to say, so that Back finds it."""
+    return {"model_preset": "recommended"}
 
 
 def offer() -> None:

@@ -7,8 +7,8 @@ import streamlit as st
 
 from engine.settings import Choices, Settings, declared, part
 from engine.settings.declaration import Group
-from engine.settings.settling import Settling
 from engine.study.context import Context
+from engine.study.question import SettlingForBook
 from pages.shell import controls
 from pages.shell.fields import Field
 from pages.shell.special import SPECIAL
@@ -23,9 +23,8 @@ class Form:
     """Choices outlive the data that they were made for, so any of them may be set aside."""
 
     def __init__(self, context: Context, chosen: Choices | None = None) -> None:
-        self._context = context
         choices = {**(controls.choices() if chosen is None else chosen), "seed": context.seed}
-        self._settling = Settling(context, choices, quick=True, adaptable=_Every())
+        self._settling = SettlingForBook(context, choices, quick=True, adaptable=_Every())
 
     def values(self, group: type[Settings]) -> dict[str, Any]:
         """Not yet checked against their bounds."""
@@ -54,7 +53,7 @@ class Form:
         folded = [name for name in shown if settings[name].folded]
 
         def draw_one(name: str) -> None:
-            panel = self._context.panel
+            panel = self._settling.context.panel
             field = Field(settings[name], values[name], self._settling.menus.get(name), panel)
             if name in SPECIAL:
                 SPECIAL[name](field, values, panel)

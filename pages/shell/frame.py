@@ -8,9 +8,9 @@ from typing import Any, TypeVar
 
 import streamlit as st
 
-from engine.caveats import Caveat
-from engine.data.panel import Selection
-from engine.errors import InputError, SettingError, listing
+from engine.caveats import Caveat, Remedy
+from engine.data.panel import Panel, Selection
+from engine.errors import Ambiguity, InputError, SettingError, listing
 from engine.export import reproduce
 from engine.export.reproduce import Asked
 from engine.export.saved import DATA_CHANGED
@@ -33,6 +33,7 @@ from engine.study.context import Context
 from engine.study.data import Data
 from engine.study.portfolio import PortfolioSettings
 from engine.study.result import StudyResult
+from engine.study.risk import limit_basis
 from engine.views.blocks import Block, Caution, Finding
 from engine.views.progress import FIRST_COMPILE, TASKS, Clock
 from pages.shell import (
@@ -76,6 +77,7 @@ class Page:
         self.asked: list[Asked] = []
         self.attendance = ExitStack()
         errors = address.follow()
+        controls.choices().update(limit_basis(controls.choices()))
         self.data, refusal = address.data_in_use(self._monitor)
         errors += holdings.take_dropped(self.data.dataset)
         self.panel = self.data.panel
@@ -87,7 +89,7 @@ class Page:
             errors.append(f"{refusal} Until then, the last good data stays in use.")
         for error in errors:
             self._problems.error(literal(error))
-        changed = [warning for warning in self.panel.dataset.warnings if warning == DATA_CHANGED]
+        changed = [warning for warning in self.panel.dataset.warnings if DATA_CHANGED in warning]
         for notice in [*models.set_aside(self.model), *changed]:
             self._problems.warning(literal(notice))
         self._caveats = Caveats(caveats, self.panel, changed)
@@ -130,12 +132,12 @@ class Page:
         self.asked.append(asked)
         self.show(map(Caution, asked.result.cautions))
         if isinstance(asked.result, StudyResult):
-            self.uses(asked.result.series_used)
+            self.uses(asked.result.series_used, asked.result.panel)
 
-    def uses(self, series: Iterable[str]) -> None:
+    def uses(self, series: Iterable[str], panel: Panel | None = None) -> None:
         """Brings up the data's warnings about series whose numbers are on the page."""
         if not self._lists_data_warnings:
-            self._caveats.about(series)
+            self._caveats.about(series, panel)
 
     def as_read(self) -> Data:
         """Every series and date of the source."""
@@ -259,7 +261,10 @@ class Page:
                 self.oversight.offer(wait)
             except InputError as error:
                 st.error(literal(error))
-                if isinstance(error, SettingError) and error.name in controls.choices():
+                if isinstance(error, Ambiguity):
+                    answers = error.answers.items()
+                    display.offer(Remedy(label, {error.name: own}) for own, label in answers)
+                elif isinstance(error, SettingError) and error.name in controls.choices():
                     st.button(
                         "Use the default",
                         key=f"default-{controls.serial()}",

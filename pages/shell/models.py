@@ -26,7 +26,7 @@ _SINGLE_CHOICES = {
 
 def _start() -> Model:
     """The preset, of which the choices replace parts."""
-    return _PRESETS[controls.chosen("model_preset", list(PRESETS), "classic")]
+    return _PRESETS[controls.chosen("model_preset", list(PRESETS))]
 
 
 def preset_of(model: Model) -> str | None:

@@ -6,24 +6,31 @@ import streamlit as st
 
 from engine import views
 from engine.data.reading.notes import DATE_ORDERS
+from engine.export.reproduce import as_flag
 from engine.export.work import Upload
-from engine.library.validating import validate_file
-from engine.study.validate import ValidateSettings
+from engine.library.validating import read_forecasts
+from engine.settings import declared
+from engine.study.menus import named
+from engine.study.validate import ValidateSettings, validate
 from pages.shell import controls, display, tab
 from pages.shell.fields import field_of
 from pages.shell.frame import Page
 from pages.shell.text import literal
+
+_OF_ONE_FILE = ("own_outcome", "own_positive", "own_forecasts")
 
 
 def _keep() -> None:
     """Streamlit forgets uploads on a page switch, so they are copied."""
     if file := st.session_state["forecasts_file"]:
         st.session_state[tab.FORECASTS] = Upload.of((file.name, file.getvalue()))
+        for name in _OF_ONE_FILE:
+            controls.choices().pop(name, None)
 
 
 def _reproduce(name: str, given: dict[str, object]) -> None:
     given = {keyword: value for keyword, value in given.items() if value}
-    flags = (f" --{keyword.replace('_', '-')} {value}" for keyword, value in given.items())
+    flags = (f" {as_flag(keyword, value)}" for keyword, value in given.items())
     keywords = (f", {keyword}={value!r}" for keyword, value in given.items())
     command = f"copulascope validate {shlex.quote(f'./{name}')}{''.join(flags)}"
     python = f"import copulascope\n\nprint(copulascope.validate({name!r}{''.join(keywords)}))"
@@ -46,6 +53,15 @@ def test(page: Page) -> None:
         order = controls.select(
             "Date order", "own_date_order", {"": "Detect"} | DATE_ORDERS, width=160
         )
+        table = read_forecasts(file, order or None)
+        with st.popover("Columns"):
+            titles = named(table.values.columns)
+            field_of(ValidateSettings, "own_outcome", titles).draw()
+            field_of(ValidateSettings, "own_positive").draw()
+            field_of(ValidateSettings, "own_forecasts", titles).draw(place="columns_")
     settings = controls.part(ValidateSettings)
-    page.show(views.describe(validate_file(file, settings, order or None)))
-    _reproduce(file[0], {"level": settings.own_level, "date_order": order})
+    page.show(views.describe(validate(table, settings)))
+    given = {
+        own.keyword: getattr(settings, name) for name, own in declared(ValidateSettings).items()
+    }
+    _reproduce(file[0], given | {"date_order": order})

@@ -5,7 +5,7 @@ from dataclasses import replace
 import streamlit as st
 
 from engine.errors import InputError
-from engine.export import links, saved
+from engine.export import links, opening
 from engine.library.outputs import saved_analysis
 from engine.specification import Simulation
 from engine.study.data import Data
@@ -19,7 +19,7 @@ def _open() -> None:
     st.session_state["open_refusal"] = None
     if file := st.session_state["analysis_file"]:
         try:
-            sources.open_saved(saved.read(file.name, file.getvalue()))
+            sources.open_saved(opening.read(file.name, file.getvalue()))
             tab.start_new_analysis()
             tab.go_on()
         except InputError as error:

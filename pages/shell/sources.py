@@ -10,7 +10,6 @@ from typing import Any
 import streamlit as st
 from cachetools import TTLCache, cached
 
-from engine.data.alignment import align
 from engine.data.dataset import Dataset
 from engine.data.files import File
 from engine.data.panel import Selection
@@ -19,9 +18,8 @@ from engine.data.reading.notes import ReadOptions
 from engine.data.samples import available_samples, load_sample
 from engine.data.side_files import read_dropped
 from engine.data.yahoo import load_tickers
-from engine.data.yahoo_presets import retired_among
 from engine.errors import InputError, listing
-from engine.export import migration
+from engine.export.migration import rereading
 from engine.export.saved import Saved
 from engine.export.work import Work
 from engine.runtime.cache.codec import digest
@@ -42,10 +40,9 @@ _ABOUT_ONE_DATASET = (
     "durations",
     "turned",
     "overrides",
+    "jumps",
     *declared(ReadOptions),
 )
-# Holds the calendar last set for the data, so that any other is known to be the user's.
-_SUITED = "suited_calendar"
 # Short, since a sample may be converted at downloaded exchange rates.
 _SHARED_SECONDS = 600
 _AS_CHOSEN = "data_is_as_chosen"
@@ -73,7 +70,7 @@ def _hold(files: list[File]) -> None:
                 workbook.sheet_names(content) if workbook.is_workbook(content) else []
             )
     if opened := st.session_state.get("opened"):
-        updated = migration.updated(opened, files)
+        updated = rereading.updated(opened, files)
         st.session_state["opened"] = updated
         controls.choices().update(
             {k: v for k, v in updated.choices.items() if v != opened.choices.get(k)}
@@ -87,14 +84,9 @@ def keep_files(files: list[File]) -> None:
     _hold(files)
 
 
-def is_calendar_open() -> bool:
-    """In a visit that starts without a link, it follows the data until the user chooses one."""
-    return _SUITED in st.session_state
-
-
 def forget_data() -> None:
     """So that it cannot stand in for the data of other work."""
-    for slot in ("data", "aligned", "read", "downloaded", "holidays", "fingerprint"):
+    for slot in ("data", "aligned", "read", "downloaded", "fingerprint"):
         st.session_state.pop(slot, None)
 
 
@@ -106,15 +98,11 @@ def restore(work: Work) -> None:
         _hold(files)
     if work.opened:
         st.session_state["opened"] = work.opened
-    st.session_state.pop(_SUITED, None)
-    if work.calendar_is_open:
-        st.session_state[_SUITED] = work.choices.get("calendar")
     st.session_state[HOLDINGS_TAKEN] = work.holdings_taken
 
 
 def open_saved(analysis: Saved) -> None:
     forget_data()
-    st.session_state.pop(_SUITED, None)
     st.session_state["choices"] = dict(analysis.choices)
     st.session_state["opened"] = analysis
     if analysis.choices.get("source") == "files":
@@ -148,11 +136,9 @@ def chosen_dataset(monitor: Monitor) -> Dataset | None:
     tickers = chosen.tickers
     options = controls.part(ReadOptions)
 
-    named = retired_among(controls.part(Selection).series or ())
-
     def download() -> Dataset:
         with monitor("download") as progress:
-            return load_tickers(tickers, progress, series=named)
+            return load_tickers(tickers, progress)
 
     def read() -> Dataset:
         with monitor("files"):
@@ -162,7 +148,7 @@ def chosen_dataset(monitor: Monitor) -> Dataset | None:
     if source == "sample":
         dataset = load_sample(chosen.sample)
     elif source == "yahoo" and tickers:
-        dataset = remembered("downloaded", (tickers, named), download)
+        dataset = remembered("downloaded", tickers, download)
     elif source == "files" and uploads():
         dataset = remembered("read", (uploads(), options), read)
     elif source == "files" and (opened := st.session_state.get("opened")):
@@ -192,47 +178,12 @@ def _aligned_sample(dataset: Dataset, *chosen: Any) -> Data:
     return _aligned(dataset, *chosen)
 
 
-def _suited_calendar(dataset: Dataset, kind: str | None, selection: Selection) -> str:
-    try:
-        holidays = align(dataset.adjusted(kind, {}), selection).holidays
-    except InputError:  # Lining the data up for use reports it.
-        return selection.calendar
-    return holidays.suited_calendar if holidays else selection.calendar
-
-
-@cached(
-    TTLCache(8, _SHARED_SECONDS),
-    lambda dataset, *given: (dataset.title, digest(given)),
-    condition=Condition(),
-)
-def _suited_to_sample(dataset: Dataset, kind: str | None, selection: Selection) -> str:
-    return _suited_calendar(dataset, kind, selection)
-
-
-def _suit_calendar(dataset: Dataset) -> None:
-    """It becomes a choice like any other, and so reaches links, saved analyses and commands."""
-    choices = controls.choices()
-    if _SUITED not in st.session_state or st.session_state[_SUITED] != choices.get("calendar"):
-        st.session_state.pop(_SUITED, None)
-        return
-    selection = replace(controls.part(Selection), calendar=Selection.calendar)
-    kind = controls.part(ReadOptions).kind
-    suit = _suited_to_sample if controls.part(Source).source == "sample" else _suited_calendar
-    given = dataset, kind, selection
-    suited = remembered("holidays", given, lambda: suit(*given))
-    choices.pop("calendar", None)
-    if suited != Selection.calendar:
-        choices["calendar"] = suited
-    st.session_state[_SUITED] = choices.get("calendar")
-
-
 def current_data(monitor: Monitor) -> tuple[Data | None, str | None]:
     """The chosen data; or else any last good data, and why the choice could not be used."""
     refusal = None
     st.session_state[_AS_CHOSEN] = False
     try:
         if (dataset := chosen_dataset(monitor)) is not None:
-            _suit_calendar(dataset)
             chosen = controls.part(Source), controls.part(ReadOptions), controls.part(Selection)
             opened = st.session_state.get("opened")
             line_up = _aligned_sample if chosen[0].source == "sample" and not opened else _aligned

@@ -1,6 +1,6 @@
 """Controls that are more than their setting's type says: editors, uploads and composite ones."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Container
 from functools import partial
 from typing import Any
 
@@ -34,8 +34,11 @@ def _rises(field: Field, values: Choices, panel: Panel) -> None:
         some.draw(place="some_", then=_forget_thresholds, help=None)
 
 
-def _with_threshold(thresholds: dict[str, float], name: str, value: float) -> dict[str, float]:
-    return thresholds | {name: value}
+def _with_threshold(
+    thresholds: dict[str, float], rising: Container[str], name: str, size: float
+) -> dict[str, float]:
+    sizes = thresholds | {name: size}
+    return {own: abs(move) if own in rising else -abs(move) for own, move in sizes.items()}
 
 
 def _thresholds(field: Field, values: Choices, panel: Panel) -> None:
@@ -43,13 +46,16 @@ def _thresholds(field: Field, values: Choices, panel: Panel) -> None:
     usual = {"returns": typical_thresholds(panel, values["stress_series"], values["rises"])}
     shown = "returns" if thresholds else "quantiles"
     controls.derived(field.label, "thresholds", shown, _THRESHOLDS, usual.get)
+    rising = thresholds if values["rises"] == ALL else values["rises"]
     for position, (name, value) in enumerate(thresholds.items()):
         field.bind(
             st.number_input,
-            value,
-            label=literal(f"{name} ({panel.unit_of(name)})"),
+            abs(value),
+            label=literal(
+                f"{name} {'rises' if name in rising else 'falls'} ({panel.unit_of(name)})"
+            ),
             place=f"{position}_",
-            keep=partial(_with_threshold, thresholds, name),
+            keep=partial(_with_threshold, thresholds, rising, name),
             step=0.25,
             width=150,
         )

@@ -61,7 +61,6 @@ def present() -> Work:
         _uploads(),
         st.session_state.get(FORECASTS),
         opened and work.without_contents(opened),
-        sources.is_calendar_open(),
         st.session_state.get(sources.HOLDINGS_TAKEN, ""),
     )
 

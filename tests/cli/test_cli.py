@@ -182,6 +182,8 @@ def test_backtest_compares_models_on_dated_weights(prices_file, tmp_path, comman
         100,
         "--compare",
         "ewma,frank,deco-t",
+        "--weights-in=money",
+        "--preset=classic",
         "--weights-file",
         tmp_path / "caps.csv",
     ]

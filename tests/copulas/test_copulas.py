@@ -21,6 +21,7 @@ from engine.copulas.student import StudentShape
 from engine.numerics.counting import kendall_matrix
 from engine.numerics.ranks import rank_scores
 from tests import twins
+from tests.models import classic
 
 GENERATORS = {
     Clayton: (lambda t, a: (1 + t) ** (-1 / a), lambda u, a: u**-a - 1),
@@ -170,7 +171,7 @@ def test_negative_dependence_is_named(rng):
 @pytest.mark.parametrize("dynamics", ["static", "dcc"])
 def test_more_series_than_the_window_supports_are_repaired_and_said_so(dynamics, rng):
     returns = pd.DataFrame(rng.normal(size=(35, 40)) + rng.normal(size=(35, 1)))
-    fitted = engine.fit(returns, engine.Model(volatility="constant", dynamics=dynamics))
+    fitted = engine.fit(returns, classic(volatility="constant", dynamics=dynamics))
     assert any("shrunk" in note for note in fitted.copula.notes)
     assert np.isfinite(fitted.simulate(10).to_numpy()).all()
 

@@ -5,13 +5,14 @@ import engine
 from engine.copulas.dynamic.dcc import Dcc
 from engine.copulas.dynamic.low_rank_paths import LowRankPaths
 from engine.copulas.dynamic.moving import Recursion
+from tests.models import classic
 
 
 @pytest.mark.parametrize("dynamics", ["dcc", "adcc", "block-dcc"])
 def test_paths_side_by_side_are_those_of_the_plain_recursion(stocks, dynamics, rng):
     returns = stocks.iloc[-400:, :5]
     groups = dict(zip(returns, "aabbb", strict=True))
-    fitted = engine.fit(returns, engine.Model(dynamics=dynamics), groups=groups)
+    fitted = engine.fit(returns, classic(dynamics=dynamics), groups=groups)
     recursion = fitted.copula.process.recursion
     fast = recursion.paths(recursion.after(fitted.scores), 70)
     plain = Recursion.paths(recursion, Recursion.after(recursion, fitted.scores), 70)

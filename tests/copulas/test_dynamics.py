@@ -22,6 +22,7 @@ from engine.numerics.coordinates import MAX_PERSISTENCE
 from engine.numerics.ranks import rank_scores
 from engine.specification import JointT
 from tests import twins
+from tests.models import classic
 
 
 def fit(family, scores, dynamics="dcc", warm=None, **settings):
@@ -37,7 +38,7 @@ def equal(size, rho):
 
 
 def test_reference_dcc_t_copula(stocks):
-    copula = engine.fit(stocks, engine.Model()).copula
+    copula = engine.fit(stocks, classic()).copula
     assert copula.converged
     assert copula.params["a"] == pytest.approx(0.00665, abs=1e-5)
     assert copula.params["b"] == pytest.approx(0.98252, abs=1e-5)
@@ -139,9 +140,7 @@ def test_analytic_scores_are_the_derivatives(four, family, estimator):
 
 def test_reference_asymmetric_dcc(stocks):
     """The peers' figures rest on margins that start their variance a little differently."""
-    plain, found = (
-        engine.fit(stocks, engine.Model(dynamics=name)).copula for name in ("dcc", "adcc")
-    )
+    plain, found = (engine.fit(stocks, classic(dynamics=name)).copula for name in ("dcc", "adcc"))
     assert [found.params[name] for name in "abg"] == pytest.approx(
         [0.00497, 0.97774, 0.00941], abs=2e-4
     )
@@ -272,7 +271,7 @@ def test_a_tse_tsui_memory_shorter_than_the_dimension_is_refused(four):
 
 
 def test_joint_t_innovations_have_the_multivariate_t_likelihood(trio):
-    fitted = engine.fit(trio.iloc[-400:], JointT.like(engine.Model(), "dcc"))
+    fitted = engine.fit(trio.iloc[-400:], JointT.like(classic(), "dcc"))
     a, b, nu = fitted.copula.params.values()
     z = fitted.scores
     sigmas = fitted.volatility.to_numpy()
@@ -306,7 +305,7 @@ def test_a_warm_start_reaches_the_cold_optimum(stocks):
 def test_a_gaussian_copula_on_normal_margins_is_dcc_normal(trio):
     returns = trio.iloc[-400:].copy()
     returns.iloc[200, 0] = -40
-    fitted = engine.fit(returns, engine.Model(innovations="normal", copula="gaussian"))
+    fitted = engine.fit(returns, classic(innovations="normal", copula="gaussian"))
     filters = [
         twins.garch_filter(returns[name].to_numpy(), m.params) for name, m in fitted.margins.items()
     ]

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from scipy import special, stats
 
-from engine import Model
 from engine.copulas.gaps import overlaps
 from engine.model import fit_copula
+from tests.models import classic
 
 TRUTH = np.array([[1, 0.7, 0.4, 0.2], [0.7, 1, 0.5, 0.3], [0.4, 0.5, 1, 0.6], [0.2, 0.3, 0.6, 1]])
 
@@ -22,7 +22,7 @@ def hidden(scores):
 
 
 def fitted(scores, **parts):
-    model = Model(**parts)
+    model = classic(**parts)
     return fit_copula(scores, model, model.settings(list("ABCD")[: scores.shape[1]], None))
 
 

@@ -11,9 +11,10 @@ from engine.copulas.dynamic.sequential import links_for, validity
 from engine.copulas.fit import FitOptions
 from engine.numerics.orthants import elliptical_orthant
 from tests import twins
+from tests.models import classic
 
 PIECE = Piece(a=0.05, b=0.9, rho=0.7, nu=6.0, alpha=0.35, beta=0.1, window=5)
-MODEL = engine.Model(dynamics="sequential")
+MODEL = classic(dynamics="sequential")
 
 
 def slow_cdf(piece, u, v, rho):

@@ -24,6 +24,7 @@ from engine.study.playground import PlaygroundSettings, playground
 from engine.views import copula_details, tail_dependence
 from engine.views import playground as playground_view
 from tests.copulas.skew_twin import SkewTwin
+from tests.models import classic
 
 CORRELATION = np.array([[1, 0.6, 0.3], [0.6, 1, 0.5], [0.3, 0.5, 1]])
 GAMMAS = (-0.4, -0.2, -0.3)
@@ -224,7 +225,7 @@ def test_a_fit_survives_the_cache(four):
 
 
 def test_the_model_moves_by_default_and_its_paths_fall_together(trio):
-    model = engine.Model(copula="skew-t")
+    model = classic(copula="skew-t")
     assert model.dynamics == "dcc"
     assert dynamics_for("skew-t") == ["static", "dcc", "adcc"]
     fitted = engine.fit(trio, model)
@@ -235,8 +236,8 @@ def test_the_model_moves_by_default_and_its_paths_fall_together(trio):
 
 
 def test_what_is_shown_names_the_quantile_and_the_true_correlations(trio):
-    study = engine.Study(trio, engine.Model(copula="skew-t", dynamics="static"))
-    result = study.tail_dependence()
+    study = engine.Study(trio, classic(copula="skew-t", dynamics="static"))
+    result = study.tail_dependence(method="model")
     fitted = study.fit(errors=True)
     copula = fitted.copula.process.long_run
     assert result.to_dict()["quantile"] == 0.01

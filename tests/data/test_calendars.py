@@ -99,14 +99,15 @@ def test_seven_day_data_waits_in_calendar_time(trio):
 
 def test_returns_of_several_days_are_said_to_be_so(stocks, rng):
     prices = with_holidays(prices_of(stocks.iloc[-1000:, :8]), 0.04, rng)
-    common = panel_of([prices])
+    common = panel_of([prices], calendar="common")
     skipped = np.diff(np.flatnonzero(prices.notna().all(axis=1))) > 1
     warning = common.warnings[-1]
     assert warning.startswith(f"{skipped.mean():.0%} of the daily returns span several")
     np.testing.assert_array_equal(common.days_spanned > 1, skipped)
-    years = (common.returns.index[-1] - common.base_date).days / 365.25
+    years = (common.returns.index[-1] - common.closes[0]).days / 365.25
     assert common.period.per_year == pytest.approx(len(common.returns) / years, abs=1)
     carried = panel_of([prices], **warning.remedies[0].choices)
+    assert carried.returns.equals(panel_of([prices]).returns)
     assert carried.period.per_year == 252
     assert (carried.days_spanned == 1).all()
     assert "The last price is carried" in carried.warnings[-1]
@@ -133,4 +134,4 @@ def test_prices_returns_and_yields_share_a_study(trio):
     assert panel.compounds
     assert [panel.unit_of(name) for name in panel.names] == ["%", "%", "points"]
     assert list(panel.paths.iloc[0]) == [100, 100, 0]
-    assert panel.base_date == returns.index[0]
+    assert panel.closes[0] == returns.index[0]

@@ -7,13 +7,11 @@ import pandas as pd
 import pytest
 
 from engine import InputError, load
-from engine.data import yahoo as source
 from engine.data.alignment import align
 from engine.data.currencies.conversion import in_base_currency
 from engine.data.currencies.ecb import ecb_currencies, ecb_rates, reference_rates
 from engine.data.currencies.prices import price_history
 from engine.data.panel import Selection
-from engine.runtime.cache import codec
 from tests.fake_yahoo import chart
 from tests.foreign import CURRENCIES, assert_close, by_hand, log_returns, per_euro, prices
 
@@ -127,13 +125,13 @@ def test_returns_before_the_rates_begin_are_left_out_with_a_warning():
     assert f"out {len(log_returns(table)) - len(data.returns)} of the returns" in warned(data)
 
 
-@pytest.mark.parametrize(("days", "outcome"), [(4, "last rate is used"), (60, "leaves out")])
+@pytest.mark.parametrize(("days", "outcome"), [(4, "last rate is used"), (60, "stand still")])
 def test_rates_that_end_before_the_prices_say_so(days, outcome):
     table = prices(LAST_RATE - pd.Timedelta(days=400), LAST_RATE + pd.Timedelta(days=days))
     data = loaded(table)
     assert f"end on {LAST_RATE:%Y-%m-%d}" in warned(data)
     assert outcome in warned(data)
-    assert (data.returns.index[-1] > LAST_RATE) == (days == 4)
+    assert data.returns.index[-1] == table.index[-1]
 
 
 def test_no_return_spans_the_years_without_a_krona_rate():
@@ -217,11 +215,3 @@ def test_yahoo_gives_currencies_futures_and_rates(yahoo):
     assert yahoo.asked == []
     with pytest.raises(InputError, match="cannot convert BP.L.*USDPEN=X: Yahoo does not know"):
         load(tickers=["BP.L"], base="PEN", rates="yahoo").panel  # noqa: B018
-
-
-def test_a_download_that_was_stored_without_its_currency_is_fetched_again(yahoo, tmp_path):
-    yahoo.charts = {"NPN.JO": chart("NPN.JO", currency="ZAc")}
-    source.load_tickers(["NPN.JO"])
-    [path] = (tmp_path / "yahoo").iterdir()
-    path.write_bytes(codec.encode(replace(codec.decode(path.read_bytes()), currency=None)))
-    assert source.load_tickers(["NPN.JO"]).currencies == {"NPN.JO": "ZAc"}

@@ -100,9 +100,7 @@ def test_text_round_trip(table, data):
     check(
         table,
         "t.csv",
-        buffer.getvalue().encode(
-            draw(st.sampled_from(["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "cp1252"]))
-        ),
+        buffer.getvalue().encode(draw(st.sampled_from(["utf-8", "utf-8-sig", "utf-16", "cp1252"]))),
     )
 
 

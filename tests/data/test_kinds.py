@@ -62,7 +62,7 @@ def test_a_negative_yield_is_no_flaw():
     ("index", "spread", "kind"),
     [
         (DAYS, 0.003, "returns"),
-        (DAYS, 0.05, "returns"),
+        (DAYS, 0.03, "returns"),
         (DAYS, 0.25, "percent-returns"),
         (MONTHS, 0.1, "returns"),
         (MONTHS, 0.16, "returns"),

@@ -10,10 +10,13 @@ from engine.data.panel import Selection
 
 DATES = pd.bdate_range("2024-01-01", periods=6)
 PRICES = pd.DataFrame({"A": [100, 110, 121, 100, 90, 99], "B": [50, 55, np.nan, 44, 44, 66]}, DATES)
+SHARED = {"calendar": "common", "history": "common"}
 
 
 def returns_of(values, kind="prices", **selection):
-    return align(Dataset(values.astype(float), kind, "Test"), Selection(**selection)).returns
+    return align(
+        Dataset(values.astype(float), kind, "Test"), Selection(**SHARED | selection)
+    ).returns
 
 
 def test_prices_are_aligned_before_they_are_differenced():
@@ -60,7 +63,7 @@ def test_lower_frequencies_match_pandas(trio, frequency, rule):
 def test_a_late_series_and_a_peg_are_named(trio):
     prices = np.exp(trio.cumsum() / 100).assign(Peg=1.9558)
     prices.iloc[:-101, 2] = np.nan
-    pegged, late, short = align(Dataset(prices, "prices", "Test"), Selection()).warnings
+    pegged, late, short = align(Dataset(prices, "prices", "Test"), Selection(**SHARED)).warnings
     assert "never changes: Peg" in pegged
     assert "2,808 of 2,909 dates are lost" in late
     assert "XOM (2,808)" in late

@@ -30,8 +30,8 @@ def test_each_flaw_is_named_with_its_series_and_date(prices):
     assert "Peg" in constant
     assert "Copy (of JPM)" in copy
     assert "Stale (22 rows from 2017-05-01)" in stale
-    assert ": XOM on 2016-03-01. Leave out XOM (--series)" in spike
-    assert ": BAC on 2015-06-01 (a factor of 4). Leave out BAC (--series)" in split
+    assert ": XOM on 2016-03-01." in spike
+    assert ": BAC on 2015-06-01 (a factor of 4)." in split
     assert stale.remedies[0].choices == {"repeats": "holidays"}
     assert split.remedies[0].choices == {"series": tuple(flawed.columns.drop("BAC"))}
     assert value_warnings(flawed, "prices", ["JPM", "BAC"]) == [split]

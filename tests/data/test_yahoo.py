@@ -118,10 +118,3 @@ def test_a_presets_flawed_symbols_are_named_and_cost_the_others_no_dates(world, 
     for flaw in ("Merval ends on 2023-05-19", "KLCI has only 1 row", "BEL 20 on 2023-07-31"):
         assert flaw in " ".join(found["warnings"])
         assert flaw in on_page
-
-
-def test_a_presets_retired_symbols_load_only_where_they_are_named(world, command):
-    assert len(load_tickers(["world-20"]).values.columns) == 20
-    assert {"XU100.IS", "^SPBLPGPT"}.isdisjoint(world.asked)
-    chosen = ["DAX", "BIST 100", "S&P/BVL Peru"]
-    assert command("fit", "--tickers", "world-20", "--series", ",".join(chosen))["series"] == chosen

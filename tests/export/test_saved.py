@@ -67,6 +67,7 @@ def test_a_file_of_format_1_opens_whole(command, tmp_path):
     facts = command("report", FORMAT_1, "--save", tmp_path / "again.json")
     assert not any("differs" in own for own in facts["warnings"])
     before, after = (json.loads(path.read_text()) for path in (FORMAT_1, tmp_path / "again.json"))
+    assert (before["portfolio"].pop("value"), after["portfolio"]["value"]) == (1_000_000, None)
     for section in ("data", "model", "portfolio", "backtest", "stress", "optimize", "report"):
         assert before[section].items() <= after[section].items()
     assert (after["seed"], after["files"]) == (before["seed"], before["files"])
@@ -78,7 +79,7 @@ def test_a_file_of_format_1_opens_whole(command, tmp_path):
     ("damage", "message"),
     [
         (lambda own: own[: len(own) // 2], "may be cut off"),
-        (lambda own: own.replace('"version": 1', '"version": 2'), "saved by a newer Copulascope"),
+        (lambda own: own.replace('"version": 1', '"version": 3'), "saved by a newer Copulascope"),
         (
             lambda own: own.replace('"window": 150', '"window": "x"'),
             "window must be a whole number",

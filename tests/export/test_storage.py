@@ -6,7 +6,7 @@ import time
 import pytest
 
 from engine import load
-from engine.export import saved, work
+from engine.export import opening, saved, work
 from engine.export.storage import Bounds, Revision, Storage, StorageError
 from engine.export.work import Upload, Work
 
@@ -112,8 +112,8 @@ def test_choices_come_back_as_they_were_made(tmp_path):
         "window": "long",
     }
     opened = saved.Saved({"series": ("A",)}, (("a.csv", None),), "f", ("Renamed.",), True)
-    held = Work(choices, (), Upload.of(("var.csv", b"\xff")), opened, True, "digest")
+    held = Work(choices, (), Upload.of(("var.csv", b"\xff")), opened, "digest")
     path = stored(tmp_path, held, {"copula": "t", "calibrate": True})
     assert work.read(path) == held
-    ordinary = saved.read(path.name, path.read_bytes()).choices
+    ordinary = opening.read(path.name, path.read_bytes()).choices
     assert (ordinary["copula"], ordinary["calibrate"]) == ("t", True)

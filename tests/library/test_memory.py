@@ -8,13 +8,14 @@ from dataclasses import replace
 
 import pytest
 
-from engine import InputError, Model, Study, load
+from engine import InputError, Study, load
 from engine.library import memory as remembering
 from engine.library.asking import Asker
 from engine.library.memory import Memory, attending
 from engine.library.questions import Questions
 from engine.runtime.cache.store import Store
 from engine.study.context import Context
+from tests.models import classic
 
 
 @pytest.fixture
@@ -25,7 +26,7 @@ def data(trio):
 class User:
     def __init__(self, memory, data, **context):
         self.tasks = []
-        context = {"model": Model(), "store": Store(None), **context}
+        context = {"model": classic(), "store": Store(None), **context}
         self.context = Context(data.panel, monitor=self.monitor, **context)
         self.study = Questions(Asker(data, self.context, memory=memory))
 
@@ -39,7 +40,7 @@ def test_the_next_user_gets_the_same_answer_and_it_is_right(data):
     memory = Memory()
     first = User(memory, data).study.risk(level=0.95)
     assert User(memory, data).study.risk(level=0.95) is first
-    assert first.to_dict() == Study(data, Model(), cache=False).risk(level=0.95).to_dict()
+    assert first.to_dict() == Study(data, classic(), cache=False).risk(level=0.95).to_dict()
 
 
 def test_whatever_can_change_an_answer_gives_another(data):
@@ -52,7 +53,7 @@ def test_whatever_can_change_an_answer_gives_another(data):
         study.risk(series=["JPM", "XOM"]),
         study.risk(copula="gaussian"),
         User(memory, data, seed=1).study.risk(),
-        User(memory, data, model=Model(copula="clayton", dynamics="static")).study.risk(),
+        User(memory, data, model=classic(copula="clayton", dynamics="static")).study.risk(),
     ]
     assert len({answer.var for answer in answers}) == len(answers)
 

@@ -6,6 +6,7 @@ import pytest
 
 import engine
 from engine import InputError, Study, load
+from tests.models import classic
 
 INDEXES = {
     "period": lambda index: index.to_period("D"),
@@ -46,7 +47,7 @@ def test_a_series_of_weights_or_groups_and_a_single_level(returns):
     weights = {"XOM": 0.7, "JPM": 0.3}
     groups = {"JPM": "Banks", "BAC": "Banks", "XOM": "Oil"}
     plan = {"window": 350, "refit": 50, "draws": 1000}
-    model = engine.Model(copula="grouped-t")
+    model = classic(copula="grouped-t")
     plain = engine.backtest(returns, model, weights=weights, groups=groups, levels=[0.99], **plan)
     as_pandas = {"weights": pd.Series(weights), "groups": pd.Series(groups), "levels": 0.99}
     pd.testing.assert_frame_equal(

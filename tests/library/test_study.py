@@ -68,8 +68,8 @@ def test_the_risk_command_agrees_with_the_bare_models_draws(prices_file, trio, c
     found = command("risk", prices_file, "--weights", "XOM=0.6,JPM=0.4", "--value", 2000)
     draws = engine.fit(trio.iloc[-700:]).simulate(200_000, seed=9)
     losses = -100 * (np.expm1(draws / 100) @ pd.Series({"JPM": 0.4, "BAC": 0, "XOM": 0.6}))
-    assert found["var"] == pytest.approx(losses.quantile(0.99), rel=0.04)
-    assert found["es"] == pytest.approx(losses.nlargest(2000).mean(), rel=0.04)
+    assert found["uncalibrated"]["var"] == pytest.approx(losses.quantile(0.99), rel=0.04)
+    assert found["uncalibrated"]["es"] == pytest.approx(losses.nlargest(2000).mean(), rel=0.04)
     assert (found["var_money"], found["es_money"]) == pytest.approx(
         (20 * found["var"], 20 * found["es"])
     )

@@ -3,11 +3,12 @@
 import numpy as np
 import pytest
 
-from engine import Model, Study
+from engine import Study
 from engine.margins.fitting import fit_margin
 from engine.margins.margin import MarginSpec
 from engine.study import margin_cautions
 from tests.awkward import dated
+from tests.models import classic
 
 SHORT = {"weights": {"A": -1}}
 
@@ -32,7 +33,7 @@ def test_only_rises_beyond_the_stated_bound_are_cut(rng):
 @pytest.mark.parametrize("horizon", [1, 10])
 @pytest.mark.parametrize("innovations", ["t", "skew-t"])
 def test_a_short_es_is_stable_across_seeds(wild, horizon, innovations):
-    study = Study(wild, Model(innovations=innovations), cache=False)
+    study = Study(wild, classic(innovations=innovations), cache=False)
     risks = [study.risk(horizon=horizon, seed=seed, **SHORT) for seed in range(5)]
     assert np.ptp([own.es for own in risks]) < 0.2 * risks[0].es
     assert all(own.es < 2.5 * own.var for own in risks)

@@ -4,13 +4,14 @@ import numpy as np
 import pytest
 
 import engine
-from engine import Model, Study
+from engine import Study
 from engine.margins import likelihood
 from engine.margins.fitting import Fitter, MarginChoice, fit_margin
 from engine.margins.margin import MarginSpec
 from engine.margins.volatility import VOLATILITIES
 from tests import twins
 from tests.awkward import calm_then_a_jump, dated
+from tests.models import classic
 
 EGARCH_T = MarginSpec("constant", "egarch", "t")
 
@@ -55,7 +56,9 @@ def test_the_guard_has_its_derivatives_and_holds_along_paths(jump, rng):
 def test_a_backtest_between_refits_stays_near_gjr():
     returns = engine.load(sample="ecb", series=["Swiss franc"], start="2011", end="2015-02").returns
     plan = {"window": 1000, "refit": 100, "weights": {"Swiss franc": -1}, "levels": [0.99]}
-    egarch, gjr = (engine.backtest(returns, Model(volatility=v), **plan) for v in ("egarch", "gjr"))
+    egarch, gjr = (
+        engine.backtest(returns, classic(volatility=v), **plan) for v in ("egarch", "gjr")
+    )
     assert 0.5 < egarch.var(0.99)["2015-01-16"] / gjr.var(0.99)["2015-01-16"] < 2
 
 
@@ -73,13 +76,13 @@ def test_auto_never_chooses_a_forecast_far_from_its_neighbours():
         assert np.abs(np.log2(ratios)).min() <= 1
         if chosen.ranking[1].outlying:
             passed_over += 1
-            cautions = Study(dated(A=returns), Model(volatility="auto")).risk().cautions
+            cautions = Study(dated(A=returns), classic(volatility="auto")).risk().cautions
             assert "was passed over" in " ".join(cautions)
     assert passed_over
 
 
 def test_a_model_chosen_outright_is_shown_with_its_neighbour():
-    study = Study(dated(A=calm_then_a_jump(10)), Model(volatility="egarch"))
+    study = Study(dated(A=calm_then_a_jump(10)), classic(volatility="egarch"))
     [caution] = [own for own in study.risk().cautions if "far from every other" in own]
     better = study.risk(**caution.remedies[0].choices)
     quoted = float(caution.partition("%. Consider")[0].rpartition(" ")[2])

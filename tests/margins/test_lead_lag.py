@@ -4,8 +4,9 @@ import pytest
 import statsmodels.api as sm
 
 import engine
-from engine import Model, Study, load
+from engine import Study, load
 from engine.margins.lead_lag import _weights, fit_lead_lag
+from tests.models import classic
 
 TRUTH = np.array([[0, 0, 0, 0], [0.3, -0.15, 0, 0], [0.5, 0.2, 0, 0], [0, 0, 0, 0]])
 PLAIN = {"mean": "zero", "volatility": "constant", "innovations": "normal", "copula": "gaussian"}
@@ -37,11 +38,11 @@ def test_noise_and_one_wild_pair_of_days_bring_no_terms(rng):
 
 def test_markets_that_close_together_keep_their_fit(trio):
     returns = trio.iloc[-1000:]
-    assert engine.fit(returns, Model(lead_lag="auto")).loglik == engine.fit(returns).loglik
+    assert engine.fit(returns, classic(lead_lag="auto")).loglik == engine.fit(returns).loglik
 
 
 def test_paths_carry_the_lead_through_the_horizon(following):
-    fitted = engine.fit(following, Model(**PLAIN))
+    fitted = engine.fit(following, classic(**PLAIN))
     slopes = fitted.lead_lag.unstack().reindex(index=list("ABCD"), columns=list("ABCD")).fillna(0)
     slopes = slopes.to_numpy()
     centres = following.mean().to_numpy()
@@ -57,11 +58,11 @@ def test_paths_carry_the_lead_through_the_horizon(following):
 
 
 def test_a_stress_of_some_series_still_follows_the_others(following):
-    study = Study(following, Model(**PLAIN))
+    study = Study(following, classic(**PLAIN))
     whole = study.fit().fitted
     some = study.stress(today=True, stress_series=["C", "D"], compare=[])._context.fit
     pd.testing.assert_series_equal(some.forecast().mean, whole.forecast().mean[["C", "D"]])
-    assert whole.loglik == pytest.approx(engine.fit(following, Model(**PLAIN)).loglik)
+    assert whole.loglik == pytest.approx(engine.fit(following, classic(**PLAIN)).loglik)
 
 
 def test_synchronising_recovers_the_correlation_of_common_closes(lagging):

@@ -5,13 +5,14 @@ import pytest
 from scipy import special, stats
 
 import engine
-from engine import InputError, Model, Study, staleness
+from engine import InputError, Study, staleness
 from engine.margins.fitting import fit_margin, margin_errors, refit_margins
 from engine.margins.innovations import INNOVATIONS
 from engine.margins.margin import MarginSpec
 from engine.margins.volatility import VOLATILITIES
 from engine.study import margin_cautions
 from tests.awkward import dated, thinly_traded
+from tests.models import classic
 
 GJR_T = MarginSpec("constant", "gjr", "t")
 SPECS = [
@@ -134,9 +135,9 @@ def test_a_suspension_costs_no_breaches(start, rng):
     for _ in range(5):
         returns = dated(A=rng.normal(size=1260))
         returns.iloc[start : start + 60] = 0.0
-        record = engine.backtest(returns, **ROLLING)
+        record = engine.backtest(returns, classic(), **ROLLING)
         same_dates = ROLLING | {"window": np.count_nonzero(returns.iloc[:800])}
-        as_holidays = engine.backtest(returns[returns["A"] != 0], **same_dates)
+        as_holidays = engine.backtest(returns[returns["A"] != 0], classic(), **same_dates)
         ratios = (record.var(0.99) / as_holidays.var(0.99)).dropna()
         assert ratios.median() == pytest.approx(1, abs=0.03)
         breaches += record.breaches(0.99).sum()
@@ -160,16 +161,16 @@ def test_no_forecast_knows_that_a_zero_will_prove_stale(trio, rng):
 
 
 def test_a_suspension_that_goes_on_is_named(suspended):
-    cautions = Study(dated(Halted=np.roll(suspended, 900)), cache=False).risk().cautions
-    assert "Halted has not moved for 60 days" in " ".join(cautions)
+    cautions = Study(dated(Halted=np.roll(suspended, 900)), cache=False).risk().warnings
+    assert "Halted (last moved on 2014-08-07)" in " ".join(cautions)
 
 
 def test_grades_are_checked_on_the_days_with_a_trade(thin):
-    checks = Study(dated(Thin=thin), cache=False).margin_checks()
+    checks = Study(dated(Thin=thin), classic(), cache=False).margin_checks()
     assert len(checks.residuals) == len(checks.expected_residuals) == np.count_nonzero(thin)
     assert checks.tests.loc["Thin", "KS p"] > 0.05
 
 
 def test_too_few_trades_are_refused_by_name(rng):
     with pytest.raises(InputError, match="Peg: The price is stale in 490 of 500"):
-        engine.fit(dated(Peg=np.r_[np.zeros(490), 9 * rng.normal(size=10)]), Model())
+        engine.fit(dated(Peg=np.r_[np.zeros(490), 9 * rng.normal(size=10)]), classic())

@@ -16,12 +16,13 @@ from engine.runtime.parallel import run_all, single_threaded_blas
 FIT = """
 import hashlib, sys
 import numpy as np, pandas as pd, threadpoolctl
+from tests.models import classic
 import engine
 
 shocks = np.random.default_rng(20).standard_t(5, (500, 3))
 returns = pd.DataFrame(shocks + shocks[:, [1, 2, 0]] / 2, columns=list("ABC"))
 with threadpoolctl.threadpool_limits(int(sys.argv[1])):
-    fit = engine.fit(returns, engine.Model(dynamics="static"))
+    fit = engine.fit(returns, classic(dynamics="static"))
 print(hashlib.sha256(fit.scores.tobytes()).hexdigest(), fit.copula.loglik)
 """
 

@@ -5,7 +5,7 @@ from tests.dashboard import follow, settled, text, upload, visit
 
 FINDINGS = {
     "Overview": "Do these markets fall together",
-    "Data": "12 series, 6,800 daily returns",
+    "Data": "12 series, 6,919 daily returns",
     "Margins": "12 of 12 margins converged",
     "Copula": "Under the DCC Student t copula",
     "Model choice": "By BIC, the DCC Student t copula fits best",
@@ -29,12 +29,14 @@ def test_every_page_opens_with_a_finding_and_a_chart(title):
     assert app.get("plotly_chart")
 
 
-def test_a_bare_address_opens_the_recommended_model_and_an_old_link_its_own():
+def test_a_bare_address_opens_the_recommended_model_and_so_does_a_link():
     app = follow("Margins", {})
     assert "Recommended model" in text(app.sidebar.caption)
     assert " of 12 series follow others" in text(app.main.caption)
     assert "Recommended model" in text(follow("Margins", app.query_params).sidebar.caption)
     app = follow("Margins", {"sample": "ecb", "start": "2024"})
+    assert "Recommended model" in text(app.sidebar.caption)
+    settled(app.segmented_control(key="model_preset").set_value("classic"))
     assert "Constant mean, GJR-GARCH volatility, Student t" in text(app.sidebar.caption)
     settled(app.selectbox(key="volatility").set_value("garch"))
     settled(app.segmented_control(key="model_preset").set_value("recommended"))

@@ -67,7 +67,7 @@ def test_holdings_on_a_sample_return_to_their_browser_alone():
     assert is_stopped(other, CANNOT)
     assert not [own for own in other.button if "reopen" in own.key]
     settled(other.button(key="without_private").click())
-    assert other.query_params.keys() == RATES.keys()
+    assert other.query_params.keys() - {"limit_level", "limit_horizon"} == RATES.keys()
     assert charts(other)
 
 

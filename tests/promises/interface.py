@@ -18,6 +18,8 @@ from tests.dashboard import follow
 FORMAT_1 = Path(__file__).with_name("format-1.copulascope.json")
 RATES = ["--sample", "ecb", "--series", "US dollar,Swiss franc,Swedish krona"]
 RATES += ["--start", "2016", "--end", "2019-06"]
+# The log returns -0.3 and -0.5
+THRESHOLDS = "Swiss franc=-0.2995504496627024,US dollar=-0.4987520807317687"
 # Without flags, the numbers also pin each command's defaults.
 RUNS = {
     f"{command} {label}": [command, *source]
@@ -28,7 +30,7 @@ RUNS = {
     "gof by tau": ["gof", *RATES, "--estimator", "tau", "--tests", "Sn", "--replicates", "19"],
     "stress today": ["stress", *RATES, "--today", "--rises", "all", "--at-least", "2"],
     "stress on margins": ["stress", *RATES, "--volatility", "garch", "--compare", "frank"],
-    "stress at returns": ["stress", *RATES, "--thresholds", "Swiss franc=-0.3,US dollar=-0.5"],
+    "stress at returns": ["stress", *RATES, "--thresholds", THRESHOLDS],
     "backtest of rivals": [
         "backtest", *RATES, "--compare", "frank,dcc-given-t", "--nu", "5", "--refit", "50",
         "--expanding", "--smooth-tail", "--levels", "0.975",
@@ -40,7 +42,7 @@ RUNS = {
     ],
 }  # fmt: skip
 
-_SMALL = {"sample": "ecb", "start": "2018-01-01", "end": "2019-06-28"}
+_SMALL = {"model_preset": "classic", "sample": "ecb", "start": "2018-01-01", "end": "2019-06-28"}
 _SMALL["series"] = '["US dollar","Swiss franc","Swedish krona","Japanese yen"]'
 # Between them, the links set every control that the address carries.
 LINKS = [
@@ -122,6 +124,9 @@ def flags():
 
 
 def printed(arguments):
+    """With the model that the release started from, as CHANGELOG.md says to."""
+    if "--sample" in arguments and arguments[0] != "data":
+        arguments = [*arguments, "--preset", "classic"]
     with contextlib.redirect_stdout(io.StringIO()) as output:
         assert main([*arguments, "--json"]) == 0
     return json.loads(output.getvalue())

@@ -69,6 +69,8 @@ def assert_holds(now, then, where):
 def test_every_exported_name_takes_its_arguments(name):
     now = interface.exports()[name]
     then = RELEASED["exports"][name]
+    if name == "Model":  # Its defaults are the recommended model's.
+        now, then = ([[own[0], own[1], ""] for own in listed] for listed in (now, then))
     assert [own for own in now if own in then] == then
     added = [own for own in now if own not in then]
     assert all(default is not None or kind.startswith("VAR_") for _, kind, default in added)

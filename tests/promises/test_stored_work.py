@@ -12,13 +12,14 @@ HELD = Work(
     {
         "source": "files",
         "model_preset": "recommended",
+        "calendar": "common",
+        "history": "common",
         "weighting": "holdings",
         "holdings": {"A": 600.0, "B": -250.0},
         "levels": (0.95, 0.99),
         "backtest_view": "ranking",
     },
     (Upload.of(("prices.txt", PRICES)),),
-    calendar_is_open=True,
 )
 
 

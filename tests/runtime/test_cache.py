@@ -1,5 +1,3 @@
-import hashlib
-import io
 import json
 import os
 import subprocess
@@ -12,7 +10,6 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from engine import Model
 from engine.data import samples
 from engine.data.alignment import align
 from engine.data.dataset import Dataset
@@ -21,6 +18,7 @@ from engine.runtime.cache import codec, store
 from engine.runtime.cache.folder import Folder
 from engine.runtime.cache.store import Store
 from engine.study.context import Context
+from tests.models import classic
 
 
 def restarted(path, max_bytes=10**8):
@@ -29,11 +27,11 @@ def restarted(path, max_bytes=10**8):
 
 def study(returns, path, model=None):
     panel = align(Dataset(returns, "percent-log-returns", "Test"), Selection())
-    return Context(panel, model or Model(), restarted(path))
+    return Context(panel, model or classic(), restarted(path))
 
 
 @pytest.mark.parametrize(
-    "model", [Model(), Model(innovations="empirical", copula="survival-gumbel")]
+    "model", [classic(), classic(innovations="empirical", copula="survival-gumbel")]
 )
 def test_a_fit_survives_a_restart_to_the_last_digit(trio, tmp_path, model):
     first = study(trio, tmp_path, model)
@@ -50,7 +48,7 @@ def test_what_changes_the_key(trio, tmp_path, monkeypatch):
         return own.origins
 
     origins(trio)
-    assert origins(trio, Model(copula="gumbel")) == {"margins": True, "copula": False}
+    assert origins(trio, classic(copula="gumbel")) == {"margins": True, "copula": False}
     edited = trio.copy()
     edited.iloc[1234, 1] += 1e-9
     assert origins(edited) == {"margins": False, "copula": False}
@@ -126,7 +124,7 @@ def test_processes_agree_cached_or_not(prices_file, tmp_path, command):
     assert not (tmp_path / "own").exists()
     assert elsewhere() == here
     # The margins, the copula, its last tau, the margins' paths, and their recent innovations
-    assert len(list((tmp_path / "own" / "results").iterdir())) == 5
+    assert len(list((tmp_path / "own" / "results").iterdir())) == 6
     assert elsewhere() == here
 
 
@@ -209,11 +207,3 @@ def test_every_kind_of_array_and_table_comes_back_as_it_was():
         assert found.flags.writeable
     for found, table in zip(found_tables, tables, strict=True):
         pd.testing.assert_frame_equal(found, table, check_exact=True, check_freq=False)
-
-
-def test_an_entry_of_an_earlier_version_is_still_read():
-    buffer = io.BytesIO()
-    tree = np.frombuffer(b'["tuple", ["SPY", ["array", 0]]]', np.uint8)
-    np.savez(buffer, np.array([1.5, 2.5]), tree=tree)
-    symbol, prices = codec.decode(hashlib.sha256(buffer.getvalue()).digest() + buffer.getvalue())
-    assert (symbol, prices.tolist()) == ("SPY", [1.5, 2.5])

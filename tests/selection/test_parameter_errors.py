@@ -6,9 +6,10 @@ import pytest
 
 import engine
 from benchmarks import coverage
-from engine import Model, Study
+from engine import Study
 from engine.errors import InputError
 from engine.selection import parameter_errors as bootstrap
+from tests.models import classic
 
 
 def test_nus_error_is_its_distance_from_the_truth_and_the_sandwich_is_not():
@@ -17,7 +18,7 @@ def test_nus_error_is_its_distance_from_the_truth_and_the_sandwich_is_not():
     distance = np.sqrt(np.mean((nus - coverage.NU) ** 2))
     # The error grows with the estimate, so it is compared where the estimate is about right.
     typical = np.argsort(np.abs(nus - coverage.NU))[:3]
-    errors = pd.DataFrame(coverage.estimated(samples[k], Model(), 0).loc["nu"] for k in typical)
+    errors = pd.DataFrame(coverage.estimated(samples[k], classic(), 0).loc["nu"] for k in typical)
     assert errors["bootstrap"].mean() == pytest.approx(distance, rel=0.25)
     assert errors["sandwich"].mean() < 0.6 * distance
 

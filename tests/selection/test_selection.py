@@ -19,6 +19,7 @@ from engine.selection import ranking
 from engine.selection.goodness import TESTS, Bootstrap, Distances
 from engine.selection.uniformity import serial_p_value
 from tests.copulas.test_copulas import elliptical
+from tests.models import classic
 
 
 def bootstrap(name, tests=tuple(TESTS)):
@@ -96,7 +97,7 @@ def test_criteria_match_statsmodels_and_count_every_parameter(trio):
     ):
         assert criterion(name, -500.0, 7, 90) == pytest.approx(peer(-500.0, 90, 7))
     assert criterion("shibata", -500.0, 7, 90) == pytest.approx(1000 + 90 * np.log(104 / 90))
-    fitted = engine.fit(trio, engine.Model(estimator="contiguous"))
+    fitted = engine.fit(trio, classic(estimator="contiguous"))
     found = ranking.evidence(fitted)
     assert found["Parameters"] == 3 * 6 + 3 + 3
     assert engine.fit(trio).loglik - 15 < found["Log-likelihood"] < engine.fit(trio).loglik

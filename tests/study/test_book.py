@@ -6,15 +6,16 @@ import pytest
 from scipy import stats
 
 import engine
-from engine import InputError, Model, Study, load
+from engine import InputError, Study, load
 from engine.data.holdings import read_holdings
 from engine.export import links
 from tests.dashboard import settled, text, upload, visit
+from tests.models import classic
 
 BOOK = b'Ticker,Market value (USD)\njpm,"6,000,000"\nXOM,"3,500,000"\nBAC,"(1,000,000)"\nCash,"1,500,000"\n'
 WEIGHTS = {"JPM": 0.6, "XOM": 0.35, "BAC": -0.1}
 PLAN = {"window": 500, "refit": 100, "draws": 1000}
-NORMAL = Model(
+NORMAL = classic(
     mean="zero", volatility="constant", innovations="normal", copula="gaussian", dynamics="static"
 )
 
@@ -114,10 +115,9 @@ def test_money_or_percentages_typed_as_weights_are_said_to_be_so(study):
     expected = study.risk(weights={"JPM": 0.6, "XOM": 0.4})
     money = study.risk(weights={"JPM": 6e6, "XOM": 4e6})
     assert (money.var, money.value) == pytest.approx((expected.var, 1e7))
-    assert "taken as amounts of money" in money.cautions[0]
+    assert "10,000,000" in money.book.notes[0]
     percent = study.risk(weights={"JPM": 60, "XOM": 40})
     assert percent.var_money == pytest.approx(expected.var_money)
-    assert "taken as percentages" in percent.cautions[0]
 
 
 def test_a_book_without_capital_has_the_right_money(study):
@@ -146,7 +146,7 @@ def test_dated_units_earn_what_they_are_worth(study, prices_file, book_file):
 
 def test_a_cash_column_counts_in_dated_weights(study, book_file):
     book_file.write_text("Date,JPM,XOM,Cash\n2020-12-31,500,350,150\n2021-12-31,600,250,150\n")
-    found = study.risk(weights_file=book_file)
+    found = study.risk(weights_file=book_file, weights_in="money")
     assert found.var == pytest.approx(study.risk(weights={"JPM": 0.6, "XOM": 0.25}).var)
     assert "scaled to add up to 100%" in " ".join(str(found).split())
 
@@ -186,9 +186,9 @@ def test_a_yields_rise_is_its_holders_loss(rng):
 def test_the_side_of_an_exchange_rate_is_said_and_can_be_turned():
     data = load(sample="ecb", series=["US dollar"], start="2022")
     assert "holds EUR against USD" in " ".join(str(Study(data).risk()).split())
-    turned = Study(data, Model(volatility="garch")).risk(turned=["US dollar"])
+    turned = Study(data, classic(volatility="garch")).risk(turned=["US dollar"])
     assert "holds USD against EUR" in " ".join(str(turned).split())
-    fitted = engine.fit(data.returns, Model(volatility="garch"))
+    fitted = engine.fit(data.returns, classic(volatility="garch"))
     nu = fitted.margins["US dollar"].params["nu"]
     forecast = fitted.forecast()
     rise = forecast.mean + forecast.volatility * stats.t.ppf(0.99, nu) * np.sqrt(1 - 2 / nu)

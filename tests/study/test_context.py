@@ -3,7 +3,6 @@
 import pandas as pd
 import pytest
 
-from engine import Model
 from engine.data.alignment import align
 from engine.data.dataset import Dataset
 from engine.data.panel import Selection
@@ -14,11 +13,12 @@ from engine.runtime import jobs
 from engine.runtime.cache.folder import Folder
 from engine.runtime.cache.store import Store
 from engine.study.context import Context
+from tests.models import classic
 
 
 def context_of(returns, model=None, folder=None):
     panel = align(Dataset(returns, "percent-log-returns", "Test"), Selection())
-    return Context(panel, model or Model(), Store(folder and Folder(folder, 10**8)))
+    return Context(panel, model or classic(), Store(folder and Folder(folder, 10**8)))
 
 
 def run(context, keys, progress=None):

@@ -5,13 +5,14 @@ import shlex
 import pandas as pd
 import pytest
 
-from engine import InputError, Model, Study, load
+from engine import InputError, Study, load
 from engine.export import reproduce, saved
 from tests.dashboard import follow, reproduction, settled, text, visit
 from tests.foreign import CURRENCIES, assert_close, by_hand, per_euro, prices
+from tests.models import classic
 
 PRICES = prices()
-MODEL = Model(volatility="constant", innovations="normal", copula="gaussian", dynamics="static")
+MODEL = classic(volatility="constant", innovations="normal", copula="gaussian", dynamics="static")
 WEIGHTS = {"Apple": 0.4, "Shell": 0.3, "Sony": -0.1, "SAP": 0.4}
 
 

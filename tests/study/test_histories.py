@@ -11,13 +11,14 @@ from engine import InputError, Model
 from engine.copulas import dynamics_for, families_for
 from engine.library.questions import QUESTIONS
 from tests.awkward import with_holidays
+from tests.models import classic
 
 GROUPS = {"JPM": "Banks", "BAC": "Banks", "XOM": "Oil", "CVX": "Oil"}
 
 
 def study_of(returns, model=None, **keywords):
     data = engine.load(returns, kind="percent-log-returns", history="all", **keywords)
-    return engine.Study(data, model, groups=GROUPS)
+    return engine.Study(data, model or classic(), groups=GROUPS)
 
 
 @pytest.fixture(scope="module")
@@ -41,16 +42,18 @@ def test_prices_keep_every_date_and_a_holiday_is_still_shared(ragged):
     panel = engine.load(prices, history="all").panel
     np.testing.assert_allclose(panel.returns, expected, atol=1e-9)
     assert list(panel.lost) == [prices.index[500]]
-    assert panel.base_date == prices.index[0]
+    assert panel.closes[0] == prices.index[0]
 
 
 def test_the_few_costliest_series_can_be_left_out(stocks):
     returns = stocks.iloc[-1000:].copy()
     returns.iloc[:900, [3, 7]] = np.nan
     returns.iloc[:20, 5] = np.nan
-    [warning, _] = engine.load(returns, kind="percent-log-returns").panel.warnings
+    [warning, _] = engine.load(returns, kind="percent-log-returns", history="common").panel.warnings
     everything, fewer = (
-        engine.load(returns, kind="percent-log-returns", **remedy.choices).returns
+        engine.load(
+            returns, kind="percent-log-returns", **{"history": "common"} | remedy.choices
+        ).returns
         for remedy in warning.remedies
     )
     assert everything.shape == (1000, 20)
@@ -61,9 +64,9 @@ def test_the_few_costliest_series_can_be_left_out(stocks):
 
 def test_the_dates_promised_allow_for_carried_prices(ragged, rng):
     prices = with_holidays(np.exp(ragged.cumsum() / 100), 0.03, rng)
-    warning = engine.load(prices, calendar="carry").panel.warnings[0]
+    warning = engine.load(prices, calendar="carry", history="common").panel.warnings[0]
     returns = engine.load(prices, calendar="carry", history="all").returns
-    assert f"(--history all), for {len(returns) + 1} dates" in warning
+    assert f"(--history auto), for {len(returns) + 1} dates" in warning
 
 
 def test_a_series_too_short_to_model_is_left_out_by_name(whole):
@@ -76,7 +79,7 @@ def test_each_margin_is_that_of_its_series_alone(ragged):
     found = study_of(ragged).fit()
     assert found.to_dict()["observations"] == 700
     for name, own in ragged.items():
-        alone = engine.fit(own.dropna().to_frame())
+        alone = engine.fit(own.dropna().to_frame(), classic())
         assert found.fitted.margins[name].params == pytest.approx(alone.margins[name].params)
         np.testing.assert_allclose(found.fitted.grades[name].dropna(), alone.grades[name])
         assert found.fitted.forecast().volatility[name] == alone.forecast().volatility[name]
@@ -87,9 +90,11 @@ def test_whole_histories_come_nearer_to_the_complete_fit_than_shared_dates(stock
     returns = complete.copy()
     returns.iloc[:-263, 7] = np.nan
     returns.iloc[:1500, 6] = np.nan
-    truth, shared = (engine.Study(own).fit().long_run_tau for own in (complete, returns.dropna()))
+    truth, shared = (
+        engine.Study(own, classic()).fit().long_run_tau for own in (complete, returns.dropna())
+    )
     data = engine.load(returns, kind="percent-log-returns", history="all")
-    errors = (engine.Study(data).fit().long_run_tau - truth).abs().to_numpy()
+    errors = (engine.Study(data, classic()).fit().long_run_tau - truth).abs().to_numpy()
     assert errors[:6, :6].max() < 0.005
     assert errors.mean() < (shared - truth).abs().to_numpy().mean() / 2
 
@@ -131,14 +136,14 @@ def test_a_weight_is_cash_until_its_series_joins_and_after_it_ends(ragged, whole
     assert f"BAC joins on {whole.index[550]:%Y-%m-%d}" in said
     assert f"CVX on {whole.index[649]:%Y-%m-%d}" in said
     # From here to the end of CVX, nothing in the window is hidden.
-    complete = engine.Study(whole).backtest(**plan)
+    complete = engine.Study(whole, classic()).backtest(**plan)
     for label, record in result.records.items():
         found, truth = (own.var(0.95).iloc[300:350] for own in (record, complete.records[label]))
         np.testing.assert_allclose(found, truth, rtol=0.01)
 
 
 def test_a_holding_that_starts_late_is_tested_from_when_it_can_be(ragged):
-    study = study_of(ragged, Model.preset("recommended"))
+    study = study_of(ragged, Model.preset("recommended"), calendar="common")
     result = study.backtest(weights={"BAC": 1}, window=300, refit=100, draws=1000, horizon=2)
     assert result.forecasts.index[0] == ragged.index[550]
     assert "On 125 dates no holding is in it" in " ".join(result.warnings)
@@ -175,7 +180,7 @@ def test_every_question_has_an_answer(ragged, name):
     [(name, own) for name in families_for(3) for own in dynamics_for(name, 3)],
 )
 def test_every_copula_is_near_its_complete_fit(ragged, whole, family, dynamics):
-    model = Model(copula=family, dynamics=dynamics)
+    model = classic(copula=family, dynamics=dynamics)
     found, truth = (study_of(own.iloc[:, 1:], model).fit() for own in (ragged, whole))
     assert np.isfinite(found.loglik)
     # About three standard errors of a tau from 350 returns. It is the last day's, since these
@@ -184,7 +189,7 @@ def test_every_copula_is_near_its_complete_fit(ragged, whole, family, dynamics):
 
 
 def test_a_copula_that_cannot_give_the_draws_says_so(ragged):
-    skewed, plain = (study_of(ragged, Model(copula=name)).fit() for name in ("skew-t", "t"))
+    skewed, plain = (study_of(ragged, classic(copula=name)).fit() for name in ("skew-t", "t"))
     assert "weakens the estimated dynamics" in " ".join(skewed.warnings)
     assert "weakens" not in " ".join(plain.warnings)
 

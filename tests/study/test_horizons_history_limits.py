@@ -7,12 +7,13 @@ import pytest
 from scipy import stats
 
 import engine
-from engine import InputError, Model, Study, load
+from engine import InputError, Study, load
 from engine.export import links
 from engine.views import risk_limits, var_history
+from tests.models import classic
 from tests.study.test_book import NORMAL
 
-MOVING_NORMAL = Model(mean="zero", innovations="normal", copula="gaussian")
+MOVING_NORMAL = classic(mean="zero", innovations="normal", copula="gaussian")
 
 
 @pytest.fixture(scope="module")

@@ -10,9 +10,10 @@ import pytest
 from scipy import stats
 
 import engine
-from engine import InputError, Model, Study, load
+from engine import InputError, Study, load
 from engine.risk.portfolio.shapley import shapley
 from engine.views.risk_change import finding
+from tests.models import classic
 from tests.study.test_book import NORMAL
 
 EARLY = {"JPM": 6e6, "XOM": 3e6, "Cash": 1e6}
@@ -86,7 +87,9 @@ def test_the_parts_of_a_normal_portfolio_have_a_closed_form(rng):
     "keywords", [{"horizon": 3, "base": "EUR"}, {"preset": "recommended"}, {"frequency": "weekly"}]
 )
 def test_it_runs_from_the_earlier_risk_to_todays(prices_file, keywords):
-    study = Study(load(prices_file, currencies=dict.fromkeys(["JPM", "BAC", "XOM"], "USD")))
+    study = Study(
+        load(prices_file, currencies=dict.fromkeys(["JPM", "BAC", "XOM"], "USD")), classic()
+    )
     book = {"dated_holdings": DATED, **keywords}
     found = study.risk_change(since="2022-06-30", **book)
     for figures, end in ((found.start, "2022-06-30"), (found.end, None)):
@@ -103,7 +106,7 @@ def test_an_early_end_takes_that_dates_weights(data):
 
 
 def test_one_series_changes_by_its_volatility_alone(data):
-    found = Study(data).risk_change(series=["XOM"])
+    found = Study(data, classic()).risk_change(series=["XOM"])
     assert found.since == pd.Timestamp("2022-11-28")
     assert found.parts["var"].tolist() == pytest.approx([0, found.change["var"], 0])
     assert "The main cause is the change in volatilities" in finding(found).text
@@ -120,7 +123,7 @@ def test_a_move_that_others_follow_is_not_put_down_to_volatility(lagging):
 
 
 def test_since_a_saved_analysis_only_what_changed_has_a_part(data, save):
-    study = Study(data)
+    study = Study(data, classic())
     path = save(study, holdings=EARLY)
     traded = study.risk_change(since_analysis=path, holdings={"JPM": 1e6, "XOM": 9e6})
     assert traded.parts["var"].tolist() == pytest.approx([traded.change["var"], 0, 0])
@@ -136,7 +139,7 @@ def test_since_a_saved_analysis_only_what_changed_has_a_part(data, save):
 
 
 def test_another_seed_is_no_cause(data, save):
-    found = Study(data).risk_change(since_analysis=save(Study(data, seed=4)))
+    found = Study(data, classic()).risk_change(since_analysis=save(Study(data, seed=4)))
     assert found.change["var"] != 0
     assert (found.main_cause, found.differences) == (None, ["seed"])
     assert finding(found).text.endswith("which is within the simulation's noise.")
@@ -145,9 +148,9 @@ def test_another_seed_is_no_cause(data, save):
 def test_another_model_and_other_series_are_a_stated_part(prices_file, data, save, command):
     earlier = Study(load(prices_file, series=["JPM", "XOM"], end="2022-06"), NORMAL)
     path = save(earlier, holdings=EARLY)
-    found = Study(data).risk_change(since_analysis=path, holdings=LATE)
+    found = Study(data, classic()).risk_change(since_analysis=path, holdings=LATE)
     assert found.start["var_money"] == pytest.approx(command("risk", path)["var_money"])
-    restated = Study(data).risk(end="2022-06", holdings=EARLY)
+    restated = Study(data, classic()).risk(end="2022-06", holdings=EARLY)
     assert found.start["es"] + found.parts.loc["restatement", "es"] == pytest.approx(restated.es)
     assert "has another model and other series" in " ".join(str(found).split())
     assert_adds_up(found)
@@ -197,7 +200,7 @@ def test_a_date_without_a_risk_is_refused(data, since, message):
 
 
 def test_there_is_an_answer_without_dates_and_for_holdings_of_one_date(data):
-    undated = Study(data.returns.reset_index(drop=True), Model(copula="clayton")).risk_change()
+    undated = Study(data.returns.reset_index(drop=True), classic(copula="clayton")).risk_change()
     assert undated.until - undated.since == 21
     assert_adds_up(undated)
     found = Study(data, NORMAL).risk_change(dated_holdings={"2022-12-28": LATE})

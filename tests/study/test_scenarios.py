@@ -6,10 +6,11 @@ import pytest
 from scipy import optimize, stats
 
 import engine
-from engine import InputError, Model, Study
+from engine import InputError, Study
+from tests.models import classic
 
 pytestmark = pytest.mark.filterwarnings("ignore:The returns typically move by")
-NORMAL = Model(
+NORMAL = classic(
     mean="zero", volatility="constant", innovations="normal", copula="gaussian", dynamics="static"
 )
 WEIGHTS = {"C": 0.5, "A": 0.3, "B": 0.2}
@@ -133,7 +134,7 @@ def test_a_shock_to_normal_returns_is_a_regression(normal, horizon, tolerance):
     ("copula", "horizon"), [("t", 1), ("t", 5), ("clayton", 1), ("survival-nested-gumbel", 1)]
 )
 def test_a_shock_agrees_with_brute_force(trio, copula, horizon):
-    model = Model(copula=copula, dynamics="dcc" if copula == "t" else "static")
+    model = classic(copula=copula, dynamics="dcc" if copula == "t" else "static")
     paths = engine.fit(trio, model).simulate_paths(600_000, horizon, 9).sum(axis=0)
     moves = 100 * np.expm1(paths / 100)
     low, shock, high = np.quantile(moves[:, 0], [0.007, 0.01, 0.014])

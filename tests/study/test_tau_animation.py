@@ -3,10 +3,10 @@ import pandas as pd
 import pytest
 
 import engine
-from engine import Model
 from engine.figures import player
 from engine.views import tau_animation, words
 from engine.views.heatmaps import GROUP_AVERAGES, View
+from tests.models import classic
 
 GROUPS = {"JPM": "Banks", "BAC": "Banks", "XOM": "Oil", "CVX": "Oil", "KO": "Drinks"}
 
@@ -77,7 +77,7 @@ def test_a_series_joins_when_its_history_starts(stocks):
     returns = stocks[["JPM", "BAC", "XOM"]].iloc[-700:].copy()
     returns.iloc[:300, 2] = np.nan
     data = engine.load(returns, kind="percent-log-returns", history="all")
-    result = engine.Study(data, Model()).tau_animation()
+    result = engine.Study(data, classic()).tau_animation()
     places = result.network(data.panel.group_names).places
     np.testing.assert_array_equal(
         np.isnan(places[:, 2, 0]), result.frames.index < returns.index[300]

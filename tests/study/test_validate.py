@@ -67,9 +67,9 @@ def test_blanks_and_other_units_are_named(book):
     ("titles", "message"),
     [
         (["return", "VaR", "ES"], "'VaR' names no confidence level"),
-        (["Price", "var_0.99", "es_0.99"], "column named return or P&L"),
+        (["Price", "var_0.99", "es_0.99"], "--outcome"),
         (["return", "limit", "es_0.99"], "column named var_0.99"),
-        (["return", "var_0.99", "VaR 99%"], "Keep one"),
+        (["return", "var_0.99", "VaR 99%"], "--forecasts"),
     ],
 )
 def test_columns_that_cannot_be_told_apart_are_refused(book, titles, message):

@@ -12,6 +12,7 @@ import copulascope
 from engine.copulas import FAMILIES
 from engine.views import overview, scorecards
 from engine.views import report as report_view
+from tests.models import classic
 from tests.views.markets import (
     SHAPES,
     WITHOUT_A_WORST_SIDE,
@@ -132,7 +133,7 @@ def changing(before, after):
     first, own = rng.normal(size=(2, len(rho)))
     returns = {"Stocks": first, "Bonds": rho * first + np.sqrt(1 - rho**2) * own}
     frame = pd.DataFrame(returns, pd.bdate_range("2018-01-01", periods=len(rho)))
-    model = copulascope.Model(volatility="constant", innovations="normal", copula="gaussian")
+    model = classic(volatility="constant", innovations="normal", copula="gaussian")
     return copulascope.Study(frame, model)
 
 
@@ -173,10 +174,10 @@ def test_a_stress_counts_its_dates_and_quotes_simple_moves(shape):
     assert dates.iloc[::-1, :-1].to_numpy() == pytest.approx(happened.to_numpy())
 
 
-def test_a_threshold_given_as_a_log_return_is_shown_as_the_fall_that_it_is():
+def test_a_threshold_is_shown_as_the_fall_that_it_is():
     keywords = {"thresholds": {"Alpha": -10.0, "Beta": -10.0}, "compare": ["gaussian"]}
     shown = table(study("pair").stress(**keywords), "Thresholds")
-    assert shown["Move (%)"].tolist() == pytest.approx([-9.516258] * 2)
+    assert shown["Move (%)"].tolist() == pytest.approx([-10] * 2)
     curves = study("pair").waiting_curves(**keywords, deepen="Alpha", bands=False)
     steps = table(curves, "Waiting times").index
     assert np.log(1 + steps / 100).tolist() == pytest.approx((curves.waits.index / 100).tolist())

@@ -59,7 +59,7 @@ def _of_future(own: pd.Series, move: pd.Series) -> pd.Series:
 
 
 def _unhedged(panel: Panel, rates: Rates) -> Panel:
-    """From a panel of local returns. Dates without a rate are left out, with a warning."""
+    """From a panel of local returns. The newest returns count even without a rate."""
     base = panel.currency
     foreign = foreign_series(panel)
     if not panel.dataset.dated:
@@ -71,18 +71,26 @@ def _unhedged(panel: Panel, rates: Rates) -> Panel:
     dates = boundaries(panel)
     codes = list(dict.fromkeys(foreign.values()))
     prices = pd.DataFrame({code: rates.price(code, base, dates) for code in codes})
-    moves = 100 * np.log(prices).diff().iloc[1:].set_axis(panel.returns.index)
+    moves = 100 * np.log(prices).diff().loc[panel.returns.index]
     returns = panel.returns.copy()
-    missing = pd.DataFrame(False, returns.index, codes)
+    dropped = pd.DataFrame(False, returns.index, codes)
+    unconverted = dropped.copy()
     for name, code in foreign.items():
         own = panel.returns[name]
-        is_future = name in panel.dataset.futures
-        returns[name] = _of_future(own, moves[code]) if is_future else own + moves[code]
-        missing[code] |= own.notna() & moves[code].isna()
-    returns = returns[~missing.any(axis=1)]
-    gaps = list(notices.of_gaps(rates, base, missing, dates))
-    if len(returns) < 2:
+        lacking = own.notna() & moves[code].isna()
+        is_dropped = lacking & (own.index <= rates.span(code, base)[1])
+        move = moves[code].fillna(0.0).mask(is_dropped)
+        returns[name] = _of_future(own, move) if name in panel.dataset.futures else own + move
+        dropped[code] |= is_dropped
+        unconverted[code] |= lacking & ~is_dropped
+    if panel.selection.history != "auto":
+        returns = returns[~dropped.any(axis=1)]
+    else:
+        returns = returns.dropna(subset=list(panel.held or returns), how="all")
+    gaps = [*notices.of_gaps(rates, base, dropped), *notices.of_end(rates, base, unconverted)]
+    if returns.count().min() < 2:
         raise InputError(" ".join([f"Too few returns can be converted to {base}.", *gaps]))
+    codes = [code for code in codes if not unconverted[code].iloc[-1]]
     carried = notices.of_carrying(rates, codes, base, returns.index[-1])
     return _warned(replace(panel, returns=returns), [*gaps, *carried])
 
@@ -113,6 +121,17 @@ def in_base_currency(panel: Panel, rates_for: Callable[[set[str]], Rates]) -> Pa
     if panel.selection.hedged:
         return _hedged(panel, rates)
     return replace(_unhedged(panel, rates), local=panel.returns)
+
+
+def without_recent_rates(panel: Panel) -> list[str]:
+    """The foreign series whose last return could not be converted."""
+    rates = panel.rates
+    if rates is None or panel.local is None:
+        return []
+    last = panel.returns.index[-1:]
+    foreign = foreign_series(panel)
+    lacking = {c for c in set(foreign.values()) if rates.price(c, panel.currency, last).hasnans}
+    return [name for name, code in foreign.items() if code in lacking]
 
 
 def unhedged_and_hedged(panel: Panel) -> tuple[Panel, Panel]:

@@ -19,10 +19,13 @@ def reference_rates() -> pd.DataFrame:
     return pd.read_csv(_PATH, index_col=0, parse_dates=True)
 
 
+def as_rates(table: pd.DataFrame) -> Rates:
+    return Rates("The ECB's rates", {("EUR", code): table[code].dropna() for code in table})
+
+
 @once
 def ecb_rates() -> Rates:
-    table = reference_rates()
-    return Rates("The ECB's rates", {("EUR", code): table[code].dropna() for code in table})
+    return as_rates(reference_rates())
 
 
 @once

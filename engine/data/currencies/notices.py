@@ -7,11 +7,11 @@ import pandas as pd
 
 from engine.caveats import Caveat, Remedy
 from engine.data.currencies.codes import NO_CURRENCY
-from engine.data.currencies.ecb import ecb_currencies
 from engine.data.currencies.rates import Rates
 from engine.errors import listing, when
 
 TOPIC = "currencies"
+RATES_TOPIC = "exchange rates"
 OTHER_RATES = "Take other rates (--rates yahoo, or --rates FILE), or hedge (--hedged)."
 _HEDGE = Remedy("Hedge the currencies", {"hedged": True})
 _YAHOO = {"rates": "yahoo", "rates_table": None}
@@ -30,10 +30,7 @@ def of_mixture(currencies: Mapping[str, str]) -> Iterator[Caveat]:
         return
     known = [code for code, _ in counts.most_common()]
     base = known[0]
-    if set(known) <= set(ecb_currencies()):
-        remedy = Remedy(f"Convert to {base}", {"base": base})
-    else:
-        remedy = Remedy(f"Convert to {base} at Yahoo's rates", {"base": base, **_YAHOO})
+    remedy = Remedy(f"Convert to {base}", {"base": base})
     yield Caveat(
         f"The series are in different currencies ({listing(known, 8)}), and each return is in its "
         f"own, so exchange rates play no part. A base currency (--base {base}) converts them.",
@@ -66,35 +63,40 @@ def of_carrying(rates: Rates, foreign: list[str], base: str, day: pd.Timestamp) 
         yield Caveat(
             f"{rates.title} for {listing(ended)} in {base} end on {when(min(ended.values()))}, "
             f"before the prices do, on {when(day)}. The last rate is used from then on.",
-            topic="exchange rates",
+            topic=RATES_TOPIC,
             minor=True,
         )
 
 
-def of_gaps(
-    rates: Rates, base: str, missing: pd.DataFrame, dates: pd.DatetimeIndex
-) -> Iterator[Caveat]:
-    """`missing` marks, by currency, the returns that have no rate; they run between `dates`."""
-    spans = {code: rates.span(code, base) for code in missing}
-    early = missing & pd.DataFrame({c: dates[:-1] < spans[c][0] for c in spans}, missing.index)
-    late = missing & pd.DataFrame({c: dates[1:] > spans[c][1] for c in spans}, missing.index)
-    causes = (
-        (early, "begin on {first}, after the prices do"),
-        (late, "end on {last}, before the prices do"),
-        (missing & ~early & ~late, "have gaps"),
-    )
-    remedies = [_HEDGE]
-    if not rates.is_downloaded:
-        remedies.insert(0, Remedy("Use Yahoo's rates", _YAHOO))
-    for marked, cause in causes:
-        lost = marked.index[marked.any(axis=1)]
-        if lost.empty:
-            continue
-        code = marked.sum().idxmax()
-        first, last = map(when, spans[code])
-        yield Caveat(
-            f"{rates.title} for {code} in {base} {cause.format(first=first, last=last)}. That leaves "
-            f"out {len(lost):,} of the returns, from {when(lost[0])} to {when(lost[-1])}. {OTHER_RATES}",
-            *remedies,
-            topic="exchange rates",
+def _with_other_rates(rates: Rates, text: str) -> Caveat:
+    remedies = [_HEDGE] if rates.is_from_yahoo else [Remedy("Use Yahoo's rates", _YAHOO), _HEDGE]
+    return Caveat(f"{text} {OTHER_RATES}", *remedies, topic=RATES_TOPIC)
+
+
+def _days(marked: pd.DataFrame) -> str:
+    dates = marked.index[marked.any(axis=1)]
+    return f"{len(dates):,} of the returns, from {when(dates[0])} to {when(dates[-1])}"
+
+
+def of_gaps(rates: Rates, base: str, dropped: pd.DataFrame) -> Iterator[Caveat]:
+    """`dropped` marks, by currency, the returns before its last rate that have none."""
+    if not dropped.any(axis=None):
+        return
+    code = dropped.sum().idxmax()
+    first = rates.span(code, base)[0]
+    is_late = dropped[code].idxmax() <= first
+    cause = f"begin on {when(first)}, after the prices do" if is_late else "have gaps"
+    text = f"{rates.title} for {code} in {base} {cause}. That leaves out {_days(dropped)}."
+    yield _with_other_rates(rates, text)
+
+
+def of_end(rates: Rates, base: str, unconverted: pd.DataFrame) -> Iterator[Caveat]:
+    """`unconverted` marks, by currency, the returns after its last rate."""
+    if codes := list(unconverted.columns[unconverted.any()]):
+        last = min(rates.span(code, base)[1] for code in codes)
+        yield _with_other_rates(
+            rates,
+            f"{rates.title} for {listing(codes)} in {base} end on {when(last)}, before the prices "
+            f"do. For {_days(unconverted)}, the prices count, but the exchange rate is taken to "
+            "stand still.",
         )

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from engine.data.corrections import without_errors
 from engine.data.currencies.codes import units_in_major
 from engine.data.currencies.conversion import foreign_series
 from engine.data.panel import Panel
@@ -27,7 +28,8 @@ def price_history(panel: Panel) -> pd.DataFrame:
     """
     dataset = panel.dataset
     foreign = foreign_series(panel)
-    prices = dataset.values[panel.names].loc[: panel.returns.index[-1]].ffill()
+    values = without_errors(dataset.values[panel.names], dataset, panel.selection.jumps)
+    prices = values.loc[: panel.returns.index[-1]].ffill()
     rates = {code: _rates_on(panel, code, prices.index) for code in set(foreign.values())}
     columns = {}
     for name, own in prices.items():

@@ -1,12 +1,18 @@
 """Where the exchange rates come from."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 
-from engine.data.currencies.ecb import ecb_rates
+import pandas as pd
+
+from engine.caveats import Caveat
+from engine.data.currencies.ecb import ecb_currencies
+from engine.data.currencies.ecb_updates import ecb_rates_until
+from engine.data.currencies.notices import RATES_TOPIC
 from engine.data.currencies.rates import Rates
 from engine.data.currencies.rates_file import rates_in
 from engine.data.yahoo import load_tickers
-from engine.errors import InputError
+from engine.errors import InputError, listing
 
 PROVIDERS = {"ecb": "ECB", "yahoo": "Yahoo Finance"}
 """Any other name is that of the user's file."""
@@ -18,20 +24,40 @@ def name_of_file(name: str) -> str:
 
 def _yahoo_rates(currencies: Iterable[str], use_disk: bool) -> Rates:
     """Against the dollar, which Yahoo quotes for every currency; many crosses it lacks."""
-    wanted = {f"USD{code}=X": ("USD", code) for code in sorted(set(currencies) - {"USD"})}
+    codes = set(currencies) - {"USD"}
+    if codes.isdisjoint(ecb_currencies()):
+        codes.add("EUR")  # Its rate shows whether Yahoo's dates are right.
+    wanted = {f"USD{code}=X": ("USD", code) for code in sorted(codes)}
     try:
         dataset = load_tickers(list(wanted), use_disk=use_disk)
     except InputError as error:
         raise InputError(f"Yahoo gave no exchange rates. {error}") from None
     quotes = {wanted[symbol]: closes[closes > 0] for symbol, closes in dataset.values.items()}
     usable = {pair: own for pair, own in quotes.items() if len(own)}
-    return Rates("Yahoo's rates", usable, dataset.warnings, is_downloaded=True)
+    return Rates("Yahoo's rates", usable, dataset.warnings, is_from_yahoo=True)
 
 
-def rates_from(provider: str, text: str, currencies: Iterable[str], use_disk: bool) -> Rates:
-    """`text` holds the rates of a file."""
+def _ecb_rates(currencies: set[str], last: pd.Timestamp, use_disk: bool) -> Rates:
+    """With Yahoo's for the currencies that the ECB does not publish."""
+    rates = ecb_rates_until(last, use_disk)
+    if not (others := sorted(currencies - set(ecb_currencies()))):
+        return rates
+    try:
+        yahoo = _yahoo_rates(others, use_disk)
+    except InputError as error:
+        return replace(rates, warnings=(*rates.warnings, str(error)))
+    text = f"The ECB has no rates for {listing(others)}, so those are Yahoo's against the dollar."
+    quotes = {pair: own for pair, own in yahoo.quotes.items() if pair[1] in others}
+    warnings = (*rates.warnings, Caveat(text, topic=RATES_TOPIC, minor=True), *yahoo.warnings)
+    return Rates("The ECB's and Yahoo's rates", rates.quotes | quotes, warnings)
+
+
+def rates_from(
+    provider: str, text: str, currencies: set[str], last: pd.Timestamp, use_disk: bool
+) -> Rates:
+    """`text` holds the rates of a file, and `last` is the date of the last prices."""
     if provider == "ecb":
-        return ecb_rates()
+        return _ecb_rates(currencies, last, use_disk)
     if provider == "yahoo":
         return _yahoo_rates(currencies, use_disk)
     return rates_in(provider, text)

@@ -34,7 +34,7 @@ class Rates:
     quotes: dict[Pair, pd.Series]
     """Oldest first, above zero and without NaN."""
     warnings: tuple[str, ...] = ()
-    is_downloaded: bool = False
+    is_from_yahoo: bool = False
 
     def _route(self, currency: str, base: str) -> list[tuple[pd.Series, int]]:
         """The fewest quotes that lead to the base, each with the power that it enters with."""

@@ -21,14 +21,14 @@ def _period_before(day: pd.Timestamp, dates: pd.DatetimeIndex) -> pd.Timestamp:
 
 
 def _first_start(panel: Panel) -> pd.Timestamp:
-    if panel.base_date is not None:
-        return panel.base_date
-    kept = panel.missing.index.difference(panel.lost)
+    first = panel.missing.index.difference(panel.lost)[0]
     dates = panel.dataset.values[panel.names].dropna(how="all").index
-    earlier = dates[dates < kept[0]]
-    return earlier[-1] if len(earlier) else _period_before(kept[0], dates)
+    earlier = dates[dates < first]
+    return earlier[-1] if len(earlier) else _period_before(first, dates)
 
 
 def boundaries(panel: Panel) -> pd.DatetimeIndex:
-    """One more than there are returns: each return runs from one of these to the next."""
-    return panel.returns.index.insert(0, _first_start(panel))
+    """From the start of the first return to the end of the last, with every close between."""
+    first, last = panel.closes.get_indexer(panel.returns.index[[0, -1]])
+    start = panel.closes[first - 1] if first else _first_start(panel)
+    return panel.closes[first : last + 1].insert(0, start)

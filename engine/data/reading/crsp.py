@@ -15,11 +15,12 @@ _PRICES = ("prc", "dlyprc", "mthprc")
 _RETURNS = ("ret", "dlyret", "mthret", "retx", "dlyretx", "mthretx")
 _NAMES = ("ticker", "tsymbol", "comnam", "issuernm")
 _NO_RETURN = re.compile(r"\.?[A-E]|-(44|55|66|77|88|99)(\.0*)?")
+_MINUS = re.compile(r"^[-−–(](?=[\d.,])|(?<=\d)[-)]$")
 _NO_PRICE = re.compile(r"0(\.0*)?")
 
 
 def _position(titles: Sequence[str], wanted: Sequence[str]) -> int | None:
-    words = [folded(title) if title.isalpha() else "" for title in titles]
+    words = ["" if re.search(r"\d", title) else folded(title) for title in titles]
     return next((words.index(word) for word in wanted if word in words), None)
 
 
@@ -46,13 +47,17 @@ def decoded(table: Table, titles: Sequence[str], notes: Notes) -> Table:
     for position, title in enumerate(titles):
         cells = body[:, position]
         if position == price:
-            if any(cell.startswith("-") for cell in cells):
-                notes.revise(f"A negative {title} is a bid-ask midpoint, and loses its sign.")
-            cells[:] = ["" if _NO_PRICE.fullmatch(c) else c.removeprefix("-") for c in cells]
+            if any(map(_MINUS.search, cells)):
+                notes.decisions.append(
+                    f"A negative {title} is a bid-ask midpoint, and loses its sign."
+                )
+            cells[:] = ["" if _NO_PRICE.fullmatch(c) else _MINUS.sub("", c) for c in cells]
         elif returns and folded(title) in _RETURNS:
             coded = np.array([bool(_NO_RETURN.fullmatch(cell)) for cell in cells])
             if coded.any():
-                notes.revise(f"In {title}, codes such as {cells[coded][0]} mark missing returns.")
+                notes.decisions.append(
+                    f"In {title}, codes such as {cells[coded][0]} mark missing returns."
+                )
             cells[coded] = ""
     return replace(table, body=body)
 

@@ -1,8 +1,8 @@
 """Text files: their encoding and their separator."""
 
-import codecs
 import csv
 import io
+import logging
 import re
 import unicodedata
 from collections import Counter
@@ -10,31 +10,12 @@ from collections.abc import Iterator
 from itertools import islice
 
 from engine import limits
-from engine.data.reading import vocabulary
 from engine.data.reading.dates import readings
 from engine.data.reading.grid import Grid
 from engine.data.reading.notes import Notes
 from engine.data.reading.numbers import is_number
 from engine.errors import InputError
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
-_CODE_PAGES = (
-    "cp1252",
-    "cp1250",
-    "cp1251",
-    "cp1254",
-    "cp932",
-    "gb18030",
-    "cp950",
-    "cp949",
-    "mac_roman",
-    "cp850",
-)
 # In order of preference: where two split the rows equally well, the first is the rarer in data.
 _SEPARATORS = {
     "\t": "tabs",
@@ -47,55 +28,18 @@ _SEPARATORS = {
 _SAMPLE_LINES = 300
 _SAMPLE_CHARACTERS = 400_000
 _INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\x1a]")
-_WORD = re.compile(r"[^\W\d_]+")
+_LONGEST_CELL_IN_LINES = 4
+# No spreadsheet writes these today, and a short Western header is easily taken for one.
+_UNLIKELY = ("ibm850", "ibm852", "ibm865", "maccentraleurope", "iso-8859-10")
+_NO_TEXT = (
+    "This is not a text file in a known encoding, a workbook or Parquet. Save it as CSV UTF-8 or "
+    "xlsx, or set the encoding (--encoding)."
+)
 
 
-def _oddness(text: str) -> float:
-    """How unlike real headers a decoding looks: known words count for it, jumbles against."""
-    oddness = 100.0 * text.count("\ufffd")
-    for cell in set(re.split(r'[,;\t|"\r\n]', text)):
-        if cell.isascii():
-            continue
-        oddness -= 20 * vocabulary.is_known(cell) + 2 * bool(readings(cell))
-        kinds = (unicodedata.category(c) for c in cell if not c.isascii() and c not in "’–—®™°−")
-        oddness += 2 * sum(kind[0] != "L" and kind not in ("Sc", "Zs") for kind in kinds)
-        for word in _WORD.findall(cell):
-            scripts = {unicodedata.name(letter, "?").split()[0] for letter in word}
-            accented = sum(not letter.isascii() for letter in word)
-            oddness += "LATIN" in scripts and len(scripts) > 1
-            oddness += scripts == {"LATIN"} and accented > max(1, len(word) / 2)
-            oddness += not (word[1:].islower() or word.isupper() or word.lower() == word)
-            oddness += 2 * ("HALFWIDTH" in scripts)
-    return oddness
-
-
-def _encoding(content: bytes, notes: Notes) -> str:
-    for mark, encoding in _MARKS:
-        if content.startswith(mark):
-            return encoding
-    head = content[:2000]
-    even, odd = head[::2].count(0), head[1::2].count(0)
-    if max(even, odd) > len(head) / 4:
-        return "utf-16-be" if even > odd else "utf-16-le"
-    # A file that is mostly UTF-8 is UTF-8 with a flaw, and a code page would garble the rest.
-    as_utf8 = content.decode("utf-8", "replace")
-    flaws = as_utf8.count("\ufffd")
-    if content.startswith(codecs.BOM_UTF8) or len(content) - len(as_utf8) >= 4 * flaws:
-        return "utf-8"
-    foreign = islice((line for line in io.BytesIO(content) if not line.isascii()), 20)
-    sample = b"".join(line[:2000] for line in foreign)
-    encoding = min(_CODE_PAGES, key=lambda page: _oddness(sample.decode(page, "replace")))
-    notes.decisions.append(
-        f"The file is not Unicode, and was read as {encoding}. If names look garbled, set the "
-        "encoding (--encoding)."
-    )
-    return encoding
-
-
-def decode(content: bytes, encoding: str | None, notes: Notes) -> str:
-    encoding = encoding or _encoding(content, notes)
+def _decoded(content: bytes, encoding: str) -> str:
     try:
-        text = content.decode(encoding).rstrip("\0")
+        return content.decode(encoding)
     except LookupError:
         raise InputError(f"There is no encoding '{encoding}'. Try utf-8 or cp1252.") from None
     except UnicodeError as error:
@@ -103,9 +47,37 @@ def decode(content: bytes, encoding: str | None, notes: Notes) -> str:
         raise InputError(
             f"Line {line} is not {encoding} text. Save it as CSV UTF-8, or set the encoding."
         ) from None
+
+
+def _detected(content: bytes, notes: Notes) -> str:
+    from bs4 import UnicodeDammit
+
+    logging.getLogger("bs4.dammit").disabled = True  # The refusal below says it better.
+    found = UnicodeDammit(content, user_encodings=["utf-8"], exclude_encodings=_UNLIKELY)
+    if content and found.contains_replacement_characters:
+        raise InputError(_NO_TEXT)
+    if not (found.original_encoding or "utf").startswith("utf"):
+        notes.decisions.append(
+            f"The file is not Unicode, and was read as {found.original_encoding}. If names look "
+            "garbled, set the encoding (--encoding)."
+        )
+    return found.unicode_markup or ""
+
+
+def decode(content: bytes, encoding: str | None, notes: Notes) -> str:
+    text = (_decoded(content, encoding) if encoding else _detected(content, notes)).rstrip("\0")
     if "\0" in text or text.startswith("%PDF"):
-        raise InputError("This is not a text file, a workbook or Parquet. Save it as CSV or xlsx.")
+        raise InputError(_NO_TEXT)
     return _INVISIBLE.sub("", unicodedata.normalize("NFC", text))
+
+
+def _holds_rows(cell: str, separator: str) -> bool:
+    """A quoted footer of many lines is prose, and a stray quotation mark swallows numbers."""
+    lines = cell.splitlines()[:_SAMPLE_LINES]
+    if len(lines) <= _LONGEST_CELL_IN_LINES:
+        return False
+    rows = [line for line in lines if any(map(is_number, line.split(separator)[:60]))]
+    return 2 * len(rows) >= len(lines) or len(rows) > _LONGEST_CELL_IN_LINES
 
 
 def _rows(text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
@@ -122,7 +94,7 @@ def _rows(text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
         for row in reader:
             cells = [cell.strip() for cell in row]
             spans_lines = "\n" in "".join(cells)
-            if spans_lines and any(cell.count("\n") > 3 for cell in cells if len(cell) > 30):
+            if spans_lines and any(_holds_rows(cell, separator) for cell in cells):
                 raise csv.Error("a quotation mark is never closed")
             yield reader.line_num, cells
     except csv.Error as error:

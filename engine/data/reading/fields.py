@@ -18,6 +18,7 @@ from engine.errors import InputError, listing
 from engine.numerics.compiling import Array
 
 _LAST_PRICE = re.compile(r"px.(last|mid|settle)|last.price", re.IGNORECASE)
+_TICKER = re.compile(r"[A-Z^][A-Z0-9.=-]{0,6}")
 _QUOTE = re.compile(r"(px.)?(bid|ask)(.price)?", re.IGNORECASE)
 
 
@@ -41,8 +42,9 @@ def _are_fields(texts: list[str]) -> bool:
         return True
     if len(known) == len(texts):
         return len(texts) > 1 or known[0] in PREFERRED_FIELDS
+    # SPY beside Yield is two series, and Price beside Volume and Note one instrument.
     return bool(set(known) & {"adjusted close", "close"}) or (
-        2 * len(known) >= len(texts) and bool(set(known) & set(PREFERRED_FIELDS))
+        2 * len(known) > len(texts) and bool(set(known) & set(PREFERRED_FIELDS))
     )
 
 
@@ -154,6 +156,10 @@ def close_by_shape(columns: Mapping[int, Array]) -> int | None:
     return None
 
 
+def _may_be_ticker(text: str) -> bool:
+    return bool(_TICKER.fullmatch(text)) and not (meaning(text) or _QUOTE.fullmatch(text))
+
+
 def pick(
     named: Mapping[int, Heading], file_name: str, wanted: str | None, notes: Notes
 ) -> dict[int, str]:
@@ -182,4 +188,9 @@ def pick(
             f", and not {listing(sorted(passed_over - taken), 10)}" if passed_over - taken else ""
         )
         notes.decisions.append(f"The values are those of {listing(sorted(taken))}{others}.")
+    if unknown := sorted(field for field in passed_over - taken if _may_be_ticker(field)):
+        notes.warnings.append(
+            f"Left out, as further fields of {listing(sorted(taken))}: {listing(unknown, 10)}. If they "
+            "are series, give each column the name of its instrument."
+        )
     return dict(sorted(picked.items()))

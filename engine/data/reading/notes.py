@@ -59,17 +59,10 @@ class ReadOptions(Settings, section="data"):
 class Notes:
     decisions: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
-    revisions: list[str] = field(default_factory=list)
-    """The decisions that an analysis from release 1.0 was saved without."""
-
-    def revise(self, decision: str) -> None:
-        self.decisions.append(decision)
-        self.revisions.append(decision)
 
     def add(self, other: "Notes", prefix: str = "") -> None:
         self.decisions += [prefix + text for text in other.decisions]
         self.warnings += [prefix + text for text in other.warnings]
-        self.revisions += [prefix + text for text in other.revisions]
 
 
 def quoted(text: str) -> str:

@@ -14,7 +14,7 @@ from engine.errors import InputError
 from engine.numerics.compiling import Array, Mask
 
 MISSING = (
-    r"(?i)^(|[-.–—?*:x_/]+|n\.?/?\.?[adv]\.?|nan|nat|null|none|nil|missing|<na>|\\n|k\.? ?a\.?|"
+    r"(?i)^(|[-.…·–—?*:x_/]+|n\.?/?\.?[adv]\.?|nan|nat|null|none|nil|missing|<na>|\\n|k\.? ?a\.?|"
     r"s/d|n\.? ?c\.?|"
     r"nd|closed|holiday|bank holiday|no data|#n/?[av].*|#[a-z/0]+[!?]|#error|\$\$er.*)$"
 )

@@ -24,7 +24,9 @@ def without_segment(table: Table, titles: Sequence[str], notes: Notes) -> tuple[
     is_segment = "EQ" in segments or ordinary.all()
     if not is_segment or any(len(segment) != 2 for segment in segments):
         return table, ""
-    notes.revise(f"{segments[ordinary][0]} is the exchange's segment, and names no series.")
+    notes.decisions.append(
+        f"{segments[ordinary][0]} is the exchange's segment, and names no series."
+    )
     if not ordinary.all():
         notes.warnings.append(
             f"{(~ordinary).sum():,} row(s) of block deals, bonds or the like were left out: "

@@ -26,12 +26,8 @@ class Found:
     groups: dict[str, str] = field(default_factory=dict)
     headings: dict[str, str] = field(default_factory=dict)
     """For each series, its name and all the text above it."""
-    other_names: dict[str, str] = field(default_factory=dict)
-    """What else the file calls a series, such as its PERMNO or its field."""
     span: str = ""
     """As the table's."""
-    decoded: bool = False
-    """Whether a vendor's conventions chose or changed the values."""
 
 
 class _Reader:
@@ -158,9 +154,6 @@ class _Reader:
                 name: f"{'' if has_yield else name} {self._heading(k)}"
                 for name, k in columns.items()
             },
-            other_names={
-                name: named[k].field for name, k in columns.items() if not named[k].instrument
-            },
         )
 
     def _heading(self, position: int) -> str:
@@ -220,7 +213,6 @@ class _Reader:
             f"{self.preamble} {title}",
             self.columns[position].in_percent,
             {name: group for name, group in zip(names, groups, strict=False) if group},
-            other_names={ticker: number for number, ticker in tickers.items()},
         )
 
     def _one_row_a_date(self, values: pd.DataFrame) -> pd.DataFrame:
@@ -267,16 +259,15 @@ def distinct(names: list[str], notes: Notes) -> list[str]:
 
 
 def read_series(table: Table, name: str, options: ReadOptions, notes: Notes) -> Found:
-    table, segment = segments.without_segment(table, fields.titles(table), notes)
+    table, _ = segments.without_segment(table, fields.titles(table), notes)
     titles = fields.titles(table)
-    decoded = crsp.decoded(table, titles, notes)
-    found = _Reader(decoded, name, options, notes).read()
-    if segment and name in found.values:
-        found = replace(found, other_names={name: segment})
+    found = _Reader(crsp.decoded(table, titles, notes), name, options, notes).read()
     if (returns := crsp.total_return(titles)) and options.column in (None, returns):
-        notes.revise(f"CRSP's {returns} is taken, since its prices are not adjusted for splits.")
+        notes.decisions.append(
+            f"CRSP's {returns} is taken, since its prices are not adjusted for splits."
+        )
         found = replace(found, words=f"{returns} as fractions")
-    return replace(found, span=table.span, decoded=decoded is not table)
+    return replace(found, span=table.span)
 
 
 def read_columns(table: Table, name: str, options: ReadOptions, notes: Notes) -> Found:

@@ -3,7 +3,7 @@
 import itertools
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import groupby
 
 import numpy as np
@@ -21,6 +21,7 @@ DateReader = Callable[[str], dates.Readings]
 _SAMPLE_ROWS = 400
 _HEADER_ROWS = 12
 _YEAR = re.compile(r"(?:FY|YR?)? ?((?:19|20)\d\d)(?: \[YR\d{4}\])?")
+_GROUPED = re.compile(r"\d{1,3}([,.'’\s]\d{3})+")
 # Such as the end of a candle, or the day of a CRSP event.
 _SECONDARY_DATE = re.compile(r"close.?time|time.?close|[a-z]{3,}dt|expiry", re.IGNORECASE)
 
@@ -116,6 +117,17 @@ def _with_joined_dates(grid: Grid) -> Grid:
             cells = np.column_stack([joined, np.delete(grid.cells, parts, axis=1)])
             return Grid(cells, grid.lines, grid.widths - len(parts) + 1, grid.separator)
     return grid
+
+
+def _with_ungrouped_dates(grid: Grid) -> Grid:
+    """A spreadsheet takes the date 20180131 for a number, and may give it thousands marks."""
+    cells = grid.cells
+    for column in np.flatnonzero([any(map(_GROUPED.fullmatch, own)) for own in cells[:40].T]):
+        if any(meaning(cell) in ("date", "month", "year") for cell in cells[:_HEADER_ROWS, column]):
+            cells = cells.copy()
+            own = cells[:, column]
+            own[:] = [re.sub(r"\D", "", cell) if _GROUPED.fullmatch(cell) else cell for cell in own]
+    return replace(grid, cells=cells)
 
 
 def _has_numbers(row: Cells) -> bool:
@@ -238,7 +250,7 @@ def _dated_table(
     if span:
         notes.decisions.append(f"Each {'month' if span == 'M' else 'quarter'} is dated at its end.")
     if read is dates.counted and len(texts[used[0]]) > 9:
-        notes.revise("The dates are Unix times, read in UTC.")
+        notes.decisions.append("The dates are Unix times, read in UTC.")
     above = _headings(grid, rows)
     return Table(
         np.delete(above, column, axis=1),
@@ -295,7 +307,7 @@ def find_tables(grid: Grid, options: ReadOptions, notes: Notes) -> list[Table]:
         notes.decisions.append("Dates run across the top, so rows are series.")
         grid = grid.transposed()
     elif turned := _with_years_down(grid):
-        notes.revise("Years run across the top, so rows are series.")
+        notes.decisions.append("Years run across the top, so rows are series.")
         grid = turned
     failed = [cell for cell in grid.cells[:_HEADER_ROWS].ravel() if cell.startswith("$$ER")]
     if failed:
@@ -304,7 +316,7 @@ def find_tables(grid: Grid, options: ReadOptions, notes: Notes) -> list[Table]:
         )
     if grid.cells.shape[1] > limits.MAX_COLUMNS:
         raise InputError(limits.too_many_series(grid.cells.shape[1]))
-    grid = _with_joined_dates(grid)
+    grid = _with_joined_dates(_with_ungrouped_dates(grid))
     readers = {k: read for k, cells in enumerate(grid.cells.T) if (read := _date_reader(cells))}
     if not readers:
         return [_undated_table(grid, notes)]

@@ -1,6 +1,7 @@
 """Excel workbooks."""
 
 import io
+import re
 import warnings
 import zipfile
 from collections.abc import Iterator
@@ -17,6 +18,8 @@ _DAMAGED = (
     "The workbook cannot be opened: it is damaged, needs a password, or is not Excel's. Save it "
     "again as xlsx or CSV."
 )
+# In a number format: quoted, escaped, or for spacing. A percent sign there scales nothing.
+_LITERAL = re.compile(r'"[^"]*"|[\\_*].|\[[^\]]*\]')
 _XLS = b"\xd0\xcf\x11\xe0"
 
 
@@ -75,11 +78,12 @@ def _text(value: object, number_format: str | None) -> str:
     if isinstance(value, bool) or not isinstance(value, int | float):
         return str(value).strip()
     percent = "%" in (number_format or "")
+    is_scaled = "%" in _LITERAL.sub("", number_format or "")
     if value % 1 == 0 and not percent:
         return str(int(value))
     # Digits and an exponent: a true number must not be taken for evidence of a decimal mark.
     sign, digits, exponent = Decimal(repr(value)).as_tuple()
-    return f"{'-' * sign}{''.join(map(str, digits))}e{int(exponent) + 2 * percent}{'%' * percent}"
+    return f"{'-' * sign}{''.join(map(str, digits))}e{int(exponent) + 2 * is_scaled}{'%' * percent}"
 
 
 def _rows(sheet: Any) -> Iterator[tuple[int, list[str]]]:

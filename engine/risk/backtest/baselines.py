@@ -29,6 +29,7 @@ from engine.risk.backtest.forecasters import (
     Prediction,
     Request,
     Window,
+    complete_rows,
     moments,
 )
 from engine.risk.backtest.plan import Plan
@@ -46,9 +47,10 @@ class _Past(Estimate):
 
     def recent(self, request: Request) -> Array:
         """[series, day, lag]: the window before each day, which moves on between refits too."""
-        return np.stack(
-            [request.history[row - self.window : row].T for row in request.rows], axis=1
-        )
+        complete = complete_rows(request.history)
+        ends = np.searchsorted(complete, request.rows)
+        windows = [request.history[complete[end - self.window : end]].T for end in ends]
+        return np.stack(windows, axis=1)
 
     def predictions(self, request: Request, days: int) -> Iterator[Prediction]:
         return map(self._of_part, request.parts(days))
@@ -92,7 +94,7 @@ class Historical(Forecaster):
 @dataclass(frozen=True, eq=False)
 class _Rescaled(Estimate):
     filters: Filters
-    shared: range
+    shared: Indices
 
     @property
     def converged(self) -> bool:
@@ -103,7 +105,7 @@ class _Rescaled(Estimate):
         totals = []
         for row, rng in zip(request.rows, request.generators(), strict=True):
             size = request.horizon, request.draws
-            days = rng.integers(self.shared.start, self.shared.stop, size)
+            days = self.shared[rng.integers(len(self.shared), size=size)]
             totals.append(self.filters.totals(request.history[:row], scores[days]))
         return np.stack(totals, axis=1)
 
@@ -115,9 +117,7 @@ class _Rescaled(Estimate):
         means, sigmas = moments(paths, request.rows)
         if request.horizon > 1:
             return Prediction(means, sigmas, self._along_paths(request, scores_of(paths)))
-        shocks = np.array(
-            [path.innovations[self.shared.start : self.shared.stop] for path in paths]
-        )
+        shocks = np.array([path.innovations[self.shared] for path in paths])
         scenarios = means.T[..., None] + sigmas.T[..., None] * shocks[:, None]
         for series, margin, sigma in zip(scenarios, self.filters.margins, sigmas.T, strict=True):
             np.minimum(series, margin.ceiling(sigma)[:, None], out=series)
@@ -137,7 +137,7 @@ class FilteredHistorical(Forecaster):
 
 @dataclass(frozen=True, eq=False)
 class _PortfolioT(CopulaEstimate):
-    shared: range
+    shared: Indices
     nu: float | None
 
     def predictions(self, request: Request, days: int) -> Iterator[Prediction]:
@@ -161,7 +161,7 @@ class _PortfolioT(CopulaEstimate):
         def formula(weights: Array) -> Predictive:
             nu = self.nu
             if nu is None:
-                past = np.array(self.shared)
+                past = self.shared
                 mean, sigma = portfolio(past, weights[0])
                 nu = _best_nu((request.history[past] @ weights[0] - mean) / sigma)
             return Analytic(*portfolio(request.rows, weights), nu)

@@ -55,6 +55,10 @@ class Filters:
         return summed
 
 
+def complete_rows(values: Array) -> Indices:
+    return np.flatnonzero(~np.isnan(values).any(axis=1))
+
+
 class Window:
     """The returns that one refit may see. Models with the same margins share their fit."""
 
@@ -71,9 +75,9 @@ class Window:
         )
 
     @property
-    def shared(self) -> range:
-        """The rows with a return of every series, which are the last."""
-        return range(int(np.isnan(self.values).any(axis=1).sum()), len(self.values))
+    def shared(self) -> Indices:
+        """The rows with a return of every series."""
+        return complete_rows(self.values)
 
     def filters(self, model: Model) -> Filters:
         """A margin that is left to the data is chosen in a block's first window, and kept for the

@@ -1,38 +1,59 @@
 """Forecasts that were made elsewhere, as a record to test."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import pandas as pd
 
-from engine.errors import InputError, SettingError, listing
+from engine.errors import Ambiguity, InputError, SettingError, listing
 from engine.risk.backtest.record import Backtest
 
 LABEL = "Your forecasts"
-_HORIZON = re.compile(r"\d+[\s-]*(days?|d)(?![a-z])")
+SIGNS = {"gain": "A gain", "loss": "A loss"}
+_HORIZON = re.compile(r"\d+[\s-]*(days?|d)(?![a-z])", re.IGNORECASE)
 _NUMBER = re.compile(r"\d*[.,]?\d+")
 _MEASURES = {
-    "es": re.compile(r"\b(es|cvar|etl|shortfall)\b"),
+    "es": re.compile(r"\b(es|cvar|etl|(expected )?shortfall)\b"),
     "var": re.compile(r"\b(var|value at risk)\b"),
-    "return": re.compile(r"\b(returns?|ret|pnl|p ?[&/]? ?l|profit)\b"),
-    "loss": re.compile(r"\b(loss|losses)\b"),
 }
+_GAIN = re.compile(r"\b(returns?|ret|pnl|p ?&? ?l|profits?|gains?)\b")
+_LOSS = re.compile(r"\bloss(es)?\b")
+_UNSIGNED = re.compile(r"\b(results?|outcome|actual|reali[sz]ed|change)\b")
+_NO_FORECAST = re.compile(
+    r"\b(uncalibrated|limits?|budget|usage|used|utili[sz]ation|breach\w*|exceed\w*|exceptions?|"
+    r"hits?|flag|ratio|cum\w*|ytd|mtd)\b"
+)
+# A heading without a measure names a model only beside a level that VaR is given at.
+_USUAL_LEVELS = (0.9, 0.95, 0.975, 0.99, 0.995, 0.999)
 # A VaR lies within a few standard deviations; this far off, the columns are in different units.
 _UNITS_APART = 12
 
 
 @dataclass(frozen=True)
+class Columns:
+    """What the user says of the table. None leaves it to the headings."""
+
+    level: float | None = None
+    outcome: str | None = None
+    positive: str | None = None
+    forecasts: Sequence[str] = ()
+
+
+@dataclass(frozen=True)
 class Outside:
-    record: Backtest
+    records: list[Backtest]
+    """One for each model, on the same rows."""
     reading: list[str]
     warnings: list[str]
 
 
+def _words(title: str) -> str:
+    return " ".join(re.findall(r"[a-z&]+", _HORIZON.sub("", title.lower())))
+
+
 def _measure(title: str) -> str | None:
-    words = " ".join(re.findall(r"[a-z&/]+", title.lower()))
-    if "uncalibrated" in words:
-        return None
-    return next((name for name, pattern in _MEASURES.items() if pattern.search(words)), None)
+    return next((name for name, own in _MEASURES.items() if own.search(_words(title))), None)
 
 
 def _level(title: str) -> float | None:
@@ -50,36 +71,79 @@ def _level(title: str) -> float | None:
     return None
 
 
-def _roles(titles: list[str], level: float | None) -> dict[str, str]:
-    """The title of each column of a record."""
-    found: dict[str, str] = {}
-    for title in titles:
-        role = measure = _measure(title)
-        if measure in ("var", "es"):
-            if (own := _level(title) or level) is None:
-                raise SettingError(
-                    f"The column '{title}' names no confidence level. Give the level, or name the "
-                    f"column as in {measure}_0.99.",
-                    "level",
-                )
-            role = f"{measure}_{own:g}"
-        if role in found:
-            raise InputError(f"Both '{found[role]}' and '{title}' seem to hold the same. Keep one.")
-        if role:
-            found[role] = title
-    if "return" in found:
-        found.pop("loss", None)
-    has_outcome = "return" in found or "loss" in found
-    if not (has_outcome and any(role.startswith("var") for role in found)):
+def _is_outcome(title: str) -> bool:
+    words = _words(title)
+    named = any(pattern.search(words) for pattern in (_GAIN, _LOSS, _UNSIGNED))
+    return named and not (_measure(title) or _NO_FORECAST.search(words))
+
+
+def _outcome(titles: list[str], columns: Columns) -> str:
+    if columns.outcome:
+        return columns.outcome
+    found = [title for title in titles if _is_outcome(title) and title not in columns.forecasts]
+    found = [title for title in found if _GAIN.search(_words(title))] or found
+    if len(found) == 1:
+        return found[0]
+    offered = found or [title for title in titles if not _measure(title)]
+    if not offered:
         raise InputError(
-            f"It needs a column named {'var_0.99, or as VaR 99%' if has_outcome else 'return or P&L'}. "
-            f"There are: {listing(titles, 12)}."
+            f"It needs a column named return or P&L. There are: {listing(titles, 12)}."
         )
-    return {
-        role: title
-        for role, title in found.items()
-        if not role.startswith("es") or f"var{role[2:]}" in found
+    raise Ambiguity(
+        f"Which column holds the return or P&L to test against? Choose one of {listing(offered, 12)} "
+        f"(--outcome '{offered[0]}').",
+        "own_outcome",
+        {title: title for title in offered},
+    )
+
+
+def _positive(title: str) -> str:
+    """Gain/Loss counts gains up, as accounts do. Loss/Gain and Result may go either way."""
+    gain, loss = (pattern.search(_words(title)) for pattern in (_GAIN, _LOSS))
+    if gain and not (loss and loss.start() < gain.start()):
+        return "gain"
+    if loss and not gain:
+        return "loss"
+    raise Ambiguity(
+        f"Is a positive '{title}' a gain or a loss? Say which (--positive gain or loss).",
+        "own_positive",
+        {key: f"Positive is {label.lower()}" for key, label in SIGNS.items()},
+    )
+
+
+def _forecast_titles(titles: list[str], columns: Columns) -> list[str]:
+    if columns.forecasts:
+        return list(columns.forecasts)
+    titles = [title for title in titles if not _NO_FORECAST.search(_words(title))]
+    return [title for title in titles if _measure(title) or _level(title) in _USUAL_LEVELS]
+
+
+def _models(titles: list[str], level: float | None) -> dict[str, dict[str, str]]:
+    """For each model, the title of each column of its record."""
+    found: dict[str, dict[str, str]] = {}
+    for title in titles:
+        measure = _measure(title) or "var"
+        if (own := _level(title) or level) is None:
+            raise SettingError(
+                f"The column '{title}' names no confidence level. Give the level (--level), or name "
+                f"the column as in {measure}_0.99.",
+                "own_level",
+            )
+        model = " ".join(_MEASURES[measure].sub("", _words(title)).split())
+        if (other := found.setdefault(model, {}).setdefault(f"{measure}_{own:g}", title)) != title:
+            raise Ambiguity(
+                f"Both '{other}' and '{title}' seem to hold the same. Choose the columns "
+                f"(--forecasts '{title}').",
+                "own_forecasts",
+            )
+    roles = [role for own in found.values() for role in own]
+    if len(set(roles)) == len(roles):  # The other words tell no models apart.
+        found = {"": {role: title for own in found.values() for role, title in own.items()}}
+    with_var = {
+        model: {role: title for role, title in own.items() if f"var_{role.split('_')[1]}" in own}
+        for model, own in found.items()
     }
+    return {model: own for model, own in with_var.items() if own}
 
 
 def _doubts(forecasts: pd.DataFrame, levels: list[float], titles: dict[str, str]) -> list[str]:
@@ -104,29 +168,46 @@ def _doubts(forecasts: pd.DataFrame, levels: list[float], titles: dict[str, str]
     return found
 
 
-def from_table(table: pd.DataFrame, level: float | None) -> Outside:
-    """Oldest first, with each forecast in the row of the period that it is for. `level` is that of
-    the columns which name none."""
-    titles = _roles(list(table.columns), level)
-    forecasts = pd.DataFrame({role: table[title] for role, title in titles.items()})
-    reading = []
-    if "loss" in forecasts:
-        forecasts.insert(0, "return", -forecasts.pop("loss"))
-        reading.append(f"A positive '{titles['loss']}' is taken as a loss.")
-    for role in forecasts.columns.drop("return"):
-        if forecasts[role].median() < 0:
-            forecasts[role] *= -1
-            reading.append(f"'{titles[role]}' is negative, so it is taken as a return, not a loss.")
-    if unused := [title for title in table.columns if title not in titles.values()]:
+def from_table(table: pd.DataFrame, columns: Columns) -> Outside:
+    """Oldest first, with each forecast in the row of the period that it is for."""
+    titles = list(table.columns)
+    if unknown := [
+        own for own in (columns.outcome, *columns.forecasts) if own and own not in titles
+    ]:
+        raise InputError(
+            f"There is no column {listing(unknown)}. There are: {listing(titles, 12)}."
+        )
+    outcome = _outcome(titles, columns)
+    is_loss = (columns.positive or _positive(outcome)) == "loss"
+    reading = [f"A positive '{outcome}' is taken as a loss."] if is_loss else []
+    others = [title for title in titles if title != outcome]
+    models = _models(_forecast_titles(others, columns), columns.level)
+    if not models:
+        raise InputError(
+            "It needs a column named var_0.99, or as VaR 99%; or choose the columns (--forecasts). "
+            f"There are: {listing(titles, 12)}."
+        )
+    used = {title: role for roles in models.values() for role, title in roles.items()}
+    table = table.copy()
+    for title in used:
+        if table[title].median() < 0:
+            table[title] *= -1
+            reading.append(f"'{title}' is negative, so it is taken as a return, not a loss.")
+    if unused := [title for title in others if title not in used]:
         reading.append(f"Not used: {listing(unused, 12)}.")
-    levels = sorted(float(role[4:]) for role in titles if role.startswith("var"))
-    whole = forecasts.dropna(subset=["return", *(f"var_{own:g}" for own in levels)])
+    whole = table.dropna(subset=[outcome, *(own for own in used if used[own].startswith("var"))])
     if whole.empty:
         raise InputError("No row has both an outcome and a VaR.")
-    warnings = _doubts(whole, levels, titles)
-    if blanks := len(forecasts) - len(whole):
-        warnings.append(
-            f"Left out, for a blank outcome or VaR: {blanks:,} of {len(forecasts):,} rows."
-        )
+    warnings = []
+    records = []
     nothing = pd.DataFrame(index=whole.index)
-    return Outside(Backtest(LABEL, tuple(levels), whole, 0, 0, nothing, nothing), reading, warnings)
+    for model, roles in models.items():
+        earned = {"return": -whole[outcome] if is_loss else whole[outcome]}
+        forecasts = pd.DataFrame(earned | {role: whole[title] for role, title in roles.items()})
+        levels = sorted(float(role[4:]) for role in roles if role.startswith("var"))
+        warnings += _doubts(forecasts, levels, roles)
+        label = LABEL if len(models) == 1 else model or "VaR"
+        records.append(Backtest(label, tuple(levels), forecasts, 0, 0, nothing, nothing))
+    if blanks := len(table) - len(whole):
+        warnings.append(f"Left out, for a blank outcome or VaR: {blanks:,} of {len(table):,} rows.")
+    return Outside(records, reading, warnings)

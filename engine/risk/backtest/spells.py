@@ -1,14 +1,15 @@
 """Which series a backtest models on which days, where their histories differ.
 
 A series joins at the first refit by which it has enough past. It leaves after the first period
-without a return, since only then is it known to have ended.
+without a return, since only then is it known to have ended. One that is never held waits
+for a whole window, so that it shortens nobody's history.
 """
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from engine.numerics.compiling import Mask
+from engine.numerics.compiling import Indices, Mask
 from engine.risk.backtest.plan import Plan
 
 _ENOUGH_PAST = 250
@@ -29,7 +30,10 @@ def enough_past(plan: Plan) -> int:
 
 def spells_of(present: Mask, days: range, held: Mask, plan: Plan) -> list[Spell]:
     """`present` is by row, and `held` by each of the `days`. Days with nothing held have no spell."""
-    enough = np.cumsum(present, axis=0) >= enough_past(plan)
+    counts = np.cumsum(present, axis=0)
+    in_window: Indices = counts - np.pad(counts, ((plan.window, 0), (0, 0)))[: len(counts)]
+    needed = np.where(held.any(axis=0), enough_past(plan), plan.window)
+    enough = in_window >= needed
     found = []
     start = days.start
     nobody = np.zeros(present.shape[1], bool)

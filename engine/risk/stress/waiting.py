@@ -5,7 +5,7 @@ The method is that of Kole, Koedijk and Verbeek (2007).
 
 import itertools
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -22,7 +22,9 @@ from engine.numerics.compiling import Array, Indices, Mask
 from engine.risk.stress.ties import Tie, tie_at
 from engine.specification import Model
 
-LONG_RUN = Model(volatility="constant", innovations="empirical", dynamics="static")
+LONG_RUN = Model.preset(
+    "classic", volatility="constant", innovations="empirical", dynamics="static"
+)
 """Margins that leave returns as they came, so that grades are ranks and nothing depends on today."""
 # Enough for any "at least k" of ten series; beyond it, the scenario is simulated.
 MAX_ORTHANTS = 252
@@ -123,6 +125,26 @@ def returns_at(fit: Fit, grades: Array) -> Array:
     )
 
 
+class BeyondHistory(InputError):
+    """A threshold lies outside the returns that a series' margin is made of."""
+
+    def __init__(self, series: str, *returns: float) -> None:
+        super().__init__(series, *returns)
+        self.series = series
+        self.returns = returns
+        """The threshold, and the lowest and highest return."""
+
+    def worded(self, as_moves: Callable[[float], float] = float) -> str:
+        threshold, low, high = map(as_moves, self.returns)
+        return (
+            f"The data says nothing of a return of {threshold:g} in {self.series}: its history runs "
+            f"from {low:.2f} to {high:.2f}. Choose a threshold in that range."
+        )
+
+    def __str__(self) -> str:
+        return self.worded()
+
+
 def grade_of(fit: Fit, name: str, threshold: float) -> float:
     margin = fit.margins[name]
     path = fit.paths[list(fit.margins).index(name)]
@@ -130,10 +152,7 @@ def grade_of(fit: Fit, name: str, threshold: float) -> float:
     lowest, highest = margin.law.support
     if not lowest <= innovation <= highest:
         low, high = path.means[-1] + path.sigmas[-1] * np.array(margin.law.support)
-        raise InputError(
-            f"The data says nothing of a return of {threshold:g} in {name}: its "
-            f"history runs from {low:.2f} to {high:.2f}. Choose a threshold in that range."
-        )
+        raise BeyondHistory(name, threshold, low, high)
     return float(special.ndtr(margin.law.to_scores(np.array([innovation]))[0]))
 
 

@@ -6,7 +6,6 @@ tables and arrays. Floats keep every digit.
 
 import dataclasses
 import hashlib
-import io
 import json
 import math
 from datetime import date
@@ -100,7 +99,7 @@ def _bytes_of(array: np.ndarray) -> memoryview:
 
 
 def encode(value: object) -> bytes:
-    """A checksum, a line of JSON, and the arrays end to end. An `.npz` is slow on many small ones."""
+    """A checksum, a line of JSON, and the arrays end to end."""
     arrays: Arrays = []
     tree = _flatten(value, arrays)
     layout = [(array.dtype.str, array.shape) for array in arrays]
@@ -122,23 +121,15 @@ def _read(body: bytes) -> tuple[Any, Arrays]:
     return tree, arrays
 
 
-def _read_npz(body: bytes) -> tuple[Any, Arrays]:
-    """Downloads outlive an upgrade, and earlier versions stored them so."""
-    with np.load(io.BytesIO(body), allow_pickle=False) as stored:
-        arrays = [stored[f"arr_{k}"] for k in range(len(stored) - 1)]
-        return json.loads(stored["tree"].tobytes()), arrays
-
-
 def decode(stored: bytes) -> Any:
     """None for what is damaged or foreign."""
     checksum = stored[:32]
     body = stored[32:]
     if hashlib.sha256(body).digest() != checksum:
         return None
-    read = _read_npz if body.startswith(b"PK") else _read
     try:
-        return _rebuild(*read(body))
-    except (ValueError, TypeError, LookupError, AttributeError, ImportError, EOFError):
+        return _rebuild(*_read(body))
+    except (ValueError, TypeError, LookupError, AttributeError, ImportError):
         return None
 
 

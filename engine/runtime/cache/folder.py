@@ -1,14 +1,14 @@
 """Files in the cache folder: written whole or not at all, and bounded in total size."""
 
 import os
-import tempfile
 import time
 from contextlib import suppress
 from pathlib import Path
 
 import platformdirs
 
-_PARTIAL = ".partial"
+from engine.runtime.whole_files import PARTIAL, write_whole
+
 _ABANDONED_SECONDS = 3600
 
 
@@ -39,13 +39,7 @@ class Folder:
     def write(self, name: str, content: bytes) -> None:
         with suppress(OSError):
             self.path.mkdir(mode=0o700, parents=True, exist_ok=True)
-            handle, partial = tempfile.mkstemp(_PARTIAL, dir=self.path)
-            try:
-                with os.fdopen(handle, "wb") as file:
-                    file.write(content)
-                os.replace(partial, self.path / name)
-            finally:
-                Path(partial).unlink(missing_ok=True)
+            write_whole(self.path / name, content, 0o600, lasting=False)
             self._bytes_until_trim -= len(content)
             if self._bytes_until_trim <= 0:
                 self._trim()
@@ -59,7 +53,7 @@ class Folder:
             with suppress(OSError):
                 files.append((path.stat(), path))
         for status, path in sorted(files, key=lambda file: -file[0].st_mtime_ns):
-            if path.suffix == _PARTIAL:
+            if path.suffix == PARTIAL:
                 unwanted = time.time() - status.st_mtime > _ABANDONED_SECONDS
             else:
                 kept += status.st_size

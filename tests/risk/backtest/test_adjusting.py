@@ -9,9 +9,10 @@ import engine
 from engine import Backtest, InputError, Model, Study, load
 from engine.risk.backtest.calibration import calibrated, factors_of
 from engine.risk.backtest.distributions import Analytic
+from tests.models import classic
 
 PLAN = {"window": 300, "refit": 50, "draws": 2000, "days": 150}
-NORMAL = Model(
+NORMAL = classic(
     mean="zero", volatility="constant", innovations="normal", copula="gaussian", dynamics="static"
 )
 
@@ -64,16 +65,16 @@ def test_one_breach_by_hand():
 
 
 def test_the_uncalibrated_model_stands_beside_the_calibrated_one(returns):
-    study = Study(returns, Model(calibrate=True))
+    study = Study(returns, classic(calibrate=True))
     result = study.backtest(**PLAN)
-    plain = Study(returns).backtest(**PLAN).forecasts
+    plain = Study(returns, classic()).backtest(**PLAN).forecasts
     pd.testing.assert_frame_equal(result.records[result.uncalibrated].forecasts, plain)
     np.testing.assert_array_equal(result.forecasts["uncalibrated_es_0.99"], plain["es_0.99"])
     # The periods before the test have already moved the first forecast.
     assert result.forecasts["var_0.99"].iloc[0] != pytest.approx(plain["var_0.99"].iloc[0])
     assert "uncalibrated:" in str(result)
     today = study.risk()
-    assert today.uncalibrated["var"] == Study(returns).risk().var != today.var
+    assert today.uncalibrated["var"] == Study(returns, classic()).risk().var != today.var
     assert today.positions[["var", "es"]].sum().tolist() == pytest.approx([today.var, today.es])
     assert study.trade().before.tolist() == pytest.approx([today.var, today.es])
     assert "Uncalibrated, VaR and ES are" in " ".join(str(today).split())
@@ -97,7 +98,7 @@ def test_too_short_a_past_is_said_to_leave_the_figures_uncalibrated(returns):
 
 def test_a_combination_is_the_mean_of_its_members(returns):
     others = ["filtered-historical", "ewma"]
-    study = Study(returns, Model(combine=others))
+    study = Study(returns, classic(combine=others))
     first, *members = study.backtest(**PLAN, compare=others).records.values()
     assert len(members) == 3
     pd.testing.assert_frame_equal(first.forecasts, sum(own.forecasts for own in members) / 3)
@@ -110,7 +111,9 @@ def test_a_combination_is_the_mean_of_its_members(returns):
 
 def test_spans_of_several_days_do_not_overlap_and_compound(returns):
     weights = pd.Series({"JPM": 0.7, "BAC": -0.2, "XOM": 0.5})
-    result = engine.backtest(returns, weights=weights, window=503, refit=25, draws=500, horizon=10)
+    result = engine.backtest(
+        returns, classic(), weights=weights, window=503, refit=25, draws=500, horizon=10
+    )
     assert list(result.forecasts.index) == list(returns.index[503:593:10])
     totals = returns.rolling(10).sum().shift(-9).loc[result.forecasts.index]
     np.testing.assert_allclose(result.forecasts["return"], 100 * np.expm1(totals / 100) @ weights)
@@ -138,12 +141,12 @@ def test_independent_days_give_the_root_of_time(rival, rng):
 )
 def test_what_cannot_be_done_is_refused(returns, keywords, message):
     with pytest.raises(InputError, match=message):
-        Study(returns).backtest(**PLAN | keywords)
+        Study(returns, classic()).backtest(**PLAN | keywords)
 
 
 def test_flags_replace_parts_of_the_preset(prices_file, command):
     model = command("fit", prices_file, "--preset", "recommended", "--copula", "clayton")["model"]
-    assert Model(**model) == Model.preset("recommended", copula="clayton")
+    assert classic(**model) == Model.preset("recommended", copula="clayton")
     assert (model["lead_lag"], model["calibrate"]) == ("auto", True)
     assert not command("risk", prices_file, "--preset", "recommended", "--no-calibrate")[
         "calibration"

@@ -6,9 +6,10 @@ import pytest
 from scipy import stats
 
 import engine
-from engine import InputError, Model
+from engine import InputError
 from engine.risk.backtest import coverage
 from engine.risk.portfolio.measures import var_and_es
+from tests.models import classic
 
 QUICK = {"window": 300, "refit": 10, "draws": 1000}
 
@@ -66,7 +67,9 @@ def test_forecasts_match_the_closed_form_for_normal_returns(trio):
     """Tiny returns add up linearly, so the portfolio is normal with the window's covariance."""
     returns = trio.iloc[-305:] / 1000
     weights = {"XOM": 0.7, "BAC": -0.2, "JPM": 0.5}
-    model = Model(volatility="constant", innovations="normal", copula="gaussian", dynamics="static")
+    model = classic(
+        volatility="constant", innovations="normal", copula="gaussian", dynamics="static"
+    )
     result = engine.backtest(
         returns, model, weights=weights, window=300, refit=1, draws=200_000, levels=[0.99]
     )
@@ -79,7 +82,7 @@ def test_forecasts_match_the_closed_form_for_normal_returns(trio):
 
 def test_returns_add_up_as_simple_returns_by_name(trio):
     returns = trio.iloc[-320:]
-    result = engine.backtest(returns, weights={"XOM": 0.7, "JPM": 0.3}, **QUICK)
+    result = engine.backtest(returns, classic(), weights={"XOM": 0.7, "JPM": 0.3}, **QUICK)
     simple = 100 * np.expm1(returns.iloc[300:] / 100)
     np.testing.assert_allclose(
         result.forecasts["return"], 0.7 * simple["XOM"] + 0.3 * simple["JPM"]
@@ -89,7 +92,7 @@ def test_returns_add_up_as_simple_returns_by_name(trio):
 
 def test_filters_move_between_refits_as_in_a_fit_carried_forward(trio):
     returns = trio.loc[:"2020-03-20"].iloc[-520:]
-    result = engine.backtest(returns, window=500, refit=50, draws=100_000, levels=[0.95])
+    result = engine.backtest(returns, classic(), window=500, refit=50, draws=100_000, levels=[0.95])
     carried = engine.fit(returns.iloc[:500]).filter(returns.iloc[500:-1])
     outcomes = 100 * np.expm1(carried.simulate(100_000, seed=9) / 100).mean(axis=1)
     assert result.var(0.95).iloc[-1] == pytest.approx(-outcomes.quantile(0.05), rel=0.025)
@@ -108,7 +111,7 @@ def test_results_do_not_depend_on_the_workers(trio):
 def test_a_window_of_stale_prices_keeps_the_last_good_parameters(trio):
     returns = trio.iloc[-500:].copy()
     returns.iloc[120:400, 2] = 0.0
-    result = engine.backtest(returns, window=100, refit=10, draws=1000)
+    result = engine.backtest(returns, classic(), window=100, refit=10, draws=1000)
     assert 19 <= result.failed_refits < result.refits == 40
     assert np.isfinite(result.forecasts.to_numpy()).all()
     with pytest.raises(InputError, match="first window.*XOM"):
@@ -128,4 +131,4 @@ def test_a_window_of_stale_prices_keeps_the_last_good_parameters(trio):
 )
 def test_impossible_plans_are_refused(trio, options, message):
     with pytest.raises(InputError, match=message):
-        engine.backtest(trio, **options)
+        engine.backtest(trio, classic(), **options)

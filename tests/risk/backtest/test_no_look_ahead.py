@@ -14,18 +14,19 @@ from engine.risk.backtest.plan import Plan
 from engine.risk.backtest.rolling import run_job
 from engine.risk.backtest.walk_forward import Job
 from engine.risk.portfolio.weights import Portfolio
+from tests.models import classic
 
 MODELS = [
     *(
-        Model(copula=name, dynamics=own)
+        classic(copula=name, dynamics=own)
         for name in FAMILIES
         for own in dynamics_for(name)
         if DYNAMICS[own].draws_scenarios
     ),
-    Model(mean="auto", volatility="auto", innovations="auto"),
-    *(Model(mean="ar1", innovations=name) for name in INNOVATIONS),
-    *(Model(volatility=name) for name in VOLATILITIES),
-    Model(shrinkage="nonlinear"),
+    classic(mean="auto", volatility="auto", innovations="auto"),
+    *(classic(mean="ar1", innovations=name) for name in INNOVATIONS),
+    *(classic(volatility=name) for name in VOLATILITIES),
+    classic(shrinkage="nonlinear"),
 ]
 
 
@@ -49,9 +50,9 @@ def test_no_forecast_sees_its_own_day(trio, model, day):
 @pytest.mark.parametrize(
     "model",
     [
-        Model(lead_lag="auto"),
-        Model(copula="skew-t", lead_lag="auto", mean="ar1"),
-        Model(combine=("filtered-historical", "ewma", "historical")),
+        classic(lead_lag="auto"),
+        classic(copula="skew-t", lead_lag="auto", mean="ar1"),
+        classic(combine=("filtered-historical", "ewma", "historical")),
         Model.preset("recommended"),
         Model.preset("recommended", combine=("nagarch",)),
     ],
@@ -90,7 +91,7 @@ def ragged_forecasts(returns, model, horizon):
 
 
 @pytest.mark.parametrize(
-    ("model", "horizon"), [(Model.preset("recommended"), 1), (Model(copula="clayton"), 3)]
+    ("model", "horizon"), [(Model.preset("recommended"), 1), (classic(copula="clayton"), 3)]
 )
 def test_nor_does_a_series_that_joins_or_ends(trio, model, horizon):
     returns = staggered(trio)
@@ -107,7 +108,7 @@ def test_nor_does_a_series_that_joins_or_ends(trio, model, horizon):
 
 
 BASELINES = [
-    key for key in baselines.menu(Model(), 2) if "/" not in key and not key.startswith("eight")
+    key for key in baselines.menu(classic(), 2) if "/" not in key and not key.startswith("eight")
 ]
 
 
@@ -125,7 +126,7 @@ def test_nor_does_any_baseline_or_optimised_portfolio(trio, key, objective, opti
     crashed = returns.copy()
     crashed.iloc[250 + day] = -20.0
     plan = Plan(250, 5, 500, **options)
-    own = baselines.forecasters([key], Model(), 2)
+    own = baselines.forecasters([key], classic(), 2)
     calm, hit = (
         run_job(Job.of(r, {}, Portfolio(objective=objective), plan), own, None)[0]
         .forecasts.iloc[:, 1:]

@@ -5,7 +5,7 @@ import statsmodels.api as sm
 from scipy import stats
 
 import engine
-from engine import InputError, Model
+from engine import InputError
 from engine.risk.backtest import baselines, coverage, losses, timing
 from engine.risk.backtest.distributions import Analytic, ParetoSmoothed, Sampled
 from engine.risk.backtest.dynamic_quantile import dynamic_quantile
@@ -16,6 +16,7 @@ from engine.risk.backtest.scorecard import TESTS, verdicts
 from engine.risk.backtest.walk_forward import Job
 from engine.risk.portfolio.weights import Portfolio
 from tests import twins
+from tests.models import classic
 from tests.risk.backtest.test_backtest import spaced
 
 
@@ -35,7 +36,7 @@ def run(returns, keys, portfolio=None, **plan):
         portfolio or Portfolio(),
         Plan(**{"window": 300, "refit": 10, "draws": 2000} | plan),
     )
-    return run_job(job, baselines.forecasters(keys, Model(), returns.shape[1]), None)
+    return run_job(job, baselines.forecasters(keys, classic(), returns.shape[1]), None)
 
 
 @pytest.mark.parametrize(("count", "level", "expected"), [(121, 0.9, 0.021), (2, 0.995, 0.017)])
@@ -135,7 +136,7 @@ def test_historical_simulation_and_ewma_match_pandas(trio):
 def test_the_t_with_a_huge_given_nu_is_dcc_normal(trio):
     job = Job.of(trio.iloc[-303:] / 1000, {}, Portfolio(), Plan(300, 10, 300_000))
     drawn, formula = run_job(
-        job, baselines.forecasters(["dcc-normal", "dcc-given-t"], Model(), 3, nu=300), None
+        job, baselines.forecasters(["dcc-normal", "dcc-given-t"], classic(), 3, nu=300), None
     )
     np.testing.assert_allclose(formula.var(0.95), drawn.var(0.95), rtol=0.01)
 
@@ -144,7 +145,7 @@ def test_dated_market_values_apply_after_their_date(trio):
     returns = trio.iloc[-330:]
     values = pd.DataFrame({"XOM": [300, 100], "JPM": [100, np.nan]}, returns.index[[0, 310]])
     plan = {"window": 300, "refit": 10, "compare": ["ewma"], "rivals_only": True}
-    result = engine.Study(returns).backtest(weights=values, **plan)
+    result = engine.Study(returns).backtest(weights=values, weights_in="money", **plan)
     simple = 100 * np.expm1(returns / 100)
     expected = np.where(
         np.arange(330) <= 310, 0.75 * simple["XOM"] + 0.25 * simple["JPM"], simple["XOM"]

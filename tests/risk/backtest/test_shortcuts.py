@@ -15,6 +15,7 @@ from engine.margins.together import filter_each
 from engine.risk.backtest.baselines import menu
 from engine.risk.backtest.forecasters import CopulaForecaster, Request, Window
 from engine.risk.backtest.scenarios import Scenarios
+from tests.models import classic
 
 CORRELATION = np.array([[1, 0.7, 0.3], [0.7, 1, -0.2], [0.3, -0.2, 1]])
 
@@ -87,7 +88,7 @@ def test_a_refitted_margin_is_never_below_a_cold_fit(stocks, volatility, law):
 
 def test_a_copulas_shortened_climbs_end_as_high_as_whole_ones(stocks, monkeypatch):
     """Among these windows are some in which the correlations barely move, and peaks compete."""
-    forecaster = CopulaForecaster("DCC t", engine.Model())
+    forecaster = CopulaForecaster("DCC t", classic())
     returns = stocks.iloc[:, :8]
 
     def heights():

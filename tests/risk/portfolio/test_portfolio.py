@@ -2,9 +2,10 @@ import numpy as np
 import pytest
 from scipy import optimize, sparse, stats
 
-from engine import InputError, Model, Study, load
+from engine import InputError, Study, load
 from engine.risk.portfolio.measures import batch_errors, contributions, var_and_es
 from engine.risk.portfolio.optimise import Opportunities, implied_returns
+from tests.models import classic
 
 
 @pytest.fixture(scope="module")
@@ -96,7 +97,7 @@ def test_ten_day_var_follows_paths_not_the_root_of_time(trio):
         one, ten = (study.risk(level=0.95, horizon=horizon).var for horizon in (1, 10))
         return ten / one / np.sqrt(10)
 
-    independent = Model(
+    independent = classic(
         mean="zero",
         volatility="constant",
         innovations="normal",
@@ -105,5 +106,5 @@ def test_ten_day_var_follows_paths_not_the_root_of_time(trio):
     )
     assert ratio(trio, independent) == pytest.approx(1, abs=0.025)
     assert (
-        ratio(trio.loc[:"2017-08-03"], Model(mean="zero")) > 1.08
+        ratio(trio.loc[:"2017-08-03"], classic(mean="zero")) > 1.08
     )  # Calm: volatility is expected to rise.

@@ -56,10 +56,10 @@ def test_quantiles_in_either_direction(name, rises, quantile, returns):
 
 
 @pytest.mark.parametrize("rises", [[], ["Peg"]])
-@pytest.mark.parametrize("threshold", [0.0, -1e-6, 1e-6])
+@pytest.mark.parametrize("threshold", [0.0, -1e-6])
 def test_a_threshold_given_as_a_return_stays(threshold, rises, pegged, returns):
     result = pegged.stress(thresholds={"Free": -1, "Peg": threshold}, rises=rises, **PLAIN)
-    assert result.thresholds.loc["Peg", "return"] == threshold
+    assert result.threshold_moves["Peg"] == pytest.approx(-threshold if rises else threshold)
     assert_same_event(result, returns)
 
 

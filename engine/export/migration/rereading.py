@@ -1,11 +1,11 @@
-"""Analyses from release 1.0, whose files may now be read differently.
+"""Analyses whose files an earlier release read differently.
 
 Their choices follow the series to their new names and dates, and each change is put into words.
 """
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import pandas as pd
@@ -15,29 +15,88 @@ from engine.data.detection import question
 from engine.data.files import Survey, survey
 from engine.data.kinds import KINDS, detect_kind
 from engine.data.panel import Selection, choose, data_fingerprint
+from engine.data.reading import archives, crsp, fields, segments
 from engine.data.reading.notes import Notes, ReadOptions
-from engine.data.reading.series import distinct
+from engine.data.reading.series import Found, distinct, read_series
+from engine.data.reading.table import Table
 from engine.data.reading.vocabulary import instrument_and_field
+from engine.data.side_files import sort_files
 from engine.errors import InputError, listing, when
+from engine.export.migration.renaming import renamed
 from engine.export.saved import Saved
-from engine.settings import Choices, declared, part
+from engine.settings import Choices, part
 
-_NAME_NO_SERIES = {*declared(ReadOptions), "title"}
-
-
-def _renamed(value: Any, names: Mapping[str, str]) -> Any:
-    if isinstance(value, tuple):
-        return tuple(_renamed(entry, names) for entry in value)
-    if isinstance(value, dict):
-        return {
-            names.get(key, key): _renamed(entry, names) if isinstance(entry, dict) else entry
-            for key, entry in value.items()
-        }
-    return names.get(value, value) if isinstance(value, str) else value
+READ_DIFFERENTLY = (
+    "This analysis was saved by an earlier release, which read its files differently."
+)
+_GUESSED_ENCODINGS = (
+    "utf-16-le utf-16-be cp1252 cp1250 cp1251 cp1254 cp932 gb18030 cp950 cp949 mac_roman cp850"
+)
 
 
-def _new_names(found: Survey, chosen: Sequence[str]) -> dict[str, str]:
-    others = {name: other for own in found.parts for name, other in own.other_names.items()}
+@dataclass
+class _Reading:
+    """Reads as today, and notes what release 1.0 made of the same tables."""
+
+    earlier_names: dict[str, str] = field(default_factory=dict)
+    has_other_columns: bool = False
+
+    def __call__(self, table: Table, name: str, options: ReadOptions, notes: Notes) -> Found:
+        found = read_series(table, name, options, notes)
+        titles = fields.titles(table)
+        self.has_other_columns |= crsp.decoded(table, titles, Notes()) is not table
+        tickers = crsp.tickers(table.body, titles, table.index.to_numpy())
+        self.earlier_names |= {ticker: number for number, ticker in tickers.items()}
+        if list(found.values) == [name]:
+            with suppress(InputError):
+                segment = segments.without_segment(table, titles, Notes())[1]
+                wanted = options.column or crsp.total_return(titles)
+                self.earlier_names[name] = segment or titles[fields.best_field(titles, wanted)]
+        return found
+
+
+def _surveyed(files: Sequence[File], choices: Choices, reading: _Reading) -> Survey | None:
+    try:
+        prices = sort_files(archives.unpacked(files, Notes())).prices or files
+        return survey(prices, part(choices, ReadOptions), reading)
+    except InputError:
+        return None  # Reading the files reports it.
+
+
+def _encoding_of(files: Sequence[File], choices: Choices, names: Sequence[str]) -> dict[str, str]:
+    """The one that gives the saved names, where today's detection does not."""
+
+    def gives_names(encoding: str | None) -> bool:
+        found = _surveyed(files, {**choices, "encoding": encoding}, _Reading())
+        return found is not None and set(foreign) <= set(found.values.columns)
+
+    foreign = [name for name in names if not name.isascii()]
+    is_wide = any(b"\0" in content[:4] for _, content in files)
+    if choices.get("encoding") or not (foreign or is_wide) or gives_names(None):
+        return {}
+    return next(({"encoding": own} for own in _GUESSED_ENCODINGS.split() if gives_names(own)), {})
+
+
+def left_to_detection(
+    data: Choices, portfolio: Choices, files: Sequence[File]
+) -> tuple[dict[str, Any], dict[str, str]]:
+    """For stored work: the choices that today's reader would ask for, and each series' kind."""
+    if data.get("source") != "files" or not files:
+        return {}, {}
+    named = [*(data.get("series") or ()), *(portfolio.get("weights") or ())]
+    pins: dict[str, Any] = _encoding_of(files, data, named)
+    if (found := _surveyed(files, {**data, **pins}, _Reading())) is None:
+        return pins, {}
+    doubtful = {name: own.kind for name, own in found.guesses.items() if own.doubtful}
+    if doubtful and not data.get("kind"):
+        pins["kinds"] = doubtful | (data.get("kinds") or {})
+    return pins, {name: own.kind for name, own in found.guesses.items()}
+
+
+def _new_names(
+    found: Survey, earlier_names: Mapping[str, str], chosen: Sequence[str]
+) -> dict[str, str]:
+    others = dict(earlier_names)
     for name, other in others.items():
         # PX_LAST beside PX_VOLUME was taken for the last price of PX.
         if other not in chosen and (parts := instrument_and_field(other)):
@@ -86,7 +145,7 @@ def _follow_period_ends(choices: dict[str, Any], span: str) -> None:
         choices["schedule"] = {end_of(day): schedule[day] for day in sorted(schedule)}
 
 
-def _was_detected(kind: str, found: Survey) -> bool:
+def _was_detected(kind: str | None, found: Survey) -> bool:
     """A kind that differs from what signs alone suggest was the user's own."""
     tables = [(own.values.dropna(how="all", axis=1), own) for own in found.parts]
     return all(
@@ -123,12 +182,16 @@ def _correct_kinds(choices: dict[str, Any], found: Survey, same_values: bool) ->
     return changes
 
 
+def _chosen(found: Survey, choices: Choices) -> pd.DataFrame:
+    return choose(Dataset(found.values, "prices", ""), part(choices, Selection))
+
+
 def _matches(
     found: Survey, choices: Choices, names: Mapping[str, str], fingerprint: str, span: str = ""
 ) -> bool:
     """Whether the chosen values are those saved, but for their names and the day of each `span`."""
     try:
-        values = choose(Dataset(found.values, "prices", ""), part(choices, Selection))
+        values = _chosen(found, choices)
     except InputError:
         return False
     if span:
@@ -156,39 +219,38 @@ def _follow_dates(choices: dict[str, Any], found: Survey) -> tuple[str, list[str
 
 
 def updated(analysis: Saved, files: Sequence[File], given: Choices | None = None) -> Saved:
-    """`given` are choices that will override the analysis' own."""
+    """Once its files are at hand. `given` are choices that will override the analysis' own."""
     given = given or {}
     choices = dict(analysis.choices)
-    # Every later release writes `kinds`.
-    if "kinds" in choices or choices.get("source") != "files" or not files:
+    if not (analysis.first_read_by and choices.get("source") == "files" and files):
         return analysis
-    try:
-        found = survey(files, part({**choices, **given}, ReadOptions))
-    except InputError:
-        return analysis  # Reading the files reports it.
-    choices["kinds"] = {}
+    choices |= _encoding_of(files, {**choices, **given}, choices.get("series") or ())
+    reading = _Reading()
+    if (found := _surveyed(files, {**choices, **given}, reading)) is None:
+        return analysis
+    is_first_release = analysis.first_read_by == "1.0"
+    choices.setdefault("kinds", {})
     changes = []
-    if names := _new_names(found, choices.get("series") or ()):
-        choices |= {k: _renamed(v, names) for k, v in choices.items() if k not in _NAME_NO_SERIES}
+    if names := _new_names(found, reading.earlier_names, choices.get("series") or ()):
+        choices = renamed(choices, names)
         changes.append(f"{listing(f'{old} is now called {new}' for old, new in names.items())}.")
     same = _matches(found, choices, names, analysis.fingerprint)
-    causes = []
     if not same:
-        causes += found.notes.revisions
-        if names or causes or tuple(files) == analysis.files:
-            causes += _without_lost_series(choices, list(found.values.columns))
-        span, moved = _follow_dates(choices, found)
-        if span:
+        if names or reading.has_other_columns or tuple(files) == analysis.files:
+            changes += _without_lost_series(choices, list(found.values.columns))
+        if is_first_release:
+            span, moved = _follow_dates(choices, found)
             changes += moved
-            same = _matches(found, choices, names, analysis.fingerprint, span)
-        else:
-            causes += moved
-    if causes and not same:
-        changes += [*causes, "The numbers may differ from those saved."]
+            same = bool(span) and _matches(found, choices, names, analysis.fingerprint, span)
     kind = choices.get("kind")
-    other_columns = bool(names) or (not same and any(own.decoded for own in found.parts))
-    if kind in KINDS and not given.get("kind") and (other_columns or _was_detected(kind, found)):
+    other_columns = bool(names) or (not same and reading.has_other_columns)
+    may_be_wrong = other_columns or (is_first_release and _was_detected(kind, found))
+    if kind in KINDS and not given.get("kind") and may_be_wrong:
         changes += _correct_kinds(choices, found, same)
+    if changes and not same:
+        changes += dict.fromkeys(found.notes.decisions)
+    fingerprint = data_fingerprint(_chosen(found, choices)) if same else analysis.fingerprint
+    said = (*analysis.changes, *([READ_DIFFERENTLY, *changes] if changes else []))
     return replace(
-        analysis, choices=choices, changes=tuple(changes), accounted_for=same or bool(causes)
+        analysis, choices=choices, fingerprint=fingerprint, changes=said, first_read_by=""
     )

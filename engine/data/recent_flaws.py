@@ -1,0 +1,196 @@
+"""Flaws in the latest prices, on which today's figures rest most: frozen ones, and lone jumps."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from engine import staleness
+from engine.caveats import Caveat, Remedy
+from engine.data.corrections import ERROR, REAL, place_of
+from engine.data.holes import holes_in
+from engine.data.kinds import percent_logs
+from engine.data.panel import Panel
+from engine.errors import listing, when
+from engine.numerics.compiling import Array
+
+RECENT = 60
+"""The periods for which a jump still bears on a volatility forecast."""
+# Below a 5-for-4 split, less a wild day's own move; for levels, in points.
+_LEAST_JUMP = {"%": 15.0, "points": 1.0}
+_JUMP_IN_DEVIATIONS = 8
+_FEWEST_TO_COMPARE = 10
+_LARGEST_CRASH = 50.0
+_ALIKE = 0.3
+_YEAR = 250
+_MAD_TO_DEVIATION = 1.4826
+_SPLITS = [(5, 4), (4, 3), (3, 2), (5, 2)] + [
+    (shares, 1) for shares in (2, 3, 4, 5, 6, 7, 8, 10, 12, 15, 20, 25, 30, 40, 50, 100, 1000)
+]
+_FURTHEST_FROM_SPLIT = 0.15
+# A standstill that comes this often a year is the market's holiday, or the rounding of its prices.
+_USUAL_A_YEAR = 0.5
+_THIN_SHARE = 0.5
+
+
+@dataclass(frozen=True)
+class Frozen:
+    series: str
+    since: Any
+    """The date of its last move."""
+
+
+@dataclass(frozen=True)
+class Jump:
+    series: str
+    date: Any
+    size: float
+    """A percent log return, or points."""
+
+    @property
+    def split(self) -> tuple[int, int] | None:
+        """The new and the old number of shares that would explain it best."""
+        ratios = [*_SPLITS, *(pair[::-1] for pair in _SPLITS)]
+        misses = [abs(self.size / 100 + np.log(new / old)) for new, old in ratios]
+        return ratios[int(np.argmin(misses))] if min(misses) < _FURTHEST_FROM_SPLIT else None
+
+
+def _moves(panel: Panel, names: Sequence[str]) -> pd.DataFrame:
+    """From row to row as read, so that no calendar or exchange rate hides a flaw. NaN where a series
+    has no value."""
+    dataset = panel.dataset
+    moves = {}
+    for name in names:
+        own = panel.observed[name].dropna()
+        kind = dataset.kind_of(name)
+        logs = percent_logs(own.to_frame(), {name: kind})[name]
+        moves[name] = logs.diff() if dataset.is_cumulative(name) else logs
+    return pd.DataFrame(moves, panel.observed.index).loc[: panel.returns.index[-1]]
+
+
+def _is_frozen(moves: pd.Series, years: float) -> bool:
+    moved = np.flatnonzero(moves.fillna(0.0).to_numpy())
+    if not len(moved):
+        return False
+    still = len(moves) - 1 - moved[-1]
+    as_long = np.count_nonzero(np.diff(moved) > still)
+    if still >= 2 and as_long < max(1, _USUAL_A_YEAR * years):
+        return True
+    stale = staleness.stale(moves.dropna().to_numpy())[-2 * staleness.STALE_RUN :]
+    return bool(stale.mean() >= _THIN_SHARE)
+
+
+def frozen(panel: Panel, names: Sequence[str]) -> list[Frozen]:
+    """Series whose last values repeat or are missing for longer than their own past explains."""
+    years = len(panel.returns) / (panel.period.per_year or 252)
+    return [
+        Frozen(name, own.index[np.flatnonzero(own.fillna(0.0))[-1]])
+        for name, own in _moves(panel, names).items()
+        if _is_frozen(own, years)
+    ]
+
+
+def _stands_out(moves: Array, row: int) -> bool:
+    before = np.abs(moves[max(row - RECENT, 0) : row])
+    before = before[before > 0]
+    if len(before) < _FEWEST_TO_COMPARE:
+        return False
+    usual = _MAD_TO_DEVIATION * np.median(before)
+    lately = np.sqrt(np.mean(before[-_FEWEST_TO_COMPARE:] ** 2))
+    return bool(abs(moves[row]) > _JUMP_IN_DEVIATIONS * max(usual, lately / 2))
+
+
+def _is_shared(panel: Panel, jump: Jump) -> bool:
+    """Whether the series most like it moved with it, as in October 1987."""
+    returns = panel.returns
+    if abs(jump.size) > _LARGEST_CRASH or jump.date not in returns.index:
+        return False
+    before = returns.loc[: jump.date].iloc[-_YEAR - 1 : -1]
+    before = before.loc[:, (before.std() > 0) & returns.loc[jump.date].notna()]
+    if jump.series not in before:
+        return False
+    likeness = before.corr(min_periods=_FEWEST_TO_COMPARE)[jump.series].drop(jump.series)
+    if not likeness.abs().max() >= _ALIKE:
+        return False
+    peer = likeness.abs().idxmax()
+    scale = np.sign(likeness[peer]) * before[jump.series].std() / before[peer].std()
+    unexplained = jump.size - scale * returns.loc[jump.date, peer]
+    return bool(
+        abs(unexplained) < min(_LEAST_JUMP[panel.unit_of(jump.series)], abs(jump.size) * 2 / 3)
+    )
+
+
+def jumps(panel: Panel, names: Sequence[str]) -> list[Jump]:
+    """Recent moves that are far beyond a series' usual ones, and that the user has not explained."""
+    found = []
+    after_holes = {(hole.series, hole.before) for hole in holes_in(panel.observed[list(names)])}
+    for name, column in _moves(panel, names).items():
+        own = column.dropna()
+        moves = own.to_numpy()
+        rows = np.flatnonzero(np.abs(moves) >= _LEAST_JUMP[panel.unit_of(name)])
+        for row in rows[rows >= len(moves) - RECENT]:
+            jump = Jump(name, own.index[row], float(moves[row]))
+            undoes = row - 1 in rows and abs(moves[row] + moves[row - 1]) < abs(moves[row]) / 4
+            is_known = place_of(name, jump.date) in panel.selection.jumps
+            is_known |= (name, jump.date) in after_holes
+            if not (undoes or is_known) and _stands_out(moves, row) and not _is_shared(panel, jump):
+                found.append(jump)
+    return sorted(found, key=lambda jump: -abs(jump.size))
+
+
+def _of_frozen(panel: Panel, found: list[Frozen]) -> Caveat:
+    names = [own.series for own in found]
+    cases = listing((f"{own.series} (last moved on {when(own.since)})" for own in found), 5)
+    text = (
+        f"Frozen or missing recent prices: {cases}. Today's figures lack what has happened since, "
+        "and may be far too low. Load newer prices"
+    )
+    remedies = []
+    if others := tuple(name for name in panel.observed if name not in names):
+        remedies.append(Remedy(f"Leave out {listing(names, 3)}", {"series": others}))
+        text += ", or leave those series out (--series)"
+    if panel.dataset.dated:
+        end = when(min(own.since for own in found))
+        remedies.append(Remedy(f"End on {end}", {"end": end}))
+        text += f", or end on the last day with good ones (--end {end})"
+    return Caveat(f"{text}.", *remedies, topic="frozen prices")
+
+
+def _of_jumps(panel: Panel, found: list[Jump]) -> Caveat:
+    def case(jump: Jump) -> str:
+        in_points = jump.series in panel.in_levels
+        move = f"{jump.size:+.3g} points" if in_points else f"{np.expm1(jump.size / 100):+,.0%}"
+        return f"{jump.series} ({move} on {when(jump.date)})"
+
+    first = found[0]
+    place = place_of(first.series, first.date)
+    verdicts = {f"The value of {first.series} is wrong": ERROR}
+    if first.split and panel.dataset.kind_of(first.series) == "prices":
+        new, old = first.split
+        split = {f"{first.series} split {new}-for-{old}": f"{new}:{old}"}
+        # No later price yet bears out a split on the last day.
+        verdicts = verdicts | split if first.date == panel.observed.index[-1] else split | verdicts
+    remedies = [Remedy(label, {"jumps": {place: own}}) for label, own in verdicts.items()]
+    all_real = {place_of(own.series, own.date): REAL for own in found}
+    label = "The move is real" if len(found) == 1 else "The moves are real"
+    return Caveat(
+        f"A recent jump may be a split or a wrong value: {listing(map(case, found), 5)}. Today's "
+        "figures take it as real, and are far off if it is not. Correct the data, or say what "
+        f"it is (--jumps '{place}={next(iter(verdicts.values()))}', or {REAL}).",
+        *remedies,
+        Remedy(label, {"jumps": all_real}),
+        topic="suspect jumps",
+    )
+
+
+def caveats(panel: Panel, names: Sequence[str]) -> list[Caveat]:
+    # A series that has ended has a warning of its own.
+    current = [name for name in names if pd.notna(panel.returns[name].iloc[-1])]
+    still = frozen(panel, current)
+    jumped = jumps(panel, names)
+    return [
+        *([_of_frozen(panel, still)] if still else []),
+        *([_of_jumps(panel, jumped)] if jumped else []),
+    ]

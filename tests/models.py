@@ -1,0 +1,7 @@
+"""The papers' model, which reference values and closed forms are for."""
+
+from functools import partial
+
+from engine import Model
+
+classic = partial(Model.preset, "classic")
