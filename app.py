@@ -2,9 +2,9 @@
 
 import streamlit as st
 
-from engine.library.memory import MEMORY
-from engine.study.portfolio import PortfolioSettings
-from engine.study.tail_dependence import TailSettings
+from engine.api.memory import MEMORY
+from engine.study.dependence.tail_dependence import TailSettings
+from engine.study.portfolio.portfolio import PortfolioSettings
 from engine.views import overview
 from pages import shell
 from pages.shell import examples, gauges

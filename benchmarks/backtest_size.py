@@ -8,12 +8,12 @@ import pandas as pd
 from scipy import special
 
 from benchmarks.timing import heading, row
-from engine.model import generator
+from engine.models.fitting import generator
 from engine.numerics.compiling import Array
-from engine.risk.backtest.distributions import Analytic
 from engine.risk.backtest.judgement import QUESTIONS, judge
 from engine.risk.backtest.record import Backtest
 from engine.risk.backtest.scorecard import TESTS, verdicts
+from engine.risk.forecast.distributions import Analytic
 
 SAMPLES = 1000
 DAYS = (250, 1000, 5000)

@@ -9,14 +9,14 @@ import numpy as np
 import engine
 from benchmarks.panels import stocks
 from benchmarks.timing import Work
-from engine.copulas import FAMILIES
-from engine.copulas.fit import FitOptions
-from engine.model import fit_margins
+from engine.dependence.selection.goodness import Bootstrap
+from engine.models.copulas import FAMILIES
+from engine.models.copulas.fit import FitOptions
+from engine.models.fitting import fit_margins
 from engine.numerics.compiling import Array
 from engine.numerics.ranks import rank_grades, rank_scores
-from engine.risk.portfolio.optimise import Opportunities
+from engine.risk.optimise.opportunities import Opportunities
 from engine.runtime.parallel import shared_pool, single_threaded_blas
-from engine.selection.goodness import Bootstrap
 
 TRIO = ["JPM", "BAC", "XOM"]
 

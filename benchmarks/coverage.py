@@ -8,13 +8,13 @@ import pandas as pd
 import engine
 from benchmarks.known import WARM_UP, correlations, with_volatility
 from benchmarks.timing import heading, row
-from engine.copulas.dynamic.dcc import Dcc
-from engine.copulas.dynamic.moving import Moving
-from engine.copulas.student import StudentShape
-from engine.model import fit_copula, generator
+from engine.dependence.selection.parameter_errors import parameter_errors
+from engine.models.copulas.dynamic.dcc import Dcc
+from engine.models.copulas.dynamic.moving import Moving
+from engine.models.copulas.student import StudentShape
+from engine.models.fitting import fit_copula, generator
+from engine.models.specification import Model
 from engine.numerics.compiling import Array
-from engine.selection.parameter_errors import parameter_errors
-from engine.specification import Model
 
 SAMPLES = 200
 DAYS = 1000

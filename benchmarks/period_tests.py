@@ -17,10 +17,10 @@ from engine.dependence.differences import (
     tau_contrasts,
 )
 from engine.dependence.kendall import all_pairs
-from engine.model import generator
+from engine.dependence.selection.significance import SIGNIFICANCE
+from engine.models.fitting import generator
 from engine.numerics.compiling import Array, Mask
-from engine.selection.significance import SIGNIFICANCE
-from engine.study.periods import SIGNIFICANCE_WHEN_FOUND, turbulence
+from engine.study.dependence.periods import SIGNIFICANCE_WHEN_FOUND, turbulence
 
 SAMPLES = 400
 SERIES = 12

@@ -13,8 +13,8 @@ from skfolio.datasets import load_sp500_dataset
 import copulascope
 from benchmarks.timing import heading, row
 from engine.risk.backtest.losses import quantile_loss
-from engine.study.data import Data
-from engine.study.scorecards import Scorecard
+from engine.study.backtest.scorecards import Scorecard
+from engine.study.data.data import Data
 
 PLAN = {"window": 1000, "refit": 25, "draws": 5000, "levels": (0.95, 0.975, 0.99)}
 NAMES = ("Recommended", "Uncalibrated", "Classic", "Filtered historical", "EWMA")

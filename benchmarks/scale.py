@@ -8,13 +8,13 @@ import engine
 from benchmarks.panels import simulated, stocks
 from benchmarks.timing import Work, duration, heading, row, timed
 from engine import Model
-from engine.copulas import FAMILIES
-from engine.copulas.fit import FitOptions
 from engine.dependence.constancy import rejection_ratios
-from engine.model import fit_margins
+from engine.dependence.selection.goodness import Bootstrap
+from engine.models.copulas import FAMILIES
+from engine.models.copulas.fit import FitOptions
+from engine.models.fitting import fit_margins
 from engine.numerics.ranks import rank_grades
 from engine.runtime.parallel import shared_pool
-from engine.selection.goodness import Bootstrap
 
 
 def fit(days: int, series: int, model: Model) -> Work:

@@ -6,8 +6,8 @@ from skfolio.datasets import load_sp500_dataset
 
 import engine
 from benchmarks.timing import heading, row
-from engine.risk.stress.backfill import backfilled
-from engine.risk.stress.windows import named_windows
+from engine.risk.scenarios.backfill import backfilled
+from engine.risk.scenarios.windows import named_windows
 
 SERIES = ["S&P 500", "Euro Stoxx 50", "Nikkei 225", "FTSE 100"]
 SHOCKS = [(5, -5.0), (10, -10.0), (20, -10.0), (20, -20.0)]

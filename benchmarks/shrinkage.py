@@ -14,8 +14,8 @@ import pandas as pd
 import engine
 from benchmarks.timing import heading, row
 from engine import Model
-from engine.copulas.fit import SHRINKAGES, FitOptions
-from engine.model import fit_copula
+from engine.models.copulas.fit import SHRINKAGES, FitOptions
+from engine.models.fitting import fit_copula
 from engine.numerics.compiling import Array
 
 COPULAS = ("gaussian", "t", "skew-t")

@@ -7,15 +7,15 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.timing import heading, row
-from engine.copulas import FAMILIES
-from engine.copulas.clayton import Clayton
-from engine.copulas.copula import Copula
-from engine.copulas.elliptical import Elliptical
-from engine.copulas.fit import FitOptions
-from engine.copulas.gaussian import GaussianShape
-from engine.copulas.student import StudentShape
-from engine.model import generator
-from engine.selection.goodness import TESTS, Bootstrap
+from engine.dependence.selection.goodness import TESTS, Bootstrap
+from engine.models.copulas import FAMILIES
+from engine.models.copulas.clayton import Clayton
+from engine.models.copulas.copula import Copula
+from engine.models.copulas.elliptical import Elliptical
+from engine.models.copulas.fit import FitOptions
+from engine.models.copulas.gaussian import GaussianShape
+from engine.models.copulas.student import StudentShape
+from engine.models.fitting import generator
 
 SAMPLES = 1000
 DAYS = 250

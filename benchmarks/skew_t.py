@@ -9,9 +9,9 @@ import engine
 from benchmarks.panels import stocks
 from benchmarks.timing import duration, heading, row
 from engine import Model
-from engine.copulas.fit import PLAIN
-from engine.copulas.skewed import margin, mixing
-from engine.model import fit_copula
+from engine.models.copulas.fit import PLAIN
+from engine.models.copulas.skewed import margin, mixing
+from engine.models.fitting import fit_copula
 from engine.numerics import student
 
 _KEPT_TABLES = (

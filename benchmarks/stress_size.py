@@ -5,10 +5,10 @@ import pandas as pd
 
 from benchmarks.known import WARM_UP, correlations, with_volatility
 from benchmarks.timing import heading, row
-from engine.model import generator
+from engine.models.fitting import generator
 from engine.numerics.compiling import Array
-from engine.risk.stress.frequency import count_interval, frequency
-from engine.risk.stress.waiting import Scenario
+from engine.risk.scenarios.frequency import count_interval, frequency
+from engine.risk.scenarios.waiting import Scenario
 
 SAMPLES = 1000
 DAYS = 2500

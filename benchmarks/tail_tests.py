@@ -7,10 +7,10 @@ import pandas as pd
 
 from benchmarks.known import WARM_UP, with_volatility
 from benchmarks.timing import heading, row
-from engine.model import generator
+from engine.dependence.selection.significance import SIGNIFICANCE
+from engine.dependence.selection.tail_index import log_weights, normal_estimates, tail_tests
+from engine.models.fitting import generator
 from engine.numerics.compiling import Array
-from engine.selection.significance import SIGNIFICANCE
-from engine.selection.tail_index import log_weights, normal_estimates, tail_tests
 
 SAMPLES = 1000
 DAYS = 1499  # As in Kole, Koedijk and Verbeek (2007).

@@ -6,17 +6,18 @@ The names below are the public interface. Everything in the submodules may chang
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from engine.core.version import __version__ as __version__
+
 if TYPE_CHECKING:
-    from engine.errors import InputError
-    from engine.library.loading import load
-    from engine.library.study import Study
-    from engine.library.validating import validate
-    from engine.model import Fit, Forecast, fit
+    from engine.api.loading import load
+    from engine.api.study import Study
+    from engine.api.validating import validate
+    from engine.core.errors import InputError
+    from engine.models.fitting import Fit, Forecast, fit
+    from engine.models.specification import Model
     from engine.risk.backtest.record import Backtest
     from engine.risk.backtest.rolling import backtest
-    from engine.specification import Model
 
-__version__ = "2.0.0"
 __all__ = [
     "Backtest",
     "Fit",
@@ -32,15 +33,15 @@ __all__ = [
 # Imported on first use, so that `copulascope --help` does not wait for the numerical libraries.
 _HOMES = {
     "Backtest": "risk.backtest.record",
-    "Fit": "model",
-    "Forecast": "model",
-    "InputError": "errors",
-    "Model": "specification",
-    "Study": "library.study",
+    "Fit": "models.fitting",
+    "Forecast": "models.fitting",
+    "InputError": "core.errors",
+    "Model": "models.specification",
+    "Study": "api.study",
     "backtest": "risk.backtest.rolling",
-    "fit": "model",
-    "load": "library.loading",
-    "validate": "library.validating",
+    "fit": "models.fitting",
+    "load": "api.loading",
+    "validate": "api.validating",
 }
 
 if not TYPE_CHECKING:

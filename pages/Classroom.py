@@ -2,9 +2,9 @@
 
 import streamlit as st
 
-from engine.study.lesson import TOPICS, LessonSettings
-from engine.study.playground import PlaygroundSettings
-from engine.views import lesson, playground
+from engine.study.classroom.lesson import TOPICS, LessonSettings
+from engine.study.classroom.playground import PlaygroundSettings
+from engine.views.classroom import lesson, playground
 from pages import shell
 from pages.shell import controls
 from pages.shell.text import literal

@@ -1,7 +1,7 @@
 """How the series depend on each other."""
 
-from engine.study.margins import FitSettings
-from engine.views import fit
+from engine.study.model.margins import FitSettings
+from engine.views.model import fit
 from pages import shell
 from pages.shell import controls, models
 

@@ -2,9 +2,9 @@
 
 import streamlit as st
 
-from engine.study.diagnostics import Inspection
-from engine.views import data, diagnostics, summary
+from engine.study.data.diagnostics import Inspection
 from engine.views.blocks import Caution
+from engine.views.data import data, diagnostics, summary
 from pages import shell
 from pages.shell import controls, display
 from pages.shell.currencies import minor_notices, pick_currencies

@@ -1,8 +1,8 @@
 """The data's grades beside a copula's."""
 
 from engine.figures.grades import STYLES
-from engine.study.grades import PairSettings
-from engine.views import grades
+from engine.study.dependence.grades import PairSettings
+from engine.views.dependence import grades
 from pages import shell
 from pages.shell import controls, periods
 

@@ -1,10 +1,10 @@
 """Dependence through time."""
 
-from engine.study.constancy import ConstancySettings
-from engine.study.kendall_tau import DateSettings, KendallTau, TauSettings
-from engine.study.tau_paths import TauPathSettings
-from engine.views import constancy, kendall_tau, tau_paths
+from engine.study.dependence.constancy import ConstancySettings
+from engine.study.dependence.kendall_tau import DateSettings, KendallTau, TauSettings
+from engine.study.dependence.tau_paths import TauPathSettings
 from engine.views.blocks import Note
+from engine.views.dependence import constancy, kendall_tau, tau_paths
 from pages import shell
 from pages.shell import controls, periods, player
 from pages.shell.frame import Page

@@ -1,7 +1,7 @@
 """Each series on its own: mean, volatility and innovations."""
 
-from engine.study.diagnostics import Inspection
-from engine.views import margin_checks, margins
+from engine.study.data.diagnostics import Inspection
+from engine.views.model import margin_checks, margins
 from pages import shell
 from pages.shell import controls, models
 

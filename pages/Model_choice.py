@@ -3,10 +3,10 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from engine.library.questions import Questions
-from engine.study.gof import GofSettings, GoodnessOfFit
-from engine.study.ranking import RankingSettings
-from engine.views import gof, ranking, rosenblatt
+from engine.api.questions import Questions
+from engine.study.model.gof import GofSettings, GoodnessOfFit
+from engine.study.model.ranking import RankingSettings
+from engine.views.model import gof, ranking, rosenblatt
 from pages import shell
 from pages.shell import controls, models
 from pages.shell.frame import Page

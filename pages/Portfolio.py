@@ -3,18 +3,19 @@
 from contextlib import suppress
 from operator import methodcaller
 
+from engine.core.errors import SettingError
 from engine.data.currencies.conversion import foreign_series
-from engine.errors import SettingError
-from engine.risk.portfolio.weights import OBJECTIVES
-from engine.study.group_share import GroupSettings
-from engine.study.limits import LimitSettings
-from engine.study.optimize import OptimizeSettings
-from engine.study.portfolio import PortfolioSettings
-from engine.study.risk import Risk, RiskSettings
-from engine.study.risk_by_copula import ComparedCopulas
-from engine.study.trade import TradeSettings
-from engine.study.var_history import HistorySettings
-from engine.views import (
+from engine.risk.book.weights import OBJECTIVES
+from engine.study.portfolio.group_share import GroupSettings
+from engine.study.portfolio.limits import LimitSettings
+from engine.study.portfolio.optimize import OptimizeSettings
+from engine.study.portfolio.portfolio import PortfolioSettings
+from engine.study.portfolio.risk import Risk, RiskSettings
+from engine.study.portfolio.risk_by_copula import ComparedCopulas
+from engine.study.portfolio.trade import TradeSettings
+from engine.study.portfolio.var_history import HistorySettings
+from engine.views.backtest import strategies
+from engine.views.portfolio import (
     currency_risk,
     frontier,
     group_share,
@@ -25,7 +26,6 @@ from engine.views import (
     risk_change,
     risk_limits,
     side_by_side,
-    strategies,
     trade,
     var_history,
 )

@@ -8,17 +8,17 @@ from functools import partial
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from engine.errors import InputError
+from engine.api.memory import MEMORY
+from engine.api.questions import QUESTIONS
+from engine.core.errors import InputError
 from engine.export.html import to_html
 from engine.export.slides import to_slides
 from engine.export.workbook import to_workbook
-from engine.library.memory import MEMORY
-from engine.library.questions import QUESTIONS
-from engine.study.report import Report, ReportSettings
-from engine.views import board
+from engine.study.report.report import Report, ReportSettings
 from engine.views.blocks import Finding, Note
-from engine.views.board_parts import Part
-from engine.views.report import tau_chart
+from engine.views.report import board
+from engine.views.report.board_parts import Part
+from engine.views.report.report import tau_chart
 from pages import shell
 from pages.shell import controls, display, saving
 from pages.shell.fields import field_of

@@ -1,11 +1,11 @@
 """What a crisis, a shock or a failure of diversification would do to today's holdings."""
 
-from engine.study.portfolio import PortfolioSettings
-from engine.study.risk import RiskSettings
-from engine.study.scenario import ScenarioSettings
-from engine.study.stressed_var import StressPeriod
-from engine.study.systemic import SystemicSettings
-from engine.views import crises, scenario, stressed_var, systemic
+from engine.study.portfolio.portfolio import PortfolioSettings
+from engine.study.portfolio.risk import RiskSettings
+from engine.study.scenarios.scenario import ScenarioSettings
+from engine.study.scenarios.stressed_var import StressPeriod
+from engine.study.scenarios.systemic import SystemicSettings
+from engine.views.scenarios import crises, scenario, stressed_var, systemic
 from pages import shell
 from pages.shell import controls
 from pages.shell.frame import Page

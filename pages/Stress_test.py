@@ -2,11 +2,11 @@
 
 import streamlit as st
 
-from engine.study.diversification import CushionSettings
-from engine.study.portfolio import PortfolioSettings
-from engine.study.stress_settings import StressSettings
-from engine.study.waiting_curves import CurveSettings
-from engine.views import diversification, stress, stress_loss, waiting_curves
+from engine.study.portfolio.portfolio import PortfolioSettings
+from engine.study.stress.diversification import CushionSettings
+from engine.study.stress.stress_settings import StressSettings
+from engine.study.stress.waiting_curves import CurveSettings
+from engine.views.stress import diversification, stress, stress_loss, waiting_curves
 from pages import shell
 from pages.shell import controls
 

@@ -2,10 +2,10 @@
 
 import streamlit as st
 
-from engine.study.grades import PairSettings
-from engine.study.kendall_tau import DateSettings
-from engine.study.tail_dependence import TailSettings
-from engine.views import tail_concentration, tail_dependence
+from engine.study.dependence.grades import PairSettings
+from engine.study.dependence.kendall_tau import DateSettings
+from engine.study.dependence.tail_dependence import TailSettings
+from engine.views.dependence import tail_concentration, tail_dependence
 from pages import shell
 from pages.shell import controls, periods
 from pages.shell.frame import Page

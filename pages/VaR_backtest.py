@@ -1,9 +1,11 @@
 """Would the model's VaR have held?"""
 
-from engine.settings import declared
-from engine.study.backtest import IN_USE, BacktestResult, RivalSettings
-from engine.study.portfolio import PortfolioSettings
-from engine.views import backtest, risk, scorecards, words
+from engine.core.settings import declared
+from engine.study.backtest.backtest import IN_USE, BacktestResult, RivalSettings
+from engine.study.portfolio.portfolio import PortfolioSettings
+from engine.views import words
+from engine.views.backtest import backtest, scorecards
+from engine.views.portfolio import risk
 from pages import shell
 from pages.shell import controls, own_forecasts
 from pages.shell.frame import Page

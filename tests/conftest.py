@@ -9,7 +9,7 @@ import pytest
 from engine.cli import main
 from tests.fake_yahoo import FakeYahoo
 
-QUICK_FOLDERS = {"copulas", "data", "dependence", "margins", "numerics", "risk", "selection"}
+QUICK_FOLDERS = {"data", "dependence", "models", "numerics", "risk"}
 # Mostly those that simulate many samples, to recover parameters or to measure a size.
 SLOW_FILES = {
     "test_adjusting.py",
@@ -21,6 +21,8 @@ SLOW_FILES = {
     "test_frequency.py",
     "test_judgement.py",
     "test_loss.py",
+    "test_model.py",
+    "test_newer_rates.py",
     "test_no_look_ahead.py",
     "test_parameter_errors.py",
     "test_scorecard.py",
@@ -127,7 +129,7 @@ def yahoo(monkeypatch, tmp_path):
     monkeypatch.setattr(
         curl_cffi.requests.Session, "request", lambda _, *a, **k: fake.request(*a, **k)
     )
-    monkeypatch.setattr("engine.data.yahoo.RETRY_PAUSES", (0, 0))
+    monkeypatch.setattr("engine.data.sources.yahoo.RETRY_PAUSES", (0, 0))
     monkeypatch.setenv("COPULASCOPE_CACHE_DIR", str(tmp_path))
     monkeypatch.setenv("COPULASCOPE_OFFLINE", "0")
     monkeypatch.setenv("COPULASCOPE_ECB_URL", "http://127.0.0.1:9/")

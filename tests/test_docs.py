@@ -7,9 +7,9 @@ from pathlib import Path
 import pytest
 
 from engine.cli import main
-from engine.copulas import DYNAMICS, FAMILIES
-from engine.margins.innovations import INNOVATIONS
-from engine.margins.volatility import VOLATILITIES
+from engine.models.copulas import DYNAMICS, FAMILIES
+from engine.models.margins.innovations import INNOVATIONS
+from engine.models.margins.volatility import VOLATILITIES
 from engine.study.sections import sections
 
 ROOT = Path(__file__).parents[1]

@@ -103,7 +103,12 @@ def test_a_command_imports_no_other_question_and_no_compiler_for_stored_code():
     script = "import sys, engine.cli as cli; cli.main(['fit']); print(*sys.modules)"
     for _ in range(2):  # The first may have to compile.
         printed = subprocess.check_output([sys.executable, "-c", script], text=True, cwd=ROOT)
-    assert "engine.views.fit" in printed.split()
-    unused = {"engine.study.report", "engine.study.backtest", "narwhals", "numba.np.polynomial"}
+    assert "engine.views.model.fit" in printed.split()
+    unused = {
+        "engine.study.report.report",
+        "engine.study.backtest.backtest",
+        "narwhals",
+        "numba.np.polynomial",
+    }
     unused |= {"numba.np.arrayobj", "scipy.cluster"}
     assert unused.isdisjoint(printed.split())

@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 from engine import InputError, Study, load
-from engine.export import links, opening
+from engine.storage import links, opening
 from engine.study.sections import sections
 from tests.dashboard import follow
 

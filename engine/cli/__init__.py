@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 from engine.cli.arguments import build_parser
 from engine.cli.interrupting import INTERRUPTED, leave_promptly
-from engine.errors import InputError, printable
+from engine.core.errors import InputError, printable
 
 BAD_INPUT = 2
 

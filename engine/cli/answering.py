@@ -4,22 +4,22 @@ import sys
 from argparse import Namespace
 from concurrent.futures import Executor, ThreadPoolExecutor
 
+from engine.api.asking import MODEL_KEYWORDS, Asker, ask_without_data
+from engine.api.loading import DATA_KEYWORDS, gather
+from engine.api.outputs import OUTPUTS
 from engine.cli import output
 from engine.cli.interrupting import interruptibly
-from engine.errors import InputError
-from engine.library.asking import MODEL_KEYWORDS, Asker, ask_without_data
-from engine.library.loading import DATA_KEYWORDS, gather
-from engine.library.outputs import OUTPUTS
-from engine.limits import require_between
+from engine.core.errors import InputError
+from engine.core.limits import require_between
+from engine.core.settings import part
+from engine.models.specification import Model, Simulation
 from engine.numerics.compiling import first_compile_pending
 from engine.runtime.cache.store import Store, shared_store
 from engine.runtime.cluster import checked_cluster
 from engine.runtime.parallel import shared_pool
 from engine.runtime.properties import unlock_cached_properties
-from engine.settings import part
-from engine.specification import Model, Simulation
 from engine.study.context import Context
-from engine.study.data import Data
+from engine.study.data.data import Data
 from engine.study.result import Result
 from engine.views.progress import FIRST_COMPILE
 
@@ -47,7 +47,7 @@ def _context(data: Data, options: Namespace) -> Context:
 
 def _answer(options: Namespace) -> Result:
     if options.command == "validate":
-        from engine.library.validating import validate
+        from engine.api.validating import validate
 
         flagged = ("level", "date_order", "outcome", "positive", "forecasts")
         return validate(options.file, **{name: getattr(options, name) for name in flagged})

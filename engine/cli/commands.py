@@ -1,22 +1,20 @@
-"""The commands' flags, which follow from the questions' settings.
-
-A command imports only its own question, since importing takes longer than most answers.
-"""
+"""The commands' flags, which follow from the questions' settings."""
 
 import argparse
 from typing import Any
 
+from engine.api.asking import MODEL_KEYWORDS
+from engine.api.loading import DATA_KEYWORDS
+from engine.api.outputs import OUTPUTS
+from engine.api.positions import WEIGHTS_FILE
+from engine.api.questions import QUESTIONS
 from engine.cli.flags import add_flags
 from engine.cli.parsing import add_command, add_scheduler
+from engine.core.settings import declared
+from engine.core.settings.settling import by_keyword
 from engine.export.reproduce import COMMANDS, flag_of
-from engine.library.asking import MODEL_KEYWORDS
-from engine.library.loading import DATA_KEYWORDS
-from engine.library.outputs import OUTPUTS
-from engine.library.positions import WEIGHTS_FILE
-from engine.settings import declared
-from engine.settings.settling import by_keyword
-from engine.specification import Simulation
-from engine.study.question import Question, question_named
+from engine.models.specification import Simulation
+from engine.study.question import Question
 
 
 def _add_json(parser: argparse.ArgumentParser, usage: str = "[FILE ...] [flags]") -> None:
@@ -56,7 +54,7 @@ def _add_question(parser: argparse.ArgumentParser, question: Question[Any]) -> N
 
 
 def _add_validate(parser: argparse.ArgumentParser) -> None:
-    from engine.study.validate import ValidateSettings
+    from engine.study.backtest.validate import ValidateSettings
 
     _add_json(parser, "FILE [flags]")
     parser.add_argument(
@@ -66,8 +64,6 @@ def _add_validate(parser: argparse.ArgumentParser) -> None:
 
 
 def _add_other_questions(parser: argparse.ArgumentParser) -> None:
-    from engine.library.questions import QUESTIONS
-
     others = parser.add_subparsers(metavar="QUESTION", required=True)
     for name, question in QUESTIONS.items():
         if name not in COMMANDS:
@@ -83,4 +79,4 @@ def add_command_flags(parser: argparse.ArgumentParser, command: str) -> None:
     elif command == "ask":
         _add_other_questions(parser)
     else:
-        _add_question(parser, question_named(command))
+        _add_question(parser, QUESTIONS[command])

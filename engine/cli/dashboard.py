@@ -7,8 +7,8 @@ from argparse import Namespace
 from contextlib import suppress
 from importlib import import_module
 
-from engine.errors import InputError
-from engine.limits import require_between
+from engine.core.errors import InputError
+from engine.core.limits import require_between
 from engine.paths import APP_ROOT
 from engine.runtime.cluster import SETTING, checked_cluster
 
@@ -54,7 +54,7 @@ def serve(options: Namespace) -> int:
     from streamlit.web import cli
 
     # Two tabs that import the engine from different ends could each get half of it.
-    import_module("engine.library.study")
+    import_module("engine.api.study")
     # On a request from another site, Streamlit would ask a public service for this machine's
     # address. It has no option against that.
     net_util.get_external_ip = lambda: None  # type: ignore[assignment]

@@ -5,8 +5,8 @@ import json
 from collections.abc import Callable, Mapping
 from typing import Any, get_args, get_origin
 
+from engine.core.settings import Setting, kinds
 from engine.export.reproduce import flag_of
-from engine.settings import Setting, kinds
 
 
 def _json_if(opening: str, text: str) -> Any:

@@ -5,7 +5,7 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from engine.errors import printable
+from engine.core.errors import printable
 from engine.runtime.parallel import Progress
 from engine.runtime.work import LONG_SECONDS
 from engine.study.result import Result

@@ -3,7 +3,7 @@
 import argparse
 from typing import Any, NoReturn
 
-from engine.errors import InputError
+from engine.core.errors import InputError
 
 
 class Parser(argparse.ArgumentParser):

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field, replace
 
 import pandas as pd
 
+from engine.core.errors import require_known
 from engine.data.kinds import KINDS
-from engine.errors import require_known
 
 File = tuple[str, bytes]
 """A name and its content."""

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from engine.errors import InputError, look_up, when
+from engine.core.errors import InputError, look_up, when
 
 
 @dataclass(frozen=True)

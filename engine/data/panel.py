@@ -9,15 +9,15 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from engine.data import histories
+from engine.core.errors import InputError, listing, require_known, when
+from engine.core.limits import MIN_OBSERVATIONS
+from engine.core.settings import Settings, setting
+from engine.data.alignment import histories
+from engine.data.alignment.holidays import Holidays, trading_days
 from engine.data.currencies.rates import Rates
 from engine.data.dataset import Dataset
-from engine.data.holidays import Holidays, trading_days
 from engine.data.periods import Period, period_of
-from engine.errors import InputError, listing, require_known, when
-from engine.limits import MIN_OBSERVATIONS
 from engine.runtime.cache.codec import digest
-from engine.settings import Settings, setting
 
 FREQUENCIES = {"daily": "Daily", "weekly": "Weekly", "monthly": "Monthly"}
 CALENDARS = {"auto": "Automatic", "common": "Common trading days", "carry": "Carry the last price"}

@@ -7,17 +7,16 @@ from weakref import WeakKeyDictionary
 import numpy as np
 import pandas as pd
 
-from engine import staleness
-from engine.caveats import Caveat, Remedy
-from engine.data import recent_flaws
-from engine.data.corrections import place_of
-from engine.data.holes import holes_in
-from engine.data.holidays import WEEKLY as WEEKLY
+from engine.core.errors import listing, when
+from engine.core.warnings import Caveat, Remedy
+from engine.data import recent_flaws, staleness
+from engine.data.alignment.corrections import place_of
+from engine.data.alignment.holes import holes_in
+from engine.data.alignment.holidays import WEEKLY as WEEKLY
 from engine.data.kinds import KINDS
 from engine.data.panel import Panel
 from engine.data.periods import DAY
 from engine.data.statistics import rank_correlations
-from engine.errors import listing, when
 from engine.numerics.compiling import Array, Indices, Mask
 
 STALE = "stale prices"

@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from engine import staleness
-from engine.caveats import Caveat, Remedy
-from engine.data.corrections import ERROR, REAL, place_of
-from engine.data.holes import holes_in
+from engine.core.errors import listing, when
+from engine.core.warnings import Caveat, Remedy
+from engine.data import staleness
+from engine.data.alignment.corrections import ERROR, REAL, place_of
+from engine.data.alignment.holes import holes_in
 from engine.data.kinds import percent_logs
 from engine.data.panel import Panel
-from engine.errors import listing, when
 from engine.numerics.compiling import Array
 
 RECENT = 60

@@ -6,9 +6,9 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
-from engine.copulas.dynamic.moving import in_batches
-from engine.copulas.process import Process
-from engine.limits import require_between
+from engine.core.limits import require_between
+from engine.models.copulas.dynamic.moving import in_batches
+from engine.models.copulas.process import Process
 from engine.numerics.compiling import Array, Indices, Mask, dense, kernel
 
 FAN = {"Minimum": 0.0, "10%": 0.1, "Median": 0.5, "90%": 0.9, "Maximum": 1.0}

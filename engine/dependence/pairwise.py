@@ -6,8 +6,8 @@ from concurrent.futures import Executor
 import numpy as np
 import pandas as pd
 
-from engine.copulas import FAMILIES
-from engine.limits import require_between
+from engine.core.limits import require_between
+from engine.models.copulas import FAMILIES
 from engine.numerics.compiling import Array
 from engine.numerics.ranks import rank_scores
 from engine.runtime.parallel import Progress, run_all, single_threaded_blas

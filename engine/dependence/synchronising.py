@@ -11,10 +11,10 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from engine.core.limits import MIN_OBSERVATIONS
 from engine.data.panel import Panel
 from engine.data.statistics import rank_correlations
-from engine.limits import MIN_OBSERVATIONS
-from engine.margins.lead_lag import LeadLag, fit_lead_lag
+from engine.models.margins.lead_lag import LeadLag, fit_lead_lag
 from engine.numerics.compiling import Array
 from engine.runtime.parallel import single_threaded_blas
 

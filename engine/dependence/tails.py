@@ -6,8 +6,8 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 import pandas as pd
 
-from engine.copulas.copula import Copula
-from engine.errors import InputError
+from engine.core.errors import InputError
+from engine.models.copulas.copula import Copula
 from engine.numerics.compiling import Array
 from engine.numerics.ranks import rank_grades
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, TypeGuard
 import pandas as pd
 
 from engine import views
-from engine.errors import printable
+from engine.core.errors import printable
 from engine.figures.theme import plain
 from engine.study.result import Result, StudyResult
 from engine.views import words
@@ -16,7 +16,7 @@ from engine.views.blocks import Block, Caution, Chart, Finding, Metrics, Note, R
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
 
-    from engine.study.report import Report
+    from engine.study.report.report import Report
 
 _WIDTH = 100
 _SHORT_TABLE = 60
@@ -29,17 +29,17 @@ _STYLES = {
 
 def _is_report(result: Result) -> TypeGuard["Report"]:
     """By name, because importing the report brings most other questions and views with it."""
-    return type(result).__module__ == "engine.study.report"
+    return type(result).__module__ == "engine.study.report.report"
 
 
 def findings(report: "Report") -> dict[str, Any]:
-    from engine.views import report as view
+    from engine.views.report import report as view
 
     return view.findings(report)
 
 
 def summary(report: "Report") -> dict[str, Any]:
-    from engine.views import board
+    from engine.views.report import board
 
     return board.as_facts(report)
 
@@ -57,7 +57,7 @@ def _with_heading(result: Result) -> list[Block]:
 
 def _every_block(result: Result) -> list[Block]:
     if _is_report(result):
-        from engine.views.report import sections
+        from engine.views.report.report import sections
 
         return [block for section in sections(result).values() for block in section]
     return views.describe(result)

@@ -5,11 +5,12 @@ from pathlib import Path
 from typing import Any
 
 from engine.figures.theme import CONFIG
-from engine.study.report import Report
-from engine.views import board, words
+from engine.study.report.report import Report
+from engine.views import words
 from engine.views.blocks import Chart, Table, tint
-from engine.views.board_parts import shortened
-from engine.views.report import sections
+from engine.views.report import board
+from engine.views.report.board_parts import shortened
+from engine.views.report.report import sections
 
 _TEMPLATE = Path(__file__).with_name("report.html")
 # Charts are drawn at the width of an A4 or Letter page's text, so printing never has to redraw them.

@@ -7,14 +7,14 @@ from dataclasses import asdict, dataclass
 from functools import cached_property
 from typing import Any
 
+from engine.core.errors import when
+from engine.core.settings import Choices
+from engine.core.settings.settling import by_keyword
 from engine.data.panel import Selection
 from engine.data.reading.notes import ReadOptions
-from engine.errors import when
-from engine.settings import Choices
-from engine.settings.settling import by_keyword
-from engine.specification import Model
+from engine.models.specification import Model
 from engine.study.context import Context
-from engine.study.data import Data, Source
+from engine.study.data.data import Data, Source
 from engine.study.question import Question, SettlingForBook
 from engine.study.result import Result
 

@@ -10,10 +10,10 @@ from typing import Any
 import pandas as pd
 
 from engine.export import cells
-from engine.study.report import Report
+from engine.study.report.report import Report
 from engine.views.blocks import Block, Table
-from engine.views.board import HEADING, as_tables
-from engine.views.report import findings_table, sections
+from engine.views.report.board import HEADING, as_tables
+from engine.views.report.report import findings_table, sections
 
 _CONTENTS = "Contents"
 _LONGEST_TAB = 31

@@ -10,7 +10,7 @@ import pandas as pd
 import plotly.graph_objects as go
 import scipy
 
-from engine.errors import when
+from engine.core.errors import when
 from engine.figures import dots, theme
 from engine.figures.theme import axis, compact, plain
 from engine.numerics.compiling import Array, Mask

@@ -7,7 +7,7 @@ from concurrent.futures import Executor, Future
 from contextlib import suppress
 from typing import Any
 
-from engine.errors import InputError
+from engine.core.errors import InputError
 from engine.runtime.parallel import once
 from engine.runtime.work import Cancelled, Work, doing
 

@@ -9,7 +9,7 @@ from typing import Any
 
 from cachetools import TTLCache
 
-from engine.errors import InputError
+from engine.core.errors import InputError
 from engine.runtime.estimates import TooLong
 from engine.runtime.work import Cancelled, Work, doing
 

@@ -10,19 +10,16 @@ from typing import Any, TypeVar, cast
 import numpy as np
 import pandas as pd
 
-from engine import checks
-from engine.copulas import dynamics_for
-from engine.copulas.fit import CopulaFit, FitOptions
-from engine.copulas.gaps.filling import with_real_likelihood
+from engine.core.errors import InputError
+from engine.core.limits import MAX_SIMULATED_NUMBERS, MIN_OBSERVATIONS
+from engine.data import checks
 from engine.data.panel import Panel
 from engine.data.quality import all_warnings
 from engine.dependence import kendall
-from engine.errors import InputError
-from engine.limits import MAX_SIMULATED_NUMBERS, MIN_OBSERVATIONS
-from engine.margins.fitting import MarginChoice
-from engine.margins.lead_lag import LeadLag
-from engine.margins.margin import Margin, MarginPath
-from engine.model import (
+from engine.models.copulas import dynamics_for
+from engine.models.copulas.fit import CopulaFit, FitOptions
+from engine.models.copulas.gaps.filling import with_real_likelihood
+from engine.models.fitting import (
     Fit,
     carried_by,
     choose_lead_lag,
@@ -32,20 +29,23 @@ from engine.model import (
     less_carried,
     scores_of,
 )
+from engine.models.margins.fitting import MarginChoice
+from engine.models.margins.lead_lag import LeadLag
+from engine.models.margins.margin import Margin, MarginPath
+from engine.models.specification import Model
 from engine.numerics.compiling import Array
 from engine.numerics.ranks import rank_grades, rank_scores
 from engine.risk.backtest.adjusting import run_model, runs_for
-from engine.risk.backtest.forecasters import Forecaster
-from engine.risk.backtest.plan import Plan
 from engine.risk.backtest.record import Backtest
 from engine.risk.backtest.rolling import run_job, seconds_left
 from engine.risk.backtest.walk_forward import Job
-from engine.risk.portfolio.weights import Portfolio
+from engine.risk.book.weights import Portfolio
+from engine.risk.forecast.forecasters import Forecaster
+from engine.risk.forecast.plan import Plan
 from engine.runtime.cache.store import Compartment, Store
 from engine.runtime.estimates import expect, expecting, linear_cost
 from engine.runtime.parallel import Progress
-from engine.specification import Model
-from engine.study.lining_up import for_book
+from engine.study.data.lining_up import for_book
 
 Value = TypeVar("Value")
 Monitor = Callable[[str], AbstractContextManager[Progress | None]]

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable
 
-from engine.copulas import FAMILIES, families_for
-from engine.settings import Choices
-from engine.settings.declaration import FromData
+from engine.core.settings import Choices
+from engine.core.settings.declaration import FromData
+from engine.models.copulas import FAMILIES, families_for
 from engine.study.context import Context
 
 COMPARED_COPULAS = ("gaussian", "t", "survival-gumbel", "independence")

@@ -4,17 +4,16 @@ import inspect
 from collections.abc import Callable, Container, Sequence
 from dataclasses import asdict, dataclass
 from functools import cached_property
-from importlib import import_module
 from typing import Any, Generic, TypeVar
 
-from engine.settings import Choices, Setting, Settings, declared, part
-from engine.settings.settling import Settling, by_keyword, of_groups
-from engine.specification import Model
-from engine.study.book import book_of
+from engine.core.settings import Choices, Setting, Settings, declared, part
+from engine.core.settings.settling import Settling, by_keyword, of_groups
+from engine.models.specification import Model
 from engine.study.context import Context
-from engine.study.portfolio import PortfolioSettings, held_series
+from engine.study.portfolio.book import book_of
+from engine.study.portfolio.portfolio import PortfolioSettings, held_series
 from engine.study.result import Result
-from engine.study.stress_settings import StressSettings
+from engine.study.stress.stress_settings import StressSettings
 
 Answer = TypeVar("Answer", bound=Result, covariant=True)
 Function = TypeVar("Function", bound=Callable[..., Result])
@@ -122,11 +121,6 @@ def usually(**details: Any) -> Callable[[Function], Function]:
 
 def question_of(function: Callable[..., Answer]) -> Question[Answer]:
     return _BY_FUNCTION.setdefault(function, Question(function))
-
-
-def question_named(name: str) -> Question[Any]:
-    """Without importing the others."""
-    return question_of(getattr(import_module(f"engine.study.{name}"), name))
 
 
 def model_choices(choices: Choices) -> dict[str, Any]:

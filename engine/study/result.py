@@ -11,11 +11,11 @@ from typing import TYPE_CHECKING, Any, ClassVar
 import numpy as np
 import pandas as pd
 
-from engine.caveats import Caveat
+from engine.core.warnings import Caveat
 from engine.data.panel import Panel
-from engine.specification import Model
-from engine.study import cautions
+from engine.models.specification import Model
 from engine.study.context import Context
+from engine.study.model import cautions
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure

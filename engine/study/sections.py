@@ -5,12 +5,12 @@ from functools import cache
 from importlib import import_module
 
 import engine.study
-from engine.settings import Setting, declaration
+from engine.core.settings import Setting, declaration
 
 
 @cache
 def _import_every_question() -> None:
-    for module in pkgutil.iter_modules(engine.study.__path__, "engine.study."):
+    for module in pkgutil.walk_packages(engine.study.__path__, "engine.study."):
         import_module(module.name)
 
 

@@ -11,7 +11,7 @@ from engine.views.blocks import Block, Caution, Finding
 
 def describe(result: Result) -> list[Block]:
     """Any result, with its cautions after the first finding."""
-    question = type(result).__module__.rpartition(".")[2]
-    blocks: list[Block] = import_module(f"engine.views.{question}").describe(result)
+    view = import_module(type(result).__module__.replace("engine.study.", "engine.views."))
+    blocks: list[Block] = view.describe(result)
     place = next((k + 1 for k, block in enumerate(blocks) if isinstance(block, Finding)), 0)
     return [*blocks[:place], *map(Caution, result.cautions), *blocks[place:]]

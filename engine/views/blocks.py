@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from engine.errors import when
+from engine.core.errors import when
 
 if TYPE_CHECKING:
     import plotly.graph_objects as go

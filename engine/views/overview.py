@@ -7,13 +7,16 @@ from typing import Literal
 import pandas as pd
 
 from engine.figures.history import thinned
-from engine.study.crises import Crises
-from engine.study.kendall_tau import KendallTau
-from engine.study.tail_dependence import TailDependence
-from engine.study.var_history import VarHistory
-from engine.views import book, kendall_tau, outcome, words
+from engine.study.dependence.kendall_tau import KendallTau
+from engine.study.dependence.tail_dependence import TailDependence
+from engine.study.portfolio.var_history import VarHistory
+from engine.study.scenarios.crises import Crises
+from engine.views import words
 from engine.views.blocks import Chart, Row
-from engine.views.heatmaps import heatmaps
+from engine.views.dependence import kendall_tau
+from engine.views.dependence.heatmaps import heatmaps
+from engine.views.portfolio import book
+from engine.views.scenarios import outcome
 
 _TREND_YEARS = 3
 _UNDATED_TREND = 5

@@ -4,14 +4,14 @@ import math
 from collections.abc import Iterable, Sequence
 from datetime import date
 
+from engine.core.errors import listing
 from engine.data.currencies.codes import NO_CURRENCY, currencies_of
 from engine.data.kinds import KINDS
 from engine.data.panel import Panel
 from engine.data.periods import Period
-from engine.errors import listing
 from engine.figures.theme import colours_in_order
-from engine.specification import Model
-from engine.study.payoffs import exchange_rates
+from engine.models.specification import Model
+from engine.study.portfolio.payoffs import exchange_rates
 
 
 def significant(value: float, digits: int = 2) -> str:

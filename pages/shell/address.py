@@ -7,12 +7,12 @@ from urllib.parse import urlencode
 import streamlit as st
 from cachetools import LRUCache
 
-from engine.errors import InputError
-from engine.export import links
-from engine.export.work import Work
-from engine.specification import Model
+from engine.core.errors import InputError
+from engine.models.specification import Model
+from engine.storage import links
+from engine.storage.work import Work
 from engine.study.context import Monitor
-from engine.study.data import Data
+from engine.study.data.data import Data
 from pages.shell import controls, examples, recent, saving, sources, tab
 from pages.shell.data_controls import pick_data
 from pages.shell.recent import PARAMETER, VISITED

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from engine.caveats import NO_TOPIC, Caveat
+from engine.core.warnings import NO_TOPIC, Caveat
 from engine.data.panel import Panel
 from engine.data.quality import all_warnings
 from engine.views.blocks import Caution

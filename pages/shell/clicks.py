@@ -6,14 +6,15 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
+from engine.api.questions import Questions
+from engine.core.errors import InputError, when
 from engine.data.panel import Panel
-from engine.errors import InputError, when
 from engine.figures.theme import plain
-from engine.library.questions import Questions
 from engine.paths import ASSETS
-from engine.study.pairs import pair_name
-from engine.views import grades, market_moves, tail_concentration, tau_paths
+from engine.study.dependence.pairs import pair_name
 from engine.views.blocks import Block, Caution, Row, Table
+from engine.views.data import market_moves
+from engine.views.dependence import grades, tail_concentration, tau_paths
 from pages.shell import controls, display
 from pages.shell.sidebar import SCRIPTS
 from pages.shell.text import literal

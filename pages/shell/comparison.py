@@ -3,10 +3,10 @@
 import pandas as pd
 import streamlit as st
 
-from engine.errors import InputError
-from engine.library.comparing import comparison_with
-from engine.study.earlier import a_month_before
-from engine.study.risk_change import ChangeSettings
+from engine.api.comparing import comparison_with
+from engine.core.errors import InputError
+from engine.study.portfolio.earlier import a_month_before
+from engine.study.portfolio.risk_change import ChangeSettings
 from pages.shell import controls
 from pages.shell.fields import field_of
 from pages.shell.frame import Page

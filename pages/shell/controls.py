@@ -13,9 +13,9 @@ from typing import Any, TypeVar
 import pandas as pd
 import streamlit as st
 
-from engine import settings
-from engine.errors import InputError
-from engine.settings.declaration import Group
+from engine.core import settings
+from engine.core.errors import InputError
+from engine.core.settings.declaration import Group
 
 Option = TypeVar("Option")
 Options = Sequence[Option] | Mapping[Option, str]

@@ -2,7 +2,8 @@
 
 import streamlit as st
 
-from engine.caveats import Caveat
+from engine.core.errors import InputError
+from engine.core.warnings import Caveat
 from engine.data.currencies.assigning import read_currencies
 from engine.data.currencies.codes import MINOR_UNITS, NO_CURRENCY, is_currency, major
 from engine.data.currencies.ecb import ecb_currencies
@@ -11,8 +12,7 @@ from engine.data.currencies.providers import PROVIDERS, name_of_file
 from engine.data.currencies.rates_file import read_rates
 from engine.data.panel import Panel, Selection
 from engine.data.reading.notes import ReadOptions
-from engine.errors import InputError
-from engine.study.data import Source
+from engine.study.data.data import Source
 from engine.study.menus import named
 from pages.shell import controls
 from pages.shell.fields import field_of

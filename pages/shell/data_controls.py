@@ -8,16 +8,16 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
+from engine.core.errors import InputError, listing
 from engine.data.dataset import Dataset
-from engine.data.files import read_groups
 from engine.data.kinds import KINDS
 from engine.data.panel import Panel, Selection
+from engine.data.reading.files import read_groups
 from engine.data.reading.notes import ReadOptions
-from engine.data.samples import SAMPLES, available_samples
-from engine.data.yahoo_presets import PRESETS
-from engine.errors import InputError, listing
+from engine.data.sources.samples import SAMPLES, available_samples
+from engine.data.sources.yahoo_presets import PRESETS
 from engine.study.context import unmonitored
-from engine.study.data import Source
+from engine.study.data.data import Source
 from engine.study.menus import named
 from pages.shell import controls, sources
 from pages.shell.fields import field_of

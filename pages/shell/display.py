@@ -9,7 +9,7 @@ from weakref import WeakKeyDictionary
 import plotly.graph_objects as go
 import streamlit as st
 
-from engine.caveats import Caveat, Remedy
+from engine.core.warnings import Caveat, Remedy
 from engine.figures import links, theme
 from engine.paths import METHODS
 from engine.views import words

@@ -4,7 +4,7 @@ from typing import Any
 
 import streamlit as st
 
-from engine.data.samples import available_samples
+from engine.data.sources.samples import available_samples
 from pages.shell import controls
 from pages.shell.sidebar import SCRIPTS
 

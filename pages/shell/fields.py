@@ -8,8 +8,8 @@ from typing import Any, get_origin
 
 import streamlit as st
 
+from engine.core.settings import Setting, Settings, declared, kinds
 from engine.data.panel import Panel
-from engine.settings import Setting, Settings, declared, kinds
 from engine.views import words
 from pages.shell import controls
 

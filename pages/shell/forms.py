@@ -5,8 +5,8 @@ from typing import Any
 
 import streamlit as st
 
-from engine.settings import Choices, Settings, declared, part
-from engine.settings.declaration import Group
+from engine.core.settings import Choices, Settings, declared, part
+from engine.core.settings.declaration import Group
 from engine.study.context import Context
 from engine.study.question import SettlingForBook
 from pages.shell import controls

@@ -8,15 +8,17 @@ from typing import Any, TypeVar
 
 import streamlit as st
 
-from engine.caveats import Caveat, Remedy
+from engine.api.asking import Asker
+from engine.api.memory import MEMORY, attending
+from engine.api.questions import Questions
+from engine.core.errors import Ambiguity, InputError, SettingError, listing
+from engine.core.settings import Settings
+from engine.core.settings.declaration import Group
+from engine.core.warnings import Caveat, Remedy
 from engine.data.panel import Panel, Selection
-from engine.errors import Ambiguity, InputError, SettingError, listing
 from engine.export import reproduce
 from engine.export.reproduce import Asked
-from engine.export.saved import DATA_CHANGED
-from engine.library.asking import Asker
-from engine.library.memory import MEMORY, attending
-from engine.library.questions import Questions
+from engine.models.specification import Simulation
 from engine.numerics.compiling import first_compile_pending
 from engine.paths import ASSETS
 from engine.runtime.cache.store import shared_store
@@ -26,14 +28,12 @@ from engine.runtime.jobs import Running
 from engine.runtime.parallel import Progress, own_pool
 from engine.runtime.properties import unlock_cached_properties
 from engine.runtime.work import LONG_SECONDS
-from engine.settings import Settings
-from engine.settings.declaration import Group
-from engine.specification import Simulation
+from engine.storage.saved import DATA_CHANGED
 from engine.study.context import Context
-from engine.study.data import Data
-from engine.study.portfolio import PortfolioSettings
+from engine.study.data.data import Data
+from engine.study.portfolio.portfolio import PortfolioSettings
+from engine.study.portfolio.risk import limit_basis
 from engine.study.result import StudyResult
-from engine.study.risk import limit_basis
 from engine.views.blocks import Block, Caution, Finding
 from engine.views.progress import FIRST_COMPILE, TASKS, Clock
 from pages.shell import (

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import streamlit as st
 
-from engine.errors import InputError
+from engine.core.errors import InputError
 from engine.views.overview import Gauge
 from pages.shell.sidebar import SCRIPTS
 from pages.shell.text import literal

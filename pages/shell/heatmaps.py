@@ -1,7 +1,7 @@
 """Choosing how much of a large heatmap to see."""
 
 from engine.data.panel import Panel
-from engine.views.heatmaps import ALL_SERIES, GROUP_AVERAGES, ORDERS, View, usual_zoom
+from engine.views.dependence.heatmaps import ALL_SERIES, GROUP_AVERAGES, ORDERS, View, usual_zoom
 from pages.shell import controls
 
 _INSIDE = "Inside groups"

@@ -5,17 +5,17 @@ from functools import partial
 
 import streamlit as st
 
+from engine.core.errors import InputError
+from engine.core.settings import Choices, part
 from engine.data.dataset import Dataset
-from engine.data.files import File, read_files
-from engine.data.holdings import read_holdings
 from engine.data.panel import Panel
+from engine.data.reading.files import File, read_files
+from engine.data.reading.holdings import read_holdings
 from engine.data.reading.notes import ReadOptions
-from engine.errors import InputError
-from engine.export.work import Upload
-from engine.settings import Choices, part
-from engine.study.book import CASH, LEFT_OUT, UNMATCHED, statuses
-from engine.study.payoffs import exchange_rates
-from engine.study.portfolio import PortfolioSettings, choices_of, schedule_of
+from engine.storage.work import Upload
+from engine.study.portfolio.book import CASH, LEFT_OUT, UNMATCHED, statuses
+from engine.study.portfolio.payoffs import exchange_rates
+from engine.study.portfolio.portfolio import PortfolioSettings, choices_of, schedule_of
 from pages.shell import controls, sources
 from pages.shell.fields import Field, field_of
 from pages.shell.text import literal

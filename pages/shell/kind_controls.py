@@ -4,15 +4,15 @@ from contextlib import suppress
 
 import streamlit as st
 
-from engine.data.files import survey
+from engine.core.errors import InputError, listing
+from engine.core.settings import declared, labels
 from engine.data.kinds import KINDS
 from engine.data.reading import archives
+from engine.data.reading.files import survey
 from engine.data.reading.notes import Notes, ReadOptions
-from engine.data.side_files import sort_files
-from engine.errors import InputError, listing
-from engine.settings import declared, labels
+from engine.data.reading.side_files import sort_files
 from engine.study.context import unmonitored
-from engine.study.data import Source
+from engine.study.data.data import Source
 from pages.shell import controls, sources
 from pages.shell.text import literal
 

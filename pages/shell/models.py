@@ -5,11 +5,11 @@ from typing import Any
 
 import streamlit as st
 
-from engine.copulas import DYNAMICS, FAMILIES, dynamics_for, families_for, takes_shrinkage
-from engine.errors import InputError
-from engine.margins.fitting import MENUS
-from engine.settings import declared
-from engine.specification import PRESETS, Model, PresetChoice
+from engine.core.errors import InputError
+from engine.core.settings import declared
+from engine.models.copulas import DYNAMICS, FAMILIES, dynamics_for, families_for, takes_shrinkage
+from engine.models.margins.fitting import MENUS
+from engine.models.specification import PRESETS, Model, PresetChoice
 from pages.shell import controls
 from pages.shell.fields import Field, field_of
 from pages.shell.text import literal

@@ -5,13 +5,13 @@ import shlex
 import streamlit as st
 
 from engine import views
+from engine.api.validating import read_forecasts
+from engine.core.settings import declared
 from engine.data.reading.notes import DATE_ORDERS
 from engine.export.reproduce import as_flag
-from engine.export.work import Upload
-from engine.library.validating import read_forecasts
-from engine.settings import declared
+from engine.storage.work import Upload
+from engine.study.backtest.validate import ValidateSettings, validate
 from engine.study.menus import named
-from engine.study.validate import ValidateSettings, validate
 from pages.shell import controls, display, tab
 from pages.shell.fields import field_of
 from pages.shell.frame import Page

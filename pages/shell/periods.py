@@ -2,11 +2,11 @@
 
 import streamlit as st
 
-from engine.study.grades import PairSettings
-from engine.study.period_tails import PeriodTailSettings
-from engine.study.periods import SHORTEST, GradeSource, PeriodSettings, crisis_menu
-from engine.views import period_grades, period_tails, period_tau
-from engine.views.heatmaps import View
+from engine.study.dependence.grades import PairSettings
+from engine.study.dependence.period_tails import PeriodTailSettings
+from engine.study.dependence.periods import SHORTEST, GradeSource, PeriodSettings, crisis_menu
+from engine.views.dependence import period_grades, period_tails, period_tau
+from engine.views.dependence.heatmaps import View
 from pages.shell import controls
 from pages.shell.fields import field_of
 from pages.shell.frame import Page

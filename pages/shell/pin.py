@@ -6,9 +6,9 @@ from typing import Any
 
 import streamlit as st
 
-from engine.settings import declared
-from engine.specification import Model, PresetChoice
-from engine.study.portfolio import PortfolioSettings
+from engine.core.settings import declared
+from engine.models.specification import Model, PresetChoice
+from engine.study.portfolio.portfolio import PortfolioSettings
 from engine.views import words
 from pages.shell import controls, models
 

@@ -1,6 +1,6 @@
 """Choosing how a portfolio is backtested."""
 
-from engine.risk.backtest.plan import Plan
+from engine.risk.forecast.plan import Plan
 from pages.shell.frame import Page
 
 

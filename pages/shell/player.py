@@ -1,7 +1,7 @@
 """Playing the model's dependence through time."""
 
-from engine.views import tau_animation
-from engine.views.heatmaps import View
+from engine.views.dependence import tau_animation
+from engine.views.dependence.heatmaps import View
 from pages.shell.frame import Page
 
 

@@ -5,8 +5,8 @@ from datetime import UTC, datetime, timedelta
 
 import streamlit as st
 
-from engine.export.storage import Recent, Revision, Storage, StorageError, configured_storage
-from engine.library.memory import MEMORY
+from engine.api.memory import MEMORY
+from engine.storage.shelves import Recent, Revision, Storage, StorageError, configured_storage
 from pages.shell import browser_key, tab
 from pages.shell.text import literal
 

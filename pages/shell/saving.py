@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import streamlit as st
 
-from engine.errors import InputError
-from engine.export import links, opening
-from engine.library.outputs import saved_analysis
-from engine.specification import Simulation
-from engine.study.data import Data
-from engine.study.report import Report
+from engine.api.outputs import saved_analysis
+from engine.core.errors import InputError
+from engine.models.specification import Simulation
+from engine.storage import links, opening
+from engine.study.data.data import Data
+from engine.study.report.report import Report
 from pages.shell import controls, sources, tab
 from pages.shell.fields import field_of
 from pages.shell.text import literal

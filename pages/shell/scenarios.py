@@ -6,11 +6,11 @@ from typing import Any
 
 import streamlit as st
 
+from engine.core.settings import Choices
 from engine.data.panel import Panel
-from engine.settings import Choices
-from engine.study.crises import Crises
-from engine.study.stressed_var import stress_period_menu
-from engine.views import crises as crises_view
+from engine.study.scenarios.crises import Crises
+from engine.study.scenarios.stressed_var import stress_period_menu
+from engine.views.scenarios import crises as crises_view
 from pages.shell import controls
 from pages.shell.fields import Field
 from pages.shell.text import literal

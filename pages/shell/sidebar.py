@@ -3,7 +3,7 @@
 import streamlit as st
 
 from engine.data.panel import Panel
-from engine.specification import Model
+from engine.models.specification import Model
 from engine.views import words
 from pages.shell import controls, models, pin, recent
 from pages.shell.text import literal

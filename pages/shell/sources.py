@@ -10,22 +10,22 @@ from typing import Any
 import streamlit as st
 from cachetools import TTLCache, cached
 
+from engine.core.errors import InputError, listing
+from engine.core.settings import declared
 from engine.data.dataset import Dataset
-from engine.data.files import File
 from engine.data.panel import Selection
 from engine.data.reading import workbook
+from engine.data.reading.files import File
 from engine.data.reading.notes import ReadOptions
-from engine.data.samples import available_samples, load_sample
-from engine.data.side_files import read_dropped
-from engine.data.yahoo import load_tickers
-from engine.errors import InputError, listing
-from engine.export.migration import rereading
-from engine.export.saved import Saved
-from engine.export.work import Work
+from engine.data.reading.side_files import read_dropped
+from engine.data.sources.samples import available_samples, load_sample
+from engine.data.sources.yahoo import load_tickers
 from engine.runtime.cache.codec import digest
-from engine.settings import declared
+from engine.storage.migration import rereading
+from engine.storage.saved import Saved
+from engine.storage.work import Work
 from engine.study.context import Monitor
-from engine.study.data import Data, Source
+from engine.study.data.data import Data, Source
 from pages.shell import controls
 
 _ABOUT_ONE_DATASET = (

@@ -7,9 +7,9 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
+from engine.core.settings import Choices
 from engine.data.panel import Panel
-from engine.settings import Choices
-from engine.study.stress_settings import ALL, typical_thresholds
+from engine.study.stress.stress_settings import ALL, typical_thresholds
 from pages.shell import controls, holdings, scenarios
 from pages.shell.fields import Field
 from pages.shell.text import literal

@@ -6,14 +6,14 @@ from typing import Any
 
 import streamlit as st
 
+from engine.core.errors import InputError, listing
+from engine.core.settings import declared
 from engine.data.panel import data_fingerprint
-from engine.errors import InputError, listing
-from engine.export import work
-from engine.export.storage import Revision, Storage, StorageError, configured_storage
-from engine.export.work import Upload, Work
-from engine.settings import declared
-from engine.specification import Model
-from engine.study.data import Data
+from engine.models.specification import Model
+from engine.storage import work
+from engine.storage.shelves import Revision, Storage, StorageError, configured_storage
+from engine.storage.work import Upload, Work
+from engine.study.data.data import Data
 from pages.shell import browser_key, controls, sources
 
 FORECASTS = "own_forecasts"

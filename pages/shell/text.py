@@ -2,7 +2,7 @@
 
 import re
 
-from engine.caveats import without_flags
+from engine.core.warnings import without_flags
 
 _PUNCTUATION = re.compile(r"([!-/:-@\[-`{-~])")
 # Links, :emoji: and :directives[] are found after escapes are undone, so these are split instead.

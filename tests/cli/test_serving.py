@@ -8,8 +8,8 @@ import pytest
 from benchmarks.browsing import server
 from engine.cli import main
 from engine.cli.arguments import SUMMARIES
+from engine.core.limits import MAX_FILE_BYTES, too_many_bytes
 from engine.export.reproduce import COMMANDS
-from engine.limits import MAX_FILE_BYTES, too_many_bytes
 from engine.paths import APP_ROOT
 
 

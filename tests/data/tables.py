@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from engine.data.reading.notes import ReadOptions
-from engine.data.side_files import read_dropped
+from engine.data.reading.side_files import read_dropped
 
 DAYS = pd.bdate_range("2023-01-02", periods=120, name="Date")
 MONTHS = pd.date_range("2012-01-31", periods=120, freq="ME", name="Date")

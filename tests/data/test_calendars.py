@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import engine
-from engine.data.alignment import align
+from engine.data.alignment.calendars import align
 from engine.data.dataset import Dataset
 from engine.data.panel import Selection
 from engine.data.periods import DAY, period_of

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from engine import InputError, load
-from engine.data.alignment import align
+from engine.data.alignment.calendars import align
 from engine.data.currencies.conversion import in_base_currency
 from engine.data.currencies.ecb import ecb_currencies, ecb_rates, reference_rates
 from engine.data.currencies.prices import price_history

@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from engine import InputError
-from engine.data.files import read_files
+from engine.data.reading.files import read_files
 from tests.data.test_files import workbook
 
 NAMES = [

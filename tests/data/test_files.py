@@ -9,8 +9,9 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from engine import InputError, limits
-from engine.data.files import read_files, read_groups
+from engine import InputError
+from engine.core import limits
+from engine.data.reading.files import read_files, read_groups
 from engine.data.reading.notes import ReadOptions
 
 DAYS = ["2024-01-29", "2024-01-30", "2024-01-31"]

@@ -9,7 +9,8 @@ import pandas as pd
 import pytest
 import xlwt
 
-from engine import InputError, limits
+from engine import InputError
+from engine.core import limits
 from tests.data.tables import assert_same, read, walks
 
 PRICES = walks({"A": 1.2, "B": 3000}).round(3)

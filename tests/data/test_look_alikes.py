@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 from engine import InputError, validate
-from engine.errors import Ambiguity
+from engine.core.errors import Ambiguity
 from tests.data.tables import DAYS, assert_same, file_of, kinds_of, moves, read, walks
 
 

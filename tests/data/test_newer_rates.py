@@ -12,7 +12,7 @@ import pytest
 from engine import InputError, Study, load
 from engine.data.currencies import ecb_updates
 from engine.data.currencies.ecb import reference_rates
-from engine.data.yahoo import load_tickers
+from engine.data.sources.yahoo import load_tickers
 from tests.data.tables import walks
 from tests.fake_yahoo import chart
 
@@ -115,5 +115,5 @@ def test_todays_bar_counts_once_its_session_has_ended(yahoo, monkeypatch, zone, 
     end = int(pd.Timestamp("2024-04-26 16:00", tz=zone).timestamp())
     reply["chart"]["result"][0]["meta"]["currentTradingPeriod"]["regular"]["end"] = end
     yahoo.charts["A"] = reply
-    monkeypatch.setattr("engine.data.yahoo._now", lambda _: pd.Timestamp(now, tz=zone))
+    monkeypatch.setattr("engine.data.sources.yahoo._now", lambda _: pd.Timestamp(now, tz=zone))
     assert load_tickers(["A"]).values.index[-1] == pd.Timestamp(last)

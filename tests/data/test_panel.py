@@ -3,10 +3,10 @@ import pandas as pd
 import pytest
 
 from engine import InputError
-from engine.data import samples
-from engine.data.alignment import align
+from engine.data.alignment.calendars import align
 from engine.data.dataset import Dataset
 from engine.data.panel import Selection
+from engine.data.sources import samples
 
 DATES = pd.bdate_range("2024-01-01", periods=6)
 PRICES = pd.DataFrame({"A": [100, 110, 121, 100, 90, 99], "B": [50, 55, np.nan, 44, 44, 66]}, DATES)

@@ -4,7 +4,7 @@ import pytest
 from arch.unitroot import ADF
 
 from engine.data import statistics
-from engine.data.alignment import align
+from engine.data.alignment.calendars import align
 from engine.data.dataset import Dataset
 from engine.data.panel import Selection
 from engine.data.quality import strongest_lead, value_warnings

@@ -1,7 +1,7 @@
 import pytest
 
 from engine import InputError, load
-from engine.data.side_files import sort_files
+from engine.data.reading.side_files import sort_files
 from tests.data.tables import assert_same, file_of, read, walks
 from tests.data.test_files import SEVERAL, SINGLE_INSTRUMENT, workbook
 

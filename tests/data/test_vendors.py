@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from engine.data.alignment import align
+from engine.data.alignment.calendars import align
 from engine.data.panel import Selection
 from tests.data.tables import DAYS, MONTHS, assert_same, by_month, file_of, moves, read, walks
 from tests.data.test_files import workbook

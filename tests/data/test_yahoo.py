@@ -2,9 +2,9 @@ import pandas as pd
 import pytest
 
 from engine import InputError
-from engine.data import yahoo as source
-from engine.data.yahoo import load_tickers
-from engine.data.yahoo_presets import PRESETS
+from engine.data.sources import yahoo as source
+from engine.data.sources.yahoo import load_tickers
+from engine.data.sources.yahoo_presets import PRESETS
 from tests.dashboard import settled, text, visit
 from tests.fake_yahoo import chart
 

@@ -16,11 +16,12 @@ import pytest
 
 from benchmarks.browsing import BROWSER, NO_BROWSER, chromium
 from engine import InputError, Study, load
-from engine.export import cells, links
+from engine.export import cells
 from engine.export.html import to_html
 from engine.export.slides import to_slides
 from engine.export.workbook import tab_name, to_workbook
 from engine.figures import curves
+from engine.storage import links
 from tests.dashboard import settled, text, visit
 
 PLAN = {"window": 300, "days": 100, "draws": 1000}

@@ -13,7 +13,7 @@ from engine.numerics.optimiser import maximise
 from engine.numerics.orthants import elliptical_orthant
 from engine.numerics.single_precision import single_spherical_draws
 from engine.numerics.special import digamma, vector_exp, vector_log
-from engine.risk.portfolio.weights import Portfolio
+from engine.risk.book.weights import Portfolio
 from engine.runtime.parallel import run_all
 from tests import twins
 

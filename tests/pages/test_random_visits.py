@@ -5,8 +5,8 @@ import random
 
 import pytest
 
-from engine.copulas import FAMILIES, dynamics_for
-from engine.margins.fitting import MENUS
+from engine.models.copulas import FAMILIES, dynamics_for
+from engine.models.margins.fitting import MENUS
 from pages.shell.sidebar import SCRIPTS
 from tests.dashboard import settled, visit
 

@@ -9,8 +9,8 @@ import pytest
 from playwright.sync_api import expect
 
 from benchmarks.browsing import BROWSER, NO_BROWSER, PATIENCE, chromium, go_to, server, wait_for
-from engine.export.work import Upload
-from engine.library.memory import MEMORY
+from engine.api.memory import MEMORY
+from engine.storage.work import Upload
 from pages.shell.sidebar import SCRIPTS
 from tests.dashboard import fresh, settled, text, upload
 

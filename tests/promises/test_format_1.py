@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from engine import Model, Study, load
-from engine.export import opening, work
+from engine.storage import opening, work
 from tests.fake_yahoo import chart
 from tests.promises.test_released import assert_holds
 

@@ -3,8 +3,8 @@
 from pathlib import Path
 
 from engine import load
-from engine.export import work
-from engine.export.work import Upload, Work
+from engine.storage import work
+from engine.storage.work import Upload, Work
 
 STORED = Path(__file__).with_name("stored") / "format-1.copulascope.json"
 PRICES = b"Date,A,B\n2020-01-02,5,10\n2020-01-03,6,9\n2020-01-06,7,11\n"

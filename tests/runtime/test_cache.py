@@ -10,15 +10,15 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from engine.data import samples
-from engine.data.alignment import align
+from engine.data.alignment.calendars import align
 from engine.data.dataset import Dataset
 from engine.data.panel import Selection
+from engine.data.sources import samples
 from engine.runtime.cache import codec, store
 from engine.runtime.cache.folder import Folder
 from engine.runtime.cache.store import Store
 from engine.study.context import Context
-from tests.models import classic
+from tests.classic import classic
 
 
 def restarted(path, max_bytes=10**8):

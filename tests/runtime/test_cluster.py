@@ -10,7 +10,7 @@ from distributed import Client, LocalCluster
 
 import engine
 from engine.cli import main
-from engine.errors import InputError
+from engine.core.errors import InputError
 from engine.runtime.cluster import SETTING, Cluster, cluster_at
 from engine.runtime.parallel import run_all
 from tests.dashboard import text, visit

@@ -7,10 +7,10 @@ from scipy import stats
 
 import engine
 from engine import InputError, Study, load
-from engine.data.holdings import read_holdings
-from engine.export import links
+from engine.data.reading.holdings import read_holdings
+from engine.storage import links
+from tests.classic import classic
 from tests.dashboard import settled, text, upload, visit
-from tests.models import classic
 
 BOOK = b'Ticker,Market value (USD)\njpm,"6,000,000"\nXOM,"3,500,000"\nBAC,"(1,000,000)"\nCash,"1,500,000"\n'
 WEIGHTS = {"JPM": 0.6, "XOM": 0.35, "BAC": -0.1}

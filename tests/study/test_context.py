@@ -3,17 +3,17 @@
 import pandas as pd
 import pytest
 
-from engine.data.alignment import align
+from engine.data.alignment.calendars import align
 from engine.data.dataset import Dataset
 from engine.data.panel import Selection
-from engine.risk.backtest import baselines
-from engine.risk.backtest.plan import Plan
-from engine.risk.portfolio.weights import Portfolio
+from engine.risk.book.weights import Portfolio
+from engine.risk.forecast import baselines
+from engine.risk.forecast.plan import Plan
 from engine.runtime import jobs
 from engine.runtime.cache.folder import Folder
 from engine.runtime.cache.store import Store
 from engine.study.context import Context
-from tests.models import classic
+from tests.classic import classic
 
 
 def context_of(returns, model=None, folder=None):
@@ -45,7 +45,7 @@ def test_an_interrupted_backtest_resumes_from_its_blocks_after_a_restart(trio, t
 
 
 def test_models_in_one_run_share_margins_and_keep_their_own_numbers(trio, monkeypatch):
-    from engine.margins.fitting import Fitter
+    from engine.models.margins.fitting import Fitter
 
     returns = trio.iloc[-330:]
     fits = []

@@ -6,10 +6,11 @@ import pandas as pd
 import pytest
 
 from engine import InputError, Study, load
-from engine.export import reproduce, saved
+from engine.export import reproduce
+from engine.storage import saved
+from tests.classic import classic
 from tests.dashboard import follow, reproduction, settled, text, visit
 from tests.foreign import CURRENCIES, assert_close, by_hand, per_euro, prices
-from tests.models import classic
 
 PRICES = prices()
 MODEL = classic(volatility="constant", innovations="normal", copula="gaussian", dynamics="static")

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from engine import InputError, Study, load
-from tests.models import classic
+from tests.classic import classic
 
 WEIGHTS = {"JPM": 0.6, "XOM": 0.4}
 QUICK = classic()

@@ -8,10 +8,10 @@ import pytest
 
 import engine
 from engine import InputError, Model
-from engine.copulas import dynamics_for, families_for
-from engine.library.questions import QUESTIONS
+from engine.api.questions import QUESTIONS
+from engine.models.copulas import dynamics_for, families_for
 from tests.awkward import with_holidays
-from tests.models import classic
+from tests.classic import classic
 
 GROUPS = {"JPM": "Banks", "BAC": "Banks", "XOM": "Oil", "CVX": "Oil"}
 

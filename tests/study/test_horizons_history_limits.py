@@ -8,9 +8,9 @@ from scipy import stats
 
 import engine
 from engine import InputError, Study, load
-from engine.export import links
-from engine.views import risk_limits, var_history
-from tests.models import classic
+from engine.storage import links
+from engine.views.portfolio import risk_limits, var_history
+from tests.classic import classic
 from tests.study.test_book import NORMAL
 
 MOVING_NORMAL = classic(mean="zero", innovations="normal", copula="gaussian")
@@ -36,7 +36,7 @@ def test_each_horizon_is_the_risk_at_that_horizon(study, frequency, lengths):
 
 @pytest.mark.parametrize(("most_drawn", "step"), [(10**9, 1), (150_000, 20)])
 def test_a_normal_portfolios_history_has_a_closed_form(trio, monkeypatch, most_drawn, step):
-    monkeypatch.setattr("engine.study.var_history._MOST_DRAWN", most_drawn)
+    monkeypatch.setattr("engine.study.portfolio.var_history._MOST_DRAWN", most_drawn)
     returns = trio.iloc[-1000:] / 10
     weights = np.array([0.6, -0.2, 0.6])
     study = Study(returns, MOVING_NORMAL, cache=False)

@@ -7,11 +7,11 @@ import pytest
 import engine
 from benchmarks.period_tests import t_sample
 from engine import InputError
-from engine.study.period_pairs import Change
-from engine.views import period_grades, period_tails, period_tau
+from engine.study.dependence.period_pairs import Change
 from engine.views.blocks import Chart, Note, Row
-from engine.views.heatmaps import GROUP_AVERAGES, View
-from engine.views.periods import verdict
+from engine.views.dependence import period_grades, period_tails, period_tau
+from engine.views.dependence.heatmaps import GROUP_AVERAGES, View
+from engine.views.dependence.periods import verdict
 
 GROUPS = {"A": "Pair", "B": "Pair", "C": "Rest", "D": "Rest"}
 DATES = pd.bdate_range("2005-01-03", periods=1800)

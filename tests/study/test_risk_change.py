@@ -11,9 +11,9 @@ from scipy import stats
 
 import engine
 from engine import InputError, Study, load
-from engine.risk.portfolio.shapley import shapley
-from engine.views.risk_change import finding
-from tests.models import classic
+from engine.risk.book.shapley import shapley
+from engine.views.portfolio.risk_change import finding
+from tests.classic import classic
 from tests.study.test_book import NORMAL
 
 EARLY = {"JPM": 6e6, "XOM": 3e6, "Cash": 1e6}

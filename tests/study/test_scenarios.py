@@ -7,7 +7,7 @@ from scipy import optimize, stats
 
 import engine
 from engine import InputError, Study
-from tests.models import classic
+from tests.classic import classic
 
 pytestmark = pytest.mark.filterwarnings("ignore:The returns typically move by")
 NORMAL = classic(

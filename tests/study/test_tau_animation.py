@@ -4,9 +4,10 @@ import pytest
 
 import engine
 from engine.figures import player
-from engine.views import tau_animation, words
-from engine.views.heatmaps import GROUP_AVERAGES, View
-from tests.models import classic
+from engine.views import words
+from engine.views.dependence import tau_animation
+from engine.views.dependence.heatmaps import GROUP_AVERAGES, View
+from tests.classic import classic
 
 GROUPS = {"JPM": "Banks", "BAC": "Banks", "XOM": "Oil", "CVX": "Oil", "KO": "Drinks"}
 

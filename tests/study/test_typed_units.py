@@ -5,9 +5,9 @@ import pytest
 
 from engine import Study, load
 from engine.cli import main
-from engine.errors import Ambiguity, InputError
+from engine.core.errors import Ambiguity, InputError
+from tests.classic import classic
 from tests.data.tables import walks
-from tests.models import classic
 
 
 @pytest.fixture

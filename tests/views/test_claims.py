@@ -9,10 +9,11 @@ import pytest
 from scipy import stats
 
 import copulascope
-from engine.copulas import FAMILIES
-from engine.views import overview, scorecards
-from engine.views import report as report_view
-from tests.models import classic
+from engine.models.copulas import FAMILIES
+from engine.views import overview
+from engine.views.backtest import scorecards
+from engine.views.report import report as report_view
+from tests.classic import classic
 from tests.views.markets import (
     SHAPES,
     WITHOUT_A_WORST_SIDE,

@@ -2,7 +2,7 @@
 
 import pytest
 
-from engine.caveats import without_flags
+from engine.core.warnings import without_flags
 from engine.views import terms
 from tests.dashboard import follow, text, visit
 

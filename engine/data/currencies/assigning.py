@@ -3,10 +3,10 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
+from engine.core.errors import InputError, listing, require_known
 from engine.data.currencies import codes
 from engine.data.dataset import Dataset
-from engine.data.files import read_pairs
-from engine.errors import InputError, listing, require_known
+from engine.data.reading.files import read_pairs
 
 _HEADINGS = ("currency", "ccy")
 

@@ -3,8 +3,8 @@
 import re
 from collections.abc import Iterable
 
+from engine.core.errors import InputError
 from engine.data.dataset import Dataset
-from engine.errors import InputError
 
 NO_CURRENCY = "XXX"
 """ISO's code for what is no amount of money, such as an exchange rate."""

@@ -11,12 +11,12 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from engine.core.errors import InputError, listing, when
 from engine.data.currencies import notices
 from engine.data.currencies.codes import NO_CURRENCY, base_code, currencies_of
 from engine.data.currencies.rates import Rates
 from engine.data.currencies.return_dates import boundaries
 from engine.data.panel import Panel
-from engine.errors import InputError, listing, when
 
 
 def foreign_series(panel: Panel) -> dict[str, str]:

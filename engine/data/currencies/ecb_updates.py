@@ -12,11 +12,11 @@ from urllib.request import urlopen
 import pandas as pd
 from cachetools import TTLCache, cached
 
-from engine.caveats import Caveat
+from engine.core.warnings import Caveat
 from engine.data.currencies.ecb import as_rates, ecb_rates, reference_rates
 from engine.data.currencies.notices import RATES_TOPIC
 from engine.data.currencies.rates import Rates
-from engine.data.network import FRESH_SECONDS, OFFLINE, is_offline
+from engine.data.sources.network import FRESH_SECONDS, OFFLINE, is_offline
 from engine.runtime.cache import codec
 from engine.runtime.cache.folder import Folder, cache_root
 

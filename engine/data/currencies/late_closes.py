@@ -5,10 +5,10 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from engine.caveats import Caveat
+from engine.core.errors import listing
+from engine.core.warnings import Caveat
 from engine.data.currencies.ecb import ecb_rates
 from engine.data.names import currency_pair
-from engine.errors import listing
 
 _FEWEST_DAYS = 100
 _RECENT_DAYS = 1000

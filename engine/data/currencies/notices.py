@@ -5,10 +5,10 @@ from collections.abc import Iterator, Mapping
 
 import pandas as pd
 
-from engine.caveats import Caveat, Remedy
+from engine.core.errors import listing, when
+from engine.core.warnings import Caveat, Remedy
 from engine.data.currencies.codes import NO_CURRENCY
 from engine.data.currencies.rates import Rates
-from engine.errors import listing, when
 
 TOPIC = "currencies"
 RATES_TOPIC = "exchange rates"

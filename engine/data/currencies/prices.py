@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from engine.data.corrections import without_errors
+from engine.data.alignment.corrections import without_errors
 from engine.data.currencies.codes import units_in_major
 from engine.data.currencies.conversion import foreign_series
 from engine.data.panel import Panel

@@ -5,14 +5,14 @@ from dataclasses import replace
 
 import pandas as pd
 
-from engine.caveats import Caveat
+from engine.core.errors import InputError, listing
+from engine.core.warnings import Caveat
 from engine.data.currencies.ecb import ecb_currencies
 from engine.data.currencies.ecb_updates import ecb_rates_until
 from engine.data.currencies.notices import RATES_TOPIC
 from engine.data.currencies.rates import Rates
 from engine.data.currencies.rates_file import rates_in
-from engine.data.yahoo import load_tickers
-from engine.errors import InputError, listing
+from engine.data.sources.yahoo import load_tickers
 
 PROVIDERS = {"ecb": "ECB", "yahoo": "Yahoo Finance"}
 """Any other name is that of the user's file."""

@@ -5,12 +5,12 @@ import re
 import numpy as np
 import pandas as pd
 
+from engine.core.errors import InputError, when
 from engine.data.currencies import codes
 from engine.data.currencies.ecb import ecb_rates
 from engine.data.currencies.rates import Pair, Rates
-from engine.data.files import File, read_files
+from engine.data.reading.files import File, read_files
 from engine.data.reading.notes import ReadOptions, quoted
-from engine.errors import InputError, when
 
 _PER = re.compile(r"([A-Z]{3})[ _]PER[ _]([A-Z]{3})")
 _PAIR = re.compile(r"([A-Z]{3})[ /_.-]?([A-Z]{3})(?:=X?| CURNCY)?")

@@ -8,10 +8,10 @@ import zlib
 from collections.abc import Iterator, Sequence
 from pathlib import PureWindowsPath
 
-from engine import limits
+from engine.core import limits
+from engine.core.errors import InputError, listing
 from engine.data.dataset import File
 from engine.data.reading.notes import Notes
-from engine.errors import InputError, listing
 
 _GZIP = b"\x1f\x8b"
 _ZIP = (b"PK\x03\x04", b"PK\x05\x06")

@@ -9,9 +9,9 @@ from functools import cache, lru_cache
 import numpy as np
 import pandas as pd
 
+from engine.core.errors import InputError
 from engine.data.reading.notes import DATE_ORDERS, Notes, quoted
 from engine.data.reading.vocabulary import folded
-from engine.errors import InputError
 
 Readings = dict[str, date]
 """What a text means under each order of day, month and year in which it is a date at all."""

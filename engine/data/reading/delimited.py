@@ -9,12 +9,12 @@ from collections import Counter
 from collections.abc import Iterator
 from itertools import islice
 
-from engine import limits
+from engine.core import limits
+from engine.core.errors import InputError
 from engine.data.reading.dates import readings
 from engine.data.reading.grid import Grid
 from engine.data.reading.notes import Notes
 from engine.data.reading.numbers import is_number
-from engine.errors import InputError
 
 # In order of preference: where two split the rows equally well, the first is the rarer in data.
 _SEPARATORS = {

@@ -8,13 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from engine.core.errors import InputError, listing
 from engine.data.reading import vocabulary
 from engine.data.reading.grid import Cells
 from engine.data.reading.notes import Notes
 from engine.data.reading.numbers import is_number
 from engine.data.reading.table import Table
 from engine.data.reading.vocabulary import FIELDS, OTHER_FIELDS, PREFERRED_FIELDS, meaning
-from engine.errors import InputError, listing
 from engine.numerics.compiling import Array
 
 _LAST_PRICE = re.compile(r"px.(last|mid|settle)|last.price", re.IGNORECASE)

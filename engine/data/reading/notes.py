@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass, field
 
+from engine.core.errors import SettingError
+from engine.core.settings import Settings, labels, setting
 from engine.data.kinds import KINDS
-from engine.errors import SettingError
-from engine.settings import Settings, labels, setting
 
 DATE_ORDERS = {"dmy": "Day first", "mdy": "Month first", "ymd": "Year first"}
 DECIMALS = {"point": "Point (1,234.5)", "comma": "Comma (1.234,5)"}

@@ -8,9 +8,9 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from engine.core.errors import InputError
 from engine.data.reading.grid import Cells
 from engine.data.reading.notes import Notes, quoted
-from engine.errors import InputError
 from engine.numerics.compiling import Array, Mask
 
 MISSING = (

@@ -6,9 +6,9 @@ from datetime import date
 import pandas as pd
 import pyarrow as pa
 
-from engine import limits
+from engine.core import limits
+from engine.core.errors import InputError
 from engine.data.reading.grid import Grid
-from engine.errors import InputError
 
 
 def is_parquet(content: bytes) -> bool:

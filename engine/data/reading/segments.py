@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from engine.core.errors import listing
 from engine.data.reading.notes import Notes
 from engine.data.reading.table import Table
 from engine.data.reading.vocabulary import folded, meaning
-from engine.errors import listing
 
 _ORDINARY_SHARES = ("EQ", "BE", "BZ", "SM", "ST")
 

@@ -7,13 +7,13 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 
-from engine import limits
+from engine.core import limits
+from engine.core.errors import InputError, listing, when
 from engine.data.reading import crsp, fields, segments
 from engine.data.reading.notes import Notes, ReadOptions
 from engine.data.reading.numbers import SENTINELS, Column, decimal_mark
 from engine.data.reading.table import Table
 from engine.data.reading.vocabulary import FIELDS, meaning
-from engine.errors import InputError, listing, when
 from engine.numerics.compiling import Array
 
 

@@ -9,13 +9,13 @@ from itertools import groupby
 import numpy as np
 import pandas as pd
 
-from engine import limits
+from engine.core import limits
+from engine.core.errors import InputError
 from engine.data.reading import dates
 from engine.data.reading.grid import Cells, Grid
 from engine.data.reading.notes import Notes, ReadOptions, quoted
 from engine.data.reading.numbers import MISSING, is_number
 from engine.data.reading.vocabulary import meaning
-from engine.errors import InputError
 
 DateReader = Callable[[str], dates.Readings]
 _SAMPLE_ROWS = 400

@@ -10,9 +10,9 @@ from datetime import date
 from decimal import Decimal
 from typing import Any
 
-from engine import limits
+from engine.core import limits
+from engine.core.errors import InputError
 from engine.data.reading.grid import Grid
-from engine.errors import InputError
 
 _DAMAGED = (
     "The workbook cannot be opened: it is damaged, needs a password, or is not Excel's. Save it "

@@ -1,8 +1,8 @@
 """A report as a PowerPoint deck. python-pptx is slow to import, so it waits until one is written."""
 
-from engine.study.report import Report
-from engine.views.board import cover
-from engine.views.slides import slides
+from engine.study.report.report import Report
+from engine.views.report.board import cover
+from engine.views.report.slides import slides
 
 
 def to_slides(report: Report) -> bytes:

@@ -17,9 +17,9 @@ from engine.export.cells import printable
 from engine.export.slides import charts, look
 from engine.export.slides.look import BODY, Box
 from engine.views.blocks import Table, verdict_colour
-from engine.views.board import Cover
-from engine.views.board_parts import shortened
-from engine.views.exhibits import Bars, Exhibit, Lines, Slide, Waterfall
+from engine.views.report.board import Cover
+from engine.views.report.board_parts import shortened
+from engine.views.report.exhibits import Bars, Exhibit, Lines, Slide, Waterfall
 
 # Of the type's size: the width of an average letter, the height of a line, and a paragraph's gap.
 _LETTER = 0.5

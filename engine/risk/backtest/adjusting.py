@@ -7,17 +7,17 @@ from functools import partial
 
 import numpy as np
 
-from engine import limits
-from engine.errors import InputError
-from engine.risk.backtest.calibration import calibrated, factors_of
-from engine.risk.backtest.combination import combined, members
-from engine.risk.backtest.forecasters import Forecaster
-from engine.risk.backtest.plan import LEVEL, Plan
+from engine.core import limits
+from engine.core.errors import InputError
+from engine.models.specification import Model
 from engine.risk.backtest.record import Backtest, joined
 from engine.risk.backtest.walk_forward import Job
-from engine.risk.portfolio.measures import MIN_TAIL_DRAWS
+from engine.risk.forecast.calibration import calibrated, factors_of
+from engine.risk.forecast.combination import combined, members
+from engine.risk.forecast.forecasters import Forecaster
+from engine.risk.forecast.measures import MIN_TAIL_DRAWS
+from engine.risk.forecast.plan import LEVEL, Plan
 from engine.runtime.parallel import Progress
-from engine.specification import Model
 
 Run = Callable[[Job, Sequence[Forecaster], Progress | None], list[Backtest]]
 

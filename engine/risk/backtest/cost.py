@@ -6,12 +6,12 @@ from contextlib import suppress
 
 import numpy as np
 
-from engine.errors import InputError
+from engine.core.errors import InputError
 from engine.numerics.compiling import Array
-from engine.risk.backtest.forecasters import Estimate, Forecaster, Request
 from engine.risk.backtest.job import Job, Stage, for_all_series
 from engine.risk.backtest.walk_forward import Task
-from engine.risk.portfolio.optimise import Opportunities
+from engine.risk.forecast.forecasters import Estimate, Forecaster, Request
+from engine.risk.optimise.opportunities import Opportunities
 from engine.runtime.estimates import linear_cost, timed
 
 # Below both of these, a trial would be a large part of the run.

@@ -3,6 +3,7 @@
 import numpy as np
 from scipy import special
 
+from engine.dependence.selection.significance import SIGNIFICANCE, Verdict, chi_square, exact
 from engine.numerics.compiling import Mask
 from engine.risk.backtest import directions
 from engine.risk.backtest.exact import (
@@ -13,7 +14,6 @@ from engine.risk.backtest.exact import (
     run_law,
     tail_chance,
 )
-from engine.selection.significance import SIGNIFICANCE, Verdict, chi_square, exact
 
 BASEL_DAYS = 250
 NO_CONTRAST = Verdict(undefined="needs a breach and a period without one")

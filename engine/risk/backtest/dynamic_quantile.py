@@ -5,11 +5,11 @@ from functools import lru_cache
 import numpy as np
 from scipy import sparse
 
+from engine.dependence.selection.significance import Verdict, chi_square
 from engine.numerics.compiling import Array, Mask
 from engine.risk.backtest import directions, monte_carlo
 from engine.risk.backtest.coverage import NO_CONTRAST
 from engine.risk.backtest.timing import TOO_SHORT
-from engine.selection.significance import Verdict, chi_square
 
 _LAGS = 4
 _MIN_PERIODS = 21

@@ -8,13 +8,13 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from engine import checks
-from engine.errors import InputError
+from engine.core.errors import InputError
+from engine.data import checks
 from engine.numerics.compiling import Array, Mask
-from engine.risk.backtest.forecasters import Prediction, Window
-from engine.risk.backtest.plan import Plan
 from engine.risk.backtest.spells import Spell, enough_past, spells_of
-from engine.risk.portfolio.weights import Portfolio
+from engine.risk.book.weights import Portfolio
+from engine.risk.forecast.forecasters import Prediction, Window
+from engine.risk.forecast.plan import Plan
 
 _DAYS_PER_BLOCK = 60
 _MAX_REFITS_PER_BLOCK = 12

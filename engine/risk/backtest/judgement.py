@@ -7,9 +7,9 @@ from typing import Literal
 import numpy as np
 from scipy import special
 
+from engine.dependence.selection.significance import SIGNIFICANCE, Verdict
 from engine.risk.backtest import exact, shortfall, timing
 from engine.risk.backtest.record import Backtest
-from engine.selection.significance import SIGNIFICANCE, Verdict
 
 QUESTIONS = ("binomial", "clustering", "mean_excess")
 # With fewer breaches expected than this, the tests can hardly reject anything.

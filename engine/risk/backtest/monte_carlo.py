@@ -9,7 +9,7 @@ from functools import lru_cache
 import numpy as np
 from scipy import sparse
 
-from engine.model import generator
+from engine.models.fitting import generator
 from engine.numerics.compiling import Array, Indices, Mask
 from engine.risk.backtest.exact import at_least
 

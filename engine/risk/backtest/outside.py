@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from engine.errors import Ambiguity, InputError, SettingError, listing
+from engine.core.errors import Ambiguity, InputError, SettingError, listing
 from engine.risk.backtest.record import Backtest
 
 LABEL = "Your forecasts"

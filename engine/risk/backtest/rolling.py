@@ -7,18 +7,18 @@ from typing import Any, Protocol, cast
 
 import pandas as pd
 
-from engine import arguments
+from engine.core.settings.manual import parameter, with_parameters
+from engine.core.settings.settling import by_keyword
+from engine.models import arguments
+from engine.models.specification import Model
 from engine.risk.backtest.adjusting import run_model
 from engine.risk.backtest.cost import processor_seconds
-from engine.risk.backtest.forecasters import Forecaster
-from engine.risk.backtest.plan import Plan
 from engine.risk.backtest.record import Backtest, joined
 from engine.risk.backtest.walk_forward import Job, Task, run_block
-from engine.risk.portfolio.weights import Portfolio
+from engine.risk.book.weights import Portfolio
+from engine.risk.forecast.forecasters import Forecaster
+from engine.risk.forecast.plan import Plan
 from engine.runtime.parallel import Progress, run_all, shared_pool, speed_up
-from engine.settings.manual import parameter, with_parameters
-from engine.settings.settling import by_keyword
-from engine.specification import Model
 
 
 class Checkpoints(Protocol):

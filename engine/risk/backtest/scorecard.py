@@ -5,12 +5,12 @@ from concurrent.futures import Executor
 from dataclasses import dataclass
 from functools import partial
 
+from engine.dependence.selection.significance import Verdict
 from engine.numerics.compiling import Mask
 from engine.risk.backtest import coverage, shortfall, timing
 from engine.risk.backtest.dynamic_quantile import dynamic_quantile
 from engine.risk.backtest.record import Backtest
 from engine.runtime.parallel import run_all
-from engine.selection.significance import Verdict
 
 Check = Callable[[Backtest, float], Verdict]
 

@@ -7,13 +7,13 @@ from functools import lru_cache
 import numpy as np
 from scipy import sparse, special
 
-from engine.model import generator
+from engine.dependence.selection.significance import Verdict, chi_square, exact
+from engine.models.fitting import generator
 from engine.numerics.compiling import Array
 from engine.risk.backtest import monte_carlo
 from engine.risk.backtest.directions import APART, CLUSTERED, ES_TOO_SMALL, HEAVY_TAIL, LIGHT_TAIL
 from engine.risk.backtest.record import Backtest
 from engine.risk.backtest.timing import LAGS, TOO_FEW, TOO_SHORT
-from engine.selection.significance import Verdict, chi_square, exact
 
 MIN_BREACHES = 3
 _REPLICATES = 9999

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.numerics.compiling import Indices, Mask
-from engine.risk.backtest.plan import Plan
+from engine.risk.forecast.plan import Plan
 
 _ENOUGH_PAST = 250
 

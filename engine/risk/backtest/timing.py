@@ -6,12 +6,12 @@ from functools import lru_cache
 import numpy as np
 from scipy import sparse
 
+from engine.dependence.selection.significance import Verdict, chi_square, exact
 from engine.numerics.compiling import Array, Indices, Mask
 from engine.risk.backtest import monte_carlo
 from engine.risk.backtest.coverage import NO_CONTRAST
 from engine.risk.backtest.directions import APART, CLUSTERED
 from engine.risk.backtest.weibull import fit_weibull
-from engine.selection.significance import Verdict, chi_square, exact
 
 LAGS = 5
 BREACHES_FOR_A_GAP = 2

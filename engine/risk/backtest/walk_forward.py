@@ -9,18 +9,18 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 import pandas as pd
 
-from engine import checks
-from engine.errors import InputError, listing, when
+from engine.core.errors import InputError, listing, when
+from engine.data import checks
 from engine.numerics.compiling import Array
-from engine.risk.backtest.distributions import ParetoSmoothed, Predictive, Sampled
-from engine.risk.backtest.forecasters import Estimate, Forecaster, Prediction, Request, Window
 from engine.risk.backtest.job import Job as Job
 from engine.risk.backtest.job import Stage, for_all_series, widened
 from engine.risk.backtest.losses import volatility_losses
-from engine.risk.backtest.plan import Plan
 from engine.risk.backtest.record import Backtest
-from engine.risk.portfolio.optimise import Opportunities
-from engine.risk.portfolio.weights import Portfolio
+from engine.risk.book.weights import Portfolio
+from engine.risk.forecast.distributions import ParetoSmoothed, Predictive, Sampled
+from engine.risk.forecast.forecasters import Estimate, Forecaster, Prediction, Request, Window
+from engine.risk.forecast.plan import Plan
+from engine.risk.optimise.opportunities import Opportunities
 from engine.runtime.parallel import single_threaded_blas
 from engine.runtime.work import checkpoint
 

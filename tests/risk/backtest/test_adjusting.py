@@ -7,9 +7,9 @@ from scipy import stats
 
 import engine
 from engine import Backtest, InputError, Model, Study, load
-from engine.risk.backtest.calibration import calibrated, factors_of
-from engine.risk.backtest.distributions import Analytic
-from tests.models import classic
+from engine.risk.forecast.calibration import calibrated, factors_of
+from engine.risk.forecast.distributions import Analytic
+from tests.classic import classic
 
 PLAN = {"window": 300, "refit": 50, "draws": 2000, "days": 150}
 NORMAL = classic(

@@ -8,8 +8,8 @@ from scipy import stats
 import engine
 from engine import InputError
 from engine.risk.backtest import coverage
-from engine.risk.portfolio.measures import var_and_es
-from tests.models import classic
+from engine.risk.forecast.measures import var_and_es
+from tests.classic import classic
 
 QUICK = {"window": 300, "refit": 10, "draws": 1000}
 

@@ -10,8 +10,8 @@ from engine.risk.backtest import dynamic_quantile, monte_carlo, shortfall, timin
 from engine.risk.backtest.judgement import QUESTIONS, judge
 from engine.risk.backtest.record import Backtest
 from engine.risk.backtest.scorecard import TESTS, verdicts
-from engine.study.scorecards import Scorecard
-from engine.views import scorecards
+from engine.study.backtest.scorecards import Scorecard
+from engine.views.backtest import scorecards
 
 
 def card_of(periods, days, excess=1.0, es=3.0):

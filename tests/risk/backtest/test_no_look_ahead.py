@@ -6,15 +6,15 @@ import pytest
 
 import engine
 from engine import Model
-from engine.copulas import DYNAMICS, FAMILIES, dynamics_for
-from engine.margins.innovations import INNOVATIONS
-from engine.margins.volatility import VOLATILITIES
-from engine.risk.backtest import baselines
-from engine.risk.backtest.plan import Plan
+from engine.models.copulas import DYNAMICS, FAMILIES, dynamics_for
+from engine.models.margins.innovations import INNOVATIONS
+from engine.models.margins.volatility import VOLATILITIES
 from engine.risk.backtest.rolling import run_job
 from engine.risk.backtest.walk_forward import Job
-from engine.risk.portfolio.weights import Portfolio
-from tests.models import classic
+from engine.risk.book.weights import Portfolio
+from engine.risk.forecast import baselines
+from engine.risk.forecast.plan import Plan
+from tests.classic import classic
 
 MODELS = [
     *(

@@ -6,17 +6,18 @@ from scipy import stats
 
 import engine
 from engine import InputError
-from engine.risk.backtest import baselines, coverage, losses, timing
-from engine.risk.backtest.distributions import Analytic, ParetoSmoothed, Sampled
+from engine.risk.backtest import coverage, losses, timing
 from engine.risk.backtest.dynamic_quantile import dynamic_quantile
-from engine.risk.backtest.plan import Plan
 from engine.risk.backtest.record import Backtest
 from engine.risk.backtest.rolling import run_job
 from engine.risk.backtest.scorecard import TESTS, verdicts
 from engine.risk.backtest.walk_forward import Job
-from engine.risk.portfolio.weights import Portfolio
+from engine.risk.book.weights import Portfolio
+from engine.risk.forecast import baselines
+from engine.risk.forecast.distributions import Analytic, ParetoSmoothed, Sampled
+from engine.risk.forecast.plan import Plan
 from tests import twins
-from tests.models import classic
+from tests.classic import classic
 from tests.risk.backtest.test_backtest import spaced
 
 

@@ -4,18 +4,18 @@ import numpy as np
 import pytest
 
 import engine
-from engine.copulas.elliptical import Elliptical
-from engine.copulas.estimation import Problem
-from engine.copulas.gaussian import GaussianFamily
-from engine.copulas.student import StudentShape
-from engine.margins.fitting import fit_margin, refit_margins
-from engine.margins.innovations.skew_t import SkewT
-from engine.margins.margin import MarginSpec, ceilings
-from engine.margins.together import filter_each
-from engine.risk.backtest.baselines import menu
-from engine.risk.backtest.forecasters import CopulaForecaster, Request, Window
-from engine.risk.backtest.scenarios import Scenarios
-from tests.models import classic
+from engine.models.copulas.elliptical import Elliptical
+from engine.models.copulas.estimation import Problem
+from engine.models.copulas.gaussian import GaussianFamily
+from engine.models.copulas.student import StudentShape
+from engine.models.margins.fitting import fit_margin, refit_margins
+from engine.models.margins.innovations.skew_t import SkewT
+from engine.models.margins.margin import MarginSpec, ceilings
+from engine.models.margins.together import filter_each
+from engine.risk.forecast.baselines import menu
+from engine.risk.forecast.forecasters import CopulaForecaster, Request, Window
+from engine.risk.forecast.scenarios import Scenarios
+from tests.classic import classic
 
 CORRELATION = np.array([[1, 0.7, 0.3], [0.7, 1, -0.2], [0.3, -0.2, 1]])
 

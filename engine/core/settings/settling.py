@@ -1,0 +1,128 @@
+"""From what was chosen to the value of every setting, for the data at hand."""
+
+from collections import ChainMap
+from collections.abc import Container, Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from engine.core.errors import InputError, listing
+from engine.core.settings.declaration import Choices, Setting, Settings, declared
+
+
+def of_groups(groups: Iterable[type[Settings]]) -> dict[str, Setting]:
+    return {name: own for group in groups for name, own in declared(group).items()}
+
+
+def by_keyword(groups: Iterable[type[Settings]]) -> dict[str, Setting]:
+    """Where two settings want one keyword, the later one goes by its name."""
+    found: dict[str, Setting] = {}
+    for name, own in of_groups(groups).items():
+        if own.has_flag:
+            found[name if own.keyword in found else own.keyword] = own
+    return found
+
+
+def from_keywords(keywords: Choices, known: Mapping[str, Setting], asker: str) -> dict[str, Any]:
+    """By name, with what each implies. A keyword that is None counts as left out."""
+    given = {}
+    for keyword, value in keywords.items():
+        if keyword not in known:
+            raise InputError(f"{asker} has no argument '{keyword}'. It has: {', '.join(known)}.")
+        if value is not None:
+            given[keyword] = known[keyword].typed(value)
+    choices = {known[keyword].name: value for keyword, value in given.items()}
+    reasons = {known[keyword].name: keyword for keyword in given}
+    for keyword in given:
+        for name, implied in known[keyword].implies.items():
+            if choices.setdefault(name, implied) != implied:
+                raise InputError(f"Give either {keyword} or {reasons[name]}, not both.")
+            reasons[name] = keyword
+    return choices
+
+
+def _entries(value: Any) -> list[Any]:
+    return list(value) if isinstance(value, tuple | dict) else [value]
+
+
+def _within(value: Any, menu: Container[Any]) -> Any:
+    """None if nothing is left."""
+    kept = [entry for entry in dict.fromkeys(_entries(value)) if entry in menu]
+    if not kept:
+        return None
+    if isinstance(value, dict):
+        return {name: value[name] for name in kept}
+    return tuple(kept) if isinstance(value, tuple) else value
+
+
+@dataclass
+class Settling:
+    """Settings are settled in the order of their declaration, since later ones depend on earlier.
+
+    A name that the data rules out is refused, unless its setting is `adaptable`: it was then
+    chosen for other data, and is set aside with a notice.
+    """
+
+    context: Any
+    choices: Choices
+    quick: bool = False
+    adaptable: Container[str] = ()
+    values: dict[str, Any] = field(default_factory=dict)
+    menus: dict[str, Mapping[Any, str]] = field(default_factory=dict)
+    notices: list[str] = field(default_factory=list)
+
+    @property
+    def known(self) -> Choices:
+        return ChainMap(self.values, dict(self.choices))
+
+    def add(self, group: type[Settings]) -> None:
+        for name, own in declared(group).items():
+            if name not in self.values:
+                self.values[name] = self._settled(own)
+
+    def default(self, own: Setting) -> Any:
+        default = own.usual or own.default
+        if self.quick and own.quick is not None:
+            default = own.quick
+        if callable(default):
+            default = default(self.context, self.known)
+        menu = self.menus.get(own.name)
+        if menu is not None and isinstance(default, tuple):
+            return tuple(entry for entry in default if entry in menu)
+        return default
+
+    def _settled(self, own: Setting) -> Any:
+        chosen = self.choices.get(own.name)
+        chosen = None if chosen is None or chosen in ("", {}) else own.typed(chosen)
+        if not own.applies(self.known):
+            return own.default if chosen is None else chosen
+        if own.menu:
+            self.menus[own.name] = own.menu(self.context, self.known)
+        if chosen is not None and own.spelled_out:
+            chosen = own.spelled_out(self.context, ChainMap({own.name: chosen}, dict(self.known)))
+        if chosen is not None and own.menu:
+            chosen = self._allowed(own, chosen)
+        return self.default(own) if chosen is None else chosen
+
+    def _allowed(self, own: Setting, chosen: Any) -> Any:
+        menu = self.menus[own.name]
+        missing = [entry for entry in _entries(chosen) if entry not in menu]
+        if own.name not in self.adaptable:
+            if missing:
+                raise own.refusal(
+                    f"cannot be {listing(missing)} here. "
+                    + (
+                        f"Choose from: {listing(menu, 30)}."
+                        if menu
+                        else "Nothing in this data fits."
+                    )
+                )
+            return chosen
+        if chosen == ():
+            return chosen
+        kept = _within(chosen, menu)
+        if missing:
+            outcome = "the default is used" if kept is None else "the rest is used"
+            self.notices.append(
+                f"{own.label}: {listing(missing)} cannot be chosen here, so {outcome}."
+            )
+        return kept

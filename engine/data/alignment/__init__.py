@@ -1,0 +1,1 @@
+"""From series as they were read to returns on one calendar."""

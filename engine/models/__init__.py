@@ -1,0 +1,1 @@
+"""Margins, copulas, and the one sequence that fits them."""

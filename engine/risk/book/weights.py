@@ -1,0 +1,114 @@
+"""Positions, and what they earn."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from engine.core.errors import InputError, look_up, require_known, when
+from engine.numerics.compiling import Array, dense, kernel
+from engine.numerics.special import vector_exp
+
+OBJECTIVES = {"min-cvar": "Minimum CVaR", "min-variance": "Minimum variance"}
+
+# In percent, and far beyond any real log return; keeps a wild simulated path finite.
+_WILDEST = 20_000.0
+_DOUBLING = 100 * math.log(2)
+
+
+@kernel
+def _compounded(log_returns: Array, weights: Array) -> Array:
+    size, days, draws = log_returns.shape
+    earned = np.zeros((days, draws))
+    for day in range(days):
+        total = earned[day]
+        for series in range(size):
+            own = log_returns[series, day]
+            weight = 100 * weights[day, series]
+            for k in range(draws):
+                held = (
+                    _WILDEST if own[k] > _WILDEST else -_WILDEST if own[k] < -_WILDEST else own[k]
+                )
+                total[k] += weight * (vector_exp(0.01 * held) - 1)
+    return earned
+
+
+@dataclass(frozen=True, eq=False)
+class Portfolio:
+    weights: Mapping[str, float] | None = None
+    """Shares of the portfolio's value, by name and used as given; None for equal shares."""
+    compounds: bool = True
+    """False for differences of levels, which are already gains and losses."""
+    schedule: pd.DataFrame | None = None
+    """Dated weights instead. A row is known at the close of its date, and applies after it."""
+    objective: str = ""
+    """Instead of either, the backtest optimises long-only weights at every refit."""
+    slopes: tuple[float, ...] = ()
+    """By series, where any is not 1: what its move is multiplied by. Minus a duration for a yield,
+    and -1 for the other side of an exchange rate."""
+    linear: tuple[bool, ...] = ()
+    """With `slopes`: the series that are levels, and so do not compound."""
+
+    def __post_init__(self) -> None:
+        if self.objective:
+            look_up(OBJECTIVES, self.objective, "objective")
+
+    def vector(self, names: list[str]) -> Array:
+        """The latest weights."""
+        weights = self.weights if self.schedule is None else self.schedule.iloc[-1].to_dict()
+        if weights is None:
+            return np.full(len(names), 1 / len(names))
+        require_known(list(weights), names)
+        for name, weight in weights.items():
+            if not math.isfinite(weight):
+                raise InputError(f"The weight of {name} must be a number.")
+        if not any(weights.values()):
+            raise InputError("Every weight is zero. Give at least one series a weight.")
+        return np.array([weights.get(name, 0.0) for name in names], float)
+
+    def on(self, dates: pd.Index, names: list[str]) -> Array:
+        """[date, series]."""
+        latest = self.vector(names)
+        if self.schedule is None:
+            return np.tile(latest, (len(dates), 1))
+        if not isinstance(dates, pd.DatetimeIndex):
+            raise InputError("Dated weights need data with dates.")
+        rows = self.schedule.index.searchsorted(dates) - 1
+        if rows[0] < 0:
+            raise InputError(
+                f"The weights start on {when(self.schedule.index[0])}, but {when(dates[0])} needs some "
+                "from before it. Add earlier weights, or test fewer days."
+            )
+        held: Array = self.schedule.reindex(columns=names, fill_value=0.0).to_numpy()[rows]
+        return held
+
+    def on_log_returns(self, weights: Array) -> Array:
+        """The weights that give its gain, to first order, from the series' own moves."""
+        return weights * self.slopes if self.slopes else weights
+
+    def simple(self, log_returns: Array) -> Array:
+        """Percent log returns as percent simple returns, which add up across positions."""
+        if self.slopes:
+            return self._with_slopes(log_returns)
+        if not self.compounds:
+            return log_returns
+        return 100 * np.expm1(np.minimum(log_returns, _WILDEST) / 100)
+
+    def _with_slopes(self, log_returns: Array) -> Array:
+        moves = log_returns * self.slopes
+        # The margins bound only rises, and the other side of a rate rises when the rate falls.
+        highest = np.where(np.array(self.slopes) < 0, _DOUBLING, _WILDEST)
+        return np.where(self.linear, moves, 100 * np.expm1(np.minimum(moves, highest) / 100))
+
+    def earned(self, scenarios: Array, weights: Array) -> Array:
+        """From log returns [series, day, draw] and weights [day, series], as [day, draw]."""
+        if weights.shape[::-1] != scenarios.shape[:2]:
+            raise ValueError("Each day needs one weight for each series.")
+        if self.slopes:
+            scenarios = self._with_slopes(scenarios.T).T
+        elif self.compounds:
+            return _compounded(dense(scenarios), dense(weights))
+        gains: Array = np.einsum("stk,ts->tk", scenarios, weights)
+        return gains

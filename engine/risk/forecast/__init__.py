@@ -1,0 +1,1 @@
+"""One forecaster, for today and for every day of a backtest."""

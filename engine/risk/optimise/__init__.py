@@ -1,0 +1,1 @@
+"""The best weights for a set of scenarios."""

@@ -1,0 +1,1 @@
+"""Saved analyses, their migrations, links, and the dashboard's stored work."""

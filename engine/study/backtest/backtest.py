@@ -1,0 +1,231 @@
+"""Whether the model's VaR would have held."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from engine.core.errors import look_up
+from engine.core.settings import Choices, Settings, setting
+from engine.numerics.compiling import Mask
+from engine.numerics.coordinates import MAX_NU, MIN_NU
+from engine.risk.backtest.record import Backtest
+from engine.risk.book.weights import OBJECTIVES
+from engine.risk.forecast import baselines
+from engine.risk.forecast.forecasters import Forecaster
+from engine.risk.forecast.plan import Plan
+from engine.study.backtest import scorecards
+from engine.study.backtest.scorecards import Comparison, Scorecard
+from engine.study.context import Context
+from engine.study.model import history_cautions, margin_cautions
+from engine.study.portfolio.book import book_of
+from engine.study.portfolio.portfolio import PortfolioSettings
+from engine.study.portfolio.risk import Risk, RiskSettings, risk
+from engine.study.result import StudyResult
+
+IN_USE = "model"
+
+
+def _menu(context: Context, values: Choices) -> dict[str, str]:
+    nu = values.get("given_nu") or baselines.GIVEN_NU
+    known = baselines.menu(context.model, len(context.panel.names), min(max(nu, MIN_NU), MAX_NU))
+    labels = {key: forecaster.label for key, forecaster in known.items()}
+    return labels | {IN_USE: f"{context.model.risk_label} (in use)"}
+
+
+@dataclass(frozen=True)
+class RivalSettings(Settings, section="backtest"):
+    models: tuple[str, ...] = setting(
+        (),
+        "Models",
+        "The models to test beside the one in use, such as historical, ewma, dcc-normal, "
+        "gaussian/dcc or eight.",
+        keyword="compare",
+        menu=_menu,
+        spelled_out=lambda context, values: baselines.spelled_out(values["models"]),
+        quick=baselines.USUAL,
+    )
+    given_nu: float = setting(
+        baselines.GIVEN_NU,
+        "Given nu",
+        "The degrees of freedom of dcc-given-t and deco-given-t.",
+        keyword="nu",
+        bounds=(MIN_NU, MAX_NU),
+        applies=lambda values: any(key.endswith("given-t") for key in values["models"]),
+        step=1.0,
+    )
+
+
+@dataclass(frozen=True)
+class RunSettings(Settings):
+    rebalance: str | None = setting(
+        None,
+        "Objective",
+        "Optimises long-only weights at every refit.",
+        keyword="objective",
+        choices=OBJECTIVES,
+    )
+    rivals_only: bool = setting(False, "Rivals only", "Leaves the model in use out of the test.")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Backtests(StudyResult):
+    """Several forecasts of the same dates, and their tests."""
+
+    plan: Plan
+    records: dict[str, Backtest]
+
+    @property
+    def levels(self) -> list[float]:
+        return sorted(self.plan.levels)
+
+    @property
+    def label(self) -> str:
+        return next(iter(self.records))
+
+    def scorecard(self, level: float | None = None, label: str | None = None) -> Scorecard:
+        """By default the first model's, at the highest level."""
+        record = look_up(self.records, label or self.label, "label")
+        return Scorecard.of(self._context, record, level or self.levels[-1])
+
+    @property
+    def _per_year(self) -> float | None:
+        per_year = self.panel.period.per_year
+        return per_year and per_year / self.plan.horizon
+
+    def realised(self, level: float) -> pd.DataFrame:
+        """What was earned: percent a year for `mean` and `volatility`, and a refit for `turnover`."""
+        return scorecards.realised(list(self.records.values()), level, self._per_year)
+
+    def _wanted(self) -> Mask:
+        """The series that the portfolio would hold if they had joined."""
+        return np.ones(len(self.panel.names), bool)
+
+    def _cautions(self) -> list[str]:
+        records = list(self.records.values())
+        of_series = margin_cautions.of_backtest(self._context, records[0])
+        joins = history_cautions.of_backtest(self.panel, records[0], self.plan, self._wanted())
+        return [*joins, *scorecards.cautions(records, self.plan.days), *of_series]
+
+    @property
+    def series_used(self) -> list[str]:
+        weights = self.records[self.label].weights
+        return list(weights.columns[weights.any()])
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class BacktestResult(Backtests):
+    """
+    Attributes
+    ----------
+    forecasts : DataFrame
+        By date, in percent: the portfolio's `return`, then `var_0.99`, `es_0.99` and so on. A row is
+        the forecast made for its date.
+    breaches, expected : int, float
+        At the highest level.
+    tests : DataFrame
+        By level and test: `statistic`, `p_value`, `exact_p_value`, `rejects`.
+    verdicts : dict
+        By level: "pass", "fail" or "unclear".
+    records : dict of Backtest
+        By label, for the model and each rival. `scorecard` and `comparison` judge them.
+    """
+
+    held: PortfolioSettings
+    rebalanced: bool
+    _forecasters: dict[str, Forecaster]
+
+    _headline = ("label", "breaches", "expected")
+
+    @property
+    def forecasts(self) -> pd.DataFrame:
+        return self.records[self.label].forecasts.copy(deep=False)
+
+    @property
+    def uncalibrated(self) -> str | None:
+        """The label of the first model before its calibration, if it has one."""
+        if self.model.calibrate and self.label == self.model.risk_label:
+            return replace(self.model, calibrate=False).risk_label
+        return None
+
+    @property
+    def breaches(self) -> int:
+        return self.scorecard().breaches
+
+    @property
+    def expected(self) -> float:
+        return self.scorecard().expected
+
+    @property
+    def verdicts(self) -> dict[float, str]:
+        return {level: self.scorecard(level).judgement.outcome for level in self.levels}
+
+    @property
+    def tests(self) -> pd.DataFrame:
+        return scorecards.tests_table(map(self.scorecard, self.levels))
+
+    def comparison(self, level: float | None = None) -> Comparison:
+        """The models' `accuracy`, best first; by default at the highest level."""
+        records = list(self.records.values())
+        return Comparison(
+            scorecards.accuracy(self._context, records, level or self.levels[-1]),
+            scorecards.log_score_tests(self.panel.names, self._forecasters, records),
+            scorecards.volatility_losses(records),
+        )
+
+    @property
+    def next_period(self) -> list[Risk]:
+        """The model's VaR and ES for the horizon after the last return, at each level."""
+        wanted = (RiskSettings(level, self.plan.horizon) for level in self.plan.levels)
+        return [risk(self._context, self.held, settings) for settings in wanted]
+
+    def _wanted(self) -> Mask:
+        dates = self.records[self.label].forecasts.index
+        weights = book_of(self.held, self.panel).portfolio.on(dates, self.panel.names)
+        return np.asarray(weights.any(axis=0) | self.rebalanced)
+
+    def _cautions(self) -> list[str]:
+        """The forecast for the next period holds even a series that has ended."""
+        return super()._cautions() + history_cautions.of_ended(self.panel, self.series_used)
+
+    def _facts(self) -> dict[str, Any]:
+        first, *others = records = list(self.records.values())
+        facts = scorecards.tested(self._context, first)
+        facts["horizon"] = self.plan.horizon
+        facts["uncalibrated"] = self.uncalibrated
+        facts["compared"] = {own.label: scorecards.tested(self._context, own) for own in others}
+        if others:
+            facts["ranking"] = {
+                f"{level:g}": scorecards.accuracy(self._context, records, level)
+                for level in self.plan.levels
+            }
+        return facts
+
+
+def backtest(
+    context: Context, held: PortfolioSettings, plan: Plan, rivals: RivalSettings, run: RunSettings
+) -> BacktestResult:
+    """Forecast VaR and ES through history, and test them."""
+    book = book_of(held, context.panel)
+    if run.rebalance:
+        book.payoffs.require_priced(context.panel.names)
+    portfolio = replace(book.portfolio, objective=run.rebalance or "")
+    model = context.model
+    in_use = not run.rivals_only or IN_USE in rivals.models
+    keys = (IN_USE, *rivals.models) if in_use else rivals.models
+    forecasters = baselines.forecasters(keys, model, len(context.panel.names), rivals.given_nu)
+    runner = context.run_model if in_use else context.run_backtests
+    records = context.cached(
+        "backtest",
+        (forecasters, in_use and model, context.panel.groups, portfolio, plan),
+        lambda progress: runner(forecasters, portfolio, plan, progress),
+    )
+    return BacktestResult(
+        context,
+        plan,
+        {record.label: record for record in records},
+        held,
+        bool(run.rebalance),
+        {forecaster.label: forecaster for forecaster in forecasters},
+    )

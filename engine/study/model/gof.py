@@ -1,0 +1,208 @@
+"""Whether a static copula fits at all."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from engine.core.limits import MAX_REPLICATES
+from engine.core.settings import Choices, Settings, setting
+from engine.dependence.kendall import all_pairs
+from engine.dependence.selection.goodness import TESTS, Bootstrap, Goodness
+from engine.dependence.selection.significance import SIGNIFICANCE
+from engine.dependence.tails import in_tail
+from engine.study import menus
+from engine.study.context import Context
+from engine.study.model import cautions, history_cautions
+from engine.study.model.rosenblatt import Rosenblatt, rosenblatt
+from engine.study.question import usually
+from engine.study.result import StudyResult
+
+CORNER = 0.05
+_MAX_CORNER_PAIRS = 30
+
+
+@dataclass(frozen=True)
+class GofSettings(Settings, section="pages"):
+    gof_series: tuple[str, ...] = setting(
+        None,
+        "Series",
+        "The series to test, on the dates of all; by default all.",
+        menu=menus.series,
+        usual=menus.all_series,
+        quick=menus.first_three,
+    )
+    gof_copulas: tuple[str, ...] = setting(
+        (),
+        "Copulas",
+        "The copulas to test beside the model's.",
+        keyword="compare",
+        menu=lambda context, values: menus.copulas(len(values["gof_series"])),
+        quick=("gaussian", "t", "survival-gumbel"),
+    )
+    gof_tests: tuple[str, ...] = setting(
+        tuple(TESTS),
+        "Tests",
+        "The distances between the data and the copula.",
+        keyword="tests",
+        choices=menus.named(TESTS),
+        folded=True,
+    )
+    replicates: int = setting(
+        199,
+        "Replicates",
+        "The samples that are drawn from the fitted copula, and fitted again.",
+        bounds=(1, MAX_REPLICATES),
+        quick=99,
+        folded=True,
+        step=100,
+    )
+
+
+def static_basis(model: Choices, choices: Choices) -> Choices:
+    """The bootstrap is of a static copula, unless dynamics are named."""
+    if choices.get("dynamics") or model.get("dynamics") == "static":
+        return model
+    return {**model, "dynamics": "static", "estimator": "auto"}
+
+
+@dataclass(frozen=True)
+class CornerMiss:
+    """In the corner where a copula is furthest off: the share of periods with a joint extreme."""
+
+    upper: bool
+    expected: float
+    observed: float
+
+    @property
+    def relative(self) -> float:
+        return abs(self.observed - self.expected) / max(self.observed, self.expected)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class GoodnessOfFit(StudyResult):
+    """
+    Attributes
+    ----------
+    p_values, statistics : DataFrame
+        By copula and test. The model's own copula comes first.
+    failures : Series
+        How many tests reject each copula at 5%, the best copula first.
+    params : Series
+        Of the model's copula, fitted to ranks.
+    rosenblatt
+        For a dynamic model, as `Study.rosenblatt` gives it; else None.
+    """
+
+    bootstraps: dict[str, Goodness]
+    replicates: int
+
+    _headline = ("rejected", "replicates")
+
+    @property
+    def p_values(self) -> pd.DataFrame:
+        return pd.DataFrame({label: own.p_values for label, own in self.bootstraps.items()}).T
+
+    @property
+    def statistics(self) -> pd.DataFrame:
+        return pd.DataFrame({label: own.statistics for label, own in self.bootstraps.items()}).T
+
+    @property
+    def params(self) -> pd.Series:
+        return pd.Series(self.bootstraps[self.model.family.label].copula.params, dtype=float)
+
+    @property
+    def failures(self) -> pd.Series:
+        excess = {
+            label: (own.statistics / own.replicates.mean()).mean()
+            for label, own in self.bootstraps.items()
+        }
+        table = pd.DataFrame(
+            {"failures": (self.p_values < SIGNIFICANCE).sum(axis=1), "excess": excess}
+        )
+        return table.sort_values(["failures", "excess"])["failures"]
+
+    @property
+    def rejected(self) -> list[str]:
+        return list(self.failures.index[self.failures > 0])
+
+    def corner_miss(self, label: str) -> CornerMiss:
+        grades = self._context.ranks(self.panel.names, filtered=True)
+        pairs = all_pairs(grades.shape[1])[:_MAX_CORNER_PAIRS]
+        misses = []
+        for upper in (False, True):
+            expected = []
+            for pair in pairs:
+                chosen = np.isin(np.arange(grades.shape[1]), pair)
+                edges = np.where(chosen, 1 - CORNER if upper else CORNER, 1.0)
+                expected.append(
+                    self.bootstraps[label].copula.orthant(edges[None], chosen & upper).value[0]
+                )
+            extreme = in_tail(grades, CORNER, upper)
+            observed = (extreme[:, pairs[:, 0]] * extreme[:, pairs[:, 1]]).mean()
+            misses.append(CornerMiss(upper, float(np.mean(expected)), float(observed)))
+        return max(misses, key=lambda miss: miss.relative)
+
+    @cached_property
+    def rosenblatt(self) -> Rosenblatt | None:
+        return None if self.model.dynamics == "static" else rosenblatt(self._context)
+
+    def _cautions(self) -> list[str]:
+        found = cautions.of_margins(self._context)
+        found += history_cautions.on_shared_dates(self.panel, self.panel.names, "The tests use")
+        if any(margin.spec.volatility == "constant" for margin in self._context.margins.values()):
+            found.append(
+                "These tests assume independent observations, and the margins do not filter "
+                "volatility. With clustered volatility they reject too often."
+            )
+        if 1 / (self.replicates + 1) >= SIGNIFICANCE:
+            found.append(
+                f"With {self.replicates} replicates no p-value can fall below 0.05. Use at least 99."
+            )
+        return found
+
+    def _facts(self) -> dict[str, Any]:
+        tests = {
+            label: pd.DataFrame({"statistic": own.statistics, "p_value": own.p_values})
+            for label, own in self.bootstraps.items()
+        }
+        facts = {
+            "tests": tests.pop(self.model.family.label),
+            "replicates": self.replicates,
+            "params": self.params,
+            "compared": tests,
+        }
+        return facts | ({"rosenblatt": self.rosenblatt.p_values} if self.rosenblatt else {})
+
+
+def _bootstrap(context: Context, settings: GofSettings) -> Goodness:
+    """On the ranks of the standardised residuals."""
+    names = context.panel.names
+    context.rank_copula(
+        context.model.copula, names, filtered=True
+    )  # Refuses series that move as one.
+    tests = tuple(dict.fromkeys(settings.gof_tests))
+    bootstrap = Bootstrap(context.model.family, context.fit_options, tests, context.seed)
+    shocks = context.shocks(names, filtered=True)
+    return context.cached(
+        "bootstrap",
+        (context.identity, tests, settings.replicates),
+        lambda progress: bootstrap.run(
+            shocks, settings.replicates, context.for_long_work, progress
+        ),
+    )
+
+
+@usually(basis=static_basis)
+def gof(context: Context, settings: GofSettings) -> GoodnessOfFit:
+    """Test whether a copula fits.
+
+    The copula is static unless `dynamics` is given, which adds the Rosenblatt tests.
+    """
+    context = context.using(series=settings.gof_series)
+    context.require_dependence()
+    rivals = map(context.with_copula, dict.fromkeys([context.model.copula, *settings.gof_copulas]))
+    bootstraps = {rival.model.family.label: _bootstrap(rival, settings) for rival in rivals}
+    return GoodnessOfFit(context, bootstraps, settings.replicates)

@@ -1,0 +1,120 @@
+"""The currencies' part of a portfolio's risk."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import pandas as pd
+
+from engine.core.errors import InputError, listing
+from engine.data.currencies.codes import NO_CURRENCY, currencies_of
+from engine.data.currencies.conversion import foreign_series, unhedged_and_hedged
+from engine.data.currencies.notices import HEDGED
+from engine.data.panel import Panel
+from engine.study.context import Context
+from engine.study.portfolio.portfolio import PortfolioSettings
+from engine.study.portfolio.risk import Risk, RiskSettings, risk
+from engine.study.result import StudyResult
+
+_WITHOUT_CODE = {"": "Not known", NO_CURRENCY: "None"}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class CurrencyRisk(StudyResult):
+    """
+    Attributes
+    ----------
+    measures : DataFrame
+        The `var` and `es` in percent: `unhedged`, `hedged`, and their `difference`.
+    exposure : DataFrame
+        By currency: the positions' `weight`, the part of that in `futures`, and the `exposure`
+        to the exchange rate, which futures and the base currency do not have.
+    foreign_share : float
+        The exposure to all foreign currencies, as a share of the portfolio's value.
+    unhedged, hedged : result of `risk`
+        Each from the model fitted to its own returns, on the same dates.
+    """
+
+    level: float
+    unhedged: Risk
+    hedged: Risk
+
+    _headline = ("level", "base", "foreign_share")
+
+    @property
+    def base(self) -> str:
+        return self.panel.currency
+
+    @property
+    def foreign(self) -> list[str]:
+        """The series that are held in another currency than the base."""
+        return [name for name in foreign_series(self.panel) if name in self.series_used]
+
+    @property
+    def only_futures_are_foreign(self) -> bool:
+        return set(self.foreign) <= set(self.panel.dataset.futures)
+
+    @property
+    def measures(self) -> pd.DataFrame:
+        table = pd.DataFrame(
+            {
+                "unhedged": {"var": self.unhedged.var, "es": self.unhedged.es},
+                "hedged": {"var": self.hedged.var, "es": self.hedged.es},
+            }
+        )
+        return table.assign(difference=table["unhedged"] - table["hedged"])
+
+    @property
+    def exposure(self) -> pd.DataFrame:
+        weights = self.unhedged.weights[self.series_used]
+        dataset = self.panel.dataset
+        is_future = weights.index.isin(dataset.futures)
+        is_exposed = weights.index.isin(self.foreign) & ~is_future
+        table = pd.DataFrame(
+            {"weight": weights, "futures": weights * is_future, "exposure": weights * is_exposed}
+        )
+        by_currency = table.groupby(currencies_of(dataset, weights.index)).sum()
+        by_currency = by_currency.rename(index=_WITHOUT_CODE).rename_axis("Currency")
+        return by_currency.sort_values("weight", key=abs, ascending=False, kind="stable")
+
+    @property
+    def foreign_share(self) -> float:
+        return float(self.exposure["exposure"].sum())
+
+    @property
+    def series_used(self) -> list[str]:
+        weights = self.unhedged.weights
+        return list(weights.index[weights != 0])
+
+    def _cautions(self) -> list[str]:
+        """Those of the fit that the user did not choose say which it is."""
+        is_hedged = self.panel.selection.hedged
+        chosen = self.hedged if is_hedged else self.unhedged
+        other = self.unhedged if is_hedged else self.hedged
+        label = "Unhedged" if is_hedged else "Hedged"
+        found = chosen.cautions
+        found += [f"{label}: {own}" for own in other.cautions if own not in found]
+        of_conversion = [*self.unhedged.panel.warnings, *([HEDGED] if self.foreign else [])]
+        return [*found, *(own for own in of_conversion if own not in self.panel.warnings)]
+
+    def _facts(self) -> dict[str, Any]:
+        about = {"level": self.level, "base": self.base, "foreign_share": self.foreign_share}
+        return about | self.measures.to_dict() | {"exposure": self.exposure}
+
+
+def _require_base(panel: Panel) -> None:
+    known = set(currencies_of(panel.dataset, panel.names).values()) - _WITHOUT_CODE.keys()
+    if len(known) > 1 and not panel.selection.base:
+        raise InputError(
+            f"The series are in {listing(sorted(known))}, and currency risk depends on which is "
+            "yours. Choose a base currency (--base)."
+        )
+
+
+def currency_risk(context: Context, held: PortfolioSettings, measure: RiskSettings) -> CurrencyRisk:
+    """The portfolio's VaR and ES unhedged beside hedged, and its exposure to each currency."""
+    _require_base(context.panel)
+    unhedged, hedged = (
+        risk(replace(context, panel=panel), held, measure)
+        for panel in unhedged_and_hedged(context.panel)
+    )
+    return CurrencyRisk(context, measure.level, unhedged, hedged)

@@ -1,0 +1,177 @@
+"""Optimal weights for the next period."""
+
+from contextlib import suppress
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from engine.core.errors import InputError
+from engine.core.settings import Choices, Settings, part, setting
+from engine.numerics.compiling import Array
+from engine.risk.book.weights import OBJECTIVES, Portfolio
+from engine.risk.forecast.measures import require_levels, var_and_es
+from engine.risk.forecast.plan import LEVEL
+from engine.risk.optimise.opportunities import Opportunities, implied_returns
+from engine.study.context import Context
+from engine.study.portfolio.book import Book, book_of
+from engine.study.portfolio.portfolio import PortfolioSettings
+from engine.study.result import StudyResult
+
+_DRAWS = 20_000
+
+
+def _current_cvar(context: Context, values: Choices) -> float | None:
+    context = context.as_recorded
+    with suppress(InputError):  # The question itself names the cause.
+        settings = part(values, OptimizeSettings)
+        benchmark = book_of(part(values, PortfolioSettings), context.panel).portfolio
+        weights = benchmark.vector(context.panel.names)
+        return float(
+            f"{opportunities(context, benchmark, settings).cvar(weights, settings.cvar_level):.3g}"
+        )
+    return None
+
+
+@dataclass(frozen=True)
+class OptimizeSettings(Settings, section="optimize"):
+    objective: str = setting(
+        "min-cvar",
+        "Objective",
+        "What the weights are to achieve.",
+        choices=OBJECTIVES | {"max-return": "Maximum return for a CVaR target"},
+    )
+    cvar_level: float = setting(
+        0.95, "CVaR level", "The confidence level of the CVaR.", keyword="level", **LEVEL
+    )
+    lower: float = setting(
+        0.0, "Lowest weight", "Negative allows shorts.", bounds=(-100, 1), folded=True, step=0.05
+    )
+    upper: float = setting(
+        1.0, "Highest weight", "1 is the whole value.", bounds=(0, 100), folded=True, step=0.05
+    )
+    expected: str = setting(
+        "model",
+        "Expected returns",
+        "Where they come from; implied ones make the given weights optimal.",
+        choices={
+            "model": "The model's",
+            "zero": "Zero",
+            "historical": "Historical",
+            "implied": "Implied by the portfolio",
+        },
+    )
+    aversion: float = setting(
+        4.0,
+        "Risk aversion",
+        "Scales the implied returns.",
+        bounds=(0, 1000),
+        applies=lambda values: values["expected"] == "implied",
+        step=0.5,
+    )
+    target: float | None = setting(
+        None,
+        "CVaR target ({unit})",
+        "The CVaR for max-return, in percent; by default the portfolio's own.",
+        usual=_current_cvar,
+        applies=lambda values: values["objective"] == "max-return",
+        step=0.1,
+    )
+
+
+def _expected(context: Context, benchmark: Portfolio, settings: OptimizeSettings) -> Array:
+    panel = context.panel
+    past = benchmark.simple(panel.returns.to_numpy())
+    if settings.expected == "implied":
+        shared = panel.returns.index.isin(panel.shared_dates())
+        return implied_returns(past[shared], benchmark.vector(panel.names), settings.aversion)
+    if settings.expected == "model":
+        forecast = context.fit.forecast()
+        compounding = ~forecast.mean.index.isin(panel.in_levels)
+        drift = benchmark.on_log_returns(forecast.mean.to_numpy())
+        return drift + compounding * forecast.volatility.to_numpy() ** 2 / 200
+    return np.nanmean(past, axis=0) * (settings.expected == "historical")
+
+
+def opportunities(
+    context: Context, benchmark: Portfolio, settings: OptimizeSettings
+) -> Opportunities:
+    """The scenarios' own means are mostly noise, so they are replaced."""
+    context.require_dependence()
+    scenarios = benchmark.simple(context.scenarios(1)[:_DRAWS])
+    require_levels([settings.cvar_level], len(scenarios))
+    possible = Opportunities(scenarios, settings.lower, settings.upper)
+    return possible.centred_on(_expected(context, benchmark, settings))
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Optimum(StudyResult):
+    """
+    Attributes
+    ----------
+    weights, current_weights : Series
+        Shares of the value.
+    measures : DataFrame
+        Of the "Optimal" and the "Current" weights, in percent for the next period:
+        `expected_return`, `volatility`, `var` and `cvar`.
+    cvar : float
+        Of the optimal weights.
+    """
+
+    settings: OptimizeSettings
+    book: Book
+    weights: pd.Series
+    current_weights: pd.Series
+    measures: pd.DataFrame
+
+    _headline = ("cvar",)
+
+    @property
+    def cvar(self) -> float:
+        return float(self.measures.loc["Optimal", "cvar"])
+
+    def _facts(self) -> dict[str, Any]:
+        return {
+            **asdict(self.settings),
+            **self.measures.loc["Optimal"].to_dict(),
+            "weights": self.weights,
+            "current": self.measures.loc["Current"],
+        }
+
+
+def _measures(outcomes: Array, level: float) -> dict[str, float]:
+    var, cvar = var_and_es(np.sort(outcomes), level)
+    return {
+        "expected_return": outcomes.mean(),
+        "volatility": outcomes.std(),
+        "var": float(var),
+        "cvar": float(cvar),
+    }
+
+
+def _solved(possible: Opportunities, settings: OptimizeSettings) -> Array:
+    if settings.objective in OBJECTIVES:
+        return possible.optimum(settings.objective, settings.cvar_level)
+    if settings.target is None:
+        lowest, highest = possible.cvar_range(settings.cvar_level)
+        raise InputError(f"Give a CVaR target (--target), from {lowest:.4g} to {highest:.4g}.")
+    return possible.max_return(settings.cvar_level, settings.target)
+
+
+def optimize(context: Context, held: PortfolioSettings, settings: OptimizeSettings) -> Optimum:
+    """Find the best weights for the next period."""
+    names = context.panel.names
+    book = book_of(held, context.panel)
+    book.payoffs.require_priced(names)
+    benchmark = book.portfolio
+    possible = opportunities(context, benchmark, settings)
+    key = context.identity, benchmark, settings
+    optimal = context.cached("optimum", key, lambda _: _solved(possible, settings))
+    weights = pd.DataFrame({"Optimal": optimal, "Current": benchmark.vector(names)}, names)
+    measures = {
+        label: _measures(possible.scenarios @ weights[label].to_numpy(), settings.cvar_level)
+        for label in weights
+    }
+    table = pd.DataFrame(measures).T.rename_axis("Portfolio")
+    return Optimum(context, settings, book, weights["Optimal"], weights["Current"], table)

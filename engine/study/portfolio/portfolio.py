@@ -1,0 +1,203 @@
+"""The choices that make up the portfolio, which all questions about risk have in common."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from engine.core.errors import InputError
+from engine.core.settings import Choices, Settings, setting
+from engine.data.names import is_cash, matching
+from engine.data.reading.holdings import MEASURES, UNDATED, Holdings
+from engine.study import menus
+from engine.study.context import Context
+from engine.study.portfolio.weight_units import WEIGHT_UNITS
+
+CASH = "cash"
+LEFT_OUT = "none"
+NOMINAL_VALUE = 1_000_000
+
+
+def _equal_weights(context: Context, values: Choices) -> dict[str, float]:
+    names = context.panel.names
+    return dict.fromkeys(names, 1 / len(names))
+
+
+def _as_the_series_are_spelled(context: Context, values: Choices) -> dict[str, float]:
+    series = matching(values["weights"], context.panel.names)
+    found: dict[str, float] = {}
+    for name, weight in values["weights"].items():
+        if name in series or weight:
+            own = series.get(name, name)
+            found[own] = found.get(own, 0.0) + weight
+    return found
+
+
+def _series_and_cash(context: Context, values: Choices) -> dict[str, str]:
+    given = values.get("weights")
+    cash = [name for name in given or () if is_cash(name, "")]
+    return menus.named([*context.panel.names, *cash])
+
+
+def _of_holdings(values: Choices) -> bool:
+    return bool(values["weighting"] == "holdings")
+
+
+def _by_name(values: Choices) -> bool:
+    return values["weighting"] in ("holdings", "dated")
+
+
+def _in_levels(context: Context, values: Choices) -> dict[str, str]:
+    return menus.named(context.panel.in_levels)
+
+
+@dataclass(frozen=True)
+class PortfolioSettings(Settings, section="portfolio"):
+    weighting: str = setting(
+        "equal",
+        "Portfolio",
+        "Equal shares, shares of your own, a book of holdings, or dated weights from a file.",
+        choices={"equal": "Equal", "custom": "Weights", "holdings": "Holdings", "dated": "Dated"},
+        has_flag=False,
+        control="switch",
+    )
+    weights: dict[str, float] = setting(
+        {},
+        "Weight",
+        "Shares of the portfolio's value, used as given: 0.25 or 25% is a quarter, and negative is "
+        "short. By default equal.",
+        menu=_series_and_cash,
+        spelled_out=_as_the_series_are_spelled,
+        usual=_equal_weights,
+        applies=lambda values: values["weighting"] == "custom",
+        implies={"weighting": "custom"},
+    )
+    schedule: dict[str, dict[str, float]] = setting(
+        {},
+        "Dated weights",
+        "Weights by date and series. Each row applies after its date.",
+        applies=lambda values: values["weighting"] == "dated",
+        implies={"weighting": "dated"},
+    )
+    weights_in: str | None = setting(
+        None,
+        "The weights are",
+        "What the weights are counted in. It is asked for where they could be more than one.",
+        choices=WEIGHT_UNITS,
+        applies=lambda values: values["weighting"] in ("custom", "dated"),
+        unset="Not stated",
+    )
+    holdings: dict[str, float] = setting(
+        {},
+        "Holdings",
+        "A file of positions in money, units or weights, with or without dates; or amounts by name. "
+        "Negative is short, and a position named Cash carries no risk.",
+        applies=_of_holdings,
+        implies={"weighting": "holdings"},
+        as_text=True,
+        private=True,
+    )
+    dated_holdings: dict[str, dict[str, float]] = setting(
+        {},
+        "Dated holdings",
+        "Holdings by date and name. Each row applies after its date.",
+        applies=_of_holdings,
+        implies={"weighting": "holdings"},
+        control="none",
+        private=True,
+    )
+    holdings_in: str = setting(
+        "money",
+        "The amounts are",
+        "What the holdings are counted in. A file's headings usually say.",
+        choices=MEASURES,
+        applies=_of_holdings,
+        control="none",
+    )
+    holdings_currency: str = setting(
+        "",
+        "Currency",
+        "Of the holdings' money; by default that of the data.",
+        applies=_of_holdings,
+        control="none",
+    )
+    holdings_groups: dict[str, str] = setting(
+        {},
+        "Groups",
+        "Each holding's group, in place of its series'.",
+        applies=_of_holdings,
+        control="none",
+        private=True,
+    )
+    holdings_reading: tuple[str, ...] = setting(
+        (), "Reading", "How the file was read.", has_flag=False, control="none", private=True
+    )
+    holdings_doubts: tuple[str, ...] = setting(
+        (), "Doubts", "What was unclear in the file.", has_flag=False, control="none", private=True
+    )
+    matches: dict[str, str] = setting(
+        {},
+        "Matches",
+        f"For holdings that name no series: the series to stand for each, '{CASH}', or '{LEFT_OUT}' to "
+        "leave it out.",
+        applies=_by_name,
+        private=True,
+    )
+    durations: dict[str, float] = setting(
+        {},
+        "Duration (years)",
+        "For yields in percent: a rise of one point loses this many percent of the position.",
+        menu=_in_levels,
+    )
+    turned: tuple[str, ...] = setting(
+        (),
+        "Hold the other side of",
+        "Exchange rates whose other currency is held, so that a rise is the loss.",
+        menu=menus.series,
+    )
+    value: float | None = setting(
+        None,
+        "Portfolio value",
+        f"What the portfolio is worth; without it, money is per {NOMINAL_VALUE:,}. Holdings in money "
+        "or units bring their own value.",
+        unset="Not given",
+        bounds=(1, 10**15),
+        applies=lambda values: not _of_holdings(values) or values["holdings_in"] == "weights",
+        step=100_000,
+    )
+
+
+def held_series(values: Choices, series: Sequence[str]) -> list[str]:
+    """Those with a position on any date, by the values of `PortfolioSettings`. None for equal shares."""
+    rows = {
+        "custom": [values["weights"]],
+        "dated": values["schedule"].values(),
+        "holdings": values["dated_holdings"].values() or [values["holdings"]],
+    }.get(values["weighting"], [])
+    names = {name for row in rows for name, amount in row.items() if amount}
+    matches = values["matches"] if _by_name(values) else {}
+    return list(matching((matches.get(name, name) for name in names), series).values())
+
+
+def schedule_of(table: pd.DataFrame) -> dict[str, dict[str, float]]:
+    """From weights or market values by date. A blank is no position."""
+    if not isinstance(table.index, pd.DatetimeIndex):
+        raise InputError("A file of weights needs a date column, and a column for each series.")
+    by_date = table.fillna(0.0).set_axis(table.index.strftime("%Y-%m-%d"))
+    found: dict[str, dict[str, float]] = by_date.to_dict("index")
+    return found
+
+
+def choices_of(holdings: Holdings) -> dict[str, Any]:
+    dated = {date: own for date, own in holdings.amounts.items() if date != UNDATED}
+    return {
+        "weighting": "holdings",
+        "holdings": holdings.amounts.get(UNDATED, {}),
+        "dated_holdings": dated,
+        "holdings_in": holdings.measure,
+        "holdings_currency": holdings.currency,
+        "holdings_groups": holdings.groups,
+        "holdings_reading": holdings.reading,
+        "holdings_doubts": holdings.doubts,
+    }

@@ -1,0 +1,1 @@
+"""Questions: scenarios on today's book."""

@@ -1,0 +1,107 @@
+"""Every crisis that the data covers, and its own worst windows, on today's holdings."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import pandas as pd
+
+from engine.core.errors import when
+from engine.risk.scenarios.windows import Window
+from engine.study.context import Context
+from engine.study.portfolio.book import Book, book_of
+from engine.study.portfolio.portfolio import PortfolioSettings
+from engine.study.result import StudyResult
+from engine.study.scenarios.archive import Archive, archive_of
+from engine.study.scenarios.replay import Replay, can_replay, replay_of, worst_windows
+
+_LENGTHS = {"day": (1, 5, 20, 60), "week": (1, 4, 13), "month": (1, 3, 12), "period": (1, 5, 20)}
+_OTHER_LENGTHS = (1, 4)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Crises(StudyResult):
+    """
+    Attributes
+    ----------
+    table : DataFrame
+        By scenario, worst first: its `start` and `end`, the portfolio's `return` in simple percent
+        and in `money`, the `worst` point on the way, the share of the exposure that is `inferred`,
+        and whether it is a `named` crisis.
+    replays : dict
+        The whole result of each, by what `scenario(replay=...)` takes for it.
+    """
+
+    book: Book
+    replays: dict[str, Replay]
+    _named: frozenset[str]
+
+    @cached_property
+    def table(self) -> pd.DataFrame:
+        rows = {
+            own.name: [own.start, own.end, own.gain, own.money, own.worst, own.inferred_share]
+            for own in self.replays.values()
+        }
+        columns = ["start", "end", "return", "money", "worst", "inferred"]
+        table = pd.DataFrame.from_dict(rows, "index", columns=columns).astype({"money": float})
+        named = [key in self._named for key in self.replays]
+        return table.assign(named=named).rename_axis("Scenario")
+
+    @property
+    def worst_named(self) -> str | None:
+        """A key of `replays`."""
+        return next((key for key in self.replays if key in self._named), None)
+
+    @property
+    def unit(self) -> str:
+        return self.book.unit
+
+    @property
+    def series_used(self) -> list[str]:
+        return next(iter(self.replays.values())).series_used
+
+    def _cautions(self) -> list[str]:
+        flaws = archive_of(self._context).cautions
+        return [own for own in flaws if own not in self._context.data_warnings]
+
+    def _facts(self) -> dict[str, Any]:
+        return {"scenarios": self.table, "value": self.book.value}
+
+
+def _worst_of_each_length(archive: Archive, book: Book) -> dict[str, Window]:
+    period = archive.period
+    found = {}
+    for length in _LENGTHS.get(period.name, _OTHER_LENGTHS):
+        name = f"Worst {period.name}" if length == 1 else f"Worst {length} {period.plural}"
+        for window in worst_windows(archive, book, length, 1) if length <= archive.as_of else []:
+            dates = (when(archive.closes[k]) for k in (window.first, window.last))
+            found[":".join(dates).replace("row ", "")] = replace(window, name=name)
+    return found
+
+
+def _searched(archive: Archive, book: Book) -> object:
+    return archive.returns, archive.real, archive.closes, archive.as_of, book.portfolio
+
+
+def crises(context: Context, held: PortfolioSettings) -> Crises:
+    """What each named crisis, and the worst windows in the data, would do to today's holdings."""
+    book = book_of(held, context.panel)
+    archive = archive_of(context)
+    named = {key: own for key, own in archive.crises.items() if can_replay(archive, book, own)}
+    searched = _searched(archive, book)
+    worst = context.kept(("worst windows", searched), lambda: _worst_of_each_length(archive, book))
+    windows = named | worst
+    replays = {key: replay_of(context, book, window) for key, window in windows.items()}
+    ranked = dict(sorted(replays.items(), key=lambda entry: entry[1].gain))
+    return Crises(context, book, ranked, frozenset(named))
+
+
+def worst_crisis(context: Context, held: PortfolioSettings) -> str:
+    """The key of the replay that is shown first, or "" if there is none."""
+
+    def first() -> str:
+        found = crises(context, held)
+        return found.worst_named or next(iter(found.replays), "")
+
+    searched = _searched(archive_of(context), book_of(held, context.panel))
+    return context.kept(("worst crisis", searched), first)

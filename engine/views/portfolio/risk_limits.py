@@ -1,0 +1,17 @@
+"""Whether the portfolio is within its limits."""
+
+from engine.study.portfolio.risk_limits import RiskLimits
+from engine.views.blocks import Block, Finding, Table
+from engine.views.portfolio import limits
+
+
+def finding(result: RiskLimits) -> Finding:
+    return limits.finding(result.today)
+
+
+def table(result: RiskLimits) -> Table:
+    return limits.table(result.today)
+
+
+def describe(result: RiskLimits) -> list[Block]:
+    return limits.blocks(result.today) or [finding(result), table(result)]

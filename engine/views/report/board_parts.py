@@ -1,0 +1,249 @@
+"""The summary's answers: each a few sentences, with a small table where it has one."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import pandas as pd
+
+from engine.core.errors import listing
+from engine.study.backtest.scorecards import Scorecard
+from engine.study.portfolio.limits import UCITS
+from engine.study.portfolio.risk import Risk, risk
+from engine.study.portfolio.risk_change import risk_change
+from engine.study.report.report import Report
+from engine.study.scenarios.crises import Crises, crises
+from engine.views import words
+from engine.views.backtest import backtest as backtest_view
+from engine.views.blocks import Table
+from engine.views.portfolio import book, limits
+from engine.views.portfolio import risk as risk_view
+from engine.views.portfolio import risk_change as change_view
+
+MOST_ROWS = 5
+_LONGEST_NAME = 44
+
+
+def shortened(text: str, most: int) -> str:
+    """In the middle of a word only where there is no other place."""
+    if len(text) <= most:
+        return text
+    start = text[: most - 1]
+    whole_words = start.rpartition(" ")[0]
+    return f"{whole_words if len(whole_words) > 0.7 * most else start}…"
+
+
+def brief_names(names: Any) -> list[str]:
+    """Names that differ only at their ends stay apart."""
+    cut = [shortened(str(name), _LONGEST_NAME) for name in names]
+    half = _LONGEST_NAME // 2
+    return [
+        f"{name[:half]}…{name[1 - half :]}" if cut.count(own) > 1 and own != name else own
+        for name, own in zip(map(str, names), cut, strict=True)
+    ]
+
+
+@dataclass(frozen=True)
+class Part:
+    text: str
+    table: Table | None = None
+    note: str = ""
+    heading: str = ""
+    narrow: bool = False
+    """Whether it shares the page's width with its neighbour."""
+    is_available: bool = True
+
+    @property
+    def brief_table(self) -> Table:
+        assert self.table
+        frame = self.table.frame
+        names = pd.Index(brief_names(frame.index), name=frame.index.name)
+        return replace(self.table, frame=frame.set_axis(names))
+
+
+def has_money(report: Report) -> bool:
+    return report.book.unit == "%" and not report.is_nominal
+
+
+def in_money(report: Report, percent: float) -> str:
+    """Or in percent, where the value is only nominal."""
+    held = report.book
+    if has_money(report):
+        return book.money(held, held.money(percent))
+    return words.amount(percent, held.unit)
+
+
+def in_both(report: Report, percent: float) -> str:
+    beside = f" ({words.amount(percent, '%')})" if has_money(report) else ""
+    return in_money(report, percent) + beside
+
+
+def _loss_row(report: Report, loss: float, limit: float | None = None) -> dict[str, Any]:
+    held = report.book
+    return {
+        book.heading(report.book, "Loss"): held.money(loss),
+        book.heading(report.book, "Limit"): limit and held.money(limit),
+        f"Loss ({held.unit})": loss,
+        f"Limit ({held.unit})": limit,
+    }
+
+
+def losses_table(report: Report) -> Table:
+    """VaR and ES, each once for every limit on it; then the limits on other figures."""
+    today = report.answer(risk)
+    shown = [limits.measure_name(today, own, today.level, today.horizon) for own in ("var", "es")]
+    rows = []
+    for own in today.limits.itertuples():
+        name = limits.measure_name(today, own.measure, own.level, own.horizon)
+        scale = 100 / today.value if own.in_money else 1
+        cells = _loss_row(report, scale * own.figure, scale * own.limit)
+        cells |= {"Used (%)": 100 * own.used, "Light": own.light}
+        rows.append((name, " (UCITS)" * (own.Index == UCITS), cells))
+    limited = {name for name, _, _ in rows}
+    for name, loss in zip(shown, (today.var, today.es), strict=True):
+        rows += [] if name in limited else [(name, "", _loss_row(report, loss))]
+    rows.sort(key=lambda row: shown.index(row[0]) if row[0] in shown else len(shown))
+    names = pd.Index([name + kind for name, kind, _ in rows], name="Measure")
+    frame = pd.DataFrame([cells for _, _, cells in rows], names).dropna(axis=1, how="all")
+    digits = {book.heading(report.book, what): 0 for what in ("Loss", "Limit")} | {"Used (%)": 1}
+    return Table("VaR and ES", frame, 2, digits, coloured=True)
+
+
+def losses(report: Report) -> Part:
+    today = report.answer(risk)
+    period = report.panel.period.name
+    length = period if today.horizon == 1 else words.count(today.horizon, period)
+    subject = "an equally weighted portfolio" if today.book.is_equal else "the portfolio"
+    text = (
+        f"In the {length} after {words.day(report.as_of)}, {subject} has a "
+        f"{words.percent(1 - today.level)} chance of losing more than {in_both(report, today.var)}, "
+        f"its VaR. Such a loss would average {in_both(report, today.es)}, its ES."
+    )
+    against = "No limit is set." if today.limits.empty else limits.finding(today).text
+    is_close = bool(today.limits["within_noise"].any())
+    notes = [
+        "A figure is within the simulation's noise of its limit." * is_close,
+        "The UCITS limit is a yardstick, and no test of compliance."
+        * (UCITS in today.limits.index),
+    ]
+    return Part(f"{text} {against}", losses_table(report), " ".join(filter(None, notes)))
+
+
+def change(report: Report) -> Part:
+    moved = report.answer(risk_change)
+    is_untraded = not moved.analysis and not moved.parts["var"]["positions"]
+    has_rest = (
+        moved.main_cause and moved.parts[moved.measure][~moved.beyond_noise[moved.measure]].any()
+    )
+    notes = [
+        "The rest of the change is within the simulation's noise." * bool(has_rest),
+        "Both dates have the same weights, so no trade is counted." * is_untraded,
+    ]
+    return Part(change_view.finding(moved).text, note=" ".join(filter(None, notes)))
+
+
+def largest_parts(today: Risk) -> pd.DataFrame:
+    """By group where no position says much."""
+    by_group = risk_view.leads_with_groups(today)
+    return today.groups if by_group else today.positions.rename_axis("Position")
+
+
+def contributors(report: Report) -> Part:
+    today = report.answer(risk)
+    parts = largest_parts(today)
+    top = parts.head(MOST_ROWS)
+    [name] = brief_names(top.index[:1])
+    text = f"The largest part of the ES, {top['share'].iloc[0]:.0%}, comes from {name}."
+    if len(today.positions) == 1:
+        text = f"All of the ES comes from {name}."
+    columns = {"Weight (%)": 100 * top["weight"], "Share of ES (%)": 100 * top["share"]}
+    money = book.heading(report.book, "ES")
+    columns |= {money: top["es_money"]} if has_money(report) else {}
+    notes = []
+    if len(top) < len(parts):
+        notes.append(f"The {len(top)} largest of {len(parts):,} {parts.index.name.lower()}s.")
+    if (top["share"] < 0).any():
+        notes.append("A negative share is a hedge.")
+    elif (hedged := parts["share"].clip(upper=0).sum()) <= -0.005:
+        notes.append(f"Hedges among the others have a share of {hedged:.0%}.")
+    if risk_view.leads_with_groups(today):
+        shares = today.positions["share"].head(3)
+        named = zip(brief_names(shares.index), shares, strict=True)
+        notes.append(f"Largest positions by ES: {listing(f'{k} ({v:.1%})' for k, v in named)}.")
+    table = Table("Largest contributors", pd.DataFrame(columns), 1, {money: 0})
+    return Part(text, table, " ".join(notes))
+
+
+def worst_scenarios(result: Crises, most: int = MOST_ROWS) -> pd.DataFrame:
+    return result.table.head(most)
+
+
+def scenario_name(name: str, row: Any) -> str:
+    """A worst window is known by when it ended."""
+    if row["named"]:
+        return name
+    end = row["end"]
+    return f"{name} ({f'{end:%b %Y}' if isinstance(end, pd.Timestamp) else words.day(end)})"
+
+
+def scenarios(report: Report, most: int = MOST_ROWS) -> Part:
+    worst = worst_scenarios(report.answer(crises), most)
+    first = worst.iloc[0]
+    dates = f"{words.day(first['start'])} to {words.day(first['end'])}"
+    outcome = "lose" if first["return"] < 0 else "still gain"
+    text = (
+        f"In the worst of those replayed, {dates}, today's holdings would {outcome} "
+        f"{in_both(report, abs(first['return']))}."
+    )
+    names = [
+        scenario_name(name, row) + "*" * bool(row["inferred"]) for name, row in worst.iterrows()
+    ]
+    money = book.heading(report.book, "Loss")
+    columns = {f"Loss ({report.book.unit})": -worst["return"]}
+    columns |= {money: -worst["money"]} if has_money(report) else {}
+    frame = pd.DataFrame(columns).set_axis(pd.Index(names, name="Scenario"))
+    note = "History replayed on today's holdings, without trading."
+    if (worst["return"] > 0).any():
+        note += " A negative loss is a gain."
+    if inferred := worst["inferred"].max():
+        note += (
+            f" * Up to {max(inferred, 0.01):.0%} of the exposure had no history, and is inferred."
+        )
+    return Part(text, Table("Worst scenarios", frame, 1, {money: 0}), note)
+
+
+def scorecard(report: Report) -> Scorecard:
+    """At the VaR's own level, if that was tested."""
+    level = report.choices["level"]
+    return report.backtest.scorecard(level if level in report.plan.levels else None)
+
+
+def tested_name(report: Report) -> str:
+    level = words.percent(scorecard(report).level)
+    return f"{report.plan.horizon}-{report.panel.period.name} {level} VaR"
+
+
+def untested(report: Report, tested_level: float) -> str:
+    """A sentence to follow a backtest's verdict; empty if that is about the reported VaR."""
+    level = report.choices["level"]
+    horizon = report.choices["horizon"]
+    period = report.panel.period.name
+    differences = []
+    if horizon != report.plan.horizon:
+        differences.append(f"a horizon of {words.count(report.plan.horizon, period)}")
+    if level != tested_level:
+        differences.append(f"a level of {words.percent(tested_level)}")
+    if not differences:
+        return ""
+    return (
+        f" This backtest is for {listing(differences)}, and not for the {horizon}-{period} "
+        f"{words.percent(level)} VaR that is reported."
+    )
+
+
+def backtest(report: Report) -> Part:
+    card = scorecard(report)
+    periods = report.panel.period.plural
+    horizon = report.plan.horizon
+    spans = periods if horizon == 1 else f"spans of {horizon} {periods}"
+    verdict = backtest_view.headline(card, f"The model's {tested_name(report)}", spans)
+    return Part(verdict.text + untested(report, card.level))

@@ -1,0 +1,267 @@
+"""A report's slides, each with its finding as its title."""
+
+import textwrap
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+
+import pandas as pd
+
+from engine.core.errors import InputError
+from engine.figures import theme
+from engine.study.dependence.kendall_tau import kendall_tau
+from engine.study.portfolio.risk import risk
+from engine.study.portfolio.risk_by_copula import risk_by_copula
+from engine.study.portfolio.risk_change import risk_change
+from engine.study.portfolio.var_history import var_history
+from engine.study.report.report import Report
+from engine.study.scenarios.crises import crises
+from engine.study.scenarios.stressed_var import STRESSED, TODAY, stressed_var
+from engine.study.stress.stress import OBSERVED, stress
+from engine.views import words
+from engine.views.backtest import scorecards
+from engine.views.dependence import kendall_tau as tau_view
+from engine.views.portfolio import book, limits
+from engine.views.portfolio import risk_by_copula as by_copula_view
+from engine.views.portfolio import risk_change as change_view
+from engine.views.portfolio import var_history as history_view
+from engine.views.report import board, board_parts, board_warnings
+from engine.views.report.board_parts import brief_names, has_money, in_both, in_money
+from engine.views.report.exhibits import Bars, Lines, Slide, Waterfall
+from engine.views.report.report import stressed_series
+from engine.views.scenarios import stressed_var as stressed_view
+from engine.views.stress import stress as stress_view
+
+_MOST_BARS = 12
+_MOST_POINTS = 1500
+_SHORT_COMMENT = 300
+_LETTERS_A_SLIDE = 2000
+_LETTERS_A_BREAK = 100
+_LIGHTS = {"Green": "within", "Yellow": "close to", "Red": "over"}
+_VERDICTS = {
+    "pass": "The {} passes its backtest",
+    "fail": "The {} fails its backtest",
+    "unclear": "The {}'s backtest is unclear",
+}
+
+
+def _amounts(report: Report, percent: pd.Series, what: str) -> pd.Series:
+    """For a chart: in money, where there is any."""
+    named = percent.set_axis(brief_names(percent.index))
+    if has_money(report):
+        return report.book.money(named).rename(book.heading(report.book, what))
+    return named.rename(f"{what} ({report.book.unit})")
+
+
+def _name(report: Report, measure: str = "var") -> str:
+    today = report.answer(risk)
+    return limits.measure_name(today, measure, today.level, today.horizon)
+
+
+def _losses(report: Report) -> Slide:
+    today = report.answer(risk)
+    part = board_parts.losses(report)
+    title = f"The {_name(report)} is {in_both(report, today.var)}"
+    if len(today.limits):
+        light = today.limits["light"].iloc[0]
+        which = (
+            "its limit"
+            if len(today.limits) == 1
+            else "its limits"
+            if light == "Green"
+            else "a limit"
+        )
+        figure = in_money(report, today.var)
+        standing = (
+            f"risk is {_LIGHTS[light]} {which}"
+            if light in _LIGHTS
+            else "its light is not established"
+        )
+        title = f"The {_name(report)} is {figure}; {standing}"
+    notes = [part.note, *board_warnings.nominal_value(report), board.glossary(report)]
+    return Slide(title, [part.text], part.table, " ".join(filter(None, notes)))
+
+
+def _history(report: Report) -> Slide:
+    result = report.answer(var_history)
+    period = report.panel.period.name
+    lowest, highest = (words.amount(own, result.unit) for own in (result.lowest, result.highest))
+    since = words.day(result.history.index[0])
+    title = f"The 1-{period} VaR has ranged from {lowest} to {highest} since {since}"
+    if lowest == highest:
+        title = f"The 1-{period} VaR has stayed at {lowest} since {since}"
+    frame = result.history.rename(columns=limits.MEASURES)
+    axis = f"Loss in one {period} ({result.unit})"
+    chart = Lines(frame, axis, {"VaR": theme.BLUE, "ES": theme.ORANGE})
+    note = "Worked out with today's parameters: this is not what was forecast then."
+    return Slide(title, [history_view.finding(result).text], chart, note)
+
+
+def _change(report: Report) -> Slide:
+    result = report.answer(risk_change)
+    measure = result.measure
+    since = words.day(result.since)
+    title = f"The VaR shows no clear change since {since}"
+    if result.has_changed:
+        title = f"The VaR has {'risen' if result.change[measure] > 0 else 'fallen'} since {since}"
+    if result.main_cause:
+        title += f", mainly through {change_view.label(result, result.main_cause).lower()}"
+    steps = change_view.steps(result)[measure].rename(book.headings(result.book)[measure])
+    part = board_parts.change(report)
+    return Slide(title, [part.text], Waterfall(steps), part.note)
+
+
+def _contributors(report: Report) -> Slide:
+    today = report.answer(risk)
+    parts = board_parts.largest_parts(today)
+    shown = parts["es"][parts["es"].abs().nlargest(_MOST_BARS).index].sort_values(ascending=False)
+    whole = f"{_name(report, 'es')} of {in_both(report, today.es)}"
+    text = f"Each {parts.index.name.lower()}'s part of the {whole}."
+    if len(shown) < len(parts):
+        text += f" These are the {len(shown)} largest of {len(parts):,}."
+    bars = _amounts(report, shown, "Part of the ES")
+    hedges = dict.fromkeys(bars.index[bars < 0], theme.GREEN)
+    title = board_parts.contributors(report).text.removesuffix(".")
+    return Slide(title, [text], Bars(bars, hedges), "A negative part is a hedge." * bool(hedges))
+
+
+def _scenarios(report: Report) -> Slide:
+    worst = board_parts.worst_scenarios(report.answer(crises), _MOST_BARS)
+    part = board_parts.scenarios(report, _MOST_BARS)
+    assert part.table
+    gain = worst["return"].iloc[0]
+    title = f"The worst replayed scenario would cost {in_both(report, -gain)}"
+    if gain >= 0:
+        title = "No replayed scenario ends in a loss"
+    losses = -worst["return"].set_axis(part.table.frame.index)
+    return Slide(title, [part.text], Bars(_amounts(report, losses, "Loss")), part.note)
+
+
+def _stressed_var(report: Report) -> Slide:
+    result = report.answer(stressed_var)
+    var = result.table["var"]
+    title = f"In a crisis's conditions, the VaR would be {in_both(report, var[STRESSED])}"
+    bars = Bars(_amounts(report, var, _name(report)), {TODAY: theme.GREY})
+    return Slide(title, [stressed_view.finding(result).text], bars)
+
+
+def _joint_fall(report: Report) -> Slide:
+    result = report.answer(stress)
+    period = result.panel.period
+    subject = "The stress scenario has happened"
+    if report.stresses_largest_risks and result.scenario.at_least == len(result.scenario.names):
+        subject = "The largest risks have struck together"
+    title = f"The stress scenario has not happened in {result.observed_periods:,} {period.plural}"
+    if len(result.dates):
+        title = f"{subject} once every {words.duration(1 / result.observed_probability, period)}"
+    if result.contradicted:
+        title += f"; the model has it {result.verdicts[result.label]}"
+    table = stress_view.waits_table(result)
+    frame = table.frame.drop(columns=f"Wait in {period.plural}", errors="ignore")
+    aside = {label: f"{label} (cannot hold the data)" for label in result.left_out}
+    shown = replace(table, frame=frame.rename(index=aside | {OBSERVED: "In the data"}))
+    return Slide(title, [stress_view.finding(result).text], shown, stressed_series(report))
+
+
+def _dependence(report: Report) -> Slide:
+    result = report.answer(kendall_tau)
+    finding = tau_view.level_finding(result).text
+    title, _, detail = finding.partition(". ")
+    if tau_view.SCALE in title:  # It has no verdict, since it does not move.
+        title = (
+            f"Under this model, dependence stays at a tau of about {result.standing.latest:z.2f}"
+        )
+        detail = finding
+    # As in the finding: an average over fewer pairs is no earlier level of this one.
+    start = report.panel.returns.notna().idxmax().max()
+    average = result.paths.loc[start:, ["Average"]].dropna()
+    # Every few dates, counted back so that the last is among them.
+    thinned = average.iloc[:: -(1 + len(average) // _MOST_POINTS)].iloc[::-1]
+    chart = Lines(thinned, "Average Kendall's tau", {"Average": theme.BLUE})
+    return Slide(title, [detail], chart)
+
+
+def _backtest(report: Report) -> Slide:
+    card = board_parts.scorecard(report)
+    name = board_parts.tested_name(report)
+    breaches = words.count(card.breaches, "breach", "breaches")
+    verdict = _VERDICTS[card.judgement.outcome].format(name)
+    title = f"{verdict}: {breaches}, {card.expected:,.1f} expected"
+    if card.judgement.outcome == "fail":  # It may be for more than their number.
+        title = f"{verdict}: {scorecards.main_fault(card).partition(', so ')[0]}"
+    returns = card.record.forecasts["return"]
+    floor = -card.record.var(card.level)
+    frame = pd.DataFrame({"Return": returns, name: floor, "Breach": returns.where(returns < floor)})
+    colours = {"Return": theme.GREY, name: theme.BLUE, "Breach": theme.RED}
+    chart = Lines(frame, f"Return ({report.book.unit})", colours, ["Breach"])
+    return Slide(title, [board_parts.backtest(report).text], chart)
+
+
+def _in_pages(title: str, paragraphs: list[str]) -> list[Slide]:
+    """Over as many slides as it takes to stay legible."""
+    pages: list[list[str]] = []
+    used = _LETTERS_A_SLIDE
+    for paragraph in paragraphs:
+        for piece in textwrap.wrap(paragraph, _LETTERS_A_SLIDE - _LETTERS_A_BREAK):
+            used += len(piece) + _LETTERS_A_BREAK
+            if used > _LETTERS_A_SLIDE:
+                pages.append([])
+                used = len(piece) + _LETTERS_A_BREAK
+            pages[-1].append(piece)
+    return [Slide(title + " (continued)" * bool(k), page) for k, page in enumerate(pages)]
+
+
+# By section; those of none are part of the summary, and always there.
+_SLIDES: tuple[tuple[str, str, Callable[[Report], Slide | None]], ...] = (
+    ("", "The VaR", _losses),
+    ("change", "The history of the VaR", _history),
+    ("", "The change in VaR", _change),
+    ("", "The split of the ES", _contributors),
+    ("", "The replay of scenarios", _scenarios),
+    ("scenarios", "The stressed VaR", _stressed_var),
+    ("stress", "The stress test", _joint_fall),
+    ("", "The backtest", _backtest),
+    ("tau", "The history of dependence", _dependence),
+)
+
+
+def _with_comment(found: list[Slide], summary: board.Board) -> list[Slide]:
+    """Under the first slide's finding; or after that slide, if it is long."""
+    heading = board_parts.shortened(summary.comment_heading, 50)
+    lines = summary.comment.splitlines()
+    if found and len(lines) == 1 and len(summary.comment) <= _SHORT_COMMENT:
+        first, *others = found
+        return [replace(first, text=[*first.text, f"{heading}: {summary.comment}"]), *others]
+    return [*found[:1], *_in_pages(heading, lines), *found[1:]]
+
+
+def _basis(report: Report) -> list[str]:
+    model = report.model
+    texts = [
+        f"Data. {report.panel.dataset.title}: {words.span(report.panel)}.",
+        f"Model. {words.margins(model)}; {model.copula_label} copula. {words.adjustments(model)}",
+    ]
+    with suppress(InputError):  # One series has no copula to speak of.
+        compared = report.answer(risk_by_copula)
+        if len(compared.contenders) > 1:
+            texts.append(
+                "The copula is the part of the model that says how markets move together. "
+                f"{by_copula_view.finding(compared).text}"
+            )
+    return texts
+
+
+def slides(report: Report) -> list[Slide]:
+    """After the cover. What cannot be answered is named on the last, with the reason."""
+    found = []
+    missing = []
+    for section, subject, build in _SLIDES:
+        try:
+            if (not section or section in report.settings.sections) and (slide := build(report)):
+                found.append(slide)
+        except InputError as error:
+            missing.append(f"{subject} is not available. {error}")
+    summary = board.summary(report)
+    found = _with_comment(found, summary)
+    title = f"What these figures rest on{', and their warnings' * bool(summary.warnings)}"
+    return found + _in_pages(title, [*summary.warnings, *missing, *_basis(report)])

@@ -1,0 +1,1 @@
+"""Views: scenarios on today's book."""

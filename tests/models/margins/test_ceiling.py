@@ -1,0 +1,57 @@
+"""The bound on simulated rises, without which a short position has no ES."""
+
+import numpy as np
+import pytest
+
+from engine import Study
+from engine.models.margins.fitting import fit_margin
+from engine.models.margins.margin import MarginSpec
+from engine.study.model import margin_cautions
+from tests.awkward import dated
+from tests.classic import classic
+
+SHORT = {"weights": {"A": -1}}
+
+
+@pytest.fixture
+def wild(rng):
+    return dated(A=6 * rng.standard_t(3, 1500).clip(-8, 8))
+
+
+def test_only_rises_beyond_the_stated_bound_are_cut(rng):
+    returns = rng.standard_t(3, 2000)
+    margin = fit_margin(returns, MarginSpec("constant", "constant", "t"))
+    path = margin.filter(returns)
+    scores = np.array([[-7.0, 3.0, 7.0]] * 4)
+    plain = margin.next_return(path, scores)
+    draws = margin.continue_path(path, scores)
+    np.testing.assert_allclose(draws[:, :2], plain[:, :2])
+    assert 2 * returns.max() < 100 * np.log(2) < plain[0, 2]
+    np.testing.assert_allclose(np.exp(draws[:, 2].cumsum() / 100), 2)
+
+
+@pytest.mark.parametrize("horizon", [1, 10])
+@pytest.mark.parametrize("innovations", ["t", "skew-t"])
+def test_a_short_es_is_stable_across_seeds(wild, horizon, innovations):
+    study = Study(wild, classic(innovations=innovations), cache=False)
+    risks = [study.risk(horizon=horizon, seed=seed, **SHORT) for seed in range(5)]
+    assert np.ptp([own.es for own in risks]) < 0.2 * risks[0].es
+    assert all(own.es < 2.5 * own.var for own in risks)
+
+
+def test_the_bound_is_named_where_it_matters(wild):
+    study = Study(wild, cache=False)
+    [caution] = [own for own in study.risk(**SHORT).cautions if "bound on simulated" in own]
+    assert f"A is stopped at +{100 * np.expm1(2 * wild['A'].max() / 100):.0f}%" in caution
+    assert study.risk().cautions == []
+    assert Study(wild / 5, cache=False).risk(**SHORT).cautions == []
+
+
+def test_every_day_of_a_backtest_has_a_sensible_es(wild):
+    result = Study(wild, cache=False).backtest(
+        window=500, refit=100, draws=5000, levels=[0.99], **SHORT
+    )
+    forecasts = result.forecasts
+    assert (forecasts["es_0.99"] / forecasts["var_0.99"]).max() < 2.5
+    [caution] = margin_cautions.of_backtest(result._context, result.records[result.label])
+    assert "bound on simulated rises: for A on about" in caution
