@@ -1,6 +1,7 @@
 """Data runs from prices to pages, and imports point only against that flow."""
 
 import ast
+import graphlib
 import subprocess
 import sys
 from pathlib import Path
@@ -10,31 +11,33 @@ import pytest
 ROOT = Path(__file__).parents[1]
 # A part may import from the lines above its own.
 LAYERS = [
-    "errors paths caveats",
-    "limits runtime settings",
+    "paths core",
+    "runtime",
     "numerics",
-    "checks staleness",
-    "data margins copulas",
-    "specification dependence",
-    "arguments",
-    "model",
-    "selection",
+    "data",
+    "models",
+    "dependence",
     "risk",
     "study figures",
     "views",
+    "storage",
     "export",
-    "library",
+    "api",
     "cli",
 ]
 LEVEL = {part: level for level, parts in enumerate(LAYERS) for part in parts.split()}
 ONLY_FOR = {
     "streamlit": {"cli"},  # Which starts the server, and draws nothing.
-    "plotly": {"study", "figures", "views", "export"},  # A result names the type of its figures.
-    "engine.runtime.cache": {"runtime", "data", "study", "library", "cli"},
+    "plotly": {
+        "study",
+        "figures",
+        "views",
+        "export",
+        "api",
+    },  # A result names the type of its figures.
+    "engine.runtime.cache": {"runtime", "data", "study", "api", "cli"},
     "pages": set(),
 }
-# A result shows itself in a notebook, and so has to reach its view.
-AGAINST_THE_FLOW = {"study": {"engine.export.display"}}
 STATISTICS = {"mean", "std", "median", "quantile", "corr", "cov", "skew", "kurt", "rolling", "rank"}
 
 
@@ -44,7 +47,11 @@ def nodes(part):
 
 
 def imports(part):
-    for node in nodes(part):
+    return imported_by(nodes(part))
+
+
+def imported_by(tree):
+    for node in tree:
         if isinstance(node, ast.Import):
             yield from (alias.name for alias in node.names)
         elif isinstance(node, ast.ImportFrom):
@@ -58,7 +65,7 @@ def test_every_part_has_a_layer():
 
 @pytest.mark.parametrize("part", LEVEL)
 def test_imports_point_one_way(part):
-    names = set(imports(part)) - {"engine.__version__"} - AGAINST_THE_FLOW.get(part, set())
+    names = set(imports(part))
     used = {name.split(".")[1] for name in names if name.startswith("engine.")} - {part}
     assert [other for other in used if LEVEL[other] >= LEVEL[part]] == []
     for package, allowed in ONLY_FOR.items():
@@ -69,7 +76,7 @@ def test_views_only_word_and_draw():
     names = set(imports("views"))
     assert {name.split(".")[0] for name in names}.isdisjoint({"numpy", "scipy", "statsmodels"})
     used = {name.split(".")[1] for name in names if name.startswith("engine.")}
-    assert used <= {"errors", "data", "specification", "study", "figures", "views"}
+    assert used <= {"core", "data", "models", "study", "figures", "views"}
     assert not any(name.startswith("engine.study.context") for name in names)
     attributes = {node.attr for node in nodes("views") if isinstance(node, ast.Attribute)}
     assert "_context" not in attributes
@@ -99,16 +106,20 @@ def test_heavy_libraries_wait_until_they_are_used():
     assert heavy.isdisjoint(loaded)
 
 
-def test_a_command_imports_no_other_question_and_no_compiler_for_stored_code():
-    script = "import sys, engine.cli as cli; cli.main(['fit']); print(*sys.modules)"
-    for _ in range(2):  # The first may have to compile.
-        printed = subprocess.check_output([sys.executable, "-c", script], text=True, cwd=ROOT)
-    assert "engine.views.model.fit" in printed.split()
-    unused = {
-        "engine.study.report.report",
-        "engine.study.backtest.backtest",
-        "narwhals",
-        "numba.np.polynomial",
+def module_graph():
+    paths = [*ROOT.glob("engine/**/*.py"), *ROOT.glob("pages/shell/**/*.py")]
+    modules = {
+        ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__"): path
+        for path in paths
     }
-    unused |= {"numba.np.arrayobj", "scipy.cluster"}
-    assert unused.isdisjoint(printed.split())
+    graph = {}
+    for module, path in modules.items():
+        named = imported_by(ast.walk(ast.parse(path.read_text(encoding="utf-8"))))
+        found = (name if name in modules else name.rpartition(".")[0] for name in named)
+        graph[module] = {name for name in found if name in modules} - {module}
+    return graph
+
+
+def test_there_is_no_import_cycle_lazy_or_not():
+    graph = module_graph()
+    assert len(list(graphlib.TopologicalSorter(graph).static_order())) == len(graph)

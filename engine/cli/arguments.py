@@ -3,8 +3,8 @@
 import argparse
 from collections.abc import Container
 
-from engine import __version__
 from engine.cli.parsing import Parser, add_command, add_scheduler
+from engine.core.version import __version__
 
 SUMMARIES = {
     "data": "Show how the data is read.",

@@ -1,10 +1,12 @@
-"""A warning that knows its remedies. To anything that does not ask for them, it is a sentence."""
+"""Warnings are typed values. Each front end shows the sentence, and offers the remedies its own way."""
 
 import re
-from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import Any, Self
+import shlex
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, fields
+from typing import Any, ClassVar, Self, TypeVar, dataclass_transform
 
+Kind = TypeVar("Kind", bound="StudyWarning")
 NO_TOPIC = "the data"
 # A series' name among the flags may have brackets of its own.
 _FLAGS = re.compile(r" \(--[a-z](?:[^()]|\([^()]*\))*\)")
@@ -26,34 +28,97 @@ def _merged(kept: Mapping[str, Any], given: Mapping[str, Any]) -> dict[str, Any]
 @dataclass(frozen=True)
 class Remedy:
     label: str
-    """For its button."""
-    choices: Mapping[str, Any]
-    """By the settings' names. A mapping, such as `overrides`, adds to the one that is there."""
+    choices: Mapping[str, Any] = field(default_factory=dict)
+    """By the settings' names, for a button. A mapping, such as `overrides`, adds to the one there."""
+    setting: str = ""
+    """Where only the user knows the value, so that there can be no button."""
 
     def applied_to(self, choices: Mapping[str, Any]) -> dict[str, Any]:
         return _merged(choices, self.choices)
 
+    @property
+    def with_flags(self) -> str:
+        chosen = self.choices or ({self.setting: None} if self.setting else {})
+        flags = " ".join(_flag(name, value) for name, value in chosen.items())
+        return f"{self.label} ({flags})." if flags else f"{self.label}."
 
-class Caveat(str):
-    """The sentence names its remedies itself, since commands and Python show nothing else.
 
-    A page folds the `minor` ones into one line, which lists their `topic`s.
+def _flag(name: str, value: object) -> str:
+    """With its value, where that is short."""
+    flag = f"--{name.replace('_', '-')}"
+    if isinstance(value, Mapping) and len(value) == 1:
+        [(key, entry)] = value.items()
+        value = f"{key}={entry}" if isinstance(entry, str) else None
+    return f"{flag} {shlex.quote(value)}" if isinstance(value, str) else flag
+
+
+class StudyWarning(str):
+    """Each kind is a subclass, declared with `warning`.
+
+    As text, it is what a command prints: the sentence, and each remedy with its flags.
     """
 
-    remedies: tuple[Remedy, ...]
-    topic: str
-    minor: bool
+    topic: ClassVar[str] = NO_TOPIC
+
+    def __new__(cls, *values: Any, **named: Any) -> Self:
+        draft = super().__new__(cls)
+        cls.__init__(draft, *values, **named)
+        remedies = (remedy.with_flags for remedy in draft.remedies)
+        return super().__new__(cls, " ".join([draft.sentence, *remedies]))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), tuple(getattr(self, own.name) for own in fields(self))  # type: ignore[arg-type]
+
+    @property
+    def sentence(self) -> str:
+        """What is wrong, with no flag and no remedy."""
+        raise NotImplementedError
+
+    @property
+    def remedies(self) -> Sequence[Remedy]:
+        return ()
+
+    @property
+    def minor(self) -> bool:
+        """A page folds these into one line, which lists their topics."""
+        return False
+
+
+@dataclass_transform(frozen_default=True, eq_default=False)
+def warning(kind: type[Kind]) -> type[Kind]:
+    """Declares a kind of warning, whose fields are its facts."""
+    return dataclass(frozen=True, eq=False, repr=False)(kind)
+
+
+class Caveat(StudyWarning):
+    """A warning that has no type of its own yet."""
+
+    _remedies: tuple[Remedy, ...]
+    _minor: bool
 
     def __new__(
         cls, text: str, *remedies: Remedy, topic: str = NO_TOPIC, minor: bool = False
     ) -> Self:
-        caveat = super().__new__(cls, text)
-        caveat.remedies = remedies
-        caveat.topic = topic
-        caveat.minor = minor
+        caveat = str.__new__(cls, text)
+        vars(caveat).update(_remedies=remedies, topic=topic, _minor=minor)
         return caveat
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Caveat, (str(self),), vars(self)
+
+    @property
+    def sentence(self) -> str:
+        return without_flags(self)
+
+    @property
+    def remedies(self) -> Sequence[Remedy]:
+        return self._remedies
+
+    @property
+    def minor(self) -> bool:
+        return self._minor
+
     @classmethod
-    def of(cls, text: str, minor: bool = False) -> "Caveat":
+    def of(cls, text: str, minor: bool = False) -> StudyWarning:
         """Any warning. `minor` is for one that does not say."""
-        return text if isinstance(text, Caveat) else cls(text, minor=minor)
+        return text if isinstance(text, StudyWarning) else cls(text, minor=minor)

@@ -8,9 +8,9 @@ from dataclasses import asdict, dataclass, replace
 from pathlib import PureWindowsPath
 from typing import Any
 
-import engine
 from engine.core.errors import InputError, when
 from engine.core.settings import Choices, Setting, part
+from engine.core.version import __version__
 from engine.data.dataset import Dataset
 from engine.data.panel import Panel, Selection, choose, data_fingerprint
 from engine.data.reading.files import File
@@ -65,7 +65,7 @@ def _settings_of(section: str) -> dict[str, Setting]:
 
 
 def _heading() -> dict[str, Any]:
-    return {"format": FORMAT, "version": VERSION, "written_by": engine.__version__}
+    return {"format": FORMAT, "version": VERSION, "written_by": __version__}
 
 
 def as_chosen(

@@ -2,17 +2,18 @@
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Iterable
 from dataclasses import asdict, dataclass
 from datetime import date
 from functools import cached_property
-from types import ModuleType
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar, Protocol
 
 import numpy as np
 import pandas as pd
 
-from engine.core.warnings import Caveat
+from engine.core.warnings import StudyWarning
 from engine.data.panel import Panel
+from engine.data.quality import all_warnings
 from engine.models.specification import Model
 from engine.study.context import Context
 from engine.study.model import cautions
@@ -40,21 +41,31 @@ def jsonable(value: Any) -> Any:
             return jsonable(value.tolist())
         case float() if not math.isfinite(value):
             return None
-        case Caveat():
+        case StudyWarning():
             return str(value)
     return value
 
 
-def presentation() -> ModuleType:
-    """The one import that points down the flow: a result can show itself, but holds no wording."""
-    from engine.export import display
+class Presenter(Protocol):
+    """A result holds no wording, yet shows itself. `engine.api` says how."""
 
-    return display
+    def figures(self, result: "Result") -> dict[str, "Figure"]: ...
+
+    def tables(self, result: "Result") -> dict[str, pd.DataFrame]: ...
+
+    def as_text(self, result: "Result") -> str: ...
+
+    def as_html(self, result: "Result") -> str: ...
+
+    def findings(self, report: Any) -> dict[str, Any]: ...
+
+    def summary(self, report: Any) -> dict[str, Any]: ...
 
 
 class Result(ABC):
     _headline: ClassVar[tuple[str, ...]] = ()
     """The attributes that `repr` gives."""
+    presenter: ClassVar[Presenter]
 
     @property
     def cautions(self) -> list[str]:
@@ -76,19 +87,19 @@ class Result(ABC):
 
     def figures(self) -> dict[str, "Figure"]:
         """Plotly figures, by title."""
-        found: dict[str, Figure] = presentation().figures(self)
+        found: dict[str, Figure] = self.presenter.figures(self)
         return found
 
     def tables(self) -> dict[str, pd.DataFrame]:
         """The tables that the page shows, by title."""
-        found: dict[str, pd.DataFrame] = presentation().tables(self)
+        found: dict[str, pd.DataFrame] = self.presenter.tables(self)
         return found
 
     def __str__(self) -> str:
-        return str(presentation().as_text(self))
+        return str(self.presenter.as_text(self))
 
     def _repr_html_(self) -> str:
-        return str(presentation().as_html(self))
+        return str(self.presenter.as_html(self))
 
     def __repr__(self) -> str:
         values = {name: getattr(self, name) for name in self._headline}
@@ -100,45 +111,55 @@ class Result(ABC):
         return f"<{type(self).__name__}{': ' if parts else ''}{', '.join(parts)}>"
 
 
+@dataclass(frozen=True, eq=False)
+class Basis:
+    """What an answer rests on."""
+
+    panel: Panel
+    model: Model
+    seed: int
+    unit: str
+    warnings: tuple[str, ...]
+    """Those that arose in answering."""
+
+    @classmethod
+    def of(cls, context: Context, warnings: Iterable[str] = ()) -> "Basis":
+        distinct = tuple(dict.fromkeys([*context.notices, *warnings]))
+        unit = context.unit or context.panel.unit
+        return cls(context.panel, context.model, context.seed, unit, distinct)
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class StudyResult(Result):
-    """An answer about a panel of returns."""
+    """An answer about a panel of returns. It is a value: it holds no cache and no executor."""
 
-    _context: Context
+    basis: Basis
 
     @property
     def panel(self) -> Panel:
-        return self._context.panel
+        return self.basis.panel
 
     @property
     def model(self) -> Model:
-        return self._context.model
+        return self.basis.model
 
     @property
     def unit(self) -> str:
         """Of its gains and losses: "%", or "points" for levels."""
-        return self._context.unit or self.panel.unit
+        return self.basis.unit
 
     @property
     def series_used(self) -> list[str]:
         """The series that these numbers are about."""
         return self.panel.names
 
-    def _cautions(self) -> list[str]:
-        """By default those of the fitted model, which most answers rest on."""
-        return cautions.of_fit(self._context, self.series_used)
-
-    @cached_property
-    def _all_cautions(self) -> tuple[str, ...]:
-        return tuple(dict.fromkeys([*self._context.notices, *self._cautions()]))
-
     @property
     def cautions(self) -> list[str]:
-        return list(self._all_cautions)
+        return list(self.basis.warnings)
 
     @property
     def warnings(self) -> list[str]:
-        return [*self._context.data_warnings, *self.cautions]
+        return [*all_warnings(self.panel), *self.cautions]
 
     def to_dict(self) -> dict[str, Any]:
         """What the command prints with --json."""
@@ -149,3 +170,29 @@ class StudyResult(Result):
             "model": asdict(self.model),
         }
         return dict(jsonable(about)) | super().to_dict()
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class LazyResult(StudyResult):
+    """An answer that still holds its context."""
+
+    basis: Context  # type: ignore[assignment]
+
+    @property
+    def _context(self) -> Context:
+        return self.basis
+
+    @property
+    def unit(self) -> str:
+        return self._context.unit or self.panel.unit
+
+    def _cautions(self) -> list[str]:
+        return cautions.of_fit(self._context, self.series_used)
+
+    @cached_property
+    def _all_cautions(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys([*self._context.notices, *self._cautions()]))
+
+    @property
+    def cautions(self) -> list[str]:
+        return list(self._all_cautions)

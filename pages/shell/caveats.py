@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from engine.core.warnings import NO_TOPIC, Caveat
+from engine.core.warnings import NO_TOPIC, Caveat, StudyWarning
 from engine.data.panel import Panel
 from engine.data.quality import all_warnings
 from engine.views.blocks import Caution
@@ -21,8 +21,8 @@ class Caveats:
         self._panel = panel
         self._already_shown = set(already_shown)
         self._series: set[str] = set()
-        self._of_data: list[Caveat] = []
-        self._of_answers: list[Caveat] = []
+        self._of_data: list[StudyWarning] = []
+        self._of_answers: list[StudyWarning] = []
 
     def about(self, series: Iterable[str], panel: Panel | None = None) -> None:
         """A number that uses these series is on the page. A book has a `panel` of its own."""
@@ -40,7 +40,7 @@ class Caveats:
         ]
         self._draw()
 
-    def add(self, caveat: Caveat) -> None:
+    def add(self, caveat: StudyWarning) -> None:
         """An answer's own. It takes the place of the data's on its topic, and is folded if minor."""
         self._of_answers.append(caveat)
         self._draw()

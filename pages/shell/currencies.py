@@ -3,7 +3,7 @@
 import streamlit as st
 
 from engine.core.errors import InputError
-from engine.core.warnings import Caveat
+from engine.core.warnings import Caveat, StudyWarning
 from engine.data.currencies.assigning import read_currencies
 from engine.data.currencies.codes import MINOR_UNITS, NO_CURRENCY, is_currency, major
 from engine.data.currencies.ecb import ecb_currencies
@@ -19,7 +19,7 @@ from pages.shell.fields import field_of
 from pages.shell.text import literal
 
 
-def minor_notices(warnings: list[str]) -> list[Caveat]:
+def minor_notices(warnings: list[str]) -> list[StudyWarning]:
     """These tell of no flaw in the data, so even the page that lists all warnings folds them."""
     return [own for own in map(Caveat.of, warnings) if own.topic == TOPIC and own.minor]
 

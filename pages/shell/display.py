@@ -9,7 +9,7 @@ from weakref import WeakKeyDictionary
 import plotly.graph_objects as go
 import streamlit as st
 
-from engine.core.warnings import Caveat, Remedy
+from engine.core.warnings import Caveat, Remedy, StudyWarning
 from engine.figures import links, theme
 from engine.paths import METHODS
 from engine.views import words
@@ -72,7 +72,7 @@ def offer(remedies: Iterable[Remedy]) -> None:
             )
 
 
-def folded(caveats: Sequence[Caveat]) -> None:
+def folded(caveats: Sequence[StudyWarning]) -> None:
     """One line that names the topics, and opens on the sentences and their remedies."""
     if not caveats:
         return

@@ -14,7 +14,7 @@ from engine.api.questions import Questions
 from engine.core.errors import Ambiguity, InputError, SettingError, listing
 from engine.core.settings import Settings
 from engine.core.settings.declaration import Group
-from engine.core.warnings import Caveat, Remedy
+from engine.core.warnings import Remedy, StudyWarning
 from engine.data.panel import Panel, Selection
 from engine.export import reproduce
 from engine.export.reproduce import Asked
@@ -29,6 +29,7 @@ from engine.runtime.parallel import Progress, own_pool
 from engine.runtime.properties import unlock_cached_properties
 from engine.runtime.work import LONG_SECONDS
 from engine.storage.saved import DATA_CHANGED
+from engine.study import fits
 from engine.study.context import Context
 from engine.study.data.data import Data
 from engine.study.portfolio.portfolio import PortfolioSettings
@@ -126,7 +127,7 @@ class Page:
 
     @property
     def identity(self) -> object:
-        return self.panel.fingerprint, self.context.identity, self.context.model
+        return self.panel.fingerprint, fits.identity(self.context), self.context.model
 
     def _answered(self, asked: Asked) -> None:
         self.asked.append(asked)
@@ -232,7 +233,7 @@ class Page:
                 if block.text in self._cautioned:
                     continue
                 self._cautioned.add(block.text)
-                if isinstance(block.text, Caveat) and not self._lists_data_warnings:
+                if isinstance(block.text, StudyWarning) and not self._lists_data_warnings:
                     self._caveats.add(block.text)
                     if block.text.minor:
                         continue

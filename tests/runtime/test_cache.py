@@ -17,6 +17,7 @@ from engine.data.sources import samples
 from engine.runtime.cache import codec, store
 from engine.runtime.cache.folder import Folder
 from engine.runtime.cache.store import Store
+from engine.study import fits
 from engine.study.context import Context
 from tests.classic import classic
 
@@ -36,7 +37,9 @@ def study(returns, path, model=None):
 def test_a_fit_survives_a_restart_to_the_last_digit(trio, tmp_path, model):
     first = study(trio, tmp_path, model)
     second = study(trio, tmp_path, model)
-    pd.testing.assert_frame_equal(first.fit.simulate(50), second.fit.simulate(50), check_exact=True)
+    pd.testing.assert_frame_equal(
+        fits.fit(first).simulate(50), fits.fit(second).simulate(50), check_exact=True
+    )
     assert first.origins == {"margins": False, "copula": False}
     assert second.origins == {"margins": True, "copula": True}
 
@@ -44,7 +47,7 @@ def test_a_fit_survives_a_restart_to_the_last_digit(trio, tmp_path, model):
 def test_what_changes_the_key(trio, tmp_path, monkeypatch):
     def origins(returns, model=None):
         own = study(returns, tmp_path, model)
-        assert own.fit.copula.converged
+        assert fits.fit(own).copula.converged
         return own.origins
 
     origins(trio)

@@ -28,7 +28,7 @@ def _flatten(value: Any, arrays: Arrays) -> Any:
     match value:
         case np.generic():
             return value.item()
-        case None | bool() | int() | float() | str():
+        case None | bool() | int() | float() | str() if not dataclasses.is_dataclass(value):
             return value
         case np.ndarray() if value.dtype == object:
             return ["objects", each(value.tolist())]

@@ -22,7 +22,7 @@ Result = TypeVar("Result")
 
 MAX_DISK_BYTES = 500_000_000
 MAX_MEMORY_BYTES = 200_000_000
-_PRESENTATION = {"cli", "dashboard", "export", "figures", "library", "views"}
+_PRESENTATION = {"cli", "dashboard", "export", "figures", "api", "views"}
 LIBRARIES = ("numpy", "scipy", "numba", "pandas", "pyvinecopulib", "arch", "statsmodels")
 """Those whose versions can change a result."""
 

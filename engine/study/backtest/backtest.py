@@ -15,6 +15,7 @@ from engine.risk.book.weights import OBJECTIVES
 from engine.risk.forecast import baselines
 from engine.risk.forecast.forecasters import Forecaster
 from engine.risk.forecast.plan import Plan
+from engine.study import forecasts
 from engine.study.backtest import scorecards
 from engine.study.backtest.scorecards import Comparison, Scorecard
 from engine.study.context import Context
@@ -22,7 +23,7 @@ from engine.study.model import history_cautions, margin_cautions
 from engine.study.portfolio.book import book_of
 from engine.study.portfolio.portfolio import PortfolioSettings
 from engine.study.portfolio.risk import Risk, RiskSettings, risk
-from engine.study.result import StudyResult
+from engine.study.result import LazyResult
 
 IN_USE = "model"
 
@@ -70,7 +71,7 @@ class RunSettings(Settings):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Backtests(StudyResult):
+class Backtests(LazyResult):
     """Several forecasts of the same dates, and their tests."""
 
     plan: Plan
@@ -215,11 +216,11 @@ def backtest(
     in_use = not run.rivals_only or IN_USE in rivals.models
     keys = (IN_USE, *rivals.models) if in_use else rivals.models
     forecasters = baselines.forecasters(keys, model, len(context.panel.names), rivals.given_nu)
-    runner = context.run_model if in_use else context.run_backtests
+    runner = forecasts.run_model if in_use else forecasts.run_backtests
     records = context.cached(
         "backtest",
         (forecasters, in_use and model, context.panel.groups, portfolio, plan),
-        lambda progress: runner(forecasters, portfolio, plan, progress),
+        lambda progress: runner(context, forecasters, portfolio, plan, progress),
     )
     return BacktestResult(
         context,

@@ -8,6 +8,7 @@ from engine.risk.backtest.record import Backtest
 from engine.risk.book.weights import OBJECTIVES
 from engine.risk.forecast.plan import Plan
 from engine.runtime.parallel import Progress
+from engine.study import forecasts
 from engine.study.backtest import scorecards
 from engine.study.backtest.backtest import Backtests
 from engine.study.context import Context
@@ -51,7 +52,9 @@ def strategies(context: Context, held: PortfolioSettings, plan: Plan) -> Strateg
 
         records: dict[str, Backtest] = {}
         for label, portfolio in rules.items():
-            record, *_ = context.run_model([], portfolio, plan, partial(report, len(records)))
+            record, *_ = forecasts.run_model(
+                context, [], portfolio, plan, partial(report, len(records))
+            )
             records[label] = replace(record, label=label)
         return records
 

@@ -14,7 +14,7 @@ from engine.dependence.selection.significance import SIGNIFICANCE
 from engine.runtime.parallel import Progress, run_all
 from engine.study import menus
 from engine.study.context import Context
-from engine.study.result import StudyResult
+from engine.study.result import LazyResult
 
 _BEYOND_THREE_SIGMA = 0.0027
 
@@ -46,7 +46,7 @@ class AgainstNormal:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Diagnostics(StudyResult):
+class Diagnostics(LazyResult):
     """
     Attributes
     ----------

@@ -9,11 +9,12 @@ import pandas as pd
 from engine.core.limits import MAX_HORIZON
 from engine.core.settings import Settings, setting
 from engine.risk.scenarios.windows import window_sums
+from engine.study import fits
 from engine.study.context import Context
 from engine.study.dependence.kendall_tau import DateSettings
 from engine.study.model import cautions
 from engine.study.moves import simple_moves
-from engine.study.result import StudyResult
+from engine.study.result import LazyResult
 from engine.study.scenarios.archive import closes_of
 
 
@@ -25,7 +26,7 @@ class SpanSettings(Settings):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class MarketMoves(StudyResult):
+class MarketMoves(LazyResult):
     """
     Attributes
     ----------
@@ -58,7 +59,7 @@ def market_moves(context: Context, on: DateSettings, settings: SpanSettings) -> 
     first = on.row(context)
     span = min(settings.span, len(panel.returns) - first)
     totals = window_sums(panel.returns.to_numpy(), span)
-    sigmas = np.array([path.sigmas[first] for path in context.fit.paths]) * np.sqrt(span)
+    sigmas = np.array([path.sigmas[first] for path in fits.fit(context).paths]) * np.sqrt(span)
     columns = {
         "move": simple_moves(panel, totals[first]),
         "sigmas": totals[first] / sigmas,

@@ -10,11 +10,11 @@ import pandas as pd
 from engine.data.quality import Lead, strongest_lead
 from engine.study.context import Context
 from engine.study.moves import move_of, moves_of
-from engine.study.result import StudyResult
+from engine.study.result import LazyResult
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Summary(StudyResult):
+class Summary(LazyResult):
     """
     Attributes
     ----------

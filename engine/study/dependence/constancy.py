@@ -10,10 +10,10 @@ import pandas as pd
 from engine.core.settings import Settings, setting
 from engine.dependence.constancy import QUANTILES, cumulative_sums, pair_p_values, rejection_ratios
 from engine.dependence.selection.significance import SIGNIFICANCE
-from engine.study import menus
+from engine.study import fits, menus
 from engine.study.context import Context
 from engine.study.model import cautions, history_cautions
-from engine.study.result import StudyResult
+from engine.study.result import LazyResult
 
 
 @dataclass(frozen=True)
@@ -51,7 +51,7 @@ class ConstancySettings(Settings, section="pages"):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Constancy(StudyResult):
+class Constancy(LazyResult):
     """
     Attributes
     ----------
@@ -76,7 +76,7 @@ class Constancy(StudyResult):
 
     @cached_property
     def _grades(self) -> np.ndarray:
-        return self._context.ranks(self.pair, filtered=True)
+        return fits.ranks(self._context, self.pair, filtered=True)
 
     @property
     def p_values(self) -> pd.DataFrame:
@@ -111,7 +111,9 @@ def constancy(context: Context, settings: ConstancySettings) -> Constancy:
     rejections = context.cached(
         "constancy tests",
         (context.model.margins_for(names), settings.significance),
-        lambda _: rejection_ratios(context.ranks(names, filtered=True), settings.significance),
+        lambda _: rejection_ratios(
+            fits.ranks(context, names, filtered=True), settings.significance
+        ),
     )
     pair = [settings.constancy_first, settings.constancy_second or ""]
     return Constancy(context, rejections, settings.significance, pair, settings.constancy_quantile)

@@ -15,10 +15,10 @@ from engine.models.copulas import FAMILIES
 from engine.models.copulas.copula import Copula
 from engine.models.copulas.fit import CopulaFit
 from engine.models.fitting import generator
-from engine.study import menus
+from engine.study import fits, menus
 from engine.study.context import Context
 from engine.study.model import cautions, history_cautions
-from engine.study.result import StudyResult
+from engine.study.result import LazyResult
 
 
 @dataclass(frozen=True)
@@ -53,7 +53,7 @@ class PairSettings(Settings, section="pages"):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class PairResult(StudyResult):
+class PairResult(LazyResult):
     """About static copulas that are fitted to the ranks of one pair alone."""
 
     pair: list[str]
@@ -68,7 +68,7 @@ class PairResult(StudyResult):
 
     @cached_property
     def _ranks(self) -> np.ndarray:
-        return self._context.ranks(self.pair, self.filtered)
+        return fits.ranks(self._context, self.pair, self.filtered)
 
     @property
     def series_used(self) -> list[str]:
@@ -88,7 +88,7 @@ def pair_fits(
 ) -> dict[str, CopulaFit]:
     context.require_dependence()
     return {
-        FAMILIES[name].label: context.rank_copula(name, settings.pair, settings.filtered)
+        FAMILIES[name].label: fits.rank_copula(context, name, settings.pair, settings.filtered)
         for name in families
     }
 
@@ -109,13 +109,13 @@ class Grades(PairResult):
 
     def grades_of(self, names: Sequence[str]) -> pd.DataFrame:
         """On the dates that they share."""
-        ranks = self._context.ranks(names, self.filtered)
+        ranks = fits.ranks(self._context, names, self.filtered)
         return pd.DataFrame(ranks, self.panel.shared_dates(names), list(names))
 
     @property
     def grades(self) -> pd.DataFrame:
         returns = self.panel.returns
-        shocks = self._context.own_shocks(self.panel.names, self.filtered)
+        shocks = fits.own_shocks(self._context, self.panel.names, self.filtered)
         return pd.DataFrame(shocks, returns.index, self.panel.names).rank() / (returns.count() + 1)
 
     @property

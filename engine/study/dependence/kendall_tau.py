@@ -9,10 +9,11 @@ import pandas as pd
 from engine.core.settings import Settings, setting
 from engine.dependence import kendall
 from engine.models.copulas import dynamics_for
+from engine.study import fits
 from engine.study.context import Context
 from engine.study.dependence.pairs import Pairs
 from engine.study.model import history_cautions
-from engine.study.result import StudyResult
+from engine.study.result import LazyResult
 
 BETWEEN_GROUPS = kendall.BETWEEN
 
@@ -27,7 +28,7 @@ class DateSettings(Settings, section="pages"):
     )
 
     def row(self, context: Context) -> int:
-        return context.fit.row_of(self.date if context.panel.dataset.dated else self.date_row)
+        return fits.fit(context).row_of(self.date if context.panel.dataset.dated else self.date_row)
 
 
 @dataclass(frozen=True)
@@ -56,7 +57,7 @@ class Standing:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class KendallTau(StudyResult):
+class KendallTau(LazyResult):
     """
     Attributes
     ----------
@@ -87,7 +88,7 @@ class KendallTau(StudyResult):
 
     @property
     def standing(self) -> Standing:
-        average = self._context.tau_fan()["Average"]
+        average = fits.tau_fan(self._context)["Average"]
         # An average over other pairs is no earlier level of this one.
         present = self.panel.returns.loc[average.index].notna()
         average = average[(present == present.iloc[-1]).all(axis=1)]
@@ -103,7 +104,7 @@ class KendallTau(StudyResult):
 
     @cached_property
     def paths(self) -> pd.DataFrame:
-        trace = {"all": Context.tau_fan, "groups": _by_group, "deco": _dcc_and_deco}
+        trace = {"all": fits.tau_fan, "groups": _by_group, "deco": _dcc_and_deco}
         return trace[self.paths_of](self._context)
 
     def _cautions(self) -> list[str]:
@@ -121,11 +122,11 @@ class KendallTau(StudyResult):
 
 
 def _by_group(context: Context) -> pd.DataFrame:
-    fit = context.fit
+    fit = fits.fit(context)
     groups = list(context.panel.groups.values())
     return context.cached(
         "tau paths",
-        (context.identity, "by group"),
+        (fits.identity(context), "by group"),
         lambda _: kendall.group_averages(
             fit.copula.process, fit.scores, fit.returns.index, groups, fit.present
         ),
@@ -135,13 +136,15 @@ def _by_group(context: Context) -> pd.DataFrame:
 def _dcc_and_deco(context: Context) -> pd.DataFrame:
     family = context.model.copula if "deco" in dynamics_for(context.model.copula) else "t"
     rivals = (context.with_copula(family, dynamics) for dynamics in ("dcc", "deco"))
-    return pd.DataFrame({rival.model.copula_label: rival.tau_fan()["Average"] for rival in rivals})
+    return pd.DataFrame(
+        {rival.model.copula_label: fits.tau_fan(rival)["Average"] for rival in rivals}
+    )
 
 
 def kendall_tau(context: Context, settings: TauSettings, on: DateSettings) -> KendallTau:
     """The model's Kendall's tau of every pair on one date, and its average through time."""
     context.require_dependence()
-    fit = context.fit
+    fit = fits.fit(context)
     row = on.row(context)
     matrix = fit.by_pair(fit.copula_on(row).tau())
     return KendallTau(context, matrix, fit.returns.index[row], settings.tau_view)

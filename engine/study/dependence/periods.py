@@ -14,10 +14,11 @@ from engine.data.panel import Panel
 from engine.dependence.selection.significance import SIGNIFICANCE
 from engine.numerics.compiling import Array, Mask
 from engine.risk.scenarios.windows import Window, named_windows, window_of, window_sums
+from engine.study import fits
 from engine.study.context import Context
 from engine.study.dependence.grades import PairSettings
 from engine.study.model import cautions
-from engine.study.result import StudyResult
+from engine.study.result import LazyResult
 from engine.study.scenarios.archive import closes_of
 
 SHORTEST = 20
@@ -188,7 +189,7 @@ def unusable(panel: Panel, names: Sequence[str], stretches: Sequence[Stretch]) -
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class TwoPeriods(StudyResult):
+class TwoPeriods(LazyResult):
     """About the data of two periods, each ranked on its own."""
 
     periods: tuple[Stretch, Stretch]
@@ -210,13 +211,13 @@ class TwoPeriods(StudyResult):
 
     @property
     def _samples(self) -> tuple[Array, Array]:
-        shocks = self._context.own_shocks(self.compared, self.filtered)
+        shocks = fits.own_shocks(self._context, self.compared, self.filtered)
         return shocks[self.periods[0].window.rows], shocks[self.periods[1].window.rows]
 
     @property
     def _identity(self) -> tuple[object, ...]:
         """All that the samples depend on, beside the returns."""
-        margins = self._context.margins_identity if self.filtered else None
+        margins = fits.margins_identity(self._context) if self.filtered else None
         return [own.window for own in self.periods], self.compared, margins
 
     def dates(self, stretch: Stretch) -> pd.Index:

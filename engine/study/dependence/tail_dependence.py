@@ -17,13 +17,13 @@ from engine.dependence.tails import overlaps, tail_dependence_of_overlaps
 from engine.models.copulas.process import Static
 from engine.numerics.compiling import Array, Indices
 from engine.numerics.ranks import rank_scores
-from engine.study import menus
+from engine.study import fits, menus
 from engine.study.context import Context
 from engine.study.dependence.grades import PairSettings
 from engine.study.dependence.kendall_tau import DateSettings
 from engine.study.dependence.pairs import Pairs, pair_name
 from engine.study.model import cautions, history_cautions
-from engine.study.result import StudyResult
+from engine.study.result import LazyResult
 
 SIDES = ("lower", "upper")
 _DEPTHS = (0.05, 0.1, 0.2)
@@ -72,7 +72,7 @@ class TailSettings(Settings, section="pages"):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class TailDependence(StudyResult):
+class TailDependence(LazyResult):
     """
     Attributes
     ----------
@@ -119,7 +119,7 @@ class TailDependence(StudyResult):
         """Where the model's coefficients are read, as in `path`; None for their limit."""
         if self.settings.tail_source in ("both", "empirical"):
             return self.settings.tail_quantile
-        return self._context.fit.copula.process.long_run.tail_depth or None
+        return fits.fit(self._context).copula.process.long_run.tail_depth or None
 
     @property
     def quantile(self) -> float | None:
@@ -144,7 +144,7 @@ class TailDependence(StudyResult):
 
     def path_of(self, side: str) -> pd.DataFrame | None:
         context = self._context
-        fit = context.fit
+        fit = fits.fit(context)
         process = fit.copula.process
         quantile = self.model_quantile
         if isinstance(process, Static):
@@ -159,7 +159,7 @@ class TailDependence(StudyResult):
                 return fan(rates, fit.scores, fit.returns.index, fit.present, _PATH_DATES)
             return fan(process.tail_paths, fit.scores, fit.returns.index, fit.present)
 
-        spread = context.cached("tail paths", (context.identity, quantile, side), trace)
+        spread = context.cached("tail paths", (fits.identity(context), quantile, side), trace)
         return spread if spread["Average"].std() > 1e-12 else None
 
     @property
@@ -211,7 +211,7 @@ class TailDependence(StudyResult):
 
 
 def _implied(context: Context, settings: TailSettings, on: DateSettings) -> TailDependence:
-    fit = context.fit
+    fit = fits.fit(context)
     row = on.row(context)
     copula = fit.copula_on(row)
     in_limit = settings.tail_source == "model"
@@ -227,14 +227,14 @@ def _shocks(context: Context, settings: TailSettings) -> Array:
     pairs = all_pairs(len(panel.names))
     fewest = pairs[(present.T @ present)[pairs[:, 0], pairs[:, 1]].argmin()]
     panel.shared_dates([panel.names[column] for column in fewest])
-    return context.own_shocks(panel.names, settings.filtered)
+    return fits.own_shocks(context, panel.names, settings.filtered)
 
 
 def _empirical(context: Context, settings: TailSettings) -> TailDependence:
     names = context.panel.names
     quantile = settings.tail_quantile
     found = context.kept(
-        ("tail rates", settings.filtered and context.margins_identity, quantile),
+        ("tail rates", settings.filtered and fits.margins_identity(context), quantile),
         lambda: tail_dependence_of_overlaps(_shocks(context, settings), quantile),
     )
     lower, upper = (pd.DataFrame(matrix, names, names) for matrix in found)

@@ -11,10 +11,11 @@ from engine.dependence import maps
 from engine.dependence.kendall import all_pairs
 from engine.models.copulas.dynamic.moving import in_batches
 from engine.numerics.compiling import Array, Indices
+from engine.study import fits
 from engine.study.context import Context
 from engine.study.dependence.pairs import Pairs
 from engine.study.model import history_cautions
-from engine.study.result import StudyResult
+from engine.study.result import LazyResult
 
 # Every frame goes to the browser, so there are fewer, the more pairs there are.
 _MOST_FRAMES = 140
@@ -33,7 +34,7 @@ class Network:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class TauAnimation(StudyResult):
+class TauAnimation(LazyResult):
     """
     Attributes
     ----------
@@ -59,7 +60,7 @@ class TauAnimation(StudyResult):
         return self.path.iloc[np.unique([*rows, self.path.argmin(), self.path.argmax()])]
 
     def _pair_taus(self) -> Array:
-        fit = self._context.fit
+        fit = fits.fit(self._context)
         pairs = all_pairs(len(self.panel.names))
         days = fit.returns.index.get_indexer(self.frames.index)
         batches = in_batches(days, len(pairs))
@@ -67,7 +68,7 @@ class TauAnimation(StudyResult):
 
     @cached_property
     def _by_pair(self) -> Array:
-        key = (self._context.identity, "frames")
+        key = (fits.identity(self._context), "frames")
         return self._context.cached("animation", key, lambda _: self._pair_taus())
 
     @property
@@ -120,7 +121,7 @@ class TauAnimation(StudyResult):
             links = [maps.strongest_links(tau)[: None if linked else 0] for tau in taus]
             return maps.places(taus), links
 
-        places, links = self._context.cached("map", (self._context.identity, names), mapped)
+        places, links = self._context.cached("map", (fits.identity(self._context), names), mapped)
         strengths = [tau[own[:, 0], own[:, 1]] for tau, own in zip(taus, links, strict=True)]
         return Network(names, places, links, strengths)
 
@@ -133,4 +134,4 @@ class TauAnimation(StudyResult):
 
 def tau_animation(context: Context) -> TauAnimation:
     """The model's tau heatmap and a network map of the series, to be played through time."""
-    return TauAnimation(context, context.tau_fan()["Average"])
+    return TauAnimation(context, fits.tau_fan(context)["Average"])

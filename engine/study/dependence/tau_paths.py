@@ -10,11 +10,11 @@ from engine.core.errors import InputError
 from engine.core.limits import MAX_PERIODS
 from engine.core.settings import Choices, Settings, declared, same_as, setting
 from engine.dependence.kendall import rolling_tau
-from engine.study import menus
+from engine.study import fits, menus
 from engine.study.context import Context
 from engine.study.dependence.grades import PairSettings
 from engine.study.dependence.pairs import pair_name
-from engine.study.result import StudyResult
+from engine.study.result import LazyResult
 
 _OTHERS = menus.series_but("pair_first")
 
@@ -46,7 +46,7 @@ class TauPathSettings(Settings, section="pages"):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class TauPaths(StudyResult):
+class TauPaths(LazyResult):
     """
     Attributes
     ----------
@@ -76,7 +76,7 @@ def tau_paths(context: Context, settings: TauPathSettings) -> TauPaths:
         raise declared(TauPathSettings)["tau_window"].refusal(
             f"is {settings.tau_window:,}, and there are only {count:,} returns."
         )
-    fit = context.fit
+    fit = fits.fit(context)
     index = panel.returns.index
     columns = np.array([panel.columns_of(pair) for pair in pairs])
     taus = fit.copula.process.tau_paths(fit.scores, columns, np.arange(len(index)))

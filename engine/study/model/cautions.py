@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from engine.core.errors import listing
 from engine.models.copulas.fit import CopulaFit
 from engine.numerics.coordinates import PERSISTENCE_AT_BOUND
+from engine.study import fits
 from engine.study.context import Context
 from engine.study.model import history_cautions, margin_cautions
 
@@ -19,7 +20,7 @@ def of_copula(label: str, fit: CopulaFit) -> list[str]:
 
 
 def _of_convergence(context: Context) -> list[str]:
-    failed = [name for name, margin in context.margins.items() if not margin.converged]
+    failed = [name for name, margin in fits.margins(context).items() if not margin.converged]
     if not failed:
         return []
     return [
@@ -35,7 +36,7 @@ def of_margins(context: Context, names: Sequence[str] = ()) -> list[str]:
 
 
 def of_persistence(context: Context) -> list[str]:
-    margins = context.margins
+    margins = fits.margins(context)
     lasting = [name for name in margins if PERSISTENCE_AT_BOUND in margins[name].bounds]
     if not lasting:
         return []
@@ -48,7 +49,7 @@ def of_persistence(context: Context) -> list[str]:
 def of_fit(context: Context, names: Sequence[str] = ()) -> list[str]:
     return [
         *of_margins(context, names),
-        *of_copula(context.model.copula_label, context.fit.copula),
+        *of_copula(context.model.copula_label, fits.fit(context).copula),
         *history_cautions.of_ended(context.panel, names or context.panel.names),
     ]
 
@@ -57,7 +58,7 @@ def of_rivals(context: Context, rivals: dict[str, Context], names: Sequence[str]
     """Of several copulas on the same margins."""
     found = of_margins(context, names)
     for label, rival in rivals.items():
-        found += of_copula(label, rival.fit.copula)
+        found += of_copula(label, fits.fit(rival).copula)
     if context.model.volatility != "constant":
         found += history_cautions.of_ended(context.panel, names or context.panel.names)
     return found

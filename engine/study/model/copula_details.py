@@ -16,6 +16,7 @@ from engine.models.copulas.grouped import GroupedT
 from engine.models.copulas.student import StudentFamily
 from engine.models.copulas.vine import Vine
 from engine.numerics.coordinates import MAX_NU, MIN_NU
+from engine.study import fits
 from engine.study.context import Context
 
 _MAX_SERIES_PROFILE = 100
@@ -23,7 +24,7 @@ _MAX_SERIES_PROFILE = 100
 
 def nu_profile(context: Context) -> pd.Series | None:
     """The log-likelihood less its maximum, by nu."""
-    fit = context.fit
+    fit = fits.fit(context)
     family = context.model.family
     # Drawn scores would make the profile narrower than the data does.
     static = context.model.dynamics == "static" and not context.panel.ragged
@@ -31,17 +32,17 @@ def nu_profile(context: Context) -> pd.Series | None:
         return None
 
     def trace(_: object) -> pd.Series:
-        profile = Profile(family, fit.scores, context.fit_options)
+        profile = Profile(family, fit.scores, fits.fit_options(context))
         factors = np.exp(0.7 * np.sinh(np.linspace(-2, 2, 17)) / math.sinh(2))
         nus = np.unique((fit.copula.params["nu"] * factors).clip(MIN_NU, MAX_NU))
         values = [profile.at([1 / nu]).logpdf(fit.scores).sum() - fit.copula.loglik for nu in nus]
         return pd.Series(values, nus, name=family.label)
 
-    return context.cached("profile likelihood", context.identity, trace)
+    return context.cached("profile likelihood", fits.identity(context), trace)
 
 
 def first_tree(context: Context) -> pd.DataFrame | None:
-    vine = context.fit.copula.process.long_run
+    vine = fits.fit(context).copula.process.long_run
     if not isinstance(vine, Vine):
         return None
     names = context.panel.names
@@ -53,12 +54,12 @@ def first_tree(context: Context) -> pd.DataFrame | None:
 
 
 def nu_by_group(context: Context) -> pd.Series | None:
-    copula = context.fit.copula.process.long_run
+    copula = fits.fit(context).copula.process.long_run
     return pd.Series(copula.groups.nus).sort_values() if isinstance(copula, GroupedT) else None
 
 
 def nu_path(context: Context) -> pd.Series | None:
-    fit = context.fit
+    fit = fits.fit(context)
     if not isinstance(process := fit.copula.process, MovingNu):
         return None
     path = pd.Series(process.nu_path(fit.scores)[:-1], fit.returns.index, name="nu")
@@ -67,7 +68,7 @@ def nu_path(context: Context) -> pd.Series | None:
 
 def likelihood_ratio(context: Context) -> tuple[str, Verdict] | None:
     """A special case of the copula, and its test."""
-    fit = context.fit.copula
+    fit = fits.fit(context).copula
     if fit.restricted is None:
         return None
     hypothesis, loglik, freedom = fit.restricted
@@ -76,7 +77,7 @@ def likelihood_ratio(context: Context) -> tuple[str, Verdict] | None:
 
 def standard_errors(context: Context) -> pd.DataFrame:
     """`estimate` and `error` by parameter; empty for a copula that has none."""
-    fit = context.copula_fit(errors=True)
+    fit = fits.copula_fit(context, errors=True)
     names = context.panel.names
     errors = dict(fit.errors)
     estimates = dict(fit.params)
@@ -132,7 +133,7 @@ def _step_tests(process: Sequential, scores: np.ndarray) -> pd.DataFrame:
 
 
 def sequential_steps(context: Context) -> SequentialSteps | None:
-    fit = context.fit
+    fit = fits.fit(context)
     if not isinstance(process := fit.copula.process, Sequential):
         return None
     names = context.panel.names
@@ -142,7 +143,7 @@ def sequential_steps(context: Context) -> SequentialSteps | None:
 
     real = fit.scores[fit.returns.index.isin(context.panel.shared_dates())]
     tests = context.cached(
-        "Rosenblatt tests", (context.identity, "steps"), lambda _: _step_tests(process, real)
+        "Rosenblatt tests", (fits.identity(context), "steps"), lambda _: _step_tests(process, real)
     )
     table = pd.DataFrame([piece.params for piece in process.pieces.values()]).join(tests)
     table.index = pd.Index(map(title, process.pieces), name="Step")
@@ -154,7 +155,7 @@ def sequential_steps(context: Context) -> SequentialSteps | None:
         checked = Validity(title(link), names[link[0]], *validity(inner, process.pieces[link]))
     memory = max(context.model.memory, len(names)) if context.model.memory else 0
     rival_model = replace(context.model.with_copula("t", "tse-tsui"), memory=memory)
-    rival = context.using(rival_model).fit.copula
+    rival = fits.fit(context.using(rival_model)).copula
     corner = np.full(len(names), 0.1)
     return SequentialSteps(
         pairs=table[paired].drop(columns=["alpha", "beta"]),

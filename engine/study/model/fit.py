@@ -12,15 +12,16 @@ from engine.dependence.selection.significance import Verdict
 from engine.models.copulas.fit import CopulaFit
 from engine.models.fitting import Fit
 from engine.numerics.coordinates import half_life
+from engine.study import fits
 from engine.study.context import Context
 from engine.study.dependence.pairs import Pairs
 from engine.study.model import cautions, copula_details
 from engine.study.model.margins import FitSettings, Margins, margins
-from engine.study.result import StudyResult
+from engine.study.result import LazyResult
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class FittedModel(StudyResult):
+class FittedModel(LazyResult):
     """
     Attributes
     ----------
@@ -79,11 +80,11 @@ class FittedModel(StudyResult):
         context = self._context
         if self.panel.ragged:
             return ParameterErrors({})
-        sandwich = context.copula_fit(errors=True).errors
+        sandwich = fits.copula_fit(context, errors=True).errors
         bootstrap = partial(
-            parameter_errors, self.fitted, context.fit_options, sandwich, context.executor
+            parameter_errors, self.fitted, fits.fit_options(context), sandwich, context.executor
         )
-        return context.cached("standard errors", (context.identity, "bootstrap"), bootstrap)
+        return context.cached("standard errors", (fits.identity(context), "bootstrap"), bootstrap)
 
     @cached_property
     def errors(self) -> pd.DataFrame | None:
@@ -101,7 +102,7 @@ class FittedModel(StudyResult):
 
     @property
     def kendall_tau(self) -> pd.DataFrame:
-        key = "last tau", self._context.identity
+        key = "last tau", fits.identity(self._context)
         return self._context.kept(key, self.fitted.kendall_tau)
 
     @property
@@ -175,4 +176,4 @@ class FittedModel(StudyResult):
 
 def fit(context: Context, settings: FitSettings) -> FittedModel:
     """Fit margins and a copula."""
-    return FittedModel(context, settings, context.fit)
+    return FittedModel(context, settings, fits.fit(context))

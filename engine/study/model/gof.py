@@ -13,12 +13,12 @@ from engine.dependence.kendall import all_pairs
 from engine.dependence.selection.goodness import TESTS, Bootstrap, Goodness
 from engine.dependence.selection.significance import SIGNIFICANCE
 from engine.dependence.tails import in_tail
-from engine.study import menus
+from engine.study import fits, menus
 from engine.study.context import Context
 from engine.study.model import cautions, history_cautions
 from engine.study.model.rosenblatt import Rosenblatt, rosenblatt
 from engine.study.question import usually
-from engine.study.result import StudyResult
+from engine.study.result import LazyResult
 
 CORNER = 0.05
 _MAX_CORNER_PAIRS = 30
@@ -82,7 +82,7 @@ class CornerMiss:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class GoodnessOfFit(StudyResult):
+class GoodnessOfFit(LazyResult):
     """
     Attributes
     ----------
@@ -129,7 +129,7 @@ class GoodnessOfFit(StudyResult):
         return list(self.failures.index[self.failures > 0])
 
     def corner_miss(self, label: str) -> CornerMiss:
-        grades = self._context.ranks(self.panel.names, filtered=True)
+        grades = fits.ranks(self._context, self.panel.names, filtered=True)
         pairs = all_pairs(grades.shape[1])[:_MAX_CORNER_PAIRS]
         misses = []
         for upper in (False, True):
@@ -152,7 +152,9 @@ class GoodnessOfFit(StudyResult):
     def _cautions(self) -> list[str]:
         found = cautions.of_margins(self._context)
         found += history_cautions.on_shared_dates(self.panel, self.panel.names, "The tests use")
-        if any(margin.spec.volatility == "constant" for margin in self._context.margins.values()):
+        if any(
+            margin.spec.volatility == "constant" for margin in fits.margins(self._context).values()
+        ):
             found.append(
                 "These tests assume independent observations, and the margins do not filter "
                 "volatility. With clustered volatility they reject too often."
@@ -180,15 +182,15 @@ class GoodnessOfFit(StudyResult):
 def _bootstrap(context: Context, settings: GofSettings) -> Goodness:
     """On the ranks of the standardised residuals."""
     names = context.panel.names
-    context.rank_copula(
-        context.model.copula, names, filtered=True
+    fits.rank_copula(
+        context, context.model.copula, names, filtered=True
     )  # Refuses series that move as one.
     tests = tuple(dict.fromkeys(settings.gof_tests))
-    bootstrap = Bootstrap(context.model.family, context.fit_options, tests, context.seed)
-    shocks = context.shocks(names, filtered=True)
+    bootstrap = Bootstrap(context.model.family, fits.fit_options(context), tests, context.seed)
+    shocks = fits.shocks(context, names, filtered=True)
     return context.cached(
         "bootstrap",
-        (context.identity, tests, settings.replicates),
+        (fits.identity(context), tests, settings.replicates),
         lambda progress: bootstrap.run(
             shocks, settings.replicates, context.for_long_work, progress
         ),

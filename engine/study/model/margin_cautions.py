@@ -17,6 +17,7 @@ from engine.models.margins.volatility import VOLATILITIES
 from engine.numerics.compiling import Array
 from engine.risk.backtest.record import Backtest
 from engine.risk.book.weights import Portfolio
+from engine.study import fits
 from engine.study.context import Context
 
 # In volatilities
@@ -29,7 +30,7 @@ _SHARE_OF_TAIL = 0.02
 
 def _returns(context: Context, name: str) -> Array:
     """What the series' margin is fitted to."""
-    returns: Array = context.own_returns[name].to_numpy()
+    returns: Array = fits.own_returns(context)[name].to_numpy()
     return returns[~np.isnan(returns)]
 
 
@@ -38,13 +39,15 @@ def _dates(context: Context, name: str) -> pd.Index:
 
 
 def _path(context: Context, name: str) -> MarginPath:
-    return context.margins[name].filter(_returns(context, name))
+    return fits.margins(context)[name].filter(_returns(context, name))
 
 
 def _recent_innovations(context: Context) -> dict[str, Array]:
     return context.kept(
-        ("recent innovations", context.margins_identity),
-        lambda: {name: _path(context, name).innovations[-RECENT:] for name in context.margins},
+        ("recent innovations", fits.margins_identity(context)),
+        lambda: {
+            name: _path(context, name).innovations[-RECENT:] for name in fits.margins(context)
+        },
     )
 
 
@@ -59,7 +62,7 @@ def _amount(context: Context, name: str, value: float) -> str:
 
 def _stale(context: Context, names: Sequence[str]) -> Iterator[Caveat]:
     panel = context.panel
-    marked = {name: context.margins[name].stale(_returns(context, name)) for name in names}
+    marked = {name: fits.margins(context)[name].stale(_returns(context, name)) for name in names}
     cases = [
         quality.stale_case(name, own, _dates(context, name))
         for name, own in marked.items()
@@ -88,7 +91,7 @@ def _stale(context: Context, names: Sequence[str]) -> Iterator[Caveat]:
 
 def _guarded(context: Context, name: str, innovations: Array) -> Iterator[Caveat]:
     """`innovations` are the series' latest."""
-    margin = context.margins[name]
+    margin = fits.margins(context)[name]
     model = VOLATILITIES[margin.spec.volatility]
     marked = model.guarded(margin.spec.split(margin.point)[1], innovations)
     if marked.any():
@@ -103,7 +106,7 @@ def _guarded(context: Context, name: str, innovations: Array) -> Iterator[Caveat
 
 def _disputed(context: Context, name: str, recent: Array) -> Iterator[Caveat]:
     """Looked for only after a jump, since it takes a fit of each other volatility model."""
-    margin = context.margins[name]
+    margin = fits.margins(context)[name]
     model = VOLATILITIES[margin.spec.volatility]
     sizes = np.abs(recent)
     if sizes.max() < _JUMP or not model.responds:
@@ -133,7 +136,7 @@ def _disputed(context: Context, name: str, recent: Array) -> Iterator[Caveat]:
 
 
 def _passed_over(context: Context, name: str) -> Iterator[Caveat]:
-    ranking = context.margins[name].ranking
+    ranking = fits.margins(context)[name].ranking
     models = dict.fromkeys(own.spec.volatility for own in ranking if own.outlying)
     if models:
         yield Caveat(
@@ -175,7 +178,7 @@ def of_ceiling(
     tail = np.argsort(gains)[: round(len(gains) * (1 - level))]
     cases = []
     for name in short:
-        ceiling = context.margins[name].ceiling(_path(context, name).sigmas[-1:], horizon)
+        ceiling = fits.margins(context)[name].ceiling(_path(context, name).sigmas[-1:], horizon)
         highest = float(_simple(context, name, ceiling)[0])
         reached = scenarios[tail, weights.index.get_loc(name)] > 0.99 * highest
         share = gains[tail][reached].sum() / gains[tail].sum()
@@ -195,7 +198,7 @@ def of_backtest(context: Context, record: Backtest) -> list[str]:
     found: list[str] = [*_stale(context, held)]
     cases = []
     for name in held:
-        margin = context.margins[name]
+        margin = fits.margins(context)[name]
         path = _path(context, name)
         found += _guarded(context, name, path.innovations[-periods:])
         if record.weights[name].min() >= 0:

@@ -15,10 +15,11 @@ from engine.models.margins.fitting import MENUS
 from engine.models.margins.margin import Margin, MarginPath
 from engine.numerics.criteria import CRITERIA, criterion
 from engine.numerics.pareto import inverse_tail_index
+from engine.study import fits
 from engine.study.context import Context
 from engine.study.data.diagnostics import Inspection
 from engine.study.model import cautions
-from engine.study.result import StudyResult
+from engine.study.result import LazyResult
 
 
 def _tests_of(path: MarginPath) -> dict[str, float]:
@@ -31,7 +32,7 @@ def _tests_of(path: MarginPath) -> dict[str, float]:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class MarginChecks(StudyResult):
+class MarginChecks(LazyResult):
     """
     Attributes
     ----------
@@ -55,10 +56,12 @@ class MarginChecks(StudyResult):
 
     @property
     def _margin(self) -> Margin:
-        return self._context.margins[self.inspected]
+        return fits.margins(self._context)[self.inspected]
 
     def _path(self, name: str) -> MarginPath:
-        path = self._context.margins[name].filter(self._context.own_returns[name].to_numpy())
+        path = fits.margins(self._context)[name].filter(
+            fits.own_returns(self._context)[name].to_numpy()
+        )
         return path.traded or path
 
     @property

@@ -12,9 +12,10 @@ from engine.models.fitting import lead_lag_terms
 from engine.models.margins.fitting import AUTO, MENUS, margin_errors
 from engine.models.margins.innovations import INNOVATIONS
 from engine.numerics.coordinates import half_life
+from engine.study import fits
 from engine.study.context import Context
 from engine.study.model import cautions
-from engine.study.result import StudyResult
+from engine.study.result import LazyResult
 
 
 @dataclass(frozen=True)
@@ -25,7 +26,7 @@ class FitSettings(Settings, section="pages"):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Margins(StudyResult):
+class Margins(LazyResult):
     """
     Attributes
     ----------
@@ -51,13 +52,13 @@ class Margins(StudyResult):
 
     @property
     def loglik(self) -> float:
-        return sum(margin.loglik for margin in self._context.margins.values())
+        return sum(margin.loglik for margin in fits.margins(self._context).values())
 
     @property
     def lead_lag(self) -> pd.Series:
         context = self._context
         return lead_lag_terms(
-            context.lead_lag, self.panel.names, (context.wider or self.panel).names
+            fits.lead_lag(context), self.panel.names, (context.wider or self.panel).names
         )
 
     @property
@@ -68,7 +69,7 @@ class Margins(StudyResult):
     @property
     def chosen(self) -> pd.DataFrame:
         """The parts of the margin that were left to the data, or that differ between series."""
-        margins = self._context.margins
+        margins = fits.margins(self._context)
         found = {}
         for part, menu in MENUS.items():
             labels = [menu[getattr(margin.spec, part)] for margin in margins.values()]
@@ -79,15 +80,15 @@ class Margins(StudyResult):
     @property
     def parametric(self) -> bool:
         """Whether the log-likelihood is a true one."""
-        margins = self._context.margins.values()
+        margins = fits.margins(self._context).values()
         return all(INNOVATIONS[margin.spec.innovations].parametric for margin in margins)
 
     @cached_property
     def volatility(self) -> pd.DataFrame:
-        returns = self._context.own_returns
+        returns = fits.own_returns(self._context)
         sigmas = {
             name: margin.filter(returns[name].to_numpy()).sigmas[:-1]
-            for name, margin in self._context.margins.items()
+            for name, margin in fits.margins(self._context).items()
         }
         return pd.DataFrame(sigmas, returns.index) * math.sqrt(self.panel.period.per_year or 1)
 
@@ -96,7 +97,7 @@ class Margins(StudyResult):
 
     def _facts(self) -> dict[str, Any]:
         found = {}
-        for name, margin in self._context.margins.items():
+        for name, margin in fits.margins(self._context).items():
             found[name] = {
                 "params": margin.params,
                 "loglik": margin.loglik,
@@ -113,11 +114,11 @@ class Margins(StudyResult):
 
 
 def _standard_errors(context: Context) -> dict[str, dict[str, float]]:
-    returns = context.own_returns
-    fitted = context.margins
+    returns = fits.own_returns(context)
+    fitted = fits.margins(context)
     return context.cached(
         "standard errors",
-        context.margins_identity,
+        fits.margins_identity(context),
         lambda _: {
             name: margin_errors(fitted[name], returns[name].dropna().to_numpy()) for name in fitted
         },
@@ -126,7 +127,7 @@ def _standard_errors(context: Context) -> dict[str, dict[str, float]]:
 
 def margins(context: Context, settings: FitSettings) -> Margins:
     """Fit each series' mean, volatility and innovations."""
-    fitted = context.margins
+    fitted = fits.margins(context)
     names = list(fitted)
     quality = [
         {

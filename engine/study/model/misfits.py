@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 from engine.models.copulas.archimedean import NEGATIVE
 from engine.models.copulas.fit import CopulaFit
+from engine.study import fits
 from engine.study.context import Context
 
 NEGATIVE_DEPENDENCE = "negative_dependence"
@@ -21,13 +22,13 @@ def _merit(fit: CopulaFit) -> float:
 
 
 def _fault(rival: Context) -> str | None:
-    fit = rival.fit.copula
+    fit = fits.fit(rival).copula
     if any(NEGATIVE in note for note in fit.notes):
         return NEGATIVE_DEPENDENCE
     is_yardstick = not fit.process.parameter_count
     if is_yardstick or rival.model.dynamics != "static":
         return None
-    plain = _merit(rival.with_copula("gaussian").copula_fit())
+    plain = _merit(fits.copula_fit(rival.with_copula("gaussian")))
     falls_short = _merit(fit) < min(_LEAST_SHARE * plain, plain - _CLEAR_GAP)
     return POOR_FIT if falls_short else None
 

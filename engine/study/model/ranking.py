@@ -11,10 +11,10 @@ from engine.dependence.selection.ranking import eight_models, evidence, is_param
 from engine.models.copulas import dynamics_for, families_for
 from engine.models.specification import Model
 from engine.numerics.criteria import CRITERIA
-from engine.study import menus
+from engine.study import fits, menus
 from engine.study.context import Context
 from engine.study.model import cautions, history_cautions
-from engine.study.result import StudyResult
+from engine.study.result import LazyResult
 
 _USUAL = (
     "gaussian/static",
@@ -73,7 +73,7 @@ class RankingSettings(Settings, section="pages"):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Ranking(StudyResult):
+class Ranking(LazyResult):
     """
     Attributes
     ----------
@@ -123,7 +123,7 @@ class Ranking(StudyResult):
 
 
 def _evidence(context: Context) -> dict[str, float]:
-    return context.cached("criteria", context.identity, lambda _: evidence(context.fit))
+    return context.cached("criteria", fits.identity(context), lambda _: evidence(fits.fit(context)))
 
 
 def ranking(context: Context, settings: RankingSettings) -> Ranking:
@@ -138,7 +138,7 @@ def ranking(context: Context, settings: RankingSettings) -> Ranking:
     shared = context.on(context.panel.shared_dates())
     rivals = {label: shared.using(model) for label, model in models.items()}
     scales = {
-        is_parametric(rival.fit) or tuple(rival.model.margins_for(context.panel.names))
+        is_parametric(fits.fit(rival)) or tuple(rival.model.margins_for(context.panel.names))
         for rival in rivals.values()
     }
     if len(scales) > 1:
@@ -147,5 +147,5 @@ def ranking(context: Context, settings: RankingSettings) -> Ranking:
             "ranked against parametric ones. Choose parametric innovations, or compare copulas alone."
         )
     table = ranked({label: _evidence(rival) for label, rival in rivals.items()}, settings.rank_by)
-    not_converged = [label for label in table.index if not rivals[label].fit.copula.converged]
+    not_converged = [label for label in table.index if not fits.fit(rivals[label]).copula.converged]
     return Ranking(context, table, settings.rank_by, not_converged, models)

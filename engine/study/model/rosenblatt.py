@@ -7,13 +7,14 @@ import pandas as pd
 
 from engine.dependence.selection.significance import SIGNIFICANCE
 from engine.dependence.selection.uniformity import uniformity_p_values
+from engine.study import fits
 from engine.study.context import Context
 from engine.study.model import history_cautions
-from engine.study.result import StudyResult
+from engine.study.result import LazyResult
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Rosenblatt(StudyResult):
+class Rosenblatt(LazyResult):
     """
     Attributes
     ----------
@@ -55,10 +56,10 @@ def rosenblatt(context: Context) -> Rosenblatt:
     """Test that each series' grade, given those before it, is uniform and unpredictable."""
     context.require_dependence()
     real = context.panel.returns.index.isin(context.panel.shared_dates())
-    fit = context.fit
+    fit = fits.fit(context)
 
     def test(_: object) -> pd.DataFrame:
         grades = fit.copula.process.rosenblatt(fit.scores)[real]
         return pd.DataFrame(map(uniformity_p_values, grades.T), context.panel.names)
 
-    return Rosenblatt(context, context.cached("Rosenblatt tests", context.identity, test))
+    return Rosenblatt(context, context.cached("Rosenblatt tests", fits.identity(context), test))

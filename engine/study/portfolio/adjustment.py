@@ -15,7 +15,9 @@ from engine.risk.forecast.calibration import Factors, factors_of
 from engine.risk.forecast.combination import members
 from engine.risk.forecast.distributions import Sampled
 from engine.risk.forecast.plan import Plan
-from engine.study.context import FORECAST_DRAWS, Context
+from engine.study import fits, forecasts
+from engine.study.context import Context
+from engine.study.forecasts import FORECAST_DRAWS
 
 _MOST_NUMBERS = 20_000_000
 
@@ -64,7 +66,7 @@ def _past_record(context: Context, portfolio: Portfolio, level: float, horizon: 
     record = context.cached(
         "calibration",
         (own.model, context.panel.groups, portfolio, plan),
-        lambda progress: own.run_model([], portfolio, plan, progress)[0],
+        lambda progress: forecasts.run_model(own, [], portfolio, plan, progress)[0],
     )
     periods = len(record.forecasts)
     breaches = int(record.breaches(level).sum())
@@ -97,7 +99,7 @@ def adjustment(
     portfolio = replace(held, weights=weights, schedule=None)
     rows = {model.copula_label: Sampled(np.sort(outcomes)[None]).summary(level)}
     if model.combine:
-        key = context.identity, model.combine, portfolio, level, horizon
+        key = fits.identity(context), model.combine, portfolio, level, horizon
         rows |= context.cached(
             "forecast", key, lambda _: _others(context, portfolio, level, horizon)
         )

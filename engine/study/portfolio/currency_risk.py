@@ -13,13 +13,13 @@ from engine.data.panel import Panel
 from engine.study.context import Context
 from engine.study.portfolio.portfolio import PortfolioSettings
 from engine.study.portfolio.risk import Risk, RiskSettings, risk
-from engine.study.result import StudyResult
+from engine.study.result import LazyResult
 
 _WITHOUT_CODE = {"": "Not known", NO_CURRENCY: "None"}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class CurrencyRisk(StudyResult):
+class CurrencyRisk(LazyResult):
     """
     Attributes
     ----------

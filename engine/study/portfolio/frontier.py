@@ -5,15 +5,16 @@ from typing import Any
 
 import pandas as pd
 
+from engine.study import fits
 from engine.study.context import Context
 from engine.study.portfolio.book import book_of
 from engine.study.portfolio.optimize import OptimizeSettings, opportunities
 from engine.study.portfolio.portfolio import PortfolioSettings
-from engine.study.result import StudyResult
+from engine.study.result import LazyResult
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Frontier(StudyResult):
+class Frontier(LazyResult):
     """
     Attributes
     ----------
@@ -45,7 +46,7 @@ def frontier(context: Context, held: PortfolioSettings, settings: OptimizeSettin
     benchmark = book.portfolio
     possible = opportunities(context, benchmark, settings)
     # The whole frontier is the same for every objective.
-    key = context.identity, benchmark, replace(settings, objective="min-cvar", target=None)
+    key = fits.identity(context), benchmark, replace(settings, objective="min-cvar", target=None)
     curve, weights = context.cached(
         "frontier", key, lambda _: possible.frontier(settings.cvar_level, context.panel.names)
     )

@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 
 from engine.core.settings import Choices, Settings, setting
-from engine.study import menus
+from engine.study import fits, menus
 from engine.study.context import Context
 from engine.study.portfolio.book import book_of
 from engine.study.portfolio.optimize import OptimizeSettings, opportunities
 from engine.study.portfolio.portfolio import PortfolioSettings
-from engine.study.result import StudyResult
+from engine.study.result import LazyResult
 
 _LEVELS = (0.95, 0.97, 0.99)
 _COPULAS = ["Gaussian", "Student t"]
@@ -45,7 +45,7 @@ class GroupSettings(Settings, section="pages"):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class GroupShare(StudyResult):
+class GroupShare(LazyResult):
     """
     Attributes
     ----------
@@ -103,7 +103,9 @@ def group_share(
             label: pd.concat(own, names=["Level", "CVaR target"]) for label, own in parts.items()
         }
 
-    weights = context.cached("frontier", (context.identity, benchmark, limits, _LEVELS), trace)
+    weights = context.cached(
+        "frontier", (fits.identity(context), benchmark, limits, _LEVELS), trace
+    )
     gaussian, student = (weights[label] for label in _COPULAS)
     group = settings.share_group or (gaussian - student).abs().mean().idxmax()
     members = [name for name, own in context.panel.groups.items() if own == group] or [group]

@@ -14,10 +14,11 @@ from engine.risk.book.weights import OBJECTIVES, Portfolio
 from engine.risk.forecast.measures import require_levels, var_and_es
 from engine.risk.forecast.plan import LEVEL
 from engine.risk.optimise.opportunities import Opportunities, implied_returns
+from engine.study import fits, forecasts
 from engine.study.context import Context
 from engine.study.portfolio.book import Book, book_of
 from engine.study.portfolio.portfolio import PortfolioSettings
-from engine.study.result import StudyResult
+from engine.study.result import LazyResult
 
 _DRAWS = 20_000
 
@@ -87,7 +88,7 @@ def _expected(context: Context, benchmark: Portfolio, settings: OptimizeSettings
         shared = panel.returns.index.isin(panel.shared_dates())
         return implied_returns(past[shared], benchmark.vector(panel.names), settings.aversion)
     if settings.expected == "model":
-        forecast = context.fit.forecast()
+        forecast = fits.fit(context).forecast()
         compounding = ~forecast.mean.index.isin(panel.in_levels)
         drift = benchmark.on_log_returns(forecast.mean.to_numpy())
         return drift + compounding * forecast.volatility.to_numpy() ** 2 / 200
@@ -99,14 +100,14 @@ def opportunities(
 ) -> Opportunities:
     """The scenarios' own means are mostly noise, so they are replaced."""
     context.require_dependence()
-    scenarios = benchmark.simple(context.scenarios(1)[:_DRAWS])
+    scenarios = benchmark.simple(forecasts.scenarios(context, 1)[:_DRAWS])
     require_levels([settings.cvar_level], len(scenarios))
     possible = Opportunities(scenarios, settings.lower, settings.upper)
     return possible.centred_on(_expected(context, benchmark, settings))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Optimum(StudyResult):
+class Optimum(LazyResult):
     """
     Attributes
     ----------
@@ -166,7 +167,7 @@ def optimize(context: Context, held: PortfolioSettings, settings: OptimizeSettin
     book.payoffs.require_priced(names)
     benchmark = book.portfolio
     possible = opportunities(context, benchmark, settings)
-    key = context.identity, benchmark, settings
+    key = fits.identity(context), benchmark, settings
     optimal = context.cached("optimum", key, lambda _: _solved(possible, settings))
     weights = pd.DataFrame({"Optimal": optimal, "Current": benchmark.vector(names)}, names)
     measures = {

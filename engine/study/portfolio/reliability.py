@@ -10,6 +10,7 @@ from engine.data.currencies.codes import NO_CURRENCY, currencies_of
 from engine.data.currencies.conversion import without_recent_rates
 from engine.data.panel import Panel
 from engine.data.reading.frames import UNIT_TOPIC
+from engine.study import fits
 from engine.study.context import Context
 from engine.study.portfolio.book import LEFT_OUT, SERIES, UNMATCHED, Book
 
@@ -60,7 +61,9 @@ def _of_prices(context: Context, held: Sequence[str]) -> dict[str, list[str]]:
             returns.columns[returns.count() < fewest]
         ),
         "the currency of {} is left out": _unconverted(panel, held),
-        "the fit for {} did not converge": [n for n in held if not context.margins[n].converged],
+        "the fit for {} did not converge": [
+            n for n in held if not fits.margins(context)[n].converged
+        ],
     }
 
 

@@ -14,6 +14,7 @@ from engine.core.settings import Choices, Settings, setting
 from engine.numerics.compiling import Array
 from engine.risk.forecast.measures import batch_errors, contributions, require_levels, var_and_es
 from engine.risk.forecast.plan import LEVEL
+from engine.study import fits, forecasts
 from engine.study.context import Context, Value
 from engine.study.model import margin_cautions
 from engine.study.portfolio import reliability
@@ -21,7 +22,7 @@ from engine.study.portfolio.adjustment import Adjustment, PastRecord, adjustment
 from engine.study.portfolio.book import Book, book_of
 from engine.study.portfolio.limits import OWN_LIMITS, Limit, LimitSettings, limits_of, usage
 from engine.study.portfolio.portfolio import PortfolioSettings
-from engine.study.result import StudyResult
+from engine.study.result import LazyResult
 
 _NO_LIMITS = LimitSettings()
 
@@ -53,7 +54,7 @@ def var_and_es_of(scenarios: Array, weights: Array, level: float) -> tuple[float
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Risk(StudyResult):
+class Risk(LazyResult):
     """
     Attributes
     ----------
@@ -92,12 +93,14 @@ class Risk(StudyResult):
     def kept(self, key: object, compute: Callable[[], Value]) -> Value:
         """For what follows from these scenarios and weights."""
         context = self._context
-        return context.kept((context.identity, self.book.portfolio, self.settings, key), compute)
+        return context.kept(
+            (fits.identity(context), self.book.portfolio, self.settings, key), compute
+        )
 
     @cached_property
     def _scenarios(self) -> Array:
         """Simple returns, as [draw, series]."""
-        return self.book.portfolio.simple(self._context.scenarios(self.horizon))
+        return self.book.portfolio.simple(forecasts.scenarios(self._context, self.horizon))
 
     @property
     def _outcomes(self) -> Array:
@@ -163,7 +166,7 @@ class Risk(StudyResult):
 
     @property
     def draws(self) -> int:
-        return len(self._context.scenarios(self.horizon))
+        return len(forecasts.scenarios(self._context, self.horizon))
 
     @property
     def var_money(self) -> float | None:
@@ -274,7 +277,7 @@ class Risk(StudyResult):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class AboutRisk(StudyResult):
+class AboutRisk(LazyResult):
     """An answer that sets today's risk beside something else."""
 
     today: Risk

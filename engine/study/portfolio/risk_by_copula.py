@@ -15,7 +15,7 @@ from engine.study.model import cautions
 from engine.study.model.misfits import misfits
 from engine.study.portfolio.portfolio import PortfolioSettings
 from engine.study.portfolio.risk import RiskSettings, risk
-from engine.study.result import StudyResult
+from engine.study.result import LazyResult
 
 
 @dataclass(frozen=True)
@@ -30,7 +30,7 @@ class ComparedCopulas(Settings, section="pages"):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class RiskByCopula(StudyResult):
+class RiskByCopula(LazyResult):
     """
     Attributes
     ----------

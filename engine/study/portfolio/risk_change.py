@@ -15,6 +15,7 @@ from engine.models.fitting import generator
 from engine.numerics.compiling import Array
 from engine.risk.book.shapley import shapley
 from engine.risk.forecast.measures import var_and_es
+from engine.study import fits, forecasts
 from engine.study.context import Context
 from engine.study.portfolio import earlier
 from engine.study.portfolio.earlier import Snapshot
@@ -155,25 +156,25 @@ def _scenarios(of_margins: Risk, of_copula: Risk) -> Array:
     """Log returns as [draw, series], from the random numbers that both results have used."""
     context = of_copula._context
     if of_margins is of_copula:
-        return context.scenarios(of_copula.horizon)
-    fit = context.fit
+        return forecasts.scenarios(context, of_copula.horizon)
+    fit = fits.fit(context)
     scores = fit.copula.process.simulate(
         fit.scores, of_copula.horizon, of_copula.draws, generator(context.seed)
     )
-    summed: Array = of_margins._context.fit.returns_from(scores).sum(axis=0)
+    summed: Array = fits.fit(of_margins._context).returns_from(scores).sum(axis=0)
     return summed
 
 
 def _means_move(ends: tuple[Risk, Risk]) -> bool:
     """Constant ones differ only as estimates do, and stay with the volatilities."""
-    fits = [own._context for own in ends]
-    kinds = {margin.spec.mean for own in fits for margin in own.margins.values()}
-    return any(own.lead_lag for own in fits) or not kinds <= {"zero", "constant"}
+    contexts = [own._context for own in ends]
+    kinds = {margin.spec.mean for own in contexts for margin in fits.margins(own).values()}
+    return any(fits.lead_lag(own) for own in contexts) or not kinds <= {"zero", "constant"}
 
 
 def _next_means(ends: tuple[Risk, Risk]) -> Array:
     """As [end, series]."""
-    means = np.array([[path.means[-1] for path in own._context.fit.paths] for own in ends])
+    means = np.array([[path.means[-1] for path in fits.fit(own._context).paths] for own in ends])
     return means if _means_move(ends) else np.zeros_like(means)
 
 
@@ -203,7 +204,7 @@ def _effects(then: Risk, today: Risk, value_then: float) -> Array:
     same_market = then.panel.fingerprint == today.panel.fingerprint
     fitted = context.cached(
         "forecast",
-        ("change", context.identity, key),
+        ("change", fits.identity(context), key),
         lambda _: _corners((then, today), same_market),
     )
     var, es = np.moveaxis(fitted, -1, 0)

@@ -13,7 +13,7 @@ from engine.study.model import margin_cautions
 from engine.study.portfolio.book import Book, book_of
 from engine.study.portfolio.portfolio import PortfolioSettings
 from engine.study.portfolio.risk import Risk, RiskSettings, risk, var_and_es_of
-from engine.study.result import StudyResult
+from engine.study.result import LazyResult
 
 
 def _largest_risk(context: Context, values: Choices) -> str:
@@ -51,7 +51,7 @@ class TradeSettings(Settings, section="pages"):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Trade(StudyResult):
+class Trade(LazyResult):
     """
     Attributes
     ----------

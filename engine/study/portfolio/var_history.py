@@ -13,6 +13,7 @@ from engine.models.copulas.process import Static
 from engine.numerics.compiling import Array
 from engine.risk.book.weights import Portfolio
 from engine.risk.forecast.history import risk_through_time
+from engine.study import fits
 from engine.study.context import Context
 from engine.study.portfolio.portfolio import PortfolioSettings
 from engine.study.portfolio.risk import AboutRisk, Risk, RiskSettings, risk
@@ -137,12 +138,12 @@ def var_history(
     portfolio = today.book.portfolio
     weights, cut_by = _traceable(portfolio, context.panel.returns, settings.history_periods)
     draws = min(max(_LEAST_DRAWS, round(_TAIL_DRAWS / (1 - level))), today.draws)
-    fit = context.fit
+    fit = fits.fit(context)
     moves = not isinstance(fit.copula.process, Static)
     step = min(math.ceil(weights.size * draws / _MOST_DRAWN), _LONGEST_STEP) if moves else 1
     traced = context.cached(
         "forecast",
-        ("history", context.identity, portfolio, len(weights), level),
+        ("history", fits.identity(context), portfolio, len(weights), level),
         lambda _: risk_through_time(
             fit,
             portfolio,

@@ -11,9 +11,10 @@ import pandas as pd
 
 from engine.core.errors import InputError
 from engine.core.settings import Settings, declared, setting
-from engine.core.warnings import Caveat
+from engine.core.warnings import Caveat, StudyWarning
 from engine.data.panel import choose, data_fingerprint
 from engine.risk.forecast.plan import Plan
+from engine.study import fits
 from engine.study.backtest.backtest import BacktestResult, RivalSettings, backtest
 from engine.study.context import Context
 from engine.study.dependence.tail_dependence import TailDependence, tail_dependence
@@ -26,7 +27,7 @@ from engine.study.portfolio.portfolio import PortfolioSettings
 from engine.study.portfolio.risk import RiskSettings, risk
 from engine.study.portfolio.risk_change import ChangeSettings, risk_change
 from engine.study.question import Answer, question_of, usually
-from engine.study.result import StudyResult, presentation
+from engine.study.result import LazyResult
 from engine.study.scenarios.crises import crises
 from engine.study.stress.largest_risks import largest_risks
 from engine.study.stress.stress import stress
@@ -109,7 +110,7 @@ class ReportSettings(Settings, section="report"):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Report(StudyResult):
+class Report(LazyResult):
     """
     Attributes
     ----------
@@ -214,13 +215,13 @@ class Report(StudyResult):
     def _technical_notes(self) -> list[str]:
         """Of a copula that converged and holds the data, such as a parameter at its bound."""
         context = self._context
-        fit = context.fit.copula
+        fit = fits.fit(context).copula
         if not fit.converged or (len(self.panel.names) > 1 and misfits({"": context})):
             return []
         return cautions.of_copula(self.model.copula_label, fit)
 
     @cached_property
-    def caveats(self) -> list[Caveat]:
+    def caveats(self) -> list[StudyWarning]:
         """All warnings on the summary's figures, the gravest first: what is held, what was read,
         and then the models."""
         texts = [*self.book.cautions, *self.panel.dataset.warnings, *self._context.notices]
@@ -239,11 +240,11 @@ class Report(StudyResult):
 
     @cached_property
     def findings(self) -> dict[str, str]:
-        return dict(presentation().findings(self))
+        return dict(self.presenter.findings(self))
 
     @cached_property
     def summary(self) -> dict[str, Any]:
-        return dict(presentation().summary(self))
+        return dict(self.presenter.summary(self))
 
     def _cautions(self) -> list[str]:
         return cautions.of_fit(self._context) + cautions.of_persistence(self._context)

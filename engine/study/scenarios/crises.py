@@ -11,7 +11,7 @@ from engine.risk.scenarios.windows import Window
 from engine.study.context import Context
 from engine.study.portfolio.book import Book, book_of
 from engine.study.portfolio.portfolio import PortfolioSettings
-from engine.study.result import StudyResult
+from engine.study.result import LazyResult
 from engine.study.scenarios.archive import Archive, archive_of
 from engine.study.scenarios.replay import Replay, can_replay, replay_of, worst_windows
 
@@ -20,7 +20,7 @@ _OTHER_LENGTHS = (1, 4)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Crises(StudyResult):
+class Crises(LazyResult):
     """
     Attributes
     ----------

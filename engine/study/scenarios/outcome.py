@@ -8,7 +8,7 @@ import pandas as pd
 
 from engine.data.panel import Panel
 from engine.study.portfolio.book import Book
-from engine.study.result import StudyResult
+from engine.study.result import LazyResult
 
 RANGE = (0.05, 0.95)
 """The quantiles between which a scenario's ranges run."""
@@ -19,7 +19,7 @@ def weights_of(book: Book, panel: Panel) -> pd.Series:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Outcome(StudyResult):
+class Outcome(LazyResult):
     """
     Attributes
     ----------

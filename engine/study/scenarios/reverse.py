@@ -13,11 +13,12 @@ from engine.numerics.compiling import Array
 from engine.risk.scenarios.frequency import count_interval
 from engine.risk.scenarios.nearest import moved_onto
 from engine.risk.scenarios.windows import lowest_apart
+from engine.study import fits, forecasts
 from engine.study.context import Context
-from engine.study.dependence.extremes import Extremes, extremes
 from engine.study.moves import simple_moves
 from engine.study.portfolio.book import Book
 from engine.study.scenarios.archive import Archive, archive_of
+from engine.study.scenarios.extremes import Extremes, extremes
 from engine.study.scenarios.outcome import Outcome, weights_of
 
 _SIMILAR = 5
@@ -151,7 +152,7 @@ def reverse(context: Context, book: Book, loss: float, horizon: int) -> Reverse:
         return found
 
     def compute(far: Extremes) -> tuple[Array, Wait]:
-        usual = context.scenarios(horizon)
+        usual = forecasts.scenarios(context, horizon)
         outcomes = outcomes_of(usual)
         worst = outcomes_of(far.totals)
         totals = np.vstack([usual, far.totals])
@@ -159,7 +160,7 @@ def reverse(context: Context, book: Book, loss: float, horizon: int) -> Reverse:
         return typical, _wait(outcomes, worst, far.simulated, loss, horizon)
 
     far = extremes(context, horizon, book.portfolio, lambda totals: -outcomes_of(totals))
-    key = "reverse", context.identity, book.portfolio, loss, horizon
+    key = "reverse", fits.identity(context), book.portfolio, loss, horizon
     typical, wait = context.kept(key, lambda: compute(far))
     archive = archive_of(context)
     seen, similar = _history(archive, book, typical, loss, horizon)

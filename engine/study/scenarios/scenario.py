@@ -10,7 +10,7 @@ from engine.core.limits import MAX_HORIZON
 from engine.core.settings import Choices, Settings, part, setting
 from engine.data.names import matching
 from engine.risk.scenarios.windows import CRISES, WORST
-from engine.study import menus
+from engine.study import fits, forecasts, menus
 from engine.study.context import Context
 from engine.study.portfolio.book import Book, book_of
 from engine.study.portfolio.portfolio import PortfolioSettings
@@ -54,9 +54,9 @@ def _usual_shock(context: Context, values: Choices) -> dict[str, float]:
     """A large move against the position that adds most to the variance."""
     book = _book(context, values)
     exposures = book.portfolio.on_log_returns(weights_of(book, context.panel).to_numpy())
-    sigmas = np.array([path.sigmas[-1] for path in context.fit.paths])
+    sigmas = np.array([path.sigmas[-1] for path in fits.fit(context).paths])
     risks = exposures * sigmas
-    correlation = context.fit.copula_on(len(context.panel.returns)).rho()
+    correlation = fits.fit(context).copula_on(len(context.panel.returns)).rho()
     largest = int((risks * (correlation @ risks)).argmax())
     size = min(_USUAL_SIGMAS * sigmas[largest] * math.sqrt(_horizon(values)), _LARGEST_USUAL_SHOCK)
     return {context.panel.names[largest]: _round_figure(-math.copysign(size, exposures[largest]))}
@@ -68,7 +68,7 @@ def _horizon(values: Choices) -> int:
 
 def _usual_loss(context: Context, values: Choices) -> float:
     book = _book(context, values)
-    gains = book.portfolio.simple(context.scenarios(_horizon(values)))
+    gains = book.portfolio.simple(forecasts.scenarios(context, _horizon(values)))
     outcomes = gains @ weights_of(book, context.panel).to_numpy()
     return _round_figure(abs(np.quantile(outcomes, _USUAL_CHANCE)))
 

@@ -14,11 +14,12 @@ from engine.models.fitting import generator
 from engine.numerics.compiling import Array, Mask
 from engine.risk.scenarios.nearest import moved_onto
 from engine.risk.scenarios.windows import window_sums
+from engine.study import fits, forecasts
 from engine.study.context import Context, label_of
-from engine.study.dependence.extremes import extremes
 from engine.study.moves import simple_moves
 from engine.study.portfolio.book import Book
 from engine.study.scenarios.archive import archive_of
+from engine.study.scenarios.extremes import extremes
 from engine.study.scenarios.outcome import RANGE, Outcome, weights_of
 
 ALONE = "The shock alone"
@@ -117,21 +118,21 @@ def _log_moves(shocks: pd.Series, panel: Panel) -> Array:
 
 
 def _innovations(context: Context, known: Mask, target: Array) -> Array:
-    paths = [path for path, own in zip(context.fit.paths, known, strict=True) if own]
+    paths = [path for path, own in zip(fits.fit(context).paths, known, strict=True) if own]
     means, sigmas = np.array([[path.means[-1], path.sigmas[-1]] for path in paths]).T
     found: Array = (target - means) / sigmas
     return found
 
 
 def _exact_draws(context: Context, known: Mask, target: Array) -> Array | None:
-    fit = context.fit
+    fit = fits.fit(context)
     margins = [margin for margin, own in zip(fit.margins.values(), known, strict=True) if own]
     innovations = _innovations(context, known, target)[:, None]
     scores = np.concatenate(
         [margin.law.to_scores(own) for margin, own in zip(margins, innovations, strict=True)]
     ).clip(-_FURTHEST_SCORE, _FURTHEST_SCORE)
     copula = fit.copula_on(len(fit.returns))
-    count = len(context.scenarios(1))
+    count = len(forecasts.scenarios(context, 1))
     drawn = copula.simulate_given(known, scores, count, generator(context.seed))
     if drawn is None:
         return None
@@ -139,7 +140,7 @@ def _exact_draws(context: Context, known: Mask, target: Array) -> Array | None:
 
 
 def _nearest_draws(context: Context, known: Mask, target: Array, horizon: int) -> Array:
-    usual = context.scenarios(horizon)
+    usual = forecasts.scenarios(context, horizon)
     direction = np.sign(target) / usual[:, known].std(axis=0)
     key = "towards", known, np.sign(target)
     far = extremes(context, horizon, key, lambda totals: totals[:, known] @ direction)
@@ -166,8 +167,10 @@ def _carried(context: Context, book: Book, known: Mask, target: Array, horizon: 
         portfolio_range = np.quantile(outcomes, RANGE)
         return _Carried(moves.mean(axis=0), gains.mean(axis=0), ranges, portfolio_range, exact)
 
-    context.scenarios(horizon)  # Reported as itself, or refused, before the step that is not.
-    key = "shock", context.identity, book.portfolio, known, target, horizon
+    forecasts.scenarios(
+        context, horizon
+    )  # Reported as itself, or refused, before the step that is not.
+    key = "shock", fits.identity(context), book.portfolio, known, target, horizon
     return context.kept(key, compute)
 
 
@@ -208,7 +211,7 @@ def _beyond_the_record(context: Context, known: Mask, target: Array, horizon: in
 
 def _beyond_todays_volatility(context: Context, known: Mask, target: Array) -> list[str]:
     sizes = np.abs(_innovations(context, known, target))
-    paths = [path for path, own in zip(context.fit.paths, known, strict=True) if own]
+    paths = [path for path, own in zip(fits.fit(context).paths, known, strict=True) if own]
     records = np.array([np.nanmax(np.abs(path.innovations)) for path in paths])
     worst = int((sizes / records).argmax())
     if sizes[worst] <= _FAR * records[worst]:
@@ -221,7 +224,7 @@ def _beyond_todays_volatility(context: Context, known: Mask, target: Array) -> l
 
 
 def _late_followers(context: Context, shocks: pd.Series) -> list[str]:
-    terms = context.fit.lead_lag
+    terms = fits.fit(context).lead_lag
     followers = dict.fromkeys(
         follower
         for (follower, leader), share in terms.items()

@@ -18,12 +18,13 @@ from engine.numerics.ranks import rank_scores
 from engine.risk.forecast.measures import var_and_es
 from engine.risk.scenarios.windows import WORST, Window, named_windows, window_of, window_sums
 from engine.runtime.parallel import Progress
+from engine.study import fits, forecasts
 from engine.study.context import Context
 from engine.study.model import cautions
 from engine.study.portfolio.book import Book
 from engine.study.portfolio.portfolio import PortfolioSettings
 from engine.study.portfolio.risk import Risk, RiskSettings, risk, var_and_es_of
-from engine.study.result import StudyResult
+from engine.study.result import LazyResult
 from engine.study.scenarios.archive import closes_of
 
 TODAY = "Today"
@@ -47,7 +48,7 @@ class StressPeriod(Settings, section="pages"):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class StressedVar(StudyResult):
+class StressedVar(LazyResult):
     """
     Attributes
     ----------
@@ -142,13 +143,13 @@ def _crisis_copula(context: Context, window: Window) -> tuple[str, CopulaFit]:
     """Of the model's family, static, on the ranks of the crisis's filtered returns."""
     model = context.model
     # A copula without parameters could take nothing from the crisis.
-    family = model.copula if context.fit.copula.process.parameter_count else "t"
+    family = model.copula if fits.fit(context).copula.process.parameter_count else "t"
     static = context.with_copula(family)
-    scores = rank_scores(context.fit.scores[window.rows])
+    scores = rank_scores(fits.fit(context).scores[window.rows])
     found = context.cached(
         "crisis copula",
-        (context.identity, window.first, window.last),
-        lambda _: fit_copula(scores, static.model, static.fit_options),
+        (fits.identity(context), window.first, window.last),
+        lambda _: fit_copula(scores, static.model, fits.fit_options(static)),
     )
     return static.model.family.label, found
 
@@ -156,7 +157,9 @@ def _crisis_copula(context: Context, window: Window) -> tuple[str, CopulaFit]:
 def _crisis_volatilities(context: Context, window: Window) -> tuple[Array, Array]:
     """Root mean squared residuals, and which series lack them. Those take their usual volatility,
     raised as the others' typically was."""
-    residuals = pd.DataFrame([own.sigmas[:-1] * own.innovations for own in context.fit.paths]).T
+    residuals = pd.DataFrame(
+        [own.sigmas[:-1] * own.innovations for own in fits.fit(context).paths]
+    ).T
     usual = np.sqrt((residuals**2).mean())
     within = residuals.iloc[window.rows]
     crisis = np.sqrt((within**2).mean()).where(within.count() >= len(window) / 2)
@@ -165,13 +168,13 @@ def _crisis_volatilities(context: Context, window: Window) -> tuple[Array, Array
 
 def _held_at(context: Context, sigmas: Array, scores: Array) -> Array:
     """Returns from scores [period, draw, series], with the volatilities fixed."""
-    fit = context.fit
+    fit = fits.fit(context)
     returns = np.empty(scores.shape)
     for column, margin in enumerate(fit.margins.values()):
         returns[..., column] = sigmas[column] * margin.law.from_simulated_scores(
             scores[..., column]
         )
-    if lead_lag := context.lead_lag:
+    if lead_lag := fits.lead_lag(context):
         for period in range(1, len(returns)):
             returns[period] += returns[period - 1] @ lead_lag.coefficients.T
     returns[0] += [path.means[-1] for path in fit.paths]
@@ -181,7 +184,7 @@ def _held_at(context: Context, sigmas: Array, scores: Array) -> Array:
 
 def _simulated(context: Context, now: Risk, copula: Copula, sigmas: Array) -> Array:
     """Each series' log return over the horizon, as [today's or the crisis's volatility, draw, series]."""
-    fit = context.fit
+    fit = fits.fit(context)
     horizon = now.horizon
     rng = generator(context.seed)
     ceilings = [
@@ -204,7 +207,7 @@ def _measures(context: Context, now: Risk, copula: Copula, sigmas: Array) -> Arr
         var_and_es_of(portfolio.simple(totals), weights, now.level)
         for totals in _simulated(context, now, copula, sigmas)
     ]
-    positions = portfolio.simple(context.scenarios(now.horizon)) * weights
+    positions = portfolio.simple(forecasts.scenarios(context, now.horizon)) * weights
     alone = np.sum(var_and_es(np.sort(positions.T), now.level), axis=1)
     return np.array([*rows, alone])
 
@@ -239,13 +242,13 @@ def stressed_var(
     def simulate(_: Progress | None) -> Array:
         return _measures(context, now, copula, sigmas)
 
-    key = context.identity, now.book.portfolio, measure, window.first, window.last
+    key = fits.identity(context), now.book.portfolio, measure, window.first, window.last
     var, es = now.adjusted(*context.cached("stressed VaR", key, simulate).T)
     table = pd.DataFrame(
         {"var": [now.var, *var], "es": [now.es, *es]}, [TODAY, DEPENDENCE, STRESSED, NONE_LEFT]
     )
-    today = context.fit.copula_on(len(panel.returns))
-    volatilities = {"today": [own.sigmas[-1] for own in context.fit.paths], "crisis": sigmas}
+    today = fits.fit(context).copula_on(len(panel.returns))
+    volatilities = {"today": [own.sigmas[-1] for own in fits.fit(context).paths], "crisis": sigmas}
     doubts = cautions.of_copula(f"The crisis's {label}", fitted)
     if lacking := list(now.weights.index[absent & (now.weights != 0)]):
         doubts.append(

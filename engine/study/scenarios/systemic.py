@@ -15,11 +15,11 @@ from engine.numerics.compiling import Array, Indices
 from engine.risk.forecast.measures import var_and_es
 from engine.risk.scenarios.systemic import covar_and_mes
 from engine.runtime.parallel import Progress
-from engine.study import menus
+from engine.study import fits, menus
 from engine.study.context import Context
 from engine.study.portfolio.book import Book, book_of
 from engine.study.portfolio.portfolio import PortfolioSettings
-from engine.study.result import StudyResult
+from engine.study.result import LazyResult
 from engine.study.scenarios.outcome import weights_of
 
 _BATCHES = 10
@@ -57,7 +57,7 @@ def _measures(book: Book, weights: Array, returns: Array, level: float) -> Array
 
 def _returns_on(context: Context, rows: Indices, draws: int) -> Iterator[Array]:
     """What the model held possible for each row, as [draw, series], from the same random numbers."""
-    fit = context.fit
+    fit = fits.fit(context)
     margins = list(fit.margins.values())
     previous = None
     for row, copula in zip(rows, fit.copula.process.copulas(fit.scores, rows), strict=True):
@@ -73,7 +73,7 @@ def _returns_on(context: Context, rows: Indices, draws: int) -> Iterator[Array]:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Systemic(StudyResult):
+class Systemic(LazyResult):
     """
     Attributes
     ----------
@@ -114,7 +114,7 @@ class Systemic(StudyResult):
         context = self._context
         weights = weights_of(self.book, self.panel).to_numpy()
         draws = round(_BEYOND_THEN / (1 - self.level) ** 2)
-        usable = np.flatnonzero(context.fit.present[:, weights != 0].all(axis=1))
+        usable = np.flatnonzero(fits.fit(context).present[:, weights != 0].all(axis=1))
         if not len(usable):
             raise InputError(
                 "The positions have no date in common, so there is no history to show."
@@ -130,7 +130,7 @@ class Systemic(StudyResult):
                     progress(len(found), len(rows))
             return np.array(found)
 
-        key = context.identity, self.book.portfolio, self.level
+        key = fits.identity(context), self.book.portfolio, self.level
         return self.panel.returns.index[rows], context.cached("CoVaR paths", key, trace)
 
     def _traced(self, position: int, measure: str) -> pd.DataFrame:
@@ -168,14 +168,16 @@ def systemic(context: Context, held: PortfolioSettings, settings: SystemicSettin
     draws = round(max(min(_BEYOND_TODAY / tail, affordable), _BEYOND_TODAY / _BATCHES / tail))
 
     def simulate(_: Progress | None) -> tuple[Array, Array]:
-        returns = context.fit.simulate_paths(_BATCHES * draws, 1, context.seed)[0]
+        returns = fits.fit(context).simulate_paths(_BATCHES * draws, 1, context.seed)[0]
         batches = np.split(returns, _BATCHES)
         by_batch = [_measures(book, weights.to_numpy(), own, level) for own in batches]
         errors = np.std(by_batch, axis=0, ddof=1) / np.sqrt(_BATCHES)
         return _measures(book, weights.to_numpy(), returns, level), errors
 
-    context.fit  # noqa: B018 - so that the fit is reported as itself
-    measures, errors = context.cached("CoVaR", (context.identity, book.portfolio, level), simulate)
+    fits.fit(context)
+    measures, errors = context.cached(
+        "CoVaR", (fits.identity(context), book.portfolio, level), simulate
+    )
     covar, mes, var = measures
     columns = {
         "weight": weights[weights != 0],

@@ -14,11 +14,11 @@ from engine.risk.book.weights import Portfolio
 from engine.risk.scenarios.conditional import GivenOthers
 from engine.risk.scenarios.ties import chance_of_loss
 from engine.risk.scenarios.waiting import grade_of
-from engine.study import menus
+from engine.study import fits, menus
 from engine.study.context import SEQUENTIAL, Context, label_of
 from engine.study.model import cautions
 from engine.study.question import usually
-from engine.study.result import StudyResult
+from engine.study.result import LazyResult
 from engine.study.stress.stress import tie_cautions
 from engine.study.stress.stress_settings import StressSettings, long_run_basis
 
@@ -37,7 +37,7 @@ class CushionSettings(Settings, section="pages"):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Diversification(StudyResult):
+class Diversification(LazyResult):
     """
     Attributes
     ----------
@@ -81,7 +81,7 @@ class Diversification(StudyResult):
 def _given_others(
     rival: Context, position: int, zero: float, _: object
 ) -> tuple[float, float, Array]:
-    given = GivenOthers.of(rival.fit.copula_on(len(rival.panel.returns)), position)
+    given = GivenOthers.of(fits.fit(rival).copula_on(len(rival.panel.returns)), position)
     no_loss = float(1 - given.cdf(np.array([zero]))[0])
     return given.common, no_loss, given.quantiles(1 - _CONFIDENCES)
 
@@ -95,15 +95,15 @@ def diversification(
     rivals = context.rivals([name for name in scenario.stress_copulas if name != SEQUENTIAL])
     holding = settings.cushion or ""
     position = context.panel.names.index(holding)
-    law = context.margins[holding].law
-    path = context.fit.paths[position]
-    zero = chance_of_loss(context.fit, holding) or grade_of(context.fit, holding, 0.0)
+    law = fits.margins(context)[holding].law
+    path = fits.fit(context).paths[position]
+    zero = chance_of_loss(fits.fit(context), holding) or grade_of(fits.fit(context), holding, 0.0)
     chances = {}
     var = {}
     for label, rival in rivals.items():
         common, no_loss, grades = rival.cached(
             "diversification",
-            (rival.identity, holding),
+            (fits.identity(rival), holding),
             partial(_given_others, rival, position, zero),
         )
         chances[label] = {"common_grade": common, "no_loss": no_loss}

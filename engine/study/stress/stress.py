@@ -15,12 +15,13 @@ from engine.models.copulas.copula import Copula
 from engine.risk.scenarios import ties, waiting
 from engine.risk.scenarios.frequency import Frequency, episode_gap, frequency
 from engine.risk.scenarios.waiting import Scenario
+from engine.study import fits
 from engine.study.context import Context, label_of
 from engine.study.model import cautions, history_cautions
 from engine.study.model.misfits import NEGATIVE_DEPENDENCE, misfits
 from engine.study.moves import move_of
 from engine.study.question import usually
-from engine.study.result import StudyResult
+from engine.study.result import LazyResult
 from engine.study.stress.stress_settings import StressSettings, log_thresholds, long_run_basis
 
 CONSISTENT = "consistent"
@@ -60,7 +61,7 @@ def tie_cautions(panel: Panel, met: Sequence[ties.Tie] = ()) -> list[str]:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Stress(StudyResult):
+class Stress(LazyResult):
     """
     Attributes
     ----------
@@ -100,10 +101,10 @@ class Stress(StudyResult):
 
     @cached_property
     def _copulas(self) -> dict[str, Copula]:
-        fits = {label: rival.fit for label, rival in self._rivals.items()}
+        fitted = {label: fits.fit(rival) for label, rival in self._rivals.items()}
         if self.long_run:
-            return {label: fit.copula.process.long_run for label, fit in fits.items()}
-        return {label: fit.copula_on(len(fit.returns)) for label, fit in fits.items()}
+            return {label: fit.copula.process.long_run for label, fit in fitted.items()}
+        return {label: fit.copula_on(len(fit.returns)) for label, fit in fitted.items()}
 
     @cached_property
     def copulas(self) -> pd.DataFrame:
@@ -183,7 +184,7 @@ class Stress(StudyResult):
 
     @cached_property
     def verdicts(self) -> dict[str, str]:
-        if self.partly_seen or not (self.long_run and waiting.is_steady(self._context.fit)):
+        if self.partly_seen or not (self.long_run and waiting.is_steady(fits.fit(self._context))):
             return {}
         return {
             label: _VERDICTS[self._frequency.misfit(own["probability"], own["numerical_error"])]
@@ -262,14 +263,16 @@ def stress(context: Context, settings: StressSettings) -> Stress:
     if settings.thresholds:
         panel = context.panel
         try:
-            scenario = waiting.at_returns(context.fit, log_thresholds(panel, settings), *event)
+            scenario = waiting.at_returns(
+                fits.fit(context), log_thresholds(panel, settings), *event
+            )
         except waiting.BeyondHistory as beyond:
             text = beyond.worded(partial(move_of, panel, beyond.series))
             raise SettingError(text, "thresholds") from None
     elif settings.today:
-        scenario = waiting.at_historical_quantiles(context.fit, settings.quantile, *event)
+        scenario = waiting.at_historical_quantiles(fits.fit(context), settings.quantile, *event)
     else:
-        scenario = waiting.at_quantiles(context.fit, settings.quantile, *event)
+        scenario = waiting.at_quantiles(fits.fit(context), settings.quantile, *event)
     quantile = None if settings.thresholds or settings.today else settings.quantile
     result = Stress(context, scenario, quantile, context.rivals(settings.stress_copulas))
     result.cautions  # noqa: B018 - fits each copula, so that a refusal comes now

@@ -11,12 +11,13 @@ from engine.models.fitting import generator
 from engine.numerics.compiling import Array
 from engine.risk.book.weights import Portfolio
 from engine.risk.scenarios.waiting import Scenario
+from engine.study import fits
 from engine.study.context import Context
 from engine.study.model.misfits import misfits
 from engine.study.portfolio.book import Book, book_of
 from engine.study.portfolio.portfolio import PortfolioSettings
 from engine.study.question import usually
-from engine.study.result import StudyResult
+from engine.study.result import LazyResult
 from engine.study.stress.stress import Stress, stress
 from engine.study.stress.stress_settings import StressSettings, long_run_basis
 
@@ -26,7 +27,7 @@ _USUAL_TAIL = 0.25
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class StressLoss(StudyResult):
+class StressLoss(LazyResult):
     """
     Attributes
     ----------
@@ -71,7 +72,7 @@ def _draws(context: Context, scenario: Scenario, portfolio: Portfolio) -> tuple[
     mildest = replace(scenario, tails=np.where(scenario.tails <= _USUAL_TAIL, _USUAL_TAIL, 1.0))
 
     def simulate(_: object) -> tuple[Array, Array]:
-        fit = context.fit
+        fit = fits.fit(context)
         copula = fit.copula_on(len(fit.returns))
         scores = copula.simulate(_NUMBERS_DRAWN // len(fit.margins), generator(context.seed))
         scores = scores[mildest.met_by(scores[:, columns])]
@@ -79,7 +80,7 @@ def _draws(context: Context, scenario: Scenario, portfolio: Portfolio) -> tuple[
         return scores[:, columns], portfolio.simple(returns) @ portfolio.vector(context.panel.names)
 
     kept = columns, mildest.tails, mildest.rises, mildest.at_least
-    return context.cached("forecast", (context.identity, kept, portfolio), simulate)
+    return context.cached("forecast", (fits.identity(context), kept, portfolio), simulate)
 
 
 def _average_loss(outcomes: Array, fewest: int) -> tuple[float, float, int]:

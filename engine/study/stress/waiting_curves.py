@@ -18,10 +18,10 @@ from engine.risk.scenarios import waiting
 from engine.risk.scenarios.frequency import frequency
 from engine.risk.scenarios.waiting import Scenario
 from engine.runtime.parallel import Progress, run_all
-from engine.study import menus
+from engine.study import fits, menus
 from engine.study.context import Context
 from engine.study.question import usually
-from engine.study.result import StudyResult
+from engine.study.result import LazyResult
 from engine.study.stress.stress import Stress, stress
 from engine.study.stress.stress_settings import StressSettings, long_run_basis
 
@@ -43,7 +43,7 @@ class CurveSettings(Settings, section="pages"):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class WaitingCurves(StudyResult):
+class WaitingCurves(LazyResult):
     """
     Attributes
     ----------
@@ -106,11 +106,11 @@ def band_widths(context: Context, long_run: bool, steps: list[Scenario]) -> Arra
     """The factor either way that holds 95% of the waiting times of refitted copulas."""
 
     def refitted(progress: Progress | None) -> list[Copula]:
-        fit = context.fit
-        refit = _Refit(fit.model, context.fit_options, fit.scores, fit.real_scores, long_run)
+        fit = fits.fit(context)
+        refit = _Refit(fit.model, fits.fit_options(context), fit.scores, fit.real_scores, long_run)
         return run_all(refit, range(BAND_REPLICATES), context.executor, progress)
 
-    copulas = context.cached("parameter uncertainty", (context.identity, long_run), refitted)
+    copulas = context.cached("parameter uncertainty", (fits.identity(context), long_run), refitted)
     # The width changes slowly, so thresholds on a coarse grid let a slider find it in the cache.
     ends = [
         replace(step, tails=special.expit(np.round(2 * special.logit(step.tails)) / 2))
@@ -123,7 +123,7 @@ def band_widths(context: Context, long_run: bool, steps: list[Scenario]) -> Arra
         return deviations.clip(max=5)
 
     where = [(step.tails, step.rises, step.at_least) for step in ends]
-    first, last = context.cached("bands", (context.identity, long_run, where), spread)
+    first, last = context.cached("bands", (fits.identity(context), long_run, where), spread)
     return np.exp(1.96 * np.linspace(first, last, len(steps)))
 
 
@@ -131,7 +131,7 @@ def curves_of(start: Stress, settings: CurveSettings) -> WaitingCurves:
     context = start._context
     returns = start._seen
     moving = settings.stress_moving
-    steps = waiting.deepening(context.fit, start.scenario, moving)
+    steps = waiting.deepening(fits.fit(context), start.scenario, moving)
     if moving is None:
         places = [100 * step.tails.mean() for step in steps]
     else:

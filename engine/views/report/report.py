@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import pandas as pd
 
-import engine
 from engine import views
 from engine.core.errors import InputError, listing
+from engine.core.version import __version__
 from engine.data.panel import CALENDARS, REPEATS
 from engine.study.data.summary import summary
 from engine.study.dependence.constancy import constancy
@@ -266,7 +266,7 @@ def _appendix(report: Report) -> list[Block]:
             f"{', tail smoothed' if plan.smooth_tail else ''}, last {plan.days:,} {panel.period.plural}"
         ),
         "Seed": str(report.seed),
-        "Version": f"Copulascope {engine.__version__}",
+        "Version": f"Copulascope {__version__}",
         "Data fingerprint": report.data_fingerprint,
     }
     table = Table("Data and specification", pd.DataFrame({"Value": rows}).rename_axis("Item"))

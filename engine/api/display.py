@@ -2,21 +2,22 @@
 
 import html
 import textwrap
-from typing import TYPE_CHECKING, Any, TypeGuard
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
 from engine import views
 from engine.core.errors import printable
 from engine.figures.theme import plain
+from engine.study.report.report import Report
 from engine.study.result import Result, StudyResult
 from engine.views import words
 from engine.views.blocks import Block, Caution, Chart, Finding, Metrics, Note, Row, Table
+from engine.views.report import board
+from engine.views.report import report as report_view
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
-
-    from engine.study.report.report import Report
 
 _WIDTH = 100
 _SHORT_TABLE = 60
@@ -27,25 +28,16 @@ _STYLES = {
 }
 
 
-def _is_report(result: Result) -> TypeGuard["Report"]:
-    """By name, because importing the report brings most other questions and views with it."""
-    return type(result).__module__ == "engine.study.report.report"
+def findings(report: Report) -> dict[str, Any]:
+    return report_view.findings(report)
 
 
-def findings(report: "Report") -> dict[str, Any]:
-    from engine.views.report import report as view
-
-    return view.findings(report)
-
-
-def summary(report: "Report") -> dict[str, Any]:
-    from engine.views.report import board
-
+def summary(report: Report) -> dict[str, Any]:
     return board.as_facts(report)
 
 
 def _with_heading(result: Result) -> list[Block]:
-    if not isinstance(result, StudyResult) or _is_report(result):
+    if not isinstance(result, StudyResult) or isinstance(result, Report):
         return views.describe(result)
     dataset = result.panel.dataset
     heading = (
@@ -56,10 +48,8 @@ def _with_heading(result: Result) -> list[Block]:
 
 
 def _every_block(result: Result) -> list[Block]:
-    if _is_report(result):
-        from engine.views.report.report import sections
-
-        return [block for section in sections(result).values() for block in section]
+    if isinstance(result, Report):
+        return [block for section in report_view.sections(result).values() for block in section]
     return views.describe(result)
 
 

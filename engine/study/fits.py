@@ -1,0 +1,191 @@
+"""A context's margins and copula, each fitted once."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from engine.data import checks
+from engine.dependence import kendall
+from engine.models.copulas.fit import CopulaFit, FitOptions
+from engine.models.copulas.gaps.filling import with_real_likelihood
+from engine.models.fitting import (
+    Fit,
+    carried_by,
+    choose_lead_lag,
+    filter_margins,
+    fit_copula,
+    fit_margins,
+    less_carried,
+    scores_of,
+)
+from engine.models.margins.fitting import MarginChoice
+from engine.models.margins.lead_lag import LeadLag
+from engine.models.margins.margin import Margin, MarginPath
+from engine.models.specification import Model
+from engine.numerics.compiling import Array
+from engine.numerics.ranks import rank_grades, rank_scores
+from engine.runtime.parallel import Progress
+from engine.study.context import Context, once_for_context
+
+_MOST_KEPT_RETURNS = 250_000
+
+
+@once_for_context
+def lead_lag(context: Context) -> LeadLag | None:
+    if context.model.lead_lag == "none":
+        return None
+    leaders = context.wider or context.panel
+    values = checks.history_values(leaders.returns)
+    found, _ = context.store.fetch(
+        ("lead-lag", leaders.fingerprint), lambda: [choose_lead_lag(values, context.model)]
+    )
+    return found[0] and found[0].of_followers(leaders.columns_of(context.panel.names))
+
+
+@once_for_context
+def _carried(context: Context) -> Array | None:
+    return carried_by(lead_lag(context), (context.wider or context.panel).returns.to_numpy())
+
+
+@once_for_context
+def own_returns(context: Context) -> pd.DataFrame:
+    """What the margins describe: the returns, less what the lead-lag carried into them."""
+    returns = context.panel.returns
+    own = less_carried(returns.to_numpy(), _carried(context))
+    return pd.DataFrame(own, returns.index, returns.columns)
+
+
+def _leaders(context: Context) -> str | None:
+    return (context.wider or context.panel).fingerprint if lead_lag(context) else None
+
+
+def margins_identity(context: Context) -> tuple[object, ...]:
+    """All that the margins depend on, beside the returns."""
+    return context.model.margins_for(context.panel.names), _leaders(context)
+
+
+def paths(context: Context, names: Sequence[str]) -> list[MarginPath]:
+    columns = context.panel.columns_of(list(names))
+    carried = _carried(context)
+    carried = None if carried is None else carried[:, columns]
+    chosen = [margins(context)[name] for name in names]
+    return filter_margins(chosen, context.panel.returns.to_numpy()[:, columns], carried)
+
+
+@once_for_context
+def margins(context: Context) -> dict[str, Margin]:
+    names = context.panel.names
+    choices = context.model.margins_for(names)
+    fitted = context.cached(
+        "margins",
+        margins_identity(context),
+        lambda progress: _fit_margins(context, choices, progress),
+    )
+    return dict(zip(names, fitted, strict=True))
+
+
+def _fit_margins(
+    context: Context, choices: list[MarginChoice], progress: Progress | None
+) -> list[Margin]:
+    """Searches are also kept series by series, so that overriding one repeats no other."""
+    returns = own_returns(context)
+    keys = {
+        k: ("margin search", returns.iloc[:, k].to_numpy(), choice)
+        for k, choice in enumerate(choices)
+        if choice.searches
+    }
+    found = {k: margin for k, key in keys.items() if (margin := context.store.get(key))}
+    if missing := [k for k in range(len(choices)) if k not in found]:
+        executor = context.for_long_work if keys.keys() & missing else context.executor
+        fresh = fit_margins(
+            returns.iloc[:, missing], [choices[k] for k in missing], executor, progress
+        )
+        found |= dict(zip(missing, fresh, strict=True))
+    for k in keys.keys() & missing:
+        context.store.put(keys[k], found[k])
+    return [found[k] for k in range(len(choices))]
+
+
+def fit_options(context: Context) -> FitOptions:
+    return context.model.settings(context.panel.names, context.panel.groups, seed=context.seed)
+
+
+def identity(context: Context) -> tuple[object, ...]:
+    """All that the fit depends on, beside the returns."""
+    leaders = (
+        context.wider.fingerprint if context.wider and context.model.lead_lag != "none" else None
+    )
+    return context.model.as_fitted, context.panel.groups, context.seed, leaders
+
+
+def copula_fit(context: Context, errors: bool = False) -> CopulaFit:
+    options = replace(fit_options(context), errors=errors)
+    margins(context)  # Before the copula's turn, so that each is reported as itself
+
+    def estimate(_: Progress | None) -> CopulaFit:
+        scores = scores_of(paths(context, context.panel.names))
+        return with_real_likelihood(fit_copula(scores, context.model, options), scores)
+
+    return context.cached("standard errors" if errors else "copula", identity(context), estimate)
+
+
+@once_for_context
+def fit(context: Context) -> Fit:
+    copula = copula_fit(context)
+    wider = context.wider.returns if context.wider and lead_lag(context) else None
+    returns = context.panel.returns
+    fitted = Fit(
+        context.model, returns, margins(context), copula, (), lead_lag(context), _wider=wider
+    )
+    if returns.size <= _MOST_KEPT_RETURNS:
+        vars(fitted)["paths"] = context.kept(
+            ("paths", margins_identity(context)), lambda: fitted.paths
+        )
+    return fitted
+
+
+def own_shocks(context: Context, names: Sequence[str], filtered: bool) -> Array:
+    """The series' standardised residuals, or their returns as they came, each on its own dates."""
+    if filtered:
+        return np.column_stack([path.innovations for path in paths(context, names)])
+    values: Array = context.panel.returns.to_numpy()[:, context.panel.columns_of(list(names))]
+    return values
+
+
+def shocks(context: Context, names: Sequence[str], filtered: bool) -> Array:
+    """On the dates that the series share."""
+    values = own_shocks(context, names, filtered)
+    if not context.panel.ragged:
+        return values
+    shared: Array = values[context.panel.returns.index.isin(context.panel.shared_dates(names))]
+    return shared
+
+
+def ranks(context: Context, names: Sequence[str], filtered: bool) -> Array:
+    return rank_grades(shocks(context, names, filtered))
+
+
+def rank_copula(context: Context, family: str, names: Sequence[str], filtered: bool) -> CopulaFit:
+    """A static copula fitted to ranks, which no misfit of the innovation law can distort."""
+    model = Model.preset("classic", copula=family, dynamics="static")
+    values = shocks(context, names, filtered)
+    options = model.settings(names, context.panel.groups)
+    return context.cached(
+        "comparison copulas",
+        (family, values, options),
+        lambda _: fit_copula(rank_scores(values), model, options),
+    )
+
+
+def tau_fan(context: Context) -> pd.DataFrame:
+    context.require_dependence()
+    fitted = fit(context)
+    return context.cached(
+        "tau paths",
+        identity(context),
+        lambda _: kendall.fan(
+            fitted.copula.process.tau_paths, fitted.scores, fitted.returns.index, fitted.present
+        ),
+    )
