@@ -7,8 +7,8 @@ from engine.study.dependence.tail_dependence import TailSettings
 from engine.study.portfolio.portfolio import PortfolioSettings
 from engine.views import overview
 from pages import shell
-from pages.shell import examples, gauges
-from pages.shell.sidebar import SCRIPTS
+from pages.shell.frame import examples, gauges
+from pages.shell.frame.sidebar import SCRIPTS
 from pages.shell.text import literal
 
 TREND_PERIODS = 250

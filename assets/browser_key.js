@@ -1,5 +1,5 @@
 // The right to open stored work lives in this cookie, which all ports of a host share.
-// It is set only once there is work to keep. See pages/shell/browser_key.py.
+// It is set only once there is work to keep. See pages/shell/state/browser_key.py.
 const NAME = "copulascope_key";
 const SECONDS = 400 * 86400; // The longest that browsers allow
 

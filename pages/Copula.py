@@ -3,7 +3,8 @@
 from engine.study.model.margins import FitSettings
 from engine.views.model import fit
 from pages import shell
-from pages.shell import controls, models
+from pages.shell import controls
+from pages.shell.controls import models
 
 with shell.page(
     "Copula",

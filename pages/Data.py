@@ -6,9 +6,10 @@ from engine.study.data.diagnostics import Inspection
 from engine.views.blocks import Caution
 from engine.views.data import data, diagnostics, summary
 from pages import shell
-from pages.shell import controls, display
-from pages.shell.currencies import minor_notices, pick_currencies
-from pages.shell.data_controls import pick_data, pick_groups
+from pages.shell import controls
+from pages.shell.controls.currencies import minor_notices, pick_currencies
+from pages.shell.controls.data import pick_data, pick_groups
+from pages.shell.frame import display
 
 VIEWS = {
     "prices": "Prices",

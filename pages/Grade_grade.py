@@ -4,7 +4,8 @@ from engine.figures.grades import STYLES
 from engine.study.dependence.grades import PairSettings
 from engine.views.dependence import grades
 from pages import shell
-from pages.shell import controls, periods
+from pages.shell import controls
+from pages.shell.controls import periods
 
 with shell.page("Grade-grade", "Grades and corners", "Two periods") as page:
     with controls.row():

@@ -6,9 +6,10 @@ from engine.study.dependence.tau_paths import TauPathSettings
 from engine.views.blocks import Note
 from engine.views.dependence import constancy, kendall_tau, tau_paths
 from pages import shell
-from pages.shell import controls, periods, player
-from pages.shell.frame import Page
-from pages.shell.heatmaps import pick_view
+from pages.shell import Page, controls
+from pages.shell.controls import periods
+from pages.shell.controls.heatmaps import pick_view
+from pages.shell.frame import player
 
 ALL_PAIRS = {"date": "On one date", "heatmap": "Play the heatmap", "network": "Play the network"}
 

@@ -3,7 +3,8 @@
 from engine.study.data.diagnostics import Inspection
 from engine.views.model import margin_checks, margins
 from pages import shell
-from pages.shell import controls, models
+from pages.shell import controls
+from pages.shell.controls import models
 
 VIEWS = {
     "volatility": "Volatility",

@@ -8,8 +8,8 @@ from engine.study.model.gof import GofSettings, GoodnessOfFit
 from engine.study.model.ranking import RankingSettings
 from engine.views.model import gof, ranking, rosenblatt
 from pages import shell
-from pages.shell import controls, models
-from pages.shell.frame import Page
+from pages.shell import Page, controls
+from pages.shell.controls import models
 
 
 def show_bootstrap(page: Page, settings: GofSettings) -> None:

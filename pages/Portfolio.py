@@ -30,9 +30,9 @@ from engine.views.portfolio import (
     var_history,
 )
 from pages import shell
-from pages.shell import comparison, controls
-from pages.shell.frame import Page
-from pages.shell.plans import pick_plan
+from pages.shell import Page, controls
+from pages.shell.controls import comparison
+from pages.shell.controls.plans import pick_plan
 
 METHODS = (
     "Value at risk",

@@ -20,9 +20,10 @@ from engine.views.report import board
 from engine.views.report.board_parts import Part
 from engine.views.report.report import tau_chart
 from pages import shell
-from pages.shell import controls, display, saving
-from pages.shell.fields import field_of
-from pages.shell.frame import Page
+from pages.shell import Page, controls
+from pages.shell.controls import saving
+from pages.shell.controls.fields import field_of
+from pages.shell.frame import display
 from pages.shell.text import literal
 
 

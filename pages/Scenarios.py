@@ -7,9 +7,8 @@ from engine.study.scenarios.stressed_var import StressPeriod
 from engine.study.scenarios.systemic import SystemicSettings
 from engine.views.scenarios import crises, scenario, stressed_var, systemic
 from pages import shell
-from pages.shell import controls
-from pages.shell.frame import Page
-from pages.shell.scenarios import pick_replay
+from pages.shell import Page, controls
+from pages.shell.controls.scenarios import pick_replay
 
 SCENARIOS = {"replay": "Replay", "shock": "Shock", "reverse": "Reverse"}
 VIEWS = SCENARIOS | {"systemic": "Who drags whom", "stressed": "If diversification fails"}

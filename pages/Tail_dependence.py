@@ -7,9 +7,9 @@ from engine.study.dependence.kendall_tau import DateSettings
 from engine.study.dependence.tail_dependence import TailSettings
 from engine.views.dependence import tail_concentration, tail_dependence
 from pages import shell
-from pages.shell import controls, periods
-from pages.shell.frame import Page
-from pages.shell.heatmaps import pick_view
+from pages.shell import Page, controls
+from pages.shell.controls import periods
+from pages.shell.controls.heatmaps import pick_view
 
 CONTROLS = {
     "both": ("tail_source", "tail_quantile", "filtered"),

@@ -7,9 +7,9 @@ from engine.views import words
 from engine.views.backtest import backtest, scorecards
 from engine.views.portfolio import risk
 from pages import shell
-from pages.shell import controls, own_forecasts
-from pages.shell.frame import Page
-from pages.shell.plans import pick_plan
+from pages.shell import Page, controls
+from pages.shell.controls import forecasts_file
+from pages.shell.controls.plans import pick_plan
 
 FORECASTS = {"models": "The models' forecasts", "own": "Your own, from a file"}
 VIEWS = {"scorecard": "Scorecard", "ranking": "Ranking", "detail": "One model in detail"}
@@ -61,6 +61,6 @@ with shell.page(
     "VaR backtest", "Value at risk", "Calibration and combination", "Backtests", "Ranking forecasts"
 ) as page:
     if controls.switch("Test", "forecasts", FORECASTS, label_visibility="collapsed") == "own":
-        own_forecasts.test(page)
+        forecasts_file.test(page)
     else:
         test_models(page)

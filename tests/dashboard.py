@@ -5,7 +5,7 @@ import re
 from streamlit.testing.v1 import AppTest
 
 from engine.paths import APP_ROOT
-from pages.shell.sidebar import SCRIPTS
+from pages.shell.frame.sidebar import SCRIPTS
 
 
 def fresh():

@@ -1,6 +1,6 @@
 import pytest
 
-from pages.shell.sidebar import SCRIPTS
+from pages.shell.frame.sidebar import SCRIPTS
 from tests.dashboard import follow, settled, text, upload, visit
 
 FINDINGS = {

@@ -11,7 +11,7 @@ from playwright.sync_api import expect
 from benchmarks.browsing import BROWSER, NO_BROWSER, PATIENCE, chromium, go_to, server, wait_for
 from engine.api.memory import MEMORY
 from engine.storage.work import Upload
-from pages.shell.sidebar import SCRIPTS
+from pages.shell.frame.sidebar import SCRIPTS
 from tests.dashboard import fresh, settled, text, upload
 
 MINE = "a" * 64

@@ -6,8 +6,8 @@ import pandas as pd
 import pytest
 
 from engine.study.result import Result
-from pages.shell.frame import Page
-from pages.shell.sidebar import SCRIPTS
+from pages.shell.frame.page import Page
+from pages.shell.frame.sidebar import SCRIPTS
 from tests.dashboard import reproduction, upload, visit
 
 CHOICES = {

@@ -1,0 +1,5 @@
+"""The controls. A page script takes the plain ones from here, and the rest by subject."""
+
+from pages.shell.controls.widgets import choices, chosen, row, select, several, switch, toggle
+
+__all__ = ["choices", "chosen", "row", "select", "several", "switch", "toggle"]

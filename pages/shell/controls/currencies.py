@@ -1,0 +1,91 @@
+"""Choosing the base currency, the exchange rates and each series' currency."""
+
+import streamlit as st
+
+from engine.core.errors import InputError
+from engine.core.warnings import Caveat, StudyWarning
+from engine.data.currencies.assigning import read_currencies
+from engine.data.currencies.codes import MINOR_UNITS, NO_CURRENCY, is_currency, major
+from engine.data.currencies.ecb import ecb_currencies
+from engine.data.currencies.notices import TOPIC
+from engine.data.currencies.providers import PROVIDERS, name_of_file
+from engine.data.currencies.rates_file import read_rates
+from engine.data.panel import Panel, Selection
+from engine.data.reading.notes import ReadOptions
+from engine.study.data.data import Source
+from engine.study.menus import named
+from pages.shell.controls import widgets
+from pages.shell.controls.fields import field_of
+from pages.shell.text import literal
+
+
+def minor_notices(warnings: list[str]) -> list[StudyWarning]:
+    """These tell of no flaw in the data, so even the page that lists all warnings folds them."""
+    return [own for own in map(Caveat.of, warnings) if own.topic == TOPIC and own.minor]
+
+
+def _keep_currencies(names: list[str]) -> None:
+    st.session_state["currencies_refusal"] = None
+    if file := st.session_state["currencies_file"]:
+        try:
+            widgets.choices()["currencies"] = read_currencies(file.name, file.getvalue(), names)
+        except InputError as error:
+            st.session_state["currencies_refusal"] = str(error)
+
+
+def _keep_rates() -> None:
+    st.session_state["currencies_refusal"] = None
+    if file := st.session_state["rates_file"]:
+        try:
+            table = read_rates((file.name, file.getvalue()), widgets.part(ReadOptions))
+            widgets.choices().update(rates=name_of_file(file.name), rates_table=table)
+        except InputError as error:
+            st.session_state["currencies_refusal"] = str(error)
+
+
+def _forget_rates_file() -> None:
+    widgets.choices().pop("rates_table", None)
+
+
+def _pick_base(codes: list[str]) -> None:
+    chosen = widgets.choices().get("base")
+    bases = {code for code in map(major, codes) if is_currency(code)}
+    field_of(Selection, "base", named(sorted(bases | {chosen} if chosen else bases))).draw()
+    if chosen:
+        rates = widgets.choices().get("rates") or "ecb"
+        own = {} if rates in PROVIDERS else {rates: "Your file"}
+        field_of(Source, "rates", PROVIDERS | own).draw(then=_forget_rates_file, help=None)
+        field_of(Selection, "hedged").draw()
+
+
+def pick_currencies(panel: Panel) -> None:
+    dataset = panel.dataset
+    names = list(dataset.values.columns)
+    codes = sorted({*ecb_currencies(), *dataset.currencies.values()} - {NO_CURRENCY})
+    with widgets.row():
+        _pick_base(codes)
+    st.caption("Source of the built-in reference rates: European Central Bank.")
+    table, others = st.columns(2)
+    with table:
+        column = st.column_config.SelectboxColumn(
+            options=sorted({*codes, *MINOR_UNITS, NO_CURRENCY}),
+            help=f"GBp is pence. {NO_CURRENCY} is for a series that is not to be converted.",
+        )
+        known = {name: dataset.currencies.get(name) for name in panel.names}
+        widgets.per_series("Currency", "currencies", known, column)
+    with others:
+        st.file_uploader(
+            "Or a file of series,currency",
+            key="currencies_file",
+            on_change=_keep_currencies,
+            args=(names,),
+        )
+        st.file_uploader(
+            "Your own exchange rates: dates, and columns such as EURUSD or USD per EUR",
+            key="rates_file",
+            on_change=_keep_rates,
+        )
+        if widgets.part(Source).source == "files":
+            field_of(Source, "futures", named(names)).draw(width="stretch")
+        if refusal := st.session_state.get("currencies_refusal"):
+            st.error(literal(refusal))

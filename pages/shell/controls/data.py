@@ -1,0 +1,170 @@
+"""Choosing the data."""
+
+from contextlib import suppress
+from dataclasses import replace
+from datetime import date
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from engine.core.errors import InputError, listing
+from engine.data.dataset import Dataset
+from engine.data.kinds import KINDS
+from engine.data.panel import Panel, Selection
+from engine.data.reading.files import read_groups
+from engine.data.reading.notes import ReadOptions
+from engine.data.sources.samples import SAMPLES, available_samples
+from engine.data.sources.yahoo_presets import PRESETS
+from engine.study.context import unmonitored
+from engine.study.data.data import Source
+from engine.study.menus import named
+from pages.shell.controls import widgets
+from pages.shell.controls.fields import field_of
+from pages.shell.controls.kinds import forget_kinds, pick_kinds
+from pages.shell.state import sources
+from pages.shell.text import literal
+
+_TAGS_WITHOUT_FOLDING = 24
+
+
+def _keep_uploads() -> None:
+    """Streamlit forgets uploads on a page switch, so they are copied."""
+    if files := st.session_state["uploader"]:
+        sources.keep_files([(file.name, file.getvalue()) for file in files])
+
+
+def _pick_files() -> None:
+    st.file_uploader(
+        "CSV, text, Excel or Parquet files, plain or zipped, in any usual layout. Several are merged "
+        "by date. Groups, currencies and holdings can come with them.",
+        accept_multiple_files=True,
+        key="uploader",
+        on_change=_keep_uploads,
+    )
+    if not sources.uploads():
+        return
+    st.caption(literal(f"Loaded: {listing(name for name, _ in sources.uploads())}"))
+    with widgets.row():
+        field_of(ReadOptions, "kind").draw(then=forget_kinds)
+        if len(sheets := st.session_state.get("sheets", [])) > 1:
+            field_of(ReadOptions, "sheet", named(sheets)).draw(then=forget_kinds)
+        field_of(ReadOptions, "date_order").draw()
+        field_of(ReadOptions, "decimal").draw()
+        pick_kinds()
+        with st.popover("More"):
+            field_of(ReadOptions, "column").draw()
+            field_of(ReadOptions, "encoding").draw(then=forget_kinds)
+
+
+def _pick_symbols() -> None:
+    with widgets.row():
+        preset = widgets.select(
+            "Preset",
+            "preset",
+            {"": "Your own symbols"} | {k: p.title for k, p in PRESETS.items()},
+            width=260,
+        )
+        symbols = preset or widgets.text("Symbols", "symbols", placeholder="^GSPC, ^N225, AAPL")
+        st.button(
+            "Download",
+            key="download",
+            type="primary",
+            on_click=lambda: sources.ask_yahoo(
+                preset or widgets.choices().get("symbols") or symbols
+            ),
+        )
+        if widgets.choices().get("tickers"):
+            field_of(ReadOptions, "kind", {k: KINDS[k].label for k in ("prices", "levels")}).draw(
+                then=forget_kinds
+            )
+            pick_kinds()
+
+
+def _date(name: str, default: pd.Timestamp) -> None:
+    first = date(1700, 1, 1)
+    last = date(2200, 12, 31)
+    # A link may give a year or a month. The page says what is wrong with anything else.
+    with suppress(ValueError):
+        if kept := widgets.choices().get(name):
+            period = pd.Period(str(kept))
+            default = period.start_time if name == "start" else period.end_time
+    value = min(max(default.date(), first), last)
+    limits: dict[str, Any] = {
+        "min_value": first,
+        "max_value": last,
+        "format": "YYYY-MM-DD",
+        "width": 140,
+    }
+    field = field_of(Selection, name)
+    field.bind(st.date_input, value, keep=lambda day: day and str(day), help=None, **limits)
+
+
+def _pick_dates(dataset: Dataset) -> None:
+    if dataset.dated:
+        _date("start", dataset.values.index[0])
+        _date("end", dataset.values.index[-1])
+        field_of(Selection, "frequency").draw()
+    with st.popover("Calendar"):
+        field_of(Selection, "calendar").draw()
+        field_of(Selection, "history").draw()
+        field_of(Selection, "repeats").draw()
+        field_of(Selection, "synchronise").draw()
+
+
+def pick_data() -> None:
+    dataset = None
+    with suppress(InputError):  # The page already shows the cause.
+        dataset = sources.chosen_dataset(unmonitored)
+    with widgets.row():
+        field = field_of(Source, "source")
+        field.draw(then=sources.forget_selection)
+        source = field.value
+        if source == "sample":
+            titles = {name: SAMPLES[name].title for name in available_samples()}
+            field = field_of(Source, "sample", titles)
+            replace(field, value=field.value or next(iter(titles))).draw(
+                then=sources.forget_selection
+            )
+        if dataset is not None:
+            _pick_dates(dataset)
+    with st.container():
+        if source == "files":
+            _pick_files()
+        elif source == "yahoo":
+            _pick_symbols()
+    if dataset is None:
+        if "data" in st.session_state:
+            st.caption("The data named in the sidebar is still in use.")
+        return
+    names = list(dataset.values.columns)
+    with (
+        st.expander(f"Choose among {len(names)} series")
+        if len(names) > _TAGS_WITHOUT_FOLDING
+        else st.container()
+    ):
+        field = field_of(Selection, "series", named(names))
+        series = (dataset.preselected or names) if field.value is None else field.value
+        replace(field, value=series).draw(width="stretch", help=None)
+
+
+def _keep_groups(names: list[str]) -> None:
+    st.session_state["groups_refusal"] = None
+    if file := st.session_state["groups_file"]:
+        try:
+            widgets.choices()["groups"] = read_groups(file.name, file.getvalue(), names)
+        except InputError as error:
+            st.session_state["groups_refusal"] = str(error)
+
+
+def pick_groups(panel: Panel) -> None:
+    st.caption("Groups order the heatmaps, and the grouped and block models use them.")
+    table, upload = st.columns(2)
+    with table:
+        widgets.per_series("Group", "groups", panel.groups)
+    names = list(panel.dataset.values.columns)
+    upload.file_uploader(
+        "Or a file of series,group", key="groups_file", on_change=_keep_groups, args=(names,)
+    )
+    if refusal := st.session_state.get("groups_refusal"):
+        upload.error(literal(refusal))

@@ -1,0 +1,72 @@
+"""The settings of one page: their values for the data in use, and their controls."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import streamlit as st
+
+from engine.core.settings import Choices, Settings, declared, part
+from engine.core.settings.declaration import Group
+from engine.study.context import Context
+from engine.study.question import SettlingForBook
+from pages.shell.controls import widgets
+from pages.shell.controls.fields import Field
+from pages.shell.controls.special import SPECIAL
+
+
+class _Every:
+    def __contains__(self, name: object) -> bool:
+        return True
+
+
+class Form:
+    """Choices outlive the data that they were made for, so any of them may be set aside."""
+
+    def __init__(self, context: Context, chosen: Choices | None = None) -> None:
+        choices = {**(widgets.choices() if chosen is None else chosen), "seed": context.seed}
+        self._settling = SettlingForBook(context, choices, quick=True, adaptable=_Every())
+
+    def values(self, group: type[Settings]) -> dict[str, Any]:
+        """Not yet checked against their bounds."""
+        self._settling.add(group)
+        return {name: self._settling.values[name] for name in declared(group)}
+
+    def new_notices(self) -> list[str]:
+        notices = list(self._settling.notices)
+        self._settling.notices.clear()
+        return notices
+
+    def settings(self, group: type[Group]) -> Group:
+        return part(self.values(group), group)
+
+    def draw(self, group: type[Settings], names: Sequence[str], more: str, **details: Any) -> None:
+        """Those of `names`, or else all that apply. Folded ones go behind one button."""
+        self._settling.add(group)
+        settings = declared(group)
+        names = names or [name for name in settings if name != "seed"]
+        values = self._settling.values
+        shown = [
+            name
+            for name in names
+            if settings[name].control != "none" and settings[name].applies(values)
+        ]
+        folded = [name for name in shown if settings[name].folded]
+
+        def draw_one(name: str) -> None:
+            panel = self._settling.context.panel
+            field = Field(settings[name], values[name], self._settling.menus.get(name), panel)
+            if name in SPECIAL:
+                SPECIAL[name](field, values, panel)
+            else:
+                field.draw(**details)
+
+        with widgets.row():
+            for name in shown:
+                if name not in folded:
+                    draw_one(name)
+            if folded:
+                with st.popover(
+                    more or (settings[folded[0]].label if len(folded) == 1 else "More")
+                ):
+                    for name in folded:
+                        draw_one(name)

@@ -1,0 +1,176 @@
+"""Choosing the model."""
+
+from dataclasses import asdict, replace
+from typing import Any
+
+import streamlit as st
+
+from engine.core.errors import InputError
+from engine.core.settings import declared
+from engine.models.copulas import DYNAMICS, FAMILIES, dynamics_for, families_for, takes_shrinkage
+from engine.models.margins.fitting import MENUS
+from engine.models.specification import PRESETS, Model, PresetChoice
+from pages.shell.controls import widgets
+from pages.shell.controls.fields import Field, field_of
+from pages.shell.text import literal
+
+MARGIN_FIELDS = ("mean", "volatility", "innovations")
+COPULA_FIELDS = ("copula", "dynamics")
+_PRESETS = {name: Model.preset(name) for name in PRESETS}
+_SINGLE_CHOICES = {
+    name: dict(menu)
+    for name, own in declared(Model).items()
+    if own.kind is str and (menu := own.offered or own.choices)
+}
+
+
+def _start() -> Model:
+    """The preset, of which the choices replace parts."""
+    return _PRESETS[widgets.chosen("model_preset", list(PRESETS))]
+
+
+def preset_of(model: Model) -> str | None:
+    return next((name for name, preset in _PRESETS.items() if preset == model), None)
+
+
+def _chosen(name: str, menu: dict[str, str]) -> str:
+    return widgets.chosen(name, menu, getattr(_start(), name))
+
+
+def _menus(size: int) -> dict[str, dict[str, str]]:
+    families = {name: FAMILIES[name].label for name in families_for(size)}
+    family = _chosen("copula", families)
+    possible = {name: DYNAMICS[name].label for name in dynamics_for(family, size)}
+    dynamics = _chosen("dynamics", possible)
+    estimators = DYNAMICS[dynamics].estimators(FAMILIES[family])
+    menus = _SINGLE_CHOICES | {"copula": families, "dynamics": possible, "estimator": estimators}
+    return menus if takes_shrinkage(family, dynamics) else menus | {"shrinkage": {"none": "None"}}
+
+
+def current_model(names: list[str]) -> Model:
+    fields: dict[str, Any] = {
+        name: _chosen(name, menu) for name, menu in _menus(len(names)).items()
+    }
+    kept = widgets.choices()
+    for name in ("combine", "calibrate"):
+        fields[name] = getattr(_start(), name) if kept.get(name) is None else kept[name]
+    overrides = {
+        name: own for name, own in (kept.get("overrides") or {}).items() if name in names and own
+    }
+    try:
+        return Model(**fields, overrides=overrides)
+    except InputError as error:  # Only a link can bring an unknown exception.
+        st.error(literal(f"The exceptions for single series were dropped. {error}"))
+        kept.pop("overrides")
+        return Model(**fields)
+
+
+def with_memory(model: Model) -> Model:
+    return (
+        replace(model, memory=widgets.choices().get("memory") or 0)
+        if model.motion.has_memory
+        else model
+    )
+
+
+def set_aside(model: Model) -> list[str]:
+    """A sentence for each part of the model that is not what was chosen."""
+    chosen = widgets.choices()
+    unknown = [
+        f"There is no {name} '{chosen[name]}', so the default is shown."
+        for name, menu in (_SINGLE_CHOICES | {"model_preset": PRESETS}).items()
+        if chosen.get(name) and chosen[name] not in menu
+    ]
+    if unknown:
+        return unknown
+    wanted: Any = None
+    if (chosen.get("copula") or model.copula) != model.copula:
+        wanted = FAMILIES[chosen["copula"]]
+    elif chosen.get("dynamics") in set(dynamics_for(model.copula)) - {model.dynamics}:
+        wanted = DYNAMICS[chosen["dynamics"]]
+    if wanted is None:
+        return []
+    return [
+        f"The {wanted.label} copula takes at most {wanted.max_series} series, so the "
+        f"{model.copula_label} copula is shown."
+    ]
+
+
+def pick(names: tuple[str, ...], size: int, place: str = "") -> None:
+    menus = _menus(size)
+    for name in names:
+        if len(menus[name]) > 1 or name in COPULA_FIELDS:
+            Field(declared(Model)[name], _chosen(name, menus[name]), menus[name]).draw(place=place)
+
+
+def _forget_parts() -> None:
+    for name in declared(Model):
+        widgets.choices().pop(name, None)
+
+
+def use(model: Model) -> None:
+    """Only what differs from the preset is kept, so that the address stays short."""
+    _forget_parts()
+    start = asdict(_start())
+    parts = {name: own for name, own in asdict(model).items() if own != start[name]}
+    widgets.choices().update(parts, copula=model.copula, dynamics=model.dynamics)
+
+
+def offer_to_use(ranked: dict[str, Model], in_use: Model) -> None:
+    with widgets.row():
+        label = widgets.select("Model", "ranked_model", list(ranked), width=330)
+        is_in_use = ranked[label] == in_use
+        st.button(
+            "This model is in use" if is_in_use else "Use this model",
+            type="primary",
+            disabled=is_in_use,
+            on_click=use,
+            args=(ranked[label],),
+        )
+
+
+def pick_whole(model: Model, size: int) -> None:
+    """In the sidebar. Choosing a preset undoes every change to its parts."""
+    settings = declared(Model)
+    Field(declared(PresetChoice)["model_preset"], preset_of(model)).draw(then=_forget_parts)
+    pick(MARGIN_FIELDS + COPULA_FIELDS, size, place="sidebar_")
+    with st.expander("Lead-lag, calibration and combination"):
+        pick(("lead_lag",), size, place="sidebar_")
+        Field(settings["calibrate"], model.calibrate).draw()
+        others = {key: key for key in model.combine} | dict(settings["combine"].offered or {})
+        Field(settings["combine"], model.combine, others).draw(width="stretch")
+
+
+def pick_margins(model: Model, names: list[str]) -> None:
+    pick((*MARGIN_FIELDS, "lead_lag"), len(names))
+    if any(choice.searches for choice in model.margins_for(names)):
+        pick(("criterion",), len(names))
+    with st.popover(f"Exceptions ({len(model.overrides)})"):
+        name = widgets.select("Series", "overridden", names)
+        for part, menu in MENUS.items():
+            _pick_override(name, part, {"": "As the others"} | menu)
+        if model.overrides:
+            st.caption(literal(f"With exceptions: {', '.join(model.overrides)}"))
+
+
+def _pick_override(name: str, part: str, menu: dict[str, str]) -> None:
+    overrides = widgets.choices().get("overrides") or {}
+    own = overrides.get(name, {})
+    widgets.bound(
+        st.selectbox,
+        part.title(),
+        "overrides",
+        own.get(part, ""),
+        place=f"{part}_",
+        keep=lambda value: (
+            overrides | {name: {k: v for k, v in (own | {part: value}).items() if v}}
+        ),
+        options=list(menu),
+        format_func=lambda name: menu.get(name, name),
+    )
+
+
+def pick_copula(model: Model, size: int) -> None:
+    pick((*COPULA_FIELDS, "estimator", "shrinkage"), size)
+    if model.motion.has_memory:
+        field_of(Model, "memory").draw()

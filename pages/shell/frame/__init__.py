@@ -1,0 +1,1 @@
+"""What surrounds every page: its address, sidebar, progress, warnings and blocks."""

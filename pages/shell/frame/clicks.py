@@ -1,0 +1,111 @@
+"""Where clicks and drags on the charts lead."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from engine.api.questions import Questions
+from engine.core.errors import InputError, when
+from engine.data.panel import Panel
+from engine.figures.theme import plain
+from engine.paths import ASSETS
+from engine.study.dependence.pairs import pair_name
+from engine.views.blocks import Block, Caution, Row, Table
+from engine.views.data import market_moves
+from engine.views.dependence import grades, tail_concentration, tau_paths
+from pages.shell.controls import widgets
+from pages.shell.frame import display
+from pages.shell.frame.sidebar import SCRIPTS
+from pages.shell.text import literal
+
+_SCRIPT = "\n".join((ASSETS / name).read_text("utf-8") for name in ("history.js", "clicks.js"))
+_PAIR_PAGES = ("Grade-grade", "Kendall's tau", "Tail dependence")
+_PERIOD_PAGE = "Kendall's tau"
+
+
+def _draw(blocks: Iterable[Block]) -> None:
+    """Without tables and remedies, whose buttons would run the dialog again."""
+    for block in blocks:
+        if isinstance(block, Caution):
+            st.warning(literal(block.text))
+        elif not isinstance(block, Table):
+            display.draw(block, hints=False)
+
+
+def _show_pair(study: Questions, first: str, second: str) -> None:
+    pair = {"first": first, "second": second, "filtered": widgets.choices().get("filtered")}
+    graded = study.grades(**pair)
+    _draw([grades.finding(graded), *map(Caution, graded.cautions), grades.chart(graded)])
+    path = tau_paths.chart(study.tau_paths(first=first, against=[second]), "Tau through time")
+    _draw([Row(path, tail_concentration.chart(study.tail_concentration(**pair)))])
+    with st.container(horizontal=True):
+        for title in _PAIR_PAGES:
+            st.page_link(SCRIPTS[title], label=f"This pair on {title}")
+
+
+def _open_pair(study: Questions, panel: Panel, labels: Any) -> None:
+    by_label = {plain(name): name for name in panel.names}
+    first, second = (by_label.get(str(label)) for label in labels)
+    if first is None or second is None or first == second:
+        return
+    widgets.choices().update(pair_first=first, pair_second=second, tau_partners=(second,))
+
+    @st.dialog(literal(pair_name(first, second)), width="large")
+    def show() -> None:
+        try:
+            _show_pair(study, first, second)
+        except InputError as error:
+            st.error(literal(error))
+
+    show()
+
+
+def _nearest(panel: Panel, place: Any) -> Any:
+    """The date or row of the panel that is closest to a place on a chart's axis."""
+    index = panel.returns.index
+    if panel.dataset.dated:
+        place = pd.Timestamp(place) if isinstance(place, str) else pd.Timestamp(place, unit="ms")
+    else:
+        place = float(str(place).removeprefix("row "))
+    return index[abs(index - place).argmin()]
+
+
+def _open_day(study: Questions, panel: Panel, place: Any, span: int) -> None:
+    day = _nearest(panel, place)
+    on = {"date": when(day)} if panel.dataset.dated else {"row": int(day)}
+    result = study.market_moves(span=span, **on)
+    st.dialog(literal(market_moves.title(result)), width="large")(_draw)(
+        market_moves.describe(result)
+    )
+
+
+def _pick_period(panel: Panel, ends: Any, title: str) -> None:
+    first, last = sorted(_nearest(panel, end) for end in ends)
+    if first == last:
+        return
+    period = ":".join(when(end).removeprefix("row ") for end in (first, last))
+    widgets.choices().update(second_period=period, periods=True)
+    widgets.choices().pop("first_period", None)
+    if title != _PERIOD_PAGE:
+        st.switch_page(SCRIPTS[_PERIOD_PAGE])
+    st.rerun()
+
+
+def listen() -> dict[str, Any]:
+    """What was just picked in a chart, if anything."""
+    # Registered on every run, since each server and each test has a registry of its own.
+    listener = st.components.v2.component("clicks", js=_SCRIPT)
+    with st.container(key="listener"):
+        picked = listener(key="clicks", on_picked_change=lambda: None).picked
+    return picked if isinstance(picked, dict) else {}
+
+
+def follow(picked: dict[str, Any], study: Questions, panel: Panel, title: str) -> None:
+    if "pair" in picked:
+        _open_pair(study, panel, picked["pair"])
+    elif "day" in picked:
+        _open_day(study, panel, picked["day"], picked["span"])
+    elif "period" in picked:
+        _pick_period(panel, picked["period"], title)

@@ -1,0 +1,190 @@
+"""Drawing the engine's blocks."""
+
+import re
+from collections.abc import Callable, Iterable, Sequence
+from functools import cache
+from typing import Any
+from weakref import WeakKeyDictionary
+
+import plotly.graph_objects as go
+import streamlit as st
+
+from engine.core.warnings import Caveat, Remedy, StudyWarning
+from engine.figures import links, theme
+from engine.paths import METHODS
+from engine.views import words
+from engine.views.blocks import Block, Caution, Chart, Finding, Metrics, Note, Row, Table, tint
+from pages.shell.controls import widgets
+from pages.shell.frame import terms
+from pages.shell.text import literal
+
+_ROWS_WITHOUT_SCROLLING = 18
+_HINTS = {
+    links.PAIR: "click a cell for that pair",
+    links.DAY: "click for that date",
+    links.PERIOD: "drag to compare a period",
+}
+
+
+def file_stem(title: str) -> str:
+    return re.sub(r"\W+", "-", title.lower()).strip("-")[:80]
+
+
+def grid(table: Table) -> None:
+    formats = {
+        name: st.column_config.NumberColumn(format=f"%{own}")
+        for name, own in table.formats().items()
+    }
+    fits = len(table.frame) <= _ROWS_WITHOUT_SCROLLING
+    st.dataframe(
+        table.flat().style.map(tint) if table.coloured else table.flat(),
+        hide_index=True,
+        column_config=formats,
+        placeholder="",
+        height="content" if fits else "auto",
+    )
+
+
+def _download(table: Table) -> None:
+    st.download_button(
+        "Download CSV",
+        table.as_csv,
+        f"{file_stem(table.title)}.csv",
+        "text/csv",
+        key=f"download-{widgets.serial()}",
+        on_click="ignore",
+        type="tertiary",
+        icon=":material/download:",
+    )
+
+
+def _apply(remedy: Remedy) -> None:
+    widgets.choices().update(remedy.applied_to(widgets.choices()))
+
+
+def offer(remedies: Iterable[Remedy]) -> None:
+    by_label = {remedy.label: remedy for remedy in remedies}
+    if not by_label:
+        return
+    with st.container(horizontal=True, key=f"controls-{widgets.serial()}"):
+        for label, remedy in by_label.items():
+            st.button(
+                literal(label), key=f"remedy-{widgets.serial()}", on_click=_apply, args=(remedy,)
+            )
+
+
+def folded(caveats: Sequence[StudyWarning]) -> None:
+    """One line that names the topics, and opens on the sentences and their remedies."""
+    if not caveats:
+        return
+    topics = ", ".join(dict.fromkeys(caveat.topic for caveat in caveats))
+    label = f"{words.count(len(caveats), 'warning')}: {topics}"
+    with st.expander(literal(label), icon=":material/warning:"):
+        for caveat in caveats:
+            st.markdown(literal(caveat))
+        offer(remedy for caveat in caveats for remedy in caveat.remedies)
+
+
+class _Finished(go.Figure):
+    """Streamlit would copy and encode every array again, or check a plain dictionary's entries."""
+
+    def __init__(self, figure: go.Figure) -> None:
+        self._leads = links.leads_of(figure)
+        self._encoded = figure.to_dict()
+
+    def to_dict(self) -> dict[str, Any]:
+        return dict(self._encoded)
+
+
+_FINISHED: WeakKeyDictionary[Chart, dict[bool, _Finished]] = WeakKeyDictionary()
+
+
+def _finished(chart: Chart, presenting: bool) -> _Finished:
+    sizes = _FINISHED.setdefault(chart, {})
+    if presenting not in sizes:
+        sizes[presenting] = _Finished(theme.enlarged(chart.draw()) if presenting else chart.draw())
+    return sizes[presenting]
+
+
+def _chart(chart: Chart, hints: bool) -> None:
+    presenting = bool(widgets.choices().get("presenting"))
+    figure = _finished(chart, presenting)
+    leads = figure._leads if hints and not presenting else []
+    hint = f" :small[:gray[· {', '.join(_HINTS[lead] for lead in leads)}]]" if leads else ""
+    st.markdown(f"**{literal(chart.title)}**{hint}")
+    config = theme.CONFIG | {
+        "toImageButtonOptions": {"scale": 2, "filename": file_stem(chart.title)}
+    }
+    st.plotly_chart(figure, config=config, key=f"chart-{widgets.serial()}")
+
+
+def draw(block: Block, hints: bool = True) -> None:
+    """`hints` say where a chart's clicks lead, and what the terms mean."""
+    explain = terms.explain if hints else lambda text: None
+    match block:
+        case Finding(text):
+            with st.container(key=f"finding-{widgets.serial()}", gap="xsmall"):
+                st.markdown(literal(text))
+                explain(text)
+        case Caution(text):
+            st.warning(literal(text))
+            offer(Caveat.of(text).remedies)
+        case Note(text):
+            with st.container(gap=None):
+                st.caption(literal(text))
+                explain(text)
+        case Metrics(values, beside):
+            with st.container(horizontal=True):
+                for label, value in values.items():
+                    other = literal(beside[label]) if label in beside else None
+                    st.metric(
+                        literal(label), literal(value), other, "off", delta_arrow="off", border=True
+                    )
+        case Chart():
+            _chart(block, hints)
+        case Row():
+            for column, chart in zip(st.columns(len(block.charts)), block.charts, strict=True):
+                with column:
+                    draw(chart, hints)
+        case Table(folded=True):
+            key = f"table-{widgets.serial()}"
+            with st.expander(f"Table: {literal(block.title)}", key=key, on_change="rerun") as fold:
+                if fold.open:
+                    grid(block)
+                _download(block)
+        case Table():
+            with st.container(
+                horizontal=True, vertical_alignment="bottom", horizontal_alignment="distribute"
+            ):
+                st.markdown(f"**{literal(block.title)}**")
+                _download(block)
+            grid(block)
+            explain(" ".join([block.title, *map(str, block.frame.columns)]))
+
+
+def reproduction(write: Callable[[], tuple[str, str]], with_files: bool) -> None:
+    """`write` gives the commands and the Python."""
+    with st.expander("Reproduce this", key="reproduce", on_change="rerun") as fold:
+        if not fold.open:  # Code loads a large highlighter, which would hold up the first chart.
+            return
+        commands, python = write()
+        where = ", in the folder that holds your files" if with_files else ""
+        st.caption(f"On the command line{where}. Add `--json` for every digit.")
+        st.code(commands, "bash", wrap_lines=True)
+        st.caption("In Python:")
+        st.code(python, "python", wrap_lines=True)
+
+
+@cache
+def method_texts() -> dict[str, str]:
+    """The manual's sections by heading, so that page and manual cannot disagree."""
+    parts = re.split(r"^## (.+)$", METHODS.read_text(encoding="utf-8"), flags=re.MULTILINE)
+    return dict(zip(parts[1::2], parts[2::2], strict=True))
+
+
+def method(*headings: str) -> None:
+    key = f"method-{widgets.serial()}"
+    with st.expander("How this is computed", key=key, on_change="rerun") as fold:
+        texts = [f"**{heading}**\n{method_texts()[heading]}" for heading in headings]
+        if fold.open:  # Formulas load a large script, which most visits can do without.
+            st.markdown("\n".join(texts))

@@ -1,0 +1,317 @@
+"""The frame around every page: title, sidebar, progress, errors, and how to reproduce it."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager, nullcontext
+from dataclasses import replace
+from functools import cached_property, partial
+from typing import Any, TypeVar
+
+import streamlit as st
+
+from engine.api.asking import Asker
+from engine.api.memory import MEMORY, attending
+from engine.api.questions import Questions
+from engine.core.errors import Ambiguity, InputError, SettingError, listing
+from engine.core.settings import Settings
+from engine.core.settings.declaration import Group
+from engine.core.warnings import Remedy, StudyWarning
+from engine.data.panel import Panel, Selection
+from engine.export import reproduce
+from engine.export.reproduce import Asked
+from engine.models.specification import Simulation
+from engine.numerics.compiling import first_compile_pending
+from engine.paths import ASSETS
+from engine.runtime.cache.store import shared_store
+from engine.runtime.cluster import configured_cluster
+from engine.runtime.estimates import TooLong, announced, expect, surveyed
+from engine.runtime.jobs import Running
+from engine.runtime.parallel import Progress, own_pool
+from engine.runtime.properties import unlock_cached_properties
+from engine.runtime.work import LONG_SECONDS
+from engine.storage.saved import DATA_CHANGED
+from engine.study import fits
+from engine.study.context import Context
+from engine.study.data.data import Data
+from engine.study.portfolio.portfolio import PortfolioSettings
+from engine.study.portfolio.risk import limit_basis
+from engine.study.result import StudyResult
+from engine.views.blocks import Block, Caution, Finding
+from engine.views.progress import FIRST_COMPILE, TASKS, Clock
+from pages.shell.controls import holdings, models, pin, widgets
+from pages.shell.controls.forms import Form
+from pages.shell.frame import address, background, clicks, display, sidebar
+from pages.shell.frame.foreground import Held, Oversight, while_connected
+from pages.shell.frame.warnings import Caveats
+from pages.shell.text import literal
+
+Answer = TypeVar("Answer")
+
+unlock_cached_properties()
+
+
+class Page:
+    def __init__(self, lists_data_warnings: bool) -> None:
+        # One container, so that what follows keeps its place whatever appears in here.
+        with st.container():
+            self._status = st.empty()
+            self.oversight = Oversight(st.empty())
+            problems = st.empty()
+            self._lead = st.empty()
+            self._pinned = st.empty()
+            caveats = st.empty()
+            self.picked = clicks.listen()
+        self._lists_data_warnings = lists_data_warnings
+        self._led = False
+        self._compiling = False
+        self._origins: dict[str, bool] = {}
+        self._cautioned: set[str] = set()
+        self._read: Data | None = None
+        self.asked: list[Asked] = []
+        self.attendance = ExitStack()
+        errors = address.follow()
+        widgets.choices().update(limit_basis(widgets.choices()))
+        self.data, refusal = address.data_in_use(self._monitor)
+        errors += holdings.take_dropped(self.data.dataset)
+        self.panel = self.data.panel
+        self.model = models.current_model(self.panel.names)
+        address.update(models.with_memory(self.model))
+        self._compiling = first_compile_pending()
+        self._problems = problems.container()
+        if refusal:
+            errors.append(f"{refusal} Until then, the last good data stays in use.")
+        for error in errors:
+            self._problems.error(literal(error))
+        changed = [warning for warning in self.panel.dataset.warnings if DATA_CHANGED in warning]
+        for notice in [*models.set_aside(self.model), *changed]:
+            self._problems.warning(literal(notice))
+        self._caveats = Caveats(caveats, self.panel, changed)
+        sidebar.draw(self.panel, self.model)
+
+    @cached_property
+    def context(self) -> Context:
+        """Made on demand, so that a refusal lands inside the page's own section."""
+        return Context(
+            self.panel,
+            models.with_memory(self.model),
+            shared_store(),
+            own_pool(),
+            widgets.part(Simulation).seed,
+            self._monitor,
+            configured_cluster(),
+            self._origins,
+        )
+
+    @cached_property
+    def _form(self) -> Form:
+        return Form(self.context)
+
+    @cached_property
+    def study(self) -> Questions:
+        """Each answer shows its cautions where it is asked for, and joins "Reproduce this"."""
+        self.attendance.enter_context(attending(self.context))
+        return Questions(Asker(self.data, self.context, self._answered, MEMORY))
+
+    @property
+    def quiet_study(self) -> Questions:
+        """For another thread, which must not draw on the page."""
+        return Questions(Asker(self.data, replace(self.context, monitor=while_connected())))
+
+    @property
+    def identity(self) -> object:
+        return self.panel.fingerprint, fits.identity(self.context), self.context.model
+
+    def _answered(self, asked: Asked) -> None:
+        self.asked.append(asked)
+        self.show(map(Caution, asked.result.cautions))
+        if isinstance(asked.result, StudyResult):
+            self.uses(asked.result.series_used, asked.result.panel)
+
+    def uses(self, series: Iterable[str], panel: Panel | None = None) -> None:
+        """Brings up the data's warnings about series whose numbers are on the page."""
+        if not self._lists_data_warnings:
+            self._caveats.about(series, panel)
+
+    def as_read(self) -> Data:
+        """Every series and date of the source."""
+        everything = Selection(tuple(self.data.dataset.values.columns))
+        self._read = replace(self.data, selection=everything)
+        return self._read
+
+    def values(self, group: type[Settings]) -> dict[str, Any]:
+        values = self._form.values(group)
+        for notice in self._form.new_notices():
+            self._problems.caption(literal(notice))
+        return values
+
+    def settings(self, group: type[Group]) -> Group:
+        """As chosen here or on another page."""
+        self.values(group)
+        return self._form.settings(group)
+
+    def controls(self, group: type[Group], *names: str, more: str = "", **details: Any) -> Group:
+        """Draws the group's controls, or only those of `names`, and gives its settings."""
+        self._form.draw(group, names, more, **details)
+        return self.settings(group)
+
+    def beside_pin(self, ask: Callable[[Questions, PortfolioSettings], Iterable[Block]]) -> None:
+        """Under the page's finding, what `ask` gives for the pinned model and portfolio."""
+        held = pin.current()
+        if held is None or not (differences := held.differences(self.context.model)):
+            return
+        context = self.context.using(held.model)
+        with self._pinned, st.container(key="pinned"):
+            st.caption(literal(f"Pinned: {'; '.join(differences)}"))
+            try:
+                portfolio = Form(context, held.portfolio).settings(PortfolioSettings)
+                for block in ask(Questions(Asker(self.data, context)), portfolio):
+                    if isinstance(block, Finding):
+                        st.markdown(literal(block.text))
+                    else:
+                        display.draw(block, hints=False)
+            except InputError as error:
+                st.error(literal(error))
+
+    def in_background(
+        self,
+        ask: Callable[[Questions], Answer],
+        request: object,
+        task: str = "backtest",
+        parts: Sequence[Callable[[Questions], object]] = (),
+        unasked: float = LONG_SECONDS,
+    ) -> Answer | None:
+        """For a run that outlives a reload. None while it waits for consent, or is cancelled.
+
+        One of more than `unasked` seconds needs consent. If it has several long steps, `parts` ask
+        for one each, so that the estimate is of them all.
+        """
+        context = self.context
+
+        def run(running: Running) -> bool:
+            monitor = background.monitor_for(running)
+            detached = replace(context, monitor=monitor, executor=own_pool())
+            if parts:
+                study = Questions(Asker(self.data, detached))
+                expect(lambda: sum(surveyed(partial(part, study)) for part in parts))
+            with attending(detached), announced() if parts else nullcontext():
+                ask(Questions(Asker(self.data, detached, memory=MEMORY)))
+            return True
+
+        self.oversight.close()
+        # Users share a run, but each takes the answer from the cache, about their own data.
+        finished = background.follow(task, (self.identity, request), run, unasked)
+        return ask(self.study) if finished else None
+
+    @contextmanager
+    def _monitor(self, task: str) -> Iterator[Progress]:
+        compiling = self._compiling
+        clock = Clock(TASKS[task], interval=0.25)
+
+        def progress(done: int, total: int) -> None:
+            if not compiling and (text := clock.update(done, total)):
+                self._status.progress(done / total, text)
+
+        with self.oversight.step(task), self._status:
+            if compiling:  # A spinner would have the browser take time from the compilers.
+                st.info(FIRST_COMPILE, icon=":material/hourglass_top:")
+            with nullcontext() if compiling else st.spinner(f"{TASKS[task]}…", show_time=True):
+                yield progress
+        self._status.empty()
+
+    def show(self, blocks: Iterable[Block]) -> None:
+        """The page's first finding goes to the top, above its controls. A caution is given once."""
+        for block in blocks:
+            if isinstance(block, Caution):
+                if block.text in self._cautioned:
+                    continue
+                self._cautioned.add(block.text)
+                if isinstance(block.text, StudyWarning) and not self._lists_data_warnings:
+                    self._caveats.add(block.text)
+                    if block.text.minor:
+                        continue
+            if isinstance(block, Finding) and not self._led:
+                self._led = True
+                with self._lead:
+                    display.draw(block)
+            else:
+                display.draw(block)
+
+    def draw(self, view: Callable[..., Any], result: object, *choices: object) -> None:
+        """Shows `view(result, *choices)`: a block or several, made once for a remembered answer."""
+        shown = MEMORY.view(view, result, *choices)
+        self.show(shown if isinstance(shown, list) else [shown])
+
+    @contextmanager
+    def section(self, heading: str = "") -> Iterator[None]:
+        """A refusal inside a section leaves the rest of the page standing."""
+        with st.container():
+            if heading:
+                st.subheader(heading, anchor=False)
+            try:
+                yield
+            except (TooLong, Held) as wait:
+                self._status.empty()
+                self.oversight.offer(wait)
+            except InputError as error:
+                st.error(literal(error))
+                if isinstance(error, Ambiguity):
+                    answers = error.answers.items()
+                    display.offer(Remedy(label, {error.name: own}) for own, label in answers)
+                elif isinstance(error, SettingError) and error.name in widgets.choices():
+                    st.button(
+                        "Use the default",
+                        key=f"default-{widgets.serial()}",
+                        on_click=widgets.choices().pop,
+                        args=(error.name, None),
+                    )
+
+    def _reproduction(self) -> tuple[str, str]:
+        commands = reproduce.commands(self.data, self.asked)
+        python = reproduce.python(self.data, self.context, self.asked)
+        if self._read:
+            command, reading = reproduce.reading(self._read)
+            commands += f"\n{command}"
+            python += f"\n{reading}"
+        return commands, python
+
+    def close(self) -> None:
+        self.oversight.close()
+        address.update(models.with_memory(self.model))  # The page may have made choices too.
+        if not self._led:
+            self._lead.empty()
+        if self.asked:
+            display.reproduction(self._reproduction, with_files=bool(self.data.files))
+        for asked in self.asked:
+            for task in list(asked.context.origins if asked.context else ()):
+                self._origins.setdefault(task, True)
+        cached = [task for task, found in self._origins.items() if found]
+        fresh = [task for task, found in self._origins.items() if not found]
+        parts = [f"Computed just now: {listing(fresh, 9)}."] if fresh else []
+        parts += [f"From the cache: {listing(cached, 9)}."] if cached else []
+        if parts:
+            st.container(key="provenance").caption(" ".join(parts))
+
+
+@contextmanager
+def page(title: str, *methods: str, lists_data_warnings: bool = False) -> Iterator[Page]:
+    """`methods` are the headings in docs/methods.md that explain the page.
+
+    The data's warnings go at its top, the minor ones folded, unless it lists them itself.
+    """
+    st.set_page_config(
+        f"{title} · Copulascope", str(ASSETS / "icon.svg"), layout="wide", initial_sidebar_state=270
+    )
+    widgets.start_run()
+    st.logo(str(ASSETS / "logo.svg"), size="large", icon_image=str(ASSETS / "icon.svg"))
+    st.html(ASSETS / "style.css")
+    st.title(title, anchor=False)
+    opened = Page(lists_data_warnings)
+    if widgets.choices().get("presenting"):
+        st.html(ASSETS / "presentation.css")
+    with opened.attendance:
+        with opened.oversight.watching(), opened.section():
+            if opened.picked:
+                clicks.follow(opened.picked, opened.quiet_study, opened.panel, title)
+            yield opened
+        if methods:
+            display.method(*methods)
+        opened.close()
