@@ -8,17 +8,18 @@ from functools import partial
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from engine.api.memory import MEMORY
 from engine.api.questions import QUESTIONS
 from engine.core.errors import InputError
 from engine.export.html import to_html
 from engine.export.slides import to_slides
 from engine.export.workbook import to_workbook
-from engine.study.report.report import Report, ReportSettings
+from engine.study.dependence.kendall_tau import kendall_tau
+from engine.study.report.report import Report, choices_of
+from engine.study.report.report_settings import Extent, ReportSettings
 from engine.views.blocks import Finding, Note
-from engine.views.report import board
-from engine.views.report.board_parts import Part
-from engine.views.report.report import tau_chart
+from engine.views.dependence.kendall_tau import average_chart
+from engine.views.report.document import Document, Section
+from engine.views.report.report import document_of
 from pages import shell
 from pages.shell import Page, controls
 from pages.shell.controls import saving
@@ -26,12 +27,20 @@ from pages.shell.controls.fields import field_of
 from pages.shell.frame import display
 from pages.shell.text import literal
 
+DOWNLOADS = {
+    "html": ("Report (HTML)", to_html),
+    "pptx": ("Slides (PowerPoint)", to_slides),
+    "xlsx": ("All tables (Excel)", to_workbook),
+}
 
-def offer(label: str, build: Callable[[Report], bytes], report: Report, ending: str) -> None:
+
+def offer(ending: str, title: str, whole_report: Callable[[], Report]) -> None:
+    """The sections are computed at the click, on another thread."""
+    label, write = DOWNLOADS[ending]
     st.download_button(
         label,
-        partial(build, report),
-        f"{display.file_stem(report.title) or 'report'}.{ending}",
+        lambda: write(document_of(whole_report())),
+        f"{display.file_stem(title) or 'report'}.{ending}",
         on_click="ignore",
         icon=":material/download:",
         type="primary" if ending == "html" else "secondary",
@@ -61,34 +70,35 @@ def ask_for_settings(page: Page) -> None:
         )
 
 
-def show_part(part: Part, with_text: bool = True) -> None:
+def show_part(part: Section, with_text: bool = True) -> None:
     if with_text:
-        st.markdown(f"**{part.heading}.** {literal(part.text)}")
-    if part.table:
-        display.grid(part.table)
+        st.markdown(f"**{part.title}.** {literal(part.text)}")
+    for table in part.tables:
+        display.grid(table)
     if part.note:
         display.draw(Note(part.note))
 
 
-def show_summary(page: Page, summary: board.Board) -> None:
-    cover = summary.cover
+def show_summary(page: Page, document: Document) -> None:
+    cover = document.cover
     st.subheader(literal(cover.name or cover.title), anchor=False)
     facts = (f"{label}: **{literal(value)}**" for label, value in cover.facts.items())
     st.markdown(" · ".join(facts))
-    lead, *others = summary.parts.values()
+    (_, lead), *others = document.summary.items()
     page.show([Finding(lead.text)])
     show_part(lead, with_text=False)
     columns: list[DeltaGenerator] = []
-    for part in others:
-        if part.narrow and not columns:
+    for key, part in others:
+        is_narrow = key in document.side_by_side
+        if is_narrow and not columns:
             columns = list(st.columns(2))
-        with columns.pop(0) if part.narrow else st.container():
+        with columns.pop(0) if is_narrow else st.container():
             show_part(part)
-    if summary.comment:
-        st.markdown(f"**{literal(summary.comment_heading)}**")
-        st.markdown("  \n".join(map(literal, summary.comment.splitlines())))
-    if summary.warnings:
-        st.markdown("\n".join(["**Warnings**", *(f"- {literal(own)}" for own in summary.warnings)]))
+    if comment := document.comment:
+        st.markdown(f"**{literal(comment.title)}**")
+        st.markdown("  \n".join(map(literal, comment.text.splitlines())))
+    if warnings := document.brief_warnings:
+        st.markdown("\n".join(["**Warnings**", *(f"- {literal(text)}" for text in warnings)]))
 
 
 with shell.page("Report") as page:
@@ -101,27 +111,23 @@ with shell.page("Report") as page:
         ask_for_settings(page)
         downloads = st.container()
         settings = [page.settings(group) for group in QUESTIONS["report"].groups]
-        # Downloads are built on another thread.
-        quiet = page.quiet_study.report(*settings)
         with to_save:
-            saving.offer_to_save(quiet, page.data)
-        finished = True
-        with suppress(InputError):  # The summary says why there is no backtest.
-            finished = bool(
-                page.in_background(lambda own: own.report(*settings).backtest, settings[1:])
-            )
-        if finished:
-            report = page.study.report(*settings)
-            show_summary(page, MEMORY.view(board.summary, report))
+            saving.offer_to_save(choices_of(settings), page.context, page.data)
+        report = page.in_background(
+            lambda study: study.report(*settings, Extent(summary_only=True)), settings[1:]
+        )
+        if report:
+            document = document_of(report)
+            show_summary(page, document)
             with downloads, controls.row():
-                offer("Report (HTML)", to_html, quiet, "html")
-                offer("Slides (PowerPoint)", to_slides, quiet, "pptx")
-                offer("All tables (Excel)", to_workbook, quiet, "xlsx")
+                for ending in DOWNLOADS:
+                    offer(ending, report.title, partial(page.quiet_study.report, *settings))
                 st.caption("Each takes a few seconds. For a PDF, open the report and print it.")
             st.caption(
                 "Holdings, limits and the date to compare with are set on the Portfolio page."
             )
-            findings = st.expander("Findings, on the report's second page")
-            page.draw(tau_chart, report)  # First, since it is ready sooner.
-            for question, answer in report.findings.items():
-                findings.markdown(f"**{literal(question)}** {literal(answer)}")
+            with st.expander("Findings, on the report's second page"):
+                for question, answer in document.findings.items():
+                    st.markdown(f"**{literal(question)}** {literal(answer)}")
+            with suppress(InputError):  # The findings say why there is no chart.
+                page.show([average_chart(report.result_of(kendall_tau), extremes=False)])

@@ -13,8 +13,8 @@ from engine.study.report.report import Report
 from engine.study.result import Result, StudyResult
 from engine.views import words
 from engine.views.blocks import Block, Caution, Chart, Finding, Metrics, Note, Row, Table
-from engine.views.report import board
-from engine.views.report import report as report_view
+from engine.views.report.document import EditableChart
+from engine.views.report.report import document_of
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
@@ -29,11 +29,11 @@ _STYLES = {
 
 
 def findings(report: Report) -> dict[str, Any]:
-    return report_view.findings(report)
+    return document_of(report).findings
 
 
 def summary(report: Report) -> dict[str, Any]:
-    return board.as_facts(report)
+    return document_of(report).figures
 
 
 def _with_heading(result: Result) -> list[Block]:
@@ -49,7 +49,8 @@ def _with_heading(result: Result) -> list[Block]:
 
 def _every_block(result: Result) -> list[Block]:
     if isinstance(result, Report):
-        return [block for section in report_view.sections(result).values() for block in section]
+        blocks = (block for section in document_of(result).sections for block in section.blocks)
+        return [block for block in blocks if not isinstance(block, EditableChart)]
     return views.describe(result)
 
 

@@ -1,17 +1,21 @@
 """The files that a question can write."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from dataclasses import asdict, dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+from engine.core.settings import Choices
+from engine.data.panel import Panel
+from engine.export.html import to_html
+from engine.export.slides import to_slides
+from engine.export.workbook import to_workbook
+from engine.models.specification import Model
 from engine.storage import saved
 from engine.study.data.data import Data
 from engine.study.portfolio.risk import limit_basis
-
-if TYPE_CHECKING:
-    from engine.study.report.report import Report
+from engine.study.report.report import Report
+from engine.views.report.document import Document
+from engine.views.report.report import document_of
 
 
 @dataclass(frozen=True)
@@ -22,27 +26,20 @@ class Output:
     """From the result, and the data that it is about."""
 
 
-def saved_analysis(report: Report, data: Data, include_files: bool = True) -> bytes:
-    choices = {**data.choices, **asdict(report.model), **report.choices}
-    return saved.write(choices | limit_basis(choices), report.panel, data.files, include_files)
+def saved_analysis(
+    settled: Choices, model: Model, panel: Panel, data: Data, include_files: bool = True
+) -> bytes:
+    """`settled` holds the value of each setting of the report, and `panel` is the portfolio's."""
+    choices = {**data.choices, **asdict(model), **settled}
+    return saved.write(choices | limit_basis(choices), panel, data.files, include_files)
 
 
-def _html(report: Report, _: Data) -> bytes:
-    from engine.export.html import to_html  # With every view and Plotly, which most commands skip.
-
-    return to_html(report)
+def _analysis(report: Report, data: Data) -> bytes:
+    return saved_analysis(report.choices, report.model, report.panel, data)
 
 
-def _slides(report: Report, _: Data) -> bytes:
-    from engine.export.slides import to_slides
-
-    return to_slides(report)
-
-
-def _workbook(report: Report, _: Data) -> bytes:
-    from engine.export.workbook import to_workbook
-
-    return to_workbook(report)
+def _written_by(writer: Callable[[Document], bytes]) -> Callable[[Report, Data], bytes]:
+    return lambda report, _: writer(document_of(report))
 
 
 OUTPUTS = {
@@ -54,9 +51,9 @@ OUTPUTS = {
         )
     },
     "report": {
-        "out": Output("html", "Write the report.", _html),
-        "slides": Output("pptx", "Write a PowerPoint deck.", _slides),
-        "excel": Output("xlsx", "Write every table.", _workbook),
-        "save": Output("json", "Save the analysis, with its data files.", saved_analysis),
+        "out": Output("html", "Write the report.", _written_by(to_html)),
+        "slides": Output("pptx", "Write a PowerPoint deck.", _written_by(to_slides)),
+        "excel": Output("xlsx", "Write every table.", _written_by(to_workbook)),
+        "save": Output("json", "Save the analysis, with its data files.", _analysis),
     },
 }

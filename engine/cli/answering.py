@@ -20,6 +20,7 @@ from engine.runtime.parallel import shared_pool
 from engine.runtime.properties import unlock_cached_properties
 from engine.study.context import Context
 from engine.study.data.data import Data
+from engine.study.report.report_settings import Extent
 from engine.study.result import Result
 from engine.views.progress import FIRST_COMPILE
 
@@ -71,8 +72,11 @@ def _answer(options: Namespace) -> Result:
     if first_compile_pending():
         print(FIRST_COMPILE, file=sys.stderr)
     names = [*question.keywords, *MODEL_KEYWORDS, *OUTPUTS.get(question.name, {}), "weights_file"]
+    groups = []
+    if question.name == "report":
+        groups = [Extent(summary_only=not any(flags[name] for name in ("out", "slides", "excel")))]
     result: Result = Asker(data, context).ask(
-        question, (), {name: flags[name] for name in names if name in flags}
+        question, groups, {name: flags[name] for name in names if name in flags}
     )
     for warning in result.warnings if is_about_book else []:
         if warning not in result.cautions:

@@ -10,12 +10,11 @@ from typing import Any
 import pandas as pd
 
 from engine.export import cells
-from engine.study.report.report import Report
-from engine.views.blocks import Block, Table
-from engine.views.report.board import HEADING, as_tables
-from engine.views.report.report import findings_table, sections
+from engine.views.blocks import Table
+from engine.views.report.document import Document, Section
 
 _CONTENTS = "Contents"
+_RESERVED_TAB = "history"  # Excel keeps it for itself.
 _LONGEST_TAB = 31
 _ASIDES = re.compile(r" \(|: |, ")
 _LOOSE_END = re.compile(r"( (a|against|and|as|at|by|each|for|from|in|of|on|the|to|under|with))+$")
@@ -36,7 +35,7 @@ _BLUE = "1F6FAB"
 
 def tab_name(title: str, section: str, taken: Container[str]) -> str:
     """Whole words, within what Excel allows. `taken` holds the other tabs, in lower case."""
-    text = cells.printable(next((_TABS[own] for own in _TABS if title.startswith(own)), title))
+    text = cells.printable(next((_TABS[key] for key in _TABS if title.startswith(key)), title))
     text = f"{section} {text.lower()}" if text.lower() in taken else text
     text = _ASIDES.split(text)[0] if len(text) > _LONGEST_TAB else text
     text = " ".join(re.sub(r"[\\/?*:\[\]]", " ", text).split())
@@ -129,25 +128,36 @@ def _contents(sheet: Any, title: str, rows: list[tuple[str, str, str]]) -> None:
             cells.put(sheet, row, column, text)
 
 
-def to_workbook(report: Report) -> bytes:
+def _summary(document: Document) -> Section:
+    """The first page and the findings, with their sentences in tables."""
+    cover = document.cover
+    parts = document.summary.values()
+    rows = {"Portfolio": cover.name} if cover.name else {}
+    rows |= cover.facts
+    rows |= {part.title: f"{part.text} {part.note}".strip() for part in parts}
+    rows |= {"Comment": document.comment.text} if document.comment else {}
+    rows |= {f"Warning {k}": text for k, text in enumerate(document.warnings, 1)}
+    tables = [
+        Table("Summary", pd.DataFrame({"Value": rows}).rename_axis("Item")),
+        *(table for part in parts for table in part.tables),
+        Table("Findings", pd.DataFrame({"Finding": document.findings}).rename_axis("Question")),
+    ]
+    return Section("Summary", tables)
+
+
+def to_workbook(document: Document) -> bytes:
     from openpyxl import Workbook
 
-    parts: dict[str, list[Block]] = {HEADING: [*as_tables(report), findings_table(report)]}
-    parts |= sections(report)
-    names = report.users_words
     book = Workbook()
     book.active.title = _CONTENTS
     listed = []
-    for section, blocks in parts.items():
-        for table in (block for block in blocks if isinstance(block, Table)):
-            taken = {
-                "history",
-                *map(str.lower, book.sheetnames),
-            }  # Excel keeps the first for itself.
-            sheet = book.create_sheet(tab_name(table.title, section, taken))
-            _fill(sheet, table, names)
-            listed.append((sheet.title, section, table.title))
-    _contents(book[_CONTENTS], report.title, listed)
+    for section in [_summary(document), *document.sections]:
+        for table in section.tables:
+            taken = {_RESERVED_TAB, *map(str.lower, book.sheetnames)}
+            sheet = book.create_sheet(tab_name(table.title, section.title, taken))
+            _fill(sheet, table, document.users_words)
+            listed.append((sheet.title, section.title, table.title))
+    _contents(book[_CONTENTS], document.cover.title, listed)
     buffer = io.BytesIO()
     book.save(buffer)
     return buffer.getvalue()

@@ -22,6 +22,10 @@ from engine.export.slides import to_slides
 from engine.export.workbook import tab_name, to_workbook
 from engine.figures import curves
 from engine.storage import links
+from engine.study.backtest.backtest import backtest
+from engine.study.report.report_settings import Extent
+from engine.views.report import warnings
+from engine.views.report.report import document_of
 from tests.dashboard import settled, text, visit
 
 PLAN = {"window": 300, "days": 100, "draws": 1000}
@@ -63,7 +67,7 @@ def hostile(stocks):
 
 
 def deck_of(report):
-    return pptx.Presentation(io.BytesIO(to_slides(report)))
+    return pptx.Presentation(io.BytesIO(to_slides(document_of(report))))
 
 
 def charts_of(deck):
@@ -81,21 +85,54 @@ def test_the_summary_holds_the_other_answers(study, report):
     worst = study.crises(holdings=BOOK["holdings"]).table["money"].min()
     assert next(iter(summary["scenarios"].values()))["money"] == worst
     assert "horizon of 1 day, and not for the 5-day 99% VaR" in summary["statements"]["backtest"]
-    assert not any("issue date" in own or "default" in own for own in summary["warnings"])
-    first_page = to_html(report).decode().split("<header>")[-1].split("</header>")[0]
+    assert {warnings.NominalValue, warnings.IssuedLate}.isdisjoint(
+        map(type, warnings.grave(report))
+    )
+    first_page = to_html(document_of(report)).decode().split("<header>")[-1].split("</header>")[0]
     for expected in ("8,000,000", "5 Jan 2023", "Cut JPM.", f"{today.es_money:,.0f}", "400,000"):
         assert expected in first_page
 
 
 def test_the_default_value_is_not_passed_off_as_the_books(study):
-    summary = study.report(**PLAN, issue_date="2024-01-01").summary
+    report = study.report(**PLAN, issue_date="2024-01-01")
+    summary = report.summary
     assert (summary["value"], summary["var_money"]) == (None, None)
     assert not re.search(r"\d,\d{3}", summary["statements"]["risk"])
-    assert "per 1,000,000 of value" in summary["warnings"][0]
-    assert "more than a month before the issue date" in summary["warnings"][1]
+    nominal, late, *_ = warnings.grave(report)
+    assert (type(nominal), nominal.value) == (warnings.NominalValue, 1e6)
+    assert (type(late), late.as_of) == (warnings.IssuedLate, date(2022, 12, 28))
+    assert summary["warnings"][:2] == [nominal.sentence, late.sentence]
     assert "not for the" not in summary["statements"]["backtest"]
     given = study.report(**PLAN, value=5e6).summary
     assert given["var_money"] == pytest.approx(5e4 * summary["var"])
+
+
+def test_the_summary_alone_asks_nothing_for_the_sections(study, report):
+    brief = study.report(Extent(summary_only=True), **BOOK, **PLAN, var_limit_money=400_000)
+    assert report.results.keys() - brief.results.keys() >= {"horizons", "constancy", "var_history"}
+    assert brief.choices["sections"] == report.choices["sections"]
+    assert brief.summary["statements"] == report.summary["statements"]
+    assert brief.findings == report.findings
+
+
+def test_a_refused_question_keeps_its_reason_and_the_rest_stands(study):
+    report = study.report(**PLAN, series=["JPM"])
+    assert {"kendall_tau", "stress"} <= report.refusals.keys() - report.results.keys()
+    reason = warnings.Unanswered(report.refusals["kendall_tau"])
+    assert report.findings["Is dependence high?"] == reason.sentence
+    assert report.summary["var"] > 0
+
+
+def test_documents_name_no_flag(trio):
+    late = trio.iloc[-600:].copy()
+    late.iloc[-1, 0] = -70
+    report = Study(late).report(**PLAN, holdings={"JPM": 1e6, "BAC": 1e6, "Unknown": 1e6})
+    flagged = [warning for warning in report.grave_warnings if "(--" in warning]
+    assert flagged
+    document = document_of(report)
+    assert {warning.sentence for warning in flagged} <= set(document.warnings)
+    assert "(--" not in to_html(document).decode().split("<body>")[-1]
+    assert not any("(--" in slide.text for slide in document.slides)
 
 
 def test_the_presenters_words_are_saved_and_stay_out_of_links(study, tmp_path):
@@ -165,7 +202,7 @@ def test_the_deck_draws_the_reports_numbers(study, report):
     reached = moved.start["var_money"] + np.r_[0, signed.cumsum()]
     assert steps["Base"][1:-1].to_numpy() == pytest.approx(np.minimum(reached[:-1], reached[1:]))
     breaches = charts["Return (%)"].plots[0].series[2].values
-    assert sum(own is not None for own in breaches) == report.backtest.breaches
+    assert sum(own is not None for own in breaches) == report.result_of(backtest).breaches
 
 
 def test_users_text_stays_text_in_the_deck(hostile):
@@ -186,7 +223,7 @@ def test_users_text_stays_text_in_the_deck(hostile):
 
 
 def test_the_workbook_has_contents_and_real_numbers(study, report):
-    book = openpyxl.load_workbook(io.BytesIO(to_workbook(report)))
+    book = openpyxl.load_workbook(io.BytesIO(to_workbook(document_of(report))))
     tabs = book["Contents"]["A"][2:]
     assert [own.value for own in tabs] == book.sheetnames[1:]
     assert book["Contents"]["A3"].hyperlink.location == "'Summary'!A1"
@@ -209,7 +246,7 @@ def test_the_workbook_has_contents_and_real_numbers(study, report):
 
 
 def test_users_text_stays_text_in_the_workbook(hostile):
-    content = io.BytesIO(to_workbook(hostile))
+    content = io.BytesIO(to_workbook(document_of(hostile)))
     archive = zipfile.ZipFile(content)
     assert not any(b"<f>" in archive.read(name) for name in archive.namelist())
     names = openpyxl.load_workbook(content)["Each position's contribution"]["A"]
@@ -234,7 +271,7 @@ def test_the_deck_is_imported_only_when_it_is_written():
 def test_the_summary_prints_on_one_page(hostile):
     with chromium() as browser:
         page = browser.new_page()
-        page.set_content(to_html(hostile).decode())
+        page.set_content(to_html(document_of(hostile)).decode())
         assert "The end." in page.locator("section").first.inner_text()
         page.add_style_tag(
             content="section { display: none } header { break-after: auto !important }"

@@ -4,7 +4,7 @@ import re
 import openpyxl
 import pytest
 
-from engine.study.report.report import SECTIONS
+from engine.study.report.report_settings import SECTIONS
 
 QUICK = ["--window", 300, "--days", 100, "--draws", 1000]
 HOSTILE = ["=1+1", "</script><img src=x>", "{{ 7 * 7 }}"]

@@ -12,7 +12,7 @@ import copulascope
 from engine.models.copulas import FAMILIES
 from engine.views import overview
 from engine.views.backtest import scorecards
-from engine.views.report import report as report_view
+from engine.views.report.report import document_of
 from tests.classic import classic
 from tests.views.markets import (
     SHAPES,
@@ -242,7 +242,7 @@ def test_the_var_is_that_of_the_period_that_it_names(shape):
 def test_the_report_leads_its_tails_with_a_depth_that_the_data_reaches():
     report = study("pair").report(sections=["tails"], window=500, days=50, draws=2000)
     both = in_lowest("pair", 0.05).all(axis=1).sum()
-    section = report_view.sections(report)["Tail dependence"][0].text
+    section = document_of(report).sections[0].paragraphs[0]
     assert section.startswith("In the data")
     assert figure("does too #%", section) == round(100 * both / 30)
     text = report.findings["Which markets fall together?"]

@@ -21,8 +21,8 @@ from pptx.util import Pt
 from engine.export import cells
 from engine.export.slides.look import MUTED, RULE, Box, colour
 from engine.figures import theme
-from engine.views.report.board_parts import shortened
-from engine.views.report.exhibits import Bars, Lines, Waterfall
+from engine.views.report.document import Bars, Lines, Waterfall
+from engine.views.report.shortening import shortened
 
 _LONGEST_LABEL = 48
 _DATE_LABELS = 8

@@ -16,10 +16,9 @@ from pptx.util import Inches, Pt
 from engine.export.cells import printable
 from engine.export.slides import charts, look
 from engine.export.slides.look import BODY, Box
-from engine.views.blocks import Table, verdict_colour
-from engine.views.report.board import Cover
-from engine.views.report.board_parts import shortened
-from engine.views.report.exhibits import Bars, Exhibit, Lines, Slide, Waterfall
+from engine.views.blocks import Finding, Note, Table, verdict_colour
+from engine.views.report.document import Bars, Cover, Document, Lines, Section, Waterfall
+from engine.views.report.shortening import shortened
 
 # Of the type's size: the width of an average letter, the height of a line, and a paragraph's gap.
 _LETTER = 0.5
@@ -36,20 +35,20 @@ _LONGEST_PROPERTY = 255
 def _height(paragraphs: Sequence[str], points: int, width: float) -> float:
     """In inches, by estimate: a deck is laid out only when it is opened."""
     letters = 72 * (width - 0.6) / (_LETTER * points)
-    lines = sum(math.ceil(max(len(own), 1) / letters) for own in paragraphs)
+    lines = sum(math.ceil(max(len(text), 1) / letters) for text in paragraphs)
     return (lines * _LINE + len(paragraphs) * _GAP) * points / 72 + 0.1
 
 
 def _fitting(paragraphs: Sequence[str], most: int, box: Box) -> int:
     sizes = range(most, _SMALLEST_POINTS, -1)
-    fits = (own for own in sizes if _height(paragraphs, own, box.width) <= box.height)
+    fits = (size for size in sizes if _height(paragraphs, size, box.width) <= box.height)
     return next(fits, _SMALLEST_POINTS)
 
 
 def _write(shape: Any, paragraphs: Sequence[str], points: int, bullets: bool = False) -> None:
     frame = shape.text_frame
     frame.word_wrap = True
-    frame.text = "\n".join(printable(own).replace("\n", " ") for own in paragraphs)
+    frame.text = "\n".join(printable(text).replace("\n", " ") for text in paragraphs)
     for paragraph in frame.paragraphs:
         paragraph.alignment = PP_ALIGN.LEFT
         paragraph.space_before = Pt(_GAP * points)
@@ -64,7 +63,7 @@ def _write(shape: Any, paragraphs: Sequence[str], points: int, bullets: bool = F
 def _tinted(verdict: str) -> str | None:
     if (channels := verdict_colour(verdict)) is None:
         return None
-    return "#" + bytes(round(255 - 0.3 * (255 - own)) for own in channels).hex()
+    return "#" + bytes(round(255 - 0.3 * (255 - channel)) for channel in channels).hex()
 
 
 def _table(slide: Any, box: Box, table: Table) -> None:
@@ -98,7 +97,7 @@ def _table(slide: Any, box: Box, table: Table) -> None:
                 cell.fill.fore_color.rgb = look.colour(tint)
 
 
-def _exhibit(slide: Any, box: Box, exhibit: Exhibit) -> None:
+def _exhibit(slide: Any, box: Box, exhibit: object) -> None:
     match exhibit:
         case Bars():
             charts.bars(slide, box, exhibit)
@@ -117,7 +116,7 @@ def _footer(slide: Any, text: str) -> None:
         if kind in (PP_PLACEHOLDER.FOOTER, PP_PLACEHOLDER.SLIDE_NUMBER):
             copy = deepcopy(shape.element)
             copy.xpath(".//p:cNvPr")[0].set(
-                "id", str(max(own.shape_id for own in slide.shapes) + 1)
+                "id", str(max(other.shape_id for other in slide.shapes) + 1)
             )
             slide.shapes._spTree.append(copy)
         if kind == PP_PLACEHOLDER.FOOTER:
@@ -148,20 +147,22 @@ def _footnote(slide: Any, text: str) -> float:
     return height
 
 
-def _add(deck: Any, content: Slide, footer: str) -> None:
+def _add(deck: Any, content: Section, footer: str) -> None:
     slide = _titled(deck, look.TEXT, content.title, look.TITLE_POINTS)
     body = slide.placeholders[1]
-    room = BODY._replace(height=BODY.height - _footnote(slide, content.footnote))
-    if content.exhibit is None:
+    room = BODY._replace(height=BODY.height - _footnote(slide, content.note))
+    paragraphs = content.paragraphs
+    exhibits = [block for block in content.blocks if not isinstance(block, Finding | Note)]
+    if not exhibits:
         look.place(body, room)
-        _write(body, content.text, _fitting(content.text, 20, room), len(content.text) > 1)
+        _write(body, paragraphs, _fitting(paragraphs, 20, room), len(paragraphs) > 1)
     else:
-        points = _fitting(content.text, 16, room._replace(height=_ABOVE_AN_EXHIBIT))
-        used = _height(content.text, points, room.width)
+        points = _fitting(paragraphs, 16, room._replace(height=_ABOVE_AN_EXHIBIT))
+        used = _height(paragraphs, points, room.width)
         look.place(body, room._replace(height=used))
-        _write(body, content.text, points)
+        _write(body, paragraphs, points)
         below = room._replace(top=room.top + used + 0.1, height=room.height - used - 0.1)
-        _exhibit(slide, below, content.exhibit)
+        _exhibit(slide, below, exhibits[0])
     _footer(slide, footer)
 
 
@@ -177,10 +178,11 @@ def _add_cover(deck: Any, cover: Cover) -> None:
             run.font.bold = bool(cover.name) and not number
 
 
-def write(cover: Cover, slides: Sequence[Slide]) -> bytes:
+def write(document: Document) -> bytes:
+    cover = document.cover
     deck = look.empty_deck()
     _add_cover(deck, cover)
-    for slide in slides:
+    for slide in document.slides:
         _add(deck, slide, cover.footer)
     about = deck.core_properties
     about.title = printable(cover.title)[:_LONGEST_PROPERTY]

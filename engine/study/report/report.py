@@ -1,116 +1,73 @@
-"""The answers that a report is made of. Each is computed when it is first needed."""
+"""A report: the answers to the questions that its summary and its sections need."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
-from datetime import date
-from functools import cached_property
-from typing import Any
-
-import pandas as pd
+from typing import Any, cast
 
 from engine.core.errors import InputError
-from engine.core.settings import Settings, declared, setting
+from engine.core.settings import Choices, Settings
 from engine.core.warnings import Caveat, StudyWarning
 from engine.data.panel import choose, data_fingerprint
 from engine.risk.forecast.plan import Plan
 from engine.study import fits
-from engine.study.backtest.backtest import BacktestResult, RivalSettings, backtest
+from engine.study.backtest.backtest import RivalSettings, backtest
 from engine.study.context import Context
+from engine.study.data.summary import summary
+from engine.study.dependence.constancy import constancy
+from engine.study.dependence.grades import grades
+from engine.study.dependence.kendall_tau import kendall_tau
 from engine.study.dependence.tail_dependence import TailDependence, tail_dependence
 from engine.study.model import cautions
+from engine.study.model.fit import fit
+from engine.study.model.margins import margins
 from engine.study.model.misfits import misfits
+from engine.study.model.ranking import ranking
 from engine.study.portfolio.book import Book, book_of
+from engine.study.portfolio.horizons import horizons
 from engine.study.portfolio.limits import LimitSettings, limits_of
-from engine.study.portfolio.optimize import OptimizeSettings
+from engine.study.portfolio.optimize import OptimizeSettings, optimize
 from engine.study.portfolio.portfolio import PortfolioSettings
 from engine.study.portfolio.risk import RiskSettings, risk
+from engine.study.portfolio.risk_by_copula import risk_by_copula
 from engine.study.portfolio.risk_change import ChangeSettings, risk_change
+from engine.study.portfolio.risk_limits import risk_limits
+from engine.study.portfolio.var_history import var_history
 from engine.study.question import Answer, question_of, usually
-from engine.study.result import LazyResult
+from engine.study.report.report_settings import Extent, ReportSettings
+from engine.study.result import Basis, Result, StudyResult
 from engine.study.scenarios.crises import crises
+from engine.study.scenarios.stressed_var import stressed_var
 from engine.study.stress.largest_risks import largest_risks
 from engine.study.stress.stress import stress
+from engine.study.stress.stress_loss import stress_loss
 from engine.study.stress.stress_settings import AboutTheBook, StressSettings
+from engine.study.stress.waiting_curves import waiting_curves
 
-_DAYS_TO_ISSUE = 31
-SECTIONS = {
-    "portfolio": "Portfolio",
-    "limits": "Limits",
-    "change": "What changed",
-    "scenarios": "Scenarios",
-    "stress": "Stress test",
-    "backtest": "VaR backtest",
-    "optimum": "Optimal weights",
-    "tau": "Kendall's tau",
-    "tails": "Tail dependence",
-    "grades": "Grade-grade",
-    "data": "Data",
-    "margins": "Margins",
-    "copula": "Copula",
-    "choice": "Model choice",
+Questions = tuple[Callable[..., Result], ...]
+
+_MANY_SERIES = 60
+_FOR_SUMMARY: Questions = (risk, backtest, risk_change, crises)
+_FOR_FINDINGS: Questions = (kendall_tau, tail_dependence, stress, risk_by_copula)
+# Beside those above.
+_FOR_SECTION: dict[str, Questions] = {
+    "portfolio": (horizons,),
+    "limits": (risk_limits,),
+    "change": (var_history,),
+    "scenarios": (stressed_var,),
+    "stress": (waiting_curves, stress_loss),
+    "optimum": (optimize,),
+    "tau": (constancy,),
+    "grades": (grades,),
+    "data": (summary,),
+    "margins": (margins,),
+    "copula": (fit,),
+    "choice": (ranking,),
 }
-"""In the order in which a committee asks."""
-
-
-@dataclass(frozen=True)
-class ReportSettings(Settings, section="report"):
-    title: str = setting("Dependence and risk report", "Title", "The heading of the report.")
-    sections: tuple[str, ...] = setting(
-        (
-            "portfolio",
-            "limits",
-            "change",
-            "scenarios",
-            "stress",
-            "backtest",
-            "tau",
-            "tails",
-            "data",
-        ),
-        "Sections",
-        "What follows the summary.",
-        choices=SECTIONS,
-        folded=True,
-    )
-    # A link carries no holdings, so it would put these words over another portfolio's figures.
-    portfolio_name: str = setting(
-        "", "Portfolio name", "For the summary. Saved, but kept out of links.", private=True
-    )
-    author: str = setting(
-        "", "Author", "Who presents the report. Saved, but kept out of links.", private=True
-    )
-    issue_date: str = setting(
-        "",
-        "Issue date",
-        "As in 2026-03-31; by default the day on which the report is written.",
-        private=True,
-        control="none",
-    )
-    comment: str = setting(
-        "",
-        "Comment",
-        "Your own words, for the summary. Saved, but kept out of links.",
-        private=True,
-        control="none",
-    )
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        self.issued  # noqa: B018 - so that a refusal comes now
-
-    @property
-    def issued(self) -> date:
-        try:
-            return date.fromisoformat(self.issue_date) if self.issue_date else date.today()
-        except ValueError:
-            raise declared(ReportSettings)["issue_date"].refusal(
-                f"must be a date such as 2026-03-31, not '{self.issue_date}'."
-            ) from None
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Report(LazyResult):
+class Report(StudyResult):
     """
     Attributes
     ----------
@@ -124,133 +81,127 @@ class Report(LazyResult):
     """
 
     settings: ReportSettings
-    held: PortfolioSettings
+    book: Book
     plan: Plan
     choices: dict[str, Any]
     """The value of each setting that its answers depend on."""
+    sections: tuple[str, ...]
+    """Those that it has the answers for."""
+    results: dict[str, Result]
+    """By the question's name."""
+    refusals: dict[str, str]
+    """For each question without a result, the reason."""
+    tails_in_the_limit: TailDependence | None
+    stresses_largest_risks: bool
+    estimator: str
+    """Of the copula."""
+    grave_warnings: tuple[StudyWarning, ...]
+    """For the first page, in order: on what is held, on what was read, and on the models."""
+    lesser_warnings: tuple[StudyWarning, ...]
     written: list[str] = field(default_factory=list)
-    _answers: dict[object, Any] = field(default_factory=dict)
 
     _headline = ("title", "written")
 
-    def answer(self, function: Callable[..., Answer]) -> Answer:
-        """To another question, under the report's settings."""
-        if function not in self._answers:
-            question = question_of(function)
-            context = self._context.using(question.model(self.model, self.choices, {}))
-            self._answers[function], _ = question.ask(context, self.choices)
-        found: Answer = self._answers[function]
-        return found
-
-    @property
-    def tails(self) -> TailDependence:
-        """As its page opens: the model beside the data, at a depth that the data reaches."""
-        return self.answer(tail_dependence)
-
-    @cached_property
-    def tails_in_the_limit(self) -> TailDependence:
-        choices = {**self.choices, "tail_source": "model"}
-        return question_of(tail_dependence).ask(self._context, choices)[0]
+    def result_of(self, question: Callable[..., Answer]) -> Answer:
+        """Raises the refusal of a question that has none."""
+        if question.__name__ in self.refusals:
+            raise InputError(self.refusals[question.__name__])
+        return cast(Answer, self.results[question.__name__])
 
     @property
     def title(self) -> str:
         return self.settings.title
 
     @property
-    def seed(self) -> int:
-        return self._context.seed
-
-    @property
-    def backtest(self) -> BacktestResult:
-        return self.answer(backtest)
-
-    @cached_property
-    def book(self) -> Book:
-        return book_of(self.held, self.panel)
-
-    @property
-    def is_nominal(self) -> bool:
-        """Whether the value is the default, which says nothing of the portfolio's size."""
-        return not self.book.is_valued
-
-    @property
-    def weights(self) -> pd.Series:
-        return pd.Series(self.book.portfolio.vector(self.panel.names), self.panel.names)
-
-    @property
     def as_of(self) -> Any:
         return self.panel.returns.index[-1]
-
-    @property
-    def is_dated_long_after(self) -> bool:
-        """Whether it is issued so long after the last return that markets have moved on."""
-        if not isinstance(self.as_of, pd.Timestamp):
-            return False
-        period_in_days = 365 / (self.panel.period.per_year or 365)
-        return bool(
-            (self.settings.issued - self.as_of.date()).days > _DAYS_TO_ISSUE + period_in_days
-        )
-
-    @property
-    def stresses_largest_risks(self) -> bool:
-        scenario = self.answer(stress).scenario
-        stressed = dict(zip(scenario.names, scenario.rises, strict=True))
-        try:
-            return stressed == largest_risks(self._context, self.choices)
-        except InputError:
-            return False
-
-    @property
-    def users_words(self) -> set[str]:
-        """Names and remarks that may look like numbers or dates, and are text all the same."""
-        own = self.settings
-        names = [*self.panel.names, *self.book.holdings.index, *self.book.groups.values()]
-        return {*names, own.title, own.portfolio_name, own.author, own.comment.strip()}
-
-    @property
-    def data_warnings(self) -> list[str]:
-        return self._context.data_warnings
-
-    @property
-    def _technical_notes(self) -> list[str]:
-        """Of a copula that converged and holds the data, such as a parameter at its bound."""
-        context = self._context
-        fit = fits.fit(context).copula
-        if not fit.converged or (len(self.panel.names) > 1 and misfits({"": context})):
-            return []
-        return cautions.of_copula(self.model.copula_label, fit)
-
-    @cached_property
-    def caveats(self) -> list[StudyWarning]:
-        """All warnings on the summary's figures, the gravest first: what is held, what was read,
-        and then the models."""
-        texts = [*self.book.cautions, *self.panel.dataset.warnings, *self._context.notices]
-        for question in (risk, backtest, risk_change, crises):
-            with suppress(InputError):  # Its place in the summary says why.
-                texts += self.answer(question).cautions
-        technical = self._technical_notes
-        found = [Caveat.of(text) for text in texts if text not in technical]
-        found += [Caveat.of(text, minor=True) for text in self.data_warnings]
-        found += [Caveat(text, topic="the fit", minor=True) for text in self.cautions]
-        return sorted(dict.fromkeys(found), key=lambda own: own.minor)
 
     @property
     def data_fingerprint(self) -> str:
         return data_fingerprint(choose(self.panel.dataset, self.panel.selection))
 
-    @cached_property
+    @property
     def findings(self) -> dict[str, str]:
         return dict(self.presenter.findings(self))
 
-    @cached_property
+    @property
     def summary(self) -> dict[str, Any]:
         return dict(self.presenter.summary(self))
 
-    def _cautions(self) -> list[str]:
-        return cautions.of_fit(self._context) + cautions.of_persistence(self._context)
-
     def _facts(self) -> dict[str, Any]:
         return {"summary": self.summary, "findings": self.findings, "written": self.written}
+
+
+def choices_of(groups: Iterable[Settings]) -> dict[str, Any]:
+    return {name: value for group in groups for name, value in vars(group).items()}
+
+
+def _ask(function: Callable[..., Answer], context: Context, choices: Choices) -> Answer:
+    many_move = len(context.panel.names) > _MANY_SERIES and context.model.dynamics != "static"
+    if function is horizons and many_move:
+        raise InputError(
+            "Other horizons are slow with so many series. The Portfolio page has them."
+        )
+    question = question_of(function)
+    return question.ask(context.using(question.model(context.model, choices, {})), choices)[0]
+
+
+def _ask_all(
+    sections: Iterable[str], context: Context, choices: Choices
+) -> tuple[dict[str, Result], dict[str, str]]:
+    """The results, and the refusals."""
+    for_sections = (question for name in sections for question in _FOR_SECTION.get(name, ()))
+    results = {}
+    refusals = {}
+    for question in dict.fromkeys([*_FOR_SUMMARY, *_FOR_FINDINGS, *for_sections]):
+        try:
+            results[question.__name__] = _ask(question, context, choices)
+        except InputError as error:
+            refusals[question.__name__] = str(error)
+    return results, refusals
+
+
+def _tails_in_the_limit(context: Context, choices: Choices) -> TailDependence | None:
+    try:
+        return _ask(tail_dependence, context, {**choices, "tail_source": "model"})
+    except InputError:
+        return None
+
+
+def _stresses_largest_risks(context: Context, choices: Choices, result: Any) -> bool:
+    """`result` is the stress test's, if it has one."""
+    if result is None:
+        return False
+    stressed = dict(zip(result.scenario.names, result.scenario.rises, strict=True))
+    try:
+        return stressed == largest_risks(context, choices)
+    except InputError:
+        return False
+
+
+def _technical_warnings(context: Context) -> list[str]:
+    """Of a copula that converged and holds the data, such as a parameter at its bound."""
+    copula = fits.fit(context).copula
+    if not copula.converged or (len(context.panel.names) > 1 and misfits({"": context})):
+        return []
+    return list(cautions.of_copula(context.model.copula_label, copula))
+
+
+def _by_gravity(
+    context: Context, basis: Basis, book: Book, results: Mapping[str, Result]
+) -> tuple[tuple[StudyWarning, ...], tuple[StudyWarning, ...]]:
+    """The grave warnings, which bear on the summary's figures, and the lesser ones."""
+    read = context.panel.dataset.warnings
+    of_figures = [*book.cautions, *read, *context.notices]
+    for question in _FOR_SUMMARY:
+        with suppress(KeyError, InputError):
+            of_figures += results[question.__name__].cautions
+    technical = _technical_warnings(context)
+    weighed = [Caveat.of(warning) for warning in of_figures if warning not in technical]
+    weighed += [Caveat.of(warning, minor=True) for warning in context.data_warnings]
+    grave = dict.fromkeys(warning for warning in weighed if warning in read or not warning.minor)
+    every = dict.fromkeys([*weighed, *map(Caveat.of, basis.warnings)])
+    return tuple(grave), tuple(warning for warning in every if warning not in grave)
 
 
 @usually(quick=True)
@@ -266,16 +217,34 @@ def report(
     _: AboutTheBook,
     scenario: StressSettings,
     bounds: OptimizeSettings,
+    extent: Extent,
 ) -> Report:
     """Write a report to hand out.
 
     It takes the dashboard's defaults: it stresses the portfolio's three largest risks, and
     backtests the last 1,000 periods with a refit every 25.
     """
-    # Unusable weights and limits are refused now.
+    # Unusable weights and limits refuse the whole report.
     book = book_of(held, context.panel)
     book.portfolio.vector(context.panel.names)
     limits_of(limits, book, context.panel.period, measure.level, measure.horizon)
-    groups = (settings, held, measure, limits, change, plan, rivals, scenario, bounds)
-    choices = {name: value for group in groups for name, value in vars(group).items()}
-    return Report(context, settings, held, plan, choices)
+    choices = choices_of((settings, held, measure, limits, change, plan, rivals, scenario, bounds))
+    basis = Basis.of(context, [*cautions.of_fit(context), *cautions.of_persistence(context)])
+    sections = () if extent.summary_only else settings.sections
+    results, refusals = _ask_all(sections, context, choices)
+    grave, lesser = _by_gravity(context, basis, book, results)
+    return Report(
+        basis,
+        settings,
+        book,
+        plan,
+        choices,
+        sections,
+        results,
+        refusals,
+        tails_in_the_limit=_tails_in_the_limit(context, choices),
+        stresses_largest_risks=_stresses_largest_risks(context, choices, results.get("stress")),
+        estimator=fits.fit(context).copula.estimator,
+        grave_warnings=grave,
+        lesser_warnings=lesser,
+    )

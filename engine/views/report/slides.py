@@ -20,15 +20,17 @@ from engine.study.scenarios.stressed_var import STRESSED, TODAY, stressed_var
 from engine.study.stress.stress import OBSERVED, stress
 from engine.views import words
 from engine.views.backtest import scorecards
+from engine.views.blocks import Finding, Note
 from engine.views.dependence import kendall_tau as tau_view
 from engine.views.portfolio import book, limits
 from engine.views.portfolio import risk_by_copula as by_copula_view
 from engine.views.portfolio import risk_change as change_view
 from engine.views.portfolio import var_history as history_view
-from engine.views.report import board, board_parts, board_warnings
-from engine.views.report.board_parts import brief_names, has_money, in_both, in_money
-from engine.views.report.exhibits import Bars, Lines, Slide, Waterfall
-from engine.views.report.report import stressed_series
+from engine.views.report import summary, warnings
+from engine.views.report.document import Bars, Lines, Section, Waterfall
+from engine.views.report.sections import stressed_series
+from engine.views.report.shortening import brief_names, shortened
+from engine.views.report.summary import has_money, in_both, in_money, measure_name
 from engine.views.scenarios import stressed_var as stressed_view
 from engine.views.stress import stress as stress_view
 
@@ -53,15 +55,10 @@ def _amounts(report: Report, percent: pd.Series, what: str) -> pd.Series:
     return named.rename(f"{what} ({report.book.unit})")
 
 
-def _name(report: Report, measure: str = "var") -> str:
-    today = report.answer(risk)
-    return limits.measure_name(today, measure, today.level, today.horizon)
-
-
-def _losses(report: Report) -> Slide:
-    today = report.answer(risk)
-    part = board_parts.losses(report)
-    title = f"The {_name(report)} is {in_both(report, today.var)}"
+def _losses(report: Report) -> Section:
+    today = report.result_of(risk)
+    part = summary.losses(report)
+    title = f"The {measure_name(report)} is {in_both(report, today.var)}"
     if len(today.limits):
         light = today.limits["light"].iloc[0]
         which = (
@@ -77,15 +74,15 @@ def _losses(report: Report) -> Slide:
             if light in _LIGHTS
             else "its light is not established"
         )
-        title = f"The {_name(report)} is {figure}; {standing}"
-    notes = [part.note, *board_warnings.nominal_value(report), board.glossary(report)]
-    return Slide(title, [part.text], part.table, " ".join(filter(None, notes)))
+        title = f"The {measure_name(report)} is {figure}; {standing}"
+    nominal = [Note(each.sentence) for each in warnings.nominal_value(report)]
+    return Section(title, [*part.blocks, *nominal, Note(summary.glossary(report))])
 
 
-def _history(report: Report) -> Slide:
-    result = report.answer(var_history)
+def _history(report: Report) -> Section:
+    result = report.result_of(var_history)
     period = report.panel.period.name
-    lowest, highest = (words.amount(own, result.unit) for own in (result.lowest, result.highest))
+    lowest, highest = (words.amount(var, result.unit) for var in (result.lowest, result.highest))
     since = words.day(result.history.index[0])
     title = f"The 1-{period} VaR has ranged from {lowest} to {highest} since {since}"
     if lowest == highest:
@@ -94,11 +91,11 @@ def _history(report: Report) -> Slide:
     axis = f"Loss in one {period} ({result.unit})"
     chart = Lines(frame, axis, {"VaR": theme.BLUE, "ES": theme.ORANGE})
     note = "Worked out with today's parameters: this is not what was forecast then."
-    return Slide(title, [history_view.finding(result).text], chart, note)
+    return Section.of(title, history_view.finding(result).text, chart, note)
 
 
-def _change(report: Report) -> Slide:
-    result = report.answer(risk_change)
+def _change(report: Report) -> Section:
+    result = report.result_of(risk_change)
     measure = result.measure
     since = words.day(result.since)
     title = f"The VaR shows no clear change since {since}"
@@ -107,46 +104,45 @@ def _change(report: Report) -> Slide:
     if result.main_cause:
         title += f", mainly through {change_view.label(result, result.main_cause).lower()}"
     steps = change_view.steps(result)[measure].rename(book.headings(result.book)[measure])
-    part = board_parts.change(report)
-    return Slide(title, [part.text], Waterfall(steps), part.note)
+    part = summary.change(report)
+    return Section.of(title, part.text, Waterfall(steps), part.note)
 
 
-def _contributors(report: Report) -> Slide:
-    today = report.answer(risk)
-    parts = board_parts.largest_parts(today)
+def _contributors(report: Report) -> Section:
+    today = report.result_of(risk)
+    parts = summary.largest_parts(today)
     shown = parts["es"][parts["es"].abs().nlargest(_MOST_BARS).index].sort_values(ascending=False)
-    whole = f"{_name(report, 'es')} of {in_both(report, today.es)}"
+    whole = f"{measure_name(report, 'es')} of {in_both(report, today.es)}"
     text = f"Each {parts.index.name.lower()}'s part of the {whole}."
     if len(shown) < len(parts):
         text += f" These are the {len(shown)} largest of {len(parts):,}."
     bars = _amounts(report, shown, "Part of the ES")
     hedges = dict.fromkeys(bars.index[bars < 0], theme.GREEN)
-    title = board_parts.contributors(report).text.removesuffix(".")
-    return Slide(title, [text], Bars(bars, hedges), "A negative part is a hedge." * bool(hedges))
+    title = summary.contributors(report).text.removesuffix(".")
+    return Section.of(title, text, Bars(bars, hedges), "A negative part is a hedge." * bool(hedges))
 
 
-def _scenarios(report: Report) -> Slide:
-    worst = board_parts.worst_scenarios(report.answer(crises), _MOST_BARS)
-    part = board_parts.scenarios(report, _MOST_BARS)
-    assert part.table
+def _scenarios(report: Report) -> Section:
+    worst = report.result_of(crises).table.head(_MOST_BARS)
+    part = summary.scenarios(report, _MOST_BARS)
     gain = worst["return"].iloc[0]
     title = f"The worst replayed scenario would cost {in_both(report, -gain)}"
     if gain >= 0:
         title = "No replayed scenario ends in a loss"
-    losses = -worst["return"].set_axis(part.table.frame.index)
-    return Slide(title, [part.text], Bars(_amounts(report, losses, "Loss")), part.note)
+    losses = -worst["return"].set_axis(part.tables[0].frame.index)
+    return Section.of(title, part.text, Bars(_amounts(report, losses, "Loss")), part.note)
 
 
-def _stressed_var(report: Report) -> Slide:
-    result = report.answer(stressed_var)
+def _stressed_var(report: Report) -> Section:
+    result = report.result_of(stressed_var)
     var = result.table["var"]
     title = f"In a crisis's conditions, the VaR would be {in_both(report, var[STRESSED])}"
-    bars = Bars(_amounts(report, var, _name(report)), {TODAY: theme.GREY})
-    return Slide(title, [stressed_view.finding(result).text], bars)
+    bars = Bars(_amounts(report, var, measure_name(report)), {TODAY: theme.GREY})
+    return Section.of(title, stressed_view.finding(result).text, bars)
 
 
-def _joint_fall(report: Report) -> Slide:
-    result = report.answer(stress)
+def _joint_fall(report: Report) -> Section:
+    result = report.result_of(stress)
     period = result.panel.period
     subject = "The stress scenario has happened"
     if report.stresses_largest_risks and result.scenario.at_least == len(result.scenario.names):
@@ -160,11 +156,11 @@ def _joint_fall(report: Report) -> Slide:
     frame = table.frame.drop(columns=f"Wait in {period.plural}", errors="ignore")
     aside = {label: f"{label} (cannot hold the data)" for label in result.left_out}
     shown = replace(table, frame=frame.rename(index=aside | {OBSERVED: "In the data"}))
-    return Slide(title, [stress_view.finding(result).text], shown, stressed_series(report))
+    return Section.of(title, stress_view.finding(result).text, shown, stressed_series(report))
 
 
-def _dependence(report: Report) -> Slide:
-    result = report.answer(kendall_tau)
+def _dependence(report: Report) -> Section:
+    result = report.result_of(kendall_tau)
     finding = tau_view.level_finding(result).text
     title, _, detail = finding.partition(". ")
     if tau_view.SCALE in title:  # It has no verdict, since it does not move.
@@ -178,12 +174,12 @@ def _dependence(report: Report) -> Slide:
     # Every few dates, counted back so that the last is among them.
     thinned = average.iloc[:: -(1 + len(average) // _MOST_POINTS)].iloc[::-1]
     chart = Lines(thinned, "Average Kendall's tau", {"Average": theme.BLUE})
-    return Slide(title, [detail], chart)
+    return Section.of(title, detail, chart)
 
 
-def _backtest(report: Report) -> Slide:
-    card = board_parts.scorecard(report)
-    name = board_parts.tested_name(report)
+def _backtest(report: Report) -> Section:
+    card = summary.scorecard(report)
+    name = summary.tested_name(report)
     breaches = words.count(card.breaches, "breach", "breaches")
     verdict = _VERDICTS[card.judgement.outcome].format(name)
     title = f"{verdict}: {breaches}, {card.expected:,.1f} expected"
@@ -194,12 +190,12 @@ def _backtest(report: Report) -> Slide:
     frame = pd.DataFrame({"Return": returns, name: floor, "Breach": returns.where(returns < floor)})
     colours = {"Return": theme.GREY, name: theme.BLUE, "Breach": theme.RED}
     chart = Lines(frame, f"Return ({report.book.unit})", colours, ["Breach"])
-    return Slide(title, [board_parts.backtest(report).text], chart)
+    return Section.of(title, summary.verdict(report).text, chart)
 
 
-def _in_pages(title: str, paragraphs: list[str]) -> list[Slide]:
+def _in_pages(title: str, paragraphs: list[str]) -> list[Section]:
     """Over as many slides as it takes to stay legible."""
-    pages: list[list[str]] = []
+    pages: list[list[Finding]] = []
     used = _LETTERS_A_SLIDE
     for paragraph in paragraphs:
         for piece in textwrap.wrap(paragraph, _LETTERS_A_SLIDE - _LETTERS_A_BREAK):
@@ -207,12 +203,12 @@ def _in_pages(title: str, paragraphs: list[str]) -> list[Slide]:
             if used > _LETTERS_A_SLIDE:
                 pages.append([])
                 used = len(piece) + _LETTERS_A_BREAK
-            pages[-1].append(piece)
-    return [Slide(title + " (continued)" * bool(k), page) for k, page in enumerate(pages)]
+            pages[-1].append(Finding(piece))
+    return [Section(title + " (continued)" * bool(k), page) for k, page in enumerate(pages)]
 
 
 # By section; those of none are part of the summary, and always there.
-_SLIDES: tuple[tuple[str, str, Callable[[Report], Slide | None]], ...] = (
+_SLIDES: tuple[tuple[str, str, Callable[[Report], Section]], ...] = (
     ("", "The VaR", _losses),
     ("change", "The history of the VaR", _history),
     ("", "The change in VaR", _change),
@@ -225,14 +221,15 @@ _SLIDES: tuple[tuple[str, str, Callable[[Report], Slide | None]], ...] = (
 )
 
 
-def _with_comment(found: list[Slide], summary: board.Board) -> list[Slide]:
+def _with_comment(slides: list[Section], comment: Section) -> list[Section]:
     """Under the first slide's finding; or after that slide, if it is long."""
-    heading = board_parts.shortened(summary.comment_heading, 50)
-    lines = summary.comment.splitlines()
-    if found and len(lines) == 1 and len(summary.comment) <= _SHORT_COMMENT:
-        first, *others = found
-        return [replace(first, text=[*first.text, f"{heading}: {summary.comment}"]), *others]
-    return [*found[:1], *_in_pages(heading, lines), *found[1:]]
+    heading = shortened(comment.title, 50)
+    lines = comment.text.splitlines()
+    if slides and len(lines) == 1 and len(comment.text) <= _SHORT_COMMENT:
+        first, *others = slides
+        remark = Finding(f"{heading}: {comment.text}")
+        return [replace(first, blocks=[*first.blocks, remark]), *others]
+    return [*slides[:1], *_in_pages(heading, lines), *slides[1:]]
 
 
 def _basis(report: Report) -> list[str]:
@@ -242,7 +239,7 @@ def _basis(report: Report) -> list[str]:
         f"Model. {words.margins(model)}; {model.copula_label} copula. {words.adjustments(model)}",
     ]
     with suppress(InputError):  # One series has no copula to speak of.
-        compared = report.answer(risk_by_copula)
+        compared = report.result_of(risk_by_copula)
         if len(compared.contenders) > 1:
             texts.append(
                 "The copula is the part of the model that says how markets move together. "
@@ -251,17 +248,18 @@ def _basis(report: Report) -> list[str]:
     return texts
 
 
-def slides(report: Report) -> list[Slide]:
+def deck(report: Report, comment: Section | None) -> list[Section]:
     """After the cover. What cannot be answered is named on the last, with the reason."""
-    found = []
+    slides = []
     missing = []
     for section, subject, build in _SLIDES:
         try:
-            if (not section or section in report.settings.sections) and (slide := build(report)):
-                found.append(slide)
+            if not section or section in report.sections:
+                slides.append(build(report))
         except InputError as error:
-            missing.append(f"{subject} is not available. {error}")
-    summary = board.summary(report)
-    found = _with_comment(found, summary)
-    title = f"What these figures rest on{', and their warnings' * bool(summary.warnings)}"
-    return found + _in_pages(title, [*summary.warnings, *missing, *_basis(report)])
+            missing.append(warnings.Unanswered(str(error), subject).sentence)
+    if comment:
+        slides = _with_comment(slides, comment)
+    brief = warnings.in_brief(report)
+    title = f"What these figures rest on{', and their warnings' * bool(brief)}"
+    return slides + _in_pages(title, [*brief, *missing, *_basis(report)])

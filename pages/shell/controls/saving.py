@@ -6,10 +6,12 @@ import streamlit as st
 
 from engine.api.outputs import saved_analysis
 from engine.core.errors import InputError
+from engine.core.settings import Choices
 from engine.models.specification import Simulation
 from engine.storage import links, opening
+from engine.study.context import Context
 from engine.study.data.data import Data
-from engine.study.report.report import Report
+from engine.study.portfolio.portfolio import held_series
 from pages.shell.controls import widgets
 from pages.shell.controls.fields import field_of
 from pages.shell.state import sources, stored
@@ -33,7 +35,9 @@ def offer_to_open() -> None:
         st.error(literal(refusal))
 
 
-def offer_to_save(report: Report, data: Data) -> None:
+def offer_to_save(settled: Choices, context: Context, data: Data) -> None:
+    """`settled` holds the value of each setting of the report."""
+    for_book = context.for_book(held_series(settled, context.panel.names))
     with_choices = replace(data, choices={**widgets.choices(), **data.choices})
     with widgets.row():
         field_of(Simulation, "seed").draw()
@@ -42,7 +46,7 @@ def offer_to_save(report: Report, data: Data) -> None:
         )
         st.download_button(
             "Save this analysis",
-            lambda: saved_analysis(report, with_choices, included),
+            lambda: saved_analysis(settled, for_book.model, for_book.panel, with_choices, included),
             "analysis.copulascope.json",
             "application/json",
             on_click="ignore",

@@ -1,67 +1,40 @@
-"""The summary's answers: each a few sentences, with a small table where it has one."""
+"""A report's first page, which a board reads alone: a few sentences and a small table a question."""
 
-from dataclasses import dataclass, replace
+from contextlib import suppress
 from typing import Any
 
 import pandas as pd
 
-from engine.core.errors import listing
+from engine.core.errors import InputError, listing
+from engine.study.backtest.backtest import backtest
 from engine.study.backtest.scorecards import Scorecard
 from engine.study.portfolio.limits import UCITS
 from engine.study.portfolio.risk import Risk, risk
 from engine.study.portfolio.risk_change import risk_change
 from engine.study.report.report import Report
-from engine.study.scenarios.crises import Crises, crises
+from engine.study.scenarios.crises import crises
 from engine.views import words
 from engine.views.backtest import backtest as backtest_view
 from engine.views.blocks import Table
 from engine.views.portfolio import book, limits
 from engine.views.portfolio import risk as risk_view
 from engine.views.portfolio import risk_change as change_view
+from engine.views.report.document import Section
+from engine.views.report.shortening import brief_names
+from engine.views.report.warnings import Unanswered
 
 MOST_ROWS = 5
-_LONGEST_NAME = 44
-
-
-def shortened(text: str, most: int) -> str:
-    """In the middle of a word only where there is no other place."""
-    if len(text) <= most:
-        return text
-    start = text[: most - 1]
-    whole_words = start.rpartition(" ")[0]
-    return f"{whole_words if len(whole_words) > 0.7 * most else start}…"
-
-
-def brief_names(names: Any) -> list[str]:
-    """Names that differ only at their ends stay apart."""
-    cut = [shortened(str(name), _LONGEST_NAME) for name in names]
-    half = _LONGEST_NAME // 2
-    return [
-        f"{name[:half]}…{name[1 - half :]}" if cut.count(own) > 1 and own != name else own
-        for name, own in zip(map(str, names), cut, strict=True)
-    ]
-
-
-@dataclass(frozen=True)
-class Part:
-    text: str
-    table: Table | None = None
-    note: str = ""
-    heading: str = ""
-    narrow: bool = False
-    """Whether it shares the page's width with its neighbour."""
-    is_available: bool = True
-
-    @property
-    def brief_table(self) -> Table:
-        assert self.table
-        frame = self.table.frame
-        names = pd.Index(brief_names(frame.index), name=frame.index.name)
-        return replace(self.table, frame=frame.set_axis(names))
+HEADINGS = {
+    "risk": "How much could be lost",
+    "change": "What changed",
+    "contributors": "Largest contributors",
+    "scenarios": "Worst scenarios",
+    "backtest": "Backtest",
+}
 
 
 def has_money(report: Report) -> bool:
-    return report.book.unit == "%" and not report.is_nominal
+    return report.book.unit == "%" and report.book.is_valued
 
 
 def in_money(report: Report, percent: float) -> str:
@@ -77,6 +50,11 @@ def in_both(report: Report, percent: float) -> str:
     return in_money(report, percent) + beside
 
 
+def measure_name(report: Report, measure: str = "var") -> str:
+    today = report.result_of(risk)
+    return limits.measure_name(today, measure, today.level, today.horizon)
+
+
 def _loss_row(report: Report, loss: float, limit: float | None = None) -> dict[str, Any]:
     held = report.book
     return {
@@ -89,15 +67,15 @@ def _loss_row(report: Report, loss: float, limit: float | None = None) -> dict[s
 
 def losses_table(report: Report) -> Table:
     """VaR and ES, each once for every limit on it; then the limits on other figures."""
-    today = report.answer(risk)
-    shown = [limits.measure_name(today, own, today.level, today.horizon) for own in ("var", "es")]
+    today = report.result_of(risk)
+    shown = [measure_name(report, measure) for measure in ("var", "es")]
     rows = []
-    for own in today.limits.itertuples():
-        name = limits.measure_name(today, own.measure, own.level, own.horizon)
-        scale = 100 / today.value if own.in_money else 1
-        cells = _loss_row(report, scale * own.figure, scale * own.limit)
-        cells |= {"Used (%)": 100 * own.used, "Light": own.light}
-        rows.append((name, " (UCITS)" * (own.Index == UCITS), cells))
+    for limit in today.limits.itertuples():
+        name = limits.measure_name(today, limit.measure, limit.level, limit.horizon)
+        scale = 100 / today.value if limit.in_money else 1
+        cells = _loss_row(report, scale * limit.figure, scale * limit.limit)
+        cells |= {"Used (%)": 100 * limit.used, "Light": limit.light}
+        rows.append((name, " (UCITS)" * (limit.Index == UCITS), cells))
     limited = {name for name, _, _ in rows}
     for name, loss in zip(shown, (today.var, today.es), strict=True):
         rows += [] if name in limited else [(name, "", _loss_row(report, loss))]
@@ -108,8 +86,8 @@ def losses_table(report: Report) -> Table:
     return Table("VaR and ES", frame, 2, digits, coloured=True)
 
 
-def losses(report: Report) -> Part:
-    today = report.answer(risk)
+def losses(report: Report) -> Section:
+    today = report.result_of(risk)
     period = report.panel.period.name
     length = period if today.horizon == 1 else words.count(today.horizon, period)
     subject = "an equally weighted portfolio" if today.book.is_equal else "the portfolio"
@@ -125,11 +103,12 @@ def losses(report: Report) -> Part:
         "The UCITS limit is a yardstick, and no test of compliance."
         * (UCITS in today.limits.index),
     ]
-    return Part(f"{text} {against}", losses_table(report), " ".join(filter(None, notes)))
+    note = " ".join(filter(None, notes))
+    return Section.of(HEADINGS["risk"], f"{text} {against}", losses_table(report), note)
 
 
-def change(report: Report) -> Part:
-    moved = report.answer(risk_change)
+def change(report: Report) -> Section:
+    moved = report.result_of(risk_change)
     is_untraded = not moved.analysis and not moved.parts["var"]["positions"]
     has_rest = (
         moved.main_cause and moved.parts[moved.measure][~moved.beyond_noise[moved.measure]].any()
@@ -138,7 +117,8 @@ def change(report: Report) -> Part:
         "The rest of the change is within the simulation's noise." * bool(has_rest),
         "Both dates have the same weights, so no trade is counted." * is_untraded,
     ]
-    return Part(change_view.finding(moved).text, note=" ".join(filter(None, notes)))
+    note = " ".join(filter(None, notes))
+    return Section.of(HEADINGS["change"], change_view.finding(moved).text, note=note)
 
 
 def largest_parts(today: Risk) -> pd.DataFrame:
@@ -147,8 +127,8 @@ def largest_parts(today: Risk) -> pd.DataFrame:
     return today.groups if by_group else today.positions.rename_axis("Position")
 
 
-def contributors(report: Report) -> Part:
-    today = report.answer(risk)
+def contributors(report: Report) -> Section:
+    today = report.result_of(risk)
     parts = largest_parts(today)
     top = parts.head(MOST_ROWS)
     [name] = brief_names(top.index[:1])
@@ -170,11 +150,7 @@ def contributors(report: Report) -> Part:
         named = zip(brief_names(shares.index), shares, strict=True)
         notes.append(f"Largest positions by ES: {listing(f'{k} ({v:.1%})' for k, v in named)}.")
     table = Table("Largest contributors", pd.DataFrame(columns), 1, {money: 0})
-    return Part(text, table, " ".join(notes))
-
-
-def worst_scenarios(result: Crises, most: int = MOST_ROWS) -> pd.DataFrame:
-    return result.table.head(most)
+    return Section.of(HEADINGS["contributors"], text, table, " ".join(notes))
 
 
 def scenario_name(name: str, row: Any) -> str:
@@ -185,8 +161,8 @@ def scenario_name(name: str, row: Any) -> str:
     return f"{name} ({f'{end:%b %Y}' if isinstance(end, pd.Timestamp) else words.day(end)})"
 
 
-def scenarios(report: Report, most: int = MOST_ROWS) -> Part:
-    worst = worst_scenarios(report.answer(crises), most)
+def scenarios(report: Report, most: int = MOST_ROWS) -> Section:
+    worst = report.result_of(crises).table.head(most)
     first = worst.iloc[0]
     dates = f"{words.day(first['start'])} to {words.day(first['end'])}"
     outcome = "lose" if first["return"] < 0 else "still gain"
@@ -208,13 +184,14 @@ def scenarios(report: Report, most: int = MOST_ROWS) -> Part:
         note += (
             f" * Up to {max(inferred, 0.01):.0%} of the exposure had no history, and is inferred."
         )
-    return Part(text, Table("Worst scenarios", frame, 1, {money: 0}), note)
+    table = Table("Worst scenarios", frame, 1, {money: 0})
+    return Section.of(HEADINGS["scenarios"], text, table, note)
 
 
 def scorecard(report: Report) -> Scorecard:
     """At the VaR's own level, if that was tested."""
     level = report.choices["level"]
-    return report.backtest.scorecard(level if level in report.plan.levels else None)
+    return report.result_of(backtest).scorecard(level if level in report.plan.levels else None)
 
 
 def tested_name(report: Report) -> str:
@@ -240,10 +217,52 @@ def untested(report: Report, tested_level: float) -> str:
     )
 
 
-def backtest(report: Report) -> Part:
+def verdict(report: Report) -> Section:
     card = scorecard(report)
     periods = report.panel.period.plural
     horizon = report.plan.horizon
     spans = periods if horizon == 1 else f"spans of {horizon} {periods}"
-    verdict = backtest_view.headline(card, f"The model's {tested_name(report)}", spans)
-    return Part(verdict.text + untested(report, card.level))
+    headline = backtest_view.headline(card, f"The model's {tested_name(report)}", spans)
+    return Section.of(HEADINGS["backtest"], headline.text + untested(report, card.level))
+
+
+def glossary(report: Report) -> str:
+    chance = words.percent(1 - report.choices["level"])
+    return (
+        f"Value at risk (VaR) is the loss that the model expects to be exceeded {chance} of the time; "
+        "expected shortfall (ES) is the average loss when it is. Neither is a worst case."
+    )
+
+
+def sections(report: Report) -> dict[str, Section]:
+    """One that has no answer says why."""
+    builders = (losses, change, contributors, scenarios, verdict)
+    by_key = {}
+    for (key, heading), build in zip(HEADINGS.items(), builders, strict=True):
+        try:
+            by_key[key] = build(report)
+        except InputError as error:
+            by_key[key] = Section.of(heading, Unanswered(str(error)).sentence)
+    return by_key
+
+
+def figures(report: Report) -> dict[str, Any]:
+    """None for what has no answer, and for money that is only nominal."""
+    names = "var es var_money es_money limits contributions change scenarios verdict"
+    values: dict[str, Any] = dict.fromkeys(names.split())
+    nominal = [] if report.book.is_valued else ["var_money", "es_money", "money"]
+    with suppress(InputError):
+        today = report.result_of(risk)
+        values |= today.amounts.drop(nominal, errors="ignore").to_dict()
+        values["limits"] = today.limits
+        values["contributions"] = today.contributions.head(MOST_ROWS)
+    with suppress(InputError):
+        moved = report.result_of(risk_change)
+        amounts = moved.change.drop(nominal, errors="ignore").to_dict()
+        values["change"] = {"since": moved.since, **amounts, "main_cause": moved.main_cause}
+    with suppress(InputError):
+        worst = report.result_of(crises).table.head(MOST_ROWS)
+        values["scenarios"] = worst.drop(columns=nominal, errors="ignore")
+    with suppress(InputError):
+        values["verdict"] = scorecard(report).judgement.outcome
+    return values

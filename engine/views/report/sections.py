@@ -1,0 +1,225 @@
+"""The sections that follow a report's summary, and its appendix."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import pandas as pd
+
+from engine import views
+from engine.core.errors import InputError, listing
+from engine.core.version import __version__
+from engine.core.warnings import Caveat
+from engine.data.panel import CALENDARS, REPEATS
+from engine.data.quality import all_warnings
+from engine.study.backtest.backtest import backtest
+from engine.study.data.summary import summary as data_summary
+from engine.study.dependence.constancy import constancy
+from engine.study.dependence.grades import grades
+from engine.study.dependence.kendall_tau import kendall_tau
+from engine.study.dependence.tail_dependence import tail_dependence
+from engine.study.model.fit import fit
+from engine.study.model.margins import margins
+from engine.study.model.ranking import ranking
+from engine.study.portfolio.horizons import horizons
+from engine.study.portfolio.optimize import optimize
+from engine.study.portfolio.risk import risk
+from engine.study.portfolio.risk_by_copula import risk_by_copula
+from engine.study.portfolio.risk_change import risk_change
+from engine.study.portfolio.risk_limits import risk_limits
+from engine.study.portfolio.var_history import var_history
+from engine.study.report.report import Report
+from engine.study.report.report_settings import SECTIONS
+from engine.study.scenarios.crises import crises
+from engine.study.scenarios.stressed_var import stressed_var
+from engine.study.stress.stress import stress
+from engine.study.stress.stress_loss import stress_loss
+from engine.study.stress.waiting_curves import waiting_curves
+from engine.views import words
+from engine.views.backtest import backtest as backtest_view
+from engine.views.backtest import scorecards
+from engine.views.blocks import Block, Caution, Finding, Note, Table
+from engine.views.data import summary as summary_view
+from engine.views.dependence import constancy as constancy_view
+from engine.views.dependence import kendall_tau as tau_view
+from engine.views.model import fit as fit_view
+from engine.views.portfolio import risk as risk_view
+from engine.views.report import findings, summary, warnings
+from engine.views.report.document import Section
+from engine.views.report.warnings import Unanswered
+from engine.views.stress import stress as stress_view
+
+_WITH_MONEY = ("portfolio", "limits", "change", "scenarios", "stress")
+
+
+def stressed_series(report: Report) -> str:
+    """Why these; empty where the user chose others."""
+    if not report.stresses_largest_risks:
+        return ""
+    return (
+        "These series are the largest parts of the portfolio's ES. Each is stressed in the direction "
+        "in which its position loses."
+    )
+
+
+def _data(report: Report) -> list[Block]:
+    result = report.result_of(data_summary)
+    return [summary_view.finding(result)[0], *summary_view.paths(result)]
+
+
+def _tau(report: Report) -> list[Block]:
+    tau = report.result_of(kendall_tau)
+    tested = report.result_of(constancy)
+    return [
+        tau_view.level_finding(tau),
+        *tau_view.through_time(tau),
+        Note(f"Does dependence change through time? {constancy_view.finding(tested).text}"),
+        replace(constancy_view.rejections(tested), folded=True),
+        *tau_view.all_pairs(tau),
+    ]
+
+
+def _stress(report: Report) -> list[Block]:
+    result = report.result_of(stress)
+    return [
+        stress_view.finding(result),
+        *([Note(reason)] if (reason := stressed_series(report)) else []),
+        *views.describe(report.result_of(waiting_curves)),
+        *stress_view.tables(result),
+        *views.describe(report.result_of(stress_loss)),
+    ]
+
+
+def _backtest(report: Report) -> list[Block]:
+    result = report.result_of(backtest)
+    level = result.levels[-1]
+    return [
+        Finding(findings.tested(report)),
+        *map(Caution, result.cautions),
+        backtest_view.breach_chart(result),
+        Table("Forecasts by date", result.forecasts, folded=True),
+        *scorecards.scorecard(result, level),
+        *scorecards.in_numbers(result, level),
+        *(backtest_view.ranking(result, level) if len(result.records) > 1 else []),
+    ]
+
+
+def _whole(*questions: Callable[..., views.Result]) -> Callable[[Report], list[Block]]:
+    """One question without an answer leaves the others standing."""
+
+    def section(report: Report) -> list[Block]:
+        blocks: list[Block] = []
+        for question in questions:
+            try:
+                blocks += views.describe(report.result_of(question))
+            except InputError as error:
+                blocks.append(Caution(Unanswered(str(error))))
+        return blocks
+
+    return section
+
+
+def _portfolio(report: Report) -> list[Block]:
+    """Without the limits, which the summary and their own section have."""
+    result = report.result_of(risk)
+    return [
+        *risk_view.headline(result),
+        *map(Caution, result.cautions),
+        *(risk_view.by_group(result) if risk_view.has_groups(result) else []),
+        *risk_view.by_position(result),
+        *risk_view.details(result),
+        *_whole(horizons, risk_by_copula)(report),
+    ]
+
+
+def _limits(report: Report) -> list[Block]:
+    result = report.result_of(risk_limits)
+    if result.limits.empty:
+        return []
+    table = summary.losses_table(report)
+    limited = replace(table, title="Limits", frame=table.frame.dropna(subset="Light"))
+    return [limited if isinstance(block, Table) else block for block in views.describe(result)]
+
+
+_SECTIONS: dict[str, Callable[[Report], list[Block]]] = {
+    "data": _data,
+    "margins": _whole(margins),
+    "copula": lambda report: fit_view.copula(report.result_of(fit)),
+    "choice": _whole(ranking),
+    "grades": _whole(grades),
+    "tau": _tau,
+    "tails": _whole(tail_dependence),
+    "stress": _stress,
+    "backtest": _backtest,
+    "portfolio": _portfolio,
+    "limits": _limits,
+    "change": _whole(risk_change, var_history),
+    "scenarios": _whole(crises, stressed_var),
+    "optimum": _whole(optimize),
+}
+
+
+def _each_warning_once(blocks: list[Block], said: set[str]) -> list[Block]:
+    """As its sentence. `said` holds those that the report has elsewhere, and gains these."""
+    kept: list[Block] = []
+    for block in blocks:
+        if not isinstance(block, Caution):
+            kept.append(block)
+        elif (sentence := Caveat.of(block.text).sentence) not in said:
+            said.add(sentence)
+            kept.append(Caution(sentence))
+    return kept
+
+
+def chosen(report: Report) -> list[Section]:
+    """Without those that have nothing to say, as when no limit is set."""
+    sections = []
+    said = set(warnings.in_full(report))
+    for name in (name for name in SECTIONS if name in report.sections):
+        try:
+            blocks = _each_warning_once(_SECTIONS[name](report), said)
+        except InputError as error:
+            blocks = [Caution(Unanswered(str(error)).sentence)]
+        if blocks and name in _WITH_MONEY:
+            blocks += [Note(nominal.sentence) for nominal in warnings.nominal_value(report)]
+        if blocks:
+            sections.append(Section(SECTIONS[name], blocks))
+    return sections
+
+
+def appendix(report: Report) -> Section:
+    panel = report.panel
+    model = report.model
+    plan = report.plan
+    exceptions = (f"{name}: {model.margin_for(name).label}" for name in model.overrides)
+    weights = zip(panel.names, report.book.portfolio.vector(panel.names), strict=True)
+    held = (f"{name} {weight:.1%}" for name, weight in weights if weight)
+    rows = {
+        "Data": " ".join(
+            [f"{panel.dataset.title}.", panel.dataset.description, *panel.dataset.reading]
+        ),
+        "Sample": words.span(panel),
+        "Series": listing(panel.names, 100),
+        "Preparation": (
+            f"{words.capital(words.kinds(panel))}. {CALENDARS[panel.calendar]}, with "
+            f"{len(panel.lost):,} dates lost. Repeated prices: {REPEATS[panel.selection.repeats].lower()}."
+            + (" Each series' whole history." if panel.ragged else "")
+        ),
+        **({"Exchange rates": panel.rates.title} if panel.rates else {}),
+        "Margins": "; ".join([words.margins(model), *exceptions]),
+        "Copula": f"{model.copula_label}, by {report.estimator}",
+        "Portfolio": "Equal weights"
+        if report.choices["weighting"] == "equal"
+        else listing(held, 100),
+        **({"Adjustments": words.adjustments(model)} if model.adjusted else {}),
+        "Backtest": (
+            f"{'Expanding' if plan.expanding else 'Rolling'} window of {plan.window:,}, "
+            f"horizon {plan.horizon}, refit every {plan.stride}, {plan.draws:,} draws"
+            f"{', tail smoothed' if plan.smooth_tail else ''}, last {plan.days:,} {panel.period.plural}"
+        ),
+        "Seed": str(report.basis.seed),
+        "Version": f"Copulascope {__version__}",
+        "Data fingerprint": report.data_fingerprint,
+    }
+    table = Table("Data and specification", pd.DataFrame({"Value": rows}).rename_axis("Item"))
+    clean = [] if all_warnings(panel) else [Note("The data raised no warnings.")]
+    return Section("Appendix", [table, *map(Caution, warnings.in_full(report)), *clean])
