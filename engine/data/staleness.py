@@ -6,7 +6,7 @@ they come too thickly for that, which shows some periods after the first of them
 
 import numpy as np
 
-from engine.numerics.compiling import Array, Indices, Mask, brief, compact, dense
+from engine.numerics.compiling import Array, Indices, Mask, brief, dense
 
 STALE_RUN = 10
 NEVER = np.iinfo(np.int64).max
@@ -33,7 +33,7 @@ def _rounding_explains(returns: Array) -> bool:
     return small < moves * share / 3
 
 
-@compact
+@brief
 def _recognised(returns: Array) -> Indices:
     known = np.full(returns.size, NEVER)
     zeros = np.empty(returns.size, np.int64)
@@ -54,7 +54,7 @@ def _recognised(returns: Array) -> Indices:
     return known
 
 
-@compact
+@brief
 def _are_thick(returns: Array) -> bool:
     """Whether its zeros meet any rule. Few series' do, which spares compiling the rest."""
     for needed, periods in _RULES:

@@ -24,7 +24,7 @@ from engine.models.margins.lead_lag import LeadLag, fit_lead_lag, own_parts
 from engine.models.margins.margin import Margin, MarginPath
 from engine.models.margins.together import filter_each
 from engine.models.specification import Model
-from engine.numerics.compiling import Array, Mask, dense, stacked
+from engine.numerics.compiling import Array, Mask, dense
 from engine.runtime.parallel import Progress, run_all, shared_pool, single_threaded_blas
 from engine.runtime.work import checkpoint
 
@@ -305,7 +305,7 @@ def continue_paths(
 
 
 def scores_of(paths: Sequence[MarginPath]) -> Array:
-    return dense(stacked([path.scores for path in paths]).T)
+    return dense(np.array([path.scores for path in paths]).T)
 
 
 def _fit_one(job: tuple[str, Array, MarginChoice]) -> Margin:

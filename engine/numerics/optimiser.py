@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from engine.numerics.compiling import Array, brief, compact, dense, inlined
+from engine.numerics.compiling import Array, brief, dense, inlined
 from engine.runtime.work import checkpoint
 
 MAX_ITERATIONS = 300
@@ -55,7 +55,7 @@ def _outer_product(scores: Array, curvature: Array) -> None:
             curvature[i, j] = curvature[j, i] = total
 
 
-@compact
+@brief
 def _newton_on_free(curvature: Array, slope: Array, held: Array) -> Array:
     """Solve curvature @ step = slope in the coordinates not held, by Gauss-Jordan elimination."""
     size = slope.size
@@ -78,7 +78,7 @@ def _newton_on_free(curvature: Array, slope: Array, held: Array) -> Array:
     return step
 
 
-@compact
+@brief
 def _best_step(
     curvature: Array, gradient: Array, point: Array, lower: Array, upper: Array
 ) -> tuple[Array, float]:
@@ -115,7 +115,7 @@ def _best_step(
     return step, promise
 
 
-@compact
+@brief
 def _moved(point: Array, step: Array, length: float, lower: Array, upper: Array) -> Array:
     moved = np.empty(point.size)
     for i in range(point.size):
@@ -123,7 +123,7 @@ def _moved(point: Array, step: Array, length: float, lower: Array, upper: Array)
     return moved
 
 
-@compact
+@brief
 def _bfgs_update(curvature: Array, old: Array, new: Array, before: Array, after: Array) -> None:
     """With Powell's damping, which keeps the curvature positive definite."""
     size = old.size
@@ -149,7 +149,7 @@ def _bfgs_update(curvature: Array, old: Array, new: Array, before: Array, after:
             curvature[i, j] -= expected[i] * expected[j] / expected_along
 
 
-@compact
+@brief
 def _nears(
     summit: Array, point: Array, value: float, gradient: Array, curvature: Array, step: Array
 ) -> bool:

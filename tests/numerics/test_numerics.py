@@ -8,10 +8,9 @@ import pytest
 from scipy import integrate, optimize, special, stats
 
 from engine.numerics import student
-from engine.numerics.normals import spherical_draws, uniform_draws
+from engine.numerics.normals import spherical_draws
 from engine.numerics.optimiser import maximise
 from engine.numerics.orthants import elliptical_orthant
-from engine.numerics.single_precision import single_spherical_draws
 from engine.numerics.special import digamma, vector_exp, vector_log
 from engine.risk.book.weights import Portfolio
 from engine.runtime.parallel import run_all
@@ -114,13 +113,6 @@ def test_tasks_come_back_in_order_with_progress_on_the_calling_thread():
     assert seen == [(done, 20, threading.get_ident()) for done in range(1, 21)]
 
 
-def test_uniform_draws_are_numpys_and_leave_its_generator_as_it_would():
-    ours, numpys = (np.random.Generator(np.random.SFC64(7)) for _ in range(2))
-    for count in (1, 0, 1001):
-        assert np.array_equal(uniform_draws(ours, count), numpys.random(count))
-        assert ours.integers(10**6, dtype=np.int32) == numpys.integers(10**6, dtype=np.int32)
-
-
 def test_normal_draws_are_box_and_mullers():
     drawn = spherical_draws(np.random.default_rng(1), 7, 30_001).ravel()
     first, second = np.random.default_rng(1).random((2, 105_004))
@@ -132,7 +124,7 @@ def test_normal_draws_are_box_and_mullers():
 
 @pytest.mark.parametrize("nu", [2.6, 8.0, math.inf])
 def test_draws_in_single_precision_are_the_same_draws(nu):
-    single = single_spherical_draws(np.random.default_rng(1), 7, 30_001, nu)
+    single = spherical_draws(np.random.default_rng(1), 7, 30_001, nu, np.float32)
     double = spherical_draws(np.random.default_rng(1), 7, 30_001, nu)
     errors = (single - double) / np.linalg.norm(double, axis=0)
     assert np.abs(errors).mean() < 1e-7

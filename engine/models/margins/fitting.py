@@ -19,7 +19,7 @@ from engine.models.margins.means import MEAN_ALIASES, MEANS, ORDERS, arma_name
 from engine.models.margins.neighbours import neighbours, outvoted_by
 from engine.models.margins.together import alike
 from engine.models.margins.volatility import VOLATILITIES
-from engine.numerics.compiling import Array, brief, dense, stacked
+from engine.numerics.compiling import Array, brief, dense
 from engine.numerics.coordinates import box
 from engine.numerics.criteria import CRITERIA, criterion
 from engine.numerics.inference import standard_errors
@@ -202,7 +202,7 @@ def refit_margins(by_series: Sequence[Array], lasts: Sequence[Margin]) -> list[M
     for rows in alike(kinds):
         spec = lasts[rows[0]].spec
         starts = np.array([[lasts[k].point, *fitters[k].starts(spec)] for k in rows])
-        scaled = stacked([fitters[k].scaled for k in rows])
+        scaled = np.array([fitters[k].scaled for k in rows])
         bounds = box(spec.coordinates)
         optima, _ = likelihood.best_optima(
             spec.kernels, scaled, starts, *bounds, spec.has_broad_peaks

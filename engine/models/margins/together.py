@@ -8,7 +8,7 @@ import numpy as np
 from engine.data import staleness
 from engine.models.margins import likelihood
 from engine.models.margins.margin import Margin, MarginPath
-from engine.numerics.compiling import Array, stacked
+from engine.numerics.compiling import Array
 
 
 def alike(kinds: Iterable[Hashable]) -> list[list[int]]:
@@ -40,7 +40,7 @@ def filter_each(margins: Sequence[Margin], by_series: Array) -> list[MarginPath]
     ]
     paths = {k: margins[k].filter(by_series[k]) for k, kind in enumerate(kinds) if kind is None}
     for rows in alike(kinds):
-        found = _plain_paths([margins[k] for k in rows], stacked([by_series[k] for k in rows]))
+        found = _plain_paths([margins[k] for k in rows], np.array([by_series[k] for k in rows]))
         paths |= dict(zip(rows, found, strict=True))
     return [paths[k] for k in range(len(margins))]
 
@@ -51,4 +51,4 @@ def innovations_at(margins: Sequence[Margin], scores: Array) -> Array:
     for rows in alike(type(margin.law) for margin in margins):
         laws = [margins[k].law for k in rows]
         found |= dict(zip(rows, laws[0].each_from_simulated_scores(laws, scores), strict=True))
-    return stacked([found[k] for k in range(len(margins))])
+    return np.array([found[k] for k in range(len(margins))])

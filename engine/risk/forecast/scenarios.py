@@ -3,15 +3,18 @@
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from engine.models.copulas.copula import Copula
 from engine.models.copulas.elliptical import Elliptical, Shape
 from engine.models.margins.margin import Margin, ceilings
 from engine.models.margins.together import innovations_at
 from engine.numerics.compiling import Array, dense, kernel
-from engine.numerics.single_precision import Singles, single_spherical_draws
+from engine.numerics.normals import spherical_draws
 from engine.numerics.tables import AT_ONCE, locate
 from engine.runtime.work import checkpoint
+
+Singles = NDArray[np.float32]
 
 # Inside the reach of the laws' own tables. About four draws in a billion lie beyond.
 _FARTHEST_SCORE = 5.9
@@ -74,7 +77,7 @@ class Shortcut:
         _centre_chords(self._lines)
 
     def uncorrelated(self, draws: int, rng: np.random.Generator) -> Singles:
-        return single_spherical_draws(rng, len(self._margins), draws, self.shape.nu)
+        return spherical_draws(rng, len(self._margins), draws, self.shape.nu, np.float32)
 
     def write(
         self, copula: Elliptical, uncorrelated: Singles, moments: Array, day: int, out: Array

@@ -9,7 +9,7 @@ from typing import Self
 import numba
 import numpy as np
 
-from engine.numerics.compiling import MATRIX, VECTOR, Array, dense, stacked
+from engine.numerics.compiling import MATRIX, VECTOR, Array, dense
 from engine.numerics.coordinates import Coordinate
 from engine.numerics.pointers import KernelType
 from engine.numerics.tables import Table
@@ -74,12 +74,12 @@ class Law(ABC):
     @classmethod
     def each_to_scores(cls, laws: Sequence[Self], by_series: Array) -> Array:
         """Each row under its own law."""
-        return stacked([law.to_scores(row) for law, row in zip(laws, by_series, strict=True)])
+        return np.array([law.to_scores(row) for law, row in zip(laws, by_series, strict=True)])
 
     @classmethod
     def each_from_simulated_scores(cls, laws: Sequence[Self], scores: Array) -> Array:
         """A row for each law, from the same scores."""
-        return stacked([law.from_simulated_scores(scores) for law in laws])
+        return np.array([law.from_simulated_scores(scores) for law in laws])
 
 
 class TabulatedLaw(Law):

@@ -14,7 +14,7 @@ from typing import Self
 import numpy as np
 
 from engine.models.margins.innovations.base import Innovations, Law, Likelihood, fill_beyond_tables
-from engine.numerics.compiling import Array, kernel, stacked
+from engine.numerics.compiling import Array, kernel
 from engine.numerics.coordinates import INVERSE_NU
 from engine.numerics.special import unit_t_constant, vector_log
 from engine.numerics.student import quantile_table, score_table, unit_t_by_row
@@ -63,7 +63,7 @@ class Student(Law):
 
     @classmethod
     def each_from_simulated_scores(cls, laws: Sequence[Self], scores: Array) -> Array:
-        return cls._each(laws, stacked([scores] * len(laws)), to_scores=False)
+        return cls._each(laws, np.array([scores] * len(laws)), to_scores=False)
 
 
 STUDENT = Innovations(
