@@ -21,7 +21,7 @@ def show_bootstrap(page: Page, settings: GofSettings) -> None:
     tested = settings.gof_copulas
     # Most visits are for the ranking, so even a short bootstrap waits to be asked for.
     if result := page.in_background(
-        test(*tested), settings, "bootstrap", [test(copula) for copula in tested], unasked=0
+        test(*tested), settings, "bootstrap", repeats=len(tested), unasked=0
     ):
         page.show(gof.describe(result))
 

@@ -1,7 +1,6 @@
 """Today's risk, its limits, where it comes from, how it has moved, and what would lower it."""
 
 from contextlib import suppress
-from operator import methodcaller
 
 from engine.core.errors import SettingError
 from engine.data.currencies.conversion import foreign_series
@@ -99,13 +98,9 @@ def show_risk(page: Page, result: Risk) -> None:
 
 def show_strategies(page: Page, held: PortfolioSettings) -> None:
     plan = pick_plan(page)
-    each_rule = [
-        methodcaller("backtest", held, plan, objective=objective, compare=(), combine=())
-        for objective in (None, *OBJECTIVES)
-    ]
     request = "strategies", held, plan
     if result := page.in_background(
-        lambda own: own.strategies(held, plan), request, parts=each_rule
+        lambda own: own.strategies(held, plan), request, repeats=1 + len(OBJECTIVES)
     ):
         page.show(strategies.describe(result))
 

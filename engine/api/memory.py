@@ -5,7 +5,6 @@ The cache spares the fits. This also spares the tables and warnings that are mad
 
 import threading
 from collections.abc import Callable, Hashable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field, replace
@@ -18,8 +17,7 @@ from cachetools import LRUCache, TTLCache
 from engine.export.reproduce import Asked
 from engine.runtime.cache.codec import digest
 from engine.runtime.claims import Claims
-from engine.runtime.parallel import Progress, shared_pool
-from engine.runtime.work import CORES
+from engine.runtime.parallel import Progress, Threads
 from engine.study.context import Context
 from engine.study.data.data import Data
 
@@ -56,15 +54,6 @@ def _readers_monitor(task: str) -> Iterator[Progress | None]:
     reader.origins[task] = False
 
 
-class _ReadersPool(ThreadPoolExecutor):
-    """It starts no thread of its own."""
-
-    def submit(self, task: Callable[..., Any], /, *given: Any, **named: Any) -> Future[Any]:
-        reader = _ATTENDING.get()
-        pool = (reader and reader.executor) or shared_pool()
-        return pool.submit(task, *given, **named)
-
-
 @dataclass(frozen=True, eq=False)
 class _Entry:
     asked: Asked
@@ -77,7 +66,7 @@ class Memory:
     def __init__(self) -> None:
         self._lock = threading.Lock()
         self._asking = Claims()
-        self._pool = _ReadersPool(CORES)
+        self._pool = Threads()
         self._entries: TTLCache[Key, _Entry] = TTLCache(MOST_ANSWERS, _KEPT_SECONDS)
         self._by_result: WeakValueDictionary[int, _Entry] = WeakValueDictionary()
 

@@ -2,7 +2,7 @@
 
 import sys
 from argparse import Namespace
-from concurrent.futures import Executor, ThreadPoolExecutor
+from concurrent.futures import Executor
 
 from engine.api.asking import MODEL_KEYWORDS, Asker, ask_without_data
 from engine.api.loading import DATA_KEYWORDS, gather
@@ -16,8 +16,7 @@ from engine.models.specification import Model, Simulation
 from engine.numerics.compiling import first_compile_pending
 from engine.runtime.cache.store import Store, shared_store
 from engine.runtime.cluster import checked_cluster
-from engine.runtime.parallel import shared_pool
-from engine.runtime.properties import unlock_cached_properties
+from engine.runtime.parallel import Threads, shared_pool
 from engine.study.context import Context
 from engine.study.data.data import Data
 from engine.study.report.report_settings import Extent
@@ -31,7 +30,7 @@ def _executor(options: Namespace) -> Executor:
     if options.workers is None:
         return shared_pool()
     require_between(options.workers, 1, _MAX_WORKERS, "The number of workers")
-    return ThreadPoolExecutor(options.workers)
+    return Threads(options.workers)
 
 
 def _context(data: Data, options: Namespace) -> Context:
@@ -85,5 +84,4 @@ def _answer(options: Namespace) -> Result:
 
 
 def run(options: Namespace) -> None:
-    unlock_cached_properties()
     interruptibly(lambda: output.show(_answer(options), options.json), output.announce)

@@ -5,9 +5,10 @@ import signal
 import sys
 import threading
 from collections.abc import Callable, Iterator
-from concurrent.futures import Future, wait
+from concurrent.futures import wait
 from contextlib import contextmanager, suppress
 
+from engine.runtime.parallel import Threads
 from engine.runtime.work import POLL_SECONDS, Work, doing, stop_all
 
 INTERRUPTED = 130
@@ -37,21 +38,15 @@ def _terminated_as_by_ctrl_c() -> Iterator[None]:
 
 def interruptibly(command: Callable[[], None], announce: Callable[[float], None]) -> None:
     """On another thread, since Python hears of a signal only between compiled calls."""
-    work = Work(approve=announce, may_refuse=False)
-    outcome: Future[None] = Future()
+    work = Work(approve=announce)
 
     def run() -> None:
-        try:
-            with doing(work):
-                command()
-        except BaseException as error:
-            outcome.set_exception(error)
-        else:
-            outcome.set_result(None)
+        with doing(work):
+            command()
 
     with _terminated_as_by_ctrl_c():
         try:
-            threading.Thread(target=run, daemon=True).start()
+            outcome = Threads().submit(run)
             while not wait([outcome], 2 * POLL_SECONDS).done:
                 pass
         except KeyboardInterrupt:

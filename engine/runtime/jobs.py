@@ -7,10 +7,9 @@ from collections.abc import Callable
 from concurrent.futures import Future
 from typing import Any
 
-from cachetools import TTLCache
-
 from engine.core.errors import InputError
 from engine.runtime.estimates import TooLong
+from engine.runtime.parallel import Threads
 from engine.runtime.work import Cancelled, Work, doing
 
 MAX_RUNNING = 64
@@ -21,12 +20,14 @@ ABANDONED_SECONDS = 90.0
 
 
 class Running:
-    def __init__(self, task: str, allowed: float) -> None:
+    future: Future[Any]
+
+    def __init__(self, task: str, allowed: float, repeats: int) -> None:
         """It ends with `TooLong` at a step that is expected to take more seconds than `allowed`."""
-        self.future: Future[Any] = Future()
         self.work = Work(self._stop_if_abandoned, self._approve)
         self.task = task
         self.allowed = allowed
+        self.repeats = repeats
         self.started = time.monotonic()
         self.done = 0
         self.total = 1
@@ -38,8 +39,8 @@ class Running:
         return self.work.stop.is_set()
 
     def _approve(self, seconds: float) -> None:
-        if seconds > self.allowed:
-            raise TooLong(self.task, seconds)
+        if seconds * self.repeats > self.allowed:
+            raise TooLong(self.task, seconds * self.repeats)
 
     def _stop_if_abandoned(self) -> None:
         if time.monotonic() > self._wanted_until:
@@ -68,46 +69,34 @@ class Running:
 
 _LOCK = threading.Lock()
 _RUNNING: dict[str, Running] = {}
-_REFUSED: TTLCache[str, Running] = TTLCache(256, 60)
-"""So that every click on a page that waits for consent does not repeat the estimate."""
 
 
-def _ended(key: str, running: Running, error: BaseException | None) -> None:
+def _run(key: str, running: Running, compute: Callable[[Running], Any]) -> Any:
+    try:
+        with doing(running.work):
+            return compute(running)
+    except (Cancelled, TooLong) as error:
+        # Its frames would keep the run's arrays for as long as a session remembers it.
+        raise error.with_traceback(None) from None
+    finally:
+        with _LOCK:
+            if _RUNNING.get(key) is running:
+                del _RUNNING[key]
+
+
+def start(
+    key: str, task: str, compute: Callable[[Running], Any], allowed: float, repeats: int = 1
+) -> Running:
+    """The computation under `key`: the one that is under way, or else a new one.
+
+    `repeats` is how many like steps it has, so that the first one's estimate can stand for all.
+    """
     with _LOCK:
-        if _RUNNING.get(key) is running:
-            del _RUNNING[key]
-        if isinstance(error, TooLong):
-            _REFUSED[key] = running
-        elif running.allowed == math.inf:  # What it has cached may shorten any of them.
-            _REFUSED.clear()
-
-
-def start(key: str, task: str, compute: Callable[[Running], Any], allowed: float) -> Running:
-    """The computation under `key`: the one that is under way, or else a new one."""
-    with _LOCK:
-        if (found := _RUNNING.get(key)) and not found.cancelled:
-            found.allowed = max(found.allowed, allowed)
-            return found
-        if (found := _REFUSED.get(key)) and allowed <= found.allowed < math.inf:
-            return found
+        if (running := _RUNNING.get(key)) and not running.cancelled:
+            running.allowed = max(running.allowed, allowed)
+            return running
         if len(_RUNNING) >= MAX_RUNNING:
             raise InputError("The server is busy with other long runs. Try again in a few minutes.")
-        if allowed == math.inf:
-            _REFUSED.clear()
-        _RUNNING[key] = running = Running(task, allowed)
-
-    def work() -> None:
-        try:
-            with doing(running.work):
-                result = compute(running)
-        except BaseException as error:
-            _ended(key, running, error)
-            # Its frames would keep the run's arrays for as long as a session remembers it.
-            expected = isinstance(error, Cancelled | TooLong)
-            running.future.set_exception(error.with_traceback(None) if expected else error)
-        else:
-            _ended(key, running, None)
-            running.future.set_result(result)
-
-    threading.Thread(target=work, daemon=True).start()
+        _RUNNING[key] = running = Running(task, allowed, repeats)
+        running.future = Threads().submit(_run, key, running, compute)
     return running

@@ -1,21 +1,20 @@
 """Running independent tasks on an executor, with progress and results in a fixed order."""
 
+import os
 import statistics
 import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager, nullcontext
-from functools import partial
 from importlib import import_module
 from typing import Any, ParamSpec, TypeVar, cast
 
 from cachetools import cached
 from threadpoolctl import ThreadpoolController
 
-from engine.runtime.estimates import announced, expect
-from engine.runtime.work import CORES as CORES
-from engine.runtime.work import Team, checkpoint, wait_until
+from engine.runtime.estimates import expect
+from engine.runtime.work import LONG_SECONDS, Work, checkpoint, current_work, doing, wait_until
 
 Arguments = ParamSpec("Arguments")
 Item = TypeVar("Item")
@@ -23,7 +22,9 @@ Result = TypeVar("Result")
 Progress = Callable[[int, int], None]
 """Called with (tasks done, tasks in all), on the thread that started the work."""
 
-_SAMPLED_TASKS = 5
+CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+_MOST_QUEUED = 256
+_TASKS_TO_JUDGE_BY = 5
 _SHARE_UNDER_THE_GIL = 0.2
 
 
@@ -32,47 +33,64 @@ def once(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
     return cast(Callable[Arguments, Result], cached({}, condition=threading.Condition())(function))
 
 
-@once
+class Threads(Executor):
+    """Starts a task at once, so that it queues behind nobody's. `run_all` keeps to the capacity."""
+
+    def __init__(self, count: int = CORES) -> None:
+        self._count = count
+
+    def capacity(self) -> int:
+        return self._count
+
+    def submit(self, fn: Callable[..., Result], /, *args: Any, **kwargs: Any) -> Future[Result]:
+        future: Future[Result] = Future()
+        future.set_running_or_notify_cancel()
+
+        def run() -> None:
+            try:
+                future.set_result(fn(*args, **kwargs))
+            except BaseException as error:
+                future.set_exception(error)
+
+        threading.Thread(target=run, name="copulascope", daemon=True).start()
+        return future
+
+
 def shared_pool() -> Executor:
-    return ThreadPoolExecutor(CORES, thread_name_prefix="copulascope")
+    return Threads()
 
 
-def own_pool() -> Executor:
-    """For one request, so that its tasks queue behind nobody's. Its threads end with it."""
-    return ThreadPoolExecutor(CORES, thread_name_prefix="copulascope-request")
-
-
-def _workers(executor: Executor | None) -> int:
+def _capacity(executor: Executor | None) -> int:
+    """A caller's own executor is taken to have a worker for each core."""
     if executor is None:
         return 1
-    if hasattr(executor, "capacity"):
-        return int(executor.capacity())
-    return int(getattr(executor, "_max_workers", CORES))
+    return int(executor.capacity()) if hasattr(executor, "capacity") else CORES
+
+
+def _most_at_once(executor: Executor) -> int:
+    if isinstance(executor, Threads):
+        return executor.capacity()
+    return 2 * _capacity(executor) if hasattr(executor, "capacity") else _MOST_QUEUED
 
 
 def speed_up(executor: Executor | None, tasks: int) -> float:
     """How many times faster than on one core so many like tasks finish."""
-    workers = max(min(_workers(executor), tasks), 1)
-    if not isinstance(executor, ThreadPoolExecutor):
+    workers = max(min(_capacity(executor), tasks), 1)
+    if not isinstance(executor, Threads | ThreadPoolExecutor):
         return workers
     workers = min(workers, CORES)
     return workers / (1 + _SHARE_UNDER_THE_GIL * (workers - 1))
 
 
-def _timed(task: Callable[[Item], Result], item: Item) -> tuple[Result, float]:
+def _run_one(task: Callable[[Item], Result], item: Item, work: Work | None) -> tuple[Result, float]:
     """With its processor seconds.
 
     A worker process starts with one BLAS thread and this one with many: make them alike.
     """
-    with single_threaded_blas():
+    with doing(work) if work else nullcontext(), single_threaded_blas():
+        checkpoint()
         started = time.thread_time()
         return task(item), time.thread_time() - started
-
-
-def _run_one(task: Callable[[Item], Result], team: Team | None, item: Item) -> Result:
-    with team.joined() if team else nullcontext(), announced():
-        checkpoint()
-        return task(item)
 
 
 def run_all(
@@ -84,15 +102,16 @@ def run_all(
 ) -> list[Result]:
     """Apply `task` to every item; with no executor, on the calling thread.
 
-    `finished` gets each position and result as it arrives. The first few tasks give an estimate of
-    the rest. Whatever ends the call also stops the tasks that are under way.
+    `finished` gets each position and result as it arrives. If the first few tasks show that the rest
+    will take long, that is announced. Whatever ends the call also stops the tasks under way.
     """
     results: dict[int, Result] = {}
     running: dict[Future[tuple[Result, float]], int] = {}
-    most = 2 * _workers(executor) if items else 0
-    team = Team() if isinstance(executor, ThreadPoolExecutor) else None
+    most = _most_at_once(executor) if executor and items else 0
+    in_this_process = isinstance(executor, Threads | ThreadPoolExecutor)
+    parent = current_work() or Work()
+    ended = threading.Event()
     seconds: list[float] = []
-    timed: Callable[[Item], tuple[Result, float]] = partial(_timed, task)
 
     def record(position: int, result: Result, spent: float) -> None:
         results[position] = result
@@ -101,28 +120,30 @@ def run_all(
             finished(position, result)
         if progress:
             progress(len(results), len(items))
-        if len(results) == _SAMPLED_TASKS and (left := len(items) - len(results)):
+        if len(results) == _TASKS_TO_JUDGE_BY:
+            left = len(items) - len(results)
             # The median, since a first task may have had to compile.
-            expect(lambda: statistics.median(seconds) * left / speed_up(executor, left))
+            if (to_come := statistics.median(seconds) * left) > LONG_SECONDS:
+                expect(lambda: to_come / speed_up(executor, left))
 
     def collect() -> None:
         wait_until(lambda patience: wait(running, patience, FIRST_COMPLETED).done)
-        for future in [own for own in running if own.done()]:
+        for future in [future for future in running if future.done()]:
             record(running.pop(future), *future.result())
 
     try:
         for position, item in enumerate(items):
             if executor is None:
-                record(position, *_run_one(timed, None, item))
+                record(position, *_run_one(task, item, None))
                 continue
-            running[executor.submit(_run_one, timed, team, item)] = position
+            work = Work(stop=ended, parent=parent) if in_this_process else None
+            running[executor.submit(_run_one, task, item, work)] = position
             if len(running) >= most:
                 collect()
         while running:
             collect()
     finally:
-        if team:
-            team.dismiss()
+        ended.set()
         for future, position in running.items():
             if not future.cancel() and finished and future.done() and not future.exception():
                 finished(position, future.result()[0])

@@ -1,13 +1,13 @@
 """A context's forecasts, for today and through history."""
 
 from collections.abc import Sequence
-from contextlib import AbstractContextManager
 from functools import partial
 
 from engine.core.limits import MAX_SIMULATED_NUMBERS
 from engine.numerics.compiling import Array
 from engine.risk.backtest import adjusting
 from engine.risk.backtest.adjusting import runs_for
+from engine.risk.backtest.cost import simulation_seconds
 from engine.risk.backtest.record import Backtest
 from engine.risk.backtest.rolling import run_job, seconds_left
 from engine.risk.backtest.walk_forward import Job
@@ -15,14 +15,12 @@ from engine.risk.book.weights import Portfolio
 from engine.risk.forecast.forecasters import Forecaster
 from engine.risk.forecast.plan import Plan
 from engine.runtime.cache.store import Compartment
-from engine.runtime.estimates import expect, expecting, linear_cost
+from engine.runtime.estimates import expect
 from engine.runtime.parallel import Progress
 from engine.study import fits
 from engine.study.context import Context
 
 FORECAST_DRAWS = 50_000
-_QUICKLY_SIMULATED = 5_000_000
-_FEWEST_PATHS = 8
 
 
 def scenarios(context: Context, horizon: int) -> Array:
@@ -33,13 +31,10 @@ def scenarios(context: Context, horizon: int) -> Array:
     affordable = 2_000_000 // size if horizon == 1 else 40_000_000 // (horizon * size**2)
     draws = min(max(affordable // 1000 * 1000, 5000), FORECAST_DRAWS)
 
-    def paths(count: int) -> Array:
-        return fit.simulate_paths(count, horizon, context.seed)
-
     def simulate(_: Progress | None) -> Array:
-        if _QUICKLY_SIMULATED < draws * horizon * size <= MAX_SIMULATED_NUMBERS:
-            expect(lambda: sum(linear_cost(paths, draws, _FEWEST_PATHS)))
-        summed: Array = paths(draws).sum(axis=0)
+        if draws * horizon * size <= MAX_SIMULATED_NUMBERS:
+            expect(lambda: simulation_seconds(draws, horizon, size))
+        summed: Array = fit.simulate_paths(draws, horizon, context.seed).sum(axis=0)
         return summed
 
     return context.cached("forecast", (fits.identity(context), horizon), simulate)
@@ -52,11 +47,9 @@ def _checkpoints(context: Context, job: Job) -> Compartment:
     )
 
 
-def _expecting(
-    context: Context, runs: Sequence[tuple[Job, Sequence[Forecaster]]]
-) -> AbstractContextManager[None]:
+def _expect(context: Context, runs: Sequence[tuple[Job, Sequence[Forecaster]]]) -> None:
     executor = context.for_long_work
-    return expecting(
+    expect(
         lambda: sum(
             seconds_left(job, own, executor, _checkpoints(context, job)) for job, own in runs
         )
@@ -77,8 +70,8 @@ def run_backtests(
     progress: Progress | None,
 ) -> list[Backtest]:
     job = Job.of(context.panel.returns, context.panel.groups, portfolio, plan)
-    with _expecting(context, [(job, forecasters)]):
-        return _run(context, job, forecasters, progress)
+    _expect(context, [(job, forecasters)])
+    return _run(context, job, forecasters, progress)
 
 
 def run_model(
@@ -90,5 +83,5 @@ def run_model(
 ) -> list[Backtest]:
     """The model's record comes first, and then what it was before each adjustment."""
     job = Job.of(context.panel.returns, context.panel.groups, portfolio, plan)
-    with _expecting(context, runs_for(job, context.model, rivals)):
-        return adjusting.run_model(job, context.model, rivals, partial(_run, context), progress)
+    _expect(context, runs_for(job, context.model, rivals))
+    return adjusting.run_model(job, context.model, rivals, partial(_run, context), progress)

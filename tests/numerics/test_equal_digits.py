@@ -16,7 +16,7 @@ from engine.runtime.parallel import run_all, single_threaded_blas
 FIT = """
 import hashlib, sys
 import numpy as np, pandas as pd, threadpoolctl
-from tests.models import classic
+from tests.classic import classic
 import engine
 
 shocks = np.random.default_rng(20).standard_t(5, (500, 3))

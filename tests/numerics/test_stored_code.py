@@ -1,6 +1,7 @@
 """Machine code is stored once, and is never stale or mixed up."""
 
 import os
+import pickle
 import shutil
 import sqlite3
 import subprocess
@@ -8,6 +9,7 @@ import sys
 
 import pytest
 
+import engine
 from engine.paths import APP_ROOT
 
 CALLEE = """
@@ -88,3 +90,7 @@ def test_an_install_that_cannot_be_written_to_works(install, user_cache, hits):
     variables = {"NUMBA_CACHE_DIR": "", "XDG_CACHE_HOME": str(install / user_cache)}
     assert result_and_hits(start(install, **variables)) == ["42", "0"]
     assert result_and_hits(start(install, **variables)) == ["42", hits]
+
+
+def test_a_fit_travels_without_kernels(trio):
+    assert b"numba" not in pickle.dumps(engine.fit(trio.iloc[-500:]))

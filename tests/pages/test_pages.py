@@ -217,9 +217,7 @@ def test_each_method_is_on_a_page(title, choices, expected):
     assert expected in text([*app.markdown, *app.caption, *app.warning])
 
 
-def test_the_bootstrap_waits_for_its_button(monkeypatch):
-    # On a quick machine, so few replicates would be too brief to ask about.
-    monkeypatch.setattr("engine.runtime.estimates._BRIEF_SECONDS", 0)
+def test_the_bootstrap_waits_for_its_button():
     app = visit("Model choice", **SMALL, replicates=39)
     assert "Rejected at the 5% level" not in text(app.markdown)
     settled(app.button(key="run_bootstrap").click())

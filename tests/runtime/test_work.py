@@ -1,18 +1,17 @@
 """Long work stops when it is unwanted, asks first, and lets short work go ahead."""
 
 import math
-import queue
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 
 import pytest
 
 import engine
-from engine.runtime import estimates, jobs, work
-from engine.runtime.estimates import TooLong, expect, expecting, linear_cost
-from engine.runtime.parallel import run_all
+from engine.runtime import jobs, parallel, work
+from engine.runtime.estimates import TooLong, expect
+from engine.runtime.parallel import Threads, run_all
 from engine.runtime.work import LONG_SECONDS, Cancelled, Work, checkpoint, doing
 from engine.views.estimates import duration
 
@@ -94,21 +93,21 @@ def test_a_failing_task_stops_its_fellows():
 
 def test_long_work_waits_for_short_work_but_keeps_a_turn():
     long, short = Work(expected=10 * LONG_SECONDS), Work()
-    now = time.monotonic()
-    assert not long.must_wait(now)
+    assert not long.must_wait(5)
     with under_way(short) as steps:
         while not steps:
             time.sleep(0.001)
-        assert long.must_wait(time.monotonic())
-        assert not short.must_wait(time.monotonic())
-        assert not long.must_wait(time.monotonic() - 10)
+        assert long.must_wait(5)
+        assert Work(parent=long).must_wait(5)
+        assert not short.must_wait(5)
+        assert not long.must_wait(10.5)
 
 
 def test_work_that_was_not_estimated_becomes_long_by_what_it_has_spent():
     with under_way(Work()) as steps:
         while not steps:
             time.sleep(0.001)
-        assert Work(spent=LONG_SECONDS + 1).must_wait(time.monotonic())
+        assert Work(spent=LONG_SECONDS + 1).must_wait(5)
 
 
 def test_a_run_ends_when_nobody_watches(monkeypatch):
@@ -152,47 +151,55 @@ def test_a_long_step_runs_only_once_it_is_agreed_to():
     assert jobs.start("asked", "backtest", compute, math.inf).future.result(PATIENCE) == "done"
 
 
-def test_steps_that_cannot_be_refused_do_not_wait_for_their_estimate():
-    begun, heard = threading.Event(), queue.SimpleQueue()
-    listener = Work(approve=heard.put, may_refuse=False)
-    with doing(listener), expecting(lambda: 500.0 if begun.wait(PATIENCE) else math.nan):
-        begun.set()
-        expect(lambda: 1.0)
-        assert heard.get(timeout=PATIENCE) == 500
-    assert heard.empty()
+def test_like_steps_are_asked_about_together():
+    running = jobs.start("thrice", "backtest", lambda _: expect(lambda: 20.0), LONG_SECONDS, 3)
+    assert running.future.exception(PATIENCE).seconds == 60
 
 
-def test_steps_that_can_be_refused_wait_for_their_estimate():
-    events = []
-    with doing(Work(approve=events.append)), expecting(lambda: 500.0):
-        events.append("begun")
-    assert events == [500, "begun"]
-
-
-def test_an_estimate_is_given_up_when_its_steps_are_done():
-    def slow_trial():
-        deadline = time.monotonic() + PATIENCE
-        while time.monotonic() < deadline:
-            checkpoint()
-        return 500.0
-
+def test_a_step_is_announced_only_if_no_longer_one_was_accepted():
     heard = []
-    with doing(Work(approve=heard.append, may_refuse=False)), expecting(slow_trial):
-        pass
-    assert heard == []
+    with doing(Work(approve=heard.append)):
+        for seconds in (50.0, 40.0, 60.0):
+            expect(lambda seconds=seconds: seconds)
+    assert heard == [50, 60]
 
 
-def test_a_cost_is_extrapolated_from_a_small_sample(monkeypatch):
+def test_the_first_tasks_show_that_the_rest_will_take_long(monkeypatch):
     clock = [0.0]
-    sizes = []
 
-    def run(size):
-        sizes.append(size)
-        clock[0] += 0.05 + 0.001 * size
+    def task(seconds):
+        clock[0] += seconds
 
-    monkeypatch.setattr(estimates.time, "thread_time", lambda: clock[0])
-    assert sum(linear_cost(run, 1_000_000)) == pytest.approx(1000.05)
-    assert max(sizes) < 1000
+    monkeypatch.setattr(parallel.time, "thread_time", lambda: clock[0])
+    heard = []
+    with doing(Work(approve=heard.append)):
+        run_all(task, [20] + [0.125] * 104, None)  # The first one compiles.
+        run_all(task, [1] * 105, None)
+    assert heard == [100]
+
+
+def test_short_tasks_do_not_queue_behind_long_ones():
+    pool, long = Threads(1), Work()
+    started = threading.Event()
+
+    def hold_the_pool():
+        with doing(long):
+            run_all(lambda _: started.set() or until_stopped(), range(4), pool)
+
+    held = pool.submit(hold_the_pool)
+    assert started.wait(PATIENCE)
+    assert run_all(abs, [-1, -2], pool) == [1, 2]
+    assert not held.done()
+    long.stop.set()
+    assert isinstance(held.exception(PATIENCE), Cancelled)
+
+
+def test_only_the_shortest_few_long_runs_advance():
+    with ExitStack() as running:
+        for seconds in (100, 200, 300):
+            running.enter_context(doing(Work(expected=seconds)))
+        assert Work(expected=400).must_wait(10.5)
+        assert not Work(expected=250).must_wait(5)
 
 
 @pytest.mark.parametrize(

@@ -22,7 +22,7 @@ from engine.models.fitting import generator
 from engine.numerics.compiling import Array
 from engine.numerics.counting import dominated_share, sum_of_minimum_products
 from engine.numerics.ranks import rank_grades
-from engine.runtime.estimates import announced, expect, timed
+from engine.runtime.estimates import expect
 from engine.runtime.parallel import Progress, run_all, single_threaded_blas, speed_up
 from engine.runtime.work import checkpoint
 
@@ -30,6 +30,7 @@ from engine.runtime.work import checkpoint
 # replicate's, so the test keeps its size.
 _DRAWS_PER_OBSERVATION = 10
 _REPLICATES_PER_TASK = 4
+_SECONDS_PER_GRADE = 3e-6
 
 
 class Distances:
@@ -144,11 +145,11 @@ class Bootstrap:
         numbers = range(replicates)
         tasks = [numbers[k : k + _REPLICATES_PER_TASK] for k in numbers[::_REPLICATES_PER_TASK]]
         replicate = partial(self.replicate, copula, len(sample))
-        expect(lambda: timed(lambda: replicate([0])) * replicates / speed_up(executor, len(tasks)))
-        with announced():
-            found = run_all(replicate, tasks, executor, progress)
+        seconds = _SECONDS_PER_GRADE * sample.size * replicates
+        expect(lambda: seconds / speed_up(executor, len(tasks)))
+        replicated = run_all(replicate, tasks, executor, progress)
         return Goodness(
             copula,
             pd.Series(statistics, self.tests),
-            pd.DataFrame(np.vstack(found), columns=list(self.tests)),
+            pd.DataFrame(np.vstack(replicated), columns=list(self.tests)),
         )

@@ -47,8 +47,9 @@ class MarginSpec:
             *INNOVATIONS[self.innovations].likelihood.coordinates,
         )
 
-    @cached_property
+    @property
     def kernels(self) -> likelihood.Kernels:
+        """Not kept: a kernel that is pickled along with a margin would be compiled again."""
         volatility = VOLATILITIES[self.volatility]
         return likelihood.Kernels(
             volatility.kernel,

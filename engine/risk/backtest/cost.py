@@ -1,103 +1,52 @@
-"""How long a backtest will take, from a trial of its steps on one window."""
+"""Roughly how long simulating and backtesting take on one core, from their sizes alone.
 
-from collections import Counter
+The rates are those of the presets on a current processor. A dearer model, such as a vine or a
+search for margins, shows in the time of its first blocks, and `run_all` then announces that.
+"""
+
 from collections.abc import Sequence
-from contextlib import suppress
 
-import numpy as np
-
-from engine.core.errors import InputError
-from engine.numerics.compiling import Array
-from engine.risk.backtest.job import Job, Stage, for_all_series
+from engine.risk.backtest.job import Job
 from engine.risk.backtest.walk_forward import Task
-from engine.risk.forecast.forecasters import Estimate, Forecaster, Request
-from engine.risk.optimise.opportunities import Opportunities
-from engine.runtime.estimates import linear_cost, timed
+from engine.risk.forecast.baselines import PortfolioT
+from engine.risk.forecast.forecasters import CopulaForecaster, Forecaster
 
-# Below both of these, a trial would be a large part of the run.
-_FEW_REFITS = 12
-_FEW_NUMBERS = 100_000_000
-_TRIAL_DAYS = 9
-_FEWEST_DRAWS = 8
-_OPTIMISED_DRAWS = 5000
-# More than this in all, and a first call's loading of machine code must not be mistaken for it.
-_WORTH_A_SECOND_TRIAL = 5.0
+# Seconds for each return in a refit's window. A moving correlation costs this for each series.
+_MARGINS = 1e-6
+_COPULA = 2e-7
+_MOVING_CORRELATION = 5e-8
+# Seconds for each simulated return. Beyond one period, a path carries its own correlations.
+_ONE_PERIOD = 1.5e-8
+_ALONG_PATHS = 4e-8
+_PATH_CORRELATION = 4e-9
+_OPTIMISING = 1e-7
 
 
-class _Trial:
-    """Forecasters are fitted in turn on one window, and so share margins as they do in a block."""
+def simulation_seconds(draws: int, horizon: int, series: int) -> float:
+    rate = _ONE_PERIOD if horizon == 1 else _ALONG_PATHS + _PATH_CORRELATION * series
+    return draws * horizon * series * rate
 
-    def __init__(self, job: Job, block: range) -> None:
-        self.job = job
-        self.day = block[0]
-        self.stage = Stage(job, self.day)
-        self.days = self.stage.forecast_days(self.day, self.day)
-        self.first = self.stage.window(self.day, None)
-        self.again = self.stage.window(self.day, None)
-        self.next = self.stage.window(block[:2][-1], self.first)
 
-    def _scenarios(self, estimate: Estimate, days: int, draws: int) -> Array | None:
-        some = self.days[:days]
-        history = self.stage.values[self.stage.window_start(self.day) : some[-1] + 1]
-        prediction = estimate.predict(Request(history, some, draws, self.job.plan.seed))
-        scenarios = for_all_series(prediction, self.stage.spell.members).scenarios
-        if scenarios is not None:
-            np.sort(self.job.portfolio.earned(scenarios, np.ones((len(some), len(scenarios)))))
-        return scenarios
-
-    def _optimising(self, estimate: Estimate) -> float:
-        job = self.job
-        draws = min(job.plan.draws, _OPTIMISED_DRAWS // job.plan.horizon)
-        if (scenarios := self._scenarios(estimate, 1, draws)) is None:
-            return 0.0
-        gains = job.portfolio.simple(scenarios[:, 0].T)[:, self.stage.spell.members]
-        level = min(job.plan.levels)
-        seconds = timed(lambda: Opportunities(gains).optimum(job.portfolio.objective, level))
-        return seconds * job.plan.draws / draws
-
-    def seconds(self, forecaster: Forecaster, blocks: int, refits: int, days: int) -> float:
-        fitted: list[Estimate] = []
-        cold = timed(lambda: fitted.append(forecaster.fit(self.first, None)))
-        [estimate] = fitted
-        if cold * blocks > _WORTH_A_SECOND_TRIAL:
-            cold = min(cold, timed(lambda: forecaster.fit(self.again, None)))
-        warm = (
-            min(cold, timed(lambda: forecaster.fit(self.next, estimate))) if refits > blocks else 0
-        )
-        plan = self.job.plan
-        request, drawing = linear_cost(
-            lambda draws: self._scenarios(estimate, 1, draws), plan.draws, _FEWEST_DRAWS
-        )
-        each_day = 0.0
-        if (some := min(len(self.days), _TRIAL_DAYS)) > 1:
-            several = timed(lambda: self._scenarios(estimate, some, min(_FEWEST_DRAWS, plan.draws)))
-            each_day = max(several - request, 0.0) / (some - 1)
-        total = blocks * cold + (refits - blocks) * warm
-        total += refits * request + (days - refits) * each_day + days * drawing
-        if self.job.portfolio.objective:
-            total += refits * (request + drawing + self._optimising(estimate))
-        return total
+def _copula_seconds(job: Job, forecaster: Forecaster, refits: int, window: int, days: int) -> float:
+    if not isinstance(forecaster, CopulaForecaster):
+        return 0.0
+    series = len(job.names)
+    moves = forecaster.model.dynamics != "static"
+    fitting = refits * window * series * (_COPULA + moves * _MOVING_CORRELATION * series)
+    if isinstance(forecaster, PortfolioT):
+        return fitting
+    optimising = refits * job.plan.draws * series * _OPTIMISING if job.portfolio.objective else 0
+    return (
+        fitting + optimising + days * simulation_seconds(job.plan.draws, job.plan.horizon, series)
+    )
 
 
 def processor_seconds(job: Job, tasks: Sequence[Task]) -> float:
-    """Of these tasks on one core; 0 for a run too small to be worth a trial."""
-    blocks: Counter[Forecaster] = Counter()
-    refits: Counter[Forecaster] = Counter()
-    days: Counter[Forecaster] = Counter()
+    total = 0.0
     for block, forecasters in tasks:
         end = next(spell.stop for spell in job.spells if spell.start <= block[0] < spell.stop)
-        count = len(range(block[0], min(block[-1] + block.step, end), job.plan.horizon))
-        for forecaster in forecasters:
-            blocks[forecaster] += 1
-            refits[forecaster] += len(block)
-            days[forecaster] += count
-    numbers = days.total() * job.plan.horizon * job.plan.draws * len(job.names)
-    if max(refits.values(), default=0) <= _FEW_REFITS and numbers <= _FEW_NUMBERS:
-        return 0.0
-    # The middle block has the typical window and series. The last may be cut short.
-    trial = _Trial(job, tasks[(len(tasks) - 1) // 2][0])
-    total = 0.0
-    for forecaster, count in blocks.items():
-        with suppress(InputError, np.linalg.LinAlgError):  # The run itself deals with these.
-            total += trial.seconds(forecaster, count, refits[forecaster], days[forecaster])
+        days = len(range(block[0], min(block[-1] + block.step, end), job.plan.horizon))
+        window = block[0] if job.plan.expanding else min(block[0], job.plan.window)
+        total += len(block) * window * len(job.names) * _MARGINS  # The forecasters share these.
+        total += sum(_copula_seconds(job, one, len(block), window, days) for one in forecasters)
     return total

@@ -82,7 +82,7 @@ def _watch(running: Running, watcher: str, cancel: Callable[[], None]) -> None:
 
 
 def follow(
-    task: str, request: object, compute: Callable[[Running], Result], unasked: float
+    task: str, request: object, compute: Callable[[Running], Result], unasked: float, repeats: int
 ) -> Result | None:
     """None while it waits for the user's consent, or the user has it cancelled."""
     key = digest(request)
@@ -97,7 +97,7 @@ def follow(
         consent.offer_to_resume(task, lambda: state.pop(f"cancelled_{task}", None), text)
         return None
     agreed = state.get(f"agreed_{task}") == key
-    running = jobs.start(key, task, compute, math.inf if agreed else unasked)
+    running = jobs.start(key, task, compute, math.inf if agreed else unasked, repeats)
     state[f"running_{task}"] = key, running
 
     def agree() -> None:

@@ -1,9 +1,9 @@
 """The frame around every page: title, sidebar, progress, errors, and how to reproduce it."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager, nullcontext
 from dataclasses import replace
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Any, TypeVar
 
 import streamlit as st
@@ -23,10 +23,9 @@ from engine.numerics.compiling import first_compile_pending
 from engine.paths import ASSETS
 from engine.runtime.cache.store import shared_store
 from engine.runtime.cluster import configured_cluster
-from engine.runtime.estimates import TooLong, announced, expect, surveyed
+from engine.runtime.estimates import TooLong
 from engine.runtime.jobs import Running
-from engine.runtime.parallel import Progress, own_pool
-from engine.runtime.properties import unlock_cached_properties
+from engine.runtime.parallel import Progress, shared_pool
 from engine.runtime.work import LONG_SECONDS
 from engine.storage.saved import DATA_CHANGED
 from engine.study import fits
@@ -45,8 +44,6 @@ from pages.shell.frame.warnings import Caveats
 from pages.shell.text import literal
 
 Answer = TypeVar("Answer")
-
-unlock_cached_properties()
 
 
 class Page:
@@ -94,7 +91,7 @@ class Page:
             self.panel,
             models.with_memory(self.model),
             shared_store(),
-            own_pool(),
+            shared_pool(),
             widgets.part(Simulation).seed,
             self._monitor,
             configured_cluster(),
@@ -176,29 +173,25 @@ class Page:
         ask: Callable[[Questions], Answer],
         request: object,
         task: str = "backtest",
-        parts: Sequence[Callable[[Questions], object]] = (),
+        repeats: int = 1,
         unasked: float = LONG_SECONDS,
     ) -> Answer | None:
         """For a run that outlives a reload. None while it waits for consent, or is cancelled.
 
-        One of more than `unasked` seconds needs consent. If it has several long steps, `parts` ask
-        for one each, so that the estimate is of them all.
+        One of more than `unasked` seconds needs consent. `repeats` counts its like steps.
         """
         context = self.context
 
         def run(running: Running) -> bool:
             monitor = background.monitor_for(running)
-            detached = replace(context, monitor=monitor, executor=own_pool())
-            if parts:
-                study = Questions(Asker(self.data, detached))
-                expect(lambda: sum(surveyed(partial(part, study)) for part in parts))
-            with attending(detached), announced() if parts else nullcontext():
+            detached = replace(context, monitor=monitor)
+            with attending(detached):
                 ask(Questions(Asker(self.data, detached, memory=MEMORY)))
             return True
 
         self.oversight.close()
         # Users share a run, but each takes the answer from the cache, about their own data.
-        finished = background.follow(task, (self.identity, request), run, unasked)
+        finished = background.follow(task, (self.identity, request), run, unasked, repeats)
         return ask(self.study) if finished else None
 
     @contextmanager
