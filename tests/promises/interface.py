@@ -1,11 +1,15 @@
-"""The public interface as plain data. `python -m tests.promises.interface FILE` records a release's."""
+"""The documented interface as plain data: names and numbers, and no sentences.
+
+`python -m tests.promises.interface FILE` records a release's. Where a record holds a type's name, such
+as "<str>", only the key and the type are promised.
+"""
 
 import argparse
 import contextlib
-import dataclasses
 import inspect
 import io
 import json
+import re
 import sys
 from pathlib import Path
 
@@ -16,6 +20,9 @@ from pages.shell.frame.sidebar import SCRIPTS
 from tests.dashboard import follow
 
 FORMAT_1 = Path(__file__).with_name("format-1.copulascope.json")
+MANUAL = Path(__file__).parents[2] / "docs" / "usage.md"
+# The JSON keys under which people are told something, in words that may change.
+WORDED = {"findings", "statements", "warnings", "doubts", "reading", "undefined"}
 RATES = ["--sample", "ecb", "--series", "US dollar,Swiss franc,Swedish krona"]
 RATES += ["--start", "2016", "--end", "2019-06"]
 # The log returns -0.3 and -0.5
@@ -85,36 +92,45 @@ _WIDGETS = (
 )
 
 
-def _parameters(function):
+def type_of(value):
+    return f"<{type(value).__name__}>"
+
+
+def parameters(function):
+    """Each one's name, kind and default."""
     return [
-        [own.name, own.kind.name, None if own.default is own.empty else repr(own.default)]
-        for own in inspect.signature(function).parameters.values()
+        [each.name, each.kind.name, None if each.default is each.empty else repr(each.default)]
+        for each in inspect.signature(function).parameters.values()
     ]
 
 
+def members(kind):
+    return {*dir(kind), *getattr(kind, "__dataclass_fields__", ())}
+
+
+def is_documented(member, kind):
+    in_manual = re.search(rf"[.`]{member}\b", MANUAL.read_text(encoding="utf-8"))
+    return in_manual or re.search(rf"^(\w+, )*{member}\b", inspect.getdoc(kind), re.MULTILINE)
+
+
 def exports():
-    """Each name and public member, with its parameters if it takes any."""
-    found = {}
-    for name in engine.__all__:
+    """Each name and documented member, with its parameters if users call it."""
+    listed = {}
+    for name in sorted({*engine.__all__} - {"InputError"}):
         exported = getattr(engine, name)
-        if name == "InputError":
-            found[name] = [base.__name__ for base in exported.__mro__[1:2]]
-            continue
-        found[name] = _parameters(exported)
-        if not inspect.isclass(exported):
-            continue
-        for member, value in vars(exported).items():
-            if not member.startswith("_"):
-                found[f"{name}.{member}"] = _parameters(value) if inspect.isfunction(value) else []
-        if dataclasses.is_dataclass(exported):
-            found |= {f"{name}.{own.name}": [] for own in dataclasses.fields(exported)}
-    return found
+        is_result = name in ("Backtest", "Fit", "Forecast")
+        listed[name] = [] if is_result else parameters(exported)
+        for member in sorted(members(exported)) if inspect.isclass(exported) else ():
+            if not member.startswith("_") and is_documented(member, exported):
+                value = getattr(exported, member, None)
+                listed[f"{name}.{member}"] = parameters(value) if inspect.isfunction(value) else []
+    return listed
 
 
 def flags():
     """'command --flag' -> whether it takes a value."""
     top = build_parser()
-    [commands] = [own for own in top._actions if isinstance(own, argparse._SubParsersAction)]
+    [commands] = [each for each in top._actions if isinstance(each, argparse._SubParsersAction)]
     return {
         f"{command} {flag}".strip(): action.nargs != 0
         for command, parser in {"": top, **commands.choices}.items()
@@ -132,6 +148,14 @@ def printed(arguments):
     return json.loads(output.getvalue())
 
 
+def without_sentences(value, is_worded=False):
+    if isinstance(value, dict):
+        return {
+            key: without_sentences(item, is_worded or key in WORDED) for key, item in value.items()
+        }
+    return type_of(value) if is_worded and value is not None else value
+
+
 def routes():
     return sorted(Path(script).stem for script in SCRIPTS.values())
 
@@ -146,20 +170,25 @@ def controls_set_by(title, link):
     return json.loads(json.dumps(shown, default=str))
 
 
+def write(record, path):
+    """An entry a line, so that a change shows in a diff."""
+    parts = [
+        f'"{section}": {json.dumps(entries)}'
+        if isinstance(entries, list)
+        else f'"{section}": {{\n'
+        + ",\n".join(f" {json.dumps(key)}: {json.dumps(entry)}" for key, entry in entries.items())
+        + "\n}"
+        for section, entries in record.items()
+    ]
+    Path(path).write_text("{\n" + ",\n".join(parts) + "\n}\n")
+
+
 if __name__ == "__main__":
     record = {
         "exports": exports(),
         "flags": flags(),
         "routes": routes(),
-        "runs": {name: printed(arguments) for name, arguments in RUNS.items()},
+        "runs": {name: without_sentences(printed(arguments)) for name, arguments in RUNS.items()},
         "links": {link: controls_set_by(title, link) for title, link in LINKS},
     }
-    parts = [
-        f'"{section}": {json.dumps(entries)}'
-        if isinstance(entries, list)
-        else f'"{section}": {{\n'
-        + ",\n".join(f" {json.dumps(key)}: {json.dumps(own)}" for key, own in entries.items())
-        + "\n}"
-        for section, entries in record.items()
-    ]
-    Path(sys.argv[1]).write_text("{\n" + ",\n".join(parts) + "\n}\n")
+    write(record, sys.argv[1])
