@@ -20,7 +20,8 @@ from engine.dependence.kendall import all_pairs
 from engine.dependence.selection.significance import SIGNIFICANCE
 from engine.models.fitting import generator
 from engine.numerics.compiling import Array, Mask
-from engine.study.dependence.periods import SIGNIFICANCE_WHEN_FOUND, turbulence
+from engine.risk.scenarios.turbulence import turbulence
+from engine.study.dependence.periods import SIGNIFICANCE_WHEN_FOUND
 
 SAMPLES = 400
 SERIES = 12

@@ -31,7 +31,8 @@ def show_tails(page: Page, side: str, settings: TailSettings) -> None:
         lambda study, _: [tail_dependence.finding(study.tail_dependence(settings, on), side)]
     )
     with page.section():
-        page.draw(tail_dependence.through_time, result, side)
+        modelled = page.study.tail_dependence(settings.with_model, on)
+        page.draw(tail_dependence.through_time, modelled, side)
 
 
 with shell.page("Tail dependence", "Tail dependence", "Two periods") as page:

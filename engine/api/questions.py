@@ -18,8 +18,7 @@ from engine.study.dependence import (
     grades,
     kendall_tau,
     period_grades,
-    period_tails,
-    period_tau,
+    period_pairs,
     tail_concentration,
     tail_dependence,
     tau_animation,
@@ -125,8 +124,8 @@ class Questions:
     tail_dependence = _Method(tail_dependence.tail_dependence)
     tail_concentration = _Method(tail_concentration.tail_concentration)
     period_grades = _Method(period_grades.period_grades)
-    period_tau = _Method(period_tau.period_tau)
-    period_tails = _Method(period_tails.period_tails)
+    period_tau = _Method(period_pairs.period_tau)
+    period_tails = _Method(period_pairs.period_tails)
     waiting_curves = _Method(waiting_curves.waiting_curves)
     stress_loss = _Method(stress_loss.stress_loss)
     diversification = _Method(diversification.diversification)

@@ -8,6 +8,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 from scipy import sparse, special
 
 from engine.dependence.kendall import all_pairs
@@ -35,8 +36,18 @@ class Contrast:
         """Benjamini and Hochberg's discoveries, of which `rate` are expected to be false."""
         ordered = np.sort(self.p_values)
         passing = ordered <= rate * np.arange(1, len(ordered) + 1) / len(ordered)
-        found: Mask = self.p_values <= ordered[passing].max(initial=-1.0)
-        return found
+        discoveries: Mask = self.p_values <= ordered[passing].max(initial=-1.0)
+        return discoveries
+
+    def table(self, index: pd.Index, rate: float) -> pd.DataFrame:
+        columns = {
+            "first": self.first,
+            "second": self.second,
+            "difference": self.second - self.first,
+            "p_value": self.p_values,
+            "beyond_noise": self.beyond_noise(rate),
+        }
+        return pd.DataFrame(columns, index)
 
 
 def _block_length(days: int) -> int:

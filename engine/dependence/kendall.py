@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -16,6 +17,7 @@ BETWEEN = "Between groups"
 # Summaries over all pairs are computed on evenly spaced days: fewer, the more pairs there are.
 _MOST_DAYS = 1500
 _FEWEST_DAYS = 250
+_TAIL_RATE_DAYS = 400
 _MOST_NUMBERS = 12_000_000
 Paths = Callable[[Array, Indices, Indices], Array]
 
@@ -57,8 +59,32 @@ def rolling_tau(x: Array, y: Array, window: int) -> Array:
     return _rolling(dense(x), dense(y), int(window))
 
 
+def rolling_tau_of_overlap(pair: Array, window: int) -> Array:
+    """For [day, 2] with gaps: over the days that both have, and NaN on the others."""
+    shared = ~np.isnan(pair).any(axis=1)
+    taus = np.full(len(pair), np.nan)
+    if shared.sum() >= window:
+        taus[shared] = rolling_tau(pair[shared, 0], pair[shared, 1], window)
+    return taus
+
+
 def all_pairs(size: int) -> Indices:
     return np.column_stack(np.triu_indices(size, 1))
+
+
+def symmetric(values: Array, cells: Indices, size: int, blank: object) -> Array:
+    """From [..., cell] to [..., size, size], with `blank` elsewhere. `cells` is [cell, 2]."""
+    matrices = np.full((*values.shape[:-1], size, size), blank)
+    matrices[..., cells[:, 0], cells[:, 1]] = values
+    matrices[..., cells[:, 1], cells[:, 0]] = values
+    return matrices
+
+
+def pair_taus(process: Process, scores: Array, days: Indices) -> Array:
+    """As [day, pair]."""
+    pairs = all_pairs(scores.shape[1])
+    batches = in_batches(days, len(pairs))
+    return np.vstack([process.tau_paths(scores, pairs, batch) for batch in batches])
 
 
 def _summarised(
@@ -82,23 +108,38 @@ def _summarised(
     return pd.DataFrame(np.vstack(parts), index[days])
 
 
-def fan(
-    paths: Paths,
-    scores: Array,
-    index: pd.Index,
-    present: Mask | None = None,
-    most_days: int = _MOST_DAYS,
-) -> pd.DataFrame:
+def _average_and_spread(values: Array) -> Array:
+    quantile = np.nanquantile if np.isnan(values).any() else np.quantile
+    spread = quantile(np.sort(values, axis=1), list(FAN.values()), axis=1)
+    return np.column_stack([np.nanmean(values, axis=1), *spread])
+
+
+def fan(paths: Paths, scores: Array, index: pd.Index, present: Mask | None = None) -> pd.DataFrame:
     """The average and the spread over all pairs of a process's tau or tail paths."""
+    table = _summarised(paths, scores, index, present, _average_and_spread)
+    return table.set_axis(["Average", *FAN], axis=1)
 
-    def summary(values: Array) -> Array:
-        quantile = np.nanquantile if np.isnan(values).any() else np.quantile
-        spread = quantile(np.sort(values, axis=1), list(FAN.values()), axis=1)
-        return np.column_stack([np.nanmean(values, axis=1), *spread])
 
-    return _summarised(paths, scores, index, present, summary, most_days).set_axis(
-        ["Average", *FAN], axis=1
-    )
+def tail_fans(
+    process: Process, scores: Array, index: pd.Index, present: Mask, quantile: float | None
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """As `fan`, of the lower and the upper tail: at a quantile, or without one in the limit."""
+    if not quantile:
+        limit = fan(process.tail_paths, scores, index, present)
+        return limit, limit
+
+    def rates(scores: Array, pairs: Indices, days: Indices) -> Array:
+        """As [tail, day, pair]."""
+        daily = (np.array(copula.tail_rates(quantile)) for copula in process.copulas(scores, days))
+        return np.stack([tails[:, pairs[:, 0], pairs[:, 1]] for tails in daily], axis=1)
+
+    def side_by_side(tails: Array) -> Array:
+        return np.hstack([_average_and_spread(tail) for tail in tails])
+
+    table = _summarised(rates, scores, index, present, side_by_side, _TAIL_RATE_DAYS)
+    columns = pd.MultiIndex.from_product([["lower", "upper"], ["Average", *FAN]])
+    table = table.set_axis(columns, axis=1)
+    return table["lower"], table["upper"]
 
 
 def group_averages(
@@ -127,3 +168,32 @@ def ranked_pairs(matrix: pd.DataFrame) -> pd.Series:
     return pd.Series(matrix.to_numpy()[first, second], index).sort_values(
         ascending=False, kind="stable"
     )
+
+
+@dataclass(frozen=True)
+class Standing:
+    """The latest average tau against its own history."""
+
+    latest: float
+    moves: bool
+    share_below: float
+    peak: float
+    peak_on: object
+    trough: float
+    share_negative: float
+
+    @classmethod
+    def of(cls, average: pd.Series, present: pd.DataFrame) -> "Standing":
+        """`present` says by date which series have a return."""
+        # An average over other pairs is no earlier level of this one.
+        present = present.loc[average.index]
+        average = average[(present == present.iloc[-1]).all(axis=1)]
+        return cls(
+            latest=float(average.iloc[-1]),
+            moves=bool(average.max() - average.min() >= 1e-9),
+            share_below=float((average < average.iloc[-1]).mean()),
+            peak=float(average.max()),
+            peak_on=average.idxmax(),
+            trough=float(average.min()),
+            share_negative=float((average < 0).mean()),
+        )

@@ -38,13 +38,17 @@ def _present(tau: Array) -> Indices:
     return np.flatnonzero(np.isfinite(tau.diagonal()))
 
 
+def usual_taus(taus: Array) -> Array:
+    """Each pair's average over the frames that have it; 0 if none does."""
+    average: Array = np.nansum(taus, axis=0) / np.maximum(np.isfinite(taus).sum(axis=0), 1)
+    return average
+
+
 def places(taus: Array) -> Array:
     """From [frame, series, series] to [frame, series, 2], about 1 - tau apart. Each frame starts
     from the one before, so that the map does not jump. An absent series is NaN in both."""
     found = np.full((*taus.shape[:2], 2), np.nan)
-    known = np.isfinite(taus)
-    average = np.nansum(taus, axis=0) / np.maximum(known.sum(axis=0), 1)
-    latest = _classical(1 - average)
+    latest = _classical(1 - usual_taus(taus))
     # Series that start on one spot would never part.
     angles = np.arange(len(latest))
     latest += 1e-3 * np.column_stack([np.cos(angles), np.sin(angles)])

@@ -44,10 +44,3 @@ def best_pair_copulas(
     return pd.DataFrame(
         run_all(_best, pairs, executor, progress), columns=["Best copula", "Lower", "Upper"]
     )
-
-
-def as_matrix(values: Array, names: list[str]) -> pd.DataFrame:
-    matrix = np.eye(len(names))
-    above = np.triu_indices(len(names), 1)
-    matrix[above] = matrix.T[above] = values
-    return pd.DataFrame(matrix, names, names)

@@ -1,6 +1,7 @@
 """How often extremes coincide: in the data, and under a copula at the same depth."""
 
 import itertools
+import math
 from collections.abc import Iterator, Mapping
 
 import numpy as np
@@ -96,3 +97,12 @@ def concentration(pair: Array, copulas: Mapping[str, Copula]) -> pd.DataFrame:
         for side in (False, True)
     )
     return pd.concat([lower, upper.set_axis(1 - sizes).iloc[-2::-1]])
+
+
+def rate_misfit(expected: float, observed: float, extremes: float) -> int:
+    """-1 if a model's tail rate is clearly below the data's, 1 if above, and else 0.
+
+    The yardstick is one pair's standard error, which that of an average over pairs cannot exceed.
+    """
+    noise = 2 * math.sqrt(max(expected * (1 - expected), 1 / extremes) / extremes)
+    return int(expected - observed > noise) - int(expected - observed < -noise)

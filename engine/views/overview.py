@@ -120,7 +120,7 @@ def contagion(result: TailDependence) -> Gauge:
         f"{words.percent(result.quantile or 0)} of {result.panel.period.plural}."
     )
     if result.filtered and result.raw:
-        seen, filtered = (words.share(own.average_lower) for own in (result.raw, result.filtered))
+        seen, filtered = (words.share(data.average_lower) for data in (result.raw, result.filtered))
         meaning += f" In the whole data: {seen}"
         meaning += "." if seen == filtered else f", or {filtered} with volatility taken out."
     if result.path is None:

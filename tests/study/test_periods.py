@@ -7,9 +7,9 @@ import pytest
 import engine
 from benchmarks.period_tests import t_sample
 from engine import InputError
-from engine.study.dependence.period_pairs import Change
+from engine.study.dependence.periods import Change, LeftOutOfComparison, PeriodOnBestCoveredDates
 from engine.views.blocks import Chart, Note, Row
-from engine.views.dependence import period_grades, period_tails, period_tau
+from engine.views.dependence import period_grades, period_pairs
 from engine.views.dependence.heatmaps import GROUP_AVERAGES, View
 from engine.views.dependence.periods import verdict
 
@@ -50,7 +50,7 @@ def test_the_default_is_calm_against_volatile(study, returns):
             own.corr("kendall").loc["A", "B"]
         )
     assert list(result.changes.table.query("beyond_noise").index) == ["A and B"]
-    finding = period_tau.finding(result).text
+    finding = period_pairs.finding(result).text
     assert "The rise is more than noise" in finding
     assert "Of the 6 pairs, 1 is higher" in finding
 
@@ -78,7 +78,7 @@ def test_a_fall_is_called_a_fall(study):
     result = study.period_tails(
         first_period="2009", second_period="2006", filtered=False, quantile=0.1
     )
-    finding = period_tails.finding(result).text
+    finding = period_pairs.finding(result).text
     assert "The fall is more than noise" in finding
     marked = result.changes.table.query("beyond_noise")
     assert marked.index[0] == "A and B"
@@ -115,21 +115,25 @@ def test_series_without_a_history_are_named(returns):
     periods = {"first_period": "2006", "second_period": "2009", "filtered": False}
     result = study.period_tau(**periods)
     assert result.compared == ["A", "B"]
-    assert (
-        "C has no history in the first period and D has only 57 of the 261 days of the second"
-        in (" ".join(result.cautions))
-    )
+    [warning] = result.cautions
+    assert isinstance(warning, LeftOutOfComparison)
+    assert warning.reasons == {
+        "C": "C has no history in the first period",
+        "D": "D has only 57 of the 261 days of the second period",
+    }
     assert result.figures()
     with pytest.raises(InputError, match="C has no history in the first period"):
         study.period_grades(first="A", second="C", **periods)
-    assert study.period_tau(filtered=False).compared == list(GROUPS)
+    sought = study.period_tau(filtered=False)
+    assert sought.compared == list(GROUPS)
+    assert [type(warning) for warning in sought.cautions] == [PeriodOnBestCoveredDates]
 
 
 def test_undated_data_takes_rows(returns):
     study = study_of(returns.reset_index(drop=True))
     result = study.period_tau(second_period="1000:1500", filtered=False)
     assert len(result.periods[1]) == 500
-    assert "from row 1000 to row 1500" in period_tau.finding(result).text
+    assert "from row 1000 to row 1500" in period_pairs.finding(result).text
 
 
 def wedges(figure):
@@ -144,7 +148,7 @@ def wedges(figure):
     [(View(), {("A", "B"), ("B", "A")}), (View(zoom=GROUP_AVERAGES), {("Pair", "Pair")})],
 )
 def test_the_marks_lie_on_their_cells_and_the_periods_share_a_scale(study, view, cells):
-    blocks = period_tau.describe(study.period_tau(filtered=False), view)
+    blocks = period_pairs.describe(study.period_tau(filtered=False), view)
     first, second = (
         own.draw().data[0] for own in next(b for b in blocks if isinstance(b, Row)).charts
     )
@@ -156,7 +160,7 @@ def test_the_marks_lie_on_their_cells_and_the_periods_share_a_scale(study, view,
 
 def test_a_group_without_a_pair_says_so(returns):
     study = engine.Study(returns, groups=GROUPS | {"D": "Alone"})
-    blocks = period_tau.describe(study.period_tau(filtered=False), View(zoom=("Alone", "Alone")))
+    blocks = period_pairs.describe(study.period_tau(filtered=False), View(zoom=("Alone", "Alone")))
     assert Note("These groups hold no pair to compare. Choose others.") in blocks
 
 

@@ -60,8 +60,8 @@ def _threshold_effect(scenario: Scenario, returns: pd.DataFrame, hits: Mask) -> 
     """
     values = returns[list(scenario.names)].to_numpy()
     ranks = np.where(scenario.rises, -values, values).argsort(axis=0).argsort(axis=0) + 1
-    own = hits.sum(axis=0)
-    near = np.abs(ranks - own) <= np.maximum(np.minimum(own, len(hits) - own) / 2, 1)
+    counts = hits.sum(axis=0)
+    near = np.abs(ranks - counts) <= np.maximum(np.minimum(counts, len(hits) - counts) / 2, 1)
     decides = hits.sum(axis=1, keepdims=True) - hits == scenario.at_least - 1
     effect: Array = hits @ ((decides & near).sum(axis=0) / near.sum(axis=0))
     return effect

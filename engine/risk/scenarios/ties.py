@@ -7,6 +7,7 @@ Such a threshold is therefore put on one side of the tie, and takes the chance o
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 from scipy import special
 
 from engine.models.fitting import Fit
@@ -21,12 +22,17 @@ _LEAST_PART_OF_TAIL = 0.05
 
 
 @dataclass(frozen=True)
-class Tie:
-    """A series' tied return, and the threshold beside it."""
-
+class TiedReturn:
     name: str
     value: float
     share: float
+    """Of the series' periods."""
+
+
+@dataclass(frozen=True)
+class Tie(TiedReturn):
+    """A series' tied return, and the threshold beside it."""
+
     counted: bool
     """Whether the tied periods pass the threshold."""
     threshold: float
@@ -39,6 +45,12 @@ def commonest(returns: Array) -> tuple[float, float]:
     most = counts.argmax()
     share = counts[most] / len(returns) if counts[most] >= _FEWEST_TIED else 0.0
     return float(values[most]), float(share)
+
+
+def heavy_ties(returns: pd.DataFrame) -> tuple[TiedReturn, ...]:
+    """Those large enough to distort a copula's fit."""
+    largest = (TiedReturn(name, *commonest(returns[name].dropna().to_numpy())) for name in returns)
+    return tuple(tie for tie in largest if tie.share >= HEAVY_SHARE)
 
 
 def chance_beyond(fit: Fit, name: str, cut: float, rises: bool) -> float:

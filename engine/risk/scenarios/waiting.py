@@ -16,10 +16,11 @@ from scipy import special
 from engine.core.errors import InputError, require_known
 from engine.core.limits import require_between
 from engine.models.copulas.copula import Copula, Probability
+from engine.models.copulas.process import Process
 from engine.models.fitting import Fit, generator
 from engine.models.margins.innovations import INNOVATIONS
 from engine.models.specification import Model
-from engine.numerics.compiling import Array, Indices, Mask
+from engine.numerics.compiling import Array, Mask
 from engine.risk.scenarios.ties import Tie, tie_at
 
 LONG_RUN = Model.preset(
@@ -49,6 +50,11 @@ class Scenario:
     @property
     def grades(self) -> Array:
         return np.where(self.rises, 1 - self.tails, self.tails)
+
+    @property
+    def event(self) -> tuple[Array, Mask, int]:
+        """All that its chance under a copula depends on."""
+        return self.tails, self.rises, self.at_least
 
     @property
     def orthants(self) -> int:
@@ -117,6 +123,11 @@ def is_steady(fit: Fit) -> bool:
     )
 
 
+def copula_ahead(process: Process, scores: Array, long_run: bool) -> Copula:
+    """The long run's, or that of the period after `scores`."""
+    return process.long_run if long_run else next(process.copulas(scores, np.array([len(scores)])))
+
+
 def returns_at(fit: Fit, grades: Array) -> Array:
     """Each series' next return at its grade."""
     series = zip(fit.margins.values(), fit.paths, special.ndtri(grades), strict=True)
@@ -159,8 +170,8 @@ def grade_of(fit: Fit, name: str, threshold: float) -> float:
 def _ties_of(
     fit: Fit, returns: Array, rises: Mask, tails: Sequence[float | None]
 ) -> dict[str, Tie]:
-    found = map(partial(tie_at, fit), fit.margins, returns, rises, tails)
-    return {tie.name: tie for tie in found if tie}
+    ties = map(partial(tie_at, fit), fit.margins, returns, rises, tails)
+    return {tie.name: tie for tie in ties if tie}
 
 
 def _with_ties(scenario: Scenario, ties: Mapping[str, Tie]) -> Scenario:
@@ -254,10 +265,3 @@ def deepening(fit: Fit, scenario: Scenario, name: str | None) -> list[Scenario]:
         if step.tails[moving].sum() < steps[-1].tails[moving].sum():
             steps.append(step)
     return steps
-
-
-def resampled_days(count: int, block: int, rng: np.random.Generator) -> Indices:
-    """A circular block bootstrap, which keeps clusters of turbulent days together."""
-    block = max(1, min(block, count // 8))
-    starts = rng.integers(count, size=-(-count // block))
-    return ((starts[:, None] + np.arange(block)) % count).ravel()[:count]

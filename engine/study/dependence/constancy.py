@@ -1,10 +1,8 @@
 """Whether the dependence is constant."""
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from engine.core.settings import Settings, setting
@@ -13,7 +11,7 @@ from engine.dependence.selection.significance import SIGNIFICANCE
 from engine.study import fits, menus
 from engine.study.context import Context
 from engine.study.model import cautions, history_cautions
-from engine.study.result import LazyResult
+from engine.study.result import Basis, StudyResult
 
 
 @dataclass(frozen=True)
@@ -51,7 +49,7 @@ class ConstancySettings(Settings, section="pages"):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Constancy(LazyResult):
+class Constancy(StudyResult):
     """
     Attributes
     ----------
@@ -67,33 +65,14 @@ class Constancy(LazyResult):
     significance: float
     pair: list[str]
     quantile: float
+    p_values: pd.DataFrame
+    running_counts: pd.DataFrame
 
     _headline = ("share_rejecting", "significance")
 
     @property
     def share_rejecting(self) -> float:
         return float(self.rejections.loc[0.5, "Quadrant association"])
-
-    @cached_property
-    def _grades(self) -> np.ndarray:
-        return fits.ranks(self._context, self.pair, filtered=True)
-
-    @property
-    def p_values(self) -> pd.DataFrame:
-        grades = self._grades
-        return self._context.cached("constancy tests", grades, lambda _: pair_p_values(grades))
-
-    @property
-    def running_counts(self) -> pd.DataFrame:
-        return pd.DataFrame(
-            cumulative_sums(self._grades, self.quantile), self.panel.shared_dates(self.pair)
-        )
-
-    def _cautions(self) -> list[str]:
-        shared = history_cautions.on_shared_dates(
-            self.panel, self.panel.names, "The share of pairs that reject is of"
-        )
-        return cautions.of_margins(self._context) + shared
 
     def _facts(self) -> dict[str, Any]:
         return {
@@ -116,4 +95,20 @@ def constancy(context: Context, settings: ConstancySettings) -> Constancy:
         ),
     )
     pair = [settings.constancy_first, settings.constancy_second or ""]
-    return Constancy(context, rejections, settings.significance, pair, settings.constancy_quantile)
+    grades = fits.ranks(context, pair, filtered=True)
+    counts = cumulative_sums(grades, settings.constancy_quantile)
+    warnings = [
+        *cautions.of_margins(context),
+        *history_cautions.on_shared_dates(
+            context.panel, names, "The share of pairs that reject is of"
+        ),
+    ]
+    return Constancy(
+        Basis.of(context, warnings),
+        rejections,
+        settings.significance,
+        pair,
+        settings.constancy_quantile,
+        context.cached("constancy tests", grades, lambda _: pair_p_values(grades)),
+        pd.DataFrame(counts, context.panel.shared_dates(pair)),
+    )

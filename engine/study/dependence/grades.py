@@ -1,8 +1,7 @@
 """A pair's grades beside those of copulas fitted to it."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -15,10 +14,11 @@ from engine.models.copulas import FAMILIES
 from engine.models.copulas.copula import Copula
 from engine.models.copulas.fit import CopulaFit
 from engine.models.fitting import generator
+from engine.numerics.ranks import rank_grades
 from engine.study import fits, menus
 from engine.study.context import Context
 from engine.study.model import cautions, history_cautions
-from engine.study.result import LazyResult
+from engine.study.result import Basis, StudyResult
 
 
 @dataclass(frozen=True)
@@ -53,7 +53,7 @@ class PairSettings(Settings, section="pages"):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class PairResult(LazyResult):
+class PairResult(StudyResult):
     """About static copulas that are fitted to the ranks of one pair alone."""
 
     pair: list[str]
@@ -63,34 +63,32 @@ class PairResult(LazyResult):
     _headline = ("pair", "filtered")
 
     @property
-    def _copulas(self) -> dict[str, Copula]:
-        return {label: fit.process.long_run for label, fit in self.fits.items()}
-
-    @cached_property
-    def _ranks(self) -> np.ndarray:
-        return fits.ranks(self._context, self.pair, self.filtered)
-
-    @property
     def series_used(self) -> list[str]:
         return self.pair
 
-    def _cautions(self) -> list[str]:
-        found = cautions.of_margins(self._context, self.pair) if self.filtered else []
-        for label, fit in self.fits.items():
-            found += cautions.of_copula(label, fit)
-        return found + history_cautions.on_shared_dates(
-            self.panel, self.pair, "The pair's grades are of"
-        )
+    def _facts(self) -> dict[str, Any]:
+        return {"pair": self.pair, "filtered": self.filtered}
 
 
-def pair_fits(
-    context: Context, families: Sequence[str], settings: PairSettings
-) -> dict[str, CopulaFit]:
+def fit_pair(
+    context: Context, families: Iterable[str], settings: PairSettings
+) -> tuple[Basis, dict[str, CopulaFit]]:
+    """The fits are by label."""
     context.require_dependence()
-    return {
-        FAMILIES[name].label: fits.rank_copula(context, name, settings.pair, settings.filtered)
+    pair = settings.pair
+    fitted = {
+        FAMILIES[name].label: fits.rank_copula(context, name, pair, settings.filtered)
         for name in families
     }
+    warnings = list(cautions.of_margins(context, pair)) if settings.filtered else []
+    for label, fit in fitted.items():
+        warnings += cautions.of_copula(label, fit)
+    warnings += history_cautions.on_shared_dates(context.panel, pair, "The pair's grades are of")
+    return Basis.of(context, warnings), fitted
+
+
+def copulas_of(fitted: dict[str, CopulaFit]) -> dict[str, Copula]:
+    return {label: fit.process.long_run for label, fit in fitted.items()}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -107,46 +105,48 @@ class Grades(PairResult):
         As many pairs of grades as the data has, drawn from each copula.
     """
 
+    shocks: pd.DataFrame
+    """What is ranked: every series' filtered or raw returns."""
+    points: int
+    corners: pd.DataFrame
+
     def grades_of(self, names: Sequence[str]) -> pd.DataFrame:
         """On the dates that they share."""
-        ranks = fits.ranks(self._context, names, self.filtered)
-        return pd.DataFrame(ranks, self.panel.shared_dates(names), list(names))
+        shared = self.shocks.loc[self.panel.shared_dates(names), list(names)]
+        return pd.DataFrame(rank_grades(shared.to_numpy()), shared.index, shared.columns)
 
     @property
     def grades(self) -> pd.DataFrame:
-        returns = self.panel.returns
-        shocks = fits.own_shocks(self._context, self.panel.names, self.filtered)
-        return pd.DataFrame(shocks, returns.index, self.panel.names).rank() / (returns.count() + 1)
-
-    @property
-    def points(self) -> int:
-        return len(self._ranks)
-
-    @cached_property
-    def corners(self) -> pd.DataFrame:
-        return tails.corner_frequencies(self._ranks, self._copulas).rename_axis(["tail", "size"])
+        return self.shocks.rank() / (self.panel.returns.count() + 1)
 
     @property
     def corner_counts(self) -> pd.Series:
-        return (self.corners[tails.OBSERVED] * len(self._ranks)).round().astype(int)
+        return (self.corners[tails.OBSERVED] * self.points).round().astype(int)
 
     @property
     def samples(self) -> dict[str, np.ndarray]:
         return {
-            label: special.ndtr(copula.simulate(len(self._ranks), generator(self._context.seed)))
-            for label, copula in self._copulas.items()
+            label: special.ndtr(copula.simulate(self.points, generator(self.basis.seed)))
+            for label, copula in copulas_of(self.fits).items()
         }
 
     def _facts(self) -> dict[str, Any]:
-        return {
-            "pair": self.pair,
-            "filtered": self.filtered,
-            "corners": self.corners.reset_index().to_dict("records"),
-        }
+        return super()._facts() | {"corners": self.corners.reset_index().to_dict("records")}
 
 
 def grades(context: Context, settings: PairSettings) -> Grades:
     """A pair's grades, and how often both are extreme, beside the model's copula and the Gaussian."""
     family = "t" if context.model.copula == "gaussian" else context.model.copula
-    fits = pair_fits(context, [family, "gaussian"], settings)
-    return Grades(context, settings.pair, settings.filtered, fits)
+    basis, fitted = fit_pair(context, [family, "gaussian"], settings)
+    panel = context.panel
+    shocks = fits.own_shocks(context, panel.names, settings.filtered)
+    ranks = fits.ranks(context, settings.pair, settings.filtered)
+    return Grades(
+        basis,
+        settings.pair,
+        settings.filtered,
+        fitted,
+        pd.DataFrame(shocks, panel.returns.index, panel.names),
+        len(ranks),
+        tails.corner_frequencies(ranks, copulas_of(fitted)).rename_axis(["tail", "size"]),
+    )

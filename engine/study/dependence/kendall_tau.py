@@ -12,8 +12,8 @@ from engine.models.copulas import dynamics_for
 from engine.study import fits
 from engine.study.context import Context
 from engine.study.dependence.pairs import Pairs
-from engine.study.model import history_cautions
-from engine.study.result import LazyResult
+from engine.study.model import cautions, history_cautions
+from engine.study.result import Basis, StudyResult
 
 BETWEEN_GROUPS = kendall.BETWEEN
 
@@ -43,21 +43,8 @@ class TauSettings(Settings, section="pages"):
     )
 
 
-@dataclass(frozen=True)
-class Standing:
-    """The latest average tau against its own history."""
-
-    latest: float
-    moves: bool
-    share_below: float
-    peak: float
-    peak_on: object
-    trough: float
-    share_negative: float
-
-
 @dataclass(frozen=True, eq=False, repr=False)
-class KendallTau(LazyResult):
+class KendallTau(StudyResult):
     """
     Attributes
     ----------
@@ -75,41 +62,18 @@ class KendallTau(LazyResult):
     matrix: pd.DataFrame
     date: object
     paths_of: str
+    paths: pd.DataFrame
+    standing: kendall.Standing
 
     _headline = ("average",)
 
     @cached_property
     def pairs(self) -> Pairs:
-        return Pairs(self.panel, self.matrix, store=self._context.store)
+        return Pairs(self.panel, self.matrix)
 
     @property
     def average(self) -> float:
         return self.pairs.average
-
-    @property
-    def standing(self) -> Standing:
-        average = fits.tau_fan(self._context)["Average"]
-        # An average over other pairs is no earlier level of this one.
-        present = self.panel.returns.loc[average.index].notna()
-        average = average[(present == present.iloc[-1]).all(axis=1)]
-        return Standing(
-            latest=float(average.iloc[-1]),
-            moves=bool(average.max() - average.min() >= 1e-9),
-            share_below=float((average < average.iloc[-1]).mean()),
-            peak=float(average.max()),
-            peak_on=average.idxmax(),
-            trough=float(average.min()),
-            share_negative=float((average < 0).mean()),
-        )
-
-    @cached_property
-    def paths(self) -> pd.DataFrame:
-        trace = {"all": fits.tau_fan, "groups": _by_group, "deco": _dcc_and_deco}
-        return trace[self.paths_of](self._context)
-
-    def _cautions(self) -> list[str]:
-        found = [*super()._cautions(), *history_cautions.on_date(self.panel, self.date)]
-        return found + history_cautions.of_pairs_through_time(self.panel)
 
     def _facts(self) -> dict[str, Any]:
         return {
@@ -146,5 +110,19 @@ def kendall_tau(context: Context, settings: TauSettings, on: DateSettings) -> Ke
     context.require_dependence()
     fit = fits.fit(context)
     row = on.row(context)
-    matrix = fit.by_pair(fit.copula_on(row).tau())
-    return KendallTau(context, matrix, fit.returns.index[row], settings.tau_view)
+    panel = context.panel
+    date = fit.returns.index[row]
+    trace = {"all": fits.tau_fan, "groups": _by_group, "deco": _dcc_and_deco}[settings.tau_view]
+    warnings = [
+        *cautions.of_fit(context),
+        *history_cautions.on_date(panel, date),
+        *history_cautions.of_pairs_through_time(panel),
+    ]
+    return KendallTau(
+        Basis.of(context, warnings),
+        fit.by_pair(fit.copula_on(row).tau()),
+        date,
+        settings.tau_view,
+        trace(context),
+        kendall.Standing.of(fits.tau_fan(context)["Average"], panel.returns.notna()),
+    )

@@ -1,19 +1,23 @@
 """A value for each pair of series, and ways to make many of them legible."""
 
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cached_property
 
 import pandas as pd
 
 from engine.data.panel import Panel
 from engine.dependence import ordering
 from engine.dependence.groups import block_averages
-from engine.dependence.kendall import ranked_pairs
-from engine.runtime.cache.store import Store
+from engine.dependence.kendall import all_pairs, ranked_pairs
 
 
 def pair_name(first: str, second: str) -> str:
     return f"{first} and {second}"
+
+
+def pair_index(names: list[str]) -> pd.Index:
+    """In the order of `all_pairs`."""
+    return pd.Index([pair_name(names[i], names[j]) for i, j in all_pairs(len(names))], name="Pair")
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,8 +26,6 @@ class Pairs:
     matrix: pd.DataFrame
     similarity: pd.DataFrame | None = None
     """For a matrix that has no order of its own, such as a difference: what to cluster by."""
-    store: Store | None = None
-    """To keep the order in, which spares a new process the import of scipy's clustering."""
 
     @cached_property
     def ranked(self) -> pd.Series:
@@ -41,19 +43,16 @@ class Pairs:
 
     @property
     def by_group(self) -> pd.DataFrame:
-        return block_averages(self.matrix, self.panel.groups)
-
-    def _clustered(self, similarity: pd.DataFrame) -> list[str]:
-        order = partial(ordering.clustered, similarity)
-        key = "clustered", list(similarity.index), similarity.to_numpy()
-        return list(self.store.fetch(key, order)[0]) if self.store else order()
+        groups = [self.panel.groups[name] for name in self.matrix.index]
+        labels = list(dict.fromkeys(groups))
+        return pd.DataFrame(block_averages(self.matrix.to_numpy(), groups), labels, labels)
 
     def arranged(self, groups: list[str], clustered: bool) -> pd.DataFrame:
         """The series of these groups: the closest next to each other, or else group by group."""
         kept = {name: group for name, group in self.panel.groups.items() if group in groups}
         similarity = self.matrix if self.similarity is None else self.similarity
         if clustered:
-            names = self._clustered(similarity.loc[list(kept), list(kept)])
+            names = ordering.clustered(similarity.loc[list(kept), list(kept)])
         else:
             names = ordering.by_group(kept)
         return self.matrix.loc[names, names]

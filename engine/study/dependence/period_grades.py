@@ -1,7 +1,7 @@
 """A pair's grades in two periods."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import partial
 from typing import Any
 
 import pandas as pd
@@ -11,8 +11,14 @@ from engine.models.fitting import generator
 from engine.numerics.ranks import rank_grades
 from engine.study.context import Context
 from engine.study.dependence.grades import PairSettings
-from engine.study.dependence.period_pairs import Change, listed
-from engine.study.dependence.periods import PeriodSettings, TwoPeriods, stretches_of, usable
+from engine.study.dependence.periods import (
+    Change,
+    PeriodSettings,
+    TwoPeriods,
+    cached_test,
+    samples_of,
+    two_periods,
+)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -31,32 +37,11 @@ class PeriodGrades(TwoPeriods):
         and `second` period, the `difference`, its `p_value`, and whether it is `beyond_noise`.
     """
 
+    grades: list[pd.DataFrame]
+    tau: Change
+    cells: pd.DataFrame
+
     _headline = ("compared", "filtered")
-
-    @cached_property
-    def grades(self) -> list[pd.DataFrame]:
-        return [
-            pd.DataFrame(rank_grades(sample), self.dates(period), self.compared)
-            for sample, period in zip(self._samples, self.periods, strict=True)
-        ]
-
-    @cached_property
-    def tau(self) -> Change:
-        key = ("pair's tau", self._identity)
-        [contrast] = self._context.kept(key, lambda: tau_contrasts(*self._samples))
-        return Change.of(contrast, self.significance)
-
-    @cached_property
-    def cells(self) -> pd.DataFrame:
-        seed = self._context.seed
-        contrast = self._context.cached(
-            "period tests",
-            ("cells", seed, self._identity),
-            lambda _: cell_contrast(*self._samples, generator(seed)),
-        )
-        fifths = range(1, CELLS + 1)
-        index = pd.MultiIndex.from_product([fifths, fifths], names=["second_fifth", "first_fifth"])
-        return listed(contrast, index, self.significance).swaplevel().sort_index()
 
     def _facts(self) -> dict[str, Any]:
         cells = self.cells.reset_index().to_dict("records")
@@ -65,6 +50,19 @@ class PeriodGrades(TwoPeriods):
 
 def period_grades(context: Context, settings: PeriodSettings, pair: PairSettings) -> PeriodGrades:
     """A pair's grades in two periods, and where they differ by more than noise."""
-    context.require_dependence()
-    periods = stretches_of(context.panel, settings)
-    return PeriodGrades(context, periods, pair.filtered, *usable(context, pair.pair, periods))
+    chosen = two_periods(context, settings, pair.pair, pair.filtered)
+    grades = [
+        pd.DataFrame(rank_grades(sample), chosen.dates(period), chosen.compared)
+        for sample, period in zip(samples_of(context, chosen), chosen.periods, strict=True)
+    ]
+    [tau] = cached_test(context, chosen, "pair's tau", tau_contrasts)
+    test = partial(cell_contrast, rng=generator(context.seed))
+    cells = cached_test(context, chosen, ("cells", context.seed), test)
+    fifths = range(1, CELLS + 1)
+    index = pd.MultiIndex.from_product([fifths, fifths], names=["second_fifth", "first_fifth"])
+    return PeriodGrades(
+        **vars(chosen),
+        grades=grades,
+        tau=Change.of(tau, chosen.significance),
+        cells=cells.table(index, chosen.significance).swaplevel().sort_index(),
+    )

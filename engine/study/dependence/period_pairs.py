@@ -1,39 +1,57 @@
-"""A measure of every pair in two periods, with the differences that are more than noise."""
+"""Every pair's tau, or its tails, in two periods, with the differences that are more than noise."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
-from typing import Any
+from functools import cached_property, partial
+from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
 
+from engine.core.settings import Settings, setting
 from engine.data.panel import Panel
-from engine.dependence.differences import Contrast
-from engine.dependence.kendall import all_pairs
+from engine.dependence.differences import Contrast, tail_contrasts, tail_days, tau_contrasts
+from engine.dependence.groups import blocks_of_pairs
+from engine.dependence.kendall import all_pairs, symmetric
+from engine.models.fitting import generator
 from engine.numerics.compiling import Indices
-from engine.study.dependence.pairs import Pairs, pair_name
-from engine.study.dependence.periods import TwoPeriods
+from engine.study.context import Context
+from engine.study.dependence.pairs import Pairs, pair_index
+from engine.study.dependence.periods import (
+    SHORTEST,
+    Change,
+    GradeSource,
+    PeriodSettings,
+    TwoPeriods,
+    cached_test,
+    two_periods,
+)
+
+_FEWEST_TAIL_DAYS = 3
 
 
 @dataclass(frozen=True)
-class Change:
-    first: float
-    second: float
-    p_value: float
-    beyond_noise: bool
+class PeriodTailSettings(Settings):
+    period_side: str = setting(
+        "lower",
+        "Tail",
+        "Joint falls, joint rises, or the first less the second.",
+        keyword="side",
+        choices={"lower": "Lower", "upper": "Upper", "difference": "Lower minus upper"},
+    )
+    period_quantile: float = setting(
+        0.05,
+        "Quantile",
+        "The depth of the tails, within each period.",
+        keyword="quantile",
+        bounds=(0.001, 0.5),
+    )
 
-    @classmethod
-    def of(cls, contrast: Contrast, significance: float) -> "Change":
-        """Of a family of one."""
-        parts = (
-            contrast.first,
-            contrast.second,
-            contrast.p_values,
-            contrast.beyond_noise(significance),
-        )
-        first, second, p_value, beyond_noise = (own.item() for own in parts)
-        return cls(first, second, p_value, bool(beyond_noise))
+    @property
+    def shortest(self) -> int:
+        """The fewest returns whose tail can be measured."""
+        return max(math.ceil(_FEWEST_TAIL_DAYS / self.period_quantile - 1 - 1e-9), SHORTEST)
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,28 +67,6 @@ class Grids:
         return self.second - self.first
 
 
-def listed(contrast: Contrast, index: pd.Index, significance: float) -> pd.DataFrame:
-    columns = {
-        "first": contrast.first,
-        "second": contrast.second,
-        "difference": contrast.second - contrast.first,
-        "p_value": contrast.p_values,
-        "beyond_noise": contrast.beyond_noise(significance),
-    }
-    return pd.DataFrame(columns, index)
-
-
-def _grids(contrast: Contrast, places: Indices, labels: list[str], significance: float) -> Grids:
-    def symmetric(values: Any, blank: object) -> pd.DataFrame:
-        cells = np.full((len(labels), len(labels)), blank)
-        cells[places[:, 0], places[:, 1]] = values
-        cells[places[:, 1], places[:, 0]] = values
-        return pd.DataFrame(cells, labels, labels)
-
-    marks = symmetric(contrast.beyond_noise(significance), False)
-    return Grids(symmetric(contrast.first, np.nan), symmetric(contrast.second, np.nan), marks)
-
-
 @dataclass(frozen=True, eq=False)
 class PairChanges:
     panel: Panel
@@ -78,48 +74,116 @@ class PairChanges:
     significance: float
     average: Change
     _of_pairs: Contrast
-    _of_groups: Contrast
-    _group_places: Indices
+    _of_blocks: Contrast
+    _blocks: Indices
 
     @cached_property
     def table(self) -> pd.DataFrame:
         """By pair, the largest change first."""
-        names = self.panel.names
-        pairs = [pair_name(names[i], names[j]) for i, j in all_pairs(len(names))]
-        table = listed(self._of_pairs, pd.Index(pairs, name="Pair"), self.significance)
+        table = self._of_pairs.table(pair_index(self.panel.names), self.significance)
         return table.sort_values("difference", key=lambda gaps: -gaps.abs(), kind="stable")
+
+    def _grids(self, contrast: Contrast, cells: Indices, labels: list[str]) -> Grids:
+        def grid(values: Any, blank: object) -> pd.DataFrame:
+            return pd.DataFrame(symmetric(values, cells, len(labels), blank), labels, labels)
+
+        marks = grid(contrast.beyond_noise(self.significance), False)
+        return Grids(grid(contrast.first, np.nan), grid(contrast.second, np.nan), marks)
 
     @property
     def by_group(self) -> Grids:
-        return _grids(
-            self._of_groups, self._group_places, self.panel.group_names, self.significance
-        )
+        return self._grids(self._of_blocks, self._blocks, self.panel.group_names)
 
     def arranged(self, groups: list[str], clustered: bool) -> Grids:
         """The series of these groups, in one order for both periods."""
-        grids = _grids(
-            self._of_pairs, all_pairs(len(self.panel.names)), self.panel.names, self.significance
-        )
-        order = (
-            Pairs(self.panel, (grids.first + grids.second) / 2).arranged(groups, clustered).index
-        )
-        return Grids(*(own.loc[order, order] for own in vars(grids).values()))
+        grids = self._grids(self._of_pairs, all_pairs(len(self.panel.names)), self.panel.names)
+        usual = Pairs(self.panel, (grids.first + grids.second) / 2)
+        order = usual.arranged(groups, clustered).index
+        return Grids(*(grid.loc[order, order] for grid in vars(grids).values()))
+
+
+def _changes(
+    context: Context, chosen: TwoPeriods, key: object, contrasts: Callable[..., list[Contrast]]
+) -> PairChanges:
+    """`contrasts` takes the two samples and `poolings`, as `tau_contrasts` does."""
+    panel = replace(chosen.panel, returns=chosen.panel.returns[chosen.compared])
+    blocks, block_of_pair = blocks_of_pairs(list(panel.groups.values()))
+    poolings = [block_of_pair, np.zeros_like(block_of_pair)]
+    test = partial(contrasts, poolings=poolings)
+    of_pairs, of_blocks, of_all = cached_test(context, chosen, (key, poolings), test)
+    average = Change.of(of_all, chosen.significance)
+    return PairChanges(panel, chosen.significance, average, of_pairs, of_blocks, blocks)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class PeriodPairs(TwoPeriods):
+    """
+    Attributes
+    ----------
+    periods : tuple
+        The first and the second, each with the closes at its `start` and `end`.
+    changes
+        Its `table` has each pair's tau in the `first` and `second` period, the `difference`, its
+        `p_value`, and whether it is `beyond_noise`. Its `average` is over all pairs.
+    left_out : dict
+        The series that lack a history in either period, or do not move in it.
+    """
+
+    changes: PairChanges
+
+    _headline: ClassVar[tuple[str, ...]] = ("filtered",)
+
+    def _facts(self) -> dict[str, Any]:
+        changes = {"average": vars(self.changes.average), "pairs": self.changes.table}
+        return super()._facts() | changes
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class PeriodTails(PeriodPairs):
+    """
+    Attributes
+    ----------
+    periods : tuple
+        The first and the second, each with the closes at its `start` and `end`.
+    changes
+        Its `table` has, for each pair in the `first` and `second` period, the share of one's extreme
+        moves that were the other's too; the `difference`, its `p_value`, and whether it is
+        `beyond_noise`. Its `average` is over all pairs.
+    extremes : list of int
+        How many of each series' moves are in the tail, in each period.
+    left_out : dict
+        The series that lack a history in either period, or do not move in it.
+    """
+
+    side: str
+    quantile: float
+
+    _headline = ("side", "quantile", "filtered")
 
     @property
-    def facts(self) -> dict[str, Any]:
-        return {"average": vars(self.average), "pairs": self.table}
+    def extremes(self) -> list[int]:
+        return [tail_days(len(period), self.quantile) for period in self.periods]
+
+    def _facts(self) -> dict[str, Any]:
+        tail = {"side": self.side, "quantile": self.quantile, "extremes": self.extremes}
+        return super()._facts() | tail
 
 
-def pair_changes(
-    result: TwoPeriods, contrasts: Callable[[list[Indices]], list[Contrast]]
-) -> PairChanges:
-    """`contrasts` takes ways to pool the pairs, as `tau_contrasts` does."""
-    names = result.compared
-    panel = replace(result.panel, returns=result.panel.returns[names])
-    order = panel.group_names
-    groups = np.array([order.index(group) for group in panel.groups.values()])
-    ends = np.sort(groups[all_pairs(len(names))], axis=1)
-    places, labels = np.unique(ends, axis=0, return_inverse=True)
-    of_pairs, of_groups, of_all = contrasts([labels, np.zeros_like(labels)])
-    average = Change.of(of_all, result.significance)
-    return PairChanges(panel, result.significance, average, of_pairs, of_groups, places)
+def period_tau(context: Context, settings: PeriodSettings, source: GradeSource) -> PeriodPairs:
+    """Every pair's Kendall's tau in two periods, and which differences are more than noise."""
+    chosen = two_periods(context, settings, context.panel.names, source.filtered)
+    return PeriodPairs(**vars(chosen), changes=_changes(context, chosen, "tau", tau_contrasts))
+
+
+def period_tails(
+    context: Context, settings: PeriodSettings, tail: PeriodTailSettings, source: GradeSource
+) -> PeriodTails:
+    """How often each pair's extremes came together in two periods, and which differences are more
+    than noise."""
+    side, quantile = tail.period_side, tail.period_quantile
+    names = context.panel.names
+    need = f"a {100 * quantile:g}% tail"
+    chosen = two_periods(context, settings, names, source.filtered, tail.shortest, need)
+    contrasts = partial(tail_contrasts, quantile=quantile, side=side, rng=generator(context.seed))
+    changes = _changes(context, chosen, (side, quantile, context.seed), contrasts)
+    return PeriodTails(**vars(chosen), changes=changes, side=side, quantile=quantile)

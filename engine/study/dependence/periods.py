@@ -1,35 +1,35 @@
 """Two periods to compare: those that were chosen, or else the calmest and the most volatile."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
 
 from engine.core.errors import InputError, SettingError, listing, when
 from engine.core.settings import Settings, same_as, setting
-from engine.core.warnings import Caveat
+from engine.core.warnings import StudyWarning, warning
 from engine.data.panel import Panel
+from engine.dependence.differences import Contrast
 from engine.dependence.selection.significance import SIGNIFICANCE
-from engine.numerics.compiling import Array, Mask
-from engine.risk.scenarios.windows import Window, named_windows, window_of, window_sums
+from engine.numerics.compiling import Array
+from engine.risk.scenarios.turbulence import ranked_starts, usual_length
+from engine.risk.scenarios.windows import Window, named_windows, window_of
 from engine.study import fits
 from engine.study.context import Context
 from engine.study.dependence.grades import PairSettings
 from engine.study.model import cautions
-from engine.study.result import LazyResult
+from engine.study.result import Basis, StudyResult
 from engine.study.scenarios.archive import closes_of
 
+Tested = TypeVar("Tested")
 SHORTEST = 20
 # Picking periods for their volatility picks their luck too: at 5%, a constant copula's average
 # tau would seem to differ one time in six.
 SIGNIFICANCE_WHEN_FOUND = 0.005
 CALMEST = "calmest"
 MOST_VOLATILE = "most volatile"
-_UNDATED_YEAR = 250
-# Two years of monthly data would hold no tail.
-_SHORTEST_USUAL = 100
 _SPELLING = "a crisis such as financial-crisis, START:END from close to close, a month or a year"
 
 
@@ -74,7 +74,7 @@ class Stretch:
 
 def crisis_menu(panel: Panel, shortest: int = SHORTEST) -> dict[str, str]:
     named = named_windows(closes_of(panel))
-    return {key: own.name for key, own in named.items() if len(own) >= shortest}
+    return {key: window.name for key, window in named.items() if len(window) >= shortest}
 
 
 def _stretch(panel: Panel, window: Window, **how: Any) -> Stretch:
@@ -104,29 +104,11 @@ def _chosen(panel: Panel, text: str | None, name: str, shortest: int, need: str)
     return stretch
 
 
-def usual_length(rows: int, per_year: int | None, shortest: int = SHORTEST) -> int:
-    """At most a third of the rows, so that another fits beside it wherever it lies."""
-    return max(min(max(2 * (per_year or _UNDATED_YEAR), _SHORTEST_USUAL), rows // 3), shortest)
-
-
-def turbulence(returns: Array, length: int) -> tuple[Array, Array]:
-    """For each first row: the series' average volatility, each in units of its own usual one; and
-    how many series have all of those rows."""
-    squares = returns**2
-    usual = np.nanmean(squares, axis=0)
-    variances = window_sums(squares / np.where(usual > 0, usual, 1), length) / length
-    present = np.isfinite(variances).sum(axis=1)
-    return np.nansum(np.sqrt(variances), axis=1) / np.maximum(present, 1), present
-
-
-def _found(panel: Panel, kind: str, other: Stretch | None, shortest: int, need: str) -> Stretch:
+def _sought(panel: Panel, kind: str, other: Stretch | None, shortest: int, need: str) -> Stretch:
     """Among the dates that the most series cover."""
     returns = panel.returns.to_numpy()
     rows = len(returns)
-    shared = int(np.isfinite(returns).all(axis=1).sum())
-    length = usual_length(
-        shared if shared >= 3 * shortest else rows, panel.period.per_year, shortest
-    )
+    length = usual_length(returns, panel.period.per_year, shortest)
     if other is not None:
         length = min(length, max(other.window.first, rows - other.window.last))
     if other is not None and length < shortest:
@@ -135,22 +117,19 @@ def _found(panel: Panel, kind: str, other: Stretch | None, shortest: int, need: 
             f"{shortest:,} {panel.period.plural} in each. Choose a shorter one.",
             "second_period" if kind == CALMEST else "first_period",
         )
-    level, present = turbulence(returns, length)
-    firsts = np.arange(len(level))
+    starts = ranked_starts(returns, length, calmest=kind == CALMEST)
     if other is None:
-        free: Mask = np.maximum(firsts, rows - firsts - length) >= shortest
+        free = np.maximum(starts, rows - starts - length) >= shortest
     else:
-        free = (firsts + length <= other.window.first) | (firsts >= other.window.last)
-    best_first = np.lexsort((level if kind == CALMEST else -level, -present))
-    first = int(best_first[free[best_first]][0])
-    runner_up = bool(first != best_first[0])
+        free = (starts + length <= other.window.first) | (starts >= other.window.last)
+    first = int(starts[free][0])
+    runner_up = bool(first != starts[0])
     return _stretch(panel, Window(first, first + length), found_as=kind, runner_up=runner_up)
 
 
-def stretches_of(
-    panel: Panel, settings: PeriodSettings, shortest: int = SHORTEST, need: str = "a comparison"
+def _stretches(
+    panel: Panel, settings: PeriodSettings, shortest: int, need: str
 ) -> tuple[Stretch, Stretch]:
-    """`need` is what takes `shortest` returns in each, for a refusal."""
     if len(panel.returns) < 2 * shortest:
         raise InputError(
             f"The data is too short for two periods: {need} takes {shortest:,} "
@@ -158,8 +137,8 @@ def stretches_of(
         )
     first = _chosen(panel, settings.first_period, "first_period", shortest, need)
     second = _chosen(panel, settings.second_period, "second_period", shortest, need)
-    second = second or _found(panel, MOST_VOLATILE, first, shortest, need)
-    first = first or _found(panel, CALMEST, second, shortest, need)
+    second = second or _sought(panel, MOST_VOLATILE, first, shortest, need)
+    first = first or _sought(panel, CALMEST, second, shortest, need)
     if first.window.first < second.window.last and second.window.first < first.window.last:
         raise SettingError(
             f"The periods overlap: the first runs from {_span(first)}, and the second from "
@@ -169,7 +148,7 @@ def stretches_of(
     return first, second
 
 
-def unusable(panel: Panel, names: Sequence[str], stretches: Sequence[Stretch]) -> dict[str, str]:
+def _unusable(panel: Panel, names: Sequence[str], stretches: Sequence[Stretch]) -> dict[str, str]:
     """The series that cannot be ranked in both periods, each with a clause that says why."""
     reasons: dict[str, str] = {}
     for place, stretch in zip(("first", "second"), stretches, strict=True):
@@ -188,8 +167,49 @@ def unusable(panel: Panel, names: Sequence[str], stretches: Sequence[Stretch]) -
     return reasons
 
 
+@warning
+class LeftOutOfComparison(StudyWarning):
+    reasons: dict[str, str]
+    """By series."""
+
+    @property
+    def sentence(self) -> str:
+        return f"Left out of the comparison: {listing(self.reasons.values(), 8)}."
+
+
+@warning
+class PeriodOnBestCoveredDates(StudyWarning):
+    topic = "periods"
+
+    @property
+    def sentence(self) -> str:
+        return "A period that is not chosen is sought among the dates that the most series cover."
+
+    @property
+    def minor(self) -> bool:
+        return True
+
+
+@dataclass(frozen=True)
+class Change:
+    first: float
+    second: float
+    p_value: float
+    beyond_noise: bool
+
+    @classmethod
+    def of(cls, contrast: Contrast, significance: float) -> "Change":
+        """Of a family of one."""
+        return cls(
+            contrast.first.item(),
+            contrast.second.item(),
+            contrast.p_values.item(),
+            bool(contrast.beyond_noise(significance).item()),
+        )
+
+
 @dataclass(frozen=True, eq=False, repr=False)
-class TwoPeriods(LazyResult):
+class TwoPeriods(StudyResult):
     """About the data of two periods, each ranked on its own."""
 
     periods: tuple[Stretch, Stretch]
@@ -203,36 +223,14 @@ class TwoPeriods(LazyResult):
 
     @property
     def by_volatility(self) -> bool:
-        return any(own.found_as for own in self.periods)
+        return any(period.found_as for period in self.periods)
 
     @property
     def significance(self) -> float:
         return SIGNIFICANCE_WHEN_FOUND if self.by_volatility else SIGNIFICANCE
 
-    @property
-    def _samples(self) -> tuple[Array, Array]:
-        shocks = fits.own_shocks(self._context, self.compared, self.filtered)
-        return shocks[self.periods[0].window.rows], shocks[self.periods[1].window.rows]
-
-    @property
-    def _identity(self) -> tuple[object, ...]:
-        """All that the samples depend on, beside the returns."""
-        margins = fits.margins_identity(self._context) if self.filtered else None
-        return [own.window for own in self.periods], self.compared, margins
-
     def dates(self, stretch: Stretch) -> pd.Index:
         return self.panel.returns.index[stretch.window.rows]
-
-    def _cautions(self) -> list[str]:
-        found = cautions.of_margins(self._context, self.compared) if self.filtered else []
-        if self.left_out:
-            found.append(f"Left out of the comparison: {listing(self.left_out.values(), 8)}.")
-        if self.panel.ragged and self.by_volatility:
-            text = (
-                "A period that is not chosen is sought among the dates that the most series cover."
-            )
-            found.append(Caveat(text, topic="periods", minor=True))
-        return found
 
     def _facts(self) -> dict[str, Any]:
         return {
@@ -245,15 +243,44 @@ class TwoPeriods(LazyResult):
         }
 
 
-def usable(
-    context: Context, names: Sequence[str], stretches: Sequence[Stretch]
-) -> tuple[list[str], dict[str, str]]:
-    """The series to compare, and why the others are left out."""
-    reasons = unusable(context.panel, names, stretches)
-    kept = [name for name in names if name not in reasons]
-    if len(kept) < 2:
+def two_periods(
+    context: Context,
+    settings: PeriodSettings,
+    names: Sequence[str],
+    filtered: bool,
+    shortest: int = SHORTEST,
+    need: str = "a comparison",
+) -> TwoPeriods:
+    """`need` is what takes `shortest` returns in each period, for a refusal."""
+    context.require_dependence()
+    first, second = periods = _stretches(context.panel, settings, shortest, need)
+    left_out = _unusable(context.panel, names, periods)
+    compared = [name for name in names if name not in left_out]
+    if len(compared) < 2:
         raise InputError(
-            f"No pair can be compared between {_span(stretches[0])} and {_span(stretches[1])}: "
-            f"{listing(reasons.values())}. Choose other periods or series."
+            f"No pair can be compared between {_span(first)} and {_span(second)}: "
+            f"{listing(left_out.values())}. Choose other periods or series."
         )
-    return kept, reasons
+    warnings = list(cautions.of_margins(context, compared)) if filtered else []
+    if left_out:
+        warnings.append(LeftOutOfComparison(left_out))
+    if context.panel.ragged and (first.found_as or second.found_as):
+        warnings.append(PeriodOnBestCoveredDates())
+    return TwoPeriods(Basis.of(context, warnings), periods, filtered, compared, left_out)
+
+
+def samples_of(context: Context, chosen: TwoPeriods) -> list[Array]:
+    """For each period, as [day, series]."""
+    shocks = fits.own_shocks(context, chosen.compared, chosen.filtered)
+    return [shocks[period.window.rows] for period in chosen.periods]
+
+
+def cached_test(
+    context: Context, chosen: TwoPeriods, key: object, test: Callable[[Array, Array], Tested]
+) -> Tested:
+    """`test` takes the two samples, and `key` holds all else that it depends on."""
+    margins = fits.margins_identity(context) if chosen.filtered else None
+    samples = [period.window for period in chosen.periods], chosen.compared, margins
+    return context.cached(
+        "period tests", (key, samples), lambda _: test(*samples_of(context, chosen))
+    )

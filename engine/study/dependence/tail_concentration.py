@@ -1,14 +1,14 @@
 """One pair, from the centre to the tails."""
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import pandas as pd
 
 from engine.dependence import tails
+from engine.study import fits
 from engine.study.context import Context
-from engine.study.dependence.grades import PairResult, PairSettings, pair_fits
+from engine.study.dependence.grades import PairResult, PairSettings, copulas_of, fit_pair
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -21,17 +21,16 @@ class TailConcentration(PairResult):
         that the other is too.
     """
 
-    @cached_property
-    def curves(self) -> pd.DataFrame:
-        return tails.concentration(self._ranks, self._copulas).rename_axis("Grade")
+    curves: pd.DataFrame
 
     def _facts(self) -> dict[str, Any]:
-        curves = self.curves.reset_index().to_dict("records")
-        return {"pair": self.pair, "filtered": self.filtered, "curves": curves}
+        return super()._facts() | {"curves": self.curves.reset_index().to_dict("records")}
 
 
 def tail_concentration(context: Context, settings: PairSettings) -> TailConcentration:
     """How often a pair's extremes coincide, at every depth."""
     families = dict.fromkeys(["gaussian", "t", "survival-gumbel", context.model.copula])
-    fits = pair_fits(context, list(families), settings)
-    return TailConcentration(context, settings.pair, settings.filtered, fits)
+    basis, fitted = fit_pair(context, families, settings)
+    ranks = fits.ranks(context, settings.pair, settings.filtered)
+    curves = tails.concentration(ranks, copulas_of(fitted)).rename_axis("Grade")
+    return TailConcentration(basis, settings.pair, settings.filtered, fitted, curves)

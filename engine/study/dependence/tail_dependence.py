@@ -1,34 +1,30 @@
 """Which extremes come together."""
 
-import math
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import dataclass, field, replace
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from engine.core.errors import InputError
 from engine.core.settings import Choices, Settings, same_as, setting
 from engine.data import checks
-from engine.dependence.kendall import all_pairs, fan
-from engine.dependence.pairwise import as_matrix, best_pair_copulas
-from engine.dependence.tails import overlaps, tail_dependence_of_overlaps
+from engine.dependence.kendall import all_pairs, symmetric, tail_fans
+from engine.dependence.pairwise import best_pair_copulas
+from engine.dependence.tails import overlaps, rate_misfit, tail_dependence_of_overlaps
 from engine.models.copulas.process import Static
-from engine.numerics.compiling import Array, Indices
+from engine.numerics.compiling import Array
 from engine.numerics.ranks import rank_scores
 from engine.study import fits, menus
 from engine.study.context import Context
 from engine.study.dependence.grades import PairSettings
 from engine.study.dependence.kendall_tau import DateSettings
-from engine.study.dependence.pairs import Pairs, pair_name
+from engine.study.dependence.pairs import Pairs, pair_index
 from engine.study.model import cautions, history_cautions
-from engine.study.result import LazyResult
+from engine.study.result import Basis, StudyResult
 
 SIDES = ("lower", "upper")
 _DEPTHS = (0.05, 0.1, 0.2)
 _FEWEST_EXTREMES = 10
-_PATH_DATES = 400
 
 
 def _usual_depth(context: Context, values: Choices) -> float:
@@ -70,9 +66,15 @@ class TailSettings(Settings, section="pages"):
     def of_model(self) -> bool:
         return self.tail_source in ("both", "model")
 
+    @property
+    def with_model(self) -> "TailSettings":
+        """The method that reads the model at the same depth."""
+        in_limit = self.tail_source in ("model", "pairwise")
+        return replace(self, tail_source="model" if in_limit else "both")
+
 
 @dataclass(frozen=True, eq=False, repr=False)
-class TailDependence(LazyResult):
+class TailDependence(StudyResult):
     """
     Attributes
     ----------
@@ -87,16 +89,22 @@ class TailDependence(LazyResult):
     best_copulas : DataFrame or None
         By pair, for the method "pairwise".
     path : DataFrame or None
-        The model's lower coefficient through time, over all pairs; None if it does not move.
+        The model's lower coefficient through time, over all pairs; None if it does not move, and for
+        the methods "empirical" and "pairwise", which do not fit the model.
     """
 
     settings: TailSettings
     lower: pd.DataFrame
     upper: pd.DataFrame
+    quantile: float | None
     date: object = None
     simulated: bool = False
     """Whether pairs without a formula have their simulated rate at 1%."""
     best_copulas: pd.DataFrame | None = None
+    paths: dict[str, pd.DataFrame] = field(default_factory=dict)
+    """By side, for those in which the model moves."""
+    filtered: "TailDependence | None" = None
+    raw: "TailDependence | None" = None
 
     _headline = ("average_lower", "average_upper")
 
@@ -115,87 +123,30 @@ class TailDependence(LazyResult):
         return self.pairs("upper").average
 
     @property
-    def model_quantile(self) -> float | None:
-        """Where the model's coefficients are read, as in `path`; None for their limit."""
-        if self.settings.tail_source in ("both", "empirical"):
-            return self.settings.tail_quantile
-        return fits.fit(self._context).copula.process.long_run.tail_depth or None
-
-    @property
-    def quantile(self) -> float | None:
-        return None if self.settings.tail_source == "pairwise" else self.model_quantile
-
-    def _in_data(self, filtered: bool) -> "TailDependence | None":
-        settings = replace(self.settings, tail_source="empirical", filtered=filtered)
-        if self.settings.tail_source in ("model", "pairwise"):
-            settings = replace(settings, tail_quantile=_usual_depth(self._context, {}))
-        try:
-            return _empirical(self._context, settings)
-        except InputError:
-            return None
-
-    @cached_property
-    def filtered(self) -> "TailDependence | None":
-        return self._in_data(filtered=True)
-
-    @cached_property
-    def raw(self) -> "TailDependence | None":
-        return self._in_data(filtered=False)
-
-    def path_of(self, side: str) -> pd.DataFrame | None:
-        context = self._context
-        fit = fits.fit(context)
-        process = fit.copula.process
-        quantile = self.model_quantile
-        if isinstance(process, Static):
-            return None
-
-        def rates(scores: Array, pairs: Indices, days: Indices) -> Array:
-            found = (own.tail_rates(quantile or 0) for own in process.copulas(scores, days))
-            return np.array([own[SIDES.index(side)][pairs[:, 0], pairs[:, 1]] for own in found])
-
-        def trace(_: object) -> pd.DataFrame:
-            if quantile:
-                return fan(rates, fit.scores, fit.returns.index, fit.present, _PATH_DATES)
-            return fan(process.tail_paths, fit.scores, fit.returns.index, fit.present)
-
-        spread = context.cached("tail paths", (fits.identity(context), quantile, side), trace)
-        return spread if spread["Average"].std() > 1e-12 else None
-
-    @property
     def path(self) -> pd.DataFrame | None:
-        return self.path_of("lower")
+        return self.paths.get("lower")
 
     def on_all_dates(self, side: str) -> float:
         """The model's average over the pairs and the sample, which is what the data can test."""
-        path = self.path_of(side)
+        path = self.paths.get(side)
         return self.pairs(side).average if path is None else float(path["Average"].mean())
 
     def misfit(self, side: str) -> int:
-        """-1 if the model is clearly below the filtered data, 1 if above, and else 0. The yardstick
-        is one pair's standard error, which that of an average over pairs cannot exceed."""
+        """-1 if the model is clearly below the filtered data, 1 if above, and else 0."""
         if self.filtered is None or self.quantile is None:
             return 0
-        expected = self.on_all_dates(side)
-        gap = expected - self.filtered.pairs(side).average
-        extremes = self.quantile * self.panel.shortest
-        noise = 2 * math.sqrt(max(expected * (1 - expected), 1 / extremes) / extremes)
-        return int(gap > noise) - int(gap < -noise)
-
-    def _cautions(self) -> list[str]:
-        if self.settings.of_model:
-            return cautions.of_fit(self._context) + history_cautions.on_date(self.panel, self.date)
-        return cautions.of_margins(self._context) if self.settings.filtered else []
+        observed = self.filtered.pairs(side).average
+        return rate_misfit(self.on_all_dates(side), observed, self.quantile * self.panel.shortest)
 
     def _averages(self) -> dict[str, Any]:
         if self.settings.tail_source != "both":
             return {}
         results = {"filtered": self.filtered, "raw": self.raw}
-        found = {
-            name: own and {side: own.pairs(side).average for side in SIDES}
-            for name, own in results.items()
+        averages = {
+            name: result and {side: result.pairs(side).average for side in SIDES}
+            for name, result in results.items()
         }
-        return found | {"on_all_dates": {side: self.on_all_dates(side) for side in SIDES}}
+        return averages | {"on_all_dates": {side: self.on_all_dates(side) for side in SIDES}}
 
     def _facts(self) -> dict[str, Any]:
         return {
@@ -210,14 +161,46 @@ class TailDependence(LazyResult):
         } | self._averages()
 
 
+def _model_paths(context: Context, quantile: float | None) -> dict[str, pd.DataFrame]:
+    fit = fits.fit(context)
+    process = fit.copula.process
+    if isinstance(process, Static):
+        return {}
+    fans = context.cached(
+        "tail paths",
+        (fits.identity(context), quantile),
+        lambda _: tail_fans(process, fit.scores, fit.returns.index, fit.present, quantile),
+    )
+    by_side = zip(SIDES, fans, strict=True)
+    return {side: fan.copy() for side, fan in by_side if fan["Average"].std() > 1e-12}
+
+
 def _implied(context: Context, settings: TailSettings, on: DateSettings) -> TailDependence:
     fit = fits.fit(context)
     row = on.row(context)
+    date = fit.returns.index[row]
     copula = fit.copula_on(row)
-    in_limit = settings.tail_source == "model"
-    found = copula.tail_dependence() if in_limit else copula.tail_rates(settings.tail_quantile)
-    lower, upper = map(fit.by_pair, found)
-    return TailDependence(context, settings, lower, upper, fit.returns.index[row], copula.simulated)
+    if settings.tail_source == "model":
+        quantile = fit.copula.process.long_run.tail_depth or None
+        lower, upper = copula.tail_dependence()
+    else:
+        quantile = settings.tail_quantile
+        lower, upper = copula.tail_rates(quantile)
+    warnings = [*cautions.of_fit(context), *history_cautions.on_date(context.panel, date)]
+    return TailDependence(
+        Basis.of(context, warnings),
+        settings,
+        fit.by_pair(lower),
+        fit.by_pair(upper),
+        quantile,
+        date,
+        copula.simulated,
+        paths=_model_paths(context, quantile),
+    )
+
+
+def _data_basis(context: Context, settings: TailSettings) -> Basis:
+    return Basis.of(context, cautions.of_margins(context) if settings.filtered else ())
 
 
 def _shocks(context: Context, settings: TailSettings) -> Array:
@@ -233,12 +216,21 @@ def _shocks(context: Context, settings: TailSettings) -> Array:
 def _empirical(context: Context, settings: TailSettings) -> TailDependence:
     names = context.panel.names
     quantile = settings.tail_quantile
-    found = context.kept(
+    matrices = context.kept(
         ("tail rates", settings.filtered and fits.margins_identity(context), quantile),
         lambda: tail_dependence_of_overlaps(_shocks(context, settings), quantile),
     )
-    lower, upper = (pd.DataFrame(matrix, names, names) for matrix in found)
-    return TailDependence(context, settings, lower, upper)
+    lower, upper = (pd.DataFrame(matrix, names, names) for matrix in matrices)
+    return TailDependence(_data_basis(context, settings), settings, lower, upper, quantile)
+
+
+def _in_data(context: Context, settings: TailSettings, filtered: bool) -> TailDependence | None:
+    in_limit = settings.with_model.tail_source == "model"
+    quantile = _usual_depth(context, {}) if in_limit else settings.tail_quantile
+    try:
+        return _empirical(context, TailSettings("empirical", filtered, quantile))
+    except InputError:
+        return None
 
 
 def _pairwise(context: Context, settings: TailSettings) -> TailDependence:
@@ -251,15 +243,25 @@ def _pairwise(context: Context, settings: TailSettings) -> TailDependence:
         shocks,
         lambda progress: best_pair_copulas(shocks, context.executor, progress),
     )
-    pairs = pd.Index([pair_name(names[i], names[j]) for i, j in all_pairs(len(names))], name="Pair")
-    lower, upper = (as_matrix(best[side].to_numpy(), names) for side in ("Lower", "Upper"))
-    return TailDependence(context, settings, lower, upper, best_copulas=best.set_axis(pairs))
+    coefficients = best[["Lower", "Upper"]].to_numpy().T
+    matrices = symmetric(coefficients, all_pairs(len(names)), len(names), 1.0)
+    lower, upper = (pd.DataFrame(matrix, names, names) for matrix in matrices)
+    best = best.set_axis(pair_index(names))
+    basis = _data_basis(context, settings)
+    return TailDependence(basis, settings, lower, upper, quantile=None, best_copulas=best)
 
 
 def tail_dependence(context: Context, settings: TailSettings, on: DateSettings) -> TailDependence:
     """How often each pair's crashes, and its rallies, come together."""
     context.require_dependence()
     if settings.of_model:
-        return _implied(context, settings, on)
-    measure = _empirical if settings.tail_source == "empirical" else _pairwise
-    return measure(context, settings)
+        result = _implied(context, settings, on)
+    elif settings.tail_source == "empirical":
+        result = _empirical(context, settings)
+    else:
+        result = _pairwise(context, settings)
+    return replace(
+        result,
+        filtered=_in_data(context, settings, filtered=True),
+        raw=_in_data(context, settings, filtered=False),
+    )

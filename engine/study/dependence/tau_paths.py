@@ -9,12 +9,13 @@ import pandas as pd
 from engine.core.errors import InputError
 from engine.core.limits import MAX_PERIODS
 from engine.core.settings import Choices, Settings, declared, same_as, setting
-from engine.dependence.kendall import rolling_tau
+from engine.dependence.kendall import rolling_tau_of_overlap
 from engine.study import fits, menus
 from engine.study.context import Context
 from engine.study.dependence.grades import PairSettings
 from engine.study.dependence.pairs import pair_name
-from engine.study.result import LazyResult
+from engine.study.model import cautions
+from engine.study.result import Basis, StudyResult
 
 _OTHERS = menus.series_but("pair_first")
 
@@ -46,7 +47,7 @@ class TauPathSettings(Settings, section="pages"):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class TauPaths(LazyResult):
+class TauPaths(StudyResult):
     """
     Attributes
     ----------
@@ -82,14 +83,12 @@ def tau_paths(context: Context, settings: TauPathSettings) -> TauPaths:
     taus = fit.copula.process.tau_paths(fit.scores, columns, np.arange(len(index)))
     names = [pair_name(*pair) for pair in pairs]
     real = np.column_stack([index.isin(dates) for dates in shared])
-    rolled = np.full(real.shape, np.nan)
-    for own, rows, pair in zip(rolled.T, real.T, columns, strict=True):
-        if rows.sum() >= settings.tau_window:
-            first, second = fit.real_scores[np.ix_(rows, pair)].T
-            own[rows] = rolling_tau(first, second, settings.tau_window)
+    rolling = [
+        rolling_tau_of_overlap(fit.real_scores[:, pair], settings.tau_window) for pair in columns
+    ]
     return TauPaths(
-        context,
+        Basis.of(context, cautions.of_fit(context)),
         pd.DataFrame(np.where(real, taus, np.nan), index, names),
-        pd.DataFrame(rolled, index, names),
+        pd.DataFrame(np.column_stack(rolling), index, names),
         settings.tau_window,
     )

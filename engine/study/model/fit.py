@@ -111,12 +111,12 @@ class FittedModel(LazyResult):
 
     @property
     def last_pairs(self) -> Pairs:
-        return Pairs(self.panel, self.kendall_tau, store=self._context.store)
+        return Pairs(self.panel, self.kendall_tau)
 
     @cached_property
     def long_run_pairs(self) -> Pairs:
         self._context.require_dependence()
-        return Pairs(self.panel, self.long_run_tau, store=self._context.store)
+        return Pairs(self.panel, self.long_run_tau)
 
     @property
     def nu_profile(self) -> pd.Series | None:

@@ -18,9 +18,9 @@ from engine.study import fits, menus
 from engine.study.context import SEQUENTIAL, Context, label_of
 from engine.study.model import cautions
 from engine.study.question import usually
-from engine.study.result import LazyResult
-from engine.study.stress.stress import tie_cautions
+from engine.study.result import Basis, StudyResult
 from engine.study.stress.stress_settings import StressSettings, long_run_basis
+from engine.study.stress.tie_warnings import tie_warnings
 
 _CONFIDENCES = np.array([0.5, 0.6, 0.7, 0.8, 0.85, 0.9, 0.925, 0.95, 0.96, 0.975, 0.99])
 
@@ -37,7 +37,7 @@ class CushionSettings(Settings, section="pages"):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Diversification(LazyResult):
+class Diversification(StudyResult):
     """
     Attributes
     ----------
@@ -54,7 +54,6 @@ class Diversification(LazyResult):
     chances: pd.DataFrame
     var: pd.DataFrame
     usual_no_loss: float
-    _rivals: dict[str, Context]
 
     _headline = ("holding", "no_loss")
 
@@ -65,9 +64,6 @@ class Diversification(LazyResult):
     @property
     def no_loss(self) -> float:
         return float(self.chances.loc[self.label, "no_loss"])
-
-    def _cautions(self) -> list[str]:
-        return cautions.of_rivals(self._context, self._rivals) + tie_cautions(self.panel)
 
     def _facts(self) -> dict[str, Any]:
         return {
@@ -110,6 +106,5 @@ def diversification(
         returns = path.means[-1] + path.sigmas[-1] * law.from_scores(special.ndtri(grades))
         var[label] = -Portfolio(compounds=holding not in context.panel.in_levels).simple(returns)
     table = pd.DataFrame(chances).T.rename_axis("Copula")
-    return Diversification(
-        context, holding, table, pd.DataFrame(var, _CONFIDENCES), 1 - zero, rivals
-    )
+    basis = Basis.of(context, [*cautions.of_rivals(context, rivals), *tie_warnings(context.panel)])
+    return Diversification(basis, holding, table, pd.DataFrame(var, _CONFIDENCES), 1 - zero)

@@ -1,18 +1,17 @@
 """How likely a joint extreme is, and how long one waits for it."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import Any
 
 import pandas as pd
 
-from engine.core.errors import SettingError, listing
-from engine.data.panel import Panel
+from engine.core.errors import SettingError
 from engine.dependence.tails import OBSERVED as OBSERVED
 from engine.models.copulas.copula import Copula
-from engine.risk.scenarios import ties, waiting
+from engine.models.fitting import Fit
+from engine.risk.scenarios import waiting
 from engine.risk.scenarios.frequency import Frequency, episode_gap, frequency
 from engine.risk.scenarios.waiting import Scenario
 from engine.study import fits
@@ -21,47 +20,17 @@ from engine.study.model import cautions, history_cautions
 from engine.study.model.misfits import NEGATIVE_DEPENDENCE, misfits
 from engine.study.moves import move_of
 from engine.study.question import usually
-from engine.study.result import LazyResult
+from engine.study.result import Basis, StudyResult
 from engine.study.stress.stress_settings import StressSettings, log_thresholds, long_run_basis
+from engine.study.stress.tie_warnings import tie_warnings
 
 CONSISTENT = "consistent"
 _NEARLY_ALL = 0.9
 _VERDICTS = {-1: "too seldom", 0: CONSISTENT, 1: "too often"}
 
 
-def tie_cautions(panel: Panel, met: Sequence[ties.Tie] = ()) -> list[str]:
-    """Names the ties that thresholds meet, and those large enough to distort a copula's fit."""
-    periods = panel.period.plural
-
-    def tied(name: str, value: float, share: float) -> str:
-        state = f"at {value:g}" if value else "unchanged"
-        return f"{name} ({state} on {100 * share:.3g}% of {periods})"
-
-    found = []
-    for counted, verb in ((False, "leave out"), (True, "include")):
-        if cases := [tied(tie.name, tie.value, tie.share) for tie in met if tie.counted == counted]:
-            found.append(
-                f"A threshold meets tied returns in {listing(cases)}. The model's chance and the "
-                f"observed count both {verb} those {periods}."
-            )
-    commonest = {
-        name: ties.commonest(panel.returns[name].dropna().to_numpy()) for name in panel.names
-    }
-    heavy = [
-        tied(name, value, share)
-        for name, (value, share) in commonest.items()
-        if share >= ties.HEAVY_SHARE
-    ]
-    if heavy:
-        found.append(
-            f"Many returns are tied in {listing(heavy)}. A copula assumes no ties, so its fit is "
-            "rough."
-        )
-    return found
-
-
 @dataclass(frozen=True, eq=False, repr=False)
-class Stress(LazyResult):
+class Stress(StudyResult):
     """
     Attributes
     ----------
@@ -87,36 +56,23 @@ class Stress(LazyResult):
     scenario: Scenario
     quantile: float | None
     """Each series' own chance, where the thresholds were set by it and not as returns."""
-    _rivals: dict[str, Context]
+    long_run: bool
+    fit: Fit
+    fitted_copulas: dict[str, Copula]
+    copula_names: dict[str, str]
+    """By label, the name that the settings and the JSON use."""
+    copulas: pd.DataFrame
+    dates: pd.Index
+    observed_periods: int
+    """Those with a return of every series, in which alone it could be seen."""
+    observed: Frequency
+    misfits: dict[str, str]
 
     _headline = ("probability", "waiting_periods")
 
     @property
     def label(self) -> str:
         return label_of(self.model)
-
-    @property
-    def long_run(self) -> bool:
-        return (self.model.volatility, self.model.dynamics) == ("constant", "static")
-
-    @cached_property
-    def _copulas(self) -> dict[str, Copula]:
-        fitted = {label: fits.fit(rival) for label, rival in self._rivals.items()}
-        if self.long_run:
-            return {label: fit.copula.process.long_run for label, fit in fitted.items()}
-        return {label: fit.copula_on(len(fit.returns)) for label, fit in fitted.items()}
-
-    @cached_property
-    def copulas(self) -> pd.DataFrame:
-        rows = {}
-        for label, copula in self._copulas.items():
-            [probability], [error] = waiting.chances([self.scenario], copula)
-            rows[label] = {
-                "probability": float(probability),
-                "waiting_periods": 1 / float(probability) if probability else math.inf,
-                "numerical_error": float(error),
-            }
-        return pd.DataFrame(rows).T.rename_axis("Copula")
 
     @property
     def probability(self) -> float:
@@ -136,26 +92,14 @@ class Stress(LazyResult):
     def threshold_moves(self) -> pd.Series:
         """As simple percentages; for levels, in points."""
         returns = self.thresholds["return"]
-        return pd.Series({name: move_of(self.panel, name, own) for name, own in returns.items()})
-
-    @cached_property
-    def _seen(self) -> pd.DataFrame:
-        return self.panel.returns.loc[self.panel.shared_dates()]
-
-    @property
-    def observed_periods(self) -> int:
-        """Those with a return of every series, in which alone it could be seen."""
-        return len(self._seen)
+        return pd.Series(
+            {name: move_of(self.panel, name, value) for name, value in returns.items()}
+        )
 
     @property
     def partly_seen(self) -> bool:
         """Whether those may be calmer or wilder than the histories that set the thresholds."""
         return self.observed_periods < _NEARLY_ALL * len(self.panel.returns)
-
-    @cached_property
-    def dates(self) -> pd.Index:
-        returns = self._seen
-        return returns.index[self.scenario.happened(returns)]
 
     @property
     def observed_probability(self) -> float:
@@ -165,17 +109,13 @@ class Stress(LazyResult):
     def episode_gap(self) -> int:
         return episode_gap(self.panel.period)
 
-    @cached_property
-    def _frequency(self) -> Frequency:
-        return frequency(self.scenario, self._seen, self.episode_gap)
-
     @property
     def episodes(self) -> int:
-        return self._frequency.episodes
+        return self.observed.episodes
 
     @property
     def observed_interval(self) -> tuple[float, float]:
-        return self._frequency.lowest, self._frequency.highest
+        return self.observed.lowest, self.observed.highest
 
     @property
     def expected_count(self) -> float:
@@ -184,11 +124,11 @@ class Stress(LazyResult):
 
     @cached_property
     def verdicts(self) -> dict[str, str]:
-        if self.partly_seen or not (self.long_run and waiting.is_steady(fits.fit(self._context))):
+        if self.partly_seen or not (self.long_run and waiting.is_steady(self.fit)):
             return {}
         return {
-            label: _VERDICTS[self._frequency.misfit(own["probability"], own["numerical_error"])]
-            for label, own in self.copulas.iterrows()
+            label: _VERDICTS[self.observed.misfit(row["probability"], row["numerical_error"])]
+            for label, row in self.copulas.iterrows()
         }
 
     @property
@@ -200,7 +140,7 @@ class Stress(LazyResult):
         """Where the data give a verdict on this very event, a poor fit elsewhere does not count."""
         return {
             label: fault
-            for label, fault in misfits(self._rivals).items()
+            for label, fault in self.misfits.items()
             if fault == NEGATIVE_DEPENDENCE or not self.verdicts
         }
 
@@ -213,29 +153,20 @@ class Stress(LazyResult):
         def distance(label: str) -> tuple[bool, float]:
             return self.verdicts[label] != CONSISTENT, abs(math.log(chances[label]) - observed)
 
-        labels = (own for own in self.verdicts if own == self.label or own not in self.left_out)
+        labels = [
+            label for label in self.verdicts if label == self.label or label not in self.left_out
+        ]
         return min(labels, key=distance, default=None)
 
-    def _cautions(self) -> list[str]:
-        return [
-            *cautions.of_rivals(self._context, self._rivals),
-            *tie_cautions(self.panel, self.scenario.ties),
-            *history_cautions.on_shared_dates(
-                self.panel, self.panel.names, "What happened is counted on"
-            ),
-        ]
-
     def _facts(self) -> dict[str, Any]:
-        models = [rival.model for rival in self._rivals.values()]
-        keys = [own.copula if own.motion.draws_scenarios else own.dynamics for own in models]
-        copulas = self.copulas.assign(verdict=[self.verdicts.get(label) for label in self._rivals])
+        verdicts = [self.verdicts.get(label) for label in self.copulas.index]
         return {
             **self.copulas.loc[self.label].to_dict(),
             "basis": "long-run" if self.long_run else "today",
             "quantiles": self.thresholds["chance"],
             "thresholds": self.thresholds["return"],
             "threshold_moves": self.threshold_moves,
-            "copulas": copulas.set_axis(keys),
+            "copulas": self.copulas.assign(verdict=verdicts).rename(index=self.copula_names),
             "observed": {
                 "count": len(self.dates),
                 "periods": self.observed_periods,
@@ -246,8 +177,71 @@ class Stress(LazyResult):
             },
             "verdict": self.verdicts.get(self.label),
             "left_out": self.left_out,
-            "closest": dict(zip(self._rivals, keys, strict=True)).get(self.closest or ""),
+            "closest": self.copula_names.get(self.closest or ""),
         }
+
+
+def stressed(context: Context, settings: StressSettings) -> tuple[Context, dict[str, Context]]:
+    """The stressed series under the model, and by label under each copula that is compared."""
+    context = context.using(series=settings.series)
+    return context, context.rivals(settings.stress_copulas)
+
+
+def _scenario(context: Context, settings: StressSettings) -> Scenario:
+    fit = fits.fit(context)
+    event = settings.rising, settings.at_least
+    if not settings.thresholds:
+        at_quantiles = waiting.at_historical_quantiles if settings.today else waiting.at_quantiles
+        return at_quantiles(fit, settings.quantile, *event)
+    try:
+        return waiting.at_returns(fit, log_thresholds(context.panel, settings), *event)
+    except waiting.BeyondHistory as beyond:
+        text = beyond.worded(partial(move_of, context.panel, beyond.series))
+        raise SettingError(text, "thresholds") from None
+
+
+def _chance(rival: Context, copula: Copula, scenario: Scenario, long_run: bool) -> dict[str, float]:
+    [probability], [error] = rival.kept(
+        ("chance", fits.identity(rival), long_run, scenario.event),
+        lambda: waiting.chances([scenario], copula),
+    )
+    return {
+        "probability": float(probability),
+        "waiting_periods": 1 / float(probability) if probability else math.inf,
+        "numerical_error": float(error),
+    }
+
+
+def stress_among(context: Context, rivals: dict[str, Context], settings: StressSettings) -> Stress:
+    panel = context.panel
+    seen = panel.returns.loc[panel.shared_dates()]
+    scenario = _scenario(context, settings)
+    long_run = (context.model.volatility, context.model.dynamics) == ("constant", "static")
+    copulas, names, chances = {}, {}, {}
+    for label, rival in rivals.items():
+        fit, model = fits.fit(rival), rival.model
+        copulas[label] = waiting.copula_ahead(fit.copula.process, fit.scores, long_run)
+        names[label] = model.copula if model.motion.draws_scenarios else model.dynamics
+        chances[label] = _chance(rival, copulas[label], scenario, long_run)
+    warnings = [
+        *cautions.of_rivals(context, rivals),
+        *tie_warnings(panel, scenario.ties),
+        *history_cautions.on_shared_dates(panel, panel.names, "What happened is counted on"),
+    ]
+    return Stress(
+        Basis.of(context, warnings),
+        scenario,
+        quantile=None if settings.thresholds or settings.today else settings.quantile,
+        long_run=long_run,
+        fit=fits.fit(context),
+        fitted_copulas=copulas,
+        copula_names=names,
+        copulas=pd.DataFrame(chances).T.rename_axis("Copula"),
+        dates=seen.index[scenario.happened(seen)],
+        observed_periods=len(seen),
+        observed=frequency(scenario, seen, episode_gap(panel.period)),
+        misfits=misfits(rivals),
+    )
 
 
 @usually(basis=long_run_basis)
@@ -256,24 +250,5 @@ def stress(context: Context, settings: StressSettings) -> Stress:
 
     It is for the long run, on unfiltered ranks, unless `today` or parts of the model are given.
     """
-    context = context.using(series=settings.series)
-    context.require_dependence()
-    context.panel.shared_dates()  # Refuses series that were never seen together.
-    event = settings.rising, settings.at_least
-    if settings.thresholds:
-        panel = context.panel
-        try:
-            scenario = waiting.at_returns(
-                fits.fit(context), log_thresholds(panel, settings), *event
-            )
-        except waiting.BeyondHistory as beyond:
-            text = beyond.worded(partial(move_of, panel, beyond.series))
-            raise SettingError(text, "thresholds") from None
-    elif settings.today:
-        scenario = waiting.at_historical_quantiles(fits.fit(context), settings.quantile, *event)
-    else:
-        scenario = waiting.at_quantiles(fits.fit(context), settings.quantile, *event)
-    quantile = None if settings.thresholds or settings.today else settings.quantile
-    result = Stress(context, scenario, quantile, context.rivals(settings.stress_copulas))
-    result.cautions  # noqa: B018 - fits each copula, so that a refusal comes now
-    return result
+    context, rivals = stressed(context, settings)
+    return stress_among(context, rivals, settings)

@@ -17,8 +17,8 @@ from engine.study.model.misfits import misfits
 from engine.study.portfolio.book import Book, book_of
 from engine.study.portfolio.portfolio import PortfolioSettings
 from engine.study.question import usually
-from engine.study.result import LazyResult
-from engine.study.stress.stress import Stress, stress
+from engine.study.result import Basis, StudyResult
+from engine.study.stress.stress import Stress, stress_among, stressed
 from engine.study.stress.stress_settings import StressSettings, long_run_basis
 
 _NUMBERS_DRAWN = 2_400_000
@@ -27,7 +27,7 @@ _USUAL_TAIL = 0.25
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class StressLoss(LazyResult):
+class StressLoss(StudyResult):
     """
     Attributes
     ----------
@@ -56,9 +56,6 @@ class StressLoss(LazyResult):
         """Under the model's copula."""
         return float(self.losses["expected_loss"].get(self.stress.label, np.nan))
 
-    def _cautions(self) -> list[str]:
-        return self.stress.cautions
-
     def _facts(self) -> dict[str, Any]:
         return {"losses": self.losses, "outcomes": self.outcomes, "left_out": self.left_out}
 
@@ -79,7 +76,7 @@ def _draws(context: Context, scenario: Scenario, portfolio: Portfolio) -> tuple[
         returns = fit.returns_from(scores[None].copy())[0]
         return scores[:, columns], portfolio.simple(returns) @ portfolio.vector(context.panel.names)
 
-    kept = columns, mildest.tails, mildest.rises, mildest.at_least
+    kept = columns, mildest.event
     return context.cached("forecast", (fits.identity(context), kept, portfolio), simulate)
 
 
@@ -92,19 +89,20 @@ def _average_loss(outcomes: Array, fewest: int) -> tuple[float, float, int]:
 @usually(basis=long_run_basis)
 def stress_loss(context: Context, scenario: StressSettings, held: PortfolioSettings) -> StressLoss:
     """The portfolio's expected loss when a joint fall happens."""
-    found = stress(context, scenario)
+    narrowed, rivals = stressed(context, scenario)
+    stress = stress_among(narrowed, rivals, scenario)
     panel = context.panel
     book = book_of(held, panel)
     portfolio = book.portfolio
     rows = {}
     fitted = {}
-    for label, rival in found._rivals.items():
+    for label, rival in rivals.items():
         model = rival.model
         if model.motion.draws_scenarios and len(panel.names) <= model.family.max_series:
             fitted[label] = context.with_copula(model.copula, model.dynamics)
-            scores, outcomes = _draws(fitted[label], found.scenario, portfolio)
-            rows[label] = _average_loss(outcomes[found.scenario.met_by(scores)], _MIN_HITS)
-    happened = panel.returns.loc[found.dates]
+            scores, outcomes = _draws(fitted[label], stress.scenario, portfolio)
+            rows[label] = _average_loss(outcomes[stress.scenario.met_by(scores)], _MIN_HITS)
+    happened = panel.returns.loc[stress.dates]
     weights = portfolio.vector(panel.names)
     earned = portfolio.simple(happened.fillna(0.0).to_numpy()) @ weights
     earned[happened.loc[:, weights != 0].isna().any(axis=1)] = np.nan
@@ -113,11 +111,11 @@ def stress_loss(context: Context, scenario: StressSettings, held: PortfolioSetti
         rows, "index", columns=["expected_loss", "standard_error", "cases"]
     )
     return StressLoss(
-        context,
-        found,
+        Basis.of(context, stress.cautions),
+        stress,
         book,
         losses.rename_axis("Copula"),
-        happened[list(found.scenario.names)].iloc[::-1],
+        happened[list(stress.scenario.names)].iloc[::-1],
         pd.Series(earned, happened.index).iloc[::-1],
         misfits(fitted),
     )

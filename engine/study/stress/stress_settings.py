@@ -31,10 +31,10 @@ def _book_risks(context: Context, values: Choices) -> dict[str, bool]:
     if not values.get("about_the_book"):
         return {}
     try:
-        found = largest_risks(context, values)
+        risks = largest_risks(context, values)
     except InputError:  # The portfolio's own answers say why.
         return {}
-    return found if len(found) > 1 else {}
+    return risks if len(risks) > 1 else {}
 
 
 def _quick_series(context: Context, values: Choices) -> tuple[str, ...]:
@@ -149,14 +149,14 @@ def log_thresholds(panel: Panel, settings: StressSettings) -> dict[str, float]:
             f"series that rise (--rises '{upward[0]}'), or give all falls one sign.",
             "thresholds",
         )
-    found = {}
+    returns = {}
     for name, move in moves.items():
-        found[name] = move = abs(move) if name in settings.rising else -abs(move)
+        returns[name] = move = abs(move) if name in settings.rising else -abs(move)
         if name not in panel.in_levels:
             if move <= -100:
                 raise SettingError(f"{name} cannot fall by {-move:g}%.", "thresholds")
-            found[name] = 100 * math.log1p(move / 100)
-    return found
+            returns[name] = 100 * math.log1p(move / 100)
+    return returns
 
 
 def typical_thresholds(
@@ -168,7 +168,7 @@ def typical_thresholds(
     quantiles = {
         name: panel.returns[name].quantile(1 - tail if name in rising else tail) for name in series
     }
-    return {name: float(f"{move_of(panel, name, own):.2g}") for name, own in quantiles.items()}
+    return {name: float(f"{move_of(panel, name, value):.2g}") for name, value in quantiles.items()}
 
 
 def long_run_basis(model: Choices, choices: Choices) -> Choices:

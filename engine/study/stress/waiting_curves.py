@@ -1,28 +1,24 @@
 """The wait as thresholds deepen, with its uncertainty."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import special
 
 from engine.core.settings import Settings, setting
 from engine.dependence.tails import OBSERVED
 from engine.models.copulas.copula import Copula
-from engine.models.copulas.fit import FitOptions
-from engine.models.fitting import fit_copula, generator
-from engine.models.specification import Model
-from engine.numerics.compiling import Array, Indices, Mask
-from engine.risk.scenarios import waiting
+from engine.numerics.compiling import Array
+from engine.risk.scenarios import bands, waiting
 from engine.risk.scenarios.frequency import frequency
 from engine.risk.scenarios.waiting import Scenario
 from engine.runtime.parallel import Progress, run_all
 from engine.study import fits, menus
 from engine.study.context import Context
 from engine.study.question import usually
-from engine.study.result import LazyResult
-from engine.study.stress.stress import Stress, stress
+from engine.study.result import StudyResult
+from engine.study.stress.stress import Stress, stress_among, stressed
 from engine.study.stress.stress_settings import StressSettings, long_run_basis
 
 BAND_REPLICATES = 40
@@ -43,7 +39,7 @@ class CurveSettings(Settings, section="pages"):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class WaitingCurves(LazyResult):
+class WaitingCurves(StudyResult):
     """
     Attributes
     ----------
@@ -59,12 +55,12 @@ class WaitingCurves(LazyResult):
     waits: pd.DataFrame
     shortest: pd.DataFrame
     longest: pd.DataFrame
-    has_bands: bool
     too_slow: list[str]
     """The copulas that have no band."""
 
-    def _cautions(self) -> list[str]:
-        return self.stress.cautions
+    @property
+    def has_bands(self) -> bool:
+        return _has_bands(self.stress, self.settings)
 
     def _facts(self) -> dict[str, Any]:
         tables = {"waits": self.waits, "shortest": self.shortest, "longest": self.longest}
@@ -75,31 +71,8 @@ class WaitingCurves(LazyResult):
         }
 
 
-def _resampled(present: Mask, block: int, rng: np.random.Generator) -> Indices:
-    """Within each stretch that has the same series, so that every overlap keeps its length."""
-    edges = np.flatnonzero((present[1:] != present[:-1]).any(axis=1)) + 1
-    stretches = np.split(np.arange(len(present)), edges)
-    return np.concatenate([own[waiting.resampled_days(len(own), block, rng)] for own in stretches])
-
-
-@dataclass(frozen=True, eq=False)
-class _Refit:
-    """Without the fit itself, so that it is quick to send to another process."""
-
-    model: Model
-    options: FitOptions
-    scores: Array
-    real_scores: Array
-    long_run: bool
-
-    def __call__(self, number: int) -> Copula:
-        block = 21 if self.model.dynamics == "static" else 250
-        rng = generator(self.options.seed, number)
-        days = _resampled(~np.isnan(self.real_scores), block, rng)
-        process = fit_copula(self.real_scores[days], self.model, self.options).process
-        if self.long_run:
-            return process.long_run
-        return next(process.copulas(self.scores, np.array([len(self.scores)])))
+def _has_bands(start: Stress, settings: CurveSettings) -> bool:
+    return settings.bands and start.scenario.orthants <= _MAX_ORTHANTS_WITH_BANDS
 
 
 def band_widths(context: Context, long_run: bool, steps: list[Scenario]) -> Array:
@@ -107,61 +80,55 @@ def band_widths(context: Context, long_run: bool, steps: list[Scenario]) -> Arra
 
     def refitted(progress: Progress | None) -> list[Copula]:
         fit = fits.fit(context)
-        refit = _Refit(fit.model, fits.fit_options(context), fit.scores, fit.real_scores, long_run)
+        options = fits.fit_options(context)
+        refit = bands.Refit(fit.model, options, fit.scores, fit.real_scores, long_run)
         return run_all(refit, range(BAND_REPLICATES), context.executor, progress)
 
     copulas = context.cached("parameter uncertainty", (fits.identity(context), long_run), refitted)
-    # The width changes slowly, so thresholds on a coarse grid let a slider find it in the cache.
-    ends = [
-        replace(step, tails=special.expit(np.round(2 * special.logit(step.tails)) / 2))
-        for step in (steps[0], steps[-1])
-    ]
-
-    def spread(_: object) -> Array:
-        found = [waiting.chances(ends, copula.rough()).value for copula in copulas]
-        deviations: Array = np.log(np.clip(found, 1e-300, None)).std(axis=0, ddof=1)
-        return deviations.clip(max=5)
-
-    where = [(step.tails, step.rises, step.at_least) for step in ends]
-    first, last = context.cached("bands", (fits.identity(context), long_run, where), spread)
+    ends = [bands.on_coarse_grid(step) for step in (steps[0], steps[-1])]
+    first, last = context.cached(
+        "bands",
+        (fits.identity(context), long_run, [step.event for step in ends]),
+        lambda _: bands.log_spread(ends, copulas),
+    )
     return np.exp(1.96 * np.linspace(first, last, len(steps)))
 
 
-def curves_of(start: Stress, settings: CurveSettings) -> WaitingCurves:
-    context = start._context
-    returns = start._seen
-    moving = settings.stress_moving
-    steps = waiting.deepening(fits.fit(context), start.scenario, moving)
-    if moving is None:
+def _curves(
+    start: Stress,
+    settings: CurveSettings,
+    steps: list[Scenario],
+    widths: dict[str, Array],
+    too_slow: list[str],
+) -> WaitingCurves:
+    panel = start.panel
+    if settings.stress_moving is None:
         places = [100 * step.tails.mean() for step in steps]
     else:
-        places = [step.returns[context.panel.names.index(moving)] for step in steps]
+        places = [step.returns[panel.names.index(settings.stress_moving)] for step in steps]
 
     def as_waits(columns: dict[str, Array]) -> pd.DataFrame:
         table = pd.DataFrame(columns, places)
-        return 1 / table.where(table > 0) / (context.panel.period.per_year or 1)
+        return 1 / table.where(table > 0) / (panel.period.per_year or 1)
 
-    has_bands = settings.bands and start.scenario.orthants <= _MAX_ORTHANTS_WITH_BANDS
     chances: dict[str, Array] = {}
-    lowest: dict[str, Array] = {}
-    highest: dict[str, Array] = {}
-    too_slow = []
-    for label, copula in start._copulas.items():
-        rival = start._rivals[label]
+    for label, copula in start.fitted_copulas.items():
         value, error = waiting.chances(steps, copula.rough())
         chances[label] = np.where(value > error, value, 0)
-        if copula.simulated or not rival.model.motion.draws_scenarios:
-            too_slow.append(label)
-        elif has_bands and copula.parameter_count:
-            width = band_widths(rival, start.long_run, steps)
-            lowest[label] = chances[label] / width
-            highest[label] = chances[label] * width
-    seen = [frequency(step, returns, start.episode_gap) for step in steps]
-    chances[OBSERVED] = np.array([own.count for own in seen]) / len(returns)
-    lowest[OBSERVED] = np.array([own.lowest for own in seen])
-    highest[OBSERVED] = np.array([own.highest for own in seen])
+    lowest = {label: chances[label] / width for label, width in widths.items()}
+    highest = {label: chances[label] * width for label, width in widths.items()}
+    returns = panel.returns.loc[panel.shared_dates()]
+    frequencies = [frequency(step, returns, start.episode_gap) for step in steps]
+    chances[OBSERVED] = np.array([seen.count for seen in frequencies]) / len(returns)
+    lowest[OBSERVED] = np.array([seen.lowest for seen in frequencies])
+    highest[OBSERVED] = np.array([seen.highest for seen in frequencies])
     waits, shortest, longest = map(as_waits, (chances, highest, lowest))
-    return WaitingCurves(context, start, settings, waits, shortest, longest, has_bands, too_slow)
+    return WaitingCurves(start.basis, start, settings, waits, shortest, longest, too_slow)
+
+
+def curves_without_bands(start: Stress) -> WaitingCurves:
+    steps = waiting.deepening(start.fit, start.scenario, None)
+    return _curves(start, CurveSettings(bands=False), steps, widths={}, too_slow=[])
 
 
 @usually(basis=long_run_basis)
@@ -169,4 +136,13 @@ def waiting_curves(
     context: Context, scenario: StressSettings, settings: CurveSettings
 ) -> WaitingCurves:
     """The wait for a joint fall as its thresholds deepen, under each copula and in the data."""
-    return curves_of(stress(context, scenario), settings)
+    context, rivals = stressed(context, scenario)
+    start = stress_among(context, rivals, scenario)
+    steps = waiting.deepening(start.fit, start.scenario, settings.stress_moving)
+    widths, too_slow = {}, []
+    for label, copula in start.fitted_copulas.items():
+        if copula.simulated or not rivals[label].model.motion.draws_scenarios:
+            too_slow.append(label)
+        elif _has_bands(start, settings) and copula.parameter_count:
+            widths[label] = band_widths(rivals[label], start.long_run, steps)
+    return _curves(start, settings, steps, widths, too_slow)

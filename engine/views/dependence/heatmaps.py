@@ -28,6 +28,20 @@ class View:
     zoom: str | tuple[str, str] | None = None
     """GROUP_AVERAGES, ALL_SERIES or two groups (the same twice for one); None for the most legible."""
 
+    @property
+    def clustered(self) -> bool:
+        return self.order != "group"
+
+    def averages(self, panel: Panel) -> bool:
+        return (self.zoom or usual_zoom(panel)) == GROUP_AVERAGES
+
+    def groups(self, panel: Panel) -> list[str]:
+        return list(self.zoom) if isinstance(self.zoom, tuple) else panel.group_names
+
+    def has_pair(self, panel: Panel) -> bool:
+        shown = self.groups(panel)
+        return sum(group in shown for group in panel.groups.values()) > 1
+
 
 def usual_zoom(panel: Panel) -> str:
     many = len(panel.names) > _MAX_SERIES_AT_FIRST
@@ -45,16 +59,14 @@ def heatmaps(
     and a `narrow` heatmap has half of the page's width."""
     view = view or View()
     first = next(iter(titled.values()))
-    zoom = view.zoom or usual_zoom(first.panel)
-    averaged = zoom == GROUP_AVERAGES
+    averaged = view.averages(first.panel)
     if averaged:
-        shown = {f"{title}, averaged by group": own.by_group for title, own in titled.items()}
+        shown = {f"{title}, averaged by group": pairs.by_group for title, pairs in titled.items()}
     else:
-        groups = first.panel.group_names if zoom == ALL_SERIES else list(zoom)
-        names = first.arranged(groups, clustered=view.order != "group").index
-        shown = {title: own.matrix.loc[names, names] for title, own in titled.items()}
+        names = first.arranged(view.groups(first.panel), view.clustered).index
+        shown = {title: pairs.matrix.loc[names, names] for title, pairs in titled.items()}
     signed = first.similarity is not None
-    reach = max(matrices.reach_of(own, averaged) for own in shown.values())
+    reach = max(matrices.reach_of(matrix, averaged) for matrix in shown.values())
     is_small = len(next(iter(shown.values()))) <= _MOST_BESIDE
     beside = is_small and len(shown) > 1
 

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from engine.figures import history, links, theme
-from engine.study.dependence.kendall_tau import BETWEEN_GROUPS, KendallTau, Standing
+from engine.study.dependence.kendall_tau import BETWEEN_GROUPS, KendallTau
 from engine.study.dependence.pairs import Pairs
 from engine.views import words
 from engine.views.blocks import Block, Chart, Finding, Table
@@ -35,7 +35,9 @@ def rank_in_history(result: KendallTau) -> str:
     return f"{'higher' if is_higher else 'lower'} than {words.on(period)} {most} of past {period.plural}"
 
 
-def _verdict(standing: Standing, subject: str) -> str:
+def _verdict(result: KendallTau) -> str:
+    standing = result.standing
+    subject = "On average, these series" if len(result.panel.names) > 2 else "The two"
     is_high = standing.share_below > _UNUSUAL
     is_low = standing.share_below < 1 - _UNUSUAL
     if abs(standing.latest) < _FAINT:
@@ -71,12 +73,11 @@ def level_finding(result: KendallTau) -> Finding:
         return Finding(f"{measure}. This copula does not move, so it gives that for every date.")
     if standing.peak - standing.trough < _FAINT:
         return Finding(f"{measure}, and has hardly moved.")
-    subject = "On average, these series" if many else "The two"
     peak = ""
     if standing.peak - standing.latest >= _FAINT:
         peak = f" Its highest was {standing.peak:z.2f}, around {words.day(standing.peak_on)}."
     return Finding(
-        f"{_verdict(standing, subject)}. {measure}, {rank_in_history(result)}.{peak}{_hedge(result)}"
+        f"{_verdict(result)}. {measure}, {rank_in_history(result)}.{peak}{_hedge(result)}"
     )
 
 

@@ -32,8 +32,10 @@ def describe(result: PeriodGrades) -> list[Block]:
     marked = cells["beyond_noise"].unstack(0)
     colours = (theme.GREEN, theme.RED)
     scatters = [
-        Chart(title, partial(figures.scatter, own, colour, len(gaps)))
-        for title, own, colour in zip(periods.titles(result), result.grades, colours, strict=True)
+        Chart(title, partial(figures.scatter, grades, colour, len(gaps)))
+        for title, grades, colour in zip(
+            periods.titles(result), result.grades, colours, strict=True
+        )
     ]
     difference = partial(figures.cell_difference, gaps, marked, result.compared)
     fifths = [f"{name}: fifth, from the lowest" for name in result.compared]

@@ -1,16 +1,13 @@
-"""What the comparisons of two periods share: their names, verdicts, heatmaps and tables."""
+"""What the comparisons of two periods share: their names, verdicts and tables."""
 
 from collections.abc import Callable
-from functools import partial
 
 import pandas as pd
 
 from engine.figures import periods as figures
-from engine.study.dependence.period_pairs import Change, PairChanges
-from engine.study.dependence.periods import Stretch, TwoPeriods
+from engine.study.dependence.periods import Change, Stretch, TwoPeriods
 from engine.views import words
-from engine.views.blocks import Block, Chart, Note, Row, Table
-from engine.views.dependence.heatmaps import GROUP_AVERAGES, View, usual_zoom
+from engine.views.blocks import Table
 
 DIFFERENCE = "Second period minus first"
 _USUAL_LEVEL = 0.05
@@ -68,22 +65,6 @@ def verdict(result: TwoPeriods, change: Change) -> str:
     )
 
 
-def tally(changes: PairChanges) -> str:
-    """Nothing for one pair, of which the verdict has said it all."""
-    table = changes.table
-    marked = table[table["beyond_noise"]]
-    if len(table) == 1:
-        return ""
-    if marked.empty:
-        return f" Taken one by one, none of the {len(table):,} pairs differs by more than noise."
-    rises = int((marked["difference"] > 0).sum())
-    counts = {"higher": rises, "lower": len(marked) - rises}
-    ways = " and ".join(
-        f"{count:,} {'is' if count == 1 else 'are'} {way}" for way, count in counts.items() if count
-    )
-    return f" Of the {len(table):,} pairs, {ways} in the second period by more than noise."
-
-
 def method(result: TwoPeriods, unit: str) -> str:
     first, second = result.periods
     source = "with each series' own volatility taken out" if result.filtered else "as it came"
@@ -105,30 +86,3 @@ def method(result: TwoPeriods, unit: str) -> str:
 def table(title: str, listed: pd.DataFrame, digits: int = 3) -> Table:
     worded = listed.assign(beyond_noise=listed["beyond_noise"].map(words.yes_or_no))
     return Table(title, worded.rename(columns=_COLUMNS), digits, {"p-value": 4}, folded=True)
-
-
-def heatmaps(
-    result: TwoPeriods, changes: PairChanges, scale: str, view: View | None, shares: bool = False
-) -> list[Block]:
-    """`shares` are written as percentages."""
-    view = view or View()
-    averaged = (view.zoom or usual_zoom(changes.panel)) == GROUP_AVERAGES
-    groups = list(view.zoom) if isinstance(view.zoom, tuple) else changes.panel.group_names
-    listed = table(f"{scale} in the two periods", changes.table)
-    if sum(group in groups for group in changes.panel.groups.values()) < 2:
-        return [Note("These groups hold no pair to compare. Choose others."), listed]
-    grids = changes.by_group if averaged else changes.arranged(groups, view.order != "group")
-    sides = [grids.first, grids.second]
-    charts = [
-        Chart(title, partial(figures.one_of, own, sides, scale, averaged, shares))
-        for title, own in zip(titles(result), sides, strict=True)
-    ]
-    return [
-        Row(*charts),
-        Chart(
-            f"{DIFFERENCE}{', averaged by group' if averaged else ''}",
-            lambda: figures.difference(grids.difference, grids.beyond_noise, averaged, shares),
-        ),
-        Note(method(result, "averages" if averaged else "pairs")),
-        listed,
-    ]

@@ -74,7 +74,7 @@ def _beside_data(result: TailDependence, side: str) -> str:
     else:
         seen = words.share(filtered.pairs(side).average)
         text += f" With each series' own volatility taken out it is {seen}, where {expects}."
-    if result.path_of(side) is not None:
+    if side in result.paths:
         text += f" For {words.day(result.date)} alone, the copula gives {today}."
     return text
 
@@ -167,10 +167,10 @@ def _titled(result: TailDependence, side: str) -> dict[str, Pairs]:
         depth = result.quantile if source == "model" else None
         return {f"{SIDES[side]} tail dependence{_read_at(depth)}": result.pairs(side)}
     tails = f"{SIDES[side].lower()} {words.percent(result.quantile or 0)} tail"
-    found = {f"The model{_on_date(result)}: {tails}": result.pairs(side)}
+    titled = {f"The model{_on_date(result)}: {tails}": result.pairs(side)}
     if data := _data(result):
-        found[f"{words.capital(_returns(data))}, all dates: {tails}"] = data.pairs(side)
-    return found
+        titled[f"{words.capital(_returns(data))}, all dates: {tails}"] = data.pairs(side)
+    return titled
 
 
 def _notes(result: TailDependence) -> list[Block]:
@@ -206,9 +206,9 @@ def coefficients(
 def through_time(result: TailDependence, side: str = "lower") -> list[Block]:
     """Nothing for a copula whose tails do not move."""
     side = side if side in _MOVES else "lower"
-    if (path := result.path_of(side)) is None:
+    if (path := result.paths.get(side)) is None:
         return []
-    read_at = _read_at(result.model_quantile)
+    read_at = _read_at(result.quantile)
     title = f"Tail dependence{read_at} through time"
     y_title = f"The model's {side} tail{read_at or ', in the limit'}"
 
@@ -220,4 +220,4 @@ def through_time(result: TailDependence, side: str = "lower") -> list[Block]:
 
 
 def describe(result: TailDependence) -> list[Block]:
-    return coefficients(result) + (through_time(result) if result.settings.of_model else [])
+    return coefficients(result) + through_time(result)

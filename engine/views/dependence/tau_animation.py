@@ -1,10 +1,15 @@
 """The tau heatmap and a network map, played through time."""
 
+from typing import TYPE_CHECKING
+
 from engine.figures import player, theme
 from engine.study.dependence.tau_animation import TauAnimation
 from engine.views import words
 from engine.views.blocks import Block, Chart, Note, Table
-from engine.views.dependence.heatmaps import GROUP_AVERAGES, View, usual_zoom
+from engine.views.dependence.heatmaps import View
+
+if TYPE_CHECKING:
+    from plotly.graph_objects import Figure
 
 KINDS = {"heatmap": "Heatmap", "network": "Network map"}
 
@@ -22,14 +27,10 @@ def _pace(result: TauAnimation) -> str:
     )
 
 
-def _groups(result: TauAnimation, view: View) -> list[str]:
-    return list(view.zoom) if isinstance(view.zoom, tuple) else result.panel.group_names
-
-
 def _heatmap(result: TauAnimation, view: View) -> list[Block]:
-    averaged = (view.zoom or usual_zoom(result.panel)) == GROUP_AVERAGES
-    clustered = view.order != "group"
-    names, taus = result.by_group if averaged else result.arranged(_groups(result, view), clustered)
+    averaged = view.averages(result.panel)
+    groups = view.groups(result.panel)
+    names, taus = result.by_group if averaged else result.arranged(groups, view.clustered)
     title = f"Kendall's tau through time{', averaged by group' if averaged else ''}"
     return [
         Chart(title, lambda: player.heatmap(_timeline(result), names, taus, averaged)),
@@ -40,22 +41,24 @@ def _heatmap(result: TauAnimation, view: View) -> list[Block]:
 
 
 def _network(result: TauAnimation, view: View) -> list[Block]:
-    network = result.network(_groups(result, view))
-    groups = {name: result.panel.groups[name] for name in network.names}
+    shown = view.groups(result.panel)
+    groups = {name: group for name, group in result.panel.groups.items() if group in shown}
     colours = theme.colours_in_order(result.panel.group_names)
     links = "This copula gives every pair the same tau, so no link is stronger than another."
-    if any(len(own) for own in network.links):
+    if result.pairs_differ or len(groups) == 2:
         links = (
             "The lines are the strongest links that join them all: thicker for a higher tau, and "
             "dotted for a negative one."
         )
+
+    def draw() -> "Figure":
+        network = result.network(shown)
+        return player.network(
+            _timeline(result), groups, colours, network.places, network.links, network.strengths
+        )
+
     return [
-        Chart(
-            "The series as a network, through time",
-            lambda: player.network(
-                _timeline(result), groups, colours, network.places, network.links, network.strengths
-            ),
-        ),
+        Chart("The series as a network, through time", draw),
         Note(
             "Series that move together lie close, as nearly as a flat map allows, so they huddle "
             f"when dependence rises. The disc marks their usual distance from the centre. "
@@ -73,8 +76,7 @@ def played(result: TauAnimation, kind: str, view: View | None = None) -> list[Bl
                 "is nothing to play. Choose dynamics that move, such as DCC."
             )
         ]
-    shown = _groups(result, view)
-    if sum(group in shown for group in result.panel.groups.values()) < 2:
+    if not view.has_pair(result.panel):
         return [Note("This group has one series, and so no pair to play. Choose another.")]
     return _heatmap(result, view) if kind == "heatmap" else _network(result, view)
 

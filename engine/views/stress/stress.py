@@ -8,7 +8,7 @@ import pandas as pd
 from engine.core.errors import listing
 from engine.data.periods import Period
 from engine.study.stress.stress import CONSISTENT, OBSERVED, Stress
-from engine.study.stress.waiting_curves import CurveSettings, curves_of
+from engine.study.stress.waiting_curves import curves_without_bands
 from engine.views import words
 from engine.views.blocks import Block, Chart, Finding, Note, Table
 from engine.views.model import misfits
@@ -35,8 +35,8 @@ def _depth(result: Stress, end: str) -> str:
     if usual.nunique() != 1 or (tied and result.quantile is None):
         return "that far"
     depth = f"into their {end} {words.percent(usual.iloc[0])}"
-    own = [f"{words.significant(100 * chances[name])}% for {name}" for name in tied]
-    return f"{depth} ({listing(own, 3)})" if own else depth
+    of_tied = [f"{words.significant(100 * chances[name])}% for {name}" for name in tied]
+    return f"{depth} ({listing(of_tied, 3)})" if of_tied else depth
 
 
 def _digits(probability: float, error: float, most: int) -> int:
@@ -95,7 +95,7 @@ def _contradiction(result: Stress, waits: dict[str, str]) -> str:
     )
 
 
-def _doubt(result: Stress) -> str:
+def _misfit(result: Stress) -> str:
     """The model's own copula cannot be left out."""
     fault = result.left_out.get(result.label)
     return f" The {result.label} copula {misfits.REASONS[fault]}." if fault else ""
@@ -108,10 +108,10 @@ def finding(result: Stress) -> Finding:
     shown = result.copulas.drop(list(left_out))
     waits = {label: _wait(chance, period) for label, chance in shown.iterrows()}
     if result.contradicted:
-        return Finding(_contradiction(result, waits) + _doubt(result) + misfits.left_out(left_out))
+        return Finding(_contradiction(result, waits) + _misfit(result) + misfits.left_out(left_out))
     # Only the first rival is quoted, so only those before it were passed over.
     passed_over = {label: left_out[label] for label in takewhile(left_out.__contains__, rivals)}
-    aside = _doubt(result) + misfits.left_out(passed_over)
+    aside = _misfit(result) + misfits.left_out(passed_over)
     basis = "In the long run" if result.long_run else "If today's volatility and dependence held"
     text = f"{basis}, {event(result)} once every {waits.pop(result.label)} under the {result.label} copula"
     if rival := next(iter(waits), None):
@@ -216,9 +216,9 @@ def tables(result: Stress) -> list[Block]:
 
 
 def describe(result: Stress) -> list[Block]:
-    # The bands take seconds, which only someone who draws the chart should wait for.
+    # Bands take refits, which are the work of `waiting_curves`.
     chart = Chart(
         waiting_curves.title(None),
-        lambda: waiting_curves.chart(curves_of(result, CurveSettings())).draw(),
+        lambda: waiting_curves.chart(curves_without_bands(result)).draw(),
     )
     return [finding(result), chart, *tables(result)]

@@ -3,9 +3,9 @@
 import streamlit as st
 
 from engine.study.dependence.grades import PairSettings
-from engine.study.dependence.period_tails import PeriodTailSettings
+from engine.study.dependence.period_pairs import PeriodTailSettings
 from engine.study.dependence.periods import SHORTEST, GradeSource, PeriodSettings, crisis_menu
-from engine.views.dependence import period_grades, period_tails, period_tau
+from engine.views.dependence import period_grades, period_pairs
 from engine.views.dependence.heatmaps import View
 from pages.shell.controls import widgets
 from pages.shell.controls.fields import field_of
@@ -56,11 +56,11 @@ def show_tau(page: Page, view: View) -> None:
         with widgets.row():
             periods = _pick(page)
             source = page.controls(GradeSource, place="periods_")
-        page.show(period_tau.describe(page.study.period_tau(periods, source), view))
+        page.show(period_pairs.describe(page.study.period_tau(periods, source), view))
 
 
 def show_tails(page: Page, side: str, quantile: float, filtered: bool, view: View) -> None:
     with page.section():
         tail = PeriodTailSettings(side, quantile)
         result = page.study.period_tails(_pick(page, tail.shortest), tail, GradeSource(filtered))
-        page.show(period_tails.describe(result, view))
+        page.show(period_pairs.describe(result, view))

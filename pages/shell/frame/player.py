@@ -8,4 +8,4 @@ from pages.shell.frame.page import Page
 def show(page: Page, kind: str, view: View) -> None:
     """`kind` is "heatmap" or "network"."""
     with page.section():
-        page.show(tau_animation.played(page.study.tau_animation(), kind, view))
+        page.draw(tau_animation.played, page.study.tau_animation(), kind, view)

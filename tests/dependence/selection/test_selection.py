@@ -114,9 +114,9 @@ def test_each_pair_gets_its_own_family(rng):
         [Clayton(2.0, 2).simulate(2000, rng), -Clayton(2.0, 2).simulate(2000, rng)]
     )
     best = pairwise.best_pair_copulas(scores, None, None)
-    lower, upper = (pairwise.as_matrix(best[side], list("ABCD")) for side in ("Lower", "Upper"))
-    assert (lower.loc["B", "A"], upper.loc["B", "A"]) == pytest.approx((2**-0.5, 0), abs=0.06)
-    assert (lower.loc["C", "D"], upper.loc["C", "D"]) == pytest.approx((0, 2**-0.5), abs=0.06)
+    first_pair, *_, last_pair = best[["Lower", "Upper"]].to_numpy()
+    assert first_pair == pytest.approx([2**-0.5, 0], abs=0.06)
+    assert last_pair == pytest.approx([0, 2**-0.5], abs=0.06)
 
 
 def test_constancy_critical_values_are_the_published_ones():
@@ -155,7 +155,5 @@ def test_constancy_tests_have_their_size_and_see_a_break(rng):
 
 
 def test_block_averages_leave_out_the_diagonal():
-    matrix = pd.DataFrame([[1, 0.8, 0.2], [0.8, 1, 0.4], [0.2, 0.4, 1]], list("abc"), list("abc"))
-    np.testing.assert_allclose(
-        block_averages(matrix, {"a": "X", "b": "X", "c": "Y"}), [[0.8, 0.3], [0.3, np.nan]]
-    )
+    matrix = np.array([[1, 0.8, 0.2], [0.8, 1, 0.4], [0.2, 0.4, 1]])
+    np.testing.assert_allclose(block_averages(matrix, ["X", "X", "Y"]), [[0.8, 0.3], [0.3, np.nan]])

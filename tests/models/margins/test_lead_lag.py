@@ -6,7 +6,6 @@ import statsmodels.api as sm
 import engine
 from engine import Study, load
 from engine.models.margins.lead_lag import _weights, fit_lead_lag
-from engine.study import fits
 from tests.classic import classic
 
 TRUTH = np.array([[0, 0, 0, 0], [0.3, -0.15, 0, 0], [0.5, 0.2, 0, 0], [0, 0, 0, 0]])
@@ -61,7 +60,7 @@ def test_paths_carry_the_lead_through_the_horizon(following):
 def test_a_stress_of_some_series_still_follows_the_others(following):
     study = Study(following, classic(**PLAIN))
     whole = study.fit().fitted
-    some = fits.fit(study.stress(today=True, stress_series=["C", "D"], compare=[])._context)
+    some = study.stress(today=True, stress_series=["C", "D"], compare=[]).fit
     pd.testing.assert_series_equal(some.forecast().mean, whole.forecast().mean[["C", "D"]])
     assert whole.loglik == pytest.approx(engine.fit(following, classic(**PLAIN)).loglik)
 

@@ -6,7 +6,6 @@ import pytest
 
 from engine import Study
 from engine.models.fitting import generator
-from engine.study import fits
 
 
 @pytest.fixture(scope="module")
@@ -29,7 +28,7 @@ def study():
 )
 def test_the_loss_is_the_average_over_every_draw_that_meets_the_scenario(study, scenario):
     found = study.stress_loss(copula="gaussian", compare=[], **scenario)
-    fit = fits.fit(found._context)
+    fit = Study(study.returns, found.model, cache=False).fit().fitted
     scores = fit.copula_on(len(fit.returns)).simulate(800_000, generator(0))
     gains = 100 * np.expm1(fit.returns_from(scores[None].copy())[0] / 100).mean(axis=1)
     met = found.stress.scenario.met_by(

@@ -16,7 +16,6 @@ from engine.models.copulas.student import StudentShape
 from engine.risk.scenarios import waiting as stress
 from engine.risk.scenarios.conditional import GivenOthers
 from engine.risk.scenarios.waiting import Scenario
-from engine.study.stress.waiting_curves import band_widths
 from tests.models.copulas.test_copulas import elliptical
 from tests.models.copulas.test_dynamics import equal
 
@@ -129,9 +128,9 @@ def test_no_digits_are_printed_that_the_error_does_not_support(stocks):
 
 def test_bands_have_the_width_that_the_parameters_error_implies(rng):
     returns = pd.DataFrame(elliptical([0.5]).simulate(3000, rng), columns=["A", "B"])
-    found = Study(returns).stress(quantile=0.05, copula="gaussian", compare=[])
-    own = found.scenario
-    width = band_widths(found._context, True, [own, own])[0]
+    curves = Study(returns).waiting_curves(quantile=0.05, copula="gaussian", compare=[])
+    width = (curves.longest / curves.waits)["Gaussian"].iloc[0]
+    grades = curves.stress.scenario.grades
     error = (1 - 0.25) / np.sqrt(3000 * 1.25)
-    low, high = (elliptical([0.5 + k * 1.96 * error]).cdf(own.grades)[0] for k in (-1, 1))
+    low, high = (elliptical([0.5 + k * 1.96 * error]).cdf(grades)[0] for k in (-1, 1))
     assert np.log(width) == pytest.approx(np.log(high / low) / 2, rel=0.3)

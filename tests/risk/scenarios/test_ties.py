@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 from engine import Study
+from engine.study.stress.tie_warnings import ManyTiedReturns, ThresholdMeetsTies
 
 DAYS = 4000
 PLAIN = {"copula": "independence", "compare": []}
@@ -42,8 +43,11 @@ def test_a_peg_falls_only_when_it_moves_and_is_named(pegged, returns):
     assert result.thresholds.loc["Peg", "chance"] == pytest.approx(falls.sum() / (DAYS + 1))
     assert len(result.dates) == (falls & (returns["Free"].rank() <= DAYS / 10)).sum()
     assert_same_event(result, returns)
-    assert all("Peg (unchanged on" in caution for caution in result.cautions[-2:])
-    assert "leave out" in result.cautions[-2]
+    met, heavy = result.cautions[-2:]
+    assert (type(met), type(heavy)) == (ThresholdMeetsTies, ManyTiedReturns)
+    assert not met.counted
+    for [tie] in (met.ties, heavy.ties):
+        assert (tie.name, tie.value, tie.share) == ("Peg", 0, (returns["Peg"] == 0).mean())
     assert "% for Peg) together" in " ".join(str(result).split())
 
 
@@ -91,7 +95,8 @@ def test_the_loss_is_of_the_same_event(pegged):
 def test_an_unchanged_day_is_no_loss(pegged, returns):
     found = pegged.diversification(cushion="Peg", **PLAIN)
     assert found.usual_no_loss == pytest.approx((returns["Peg"] >= 0).mean(), abs=2 / DAYS)
-    assert "Peg (unchanged on" in found.cautions[-1]
+    assert isinstance(found.cautions[-1], ManyTiedReturns)
+    assert [tie.name for tie in found.cautions[-1].ties] == ["Peg"]
 
 
 def test_ordinary_returns_meet_no_tie(trio):
