@@ -11,7 +11,8 @@ from engine.core.errors import InputError, listing
 from engine.core.settings import Choices, declared, part
 from engine.data.currencies.assigning import assigned, read_currencies
 from engine.data.currencies.providers import PROVIDERS, name_of_file
-from engine.data.currencies.rates_file import as_text, read_rates
+from engine.data.currencies.rates import Rates
+from engine.data.currencies.rates_file import rates_of, read_rates, to_setting
 from engine.data.dataset import Dataset
 from engine.data.reading import frames
 from engine.data.reading.notes import ReadOptions
@@ -26,45 +27,49 @@ def _by_series(given: object, names: list[str]) -> dict[str, str]:
             raise InputError("The currencies are neither the name of a file nor JSON.") from None
     elif isinstance(given, str | os.PathLike):
         given = read_currencies(*disk.read_file(given), names)
-    found: dict[str, str] = declared(Source)["currencies"].typed(given)
-    if found and found.keys().isdisjoint(names):
+    codes: dict[str, str] = declared(Source)["currencies"].typed(given)
+    if codes and codes.keys().isdisjoint(names):
         raise InputError(
             f"The currencies name none of the series. There are: {listing(names, 30)}."
         )
-    return found
+    return codes
 
 
 def _is_provider(given: object) -> bool:
     return isinstance(given, str) and given in PROVIDERS
 
 
-def _rates(given: object, options: ReadOptions) -> dict[str, Any]:
-    if _is_provider(given):
-        return {"rates": given, "rates_table": ""}
+def _read_rates(given: object, options: ReadOptions) -> tuple[str, Rates]:
+    """With a name for their source."""
     if isinstance(given, pd.DataFrame | pd.Series):
         table = frames.as_dataset(given, "rates", "levels", options.date_order).values
-        return {"rates": "your table", "rates_table": as_text("rates", table)}
+        return "your table", rates_of("your table", table)
     location = disk.require_location(given, "rates")
     if not os.path.exists(location):
         raise InputError(
             f"The rates must be ecb, yahoo or a file, and there is no file {location}."
         )
     file = disk.read_file(location)
-    return {"rates": name_of_file(file[0]), "rates_table": read_rates(file, options)}
+    name = name_of_file(file[0])
+    return name, read_rates(name, file, options)
 
 
 def with_currencies(
     dataset: Dataset, choices: Choices, currencies: object, rates: object
-) -> dict[str, Any]:
-    """The choices, with those of the two keywords that were given."""
-    found = dict(choices)
+) -> tuple[dict[str, Any], Rates | None]:
+    """The choices, with those of the two keywords that were given; and the caller's rates."""
+    choices = dict(choices)
+    given_rates = None
     if currencies is not None:
-        found["currencies"] = _by_series(currencies, list(dataset.values.columns))
-    if rates is not None:
-        found |= _rates(rates, part(choices, ReadOptions))
-    source = part(found, Source)
+        choices["currencies"] = _by_series(currencies, list(dataset.values.columns))
+    if _is_provider(rates):
+        choices.update(rates=rates, rates_table="")
+    elif rates is not None:
+        name, given_rates = _read_rates(rates, part(choices, ReadOptions))
+        choices.update(rates=name, rates_table=to_setting(given_rates))
+    source = part(choices, Source)
     assigned(dataset, source.currencies, source.futures)  # Refuses unknown codes and series now.
-    return found
+    return choices, given_rates
 
 
 def files_among(currencies: object, rates: object) -> list[disk.Location]:
@@ -72,4 +77,4 @@ def files_among(currencies: object, rates: object) -> list[disk.Location]:
         None if disk.is_inline(currencies) else currencies,
         None if _is_provider(rates) else rates,
     ]
-    return [own for own in given if isinstance(own, str | os.PathLike)]
+    return [path for path in given if isinstance(path, str | os.PathLike)]

@@ -131,11 +131,17 @@ def gather(sources: Sequence[Any], keywords: Choices, monitor: Monitor, cache: b
         )
     options = part(choices, ReadOptions)
     dataset = dataset.adjusted(options.kind, {}, options.kinds)
-    choices = with_currencies(dataset, choices, currencies, rates)
+    choices, given_rates = with_currencies(dataset, choices, currencies, rates)
     paths += files_among(currencies, rates)
     inputs = tuple(Path(path).resolve() for path in paths)
     data = Data(
-        dataset, part(choices, Selection), choices, tuple(files), inputs, keeps_downloads=cache
+        dataset,
+        part(choices, Selection),
+        choices,
+        tuple(files),
+        inputs,
+        keeps_downloads=cache,
+        given_rates=given_rates,
     )
     data.values  # noqa: B018 - refuses unknown series and dates now
     return data

@@ -13,6 +13,7 @@ from engine.api.loading import of_table, with_groups
 from engine.api.questions import Questions
 from engine.core.errors import InputError
 from engine.core.settings import declared, part
+from engine.core.warnings import StudyWarning
 from engine.data.panel import Selection
 from engine.data.reading import frames
 from engine.models import arguments
@@ -24,7 +25,7 @@ from engine.study.context import Context
 from engine.study.data.data import Data
 
 
-def _data_of(returns: pd.DataFrame, doubts: tuple[str, ...]) -> Data:
+def _data_of(returns: pd.DataFrame, doubts: tuple[StudyWarning, ...]) -> Data:
     dataset = frames.as_dataset(returns, "data", "percent-log-returns")
     choices, files = of_table(dataset, {})
     return Data(replace(dataset, warnings=doubts), Selection(), choices, tuple(files))

@@ -39,7 +39,9 @@ class Remedy:
     @property
     def with_flags(self) -> str:
         chosen = self.choices or ({self.setting: None} if self.setting else {})
-        flags = " ".join(_flag(name, value) for name, value in chosen.items())
+        # Beside a new value, clearing another setting is a page's housekeeping.
+        given = {name: value for name, value in chosen.items() if value is not None} or chosen
+        flags = " ".join(_flag(name, value) for name, value in given.items())
         return f"{self.label} ({flags})." if flags else f"{self.label}."
 
 

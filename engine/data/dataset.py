@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 import pandas as pd
 
 from engine.core.errors import require_known
+from engine.core.warnings import StudyWarning
 from engine.data.kinds import KINDS
 
 File = tuple[str, bytes]
@@ -26,7 +27,7 @@ class Dataset:
     """The series to use until the user chooses; empty for all."""
     reading: tuple[str, ...] = ()
     """What was decided in order to read it."""
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[StudyWarning, ...] = ()
     kinds: dict[str, str] = field(default_factory=dict)
     """For the series that are not of `kind`."""
     currencies: dict[str, str] = field(default_factory=dict)

@@ -12,6 +12,7 @@ import pandas as pd
 from engine.core.errors import InputError, listing, require_known, when
 from engine.core.limits import MIN_OBSERVATIONS
 from engine.core.settings import Settings, setting
+from engine.core.warnings import StudyWarning
 from engine.data.alignment import histories
 from engine.data.alignment.holidays import Holidays, trading_days
 from engine.data.currencies.rates import Rates
@@ -94,7 +95,7 @@ class Panel:
     """Percent log returns, or differences of levels. NaN outside a series' history, and in a hole."""
     lost: pd.Index
     """Dates on which some series had a value, but which the common calendar leaves out."""
-    warnings: tuple[str, ...]
+    warnings: tuple[StudyWarning, ...]
     missing: pd.DataFrame
     """By date, or by period where series are matched by it: whether each lacks a value."""
     closes: pd.Index

@@ -8,12 +8,13 @@ import numpy as np
 import pandas as pd
 
 from engine.core.errors import listing, when
-from engine.core.warnings import Caveat, Remedy
+from engine.core.warnings import Remedy, StudyWarning, warning
 from engine.data import staleness
 from engine.data.alignment.corrections import ERROR, REAL, place_of
 from engine.data.alignment.holes import holes_in
 from engine.data.kinds import percent_logs
 from engine.data.panel import Panel
+from engine.data.warnings import leaving_out
 from engine.numerics.compiling import Array
 
 RECENT = 60
@@ -48,6 +49,13 @@ class Jump:
     date: Any
     size: float
     """A percent log return, or points."""
+    kind: str
+    """Of its series."""
+
+    def __str__(self) -> str:
+        in_points = self.kind == "levels"
+        move = f"{self.size:+.3g} points" if in_points else f"{np.expm1(self.size / 100):+,.0%}"
+        return f"{self.series} ({move} on {when(self.date)})"
 
     @property
     def split(self) -> tuple[int, int] | None:
@@ -131,7 +139,7 @@ def jumps(panel: Panel, names: Sequence[str]) -> list[Jump]:
         moves = own.to_numpy()
         rows = np.flatnonzero(np.abs(moves) >= _LEAST_JUMP[panel.unit_of(name)])
         for row in rows[rows >= len(moves) - RECENT]:
-            jump = Jump(name, own.index[row], float(moves[row]))
+            jump = Jump(name, own.index[row], float(moves[row]), panel.dataset.kind_of(name))
             undoes = row - 1 in rows and abs(moves[row] + moves[row - 1]) < abs(moves[row]) / 4
             is_known = place_of(name, jump.date) in panel.selection.jumps
             is_known |= (name, jump.date) in after_holes
@@ -140,57 +148,70 @@ def jumps(panel: Panel, names: Sequence[str]) -> list[Jump]:
     return sorted(found, key=lambda jump: -abs(jump.size))
 
 
-def _of_frozen(panel: Panel, found: list[Frozen]) -> Caveat:
-    names = [own.series for own in found]
-    cases = listing((f"{own.series} (last moved on {when(own.since)})" for own in found), 5)
-    text = (
-        f"Frozen or missing recent prices: {cases}. Today's figures lack what has happened since, "
-        "and may be far too low. Load newer prices"
-    )
-    remedies = []
-    if others := tuple(name for name in panel.observed if name not in names):
-        remedies.append(Remedy(f"Leave out {listing(names, 3)}", {"series": others}))
-        text += ", or leave those series out (--series)"
-    if panel.dataset.dated:
-        end = when(min(own.since for own in found))
-        remedies.append(Remedy(f"End on {end}", {"end": end}))
-        text += f", or end on the last day with good ones (--end {end})"
-    return Caveat(f"{text}.", *remedies, topic="frozen prices")
+@warning
+class FrozenPrices(StudyWarning):
+    cases: tuple[Frozen, ...]
+    all_series: tuple[str, ...]
+    dated: bool
+
+    topic = "frozen prices"
+
+    @property
+    def sentence(self) -> str:
+        cases = (f"{case.series} (last moved on {when(case.since)})" for case in self.cases)
+        return (
+            f"Frozen or missing recent prices: {listing(cases, 5)}. Today's figures lack what has "
+            "happened since, and may be far too low. Load newer prices if you can."
+        )
+
+    @property
+    def remedies(self) -> list[Remedy]:
+        remedies = leaving_out([case.series for case in self.cases], self.all_series)
+        if self.dated:
+            end = when(min(case.since for case in self.cases))
+            remedies.append(Remedy(f"End on {end}", {"end": end}))
+        return remedies
 
 
-def _of_jumps(panel: Panel, found: list[Jump]) -> Caveat:
-    def case(jump: Jump) -> str:
-        in_points = jump.series in panel.in_levels
-        move = f"{jump.size:+.3g} points" if in_points else f"{np.expm1(jump.size / 100):+,.0%}"
-        return f"{jump.series} ({move} on {when(jump.date)})"
+@warning
+class RecentJumps(StudyWarning):
+    jumps: tuple[Jump, ...]
+    """The largest first."""
+    last_date: Any
 
-    first = found[0]
-    place = place_of(first.series, first.date)
-    verdicts = {f"The value of {first.series} is wrong": ERROR}
-    if first.split and panel.dataset.kind_of(first.series) == "prices":
-        new, old = first.split
-        split = {f"{first.series} split {new}-for-{old}": f"{new}:{old}"}
-        # No later price yet bears out a split on the last day.
-        verdicts = verdicts | split if first.date == panel.observed.index[-1] else split | verdicts
-    remedies = [Remedy(label, {"jumps": {place: own}}) for label, own in verdicts.items()]
-    all_real = {place_of(own.series, own.date): REAL for own in found}
-    label = "The move is real" if len(found) == 1 else "The moves are real"
-    return Caveat(
-        f"A recent jump may be a split or a wrong value: {listing(map(case, found), 5)}. Today's "
-        "figures take it as real, and are far off if it is not. Correct the data, or say what "
-        f"it is (--jumps '{place}={next(iter(verdicts.values()))}', or {REAL}).",
-        *remedies,
-        Remedy(label, {"jumps": all_real}),
-        topic="suspect jumps",
-    )
+    topic = "suspect jumps"
+
+    @property
+    def sentence(self) -> str:
+        return (
+            f"A recent jump may be a split or a wrong value: {listing(self.jumps, 5)}. Today's "
+            "figures take it as real, and are far off if it is not. Correct the data, or say what "
+            "it is."
+        )
+
+    @property
+    def remedies(self) -> list[Remedy]:
+        largest = self.jumps[0]
+        place = place_of(largest.series, largest.date)
+        remedies = [Remedy(f"The value of {largest.series} is wrong", {"jumps": {place: ERROR}})]
+        if largest.split and largest.kind == "prices":
+            new, old = largest.split
+            split = Remedy(
+                f"{largest.series} split {new}-for-{old}", {"jumps": {place: f"{new}:{old}"}}
+            )
+            # No later price yet bears out a split on the last day.
+            remedies.insert(1 if largest.date == self.last_date else 0, split)
+        all_real = {place_of(jump.series, jump.date): REAL for jump in self.jumps}
+        label = "The move is real" if len(self.jumps) == 1 else "The moves are real"
+        return [*remedies, Remedy(label, {"jumps": all_real})]
 
 
-def caveats(panel: Panel, names: Sequence[str]) -> list[Caveat]:
+def warnings_for(panel: Panel, names: Sequence[str]) -> list[StudyWarning]:
     # A series that has ended has a warning of its own.
     current = [name for name in names if pd.notna(panel.returns[name].iloc[-1])]
-    still = frozen(panel, current)
-    jumped = jumps(panel, names)
-    return [
-        *([_of_frozen(panel, still)] if still else []),
-        *([_of_jumps(panel, jumped)] if jumped else []),
-    ]
+    warnings: list[StudyWarning] = []
+    if cases := frozen(panel, current):
+        warnings.append(FrozenPrices(tuple(cases), tuple(panel.observed), panel.dataset.dated))
+    if recent := jumps(panel, names):
+        warnings.append(RecentJumps(tuple(recent), panel.observed.index[-1]))
+    return warnings

@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from engine.core.limits import MIN_OBSERVATIONS
+from engine.core.warnings import StudyWarning, warning
 from engine.data.panel import Panel
 from engine.data.statistics import rank_correlations
 from engine.models.margins.lead_lag import LeadLag, fit_lead_lag
@@ -20,7 +21,13 @@ from engine.runtime.parallel import single_threaded_blas
 
 # By this much, a follower's rank correlation with the day before must exceed its leader's.
 _ONE_WAY = 0.05
-NOTHING_TO_SYNCHRONISE = "No market lags another, so synchronising leaves the returns as they are."
+
+
+@warning
+class NothingToSynchronise(StudyWarning):
+    topic = "closing hours"
+    minor = True
+    sentence = "No market lags another, so synchronising leaves the returns as they are."
 
 
 def closing_lags(returns: Array) -> LeadLag:
@@ -36,7 +43,7 @@ def synchronised(panel: Panel) -> Panel:
     with single_threaded_blas():
         lags = closing_lags(values) if len(values) >= MIN_OBSERVATIONS else None
     if lags is None or not lags.terms:
-        return replace(panel, warnings=(*panel.warnings, NOTHING_TO_SYNCHRONISE))
+        return replace(panel, warnings=(*panel.warnings, NothingToSynchronise()))
     shifts = np.diff(lags.carried(values), axis=0)
     returns = pd.DataFrame(values + shifts, panel.returns.index, panel.returns.columns)
     return replace(panel, returns=returns, recorded=panel.returns)

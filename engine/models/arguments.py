@@ -8,6 +8,7 @@ import pandas as pd
 
 from engine.core.errors import InputError
 from engine.core.settings import kinds
+from engine.core.warnings import StudyWarning
 from engine.data import checks
 from engine.data.reading import frames
 from engine.models.specification import Model
@@ -15,15 +16,15 @@ from engine.models.specification import Model
 
 def percent_returns(
     table: object, argument: str = "returns"
-) -> tuple[pd.DataFrame, tuple[str, ...]]:
-    """Oldest first; and any doubts about their unit, which Python's warnings also get."""
+) -> tuple[pd.DataFrame, tuple[StudyWarning, ...]]:
+    """Oldest first; and any warnings about their unit, which Python's `warnings` also gets."""
     returns = frames.oldest_first(table, argument)
     checks.finite_values(returns, argument)
     returns = returns.astype(float)
-    doubts = frames.unit_warnings(returns.set_axis(list(map(str, returns.columns)), axis=1))
-    for doubt in doubts:
-        warnings.warn(doubt, stacklevel=3)
-    return returns, tuple(doubts)
+    of_unit = frames.unit_warnings(returns.set_axis(list(map(str, returns.columns)), axis=1))
+    for text in of_unit:
+        warnings.warn(text, stacklevel=3)
+    return returns, tuple(of_unit)
 
 
 def model_or_default(model: object) -> Model:

@@ -11,6 +11,7 @@ from typing import Any
 from engine.core.errors import InputError, when
 from engine.core.settings import Choices, Setting, part
 from engine.core.version import __version__
+from engine.core.warnings import Remedy, StudyWarning, warning
 from engine.data.dataset import Dataset
 from engine.data.panel import Panel, Selection, choose, data_fingerprint
 from engine.data.reading.files import File
@@ -21,9 +22,31 @@ FORMAT = "copulascope-analysis"
 VERSION = 2
 _SECTIONS = ("data", "model", "portfolio", "backtest", "stress", "optimize", "report")
 _PAGES = "pages"
-DATA_CHANGED = (
-    "The data differs from what the analysis was saved with, so the numbers may differ too."
-)
+
+
+@warning
+class ChangedSinceSaved(StudyWarning):
+    data_differs: bool
+    changes: tuple[str, ...]
+    """What a migration has had to change."""
+    ways_out: tuple[Remedy, ...] = ()
+
+    topic = "the saved analysis"
+
+    @property
+    def sentence(self) -> str:
+        differs = (
+            "The data differs from what the analysis was saved with, so the numbers may differ too."
+        )
+        return " ".join([*self.changes, *([differs] if self.data_differs else [])])
+
+    @property
+    def remedies(self) -> tuple[Remedy, ...]:
+        return self.ways_out
+
+    @property
+    def minor(self) -> bool:
+        return not self.data_differs
 
 
 @dataclass(frozen=True)
@@ -34,6 +57,7 @@ class Saved:
     fingerprint: str
     changes: tuple[str, ...] = ()
     """What a migration has had to change."""
+    remedies: tuple[Remedy, ...] = ()
     first_read_by: str = ""
     """The earlier release whose reading of the files has yet to be compared with today's."""
 
@@ -44,11 +68,12 @@ class Saved:
             return False
         return data_fingerprint(values) == self.fingerprint
 
-    def warning(self, dataset: Dataset) -> str | None:
+    def warning(self, dataset: Dataset) -> ChangedSinceSaved | None:
         """If it may not give the numbers that it was saved with."""
-        return (
-            " ".join([*self.changes, *([] if self.is_about(dataset) else [DATA_CHANGED])]) or None
-        )
+        data_differs = not self.is_about(dataset)
+        if not (data_differs or self.changes):
+            return None
+        return ChangedSinceSaved(data_differs, self.changes, self.remedies)
 
 
 def _stored(name: str, content: bytes, included: bool) -> dict[str, Any]:

@@ -64,7 +64,7 @@ class Context:
 
     @property
     def data_warnings(self) -> list[str]:
-        return all_warnings(self.panel)
+        return [*all_warnings(self.panel)]
 
     @property
     def for_long_work(self) -> Executor | None:

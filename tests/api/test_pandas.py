@@ -6,6 +6,7 @@ import pytest
 
 import engine
 from engine import InputError, Study, load
+from engine.data.reading.frames import LookLikeFractions, LookLikePrices
 from tests.classic import classic
 
 INDEXES = {
@@ -58,17 +59,17 @@ def test_a_series_of_weights_or_groups_and_a_single_level(returns):
 
 
 @pytest.mark.parametrize(
-    ("spoil", "doubt"),
+    ("spoil", "kind"),
     [
-        (lambda returns: 100 * np.exp(returns.cumsum() / 100), "look like prices"),
-        (lambda returns: returns / 100, "look like fractions"),
+        (lambda returns: 100 * np.exp(returns.cumsum() / 100), LookLikePrices),
+        (lambda returns: returns / 100, LookLikeFractions),
     ],
 )
-def test_prices_and_fractions_are_warned_of(returns, spoil, doubt):
-    with pytest.warns(UserWarning, match=doubt):
-        assert doubt in engine.fit(spoil(returns)).warnings[0]
-    with pytest.warns(UserWarning, match=doubt):
-        assert doubt in Study(spoil(returns)).risk().warnings[0]
+def test_prices_and_fractions_are_warned_of(returns, spoil, kind):
+    with pytest.warns(UserWarning, match="look like"):
+        assert isinstance(engine.fit(spoil(returns)).warnings[0], kind)
+    with pytest.warns(UserWarning, match="look like"):
+        assert isinstance(Study(spoil(returns)).risk().warnings[0], kind)
 
 
 def test_load_tells_what_kind_a_table_is(returns):

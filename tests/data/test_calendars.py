@@ -6,6 +6,8 @@ import pytest
 
 import engine
 from engine.data.alignment.calendars import align
+from engine.data.alignment.holidays import CarriedPrices
+from engine.data.alignment.matching import MatchedPeriods
 from engine.data.dataset import Dataset
 from engine.data.panel import Selection
 from engine.data.periods import DAY, period_of
@@ -47,8 +49,8 @@ def test_a_month_meets_its_own_days_and_only_whole_months_count(daily, day, kind
     for name in columns:
         np.testing.assert_allclose(panel.returns[name], monthly.iloc[1:-1], atol=1e-9)
     assert panel.period.per_year == 12
-    assert "matched by month" in panel.warnings[0]
-    assert "incomplete first or last month of Daily" in panel.warnings[0]
+    assert panel.warnings[0].period.name == "month"
+    assert "Daily" in panel.warnings[0].incomplete
 
 
 def test_months_dated_on_different_days_all_meet(daily):
@@ -71,7 +73,7 @@ def test_a_week_ends_on_its_date_unless_a_monday_opens_it(daily, cut, shift):
 def test_a_thinly_traded_series_is_not_taken_for_a_weekly_one(daily, rng):
     prices = prices_of(daily)
     panel = panel_of({"Liquid": prices, "Thin": prices[rng.random(len(prices)) < 0.2]})
-    assert not any("matched" in warning for warning in panel.warnings)
+    assert not any(isinstance(warning, MatchedPeriods) for warning in panel.warnings)
 
 
 @pytest.mark.parametrize(
@@ -102,7 +104,7 @@ def test_returns_of_several_days_are_said_to_be_so(stocks, rng):
     common = panel_of([prices], calendar="common")
     skipped = np.diff(np.flatnonzero(prices.notna().all(axis=1))) > 1
     warning = common.warnings[-1]
-    assert warning.startswith(f"{skipped.mean():.0%} of the daily returns span several")
+    assert warning.holidays.spanning == pytest.approx(skipped.mean())
     np.testing.assert_array_equal(common.days_spanned > 1, skipped)
     years = (common.returns.index[-1] - common.closes[0]).days / 365.25
     assert common.period.per_year == pytest.approx(len(common.returns) / years, abs=1)
@@ -110,7 +112,7 @@ def test_returns_of_several_days_are_said_to_be_so(stocks, rng):
     assert carried.returns.equals(panel_of([prices]).returns)
     assert carried.period.per_year == 252
     assert (carried.days_spanned == 1).all()
-    assert "The last price is carried" in carried.warnings[-1]
+    assert isinstance(carried.warnings[-1], CarriedPrices)
 
 
 def test_weekends_of_one_series_are_no_reason_to_carry_the_others(rng):

@@ -11,9 +11,18 @@ from engine.data.alignment.calendars import align
 from engine.data.currencies.conversion import in_base_currency
 from engine.data.currencies.ecb import ecb_currencies, ecb_rates, reference_rates
 from engine.data.currencies.prices import price_history
+from engine.data.currencies.warnings import (
+    Hedged,
+    LastRateCarried,
+    MissingRates,
+    MixedCurrencies,
+    UnconvertedLevels,
+    UnknownCurrencies,
+)
 from engine.data.panel import Selection
 from tests.fake_yahoo import chart
 from tests.foreign import CURRENCIES, assert_close, by_hand, log_returns, per_euro, prices
+from tests.warned import one_of
 
 PRICES = prices()
 
@@ -29,8 +38,8 @@ def loaded(table=PRICES, **keywords):
     return load(table, **{"currencies": CURRENCIES, "base": "CHF"} | keywords)
 
 
-def warned(data):
-    return " ".join(data.panel.warnings)
+def warned(data, kind):
+    return one_of(kind, data.panel.warnings)
 
 
 def test_the_rates_are_those_that_the_ecb_published():
@@ -74,7 +83,7 @@ def test_a_future_exposes_only_its_gain():
 def test_hedged_returns_are_local_and_say_what_they_leave_out():
     data = loaded(hedged=True)
     assert_close(data.returns, log_returns(PRICES))
-    assert "cost of the hedge" in warned(data)
+    assert warned(data, Hedged).minor
 
 
 def test_a_history_that_starts_late_keeps_its_blanks():
@@ -87,15 +96,15 @@ def test_a_history_that_starts_late_keeps_its_blanks():
     assert_close(converted.returns, expected)
 
 
-def test_mixed_currencies_without_a_base_change_nothing_but_get_a_notice():
+def test_mixed_currencies_without_a_base_change_nothing_but_get_a_warning():
     data = loaded(base=None)
     assert_close(data.returns, log_returns(PRICES))
-    [notice] = [own for own in data.panel.warnings if "different currencies" in own]
-    assert notice.minor
-    assert notice.remedies[0].choices == {"base": "USD"}
+    mixed = warned(data, MixedCurrencies)
+    assert mixed.minor
+    assert mixed.remedies[0].choices == {"base": "USD"}
     assert data.panel.currency == ""
     british = load(PRICES[["Shell", "SAP"]], currencies={"Shell": "GBX", "SAP": "gbp"})
-    assert (british.panel.currency, warned(british)) == ("GBP", "")
+    assert (british.panel.currency, british.panel.warnings) == ("GBP", ())
     assert_close(last_prices(british.panel), PRICES[["Shell", "SAP"]].iloc[-1] / [100, 1])
 
 
@@ -110,8 +119,8 @@ def test_prices_are_in_the_base_on_any_date(hedged):
 
 def test_what_is_not_converted_is_named():
     data = loaded(currencies={"Apple": "USD", "Sony": "XXX"})
-    assert "not known: Shell and SAP" in warned(data)
-    assert "amounts of money: Sony" in warned(data)
+    assert warned(data, UnknownCurrencies).names == ("Shell", "SAP")
+    assert warned(data, UnconvertedLevels).names == ("Sony",)
     assert_close(data.returns.iloc[:, 1:], log_returns(PRICES).iloc[:, 1:])
     assert_close(loaded(kind="levels").returns, PRICES.dropna().diff().iloc[1:])
     assert load(sample="ecb", base="USD").returns.equals(load(sample="ecb").returns)
@@ -121,16 +130,16 @@ def test_returns_before_the_rates_begin_are_left_out_with_a_warning():
     table = prices("1998-10-01", "1999-12-31")
     data = loaded(table)
     assert_close(data.returns, log_returns(by_hand(table, "CHF")))
-    assert "begin on 1999-01-04" in warned(data)
-    assert f"out {len(log_returns(table)) - len(data.returns)} of the returns" in warned(data)
+    missing = warned(data, MissingRates)
+    assert missing.begin == pd.Timestamp("1999-01-04")
+    assert missing.returns.number == len(log_returns(table)) - len(data.returns)
 
 
-@pytest.mark.parametrize(("days", "outcome"), [(4, "last rate is used"), (60, "stand still")])
-def test_rates_that_end_before_the_prices_say_so(days, outcome):
+@pytest.mark.parametrize(("days", "kind"), [(4, LastRateCarried), (60, MissingRates)])
+def test_rates_that_end_before_the_prices_say_so(days, kind):
     table = prices(LAST_RATE - pd.Timedelta(days=400), LAST_RATE + pd.Timedelta(days=days))
     data = loaded(table)
-    assert f"end on {LAST_RATE:%Y-%m-%d}" in warned(data)
-    assert outcome in warned(data)
+    assert warned(data, kind).end == LAST_RATE
     assert data.returns.index[-1] == table.index[-1]
 
 
@@ -138,7 +147,8 @@ def test_no_return_spans_the_years_without_a_krona_rate():
     data = loaded(prices("2008-01-02", "2018-12-31"), base="ISK")
     assert data.returns.loc["2009":"2017"].empty
     assert data.returns.loc["2018"].abs().max().max() < 10
-    assert "have gaps" in warned(data)
+    missing = warned(data, MissingRates)
+    assert (missing.begin, missing.end) == (None, None)
 
 
 @pytest.mark.parametrize(

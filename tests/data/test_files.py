@@ -13,6 +13,9 @@ from engine import InputError
 from engine.core import limits
 from engine.data.reading.files import read_files, read_groups
 from engine.data.reading.notes import ReadOptions
+from engine.data.reading.warnings import Columns, DuplicateDates, OddRows, Rows
+from engine.data.warnings import LeftOut, Unusable
+from tests.warned import all_of, one_of
 
 DAYS = ["2024-01-29", "2024-01-30", "2024-01-31"]
 ONE = {"Acme": [1001.5, 1010.25, 990.0]}
@@ -144,7 +147,8 @@ def test_an_unknown_language_is_read_by_the_shape_of_its_columns(rng):
     }
     dataset = read(pd.DataFrame(table, pd.bdate_range("2024-01-01", periods=60)).iloc[1:].to_csv())
     np.testing.assert_array_equal(dataset.values["Acme"], close[1:])
-    assert "Loppu was taken as its close" in dataset.warnings[0]
+    [guessed] = dataset.warnings
+    assert (guessed.kind, guessed.taken) == (Columns.CLOSE_BY_SHAPE, ("Loppu",))
 
 
 def test_only_the_first_of_stacked_tables_is_read_and_sentinels_are_missing():
@@ -159,7 +163,7 @@ def test_only_the_first_of_stacked_tables_is_read_and_sentinels_are_missing():
         ["1926-07-31", "1926-08-31", "1926-09-30"],
     )
     assert dataset.kind == "percent-returns"
-    assert "Only the first was read" in dataset.warnings[0]
+    assert dataset.warnings[0].kind is Rows.SECOND_TABLE
 
 
 def test_evidence_elsewhere_in_the_file_settles_the_marks():
@@ -240,21 +244,19 @@ def test_what_is_left_out_is_said():
         "Date,A,Dead,Note\n2024-01-29,1,,x\n2024-01-30,2,N/A,y\n2024-01-30,5,,y\n2024-01-31,3,,z\nTotal,11,,\n"
     )
     expect(dataset, {"A": [1, 5, 3]})
-    said = " ".join(dataset.warnings)
-    for phrase in (
-        "line 6 ('Total')",
-        "no values: Dead",
-        "not numbers: Note",
-        "differ for A, first on 2024-01-30",
-    ):
-        assert phrase in said
+    total = one_of(OddRows, dataset.warnings)
+    assert (total.kind, total.line, total.text) == (Rows.WITHOUT_DATE, 6, "'Total'")
+    left_out = {warning.reason: warning.names for warning in all_of(LeftOut, dataset.warnings)}
+    assert left_out == {Unusable.EMPTY: ("Dead",), Unusable.TEXT: ("Note",)}
+    repeated = one_of(DuplicateDates, dataset.warnings)
+    assert (repeated.differing, repeated.first_difference) == (("A",), pd.Timestamp("2024-01-30"))
 
 
 def test_a_file_with_no_dates_is_taken_in_row_order():
     dataset = read("obs,ret,monday\n1,0.5,0\n2,-0.7,1\n3,0.2,0\n4,-1.5,0\n")
     assert dataset.values.iloc[:, 0].to_dict() == {1: 0.5, 2: -0.7, 3: 0.2, 4: -1.5}
     assert dataset.values.shape[1] == 1
-    assert "no dates" in dataset.warnings[0]
+    assert dataset.warnings[0].kind is Rows.UNDATED
 
 
 @pytest.mark.parametrize(
@@ -316,7 +318,7 @@ def test_workbooks_skip_a_cover_and_offer_their_sheets():
         Cover=[["Prices"]], Data=[*top, *zip(days, *TWO.values(), strict=True)], Other=other
     )
     expect(read(content), TWO)
-    assert "'Data' was read" in read(content).warnings[0]
+    assert read(content).warnings[0].sheet == "Data"
     expect(read(content, sheet="Other"), {"C": [1.234, 1.236]}, DAYS[::2])
     with pytest.raises(InputError, match="no sheet 'Nope'"):
         read(content, sheet="Nope")

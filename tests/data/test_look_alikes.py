@@ -38,7 +38,7 @@ def test_a_yield_stands_beside_a_price(name, kind):
 
 
 def test_a_ticker_beside_a_close_does_not_go_without_a_word():
-    assert "SPY" in read(walks({"SPY": 400, "Close": 30})).warnings[0]
+    assert read(walks({"SPY": 400, "Close": 30})).warnings[0].left_out == ("SPY",)
 
 
 @pytest.mark.parametrize(

@@ -12,9 +12,11 @@ import pytest
 from engine import InputError, Study, load
 from engine.data.currencies import ecb_updates
 from engine.data.currencies.ecb import reference_rates
+from engine.data.currencies.warnings import MissingRates
 from engine.data.sources.yahoo import load_tickers
 from tests.data.tables import walks
 from tests.fake_yahoo import chart
+from tests.warned import one_of
 
 LAST = reference_rates().index[-1]
 DAYS = pd.bdate_range(end=LAST + pd.offsets.BDay(20), periods=300)
@@ -70,7 +72,8 @@ def test_without_them_the_prices_count_and_the_days_are_named(ecb, monkeypatch, 
     ecb.reply = b"<html>Sorry</html>"
     study = Study(in_euros())
     np.testing.assert_allclose(study.returns.iloc[-20:], 100 * np.log(PRICES).diff().iloc[-20:])
-    assert any(f"{DAYS[-20]:%Y-%m-%d} to {DAYS[-1]:%Y-%m-%d}" in own for own in study.warnings)
+    unconverted = one_of(MissingRates, study.warnings).returns
+    assert (unconverted.first, unconverted.last) == (DAYS[-20], DAYS[-1])
     assert study.risk_limits(var_limit=50).light == "Not established"
     assert ecb.asked == (trouble != "offline")
 

@@ -7,6 +7,7 @@ from engine.data.alignment.calendars import align
 from engine.data.dataset import Dataset
 from engine.data.panel import Selection
 from engine.data.sources import samples
+from engine.data.warnings import Unusable
 
 DATES = pd.bdate_range("2024-01-01", periods=6)
 PRICES = pd.DataFrame({"A": [100, 110, 121, 100, 90, 99], "B": [50, 55, np.nan, 44, 44, 66]}, DATES)
@@ -64,10 +65,9 @@ def test_a_late_series_and_a_peg_are_named(trio):
     prices = np.exp(trio.cumsum() / 100).assign(Peg=1.9558)
     prices.iloc[:-101, 2] = np.nan
     pegged, late, short = align(Dataset(prices, "prices", "Test"), Selection(**SHARED)).warnings
-    assert "never changes: Peg" in pegged
-    assert "2,808 of 2,909 dates are lost" in late
-    assert "XOM (2,808)" in late
-    assert "Only 100 returns" in short
+    assert (pegged.names, pegged.reason) == (("Peg",), Unusable.CONSTANT)
+    assert (late.lost, late.dates, late.missing) == (2808, 2909, {"XOM": 2808})
+    assert short.counts == dict.fromkeys(trio, 100)
 
 
 def test_a_price_below_zero_is_named_and_levels_are_offered():

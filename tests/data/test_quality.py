@@ -7,7 +7,10 @@ from engine.data import statistics
 from engine.data.alignment.calendars import align
 from engine.data.dataset import Dataset
 from engine.data.panel import Selection
-from engine.data.quality import strongest_lead, value_warnings
+from engine.data.quality import Case, Flaw, StaleValues, strongest_lead, value_warnings
+from engine.data.warnings import Unusable
+
+day = pd.Timestamp
 
 
 @pytest.fixture
@@ -25,13 +28,13 @@ def test_each_flaw_is_named_with_its_series_and_date(prices):
     flawed.loc["2016-03-01", "XOM"] *= 10
     flawed.loc["2020-04-20", "Oil"] = -37.6
     flawed.loc["2017-05-01":"2017-05-31", "Stale"] = prices.loc["2017-04-28", "XOM"]
-    zero, constant, copy, stale, spike, split = value_warnings(flawed, "prices")
-    assert "Oil (-37.6 on 2020-04-20)" in zero
-    assert "Peg" in constant
-    assert "Copy (of JPM)" in copy
-    assert "Stale (22 rows from 2017-05-01)" in stale
-    assert ": XOM on 2016-03-01." in spike
-    assert ": BAC on 2015-06-01 (a factor of 4)." in split
+    constant, stale, zero, copy, spike, split = value_warnings(flawed, "prices")
+    assert (constant.names, constant.reason) == (("Peg",), Unusable.CONSTANT)
+    assert [(c.series, c.rows, c.first) for c in stale.cases] == [("Stale", 22, day("2017-05-01"))]
+    assert (zero.flaw, *zero.cases) == (Flaw.NOT_POSITIVE, Case("Oil", day("2020-04-20"), -37.6))
+    assert (copy.flaw, *copy.cases) == (Flaw.COPY, Case("Copy", value="JPM"))
+    assert (spike.flaw, *spike.cases) == (Flaw.SPIKE, Case("XOM", day("2016-03-01")))
+    assert (split.flaw, *split.cases) == (Flaw.SPLIT, Case("BAC", day("2015-06-01"), 4))
     assert stale.remedies[0].choices == {"repeats": "holidays"}
     assert split.remedies[0].choices == {"series": tuple(flawed.columns.drop("BAC"))}
     assert value_warnings(flawed, "prices", ["JPM", "BAC"]) == [split]
@@ -41,7 +44,10 @@ def test_thin_trading_is_named_with_its_share(prices):
     prices.iloc[1::2, 2] = np.nan
     [thin] = value_warnings(prices.ffill(), "prices")
     share = (prices["XOM"].ffill().diff() == 0).iloc[1:].mean()
-    assert f"XOM ({share:.1%} of rows" in thin
+    assert isinstance(thin, StaleValues)
+    assert [(case.series, case.share) for case in thin.cases] == [
+        ("XOM", pytest.approx(share, abs=5e-4))
+    ]
 
 
 def test_a_market_that_closes_earlier_is_noticed(trio):

@@ -6,6 +6,7 @@ import pytest
 
 from engine.data.alignment.calendars import align
 from engine.data.panel import Selection
+from engine.data.reading.warnings import Rows
 from tests.data.tables import DAYS, MONTHS, assert_same, by_month, file_of, moves, read, walks
 from tests.data.test_files import workbook
 
@@ -53,7 +54,8 @@ def test_an_exchange_segment_names_no_series():
         "P": [10.5, 11.5],
         "Q": [20.5, 21.5],
     }
-    assert "left out: BL" in dataset.warnings[0]
+    left_out = dataset.warnings[0].cause
+    assert (left_out.kind, left_out.text) == (Rows.OTHER_SEGMENTS, "BL")
 
 
 def test_one_instruments_fields_are_one_series_of_prices():
@@ -91,7 +93,8 @@ def test_years_across_the_top_are_dates_and_a_failed_request_is_named():
     dataset = read(workbook(Sheet=rows))
     expected = {"Acme": [1.5, 2.5, 3.5, 4.5], "Bolt": [np.nan, 20, 30, 40]}
     assert_same(dataset.values, pd.DataFrame(expected, pd.date_range("2001", "2004", freq="YS")))
-    assert "$$ER: E100" in dataset.warnings[0]
+    assert dataset.warnings[0].kind is Rows.FAILED_REQUESTS
+    assert "$$ER: E100" in dataset.warnings[0].text
 
 
 def test_tickers_that_look_like_years_stay_series():

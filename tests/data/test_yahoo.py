@@ -3,7 +3,7 @@ import pytest
 
 from engine import InputError
 from engine.data.sources import yahoo as source
-from engine.data.sources.yahoo import load_tickers
+from engine.data.sources.yahoo import Failure, load_tickers
 from engine.data.sources.yahoo_presets import PRESETS
 from tests.dashboard import settled, text, visit
 from tests.fake_yahoo import chart
@@ -29,9 +29,11 @@ def test_bad_symbols_do_not_lose_the_others_and_are_not_stored(yahoo, tmp_path):
     yahoo.charts = {"AAA": chart("AAA"), "EMPTY": chart("EMPTY", days=pd.DatetimeIndex([]))}
     dataset = load_tickers(["NOPE", "EMPTY", "../v7?x", "AAA"])
     assert list(dataset.values) == ["AAA"]
-    unknown, empty, invalid = dataset.warnings
-    assert (unknown, empty) == (f"NOPE: {source.UNKNOWN}.", f"EMPTY: {source.NO_DATA}.")
-    assert "not a valid symbol" in invalid
+    assert [(warning.symbols, warning.failure) for warning in dataset.warnings] == [
+        (("NOPE",), Failure.UNKNOWN),
+        (("EMPTY",), Failure.NO_DATA),
+        (("../V7?X",), Failure.INVALID),
+    ]
     assert not any("V7" in asked for asked in yahoo.asked)
     assert len(list((tmp_path / "yahoo").iterdir())) == 1
 
@@ -39,10 +41,10 @@ def test_bad_symbols_do_not_lose_the_others_and_are_not_stored(yahoo, tmp_path):
 @pytest.mark.parametrize(
     ("failure", "message"),
     [
-        (429, source.RATE_LIMIT),
-        ("offline", source.NO_NETWORK),
-        (503, source.SERVER_ERROR),
-        (500, source.SERVER_ERROR),
+        (429, Failure.RATE_LIMIT.value),
+        ("offline", Failure.NO_NETWORK.value),
+        (503, Failure.SERVER_ERROR.value),
+        (500, Failure.SERVER_ERROR.value),
     ],
 )
 def test_each_outage_has_its_message_stops_early_and_passes(yahoo, failure, message):
@@ -67,8 +69,8 @@ def test_a_download_is_reused_then_refreshed_and_survives_an_outage(yahoo, monke
     yahoo.failure = "offline"
     dataset = load_tickers(["AAA"])
     assert len(dataset.values) == 310
-    assert "cannot be reached" in dataset.warnings[0]
-    assert "The copy downloaded on" in dataset.warnings[0]
+    assert dataset.warnings[0].failure is Failure.NO_NETWORK
+    assert dataset.warnings[0].copy_from
 
 
 def test_presets_on_the_command_line_and_symbols_on_the_page(yahoo, command):
@@ -85,7 +87,8 @@ def test_an_unresolved_isin_does_not_lose_the_others(yahoo):
     yahoo.charts = {"AAA": chart("AAA")}
     dataset = load_tickers(["US0000000000", "AAA"])
     assert list(dataset.values) == ["AAA"]
-    assert dataset.warnings == (f"US0000000000: {source.UNKNOWN_ISIN}.",)
+    [failed] = dataset.warnings
+    assert (failed.symbols, failed.failure) == (("US0000000000",), Failure.UNKNOWN_ISIN)
 
 
 def test_null_rows_are_no_prices_and_currencies_are_kept(yahoo):

@@ -38,7 +38,7 @@ def test_the_same_months_are_chosen_and_weighted(reopened):
     assert_same(data.values, table.loc["2013-04":])
     assert data.choices["schedule"] == {"2013-04-30": {"A": 1.0}}
     assert "dated at its end" in data.warnings[0]
-    assert "numbers may differ" not in data.warnings[0]
+    assert not data.warnings[0].data_differs
 
 
 def test_a_revision_of_monthly_data_is_still_noticed(reopened):
@@ -46,7 +46,7 @@ def test_a_revision_of_monthly_data_is_still_noticed(reopened):
     data = reopened(
         by_month(table * 2).to_csv(), table.to_period().to_timestamp(), "percent-returns"
     )
-    assert saved.DATA_CHANGED in data.warnings[0]
+    assert data.warnings[0].data_differs
 
 
 def test_weights_follow_a_series_to_its_new_name(reopened):
@@ -82,7 +82,7 @@ def test_a_wrong_kind_is_corrected_with_a_way_back(reopened):
     table = walks({"Stocks": 400, "10 Yr": 3})
     data = reopened(table.to_csv(), table, "prices")
     assert kinds_of(data.dataset) == {"Stocks": "prices", "10 Yr": "levels"}
-    assert "use --kind prices" in data.warnings[0]
+    assert data.warnings[0].remedies[0].choices["kind"] == "prices"
     again = load(data.paths[0], kind="prices")
     assert again.dataset.kinds == {}
     assert again.warnings == []

@@ -9,9 +9,13 @@ import pytest
 import engine
 from engine import InputError, Model
 from engine.api.questions import QUESTIONS
+from engine.data.alignment.histories import NoOverlap
+from engine.data.warnings import LeftOut, Unusable
 from engine.models.copulas import dynamics_for, families_for
+from engine.study.model.history_cautions import ChangingMembers
 from tests.awkward import with_holidays
 from tests.classic import classic
+from tests.warned import one_of
 
 GROUPS = {"JPM": "Banks", "BAC": "Banks", "XOM": "Oil", "CVX": "Oil"}
 
@@ -58,21 +62,22 @@ def test_the_few_costliest_series_can_be_left_out(stocks):
     )
     assert everything.shape == (1000, 20)
     assert fewer.shape == (980, 18)
-    assert "for 1,000 dates" in warning
-    assert "for 980." in warning
+    assert [regain.dates for regain in warning.regains] == [1000, 980]
 
 
 def test_the_dates_promised_allow_for_carried_prices(ragged, rng):
     prices = with_holidays(np.exp(ragged.cumsum() / 100), 0.03, rng)
     warning = engine.load(prices, calendar="carry", history="common").panel.warnings[0]
     returns = engine.load(prices, calendar="carry", history="all").returns
-    assert f"(--history auto), for {len(returns) + 1} dates" in warning
+    whole = warning.regains[0]
+    assert (whole.dates, whole.remedy.choices) == (len(returns) + 1, {"history": "auto"})
 
 
 def test_a_series_too_short_to_model_is_left_out_by_name(whole):
     study = study_of(whole.assign(CVX=whole["CVX"].iloc[-5:]))
     assert study.returns.shape == (700, 3)
-    assert "fewer than 30 returns: CVX" in study.warnings[0]
+    left_out = one_of(LeftOut, study.warnings)
+    assert (left_out.names, left_out.reason) == (("CVX",), Unusable.SHORT)
 
 
 def test_each_margin_is_that_of_its_series_alone(ragged):
@@ -119,7 +124,7 @@ def test_series_that_never_meet_are_named(whole):
     returns.iloc[:400, 1] = np.nan
     returns.iloc[300:, 2] = np.nan
     study = study_of(returns)
-    assert "no date in common: BAC with XOM" in " ".join(study.fit().warnings)
+    assert one_of(NoOverlap, study.fit().warnings).pairs == (("BAC", "XOM"),)
     with pytest.raises(InputError, match="there are only 0"):
         study.stress()
     with pytest.raises(InputError, match="0 dates in common"):
@@ -132,9 +137,9 @@ def test_a_weight_is_cash_until_its_series_joins_and_after_it_ends(ragged, whole
     counted = ragged.notna() & (np.arange(700)[:, None] >= [0, 550, 350, 0])
     expected = (100 * np.expm1(whole / 100) * counted).sum(axis=1) / 4
     np.testing.assert_allclose(result.forecasts["return"], expected.iloc[300:], atol=1e-12)
-    [said] = [own for own in result.warnings if "cash" in own]
-    assert f"BAC joins on {whole.index[550]:%Y-%m-%d}" in said
-    assert f"CVX on {whole.index[649]:%Y-%m-%d}" in said
+    said = one_of(ChangingMembers, result.warnings)
+    assert said.joins["BAC"] == whole.index[550]
+    assert said.leaves == {"CVX": whole.index[649]}
     # From here to the end of CVX, nothing in the window is hidden.
     complete = engine.Study(whole, classic()).backtest(**plan)
     for label, record in result.records.items():
@@ -146,7 +151,7 @@ def test_a_holding_that_starts_late_is_tested_from_when_it_can_be(ragged):
     study = study_of(ragged, Model.preset("recommended"), calendar="common")
     result = study.backtest(weights={"BAC": 1}, window=300, refit=100, draws=1000, horizon=2)
     assert result.forecasts.index[0] == ragged.index[550]
-    assert "On 125 dates no holding is in it" in " ".join(result.warnings)
+    assert one_of(ChangingMembers, result.warnings).untested == 125
     with pytest.raises(InputError, match="No holding has 250 past returns"):
         study.backtest(weights={"BAC": 1}, window=300, end=str(ragged.index[500].date()))
 

@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from engine.core.errors import InputError, listing, when
+from engine.core.errors import InputError, when
 from engine.core.limits import MIN_OBSERVATIONS
-from engine.core.warnings import Caveat
+from engine.core.warnings import StudyWarning
 from engine.data.alignment import corrections, histories, holes
 from engine.data.alignment.holidays import Holidays
 from engine.data.alignment.matching import Matching, coarser_than, with_bases
@@ -16,11 +16,10 @@ from engine.data.dataset import Dataset
 from engine.data.kinds import percent_logs
 from engine.data.panel import Panel, Selection, choose
 from engine.data.periods import DAY, MONTH, WEEK, spacing_of
+from engine.data.warnings import LeftOut, Unusable
 
 _PANDAS_PERIODS = {"weekly": "W-SUN", "monthly": "M"}
 _PERIODS = {"daily": DAY, "weekly": WEEK, "monthly": MONTH}
-# Volatility models are poorly determined by less than about a year of daily data.
-_SHORT_SAMPLE = 250
 # A share of the dates. Fewer are special sessions, and no market's habit.
 _ODD_WEEKENDS = 0.01
 
@@ -31,18 +30,15 @@ def align(dataset: Dataset, selection: Selection, held: Sequence[str] = ()) -> P
     observed, warnings = _moving(values)
     held = tuple(name for name in observed if name in held)
     if held and selection.history != "common" and (coarser := coarser_than(observed, held)):
-        text = f"Left out, being priced less often than what is held: {listing(coarser, 20)}."
-        warnings.append(Caveat(text, topic="frequencies", minor=True))
+        warnings.append(LeftOut(tuple(coarser), Unusable.INFREQUENT))
         observed = observed.drop(columns=coarser).dropna(how="all")
     panel = _aligned(dataset, selection, observed, held)
     short = panel.returns.columns[panel.returns.count() < MIN_OBSERVATIONS].difference(held, False)
     if 0 < len(short) < len(panel.names):
-        warnings.append(
-            f"Left out, with fewer than {MIN_OBSERVATIONS} returns: {listing(short, 20)}."
-        )
+        warnings.append(LeftOut(tuple(short), Unusable.SHORT))
         panel = _aligned(dataset, selection, observed.drop(columns=short).dropna(how="all"), held)
     return replace(
-        panel, warnings=(*corrections.caveats(selection.jumps), *warnings, *panel.warnings)
+        panel, warnings=(*corrections.warnings_for(selection.jumps), *warnings, *panel.warnings)
     )
 
 
@@ -58,7 +54,7 @@ def _aligned(
         changes = _by_kind(cumulative, observed.ffill().diff(), observed)
         observed = observed.mask(changes == 0).dropna(how="all")
     logs = percent_logs(observed, {name: dataset.kind_of(name) for name in observed})
-    warnings: list[str] = []
+    warnings: list[StudyWarning] = []
     if matching:
         logs, done = matching.applied_to(logs, cumulative)
         logs = with_bases(logs, cumulative) if history == "common" else logs.dropna(how="all")
@@ -103,20 +99,19 @@ def _aligned(
         )
     missing = ~present[traded] if history == "common" else closed.loc[every]
     lost = missing.index.difference(kept)
-    if text := _loss_warning(missing[trading], lost):
-        lacking = missing if calendar == "common" else ~alive[traded]
-        warnings.append(histories.with_remedies(text, lacking) if history == "common" else text)
+    lacking = missing if calendar == "common" else ~alive[traded]
     if frequency != "daily":
         holidays = None
     warnings += [
-        *holes.caveats(gaps),
+        *histories.of_lost_dates(missing[trading], lost, lacking if history == "common" else None),
+        *([holes.HolesInData(tuple(gaps))] if gaps else []),
         *histories.of_early_end(observed, returns, leading, history),
-        *_length_warnings(returns),
-        *(holidays.caveats(calendar) if holidays else []),
-        *histories.caveats(returns),
+        *histories.of_short(returns),
+        *(holidays.warnings(calendar) if holidays else []),
+        *histories.of_unequal(returns),
     ]
-    found = returns, lost, tuple(warnings), missing, closes
-    return Panel(dataset, selection, observed, *found, calendar, held, holidays)
+    aligned = returns, lost, tuple(warnings), missing, closes
+    return Panel(dataset, selection, observed, *aligned, calendar, held, holidays)
 
 
 def _calendar(
@@ -138,13 +133,13 @@ def _on_like_days(dates: pd.Index, usual: pd.Index) -> pd.Index:
     return dates if at_weekends.sum() < _ODD_WEEKENDS * len(dates) else dates[~at_weekends]
 
 
-def _moving(observed: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
+def _moving(observed: pd.DataFrame) -> tuple[pd.DataFrame, list[StudyWarning]]:
     """Without the constant series, and a warning that names them."""
     constant = observed.columns[(observed.max() == observed.min()) & (observed.count() > 1)]
     if not 0 < len(constant) < observed.shape[1]:
         return observed, []
-    warning = f"Left out, because the value never changes: {listing(constant, 20)}."
-    return observed.drop(columns=constant).dropna(how="all"), [warning]
+    left_out = LeftOut(tuple(constant), Unusable.CONSTANT)
+    return observed.drop(columns=constant).dropna(how="all"), [left_out]
 
 
 def _by_kind(
@@ -183,26 +178,3 @@ def _too_little_overlap(observed: pd.DataFrame, shared: int) -> str:
         "carry the last price if they trade on different days, or use whole histories (--history "
         "auto) if other series overlap both."
     )
-
-
-def _loss_warning(missing: pd.DataFrame, lost: pd.Index) -> str:
-    if len(lost) <= 0.1 * len(missing):
-        return ""
-    cost = missing.loc[lost].sum().sort_values(ascending=False, kind="stable")
-    culprits = listing((f"{name} ({days:,})" for name, days in cost[cost > 0].head(3).items()))
-    return (
-        f"{len(lost):,} of {len(missing):,} dates are lost because not every series has a "
-        f"value on them. Most are missing from {culprits}."
-    )
-
-
-def _length_warnings(returns: pd.DataFrame) -> list[str]:
-    counts = returns.count()
-    short = counts[counts < _SHORT_SAMPLE]
-    if short.empty:
-        return []
-    most = f"{short.max()}{' or fewer' if short.nunique() > 1 else ''}"
-    return [
-        f"Only {most} returns of {listing(short.index)} are in use: estimates are imprecise, "
-        "above all in the tails."
-    ]

@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from engine.core.errors import SettingError, listing, when
-from engine.core.warnings import Caveat, Remedy
+from engine.core.warnings import Remedy, StudyWarning, warning
 from engine.data.dataset import Dataset
 
 REAL = "real"
@@ -67,8 +67,21 @@ def corrected(values: pd.DataFrame, dataset: Dataset, jumps: Mapping[str, str]) 
     return values.dropna(how="all")
 
 
-def caveats(jumps: Mapping[str, str]) -> list[Caveat]:
-    changed = [f"{place} as {own}" for place, own in jumps.items() if own != REAL]
-    undo = Remedy("Take the values as they were read", {"jumps": None})
-    text = f"Corrected on your word (--jumps): {listing(changed, 8)}."
-    return [Caveat(text, undo, topic="corrections", minor=True)] if changed else []
+@warning
+class Corrected(StudyWarning):
+    verdicts: Mapping[str, str]
+    """By place."""
+
+    topic = "corrections"
+    minor = True
+    remedies = (Remedy("Take the values as they were read", {"jumps": None}),)
+
+    @property
+    def sentence(self) -> str:
+        cases = (f"{place} as {verdict}" for place, verdict in self.verdicts.items())
+        return f"Corrected on your word: {listing(cases, 8)}."
+
+
+def warnings_for(jumps: Mapping[str, str]) -> list[StudyWarning]:
+    changed = {place: verdict for place, verdict in jumps.items() if verdict != REAL}
+    return [Corrected(changed)] if changed else []

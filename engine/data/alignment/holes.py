@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from engine.core.errors import listing, when
-from engine.core.warnings import Caveat
+from engine.core.warnings import StudyWarning, warning
 from engine.data.alignment.matching import own_period
 from engine.data.periods import MONTH, QUARTER, WEEK, YEAR
 
@@ -73,10 +73,17 @@ def not_across(
     return returns
 
 
-def caveats(holes: list[Hole]) -> list[Caveat]:
-    by_dates: dict[str, list[str]] = {}
-    for hole in holes:
-        by_dates.setdefault(f"{when(hole.after)} and {when(hole.before)}", []).append(hole.series)
-    cases = [f"{listing(names, 3)} between {dates}" for dates, names in by_dates.items()]
-    text = f"There are no values of {listing(cases, 4)}. No return is taken across such a hole."
-    return [Caveat(text, topic="holes in the data")] if cases else []
+@warning
+class HolesInData(StudyWarning):
+    holes: tuple[Hole, ...]
+
+    topic = "holes in the data"
+
+    @property
+    def sentence(self) -> str:
+        by_dates: dict[str, list[str]] = {}
+        for hole in self.holes:
+            dates = f"{when(hole.after)} and {when(hole.before)}"
+            by_dates.setdefault(dates, []).append(hole.series)
+        cases = [f"{listing(names, 3)} between {dates}" for dates, names in by_dates.items()]
+        return f"There are no values of {listing(cases, 4)}. No return is taken across such a hole."

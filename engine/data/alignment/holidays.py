@@ -5,12 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from engine.core.warnings import Caveat, Remedy
+from engine.core.warnings import Remedy, StudyWarning, warning
+from engine.data.warnings import WEEKLY
 
 CARRY = Remedy("Carry the last price", {"calendar": "carry"})
 COMMON = Remedy("Use common trading days", {"calendar": "common"})
-WEEKLY = Remedy("Use weekly returns", {"frequency": "weekly"})
-TOPIC = "holidays"
 # Shares of the returns that span several days. Their variance is too high by at least as much.
 _NOTICEABLE = 0.04
 _LARGE = 0.10
@@ -49,22 +48,47 @@ class Holidays:
     def suited_calendar(self) -> str:
         return "carry" if self.spanning >= _LARGE else "common"
 
-    def caveats(self, calendar: str) -> list[Caveat]:
+    def warnings(self, calendar: str) -> list[StudyWarning]:
         if calendar == "carry":
-            text = (
-                "The last price is carried over each market's holidays, so that every return is of "
-                f"one day: on common trading days (--calendar common), {self.spanning:.0%} would span "
-                "several. Carried prices weaken the dependence somewhat."
-            )
-            suits = self.suited_calendar == "carry"
-            return [Caveat(text, COMMON, topic=TOPIC, minor=True)] if suits else []
-        if self.spanning < _NOTICEABLE:
-            return []
-        remedy = CARRY if self.closed <= _MOST_CLOSED else WEEKLY
-        flag = "--calendar carry" if remedy is CARRY else "--frequency weekly"
-        text = (
-            f"{self.spanning:.0%} of the daily returns span several trading days, up to "
-            f"{self.longest:,}, because not every series has a value on each. A one-day figure, such "
-            f"as the VaR, is then about more than a day, and too large for one. {remedy.label} ({flag})."
+            return [CarriedPrices(self.spanning)] if self.suited_calendar == "carry" else []
+        return [ReturnsSpanDays(self)] if self.spanning >= _NOTICEABLE else []
+
+
+@warning
+class CarriedPrices(StudyWarning):
+    spanning: float
+
+    topic = "holidays"
+    minor = True
+    remedies = (COMMON,)
+
+    @property
+    def sentence(self) -> str:
+        return (
+            "The last price is carried over each market's holidays, so that every return is of one "
+            f"day: on common trading days, {self.spanning:.0%} would span several. Carried prices "
+            "weaken the dependence somewhat."
         )
-        return [Caveat(text, remedy, topic=TOPIC, minor=self.spanning < _LARGE)]
+
+
+@warning
+class ReturnsSpanDays(StudyWarning):
+    holidays: Holidays
+
+    topic = "holidays"
+
+    @property
+    def sentence(self) -> str:
+        return (
+            f"{self.holidays.spanning:.0%} of the daily returns span several trading days, up to "
+            f"{self.holidays.longest:,}, because not every series has a value on each. A one-day "
+            "figure, such as the VaR, is then about more than a day, and too large for one."
+        )
+
+    @property
+    def remedies(self) -> list[Remedy]:
+        return [CARRY if self.holidays.closed <= _MOST_CLOSED else WEEKLY]
+
+    @property
+    def minor(self) -> bool:
+        return self.holidays.spanning < _LARGE

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from engine.core.errors import listing
-from engine.core.warnings import Caveat
+from engine.core.warnings import StudyWarning, warning
 from engine.data.periods import DAY, MONTH, QUARTER, WEEK, YEAR, Period, spacing_of
 
 _FINEST_FIRST = (DAY, WEEK, MONTH, QUARTER, YEAR)
@@ -57,15 +57,43 @@ def _code(period: Period, coarse: list[pd.DatetimeIndex]) -> str:
     return _CODES[period]
 
 
-def _covers_edge(dates: pd.DatetimeIndex, own: Period, code: str, last: bool) -> bool:
+def _covers_edge(dates: pd.DatetimeIndex, period: Period, code: str, last: bool) -> bool:
     """Whether the row after the last, or before the first, would fall in another period."""
     trades_at_weekends = (dates.day_of_week > 4).mean() > 0.2
-    step = _STEPS.get(own, pd.offsets.Day() if trades_at_weekends else pd.offsets.BDay())
+    step = _STEPS.get(period, pd.offsets.Day() if trades_at_weekends else pd.offsets.BDay())
     edge = dates[-1] if last else dates[0]
     beyond = edge + step if last else edge - step
-    if own == DAY and not trades_at_weekends and (beyond.month, beyond.day) == (1, 1):
+    if period == DAY and not trades_at_weekends and (beyond.month, beyond.day) == (1, 1):
         beyond = beyond + step if last else beyond - step
     return bool(beyond.to_period(code) != edge.to_period(code))
+
+
+@warning
+class MatchedPeriods(StudyWarning):
+    period: Period
+    by_series: dict[str, Period]
+    incomplete: tuple[str, ...]
+    """The series whose first or last period is left out."""
+
+    topic = "frequencies"
+    minor = True
+
+    @property
+    def sentence(self) -> str:
+        name = self.period.name
+        finer = [series for series, period in self.by_series.items() if period != self.period]
+        text = f"The series are matched by {name}, whichever of its days they are dated on."
+        if finer:
+            coarser = [series for series in self.by_series if series not in finer]
+            reason = f", to meet {listing(coarser, 3)}" if coarser else ""
+            text += f" The returns of {listing(finer, 3)} are made {self.period.adjective}{reason}."
+        if any(self.by_series[series] == WEEK for series in finer):
+            text += f" A week counts in the {name} of its date, so the match is a few days off."
+        if self.incomplete:
+            text += (
+                f" An incomplete first or last {name} of {listing(self.incomplete, 3)} is left out."
+            )
+        return text
 
 
 @dataclass(frozen=True)
@@ -73,8 +101,7 @@ class Matching:
     period: Period
     code: str
     """The period as pandas names it."""
-    own: dict[str, Period]
-    """Of each series."""
+    by_series: dict[str, Period]
 
     @classmethod
     def of(cls, values: pd.DataFrame, at_least: Period) -> "Matching | None":
@@ -82,28 +109,30 @@ class Matching:
         if not isinstance(values.index, pd.DatetimeIndex):
             return None
         dates = {name: values.index[present] for name, present in values.notna().items()}
-        own = {name: own_period(days) for name, days in dates.items()}
-        coarsest = max(own.values(), key=_FINEST_FIRST.index)
+        by_series = {name: own_period(days) for name, days in dates.items()}
+        coarsest = max(by_series.values(), key=_FINEST_FIRST.index)
         if coarsest == DAY:
             return None
-        coarse = [dates[name] for name in own if own[name] == coarsest]
+        coarse = [dates[name] for name in by_series if by_series[name] == coarsest]
         one_date_each = values.index.to_period(_code(coarsest, coarse)).is_unique
-        if len(coarse) == len(own) and (one_date_each or values.notna().all(axis=None)):
+        if len(coarse) == len(by_series) and (one_date_each or values.notna().all(axis=None)):
             return None
         period = max(coarsest, at_least, key=_FINEST_FIRST.index)
-        return cls(period, _code(period, coarse), own)
+        return cls(period, _code(period, coarse), by_series)
 
     def _incomplete(self, name: str, dates: pd.DatetimeIndex, cumulative: bool) -> list[pd.Period]:
         """A level needs only the end of its period; a return needs all of it."""
-        if self.own[name] == self.period or dates.empty:
+        if self.by_series[name] == self.period or dates.empty:
             return []
         return [
             dates[-1 if last else 0].to_period(self.code)
             for last in ((True,) if cumulative else (False, True))
-            if not _covers_edge(dates, self.own[name], self.code, last)
+            if not _covers_edge(dates, self.by_series[name], self.code, last)
         ]
 
-    def applied_to(self, logs: pd.DataFrame, cumulative: pd.Series) -> tuple[pd.DataFrame, Caveat]:
+    def applied_to(
+        self, logs: pd.DataFrame, cumulative: pd.Series
+    ) -> tuple[pd.DataFrame, MatchedPeriods]:
         """A row for each period, on the last of its dates; and what was done."""
         periods = logs.index.to_period(self.code)
         grouped = logs.groupby(periods)
@@ -116,21 +145,7 @@ class Matching:
                 matched.loc[incomplete, name] = np.nan
                 partial.append(name)
         dated = matched.set_axis(logs.index[~periods.duplicated(keep="last")])
-        return dated, self._caveat(partial)
-
-    def _caveat(self, partial: list[str]) -> Caveat:
-        name = self.period.name
-        finer = [series for series, own in self.own.items() if own != self.period]
-        text = f"The series are matched by {name}, whichever of its days they are dated on."
-        if finer:
-            coarser = [series for series in self.own if series not in finer]
-            reason = f", to meet {listing(coarser, 3)}" if coarser else ""
-            text += f" The returns of {listing(finer, 3)} are made {self.period.adjective}{reason}."
-        if any(self.own[series] == WEEK for series in finer):
-            text += f" A week counts in the {name} of its date, so the match is a few days off."
-        if partial:
-            text += f" An incomplete first or last {name} of {listing(partial, 3)} is left out."
-        return Caveat(text, topic="frequencies", minor=True)
+        return dated, MatchedPeriods(self.period, self.by_series, tuple(partial))
 
 
 def with_bases(matched: pd.DataFrame, cumulative: pd.Series) -> pd.DataFrame:

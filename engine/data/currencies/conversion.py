@@ -12,7 +12,8 @@ import numpy as np
 import pandas as pd
 
 from engine.core.errors import InputError, listing, when
-from engine.data.currencies import notices
+from engine.core.warnings import StudyWarning
+from engine.data.currencies import warnings
 from engine.data.currencies.codes import NO_CURRENCY, base_code, currencies_of
 from engine.data.currencies.rates import Rates
 from engine.data.currencies.return_dates import boundaries
@@ -28,8 +29,8 @@ def foreign_series(panel: Panel) -> dict[str, str]:
     return {name: code for name, code in currencies.items() if code not in at_home}
 
 
-def _warned(panel: Panel, warnings: Iterable[str]) -> Panel:
-    return replace(panel, warnings=tuple(dict.fromkeys([*panel.warnings, *warnings])))
+def _warned(panel: Panel, added: Iterable[StudyWarning]) -> Panel:
+    return replace(panel, warnings=tuple(dict.fromkeys([*panel.warnings, *added])))
 
 
 def _require_rates(panel: Panel, rates: Rates) -> None:
@@ -39,7 +40,8 @@ def _require_rates(panel: Panel, rates: Rates) -> None:
     if lacking:
         series = listing(f"{name} ({code})" for name, code in lacking.items())
         refusal = f"{rates.title} cannot convert {series} to {base}."
-        raise InputError(" ".join([refusal, *rates.warnings, notices.OTHER_RATES]))
+        way_out = "Take other rates (--rates yahoo, or --rates FILE), or hedge (--hedged)."
+        raise InputError(" ".join([refusal, *rates.warnings, way_out]))
     for code in dict.fromkeys(foreign.values()):
         if period := rates.sparser_than(panel.period, code, base):
             raise InputError(
@@ -87,21 +89,21 @@ def _unhedged(panel: Panel, rates: Rates) -> Panel:
         returns = returns[~dropped.any(axis=1)]
     else:
         returns = returns.dropna(subset=list(panel.held or returns), how="all")
-    gaps = [*notices.of_gaps(rates, base, dropped), *notices.of_end(rates, base, unconverted)]
+    gaps = list(warnings.of_missing_rates(rates, base, dropped, unconverted))
     if returns.count().min() < 2:
         raise InputError(" ".join([f"Too few returns can be converted to {base}.", *gaps]))
     codes = [code for code in codes if not unconverted[code].iloc[-1]]
-    carried = notices.of_carrying(rates, codes, base, returns.index[-1])
+    carried = warnings.of_carrying(rates, codes, base, returns.index[-1])
     return _warned(replace(panel, returns=returns), [*gaps, *carried])
 
 
 def _hedged(panel: Panel, rates: Rates) -> Panel:
     """The returns need no rates, but the prices that value a holding do."""
     if not panel.dataset.dated:
-        return _warned(panel, [notices.HEDGED])
+        return _warned(panel, [warnings.Hedged()])
     codes = list(dict.fromkeys(foreign_series(panel).values()))
-    carried = notices.of_carrying(rates, codes, panel.currency, panel.returns.index[-1])
-    return _warned(panel, [notices.HEDGED, *carried])
+    carried = warnings.of_carrying(rates, codes, panel.currency, panel.returns.index[-1])
+    return _warned(panel, [warnings.Hedged(), *carried])
 
 
 def in_base_currency(panel: Panel, rates_for: Callable[[set[str]], Rates]) -> Panel:
@@ -110,9 +112,9 @@ def in_base_currency(panel: Panel, rates_for: Callable[[set[str]], Rates]) -> Pa
     if not panel.selection.base:
         distinct = set(currencies.values()) - {NO_CURRENCY}
         shared = distinct.pop() if len(distinct) == 1 else ""
-        return _warned(replace(panel, currency=shared), notices.of_mixture(currencies))
+        return _warned(replace(panel, currency=shared), warnings.of_mixture(currencies))
     base = base_code(panel.selection.base)
-    panel = _warned(replace(panel, currency=base), notices.of_unconverted(currencies, base))
+    panel = _warned(replace(panel, currency=base), warnings.of_unconverted(currencies, base))
     foreign = foreign_series(panel)
     if not foreign:
         return panel

@@ -6,15 +6,15 @@ import threading
 import time
 import zipfile
 from dataclasses import dataclass, replace
+from enum import Enum
 from http.client import HTTPException
 from urllib.request import urlopen
 
 import pandas as pd
 from cachetools import TTLCache, cached
 
-from engine.core.warnings import Caveat
+from engine.core.warnings import StudyWarning, warning
 from engine.data.currencies.ecb import as_rates, ecb_rates, reference_rates
-from engine.data.currencies.notices import RATES_TOPIC
 from engine.data.currencies.rates import Rates
 from engine.data.sources.network import FRESH_SECONDS, OFFLINE, is_offline
 from engine.runtime.cache import codec
@@ -27,6 +27,24 @@ _PATIENCE_SECONDS = 10
 # So that every click on a page does not wait for a server that has just failed.
 _RETRY_SECONDS = 300
 _NAME = "ecb"
+
+
+class Failure(Enum):
+    IS_OFFLINE = f"{OFFLINE} is set"
+    UNREACHABLE = "the ECB cannot be reached"
+    NO_RATES = "the ECB's reply holds no rates"
+
+
+@warning
+class NoNewerRates(StudyWarning):
+    failure: Failure
+
+    topic = "exchange rates"
+    minor = True
+
+    @property
+    def sentence(self) -> str:
+        return f"No newer exchange rates were fetched, because {self.failure.value}."
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,17 +64,16 @@ def _parsed(content: bytes) -> pd.DataFrame:
 
 
 @cached(TTLCache(4, _RETRY_SECONDS), condition=threading.Condition())
-def _download(address: str) -> Update | str:
-    """Or why there is none."""
+def _download(address: str) -> Update | Failure:
     try:
         with urlopen(address, timeout=_PATIENCE_SECONDS) as reply:
             content = reply.read(_MOST_BYTES)
     except (OSError, HTTPException, ValueError):
-        return "the ECB cannot be reached"
+        return Failure.UNREACHABLE
     try:
         return Update(_parsed(content), time.time())
     except (zipfile.BadZipFile, ValueError, IndexError):
-        return "the ECB's reply holds no rates"
+        return Failure.NO_RATES
 
 
 def ecb_rates_until(last: pd.Timestamp, use_disk: bool) -> Rates:
@@ -72,12 +89,11 @@ def ecb_rates_until(last: pd.Timestamp, use_disk: bool) -> Rates:
     warnings = []
     if not is_enough and time.time() - update.fetched > FRESH_SECONDS:
         address = os.environ.get(ADDRESS, _USUAL_ADDRESS)
-        found = f"{OFFLINE} is set" if is_offline() else _download(address)
-        if isinstance(found, str):
-            text = f"No newer exchange rates were fetched, because {found}."
-            warnings.append(Caveat(text, topic=RATES_TOPIC, minor=True))
+        reply = Failure.IS_OFFLINE if is_offline() else _download(address)
+        if isinstance(reply, Failure):
+            warnings.append(NoNewerRates(reply))
         else:
-            update = Update(found.rates.combine_first(update.rates), found.fetched)
+            update = Update(reply.rates.combine_first(update.rates), reply.fetched)
             if folder:
                 folder.write(_NAME, codec.encode(update))
     newer = update.rates[update.rates.index > shipped.index[-1]]

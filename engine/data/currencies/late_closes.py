@@ -6,13 +6,28 @@ import numpy as np
 import pandas as pd
 
 from engine.core.errors import listing
-from engine.core.warnings import Caveat
+from engine.core.warnings import StudyWarning, warning
 from engine.data.currencies.ecb import ecb_rates
 from engine.data.names import currency_pair
 
 _FEWEST_DAYS = 100
 _RECENT_DAYS = 1000
 _CLEAR = 0.2
+
+
+@warning
+class LateCloses(StudyWarning):
+    names: tuple[str, ...]
+
+    topic = "exchange rates"
+    minor = True
+
+    @property
+    def sentence(self) -> str:
+        return (
+            f"Against the ECB's rates, Yahoo's closes of {listing(self.names)} are a day late, so "
+            "each is dated a day earlier."
+        )
 
 
 def _lateness(closes: pd.Series, pair: tuple[str, str]) -> float:
@@ -31,7 +46,7 @@ def _lateness(closes: pd.Series, pair: tuple[str, str]) -> float:
 
 def on_their_own_days(
     values: pd.DataFrame, symbols: Mapping[str, str]
-) -> tuple[pd.DataFrame, list[Caveat]]:
+) -> tuple[pd.DataFrame, list[StudyWarning]]:
     """A pair that the ECB lacks is dated as the others are."""
     pairs = {name: currency_pair(symbols[name]) for name in values if symbols[name].endswith("=X")}
     lateness = pd.Series(
@@ -43,8 +58,4 @@ def on_their_own_days(
     if not late:
         return values, []
     moved = values.assign(**{name: values[name].dropna().shift(-1) for name in late})
-    text = (
-        f"Against the ECB's rates, Yahoo's closes of {listing(late)} are a day late, so each is "
-        "dated a day earlier."
-    )
-    return moved.dropna(how="all"), [Caveat(text, topic="exchange rates", minor=True)]
+    return moved.dropna(how="all"), [LateCloses(tuple(late))]

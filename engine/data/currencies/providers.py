@@ -6,16 +6,32 @@ from dataclasses import replace
 import pandas as pd
 
 from engine.core.errors import InputError, listing
-from engine.core.warnings import Caveat
+from engine.core.warnings import StudyWarning, warning
 from engine.data.currencies.ecb import ecb_currencies
 from engine.data.currencies.ecb_updates import ecb_rates_until
-from engine.data.currencies.notices import RATES_TOPIC
 from engine.data.currencies.rates import Rates
-from engine.data.currencies.rates_file import rates_in
+from engine.data.currencies.rates_file import from_setting
 from engine.data.sources.yahoo import load_tickers
 
 PROVIDERS = {"ecb": "ECB", "yahoo": "Yahoo Finance"}
 """Any other name is that of the user's file."""
+
+
+@warning
+class RatesBeyondEcb(StudyWarning):
+    codes: tuple[str, ...]
+    refusal: str = ""
+    """Why Yahoo has not given them either."""
+
+    topic = "exchange rates"
+    minor = True
+
+    @property
+    def sentence(self) -> str:
+        lacking = f"The ECB has no rates for {listing(self.codes)}"
+        if self.refusal:
+            return f"{lacking}. {self.refusal}"
+        return f"{lacking}, so those are Yahoo's against the dollar."
 
 
 def name_of_file(name: str) -> str:
@@ -33,22 +49,21 @@ def _yahoo_rates(currencies: Iterable[str], use_disk: bool) -> Rates:
     except InputError as error:
         raise InputError(f"Yahoo gave no exchange rates. {error}") from None
     quotes = {wanted[symbol]: closes[closes > 0] for symbol, closes in dataset.values.items()}
-    usable = {pair: own for pair, own in quotes.items() if len(own)}
+    usable = {pair: closes for pair, closes in quotes.items() if len(closes)}
     return Rates("Yahoo's rates", usable, dataset.warnings, is_from_yahoo=True)
 
 
 def _ecb_rates(currencies: set[str], last: pd.Timestamp, use_disk: bool) -> Rates:
     """With Yahoo's for the currencies that the ECB does not publish."""
     rates = ecb_rates_until(last, use_disk)
-    if not (others := sorted(currencies - set(ecb_currencies()))):
+    if not (others := tuple(sorted(currencies - set(ecb_currencies())))):
         return rates
     try:
         yahoo = _yahoo_rates(others, use_disk)
     except InputError as error:
-        return replace(rates, warnings=(*rates.warnings, str(error)))
-    text = f"The ECB has no rates for {listing(others)}, so those are Yahoo's against the dollar."
-    quotes = {pair: own for pair, own in yahoo.quotes.items() if pair[1] in others}
-    warnings = (*rates.warnings, Caveat(text, topic=RATES_TOPIC, minor=True), *yahoo.warnings)
+        return replace(rates, warnings=(*rates.warnings, RatesBeyondEcb(others, str(error))))
+    quotes = {pair: closes for pair, closes in yahoo.quotes.items() if pair[1] in others}
+    warnings = (*rates.warnings, RatesBeyondEcb(others), *yahoo.warnings)
     return Rates("The ECB's and Yahoo's rates", rates.quotes | quotes, warnings)
 
 
@@ -60,4 +75,4 @@ def rates_from(
         return _ecb_rates(currencies, last, use_disk)
     if provider == "yahoo":
         return _yahoo_rates(currencies, use_disk)
-    return rates_in(provider, text)
+    return from_setting(provider, text)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from engine.core.warnings import StudyWarning
 from engine.data.periods import DAY, MONTH, QUARTER, UNKNOWN, WEEK, YEAR, Period, period_of
 
 Pair = tuple[str, str]
@@ -33,7 +34,7 @@ class Rates:
     """To open a sentence, as in "The ECB's rates"."""
     quotes: dict[Pair, pd.Series]
     """Oldest first, above zero and without NaN."""
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[StudyWarning, ...] = ()
     is_from_yahoo: bool = False
 
     def _route(self, currency: str, base: str) -> list[tuple[pd.Series, int]]:

@@ -1,5 +1,6 @@
 """Exchange rates from the user's file, whose headings must say which way they are quoted."""
 
+import io
 import re
 
 import numpy as np
@@ -16,7 +17,6 @@ _PER = re.compile(r"([A-Z]{3})[ _]PER[ _]([A-Z]{3})")
 _PAIR = re.compile(r"([A-Z]{3})[ /_.-]?([A-Z]{3})(?:=X?| CURNCY)?")
 # Rates fixed at different hours of a day typically differ by a few tenths of a percent.
 _SAME_RATE = 0.01
-_AS_KEPT = ReadOptions(kind="levels", decimal="point")
 
 
 def _distance_from_ecb(pair: Pair, quotes: pd.Series) -> float:
@@ -59,7 +59,7 @@ def _pair_of(heading: str, quotes: pd.Series) -> Pair:
 def _quotes_in(table: pd.DataFrame) -> dict[Pair, pd.Series]:
     if not isinstance(table.index, pd.DatetimeIndex):
         raise InputError("Exchange rates need a date column.")
-    found: dict[Pair, pd.Series] = {}
+    by_pair: dict[Pair, pd.Series] = {}
     for heading, column in table.items():
         quotes = column.dropna()
         if (quotes <= 0).any():
@@ -67,41 +67,54 @@ def _quotes_in(table: pd.DataFrame) -> dict[Pair, pd.Series]:
                 f"{heading} is {quotes.min():g} on {when(quotes.idxmin())}. A rate must be above zero."
             )
         pair = _pair_of(str(heading), quotes)
-        if pair in found or pair[::-1] in found:
+        if pair in by_pair or pair[::-1] in by_pair:
             raise InputError(f"Two columns have rates between {pair[0]} and {pair[1]}. Keep one.")
-        found[pair] = quotes
-    return found
+        by_pair[pair] = quotes
+    return by_pair
 
 
-def _quotes_of(name: str, table: pd.DataFrame) -> dict[Pair, pd.Series]:
+def rates_of(name: str, table: pd.DataFrame) -> Rates:
     try:
-        return _quotes_in(table)
+        return Rates(f"The rates in {name}", _quotes_in(table))
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
 
 
-def as_text(name: str, table: pd.DataFrame) -> str:
-    """As CSV in one spelling, which a setting can hold and `rates_in` reads."""
-    quotes = _quotes_of(name, table)
-    columns = {f"{price} per {unit}": own for (unit, price), own in quotes.items()}
-    return str(pd.DataFrame(columns).to_csv(index_label="Date", lineterminator="\n"))
-
-
-def read_rates(file: File, options: ReadOptions) -> str:
+def read_rates(name: str, file: File, options: ReadOptions) -> Rates:
     """`options` are those of the prices, and settle only what this file leaves open."""
     try:
         dataset = read_files([file], ReadOptions(kind="levels"))
     except InputError:
         settled = ReadOptions(kind="levels", date_order=options.date_order, decimal=options.decimal)
         dataset = read_files([file], settled)
-    return as_text(file[0], dataset.values)
+    return rates_of(name, dataset.values)
 
 
-def rates_in(name: str, text: str) -> Rates:
+def to_setting(rates: Rates) -> str:
+    """As CSV, for a saved analysis to hold."""
+    columns = {f"{price} per {unit}": quotes for (unit, price), quotes in rates.quotes.items()}
+    return str(pd.DataFrame(columns).to_csv(index_label="Date", lineterminator="\n"))
+
+
+def from_setting(name: str, text: str) -> Rates:
     if not text:
         raise InputError(
             f"The exchange rates {quoted(name)} are not loaded. Choose ecb or yahoo, or give the "
             "file (--rates FILE)."
         )
-    table = read_files([("rates.csv", text.encode())], _AS_KEPT).values
-    return Rates(f"The rates in {name}", _quotes_of(name, table))
+    try:
+        table = pd.read_csv(
+            io.StringIO(text),
+            index_col="Date",
+            parse_dates=True,
+            date_format="ISO8601",
+            float_precision="round_trip",
+        ).astype(float)
+        in_order = table.index.is_unique and table.index.is_monotonic_increasing
+        if table.empty or not in_order or not np.isfinite(table.max()).all():
+            raise ValueError
+    except ValueError:
+        raise InputError(
+            f"The saved exchange rates {quoted(name)} are damaged. Give the file again (--rates FILE)."
+        ) from None
+    return rates_of(name, table)

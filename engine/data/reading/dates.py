@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from engine.core.errors import InputError
-from engine.data.reading.notes import DATE_ORDERS, Notes, quoted
+from engine.data.reading.notes import DATE_ORDERS, BadRow, Notes, quoted
 from engine.data.reading.vocabulary import folded
 
 Readings = dict[str, date]
@@ -271,7 +271,7 @@ def resolve(
     if not options:
         usual = order or max(DATE_ORDERS, key=lambda o: sum(o in reading for reading in found))
         row = next(row for row, reading in enumerate(found) if usual not in reading)
-        raise InputError(
+        raise BadRow(
             f"Line {lines[row]}: {quoted(texts[row])} is not a date when read "
             f"{DATE_ORDERS[usual].lower()}{'' if order else ', as the other dates are'}. Write all "
             "dates in one order."

@@ -15,6 +15,10 @@ from engine.data.reading.notes import Notes
 from engine.data.reading.numbers import is_number
 from engine.data.reading.table import Table
 from engine.data.reading.vocabulary import FIELDS, OTHER_FIELDS, PREFERRED_FIELDS, meaning
+from engine.data.reading.warnings import (
+    Columns,
+    OddColumns,
+)
 from engine.numerics.compiling import Array
 
 _LAST_PRICE = re.compile(r"px.(last|mid|settle)|last.price", re.IGNORECASE)
@@ -190,7 +194,6 @@ def pick(
         notes.decisions.append(f"The values are those of {listing(sorted(taken))}{others}.")
     if unknown := sorted(field for field in passed_over - taken if _may_be_ticker(field)):
         notes.warnings.append(
-            f"Left out, as further fields of {listing(sorted(taken))}: {listing(unknown, 10)}. If they "
-            "are series, give each column the name of its instrument."
+            OddColumns(Columns.FURTHER_FIELDS, tuple(sorted(taken)), tuple(unknown))
         )
     return dict(sorted(picked.items()))

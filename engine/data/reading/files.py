@@ -16,10 +16,14 @@ from engine.data.kinds import KINDS
 from engine.data.reading import archives, delimited, months, parquet, workbook
 from engine.data.reading.detection import Guess, guess_kinds, settled
 from engine.data.reading.grid import Grid
-from engine.data.reading.notes import DATE_ORDERS, DECIMALS, Notes, ReadOptions
+from engine.data.reading.notes import DATE_ORDERS, DECIMALS, BadRow, Notes, ReadOptions
 from engine.data.reading.series import Found, distinct, read_series
 from engine.data.reading.table import Table, find_tables
 from engine.data.reading.vocabulary import meaning
+from engine.data.reading.warnings import (
+    SheetAssumed,
+)
+from engine.data.warnings import LeftOut, Unusable
 
 Reader = Callable[[Table, str, ReadOptions, Notes], Found]
 
@@ -54,11 +58,8 @@ def _read_workbook(
             readable.append((sheet, _found_in(grid, name, options, sheet_notes, read), sheet_notes))
         except InputError as error:
             refusals.append(InputError(f"Sheet '{sheet}': {error}"))
-            if (
-                grid is not None
-                and len(grid.cells) >= limits.MIN_OBSERVATIONS
-                and "Line" in str(error)
-            ):
+            is_long = grid is not None and len(grid.cells) >= limits.MIN_OBSERVATIONS
+            if is_long and isinstance(error, BadRow):
                 raise refusals[-1] from None  # A table with a flaw, rather than a cover sheet
             continue
         if isinstance(readable[-1][1][0].values.index, pd.DatetimeIndex):
@@ -69,10 +70,8 @@ def _read_workbook(
     sheet, found, sheet_notes = readable[0]
     notes.add(sheet_notes)
     if len(sheets) > 1 and not options.sheet:
-        others = listing(other for other in sheets if other != sheet)
-        notes.warnings.append(
-            f"The sheet '{sheet}' was read, and not {others}. Choose another (--sheet)."
-        )
+        others = tuple(other for other in sheets if other != sheet)
+        notes.warnings.append(SheetAssumed(sheet, others))
     return found
 
 
@@ -125,7 +124,7 @@ def _merged(parts: Sequence[Found], notes: Notes) -> tuple[pd.DataFrame, dict[st
     if len(values) > limits.MAX_DATES:
         raise InputError(limits.too_many_dates(len(values)))
     if len(empty := values.columns[values.isna().all()]):
-        notes.warnings.append(f"Left out, with no values: {listing(empty, 15)}.")
+        notes.warnings.append(LeftOut(tuple(empty), Unusable.EMPTY))
     if values.empty:
         raise InputError("Every value is missing.")
     return values.drop(columns=empty), {
@@ -161,7 +160,7 @@ def survey(files: Sequence[File], options: ReadOptions, read: Reader = read_seri
             parts += _read_file(name, content, options, file_notes, read)
         except InputError as error:
             raise InputError(f"{name}: {error}") from None
-        notes.add(file_notes, f"{name}: " if len(files) > 1 else "")
+        notes.add(file_notes, name if len(files) > 1 else "")
     values, guesses = _merged(months.on_shared_days(parts), notes)
     return Survey(listing((_title(name) for name, _ in files), 3), values, guesses, parts, notes)
 

@@ -7,16 +7,15 @@ from datetime import date
 import pandas as pd
 
 from engine.core.errors import InputError, listing, when
-from engine.core.warnings import Caveat
+from engine.core.warnings import StudyWarning, warning
 from engine.data import checks
 from engine.data.dataset import Dataset
 from engine.data.kinds import KINDS, detect_kind, looks_like_returns
 from engine.data.reading import dates
 from engine.data.reading.detection import guess_kinds, settled
-from engine.data.reading.notes import Notes
+from engine.data.reading.notes import BadRow, Notes
 
 _ISO_WITH_TIME = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d")
-UNIT_TOPIC = "the unit"
 _SURELY_PERCENT = 0.5
 _OFFSET = r"\s*(?:Z|[+-]\d\d:?\d\d)$"
 
@@ -29,7 +28,7 @@ def _from_text(texts: list[str], order: str | None) -> pd.DatetimeIndex | None:
     if 2 * sum(map(bool, found)) <= len(found):
         return None
     if not all(found):
-        raise InputError(f"'{texts[found.index({})]}' is not a date, as the other labels are.")
+        raise BadRow(f"'{texts[found.index({})]}' is not a date, as the other labels are.")
     return dates.resolve(texts, found, range(1, len(texts) + 1), order, Notes())
 
 
@@ -47,7 +46,8 @@ def dates_of(index: pd.Index, argument: str, order: str | None = None) -> pd.Dat
         try:
             found = _from_text([str(label).strip() for label in index], order)
         except InputError as error:
-            raise InputError(f"The index of {argument} cannot be read. {error}") from None
+            kind = BadRow if isinstance(error, BadRow) else InputError
+            raise kind(f"The index of {argument} cannot be read. {error}") from None
     if found is not None and found.hasnans:
         raise InputError(f"The index of {argument} has no date in row {found.isna().argmax() + 1}.")
     return found
@@ -89,7 +89,36 @@ def oldest_first(table: object, argument: str, order: str | None = None) -> pd.D
     return table if moments.is_monotonic_increasing else table.iloc[moments.argsort()]
 
 
-def unit_warnings(returns: pd.DataFrame) -> list[str]:
+class NotInPercent(StudyWarning):
+    topic = "the unit"
+
+
+@warning
+class LookLikePrices(NotInPercent):
+    names: tuple[str, ...]
+
+    @property
+    def sentence(self) -> str:
+        return (
+            f"The values of {listing(self.names)} are always positive and look like prices, but are "
+            "taken as percent log returns. Pass 100 * np.log(prices).diff().dropna(), or load them "
+            "with kind='prices'."
+        )
+
+
+@warning
+class LookLikeFractions(NotInPercent):
+    typical_move: float
+
+    @property
+    def sentence(self) -> str:
+        return (
+            f"The returns typically move by {self.typical_move:.2g} and look like fractions, but "
+            "are taken as percent. If they are fractions, multiply them by 100."
+        )
+
+
+def unit_warnings(returns: pd.DataFrame) -> list[StudyWarning]:
     """For numbers that are to be taken as percent log returns, and do not look it."""
     values = returns.to_numpy()
     if (
@@ -100,20 +129,11 @@ def unit_warnings(returns: pd.DataFrame) -> list[str]:
         return []
     changes_sign = looks_like_returns(returns)
     levels = returns.columns[~changes_sign & (returns.min() > 0) & (returns.count() > 5)]
-    found = []
-    if len(levels):
-        found.append(
-            f"The values of {listing(levels)} are always positive and look like prices, but are "
-            "taken as percent log returns. Pass 100 * np.log(prices).diff().dropna(), or load them "
-            "with kind='prices'."
-        )
+    warnings: list[StudyWarning] = [LookLikePrices(tuple(levels))] if len(levels) else []
     moving = returns.loc[:, changes_sign.to_numpy()]
     if moving.shape[1] and KINDS[detect_kind(moving, "")[0]].percent != 1:
-        found.append(
-            f"The returns typically move by {moving.std().median():.2g} and look like fractions, but "
-            "are taken as percent. If they are fractions, multiply them by 100."
-        )
-    return [Caveat(text, topic=UNIT_TOPIC) for text in found]
+        warnings.append(LookLikeFractions(float(moving.std().median())))
+    return warnings
 
 
 def as_dataset(

@@ -234,13 +234,14 @@ class _Rows:
         if len(amounts) == 1:
             amounts = amounts.set_axis([UNDATED])
         by_date, measure = _settled(amounts, measure, cells.in_percent or "%" in title, reading)
-        currency = self._currency(column, rows, notes.warnings) if measure == "money" else ""
+        warnings: list[str] = [*notes.warnings]
+        currency = self._currency(column, rows, warnings) if measure == "money" else ""
         grouping = self._column_meaning("group")
         groups = (
             zip(names[rows], self.body[rows, grouping], strict=True) if grouping is not None else ()
         )
         named = {name: group for name, group in groups if group}
-        return Holdings(by_date, measure, currency, named, tuple(reading), tuple(notes.warnings))
+        return Holdings(by_date, measure, currency, named, tuple(reading), tuple(warnings))
 
 
 def read_holdings(

@@ -2,9 +2,13 @@
 
 from dataclasses import dataclass, field
 
-from engine.core.errors import SettingError
+from engine.core.errors import InputError, SettingError
 from engine.core.settings import Settings, labels, setting
+from engine.core.warnings import StudyWarning
 from engine.data.kinds import KINDS
+from engine.data.reading.warnings import (
+    InFile,
+)
 
 DATE_ORDERS = {"dmy": "Day first", "mdy": "Month first", "ymd": "Year first"}
 DECIMALS = {"point": "Point (1,234.5)", "comma": "Comma (1.234,5)"}
@@ -58,11 +62,16 @@ class ReadOptions(Settings, section="data"):
 @dataclass
 class Notes:
     decisions: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
+    warnings: list[StudyWarning] = field(default_factory=list)
 
-    def add(self, other: "Notes", prefix: str = "") -> None:
-        self.decisions += [prefix + text for text in other.decisions]
-        self.warnings += [prefix + text for text in other.warnings]
+    def add(self, other: "Notes", file: str = "") -> None:
+        """`file` names the one of several files that they are about."""
+        self.decisions += [f"{file}: {text}" if file else text for text in other.decisions]
+        self.warnings += [InFile(file, cause) if file else cause for cause in other.warnings]
+
+
+class BadRow(InputError):
+    """One row is at fault, in what is otherwise a table."""
 
 
 def quoted(text: str) -> str:

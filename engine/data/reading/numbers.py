@@ -10,7 +10,10 @@ import pyarrow.compute as pc
 
 from engine.core.errors import InputError
 from engine.data.reading.grid import Cells
-from engine.data.reading.notes import Notes, quoted
+from engine.data.reading.notes import BadRow, Notes, quoted
+from engine.data.reading.warnings import (
+    DecimalMarkAssumed,
+)
 from engine.numerics.compiling import Array, Mask
 
 MISSING = (
@@ -116,7 +119,7 @@ class Column:
         values = self.parsed(mark)
         for row in np.flatnonzero(~np.isfinite(values) & ~self.missing)[:1]:
             like = f" with a decimal {mark}, like the others" if self.numbers[row] else ""
-            raise InputError(
+            raise BadRow(
                 f"Line {lines[row]}: {quoted(self.cells[row])} in {name} is not a number{like}. "
                 "Correct it, or leave the cell empty."
             )
@@ -158,8 +161,5 @@ def decimal_mark(
             "mark. Choose the decimal mark (--decimal point or comma)."
         )
     if (mark, separator) != ("point", ",") or "," in marked[0]:
-        notes.warnings.append(
-            f"Nothing settles whether the mark in {example} is a decimal or a thousands mark. A "
-            f"decimal {mark} was assumed; choose the other if that is wrong (--decimal)."
-        )
+        notes.warnings.append(DecimalMarkAssumed(example, mark))
     return mark

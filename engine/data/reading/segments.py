@@ -9,6 +9,10 @@ from engine.core.errors import listing
 from engine.data.reading.notes import Notes
 from engine.data.reading.table import Table
 from engine.data.reading.vocabulary import folded, meaning
+from engine.data.reading.warnings import (
+    OddRows,
+    Rows,
+)
 
 _ORDINARY_SHARES = ("EQ", "BE", "BZ", "SM", "ST")
 
@@ -28,9 +32,9 @@ def without_segment(table: Table, titles: Sequence[str], notes: Notes) -> tuple[
         f"{segments[ordinary][0]} is the exchange's segment, and names no series."
     )
     if not ordinary.all():
+        others = listing(sorted(set(segments[~ordinary])))
         notes.warnings.append(
-            f"{(~ordinary).sum():,} row(s) of block deals, bonds or the like were left out: "
-            f"{listing(sorted(set(segments[~ordinary])))}."
+            OddRows(Rows.OTHER_SEGMENTS, rows=int((~ordinary).sum()), text=others)
         )
     shares = replace(
         table,

@@ -8,12 +8,18 @@ import numpy as np
 import pandas as pd
 
 from engine.core import limits
-from engine.core.errors import InputError, listing, when
+from engine.core.errors import InputError, listing
 from engine.data.reading import crsp, fields, segments
-from engine.data.reading.notes import Notes, ReadOptions
+from engine.data.reading.notes import BadRow, Notes, ReadOptions
 from engine.data.reading.numbers import SENTINELS, Column, decimal_mark
 from engine.data.reading.table import Table
 from engine.data.reading.vocabulary import FIELDS, meaning
+from engine.data.reading.warnings import (
+    Columns,
+    DuplicateDates,
+    OddColumns,
+)
+from engine.data.warnings import LeftOut, Unusable
 from engine.numerics.compiling import Array
 
 
@@ -132,10 +138,10 @@ class _Reader:
         unused = [
             k for k, column in enumerate(self.columns) if not column.is_numeric and self.titles[k]
         ]
-        for kind, is_empty in (("no values", True), ("text and not numbers", False)):
+        for reason, is_empty in ((Unusable.EMPTY, True), (Unusable.TEXT, False)):
             left_out = [self.titles[k] for k in unused if self.columns[k].missing.all() == is_empty]
             if left_out and not one_instrument:
-                self.notes.warnings.append(f"Left out, with {kind}: {listing(left_out, 15)}.")
+                self.notes.warnings.append(LeftOut(tuple(left_out), reason))
         names = distinct(list(picked.values()), self.notes)
         values = {name: self.values(k, name) for k, name in zip(picked, names, strict=True)}
         # Beside a yield of its own, a price stays a price whatever the file is called.
@@ -170,10 +176,8 @@ class _Reader:
         close = fields.close_by_shape({k: self.columns[k].parsed(self.mark)[order] for k in named})
         if close is None:
             return None
-        self.notes.warnings.append(
-            f"The columns behave like one instrument's open, high, low and close, so "
-            f"{named[close].instrument or f'column {close + 2}'} was taken as its close."
-        )
+        heading = named[close].instrument or f"column {close + 2}"
+        self.notes.warnings.append(OddColumns(Columns.CLOSE_BY_SHAPE, (heading,)))
         return {close: self.name}
 
     def _long(self, key: list[int], numeric: list[int]) -> Found:
@@ -193,7 +197,7 @@ class _Reader:
             wanted = body[:, key[1]] == (best := kinds[fields.best_field(kinds, None)])
             self.notes.decisions.append(f"Only the rows of {best} are used.")
         for row in np.flatnonzero((names == "") & np.isfinite(values))[:1]:
-            raise InputError(
+            raise BadRow(
                 f"Line {self.table.lines[row]} has a value but no series name. Fill it in."
             )
         rows = pd.Series(values, self.table.index)[wanted].groupby(names[wanted], sort=False)
@@ -228,16 +232,9 @@ class _Reader:
                 "Most dates have several rows with different values, and no column says which "
                 "series each row belongs to. Add a ticker column."
             )
-        outcome = "with the same values"
-        if differ.any(axis=None):
-            first = when(differ.index[differ.any(axis=1)][0])
-            outcome = (
-                f"and the values differ for {listing(differ.columns[differ.any()])}, first on "
-                f"{first}; the later row is used"
-            )
-        self.notes.warnings.append(
-            f"{listing(values.columns)}: duplicate dates ({listing(map(when, repeated), 4)}), {outcome}."
-        )
+        differing = tuple(differ.columns[differ.any()])
+        first = differ.any(axis=1).idxmax() if differing else None
+        self.notes.warnings.append(DuplicateDates(tuple(values), tuple(repeated), differing, first))
         return by_date.last()
 
 
@@ -252,9 +249,7 @@ def distinct(names: list[str], notes: Notes) -> list[str]:
         taken[candidate] += 1
         unique.append(candidate)
     if renamed := [new for new, old in zip(unique, names, strict=True) if new != old]:
-        notes.warnings.append(
-            f"Some columns share a name, and the later ones became {listing(renamed)}."
-        )
+        notes.warnings.append(OddColumns(Columns.RENAMED, tuple(renamed)))
     return unique
 
 

@@ -13,9 +13,13 @@ from engine.core import limits
 from engine.core.errors import InputError
 from engine.data.reading import dates
 from engine.data.reading.grid import Cells, Grid
-from engine.data.reading.notes import Notes, ReadOptions, quoted
+from engine.data.reading.notes import BadRow, Notes, ReadOptions, quoted
 from engine.data.reading.numbers import MISSING, is_number
 from engine.data.reading.vocabulary import meaning
+from engine.data.reading.warnings import (
+    OddRows,
+    Rows,
+)
 
 DateReader = Callable[[str], dates.Readings]
 _SAMPLE_ROWS = 400
@@ -155,7 +159,7 @@ def _data_rows(grid: Grid, column: int, dated: np.ndarray, notes: Notes) -> np.n
         start -= 1
     first_text = grid.cells[start - 1, column] if start else ""
     if start and _is_data_without_date(first_text, others[start - 1], others[start]):
-        raise InputError(
+        raise BadRow(
             f"Line {grid.lines[start - 1]}: {quoted(first_text)} is not a date. Correct it."
         )
     stop = len(dated)
@@ -169,20 +173,17 @@ def _data_rows(grid: Grid, column: int, dated: np.ndarray, notes: Notes) -> np.n
                 continue  # The header again, as on a printed page
         elif numbers and row < last and not re.search(r"[^\W\d]{3}", text):
             problem = f"{quoted(text)} is not a date" if text else "there are numbers but no date"
-            raise InputError(f"Line {grid.lines[row]}: {problem}. Correct it, or remove the line.")
+            raise BadRow(f"Line {grid.lines[row]}: {problem}. Correct it, or remove the line.")
         elif numbers or row > last or sum(map(bool, others[row])) < max(1, others.shape[1] / 2):
             skipped += [row] if numbers else []
             continue
         stop = row
-        notes.warnings.append(
-            f"Another table starts near line {grid.lines[row]}. Only the first was read."
-        )
+        notes.warnings.append(OddRows(Rows.SECOND_TABLE, int(grid.lines[row])))
         break
     if skipped:
         first = quoted(grid.cells[skipped[0], column])
         notes.warnings.append(
-            f"{len(skipped):,} row(s) with numbers but no date were left out, the first on line "
-            f"{grid.lines[skipped[0]]} ({first})."
+            OddRows(Rows.WITHOUT_DATE, int(grid.lines[skipped[0]]), len(skipped), first)
         )
     return start + np.flatnonzero(dated[start:stop])
 
@@ -207,15 +208,13 @@ def _check_widths(grid: Grid, rows: np.ndarray, notes: Notes) -> None:
     shifted = (widths < usual) & (grid.separator in ("  ", " "))
     for row in rows[spilled | shifted]:
         if grid.widths[row] < usual or _has_numbers(grid.cells[row, allowed:]):
-            raise InputError(
+            raise BadRow(
                 f"Line {grid.lines[row]} has {grid.widths[row]} cells where {allowed} are expected, so "
                 "its values cannot be matched to the columns. Quote numbers that contain the "
                 "separator, and mark missing values with NA."
             )
     if widths[-1] < usual and (widths[:-1] == usual).all():
-        notes.warnings.append(
-            f"The last line, {grid.lines[rows[-1]]}, is short. The file may be cut off."
-        )
+        notes.warnings.append(OddRows(Rows.CUT_OFF, int(grid.lines[rows[-1]])))
 
 
 def _headings(grid: Grid, rows: np.ndarray) -> Cells:
@@ -286,11 +285,11 @@ def _undated_table(grid: Grid, notes: Notes) -> Table:
     above = _headings(grid, rows)
     for column, heading in enumerate(above[-1] if len(above) else []):
         if meaning(heading) == "date" and not is_number(first := grid.cells[start, column]):
-            raise InputError(
+            raise BadRow(
                 f"Line {grid.lines[start]}: {quoted(first)} is not a date that can be read. "
                 f"Write it as 2020-03-31."
             )
-    notes.warnings.append("There are no dates, so the rows are taken in their order, oldest first.")
+    notes.warnings.append(OddRows(Rows.UNDATED))
     index = pd.RangeIndex(1, len(rows) + 1, name="Row")
     return Table(
         above, [""] * len(above), grid.cells[rows], grid.lines[rows].tolist(), index, grid.separator
@@ -311,9 +310,7 @@ def find_tables(grid: Grid, options: ReadOptions, notes: Notes) -> list[Table]:
         grid = turned
     failed = [cell for cell in grid.cells[:_HEADER_ROWS].ravel() if cell.startswith("$$ER")]
     if failed:
-        notes.warnings.append(
-            f"Failed requests hold no values, and were left out: {quoted(failed[0])}."
-        )
+        notes.warnings.append(OddRows(Rows.FAILED_REQUESTS, text=quoted(failed[0])))
     if grid.cells.shape[1] > limits.MAX_COLUMNS:
         raise InputError(limits.too_many_series(grid.cells.shape[1]))
     grid = _with_joined_dates(_with_ungrouped_dates(grid))

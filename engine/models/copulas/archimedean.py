@@ -32,7 +32,6 @@ _MAX_QUICK_ALTERNATING = 6
 # Of ln t. Strong dependence takes it to thousands, far out in a tail.
 _REACH = 20_000.0
 NEGATIVE_DEPENDENCE = -0.1
-NEGATIVE = "this family cannot hold the negative dependence"
 
 
 def log_sum(terms: Array) -> Array:
@@ -277,18 +276,19 @@ class ArchimedeanFamily(Family, PairAtTau):
         start = coordinate.lower + self.start(float(tau_of_correlation(np.array(correlation))))
         found = problem.solve([[min(start, coordinate.upper)]], settings, tolerance=1e-9)
         copula = self.copula(float(found.point[0]), size)
-        return found.as_fit(Static(copula), sign_notes(scores))
+        return checked_for_sign(found.as_fit(Static(copula)), scores)
 
 
-def sign_notes(scores: Array) -> tuple[str, ...]:
+def checked_for_sign(fit: CopulaFit, scores: Array) -> CopulaFit:
     correlations = np.atleast_2d(np.corrcoef(scores.T))[np.triu_indices(scores.shape[1], 1)]
     opposed = int((correlations < NEGATIVE_DEPENDENCE).sum())
     if not opposed:
-        return ()
+        return fit
     which = (
         "the two series" if len(correlations) == 1 else f"{opposed} of {len(correlations)} pairs"
     )
-    return (
-        f"{NEGATIVE} of {which}; a Gaussian or Student t "
-        "copula can, and for a single pair so can a copula rotated by 90° or 270°",
+    note = (
+        f"this family cannot hold the negative dependence of {which}; a Gaussian or Student t "
+        "copula can, and for a single pair so can a copula rotated by 90° or 270°"
     )
+    return replace(fit, notes=(*fit.notes, note), wrong_sign=True)

@@ -35,6 +35,8 @@ class CopulaFit:
     """Where some series had no return, the scores that were fitted, with draws in those places."""
     curvature: Array | None = None
     """Of the likelihood at `point`, where a nearby fit can use it."""
+    wrong_sign: bool = False
+    """Whether some pairs move in opposite directions, which the family cannot hold."""
 
     def completed(self, scores: Array) -> Array:
         """As its filters need them. `scores` begin where the fitted sample began."""

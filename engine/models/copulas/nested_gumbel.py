@@ -14,7 +14,13 @@ from functools import cached_property
 
 import numpy as np
 
-from engine.models.copulas.archimedean import corners, from_loglog, log_sum, sign_notes, to_loglog
+from engine.models.copulas.archimedean import (
+    checked_for_sign,
+    corners,
+    from_loglog,
+    log_sum,
+    to_loglog,
+)
 from engine.models.copulas.copula import Copula, Probability
 from engine.models.copulas.estimation import Problem
 from engine.models.copulas.family import Family
@@ -212,4 +218,4 @@ class NestedGumbelFamily(Family):
             len(scores),
         )
         found = problem.solve([np.maximum(-np.diff([*strengths, 1.0]), 0.01)], settings)
-        return found.as_fit(Static(copula(found.point)), sign_notes(scores))
+        return checked_for_sign(found.as_fit(Static(copula(found.point))), scores)

@@ -10,7 +10,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from engine.models.copulas.archimedean import NEGATIVE
 from engine.models.copulas.copula import Copula, Probability
 from engine.models.copulas.family import Family
 from engine.models.copulas.fit import PLAIN, CopulaFit, FitOptions
@@ -108,8 +107,10 @@ class RotatedFamily(Family):
     def fit(self, scores: Array, settings: FitOptions = PLAIN) -> CopulaFit:
         signs = rotation_signs(self.degrees, scores.shape[1])
         fit = self.base.fit(scores * signs, settings)
-        if self.degrees != 180 and NEGATIVE in "".join(fit.notes):
+        if self.degrees != 180 and fit.wrong_sign:
             fit = replace(
-                fit, notes=("this rotation is for series that move in opposite directions",)
+                fit,
+                notes=("this rotation is for series that move in opposite directions",),
+                wrong_sign=False,
             )
         return replace(fit, process=Static(Rotated(fit.process.long_run, signs)))

@@ -12,6 +12,7 @@ import pandas as pd
 
 from engine.core.errors import InputError, listing, when
 from engine.core.settings import Choices, part
+from engine.core.warnings import Remedy, without_flags
 from engine.data.dataset import Dataset, File
 from engine.data.kinds import KINDS, detect_kind
 from engine.data.panel import Selection, choose, data_fingerprint
@@ -26,12 +27,22 @@ from engine.data.reading.vocabulary import instrument_and_field
 from engine.storage.migration.renaming import renamed
 from engine.storage.saved import Saved
 
-READ_DIFFERENTLY = (
+_READ_DIFFERENTLY = (
     "This analysis was saved by an earlier release, which read its files differently."
 )
 _GUESSED_ENCODINGS = (
     "utf-16-le utf-16-be cp1252 cp1250 cp1251 cp1254 cp932 gb18030 cp950 cp949 mac_roman cp850"
 )
+
+
+@dataclass
+class _Changes:
+    sentences: list[str] = field(default_factory=list)
+    remedies: list[Remedy] = field(default_factory=list)
+
+    def add(self, sentence: str, *remedies: Remedy) -> None:
+        self.sentences.append(sentence)
+        self.remedies += [remedy for remedy in remedies if remedy not in self.remedies]
 
 
 @dataclass
@@ -42,17 +53,17 @@ class _Reading:
     has_other_columns: bool = False
 
     def __call__(self, table: Table, name: str, options: ReadOptions, notes: Notes) -> Found:
-        found = read_series(table, name, options, notes)
+        series = read_series(table, name, options, notes)
         titles = fields.titles(table)
         self.has_other_columns |= crsp.decoded(table, titles, Notes()) is not table
         tickers = crsp.tickers(table.body, titles, table.index.to_numpy())
         self.earlier_names |= {ticker: number for number, ticker in tickers.items()}
-        if list(found.values) == [name]:
+        if list(series.values) == [name]:
             with suppress(InputError):
                 segment = segments.without_segment(table, titles, Notes())[1]
                 wanted = options.column or crsp.total_return(titles)
                 self.earlier_names[name] = segment or titles[fields.best_field(titles, wanted)]
-        return found
+        return series
 
 
 def _surveyed(files: Sequence[File], choices: Choices, reading: _Reading) -> Survey | None:
@@ -67,8 +78,8 @@ def _encoding_of(files: Sequence[File], choices: Choices, names: Sequence[str]) 
     """The one that gives the saved names, where today's detection does not."""
 
     def gives_names(encoding: str | None) -> bool:
-        found = _surveyed(files, {**choices, "encoding": encoding}, _Reading())
-        return found is not None and set(foreign) <= set(found.values.columns)
+        surveyed = _surveyed(files, {**choices, "encoding": encoding}, _Reading())
+        return surveyed is not None and set(foreign) <= set(surveyed.values.columns)
 
     foreign = [name for name in names if not name.isascii()]
     is_wide = any(b"\0" in content[:4] for _, content in files)
@@ -85,48 +96,52 @@ def left_to_detection(
         return {}, {}
     named = [*(data.get("series") or ()), *(portfolio.get("weights") or ())]
     pins: dict[str, Any] = _encoding_of(files, data, named)
-    if (found := _surveyed(files, {**data, **pins}, _Reading())) is None:
+    if (surveyed := _surveyed(files, {**data, **pins}, _Reading())) is None:
         return pins, {}
-    doubtful = {name: own.kind for name, own in found.guesses.items() if own.doubtful}
+    doubtful = {name: own.kind for name, own in surveyed.guesses.items() if own.doubtful}
     if doubtful and not data.get("kind"):
         pins["kinds"] = doubtful | (data.get("kinds") or {})
-    return pins, {name: own.kind for name, own in found.guesses.items()}
+    return pins, {name: own.kind for name, own in surveyed.guesses.items()}
 
 
 def _new_names(
-    found: Survey, earlier_names: Mapping[str, str], chosen: Sequence[str]
+    surveyed: Survey, earlier_names: Mapping[str, str], chosen: Sequence[str]
 ) -> dict[str, str]:
     others = dict(earlier_names)
     for name, other in others.items():
         # PX_LAST beside PX_VOLUME was taken for the last price of PX.
         if other not in chosen and (parts := instrument_and_field(other)):
             others[name] = parts[0]
-    names = list(found.values.columns)
+    names = list(surveyed.values.columns)
     earlier = distinct([others.get(name, name) for name in names], Notes())
     pairs = zip(earlier, names, strict=True)
     return {old: new for old, new in pairs if old in chosen and old not in names}
 
 
-def _without_lost_series(choices: dict[str, Any], known: Sequence[str]) -> list[str]:
+def _drop_lost_series(choices: dict[str, Any], known: Sequence[str], changes: _Changes) -> None:
     chosen = choices.get("series") or ()
     lost = [name for name in chosen if name not in known]
     if not lost:
-        return []
+        return
     choices["series"] = tuple(name for name in chosen if name in known) or None
-    changes = [
+    changes.add(
         f"There is no longer a series {listing(lost)}, so the analysis uses "
-        f"{listing(choices['series'] or known)}. Choose others with --series, or a field with --column."
-    ]
+        f"{listing(choices['series'] or known)}.",
+        Remedy("Choose other series", setting="series"),
+        Remedy("Take another field", setting="column"),
+    )
     held = {*(choices.get("weights") or {})}
     held.update(name for row in (choices.get("schedule") or {}).values() for name in row)
     if held.intersection(lost):
         choices.update(weighting="equal", weights={}, schedule={})
-        changes.append("The weights named them, and are now equal. Set them again (--weights).")
+        changes.add(
+            "The weights named them, and are now equal.",
+            Remedy("Set the weights again", setting="weights"),
+        )
     for setting, value in choices.items():
         if isinstance(value, tuple | dict) and any(name in value for name in lost):
             choices[setting] = None
-            changes.append(f"The setting {setting} named them, and is back at its default.")
-    return changes
+            changes.add(f"The setting {setting} named them, and is back at its default.")
 
 
 def _follow_period_ends(choices: dict[str, Any], span: str) -> None:
@@ -145,9 +160,9 @@ def _follow_period_ends(choices: dict[str, Any], span: str) -> None:
         choices["schedule"] = {end_of(day): schedule[day] for day in sorted(schedule)}
 
 
-def _was_detected(kind: str | None, found: Survey) -> bool:
+def _was_detected(kind: str | None, surveyed: Survey) -> bool:
     """A kind that differs from what signs alone suggest was the user's own."""
-    tables = [(own.values.dropna(how="all", axis=1), own) for own in found.parts]
+    tables = [(own.values.dropna(how="all", axis=1), own) for own in surveyed.parts]
     return all(
         detect_kind(values, own.words, own.in_percent)[0] == kind
         for values, own in tables
@@ -155,43 +170,47 @@ def _was_detected(kind: str | None, found: Survey) -> bool:
     )
 
 
-def _correct_kinds(choices: dict[str, Any], found: Survey, same_values: bool) -> list[str]:
+def _correct_kinds(
+    choices: dict[str, Any], surveyed: Survey, same_values: bool, changes: _Changes
+) -> None:
     pinned = choices["kind"]
-    chosen = choices.get("series") or found.guesses
-    guesses = {name: guess for name, guess in found.guesses.items() if name in chosen}
+    chosen = choices.get("series") or surveyed.guesses
+    guesses = {name: guess for name, guess in surveyed.guesses.items() if name in chosen}
     was = KINDS[pinned].label.lower()
+    choose_kind = Remedy("Say what the numbers are", setting="kind")
     if asked := question(guesses):
-        return [f"The values are still taken as {was}, which may be wrong. {asked}"]
-    changes = []
+        changes.add(f"The values are still taken as {was}, which may be wrong.", choose_kind)
+        changes.add(without_flags(asked))
+        return
     for guess in dict.fromkeys(own for own in guesses.values() if own.kind != pinned):
         names = [name for name in guesses if guesses[name] == guess]
         now = KINDS[guess.kind].label.lower()
         if same_values and not KINDS[pinned].cumulative and not KINDS[guess.kind].cumulative:
-            changes.append(f"{listing(names)}: still taken as {was}, but probably {now} (--kind).")
+            changes.add(f"{listing(names)}: still taken as {was}, but probably {now}.", choose_kind)
             continue
-        alike = [name for name, own in found.guesses.items() if own == guess]
-        if len(alike) == len(found.guesses):
+        alike = [name for name, own in surveyed.guesses.items() if own == guess]
+        if len(alike) == len(surveyed.guesses):
             choices["kind"] = guess.kind
         else:
             choices["kinds"] |= dict.fromkeys(alike, guess.kind)
-        back = f" For the earlier ones, use --kind {pinned}." if same_values else ""
-        changes.append(
+        back = Remedy("Go back to the earlier numbers", {"kind": pinned, "kinds": None})
+        changes.add(
             f"{listing(names)}: saved as {was}, and now taken as {now}, because {guess.reason}. "
-            f"The numbers change.{back}"
+            "The numbers change.",
+            *([back] if same_values else []),
         )
-    return changes
 
 
-def _chosen(found: Survey, choices: Choices) -> pd.DataFrame:
-    return choose(Dataset(found.values, "prices", ""), part(choices, Selection))
+def _chosen(surveyed: Survey, choices: Choices) -> pd.DataFrame:
+    return choose(Dataset(surveyed.values, "prices", ""), part(choices, Selection))
 
 
 def _matches(
-    found: Survey, choices: Choices, names: Mapping[str, str], fingerprint: str, span: str = ""
+    surveyed: Survey, choices: Choices, names: Mapping[str, str], fingerprint: str, span: str = ""
 ) -> bool:
     """Whether the chosen values are those saved, but for their names and the day of each `span`."""
     try:
-        values = _chosen(found, choices)
+        values = _chosen(surveyed, choices)
     except InputError:
         return False
     if span:
@@ -200,22 +219,24 @@ def _matches(
     return data_fingerprint(values.rename(columns=old_names)) == fingerprint
 
 
-def _follow_dates(choices: dict[str, Any], found: Survey) -> tuple[str, list[str]]:
-    """The span that all chosen series are dated by, if there is one, and what has changed."""
-    chosen = set(choices.get("series") or found.values.columns)
-    spans = {own.span for own in found.parts if chosen.intersection(own.values.columns)}
+def _follow_dates(choices: dict[str, Any], surveyed: Survey, changes: _Changes) -> str:
+    """The span that all chosen series are dated by, if there is one."""
+    chosen = set(choices.get("series") or surveyed.values.columns)
+    spans = {own.span for own in surveyed.parts if chosen.intersection(own.values.columns)}
     span = min(spans - {""}, default="")
     if not span:
-        return "", []
+        return ""
     period = "month" if span == "M" else "quarter"
     change = f"A {period} without a day is now dated at its end, not its start"
     if len(spans) == 1:
         _follow_period_ends(choices, span)
-        return span, [f"{change}, and the chosen dates have moved with it."]
+        changes.add(f"{change}, and the chosen dates have moved with it.")
+        return span
     with suppress(ValueError):
         if str(choices.get("end")).endswith("-01"):
             choices["end"] = when(pd.Period(choices["end"], span).end_time)
-    return "", [f"{change}, so that it meets the same {period} of the other series."]
+    changes.add(f"{change}, so that it meets the same {period} of the other series.")
+    return ""
 
 
 def updated(analysis: Saved, files: Sequence[File], given: Choices | None = None) -> Saved:
@@ -226,31 +247,35 @@ def updated(analysis: Saved, files: Sequence[File], given: Choices | None = None
         return analysis
     choices |= _encoding_of(files, {**choices, **given}, choices.get("series") or ())
     reading = _Reading()
-    if (found := _surveyed(files, {**choices, **given}, reading)) is None:
+    if (surveyed := _surveyed(files, {**choices, **given}, reading)) is None:
         return analysis
     is_first_release = analysis.first_read_by == "1.0"
     choices.setdefault("kinds", {})
-    changes = []
-    if names := _new_names(found, reading.earlier_names, choices.get("series") or ()):
+    changes = _Changes()
+    if names := _new_names(surveyed, reading.earlier_names, choices.get("series") or ()):
         choices = renamed(choices, names)
-        changes.append(f"{listing(f'{old} is now called {new}' for old, new in names.items())}.")
-    same = _matches(found, choices, names, analysis.fingerprint)
+        changes.add(f"{listing(f'{old} is now called {new}' for old, new in names.items())}.")
+    same = _matches(surveyed, choices, names, analysis.fingerprint)
     if not same:
         if names or reading.has_other_columns or tuple(files) == analysis.files:
-            changes += _without_lost_series(choices, list(found.values.columns))
+            _drop_lost_series(choices, list(surveyed.values.columns), changes)
         if is_first_release:
-            span, moved = _follow_dates(choices, found)
-            changes += moved
-            same = bool(span) and _matches(found, choices, names, analysis.fingerprint, span)
+            span = _follow_dates(choices, surveyed, changes)
+            same = bool(span) and _matches(surveyed, choices, names, analysis.fingerprint, span)
     kind = choices.get("kind")
     other_columns = bool(names) or (not same and reading.has_other_columns)
-    may_be_wrong = other_columns or (is_first_release and _was_detected(kind, found))
+    may_be_wrong = other_columns or (is_first_release and _was_detected(kind, surveyed))
     if kind in KINDS and not given.get("kind") and may_be_wrong:
-        changes += _correct_kinds(choices, found, same)
-    if changes and not same:
-        changes += dict.fromkeys(found.notes.decisions)
-    fingerprint = data_fingerprint(_chosen(found, choices)) if same else analysis.fingerprint
-    said = (*analysis.changes, *([READ_DIFFERENTLY, *changes] if changes else []))
+        _correct_kinds(choices, surveyed, same, changes)
+    said = [_READ_DIFFERENTLY, *changes.sentences] if changes.sentences else []
+    if said and not same:
+        said += map(without_flags, dict.fromkeys(surveyed.notes.decisions))
+    fingerprint = data_fingerprint(_chosen(surveyed, choices)) if same else analysis.fingerprint
     return replace(
-        analysis, choices=choices, fingerprint=fingerprint, changes=said, first_read_by=""
+        analysis,
+        choices=choices,
+        fingerprint=fingerprint,
+        changes=(*analysis.changes, *said),
+        remedies=tuple(changes.remedies),
+        first_read_by="",
     )

@@ -95,6 +95,8 @@ class Data(Result):
     paths: tuple[Path, ...] = ()
     """Of the files that were read, which no output may overwrite."""
     keeps_downloads: bool = True
+    given_rates: Rates | None = None
+    """The caller's table or file. Otherwise the choices say where the rates are from."""
 
     _headline = ("title", "kind", "shape")
 
@@ -107,6 +109,8 @@ class Data(Result):
         return assigned(self.dataset, self._source.currencies, self._source.futures)
 
     def _rates_for(self, currencies: set[str]) -> Rates:
+        if self.given_rates:
+            return self.given_rates
         source = self._source
         last = self.values.index[-1] if self.dataset.dated else pd.Timestamp(0)
         return rates_from(source.rates, source.rates_table, currencies, last, self.keeps_downloads)

@@ -7,7 +7,6 @@ from typing import Any
 
 import pandas as pd
 
-from engine.data.quality import Lead, strongest_lead
 from engine.study.context import Context
 from engine.study.moves import move_of, moves_of
 from engine.study.result import LazyResult
@@ -54,11 +53,6 @@ class Summary(LazyResult):
             "highest_on": self.moves.idxmax(),
         }
         return pd.DataFrame(columns, means.index)
-
-    @cached_property
-    def lead(self) -> Lead | None:
-        """The pair in which one market most clearly follows the other by a day."""
-        return strongest_lead(self.panel)
 
     def _cautions(self) -> list[str]:
         return []

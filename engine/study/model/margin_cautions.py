@@ -1,16 +1,18 @@
 """Warnings where a margin departs from its plain formulas: stale prices, jumps, bounded rises."""
 
 from collections.abc import Iterator, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy import special
 
 from engine.core.errors import listing, when
-from engine.core.warnings import Caveat, Remedy
-from engine.data import quality
-from engine.data.periods import DAY
+from engine.core.warnings import Remedy, StudyWarning, warning
+from engine.data.periods import DAY, Period
+from engine.data.quality import StaleRows, StaleValues
 from engine.data.recent_flaws import RECENT
+from engine.data.warnings import AS_HOLIDAYS, WEEKLY
 from engine.models.margins.fitting import Fitter
 from engine.models.margins.margin import MarginPath
 from engine.models.margins.volatility import VOLATILITIES
@@ -26,6 +28,118 @@ _MUCH_STALE = 0.1
 # The ceiling matters where this share of the ES, or of the chance of the tail, lies at it.
 _SHARE_OF_ES = 0.05
 _SHARE_OF_TAIL = 0.02
+
+
+def _amount(value: float, unit: str) -> str:
+    digits = ",.0f" if abs(value) >= 100 else ".3g"
+    return f"{value:{digits}}{unit if unit == '%' else f' {unit}'}"
+
+
+@warning
+class StalePricesModelled(StudyWarning):
+    cases: tuple[StaleRows, ...]
+    period: Period
+    calendar: str
+
+    topic = StaleValues.topic
+
+    @property
+    def sentence(self) -> str:
+        return (
+            f"Stale prices in {listing(self.cases)} are modelled as {self.period.plural} without a "
+            "trade, not as calm ones. They still weaken the dependence on other series."
+        )
+
+    @property
+    def remedies(self) -> list[Remedy]:
+        # Only on common trading days does a return run from trade to trade.
+        calendar = {} if self.calendar == "common" else {"calendar": "common"}
+        as_holidays = Remedy(AS_HOLIDAYS.label, {**AS_HOLIDAYS.choices, **calendar})
+        return [as_holidays, WEEKLY] if self.period == DAY and not self.minor else [as_holidays]
+
+    @property
+    def minor(self) -> bool:
+        return max(case.share for case in self.cases) < _MUCH_STALE
+
+
+@warning
+class JumpBeyondFormula(StudyWarning):
+    series: str
+    dates: tuple[Any, ...]
+    volatility: str
+
+    topic = "a jump"
+    minor = True
+
+    @property
+    def sentence(self) -> str:
+        return (
+            f"{self.series} jumped on {listing(map(when, self.dates), 3)}, further than the formula "
+            f"of {VOLATILITIES[self.volatility].label} can follow. Its variance responds there to "
+            "the squared move, as in GARCH."
+        )
+
+
+@warning
+class OutlyingVolatility(StudyWarning):
+    series: str
+    jump_date: Any
+    period: Period
+    unit: str
+    volatility: str
+    var: float
+    rival: str
+    rival_var: float
+
+    topic = "a jump"
+
+    @property
+    def sentence(self) -> str:
+        return (
+            f"After the jump of {self.series} on {when(self.jump_date)}, "
+            f"{VOLATILITIES[self.volatility].label} is far from every other volatility model. It puts "
+            f"the series' one-{self.period.name} 99% VaR at {_amount(self.var, self.unit)}, and "
+            f"{VOLATILITIES[self.rival].label} at {_amount(self.rival_var, self.unit)}."
+        )
+
+    @property
+    def remedies(self) -> list[Remedy]:
+        label = VOLATILITIES[self.rival].label
+        override = {self.series: {"volatility": self.rival}}
+        return [Remedy(f"Use {label} for {self.series}", {"overrides": override})]
+
+
+@warning
+class VolatilityPassedOver(StudyWarning):
+    series: str
+    volatilities: tuple[str, ...]
+
+    topic = "a margin passed over"
+    minor = True
+
+    @property
+    def sentence(self) -> str:
+        labels = listing(VOLATILITIES[name].label for name in self.volatilities)
+        return (
+            f"For {self.series}, {labels} volatility ranked higher but was passed over: its forecast "
+            "is far from every other model's."
+        )
+
+
+@warning
+class BoundedRises(StudyWarning):
+    cases: tuple[str, ...]
+    """For each short position, how much rests on the bound."""
+
+    topic = "the bound on rises"
+
+    @property
+    def sentence(self) -> str:
+        return (
+            f"The ES rests on the bound on simulated rises: {listing(self.cases)}. A short position "
+            "can lose without limit, and with tails this heavy its ES has no value but for that "
+            "bound. Rely on the VaR."
+        )
 
 
 def _returns(context: Context, name: str) -> Array:
@@ -55,56 +169,29 @@ def _simple(context: Context, name: str, log_returns: Array) -> Array:
     return Portfolio(compounds=name not in context.panel.in_levels).simple(log_returns)
 
 
-def _amount(context: Context, name: str, value: float) -> str:
-    digits = ",.0f" if abs(value) >= 100 else ".3g"
-    return f"{value:{digits}}{' points' if name in context.panel.in_levels else '%'}"
-
-
-def _stale(context: Context, names: Sequence[str]) -> Iterator[Caveat]:
+def _stale(context: Context, names: Sequence[str]) -> Iterator[StudyWarning]:
     panel = context.panel
     marked = {name: fits.margins(context)[name].stale(_returns(context, name)) for name in names}
-    cases = [
-        quality.stale_case(name, own, _dates(context, name))
-        for name, own in marked.items()
-        if own.any()
-    ]
-    if not cases:
-        return
-    minor = max(own.mean() for own in marked.values()) < _MUCH_STALE
-    remedies = [quality.AS_HOLIDAYS]
-    advice = quality.AS_HOLIDAYS_ADVICE
-    if panel.selection.calendar != "common":
-        remedies = [Remedy(remedies[0].label, {**remedies[0].choices, "calendar": "common"})]
-        advice += " on common trading days (--calendar common)"
-    if panel.period == DAY and not minor:
-        remedies.append(quality.WEEKLY)
-        advice += ", so that a return runs from trade to trade, or use weekly returns"
-        advice += " (--frequency weekly)"
-    yield Caveat(
-        f"Stale prices in {listing(cases)} are modelled as {panel.period.plural} without a trade, "
-        f"not as calm ones. They still weaken the dependence on other series. {advice}.",
-        *remedies,
-        topic=quality.STALE,
-        minor=bool(minor),
+    cases = tuple(
+        StaleRows.of(name, stale, _dates(context, name))
+        for name, stale in marked.items()
+        if stale.any()
     )
+    if cases:
+        yield StalePricesModelled(cases, panel.period, panel.selection.calendar)
 
 
-def _guarded(context: Context, name: str, innovations: Array) -> Iterator[Caveat]:
+def _guarded(context: Context, name: str, innovations: Array) -> Iterator[StudyWarning]:
     """`innovations` are the series' latest."""
     margin = fits.margins(context)[name]
     model = VOLATILITIES[margin.spec.volatility]
     marked = model.guarded(margin.spec.split(margin.point)[1], innovations)
     if marked.any():
         dates = _dates(context, name)[-len(innovations) :][marked]
-        yield Caveat(
-            f"{name} jumped on {listing(map(when, dates), 3)}, further than the formula of "
-            f"{model.label} can follow. Its variance responds there to the squared move, as in GARCH.",
-            topic="a jump",
-            minor=True,
-        )
+        yield JumpBeyondFormula(name, tuple(dates), margin.spec.volatility)
 
 
-def _disputed(context: Context, name: str, recent: Array) -> Iterator[Caveat]:
+def _disputed(context: Context, name: str, recent: Array) -> Iterator[StudyWarning]:
     """Looked for only after a jump, since it takes a fit of each other volatility model."""
     margin = fits.margins(context)[name]
     model = VOLATILITIES[margin.spec.volatility]
@@ -117,54 +204,39 @@ def _disputed(context: Context, name: str, recent: Array) -> Iterator[Caveat]:
         fitter = Fitter(returns)
         neighbour = fitter.better_neighbour(margin)
         pair = (margin, neighbour) if neighbour else ()
-        return [(own.spec.volatility, float(fitter.tails(own)[0])) for own in pair]
+        return [(fit.spec.volatility, float(fitter.tails(fit)[0])) for fit in pair]
 
-    found, _ = context.store.fetch(("neighbours", returns, margin.spec), compare)
-    if not found:
+    falls, _ = context.store.fetch(("neighbours", returns, margin.spec), compare)
+    if not falls:
         return
-    other = found[1][0]
-    label = VOLATILITIES[other].label
-    own_var, other_var = -_simple(context, name, np.array([fall for _, fall in found]))
-    day = when(_dates(context, name)[-RECENT:][sizes.argmax()])
-    yield Caveat(
-        f"After the jump of {name} on {day}, {model.label} is far from every other volatility "
-        f"model. It puts the series' one-{context.panel.period.name} 99% VaR at "
-        f"{_amount(context, name, own_var)}, and {label} at {_amount(context, name, other_var)}. "
-        f"Consider {label} (--volatility {other}).",
-        Remedy(f"Use {label} for {name}", {"overrides": {name: {"volatility": other}}}),
+    var, rival_var = -_simple(context, name, np.array([fall for _, fall in falls]))
+    yield OutlyingVolatility(
+        series=name,
+        jump_date=_dates(context, name)[-RECENT:][sizes.argmax()],
+        period=context.panel.period,
+        unit=context.panel.unit_of(name),
+        volatility=margin.spec.volatility,
+        var=float(var),
+        rival=falls[1][0],
+        rival_var=float(rival_var),
     )
 
 
-def _passed_over(context: Context, name: str) -> Iterator[Caveat]:
+def _passed_over(context: Context, name: str) -> Iterator[StudyWarning]:
     ranking = fits.margins(context)[name].ranking
-    models = dict.fromkeys(own.spec.volatility for own in ranking if own.outlying)
-    if models:
-        yield Caveat(
-            f"For {name}, {listing(VOLATILITIES[own].label for own in models)} volatility ranked "
-            "higher but was passed over: its forecast is far from every other model's.",
-            topic="a margin passed over",
-            minor=True,
-        )
+    if outlying := dict.fromkeys(tried.spec.volatility for tried in ranking if tried.outlying):
+        yield VolatilityPassedOver(name, tuple(outlying))
 
 
 def of_series(context: Context, names: Sequence[str]) -> list[str]:
     """For numbers that rest on these series' margins."""
-    found: list[str] = [*_stale(context, names)]
+    warnings: list[str] = [*_stale(context, names)]
     recent = _recent_innovations(context)
     for name in names:
-        found += _guarded(context, name, recent[name])
-        found += _disputed(context, name, recent[name])
-        found += _passed_over(context, name)
-    return found
-
-
-def _bounded(cases: Sequence[str]) -> list[str]:
-    text = (
-        f"The ES rests on the bound on simulated rises: {listing(cases)}. A short position can lose "
-        "without limit, and with tails this heavy its ES has no value but for that bound. Rely on "
-        "the VaR."
-    )
-    return [text] if cases else []
+        warnings += _guarded(context, name, recent[name])
+        warnings += _disputed(context, name, recent[name])
+        warnings += _passed_over(context, name)
+    return warnings
 
 
 def of_ceiling(
@@ -185,9 +257,9 @@ def of_ceiling(
         if share >= _SHARE_OF_ES:
             cases.append(
                 f"{share:.0%} of it is from draws in which {name} is stopped at "
-                f"+{_amount(context, name, highest)}"
+                f"+{_amount(highest, context.panel.unit_of(name))}"
             )
-    return _bounded(cases)
+    return [BoundedRises(tuple(cases))] if cases else []
 
 
 def of_backtest(context: Context, record: Backtest) -> list[str]:
@@ -195,12 +267,12 @@ def of_backtest(context: Context, record: Backtest) -> list[str]:
     since the windows' are not kept."""
     held = [name for name, weights in record.weights.items() if weights.any()]
     periods = len(record.forecasts) * record.horizon
-    found: list[str] = [*_stale(context, held)]
+    warnings: list[str] = [*_stale(context, held)]
     cases = []
     for name in held:
         margin = fits.margins(context)[name]
         path = _path(context, name)
-        found += _guarded(context, name, path.innovations[-periods:])
+        warnings += _guarded(context, name, path.innovations[-periods:])
         if record.weights[name].min() >= 0:
             continue
         sigmas = path.sigmas[-periods - 1 : -1]
@@ -208,4 +280,4 @@ def of_backtest(context: Context, record: Backtest) -> list[str]:
         beyond = special.ndtr(-margin.law.to_scores(reach)) * (reach < margin.law.support[1])
         if count := np.count_nonzero(beyond >= _SHARE_OF_TAIL * (1 - max(record.levels))):
             cases.append(f"for {name} on about {count:,} of {periods:,} dates")
-    return found + _bounded(cases)
+    return [*warnings, BoundedRises(tuple(cases))] if cases else warnings

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 
-from engine.models.copulas.archimedean import NEGATIVE
 from engine.models.copulas.fit import CopulaFit
 from engine.study import fits
 from engine.study.context import Context
@@ -23,7 +22,7 @@ def _merit(fit: CopulaFit) -> float:
 
 def _fault(rival: Context) -> str | None:
     fit = fits.fit(rival).copula
-    if any(NEGATIVE in note for note in fit.notes):
+    if fit.wrong_sign:
         return NEGATIVE_DEPENDENCE
     is_yardstick = not fit.process.parameter_count
     if is_yardstick or rival.model.dynamics != "static":

@@ -8,7 +8,7 @@ import pandas as pd
 from engine.core.errors import InputError, listing
 from engine.data.currencies.codes import NO_CURRENCY, currencies_of
 from engine.data.currencies.conversion import foreign_series, unhedged_and_hedged
-from engine.data.currencies.notices import HEDGED
+from engine.data.currencies.warnings import Hedged
 from engine.data.panel import Panel
 from engine.study.context import Context
 from engine.study.portfolio.portfolio import PortfolioSettings
@@ -93,7 +93,7 @@ class CurrencyRisk(LazyResult):
         label = "Unhedged" if is_hedged else "Hedged"
         found = chosen.cautions
         found += [f"{label}: {own}" for own in other.cautions if own not in found]
-        of_conversion = [*self.unhedged.panel.warnings, *([HEDGED] if self.foreign else [])]
+        of_conversion = [*self.unhedged.panel.warnings, *([Hedged()] if self.foreign else [])]
         return [*found, *(own for own in of_conversion if own not in self.panel.warnings)]
 
     def _facts(self) -> dict[str, Any]:

@@ -3,13 +3,12 @@
 from collections.abc import Iterator, Sequence
 
 from engine.core.errors import listing, when
-from engine.core.warnings import Caveat
 from engine.data import recent_flaws
 from engine.data.alignment import histories
 from engine.data.currencies.codes import NO_CURRENCY, currencies_of
 from engine.data.currencies.conversion import without_recent_rates
 from engine.data.panel import Panel
-from engine.data.reading.frames import UNIT_TOPIC
+from engine.data.reading.frames import NotInPercent
 from engine.study import fits
 from engine.study.context import Context
 from engine.study.portfolio.book import LEFT_OUT, SERIES, UNMATCHED, Book
@@ -75,7 +74,7 @@ def doubts(context: Context, book: Book) -> list[str]:
     found = list(_of_coverage(book, panel))
     if book.may_be_misread:
         found.append("the holdings may have been misread")
-    if any(Caveat.of(own).topic == UNIT_TOPIC for own in panel.dataset.warnings):
+    if any(isinstance(warning, NotInPercent) for warning in panel.dataset.warnings):
         found.append("the returns do not seem to be in percent")
     if book.awaits_positions:
         found.append("no positions have been given yet")

@@ -8,9 +8,8 @@ import numpy as np
 import pandas as pd
 
 from engine.core.errors import InputError
-from engine.core.warnings import Caveat
-from engine.data.currencies.notices import RATES_TOPIC
 from engine.data.currencies.return_dates import boundaries
+from engine.data.currencies.warnings import MissingRates
 from engine.data.panel import Panel
 from engine.data.periods import DAY, Period
 from engine.data.quality import value_warnings
@@ -90,8 +89,8 @@ def _whole(panel: Panel) -> tuple[Panel, list[str]]:
         ]
     dataset = panel.dataset
     flaws = value_warnings(whole.observed, dataset.kind, (), dataset.kinds, selection.jumps)
-    flaws += [own for own in whole.warnings if Caveat.of(own).topic == RATES_TOPIC]
-    return whole, [flaw for flaw in flaws if not Caveat.of(flaw).minor]
+    flaws += [warning for warning in whole.warnings if isinstance(warning, MissingRates)]
+    return whole, [flaw for flaw in flaws if not flaw.minor]
 
 
 def _without_holes(whole: Panel) -> Array:

@@ -3,13 +3,13 @@
 import streamlit as st
 
 from engine.core.errors import InputError
-from engine.core.warnings import Caveat, StudyWarning
+from engine.core.warnings import StudyWarning
 from engine.data.currencies.assigning import read_currencies
 from engine.data.currencies.codes import MINOR_UNITS, NO_CURRENCY, is_currency, major
 from engine.data.currencies.ecb import ecb_currencies
-from engine.data.currencies.notices import TOPIC
 from engine.data.currencies.providers import PROVIDERS, name_of_file
-from engine.data.currencies.rates_file import read_rates
+from engine.data.currencies.rates_file import read_rates, to_setting
+from engine.data.currencies.warnings import MixedCurrencies, UnconvertedLevels
 from engine.data.panel import Panel, Selection
 from engine.data.reading.notes import ReadOptions
 from engine.study.data.data import Source
@@ -21,7 +21,7 @@ from pages.shell.text import literal
 
 def minor_notices(warnings: list[str]) -> list[StudyWarning]:
     """These tell of no flaw in the data, so even the page that lists all warnings folds them."""
-    return [own for own in map(Caveat.of, warnings) if own.topic == TOPIC and own.minor]
+    return [each for each in warnings if isinstance(each, MixedCurrencies | UnconvertedLevels)]
 
 
 def _keep_currencies(names: list[str]) -> None:
@@ -37,7 +37,9 @@ def _keep_rates() -> None:
     st.session_state["currencies_refusal"] = None
     if file := st.session_state["rates_file"]:
         try:
-            table = read_rates((file.name, file.getvalue()), widgets.part(ReadOptions))
+            table = to_setting(
+                read_rates(file.name, (file.name, file.getvalue()), widgets.part(ReadOptions))
+            )
             widgets.choices().update(rates=name_of_file(file.name), rates_table=table)
         except InputError as error:
             st.session_state["currencies_refusal"] = str(error)

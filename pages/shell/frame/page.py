@@ -27,7 +27,7 @@ from engine.runtime.estimates import TooLong
 from engine.runtime.jobs import Running
 from engine.runtime.parallel import Progress, shared_pool
 from engine.runtime.work import LONG_SECONDS
-from engine.storage.saved import DATA_CHANGED
+from engine.storage.saved import ChangedSinceSaved
 from engine.study import fits
 from engine.study.context import Context
 from engine.study.data.data import Data
@@ -78,7 +78,11 @@ class Page:
             errors.append(f"{refusal} Until then, the last good data stays in use.")
         for error in errors:
             self._problems.error(literal(error))
-        changed = [warning for warning in self.panel.dataset.warnings if DATA_CHANGED in warning]
+        changed = [
+            warning
+            for warning in self.panel.dataset.warnings
+            if isinstance(warning, ChangedSinceSaved) and warning.data_differs
+        ]
         for notice in [*models.set_aside(self.model), *changed]:
             self._problems.warning(literal(notice))
         self._caveats = Caveats(caveats, self.panel, changed)

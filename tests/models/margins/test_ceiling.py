@@ -6,9 +6,12 @@ import pytest
 from engine import Study
 from engine.models.margins.fitting import fit_margin
 from engine.models.margins.margin import MarginSpec
-from engine.study.model import margin_cautions
+from engine.study.model.margin_cautions import (
+    BoundedRises,
+)
 from tests.awkward import dated
 from tests.classic import classic
+from tests.warned import one_of
 
 SHORT = {"weights": {"A": -1}}
 
@@ -41,8 +44,8 @@ def test_a_short_es_is_stable_across_seeds(wild, horizon, innovations):
 
 def test_the_bound_is_named_where_it_matters(wild):
     study = Study(wild, cache=False)
-    [caution] = [own for own in study.risk(**SHORT).cautions if "bound on simulated" in own]
-    assert f"A is stopped at +{100 * np.expm1(2 * wild['A'].max() / 100):.0f}%" in caution
+    [case] = one_of(BoundedRises, study.risk(**SHORT).warnings).cases
+    assert f"A is stopped at +{100 * np.expm1(2 * wild['A'].max() / 100):.0f}%" in case
     assert study.risk().cautions == []
     assert Study(wild / 5, cache=False).risk(**SHORT).cautions == []
 
@@ -53,5 +56,5 @@ def test_every_day_of_a_backtest_has_a_sensible_es(wild):
     )
     forecasts = result.forecasts
     assert (forecasts["es_0.99"] / forecasts["var_0.99"]).max() < 2.5
-    [caution] = margin_cautions.of_backtest(result._context, result.records[result.label])
-    assert "bound on simulated rises: for A on about" in caution
+    [case] = one_of(BoundedRises, result.warnings).cases
+    assert case.startswith("for A ")

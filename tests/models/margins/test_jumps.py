@@ -1,6 +1,7 @@
 """Forecasts after a move far beyond any before it."""
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import engine
@@ -9,9 +10,14 @@ from engine.models.margins import likelihood
 from engine.models.margins.fitting import Fitter, MarginChoice, fit_margin
 from engine.models.margins.margin import MarginSpec
 from engine.models.margins.volatility import VOLATILITIES
+from engine.study.model.margin_cautions import (
+    JumpBeyondFormula,
+    OutlyingVolatility,
+)
 from tests import twins
 from tests.awkward import calm_then_a_jump, dated
 from tests.classic import classic
+from tests.warned import all_of, one_of
 
 EGARCH_T = MarginSpec("constant", "egarch", "t")
 
@@ -24,7 +30,8 @@ def test_the_franc_after_its_floor_was_dropped(volatility, weight, horizon):
     held = {"weights": {"Swiss franc": weight}, "horizon": horizon}
     risk = study.risk(volatility=volatility, **held)
     assert risk.var == pytest.approx(study.risk(**held).var, rel=0.25)
-    assert "Swiss franc jumped on 2015-01-15" in risk.cautions[0]
+    jump = one_of(JumpBeyondFormula, risk.warnings)
+    assert (jump.series, jump.dates) == ("Swiss franc", (pd.Timestamp("2015-01-15"),))
 
 
 @pytest.mark.parametrize("seed", [5, 10, 12, 34])
@@ -83,8 +90,7 @@ def test_auto_never_chooses_a_forecast_far_from_its_neighbours():
 
 def test_a_model_chosen_outright_is_shown_with_its_neighbour():
     study = Study(dated(A=calm_then_a_jump(10)), classic(volatility="egarch"))
-    [caution] = [own for own in study.risk().cautions if "far from every other" in own]
-    better = study.risk(**caution.remedies[0].choices)
-    quoted = float(caution.partition("%. Consider")[0].rpartition(" ")[2])
-    assert quoted == pytest.approx(better.var, rel=0.03)
-    assert not any("far from" in own for own in better.cautions)
+    outlying = one_of(OutlyingVolatility, study.risk().warnings)
+    better = study.risk(**outlying.remedies[0].choices)
+    assert outlying.rival_var == pytest.approx(better.var, rel=0.03)
+    assert not all_of(OutlyingVolatility, better.warnings)

@@ -5,6 +5,7 @@ import statsmodels.api as sm
 
 import engine
 from engine import Study, load
+from engine.dependence.synchronising import NothingToSynchronise
 from engine.models.margins.lead_lag import _weights, fit_lead_lag
 from tests.classic import classic
 
@@ -83,4 +84,4 @@ def test_only_dependence_is_measured_on_synchronised_returns(lagging, trio):
     pd.testing.assert_frame_equal(tested.forecasts, study.backtest(**plan).forecasts)
     assert any("as they were recorded" in warning for warning in tested.warnings)
     assert study.risk(synchronise=True).var == study.risk().var
-    assert "No market lags another" in Study(trio).summary(synchronise=True).warnings[0]
+    assert isinstance(Study(trio).summary(synchronise=True).warnings[0], NothingToSynchronise)

@@ -7,13 +7,17 @@ from scipy import special, stats
 import engine
 from engine import InputError, Study
 from engine.data import staleness
+from engine.data.recent_flaws import FrozenPrices
 from engine.models.margins.fitting import fit_margin, margin_errors, refit_margins
 from engine.models.margins.innovations import INNOVATIONS
 from engine.models.margins.margin import MarginSpec
 from engine.models.margins.volatility import VOLATILITIES
-from engine.study.model import margin_cautions
+from engine.study.model.margin_cautions import (
+    StalePricesModelled,
+)
 from tests.awkward import dated, thinly_traded
 from tests.classic import classic
+from tests.warned import one_of
 
 GJR_T = MarginSpec("constant", "gjr", "t")
 SPECS = [
@@ -54,10 +58,11 @@ def test_a_thin_stock_has_the_var_of_its_recorded_returns(thin):
     assert risk.var == pytest.approx(6.0, abs=0.6)
     # Ten days of a 2% stock: waiting for a trade changes the shape a little, and not the variance.
     assert study.risk(horizon=10).var == pytest.approx(13.7, rel=0.15)
-    [caution] = risk.cautions
-    assert f"Thin ({(thin == 0).mean():.1%} of rows" in caution
-    assert "--repeats holidays" in caution
-    assert not caution.minor
+    [stale] = risk.cautions
+    [case] = stale.cases
+    assert (case.series, case.share) == ("Thin", pytest.approx((thin == 0).mean(), abs=5e-4))
+    assert stale.remedies[0].choices == {"repeats": "holidays"}
+    assert not stale.minor
 
 
 def test_a_thin_stock_passes_its_backtest(thin):
@@ -65,8 +70,7 @@ def test_a_thin_stock_passes_its_backtest(thin):
     result = study.backtest(**ROLLING)
     assert result.expected == pytest.approx(12)
     assert 6 <= result.breaches <= 19
-    [caution] = margin_cautions.of_backtest(result._context, result.records[result.label])
-    assert "Stale prices in Thin" in caution
+    assert one_of(StalePricesModelled, result.warnings).cases[0].series == "Thin"
 
 
 @pytest.mark.parametrize("spec", SPECS, ids=lambda spec: spec.label)
@@ -162,8 +166,9 @@ def test_no_forecast_knows_that_a_zero_will_prove_stale(trio, rng):
 
 
 def test_a_suspension_that_goes_on_is_named(suspended):
-    cautions = Study(dated(Halted=np.roll(suspended, 900)), cache=False).risk().warnings
-    assert "Halted (last moved on 2014-08-07)" in " ".join(cautions)
+    risk = Study(dated(Halted=np.roll(suspended, 900)), cache=False).risk()
+    [case] = one_of(FrozenPrices, risk.warnings).cases
+    assert (case.series, f"{case.since:%F}") == ("Halted", "2014-08-07")
 
 
 def test_grades_are_checked_on_the_days_with_a_trade(thin):
