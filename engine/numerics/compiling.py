@@ -29,6 +29,9 @@ _OPTIONS: dict[str, Any] = {
     "error_model": "numpy",
     # Sums may be reordered so that they vectorise; NaN and infinity keep their meaning.
     "fastmath": {"contract", "reassoc", "nsz"},
+    # Otherwise a process runs whichever copy of a callee it met first. Copies order their sums
+    # differently, so fresh and stored code would disagree in the last digits.
+    "forceinline": True,
     "no_cfunc_wrapper": True,
 }
 

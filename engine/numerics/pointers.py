@@ -25,9 +25,9 @@ class KernelType:
 
         def follow(typing_context: Any, pointer: Any) -> Any:
             def build(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
-                function = cgutils.create_struct_proxy(function_type)(context, builder)
-                function.jit_addr = builder.inttoptr(arguments[0], cgutils.voidptr_t)
-                return function._getvalue()
+                field = context.data_model_manager[function_type].get_field_position("jit_addr")
+                code = builder.inttoptr(arguments[0], cgutils.voidptr_t)
+                return builder.insert_value(context.get_constant_null(function_type), code, field)
 
             return function_type(types.intp), build
 
