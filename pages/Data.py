@@ -7,9 +7,9 @@ from engine.views.blocks import Caution
 from engine.views.data import data, diagnostics, summary
 from pages import shell
 from pages.shell import controls
-from pages.shell.controls.currencies import minor_notices, pick_currencies
+from pages.shell.controls.currencies import minor_warnings, pick_currencies
 from pages.shell.controls.data import pick_data, pick_groups
-from pages.shell.frame import display
+from pages.shell.frame import warnings
 
 VIEWS = {
     "prices": "Prices",
@@ -27,11 +27,11 @@ with shell.page(
     pick_data()
     with st.container():
         result = page.study.summary()
-        folded = minor_notices(result.warnings)
+        folded = minor_warnings(result.warnings)
         shown = [Caution(own) for own in result.warnings if own not in folded]
         page.draw(summary.finding, result)
         page.show(shown)
-        display.folded(folded)
+        warnings.fold(folded)
     view = controls.switch("Show", "data_view", VIEWS, label_visibility="collapsed")
     if view in ("prices", "returns"):
         page.draw(summary.paths, result, view == "returns")

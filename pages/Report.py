@@ -1,12 +1,11 @@
 """A report to hand out, and the analysis to keep."""
 
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import AbstractContextManager, suppress
 from datetime import date
 from functools import partial
 
 import streamlit as st
-from streamlit.delta_generator import DeltaGenerator
 
 from engine.api.questions import QUESTIONS
 from engine.core.errors import InputError
@@ -50,15 +49,8 @@ def offer(ending: str, title: str, whole_report: Callable[[], Report]) -> None:
 def ask_for_settings(page: Page) -> None:
     with controls.row():
         settings = page.controls(ReportSettings, "title", "portfolio_name", "author", width=200)
-        field_of(ReportSettings, "issue_date").bind(
-            st.date_input,
-            settings.issued if settings.issue_date else None,
-            keep=lambda day: day and day.isoformat(),
-            min_value=date.min,
-            max_value=date.max,
-            format="YYYY-MM-DD",
-            width=140,
-        )
+        issued = settings.issued if settings.issue_date else None
+        field_of(ReportSettings, "issue_date").draw_date(issued, date.min, date.max)
         page.controls(ReportSettings, "sections")
     with controls.row():
         field_of(ReportSettings, "comment").bind(
@@ -87,7 +79,7 @@ def show_summary(page: Page, document: Document) -> None:
     (_, lead), *others = document.summary.items()
     page.show([Finding(lead.text)])
     show_part(lead, with_text=False)
-    columns: list[DeltaGenerator] = []
+    columns: list[AbstractContextManager[object]] = []
     for key, part in others:
         is_narrow = key in document.side_by_side
         if is_narrow and not columns:

@@ -6,16 +6,25 @@ from streamlit.testing.v1 import AppTest
 
 from engine.paths import APP_ROOT
 from pages.shell.frame.sidebar import SCRIPTS
+from pages.shell.state import tab
 
 
 def fresh():
     return AppTest.from_file(str(APP_ROOT / "app.py"), default_timeout=180)
 
 
+def state(app):
+    """What the app's tab remembers."""
+    if tab.SLOT not in app.session_state:
+        app.session_state[tab.SLOT] = tab.Tab()
+    return app.session_state[tab.SLOT]
+
+
 def visit(title, app=None, **choices):
     app = app or fresh()
     if choices:
-        app.session_state["choices"] = choices
+        state(app).choices = choices
+        state(app).has_work = True
     return settled(app.switch_page(SCRIPTS[title]))
 
 

@@ -5,7 +5,7 @@ import pytest
 
 from engine import Study, load
 from tests.awkward import with_holidays
-from tests.dashboard import follow, reproduction, settled, text, upload, visit
+from tests.dashboard import follow, reproduction, settled, state, text, upload, visit
 
 
 @pytest.fixture
@@ -45,4 +45,4 @@ def test_a_button_answers_what_the_weights_are():
     app = follow("Portfolio", {"sample": "ecb", "start": "2023", **weights})
     [percent] = (button for button in app.button if "Percent" in button.label)
     assert not settled(percent.click()).error
-    assert app.session_state["choices"]["weights_in"] == "percent"
+    assert state(app).choices["weights_in"] == "percent"

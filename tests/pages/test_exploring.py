@@ -9,7 +9,7 @@ from playwright.sync_api import expect
 
 from benchmarks.browsing import PATIENCE, go_to, wait_for
 from engine.paths import ASSETS
-from tests.dashboard import settled, text, visit
+from tests.dashboard import settled, state, text, visit
 
 RATES = 'sample=ecb&start=2014&end=2016&series=["US dollar","Swiss franc","Japanese yen"]'
 
@@ -121,7 +121,7 @@ def test_a_pin_keeps_the_earlier_answer_beside_the_new_one():
     now, pinned = var(app)
     assert pinned == before < now
     assert "Pinned: Static Independence copula" in text(app.caption)
-    app.session_state["choices"].update(weighting="custom", weights={"US dollar": 1.0})
+    state(app).choices.update(weighting="custom", weights={"US dollar": 1.0})
     assert var(settled(app))[1] == before
     settled(next(own for own in app.button if own.label == "Go back").click())
     assert var(app) == [before]

@@ -12,7 +12,7 @@ from benchmarks.browsing import BROWSER, NO_BROWSER, PATIENCE, chromium, go_to, 
 from engine.api.memory import MEMORY
 from engine.storage.work import Upload
 from pages.shell.frame.sidebar import SCRIPTS
-from tests.dashboard import fresh, settled, text, upload
+from tests.dashboard import fresh, settled, state, text, upload
 
 MINE = "a" * 64
 RATES = {"sample": "ecb", "start": "2024", "series": '["US dollar","Swiss franc"]'}
@@ -38,13 +38,13 @@ def banks(prices_file):
 
 def opened(title, query, key=MINE):
     app = fresh().switch_page(SCRIPTS[title])
-    app.session_state["browser_key"] = key
+    state(app).browser_key = key
     app.query_params.update(query)
     return settled(app)
 
 
 def choose(app, **choices):
-    app.session_state["choices"].update(choices)
+    state(app).choices.update(choices)
     return settled(app)
 
 
@@ -60,7 +60,7 @@ def test_holdings_on_a_sample_return_to_their_browser_alone():
     app = choose(opened("Portfolio", RATES), **HELD)
     assert not re.search("7000000|54321|remark", str(app.query_params))
     again = opened("Portfolio", app.query_params)
-    assert again.session_state["choices"] == app.session_state["choices"]
+    assert state(again).choices == state(app).choices
     assert text(again.markdown) == text(app.markdown)
     assert again.query_params == app.query_params
     other = opened("Portfolio", app.query_params, key="b" * 64)
@@ -95,8 +95,8 @@ def test_a_reload_pins_nothing_and_a_click_rewrites_no_upload(banks, folder, com
     choose(app, weighting="custom", weights={"JPM": 0.7, "XOM": 0.3}, data_view="returns")
     assert (stored.stat().st_ino, stored.stat().st_mtime_ns) == (before.st_ino, before.st_mtime_ns)
     again = opened("Portfolio", app.query_params)
-    assert again.session_state["choices"] == app.session_state["choices"]
-    assert not {"end", "series", "kind"} & again.session_state["choices"].keys()
+    assert state(again).choices == state(app).choices
+    assert not {"end", "series", "kind"} & state(again).choices.keys()
     step = app.query_params["work"].split("-")[1]
     figures = command("risk", stored.with_name(f"{step}.copulascope.json"))
     shown = re.search(r"VaR of ([\d.]+)%", text(again.markdown))[1]
@@ -107,12 +107,12 @@ def test_a_reload_pins_nothing_and_a_click_rewrites_no_upload(banks, folder, com
 def test_edits_of_dropped_holdings_and_own_forecasts_survive(banks):
     positions = "positions.csv", b"Name,Market value\nJPM,1000000\nXOM,500000\n"
     app = upload(opened("Data", RATES), banks, positions)
-    assert app.session_state["choices"]["holdings"] == {"JPM": 1e6, "XOM": 5e5}
+    assert state(app).choices["holdings"] == {"JPM": 1e6, "XOM": 5e5}
     forecasts = Upload.of(("desk.csv", b"Date,Return,VaR 99%\n"))
-    app.session_state["own_forecasts"] = forecasts
+    state(app).forecasts = forecasts
     again = opened("Data", choose(app, holdings={"JPM": 2e6}).query_params)
-    assert again.session_state["choices"]["holdings"] == {"JPM": 2e6}
-    assert again.session_state["own_forecasts"] == forecasts
+    assert state(again).choices["holdings"] == {"JPM": 2e6}
+    assert state(again).forecasts == forecasts
 
 
 @pytest.mark.parametrize("name", ["banks.csv", "*.json"])

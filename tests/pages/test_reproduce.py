@@ -8,7 +8,7 @@ import pytest
 from engine.study.result import Result
 from pages.shell.frame.page import Page
 from pages.shell.frame.sidebar import SCRIPTS
-from tests.dashboard import reproduction, upload, visit
+from tests.dashboard import reproduction, state, upload, visit
 
 CHOICES = {
     "start": "2023-01-01",
@@ -95,5 +95,5 @@ def test_awkward_names_from_a_file_survive_the_shell(prices_file, shown, command
     pd.read_csv(prices_file, index_col=0).set_axis(names, axis=1).to_csv(path)
     monkeypatch.chdir(path.parent)
     app = upload(visit("Data"), (path.name, path.read_bytes()))
-    app.session_state["choices"] |= {"stress_series": tuple(names[::-1]), "bands": False}
+    state(app).choices |= {"stress_series": tuple(names[::-1]), "bands": False}
     assert_reproduced(visit("Stress test", app), shown, command)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from tests.awkward import calm_then_a_jump, dated, thinly_traded
-from tests.dashboard import settled, text, upload, visit
+from tests.dashboard import settled, state, text, upload, visit
 
 
 def loaded(returns):
@@ -35,12 +35,12 @@ def test_each_flaw_is_shown_once_and_goes_with_a_click(flawed):
     assert text(app.warning).count("A likely split") == 1
     assert "Stale" not in text(click(app, "Treat repeated prices as holidays").warning)
     assert "split" not in text(click(app, "Leave out BAC").warning)
-    assert app.session_state["choices"]["series"] == ("JPM", "XOM")
+    assert state(app).choices["series"] == ("JPM", "XOM")
 
 
 def test_series_that_are_not_held_bring_no_warning(flawed):
     held = {"weighting": "custom", "weights": {"JPM": 1.0, "BAC": 0.0, "XOM": 0.0}}
-    flawed.session_state["choices"] |= held | {"trade_series": "JPM"}
+    state(flawed).choices |= held | {"trade_series": "JPM"}
     app = visit("Portfolio", flawed)
     assert not any(name in text(app.warning) for name in ("BAC", "XOM"))
     assert folds(app) == []
@@ -52,14 +52,14 @@ def test_minor_warnings_share_one_folded_line(trio):
     app = visit("Margins", loaded(returns))
     assert folds(app) == ["2 warnings: closing hours, stale prices"]
     assert "Stale" not in text(app.warning)
-    assert click(app, "Use weekly returns").session_state["choices"]["frequency"] == "weekly"
+    assert state(click(app, "Use weekly returns")).choices["frequency"] == "weekly"
 
 
 def test_a_disputed_model_is_replaced_for_its_series_alone():
     app = loaded(dated(A=np.r_[0.0, calm_then_a_jump(10)]))
-    app.session_state["choices"] |= {"volatility": "egarch"}
+    state(app).choices |= {"volatility": "egarch"}
     app = visit("Portfolio", app)
     assert "EGARCH is far from every other" in text(app.warning)
     [button] = [own for own in app.button if own.label.endswith("for A")]
     assert "far from" not in text(settled(button.click()).warning)
-    assert app.session_state["choices"]["volatility"] == "egarch"
+    assert state(app).choices["volatility"] == "egarch"

@@ -9,7 +9,7 @@ from engine import InputError, Study, load
 from engine.export import reproduce
 from engine.storage import saved
 from tests.classic import classic
-from tests.dashboard import follow, reproduction, settled, text, visit
+from tests.dashboard import follow, reproduction, settled, state, text, visit
 from tests.foreign import CURRENCIES, assert_close, by_hand, per_euro, prices
 
 PRICES = prices()
@@ -79,4 +79,4 @@ def test_the_notice_converts_with_a_click_and_other_data_forgets_the_currencies(
     app = settled(settled(convert.click()).toggle(key="hedged").set_value(True))
     assert "returns hedged to USD" in text(app.sidebar.caption)
     app = settled(app.selectbox(key="sample").set_value("ecb"))
-    assert "currencies" not in app.session_state["choices"]
+    assert "currencies" not in state(app).choices

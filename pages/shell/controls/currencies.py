@@ -2,7 +2,6 @@
 
 import streamlit as st
 
-from engine.core.errors import InputError
 from engine.core.warnings import StudyWarning
 from engine.data.currencies.assigning import read_currencies
 from engine.data.currencies.codes import MINOR_UNITS, NO_CURRENCY, is_currency, major
@@ -11,52 +10,38 @@ from engine.data.currencies.providers import PROVIDERS, name_of_file
 from engine.data.currencies.rates_file import read_rates, to_setting
 from engine.data.currencies.warnings import MixedCurrencies, UnconvertedLevels
 from engine.data.panel import Panel, Selection
+from engine.data.reading.files import File
 from engine.data.reading.notes import ReadOptions
 from engine.study.data.data import Source
 from engine.study.menus import named
 from pages.shell.controls import widgets
 from pages.shell.controls.fields import field_of
-from pages.shell.text import literal
+from pages.shell.state import tab
 
 
-def minor_notices(warnings: list[str]) -> list[StudyWarning]:
+def minor_warnings(warnings: list[str]) -> list[StudyWarning]:
     """These tell of no flaw in the data, so even the page that lists all warnings folds them."""
     return [each for each in warnings if isinstance(each, MixedCurrencies | UnconvertedLevels)]
 
 
-def _keep_currencies(names: list[str]) -> None:
-    st.session_state["currencies_refusal"] = None
-    if file := st.session_state["currencies_file"]:
-        try:
-            widgets.choices()["currencies"] = read_currencies(file.name, file.getvalue(), names)
-        except InputError as error:
-            st.session_state["currencies_refusal"] = str(error)
-
-
-def _keep_rates() -> None:
-    st.session_state["currencies_refusal"] = None
-    if file := st.session_state["rates_file"]:
-        try:
-            table = to_setting(
-                read_rates(file.name, (file.name, file.getvalue()), widgets.part(ReadOptions))
-            )
-            widgets.choices().update(rates=name_of_file(file.name), rates_table=table)
-        except InputError as error:
-            st.session_state["currencies_refusal"] = str(error)
+def _keep_rates(file: File) -> None:
+    name, _ = file
+    table = to_setting(read_rates(name, file, tab.part(ReadOptions)))
+    tab.choices().update(rates=name_of_file(name), rates_table=table)
 
 
 def _forget_rates_file() -> None:
-    widgets.choices().pop("rates_table", None)
+    tab.choices().pop("rates_table", None)
 
 
 def _pick_base(codes: list[str]) -> None:
-    chosen = widgets.choices().get("base")
+    chosen = tab.choices().get("base")
     bases = {code for code in map(major, codes) if is_currency(code)}
     field_of(Selection, "base", named(sorted(bases | {chosen} if chosen else bases))).draw()
     if chosen:
-        rates = widgets.choices().get("rates") or "ecb"
-        own = {} if rates in PROVIDERS else {rates: "Your file"}
-        field_of(Source, "rates", PROVIDERS | own).draw(then=_forget_rates_file, help=None)
+        rates = tab.choices().get("rates") or "ecb"
+        uploaded = {} if rates in PROVIDERS else {rates: "Your file"}
+        field_of(Source, "rates", PROVIDERS | uploaded).draw(then=_forget_rates_file, help=None)
         field_of(Selection, "hedged").draw()
 
 
@@ -76,18 +61,9 @@ def pick_currencies(panel: Panel) -> None:
         known = {name: dataset.currencies.get(name) for name in panel.names}
         widgets.per_series("Currency", "currencies", known, column)
     with others:
-        st.file_uploader(
-            "Or a file of series,currency",
-            key="currencies_file",
-            on_change=_keep_currencies,
-            args=(names,),
-        )
-        st.file_uploader(
-            "Your own exchange rates: dates, and columns such as EURUSD or USD per EUR",
-            key="rates_file",
-            on_change=_keep_rates,
-        )
-        if widgets.part(Source).source == "files":
+        label = "Or a file of series,currency"
+        widgets.upload_per_series(label, "currencies", read_currencies, names)
+        label = "Your own exchange rates: dates, and columns such as EURUSD or USD per EUR"
+        widgets.upload(label, "rates_file", _keep_rates)
+        if tab.part(Source).source == "files":
             field_of(Source, "futures", named(names)).draw(width="stretch")
-        if refusal := st.session_state.get("currencies_refusal"):
-            st.error(literal(refusal))

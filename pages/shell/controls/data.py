@@ -3,7 +3,6 @@
 from contextlib import suppress
 from dataclasses import replace
 from datetime import date
-from typing import Any
 
 import pandas as pd
 import streamlit as st
@@ -22,32 +21,26 @@ from engine.study.menus import named
 from pages.shell.controls import widgets
 from pages.shell.controls.fields import field_of
 from pages.shell.controls.kinds import forget_kinds, pick_kinds
-from pages.shell.state import sources
+from pages.shell.state import sources, tab
 from pages.shell.text import literal
 
 _TAGS_WITHOUT_FOLDING = 24
 
 
-def _keep_uploads() -> None:
-    """Streamlit forgets uploads on a page switch, so they are copied."""
-    if files := st.session_state["uploader"]:
-        sources.keep_files([(file.name, file.getvalue()) for file in files])
-
-
 def _pick_files() -> None:
-    st.file_uploader(
+    widgets.upload(
         "CSV, text, Excel or Parquet files, plain or zipped, in any usual layout. Several are merged "
         "by date. Groups, currencies and holdings can come with them.",
-        accept_multiple_files=True,
-        key="uploader",
-        on_change=_keep_uploads,
+        "uploader",
+        sources.keep_files,
+        several=True,
     )
-    if not sources.uploads():
+    if not (uploads := tab.current().uploads):
         return
-    st.caption(literal(f"Loaded: {listing(name for name, _ in sources.uploads())}"))
+    st.caption(literal(f"Loaded: {listing(name for name, _ in uploads)}"))
     with widgets.row():
         field_of(ReadOptions, "kind").draw(then=forget_kinds)
-        if len(sheets := st.session_state.get("sheets", [])) > 1:
+        if len(sheets := tab.current().sheets) > 1:
             field_of(ReadOptions, "sheet", named(sheets)).draw(then=forget_kinds)
         field_of(ReadOptions, "date_order").draw()
         field_of(ReadOptions, "decimal").draw()
@@ -70,11 +63,9 @@ def _pick_symbols() -> None:
             "Download",
             key="download",
             type="primary",
-            on_click=lambda: sources.ask_yahoo(
-                preset or widgets.choices().get("symbols") or symbols
-            ),
+            on_click=lambda: sources.ask_yahoo(preset or tab.choices().get("symbols") or symbols),
         )
-        if widgets.choices().get("tickers"):
+        if tab.choices().get("tickers"):
             field_of(ReadOptions, "kind", {k: KINDS[k].label for k in ("prices", "levels")}).draw(
                 then=forget_kinds
             )
@@ -86,18 +77,11 @@ def _date(name: str, default: pd.Timestamp) -> None:
     last = date(2200, 12, 31)
     # A link may give a year or a month. The page says what is wrong with anything else.
     with suppress(ValueError):
-        if kept := widgets.choices().get(name):
+        if kept := tab.choices().get(name):
             period = pd.Period(str(kept))
             default = period.start_time if name == "start" else period.end_time
     value = min(max(default.date(), first), last)
-    limits: dict[str, Any] = {
-        "min_value": first,
-        "max_value": last,
-        "format": "YYYY-MM-DD",
-        "width": 140,
-    }
-    field = field_of(Selection, name)
-    field.bind(st.date_input, value, keep=lambda day: day and str(day), help=None, **limits)
+    field_of(Selection, name).draw_date(value, first, last, help=None)
 
 
 def _pick_dates(dataset: Dataset) -> None:
@@ -134,7 +118,7 @@ def pick_data() -> None:
         elif source == "yahoo":
             _pick_symbols()
     if dataset is None:
-        if "data" in st.session_state:
+        if tab.current().loaded.data:
             st.caption("The data named in the sidebar is still in use.")
         return
     names = list(dataset.values.columns)
@@ -148,23 +132,11 @@ def pick_data() -> None:
         replace(field, value=series).draw(width="stretch", help=None)
 
 
-def _keep_groups(names: list[str]) -> None:
-    st.session_state["groups_refusal"] = None
-    if file := st.session_state["groups_file"]:
-        try:
-            widgets.choices()["groups"] = read_groups(file.name, file.getvalue(), names)
-        except InputError as error:
-            st.session_state["groups_refusal"] = str(error)
-
-
 def pick_groups(panel: Panel) -> None:
     st.caption("Groups order the heatmaps, and the grouped and block models use them.")
     table, upload = st.columns(2)
     with table:
         widgets.per_series("Group", "groups", panel.groups)
     names = list(panel.dataset.values.columns)
-    upload.file_uploader(
-        "Or a file of series,group", key="groups_file", on_change=_keep_groups, args=(names,)
-    )
-    if refusal := st.session_state.get("groups_refusal"):
-        upload.error(literal(refusal))
+    with upload:
+        widgets.upload_per_series("Or a file of series,group", "groups", read_groups, names)

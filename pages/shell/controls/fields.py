@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from datetime import date
 from functools import partial
 from typing import Any, get_origin
 
@@ -12,6 +13,7 @@ from engine.core.settings import Setting, Settings, declared, kinds
 from engine.data.panel import Panel
 from engine.views import words
 from pages.shell.controls import widgets
+from pages.shell.state import tab
 
 _PIXELS_A_LETTER = 7.6
 _LARGEST_WHOLE_NUMBER = 2**53 - 1  # That a browser can hold
@@ -52,13 +54,32 @@ class Field:
         setting = self.setting
 
         def follow() -> None:
-            widgets.choices().update(setting.implies)
+            tab.choices().update(setting.implies)
             then()
 
         then = details.pop("then", lambda: None)
         details.setdefault("help", setting.help)
         label = details.pop("label", self.label)
         widgets.bound(widget, label, setting.name, value, then=follow, **details)
+
+    def bind_entry(self, widget: Any, name: str, position: int, value: Any, **details: Any) -> None:
+        """One entry of a setting that has a value for each name. An empty one is left out."""
+
+        def with_entry(entry: Any) -> dict[str, Any]:
+            return {k: v for k, v in (self.value | {name: entry}).items() if v != ""}
+
+        self.bind(widget, value, place=f"{position}_", keep=with_entry, help=None, **details)
+
+    def draw_date(self, day: date | None, first: date, last: date, **details: Any) -> None:
+        self.bind(
+            st.date_input,
+            day,
+            keep=lambda chosen: chosen and str(chosen),
+            min_value=first,
+            max_value=last,
+            format="YYYY-MM-DD",
+            **({"width": 140} | details),
+        )
 
     def draw(self, **details: Any) -> None:
         """A value that is not allowed shows as blank, and the question says why."""
@@ -131,5 +152,5 @@ class Field:
 def field_of(group: type[Settings], name: str, menu: Mapping[Any, str] | None = None) -> Field:
     """For a setting that depends on no other."""
     setting = declared(group)[name]
-    chosen = widgets.choices().get(name)
+    chosen = tab.choices().get(name)
     return Field(setting, setting.default if chosen is None else chosen, menu)

@@ -7,6 +7,7 @@ import streamlit as st
 from engine import views
 from engine.api.validating import read_forecasts
 from engine.core.settings import declared
+from engine.data.reading.files import File
 from engine.data.reading.notes import DATE_ORDERS
 from engine.export.reproduce import as_flag
 from engine.storage.work import Upload
@@ -16,18 +17,16 @@ from pages.shell.controls import widgets
 from pages.shell.controls.fields import field_of
 from pages.shell.frame import display
 from pages.shell.frame.page import Page
-from pages.shell.state import stored
+from pages.shell.state import tab
 from pages.shell.text import literal
 
 _OF_ONE_FILE = ("own_outcome", "own_positive", "own_forecasts")
 
 
-def _keep() -> None:
-    """Streamlit forgets uploads on a page switch, so they are copied."""
-    if file := st.session_state["forecasts_file"]:
-        st.session_state[stored.FORECASTS] = Upload.of((file.name, file.getvalue()))
-        for name in _OF_ONE_FILE:
-            widgets.choices().pop(name, None)
+def _keep(file: File) -> None:
+    tab.current().forecasts = Upload.of(file)
+    for name in _OF_ONE_FILE:
+        tab.choices().pop(name, None)
 
 
 def _reproduce(name: str, given: dict[str, object]) -> None:
@@ -40,13 +39,13 @@ def _reproduce(name: str, given: dict[str, object]) -> None:
 
 
 def test(page: Page) -> None:
-    st.file_uploader(
+    widgets.upload(
         "A file with dates, a column of returns or P&L, and columns such as “VaR 99%” and, if you "
         "have it, “ES 99%”. Each forecast stands in the row of the day that it is for.",
-        key="forecasts_file",
-        on_change=_keep,
+        "forecasts_file",
+        _keep,
     )
-    if not (upload := st.session_state.get(stored.FORECASTS)):
+    if not (upload := tab.current().forecasts):
         return
     file = upload.file
     st.caption(literal(f"Loaded: {file[0]}"))
@@ -61,9 +60,10 @@ def test(page: Page) -> None:
             field_of(ValidateSettings, "own_outcome", titles).draw()
             field_of(ValidateSettings, "own_positive").draw()
             field_of(ValidateSettings, "own_forecasts", titles).draw(place="columns_")
-    settings = widgets.part(ValidateSettings)
+    settings = tab.part(ValidateSettings)
     page.show(views.describe(validate(table, settings)))
     given = {
-        own.keyword: getattr(settings, name) for name, own in declared(ValidateSettings).items()
+        setting.keyword: getattr(settings, name)
+        for name, setting in declared(ValidateSettings).items()
     }
     _reproduce(file[0], given | {"date_order": order})

@@ -12,6 +12,7 @@ from engine.study.question import SettlingForBook
 from pages.shell.controls import widgets
 from pages.shell.controls.fields import Field
 from pages.shell.controls.special import SPECIAL
+from pages.shell.state import tab
 
 
 class _Every:
@@ -23,7 +24,7 @@ class Form:
     """Choices outlive the data that they were made for, so any of them may be set aside."""
 
     def __init__(self, context: Context, chosen: Choices | None = None) -> None:
-        choices = {**(widgets.choices() if chosen is None else chosen), "seed": context.seed}
+        choices = {**(tab.choices() if chosen is None else chosen), "seed": context.seed}
         self._settling = SettlingForBook(context, choices, quick=True, adaptable=_Every())
 
     def values(self, group: type[Settings]) -> dict[str, Any]:

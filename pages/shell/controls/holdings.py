@@ -18,7 +18,7 @@ from engine.study.portfolio.payoffs import exchange_rates
 from engine.study.portfolio.portfolio import PortfolioSettings, choices_of, schedule_of
 from pages.shell.controls import widgets
 from pages.shell.controls.fields import Field, field_of
-from pages.shell.state import sources
+from pages.shell.state import tab
 from pages.shell.text import literal
 
 _MOST_MENUS = 30
@@ -33,37 +33,22 @@ def _weights(field: Field, values: Choices, panel: Panel) -> None:
         )
 
 
-def _upload(label: str, name: str, keep: Callable[[File], None]) -> None:
-    def read() -> None:
-        st.session_state["positions_refusal"] = None
-        if file := st.session_state[f"{name}_file"]:
-            try:
-                keep((file.name, file.getvalue()))
-            except InputError as error:
-                st.session_state["positions_refusal"] = name, str(error)
-
-    st.file_uploader(label, key=f"{name}_file", on_change=read)
-    refusal = st.session_state.get("positions_refusal")
-    if refusal and refusal[0] == name:
-        st.error(literal(refusal[1]))
-
-
 def _keep_schedule(file: File) -> None:
     table = read_files([file], ReadOptions(kind="levels")).values
-    widgets.choices()["schedule"] = schedule_of(table)
+    tab.choices()["schedule"] = schedule_of(table)
 
 
 def _schedule(field: Field, values: Choices, panel: Panel) -> None:
     with st.popover("Replace the file" if field.value else "Load weights"):
         label = "Dates, and a column of weights or market values for each series"
-        _upload(label, "schedule", _keep_schedule)
+        widgets.upload(label, "schedule_file", _keep_schedule)
 
 
 def keep_holdings(series: list[str], file: File) -> None:
-    choices = widgets.choices()
-    found = read_holdings(file, series, date_order=choices.get("date_order"))
-    choices.update(choices_of(found))
-    if found.measure != "weights":
+    choices = tab.choices()
+    holdings = read_holdings(file, series, date_order=choices.get("date_order"))
+    choices.update(choices_of(holdings))
+    if holdings.measure != "weights":
         choices.pop("value", None)
 
 
@@ -71,18 +56,18 @@ def take_dropped(dataset: Dataset) -> list[str]:
     """Once, for a file that came with the prices. Gives the reason if it cannot be read."""
     file = dataset.holdings_file
     digest = Upload.of(file).digest if file else ""
-    is_new = st.session_state.get(sources.HOLDINGS_TAKEN) != digest
-    if file and is_new and "opened" not in st.session_state:
+    state = tab.current()
+    if file and digest != state.holdings_taken and not state.opened:
         try:
             keep_holdings(list(dataset.values.columns), file)
         except InputError as error:
             return [f"The holdings are not in use. {error}"]
-    st.session_state[sources.HOLDINGS_TAKEN] = digest
+    tab.current().holdings_taken = digest
     return []
 
 
 def _edited() -> None:
-    widgets.choices().pop("holdings_reading", None)
+    tab.choices().pop("holdings_reading", None)
 
 
 def _holdings(field: Field, values: Choices, panel: Panel) -> None:
@@ -91,11 +76,12 @@ def _holdings(field: Field, values: Choices, panel: Panel) -> None:
         label = (
             "A file with names, and market values, quantities or weights; with dates if you like"
         )
-        _upload(label, "holdings", partial(keep_holdings, list(panel.dataset.values.columns)))
+        series = list(panel.dataset.values.columns)
+        widgets.upload(label, "holdings_file", partial(keep_holdings, series))
         field_of(PortfolioSettings, "holdings_in").draw()
         if dated:
             st.caption(f"Holdings on {len(dated):,} dates, the last on {literal(max(dated))}.")
-            st.button("Forget them", on_click=widgets.choices().pop, args=("dated_holdings", None))
+            st.button("Forget them", on_click=tab.choices().pop, args=("dated_holdings", None))
             return
         st.caption("Or type them. Negative is short, or borrowed cash.")
         names = statuses(list(field.value), part(values, PortfolioSettings), panel)
@@ -112,10 +98,6 @@ def _holdings(field: Field, values: Choices, panel: Panel) -> None:
         widgets.per_series("Amount", "holdings", amounts, column, names="Name", then=_edited)
 
 
-def _with_match(matches: dict[str, str], name: str, series: str) -> dict[str, str]:
-    return {key: own for key, own in (matches | {name: series}).items() if own}
-
-
 def _matches(field: Field, values: Choices, panel: Panel) -> None:
     rows = [values["schedule"], {"": values["holdings"]} | values["dated_holdings"]]
     by_date = rows[values["weighting"] == "holdings"]
@@ -129,14 +111,9 @@ def _matches(field: Field, values: Choices, panel: Panel) -> None:
     with st.popover("Match names"):
         for position, name in enumerate(open_to_choice[:_MOST_MENUS]):
             chosen = field.value.get(name, "")
-            field.bind(
-                st.selectbox,
-                chosen if chosen in options else "",
-                label=literal(name),
-                place=f"{position}_",
-                keep=partial(_with_match, field.value, name),
-                help=None,
-                **widgets.listed(options),
+            shown = chosen if chosen in options else ""
+            field.bind_entry(
+                st.selectbox, name, position, shown, label=literal(name), **widgets.listed(options)
             )
         if len(open_to_choice) > _MOST_MENUS:
             st.caption(

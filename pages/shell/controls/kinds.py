@@ -14,24 +14,24 @@ from engine.data.reading.side_files import sort_files
 from engine.study.context import unmonitored
 from engine.study.data.data import Source
 from pages.shell.controls import widgets
-from pages.shell.state import sources
+from pages.shell.state import sources, tab
 from pages.shell.text import literal
 
 
 def forget_kinds() -> None:
-    widgets.choices().pop("kinds", None)
+    tab.choices().pop("kinds", None)
 
 
 def _kinds_in_use() -> dict[str, str | None]:
     """None for a series whose kind the reader has asked about."""
     with suppress(InputError):  # The page already shows the cause.
-        options = widgets.part(ReadOptions)
+        options = tab.part(ReadOptions)
         with suppress(InputError):
             if dataset := sources.chosen_dataset(unmonitored):
                 dataset = dataset.adjusted(options.kind, {}, options.kinds)
                 return {name: dataset.kind_of(name) for name in dataset.values}
-        if widgets.part(Source).source == "files":
-            prices = sort_files(archives.unpacked(sources.uploads(), Notes())).prices
+        if tab.part(Source).source == "files":
+            prices = sort_files(archives.unpacked(tab.current().uploads, Notes())).prices
             guesses = survey(prices, options).guesses if prices else {}
             return {
                 name: options.kinds.get(name, None if guess.doubtful else guess.kind)
@@ -51,7 +51,7 @@ def pick_kinds() -> None:
         unsettled = [name for name in kinds if kinds[name] is None]
         picked = widgets.several("For these series", "kinds_of", list(kinds), unsettled)
         shared = {kinds[name] for name in picked}
-        kept = {k: v for k, v in (widgets.choices().get("kinds") or {}).items() if k in kinds}
+        kept = {k: v for k, v in (tab.choices().get("kinds") or {}).items() if k in kinds}
         widgets.bound(
             st.selectbox,
             "Their numbers are",

@@ -12,6 +12,7 @@ from engine.models.margins.fitting import MENUS
 from engine.models.specification import PRESETS, Model, PresetChoice
 from pages.shell.controls import widgets
 from pages.shell.controls.fields import Field, field_of
+from pages.shell.state import tab
 from pages.shell.text import literal
 
 MARGIN_FIELDS = ("mean", "volatility", "innovations")
@@ -19,8 +20,8 @@ COPULA_FIELDS = ("copula", "dynamics")
 _PRESETS = {name: Model.preset(name) for name in PRESETS}
 _SINGLE_CHOICES = {
     name: dict(menu)
-    for name, own in declared(Model).items()
-    if own.kind is str and (menu := own.offered or own.choices)
+    for name, setting in declared(Model).items()
+    if setting.kind is str and (menu := setting.offered or setting.choices)
 }
 
 
@@ -51,11 +52,13 @@ def current_model(names: list[str]) -> Model:
     fields: dict[str, Any] = {
         name: _chosen(name, menu) for name, menu in _menus(len(names)).items()
     }
-    kept = widgets.choices()
+    kept = tab.choices()
     for name in ("combine", "calibrate"):
         fields[name] = getattr(_start(), name) if kept.get(name) is None else kept[name]
     overrides = {
-        name: own for name, own in (kept.get("overrides") or {}).items() if name in names and own
+        name: parts
+        for name, parts in (kept.get("overrides") or {}).items()
+        if name in names and parts
     }
     try:
         return Model(**fields, overrides=overrides)
@@ -67,7 +70,7 @@ def current_model(names: list[str]) -> Model:
 
 def with_memory(model: Model) -> Model:
     return (
-        replace(model, memory=widgets.choices().get("memory") or 0)
+        replace(model, memory=tab.choices().get("memory") or 0)
         if model.motion.has_memory
         else model
     )
@@ -75,7 +78,7 @@ def with_memory(model: Model) -> Model:
 
 def set_aside(model: Model) -> list[str]:
     """A sentence for each part of the model that is not what was chosen."""
-    chosen = widgets.choices()
+    chosen = tab.choices()
     unknown = [
         f"There is no {name} '{chosen[name]}', so the default is shown."
         for name, menu in (_SINGLE_CHOICES | {"model_preset": PRESETS}).items()
@@ -105,15 +108,15 @@ def pick(names: tuple[str, ...], size: int, place: str = "") -> None:
 
 def _forget_parts() -> None:
     for name in declared(Model):
-        widgets.choices().pop(name, None)
+        tab.choices().pop(name, None)
 
 
 def use(model: Model) -> None:
     """Only what differs from the preset is kept, so that the address stays short."""
     _forget_parts()
     start = asdict(_start())
-    parts = {name: own for name, own in asdict(model).items() if own != start[name]}
-    widgets.choices().update(parts, copula=model.copula, dynamics=model.dynamics)
+    parts = {name: value for name, value in asdict(model).items() if value != start[name]}
+    tab.choices().update(parts, copula=model.copula, dynamics=model.dynamics)
 
 
 def offer_to_use(ranked: dict[str, Model], in_use: Model) -> None:
@@ -154,19 +157,18 @@ def pick_margins(model: Model, names: list[str]) -> None:
 
 
 def _pick_override(name: str, part: str, menu: dict[str, str]) -> None:
-    overrides = widgets.choices().get("overrides") or {}
-    own = overrides.get(name, {})
+    overrides = tab.choices().get("overrides") or {}
+    parts = overrides.get(name, {})
     widgets.bound(
         st.selectbox,
         part.title(),
         "overrides",
-        own.get(part, ""),
+        parts.get(part, ""),
         place=f"{part}_",
         keep=lambda value: (
-            overrides | {name: {k: v for k, v in (own | {part: value}).items() if v}}
+            overrides | {name: {k: v for k, v in (parts | {part: value}).items() if v}}
         ),
-        options=list(menu),
-        format_func=lambda name: menu.get(name, name),
+        **widgets.listed(menu),
     )
 
 

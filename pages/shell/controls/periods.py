@@ -36,12 +36,11 @@ def _pick(page: Page, shortest: int = SHORTEST) -> PeriodSettings:
             field.bind(
                 st.selectbox,
                 value,
-                keep=lambda own: None if own in _UNSET.values() else own,
+                keep=lambda period: None if period in _UNSET.values() else period,
                 accept_new_options=True,
-                options=list(menu),
-                format_func=lambda key, menu=menu: menu.get(key, key),
                 width=250,
                 help=hint,
+                **widgets.listed(menu),
             )
     return page.settings(PeriodSettings)
 

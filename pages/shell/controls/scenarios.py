@@ -30,20 +30,20 @@ def _dates_in(text: str) -> list[date | None]:
 
 def _with_date(dates: list[date | None], position: int, day: date | None) -> str | None:
     """One date alone stands for that day."""
-    changed = [day if k == position else own for k, own in enumerate(dates)]
-    return ":".join(str(own) for own in changed if own) or None
+    changed = [day if k == position else end for k, end in enumerate(dates)]
+    return ":".join(str(end) for end in changed if end) or None
 
 
-def pick_replay(chosen: str, found: Crises) -> None:
+def pick_replay(chosen: str, crises: Crises) -> None:
     """A list of what the data holds, and the dates, which can be changed."""
-    menu = crises_view.menu(found)
+    menu = crises_view.menu(crises)
     menu = menu if chosen in menu else {chosen: _OTHER_DATES} | menu
     widgets.bound(st.selectbox, "Crisis", "replay", chosen, width=330, **widgets.listed(menu))
-    if not found.panel.dataset.dated:
+    if not crises.panel.dataset.dated:
         widgets.text("Rows", "replay", chosen, place="rows_", width=150)
         return
     dates = _dates_in(chosen)
-    if listed := found.replays.get(chosen):
+    if listed := crises.replays.get(chosen):
         dates = [listed.start.date(), listed.end.date()]
     for position, label in enumerate(("From the close of", "To the close of")):
         widgets.bound(
@@ -57,10 +57,6 @@ def pick_replay(chosen: str, found: Crises) -> None:
             width=150,
             **_DATE_RANGE,
         )
-
-
-def _with_move(moves: dict[str, float], name: str, move: float) -> dict[str, float]:
-    return moves | {name: move}
 
 
 def _shock(field: Field, values: Choices, panel: Panel) -> None:
@@ -77,16 +73,15 @@ def _shock(field: Field, values: Choices, panel: Panel) -> None:
     menu = {name: name if name in panel.names else f"All of {name}" for name in field.menu or {}}
     field.bind(st.multiselect, list(moves), keep=with_names, width=330, **widgets.listed(menu))
     for position, (name, move) in enumerate(moves.items()):
-        field.bind(
+        field.bind_entry(
             st.number_input,
+            name,
+            position,
             move,
             label=literal(f"{name} ({unit_of(name)})"),
-            place=f"{position}_",
-            keep=partial(_with_move, moves, name),
             step=1.0 if unit_of(name) == "%" else 0.25,
             format="%g",
             width=170,
-            help=None,
         )
 
 
@@ -98,9 +93,8 @@ def _crisis(field: Field, values: Choices, panel: Panel) -> None:
         field.value,
         accept_new_options=True,
         width=280,
-        options=list(menu),
-        format_func=lambda key: menu.get(key, key),
         help="Choose a crisis, or type dates such as 2008-09-12:2009-03-09.",
+        **widgets.listed(menu),
     )
 
 

@@ -12,6 +12,7 @@ from engine.data.panel import Panel
 from engine.study.stress.stress_settings import ALL, typical_thresholds
 from pages.shell.controls import holdings, scenarios, widgets
 from pages.shell.controls.fields import Field
+from pages.shell.state import tab
 from pages.shell.text import literal
 
 _DIRECTIONS = {"falls": "Fall", "rises": "Rise", "mixed": "Mixed"}
@@ -19,7 +20,7 @@ _THRESHOLDS = {"quantiles": "Quantiles", "returns": "Returns"}
 
 
 def _forget_thresholds() -> None:
-    widgets.choices().pop("thresholds", None)
+    tab.choices().pop("thresholds", None)
 
 
 def _rises(field: Field, values: Choices, panel: Panel) -> None:
@@ -38,7 +39,7 @@ def _with_threshold(
     thresholds: dict[str, float], rising: Container[str], name: str, size: float
 ) -> dict[str, float]:
     sizes = thresholds | {name: size}
-    return {own: abs(move) if own in rising else -abs(move) for own, move in sizes.items()}
+    return {series: abs(move) if series in rising else -abs(move) for series, move in sizes.items()}
 
 
 def _thresholds(field: Field, values: Choices, panel: Panel) -> None:

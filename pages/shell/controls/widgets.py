@@ -13,29 +13,21 @@ from typing import Any, TypeVar
 import pandas as pd
 import streamlit as st
 
-from engine.core import settings
 from engine.core.errors import InputError
-from engine.core.settings.declaration import Group
+from engine.data.reading.files import File
+from pages.shell.state import tab
+from pages.shell.text import literal
 
 Option = TypeVar("Option")
 Options = Sequence[Option] | Mapping[Option, str]
 
 
-def choices() -> dict[str, Any]:
-    kept: dict[str, Any] = st.session_state.setdefault("choices", {})
-    return kept
-
-
-def part(group: type[Group]) -> Group:
-    return settings.part(choices(), group)
-
-
 def chosen(name: str, options: Options[Option], default: Option | None = None) -> Option:
     entries = list(options)
     return next(
-        entries[entries.index(own)]
-        for own in (choices().get(name), default, *entries)
-        if own in entries
+        entries[entries.index(wanted)]
+        for wanted in (tab.choices().get(name), default, *entries)
+        if wanted in entries
     )
 
 
@@ -54,16 +46,17 @@ def bound(
     key = place + name
 
     def remember() -> None:
-        choices()[name] = keep(st.session_state[key])
+        tab.choices()[name] = keep(tab.widget_value(key))
         then()
 
-    st.session_state[key] = value
+    tab.set_widget_value(key, value)
     return widget(label, key=key, on_change=remember, **details)
 
 
 def listed(options: Options[Option]) -> dict[str, Any]:
-    label = options.__getitem__ if isinstance(options, Mapping) else str
-    return {"options": list(options), "format_func": label}
+    """What is not among the options, since the user has typed it, is its own label."""
+    labels = options if isinstance(options, Mapping) else {}
+    return {"options": list(options), "format_func": lambda option: labels.get(option, str(option))}
 
 
 def select(
@@ -105,7 +98,7 @@ def derived(
 
 
 def chosen_several(name: str, options: Options[Option], default: Sequence[Option]) -> list[Option]:
-    kept = choices().get(name)
+    kept = tab.choices().get(name)
     still_there = (
         [option for option in dict.fromkeys(kept) if option in options]
         if isinstance(kept, tuple)
@@ -127,20 +120,20 @@ def several(
 
 
 def text(label: str, name: str, default: str = "", **details: Any) -> str:
-    value = str(choices().get(name) or default)
+    value = str(tab.choices().get(name) or default)
     bound(st.text_input, label, name, value, keep=lambda typed: typed.strip() or None, **details)
     return value
 
 
 def toggle(label: str, name: str, default: bool = False, **details: Any) -> bool:
-    value = bool(choices().get(name, default))
+    value = bool(tab.choices().get(name, default))
     bound(st.toggle, label, name, value, **details)
     return value
 
 
 def kept_date(name: str, default: date, first: date, last: date) -> date:
     with suppress(ValueError):
-        default = date.fromisoformat(str(choices().get(name)))
+        default = date.fromisoformat(str(tab.choices().get(name)))
     return min(max(default, first), last)
 
 
@@ -155,21 +148,21 @@ def per_series(
 ) -> dict[str, Any]:
     """A value for each series, edited in a table."""
     series = list(defaults)
-    kept = choices().get(name) or {}
-    values = {own: kept.get(own, defaults[own]) for own in series}
+    kept = tab.choices().get(name) or {}
+    values = {entry: kept.get(entry, default) for entry, default in defaults.items()}
     # A new key after each edit, so that the editor never replays an edit on other rows.
     key = f"{name}-{hash(tuple(values.items()))}"
 
     def remember() -> None:
-        edits = st.session_state[key]["edited_rows"].items()
+        edits = tab.widget_value(key)["edited_rows"].items()
         changed = {series[int(row)]: cells[heading] for row, cells in edits}
-        choices()[name] = {
+        tab.choices()[name] = {
             k: v for k, v in (kept | values | changed).items() if v not in (None, "")
         }
         then()
 
     # Whole numbers alone would make a column that takes no decimals.
-    cells = [float(own) if isinstance(own, int) else own for own in values.values()]
+    cells = [float(cell) if isinstance(cell, int) else cell for cell in values.values()]
     table = pd.DataFrame({names: series, heading: cells})
     st.data_editor(
         table,
@@ -182,30 +175,45 @@ def per_series(
     return values
 
 
-def start_run() -> None:
-    st.session_state["serial"] = 0
-    st.session_state["in_row"] = False
+def upload(label: str, key: str, keep: Callable[..., None], several: bool = False) -> None:
+    """Calls `keep` with the file, or the files. If it refuses them, the reason stands below."""
+
+    def take() -> None:
+        tab.current().refusals.pop(key, None)
+        if not (given := tab.widget_value(key)):
+            return
+        try:
+            keep(*((file.name, file.getvalue()) for file in (given if several else [given])))
+        except InputError as error:
+            tab.current().refusals[key] = str(error)
+
+    st.file_uploader(label, key=key, on_change=take, accept_multiple_files=several)
+    if refusal := tab.current().refusals.get(key):
+        st.error(literal(refusal))
+
+
+def upload_per_series(
+    label: str, name: str, read: Callable[[str, bytes, list[str]], object], series: list[str]
+) -> None:
+    """A file that takes the place of what `per_series` has kept under `name`."""
+
+    def keep(file: File) -> None:
+        tab.choices()[name] = read(*file, series)
+
+    upload(label, f"{name}_file", keep)
 
 
 @contextmanager
 def row() -> Iterator[None]:
     """A line of controls that wraps when the window is narrow. Inside one, it is that line."""
-    if st.session_state["in_row"]:
+    drawing = tab.current().drawing
+    if drawing.in_row:
         yield
         return
-    key = f"controls-{serial()}"
-    st.session_state["in_row"] = True
+    key = f"controls-{tab.serial()}"
+    drawing.in_row = True
     try:
         with st.container(horizontal=True, vertical_alignment="bottom", gap="medium", key=key):
             yield
-    except InputError:  # Anything else ends the run, and the state must then not be touched.
-        st.session_state["in_row"] = False
-        raise
-    st.session_state["in_row"] = False
-
-
-def serial() -> int:
-    """Numbers the elements of one run, for keys that only have to differ."""
-    count: int = st.session_state.get("serial", 0) + 1
-    st.session_state["serial"] = count
-    return count
+    finally:
+        drawing.in_row = False

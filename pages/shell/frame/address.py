@@ -5,7 +5,6 @@ from typing import Any, NoReturn
 from urllib.parse import urlencode
 
 import streamlit as st
-from cachetools import LRUCache
 
 from engine.core.errors import InputError
 from engine.models.specification import Model
@@ -13,38 +12,27 @@ from engine.storage import links
 from engine.storage.work import Work
 from engine.study.context import Monitor
 from engine.study.data.data import Data
-from pages.shell.controls import saving, widgets
+from pages.shell.controls import saving
 from pages.shell.controls.data import pick_data
 from pages.shell.frame import examples, recent
-from pages.shell.frame.recent import PARAMETER, VISITED
-from pages.shell.state import sources, stored
+from pages.shell.frame.recent import PARAMETER
+from pages.shell.state import sources, stored, tab
 from pages.shell.text import literal
-
-_MOST_VISITED = 50
-_ADDRESS = "address"
 
 
 def _key(address: dict[str, str]) -> str:
     return urlencode(sorted(address.items()))
 
 
-def _visited() -> LRUCache[str, tuple[Work, stored.Kept | None]]:
-    """For the Back button, which has to work without storage too."""
-    found: LRUCache[str, tuple[Work, stored.Kept | None]] = st.session_state.setdefault(
-        VISITED, LRUCache(_MOST_VISITED)
-    )
-    return found
-
-
 def _go_to(address: dict[str, str]) -> None:
-    st.session_state[stored.STOPPED] = "left"
+    tab.current().has_work = False
     st.query_params.from_dict(address)
 
 
 def _start_with_files() -> None:
     stored.restore(Work(examples.opening_choices()))
     sources.forget_selection()
-    widgets.choices()["source"] = "files"
+    tab.choices()["source"] = "files"
     stored.go_on()
 
 
@@ -53,7 +41,7 @@ def _stop(public: dict[str, str]) -> NoReturn:
     with st.container(horizontal=True):
         if public:
             equal = " and with equal weights" if public.get("weighting") == "holdings" else ""
-            rest = {name: own for name, own in public.items() if not equal or name != "weighting"}
+            rest = {name: text for name, text in public.items() if not equal or name != "weighting"}
             st.button(
                 f"Open the link without them{equal}",
                 key="without_private",
@@ -71,7 +59,6 @@ def _stop(public: dict[str, str]) -> NoReturn:
 
 def _refuse(reason: str, public: dict[str, str]) -> NoReturn:
     stored.clear()
-    st.session_state[stored.STOPPED] = "refused"
     st.warning(literal(reason))
     st.button("Load your files", key="load_files", on_click=_start_with_files)
     saving.offer_to_open()
@@ -80,18 +67,18 @@ def _refuse(reason: str, public: dict[str, str]) -> NoReturn:
 
 def _open_stored(name: str, public: dict[str, str], linked: dict[str, Any]) -> None:
     try:
-        own = stored.load(name)
+        private = stored.load(name)
     except InputError as error:
         _refuse(f"The work at this address cannot be opened. {error}", public)
     # An address that was edited by hand has the last word.
-    stored.restore(replace(own.work, choices=own.work.choices | linked), own)
+    stored.restore(replace(private.work, choices=private.work.choices | linked), private)
 
 
 def _open(address: dict[str, str]) -> list[str]:
-    if earlier := _visited().get(_key(address)):
+    if earlier := tab.current().visited.get(_key(address)):
         stored.restore(*earlier)
         return []
-    public = {name: own for name, own in address.items() if name != PARAMETER}
+    public = {name: text for name, text in address.items() if name != PARAMETER}
     linked, refusals = links.from_query(public)
     if not address:
         stored.restore(Work(examples.opening_choices()))
@@ -106,10 +93,10 @@ def _open(address: dict[str, str]) -> list[str]:
 
 def _has_moved(address: dict[str, str]) -> bool:
     """Whether the browser went back or forward. A quick click can also bring an earlier address."""
-    last = st.session_state.get(_ADDRESS)
-    if not address or address == last:
+    state = tab.current()
+    if not address or address == state.address:
         return False
-    shown = _visited().get(_key(last or {}))
+    shown = state.visited.get(_key(state.address))
     return not shown or shown[0].choices == stored.chosen()
 
 
@@ -117,24 +104,25 @@ def follow() -> list[str]:
     """A new tab takes its work from its address; from then on the address follows the work,
     unless the browser goes back or forward to an earlier one."""
     address = st.query_params.to_dict()
-    stopped = st.session_state.pop(stored.STOPPED, None)
-    if stopped == "deleted":
+    state = tab.current()
+    if state.work_was_deleted:
+        state.work_was_deleted = False
         _refuse("The analysis that was open here has been deleted, with its files.", {})
-    is_new = stopped or "choices" not in st.session_state
-    refusals = _open(address) if is_new or _has_moved(address) else []
+    refusals = _open(address) if not state.has_work or _has_moved(address) else []
+    tab.current().has_work = True
     return [f"A part of this link was not followed. {refusal}" for refusal in refusals]
 
 
 def update(model: Model | None) -> None:
     now = stored.present()
-    own = stored.keep(now, model)
-    address = now.link | ({PARAMETER: own.revision.name} if own else {})
-    visited = _visited()
-    for key, (earlier, _) in list(visited.items()):
+    private = stored.keep(now, model)
+    address = now.link | ({PARAMETER: private.revision.name} if private else {})
+    state = tab.current()
+    for key, (earlier, _) in list(state.visited.items()):
         if now.uploads and earlier.uploads not in ((), now.uploads):
-            del visited[key]  # One set of files in memory is enough; the others are stored.
-    visited[_key(address)] = now, own
-    st.session_state[_ADDRESS] = address
+            del state.visited[key]  # One set of files in memory is enough; the others are stored.
+    state.visited[_key(address)] = now, private
+    state.address = address
     if st.query_params.to_dict() != address:
         st.query_params.from_dict(address)
 
@@ -149,7 +137,7 @@ def data_in_use(monitor: Monitor) -> tuple[Data, str | None]:
         else:
             st.info("There is no data yet. Choose it here.")
         pick_data()
-        if refusal and widgets.choices().get("base"):
-            st.button("Convert no currencies", on_click=widgets.choices().pop, args=("base",))
+        if refusal and tab.choices().get("base"):
+            st.button("Convert no currencies", on_click=tab.choices().pop, args=("base",))
         _stop({})
     return data, refusal

@@ -2,15 +2,12 @@
 
 import math
 import time
-import uuid
 from collections.abc import Callable, Iterator
 from concurrent.futures import wait
 from contextlib import contextmanager
 from typing import TypeVar
 
 import streamlit as st
-from streamlit import runtime
-from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from engine.runtime import jobs
 from engine.runtime.cache.codec import digest
@@ -22,6 +19,7 @@ from engine.study.context import Monitor
 from engine.views.estimates import while_running
 from engine.views.progress import TASKS, progress_line
 from pages.shell.frame import consent
+from pages.shell.state import tab
 
 Result = TypeVar("Result")
 
@@ -51,13 +49,6 @@ def _line(running: Running) -> str:
     return progress_line(TASKS[running.task], running.done, running.total, elapsed)
 
 
-def _tab_is_gone() -> bool:
-    run = get_script_run_ctx()
-    if run is None or not runtime.exists():
-        return False
-    return not runtime.get_instance().is_active_session(run.session_id)
-
-
 def _watch(running: Running, watcher: str, cancel: Callable[[], None]) -> None:
     """Until it ends."""
     running.watch(watcher)
@@ -76,8 +67,7 @@ def _watch(running: Running, watcher: str, cancel: Callable[[], None]) -> None:
     try:
         wait_until(ended)
     finally:
-        if _tab_is_gone():  # After a reload, it would pass for somebody else.
-            running.forget(watcher)
+        running.forget(watcher)  # After a reload, it would pass for somebody else.
     area.empty()
 
 
@@ -86,29 +76,33 @@ def follow(
 ) -> Result | None:
     """None while it waits for the user's consent, or the user has it cancelled."""
     key = digest(request)
-    state = st.session_state
-    watcher = state.setdefault("watcher", uuid.uuid4().hex)
-    last_key, last = state.get(f"running_{task}", (None, None))
-    if last is not None and last_key != key:
-        last.leave(watcher)
-        state.pop(f"agreed_{task}", None)
-    cancelled_key, text = state.get(f"cancelled_{task}", (None, ""))
-    if cancelled_key == key:
-        consent.offer_to_resume(task, lambda: state.pop(f"cancelled_{task}", None), text)
-        return None
-    agreed = state.get(f"agreed_{task}") == key
-    running = jobs.start(key, task, compute, math.inf if agreed else unasked, repeats)
-    state[f"running_{task}"] = key, running
+    watcher = tab.current().id
+    long_runs = tab.current().long_runs
+    run = long_runs[task]
+    if run.request != key:
+        if run.running:
+            run.running.leave(watcher)
+        long_runs[task] = run = tab.LongRun(key)
 
     def agree() -> None:
-        state[f"agreed_{task}"] = key
+        run.is_agreed = True
+
+    def resume() -> None:
+        run.cancel_message = ""
+
+    if run.cancel_message:
+        consent.offer_to_resume(task, resume, run.cancel_message)
+        return None
+    agreed = run.is_agreed
+    running = jobs.start(key, task, compute, math.inf if agreed else unasked, repeats)
+    run.running = running
 
     def cancel() -> None:
         if running.allowed == math.inf:  # Agreed to before a reload, so Resume need not ask again.
             agree()
         running.leave(watcher)
         goes_on = not running.cancelled and not running.future.done()
-        state[f"cancelled_{task}"] = key, _GOES_ON if goes_on else consent.CANCELLED
+        run.cancel_message = _GOES_ON if goes_on else consent.CANCELLED
 
     _watch(running, watcher, cancel)
     error = running.future.exception()

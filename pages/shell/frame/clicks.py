@@ -15,9 +15,9 @@ from engine.study.dependence.pairs import pair_name
 from engine.views.blocks import Block, Caution, Row, Table
 from engine.views.data import market_moves
 from engine.views.dependence import grades, tail_concentration, tau_paths
-from pages.shell.controls import widgets
-from pages.shell.frame import display
+from pages.shell.frame import display, warnings
 from pages.shell.frame.sidebar import SCRIPTS
+from pages.shell.state import tab
 from pages.shell.text import literal
 
 _SCRIPT = "\n".join((ASSETS / name).read_text("utf-8") for name in ("history.js", "clicks.js"))
@@ -29,13 +29,13 @@ def _draw(blocks: Iterable[Block]) -> None:
     """Without tables and remedies, whose buttons would run the dialog again."""
     for block in blocks:
         if isinstance(block, Caution):
-            st.warning(literal(block.text))
+            warnings.draw(block.text, buttons=False)
         elif not isinstance(block, Table):
             display.draw(block, hints=False)
 
 
 def _show_pair(study: Questions, first: str, second: str) -> None:
-    pair = {"first": first, "second": second, "filtered": widgets.choices().get("filtered")}
+    pair = {"first": first, "second": second, "filtered": tab.choices().get("filtered")}
     graded = study.grades(**pair)
     _draw([grades.finding(graded), *map(Caution, graded.cautions), grades.chart(graded)])
     path = tau_paths.chart(study.tau_paths(first=first, against=[second]), "Tau through time")
@@ -50,7 +50,7 @@ def _open_pair(study: Questions, panel: Panel, labels: Any) -> None:
     first, second = (by_label.get(str(label)) for label in labels)
     if first is None or second is None or first == second:
         return
-    widgets.choices().update(pair_first=first, pair_second=second, tau_partners=(second,))
+    tab.choices().update(pair_first=first, pair_second=second, tau_partners=(second,))
 
     @st.dialog(literal(pair_name(first, second)), width="large")
     def show() -> None:
@@ -86,8 +86,8 @@ def _pick_period(panel: Panel, ends: Any, title: str) -> None:
     if first == last:
         return
     period = ":".join(when(end).removeprefix("row ") for end in (first, last))
-    widgets.choices().update(second_period=period, periods=True)
-    widgets.choices().pop("first_period", None)
+    tab.choices().update(second_period=period, periods=True)
+    tab.choices().pop("first_period", None)
     if title != _PERIOD_PAGE:
         st.switch_page(SCRIPTS[_PERIOD_PAGE])
     st.rerun()

@@ -1,21 +1,18 @@
 """Drawing the engine's blocks."""
 
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable
 from functools import cache
-from typing import Any
 from weakref import WeakKeyDictionary
 
 import plotly.graph_objects as go
 import streamlit as st
 
-from engine.core.warnings import Caveat, Remedy, StudyWarning
 from engine.figures import links, theme
 from engine.paths import METHODS
-from engine.views import words
 from engine.views.blocks import Block, Caution, Chart, Finding, Metrics, Note, Row, Table, tint
-from pages.shell.controls import widgets
-from pages.shell.frame import terms
+from pages.shell.frame import terms, warnings
+from pages.shell.state import tab
 from pages.shell.text import literal
 
 _ROWS_WITHOUT_SCROLLING = 18
@@ -32,8 +29,8 @@ def file_stem(title: str) -> str:
 
 def grid(table: Table) -> None:
     formats = {
-        name: st.column_config.NumberColumn(format=f"%{own}")
-        for name, own in table.formats().items()
+        name: st.column_config.NumberColumn(format=f"%{pattern}")
+        for name, pattern in table.formats().items()
     }
     fits = len(table.frame) <= _ROWS_WITHOUT_SCROLLING
     st.dataframe(
@@ -51,71 +48,34 @@ def _download(table: Table) -> None:
         table.as_csv,
         f"{file_stem(table.title)}.csv",
         "text/csv",
-        key=f"download-{widgets.serial()}",
+        key=f"download-{tab.serial()}",
         on_click="ignore",
         type="tertiary",
         icon=":material/download:",
     )
 
 
-def _apply(remedy: Remedy) -> None:
-    widgets.choices().update(remedy.applied_to(widgets.choices()))
+_DRAWN: WeakKeyDictionary[Chart, dict[bool, go.Figure]] = WeakKeyDictionary()
 
 
-def offer(remedies: Iterable[Remedy]) -> None:
-    by_label = {remedy.label: remedy for remedy in remedies}
-    if not by_label:
-        return
-    with st.container(horizontal=True, key=f"controls-{widgets.serial()}"):
-        for label, remedy in by_label.items():
-            st.button(
-                literal(label), key=f"remedy-{widgets.serial()}", on_click=_apply, args=(remedy,)
-            )
-
-
-def folded(caveats: Sequence[StudyWarning]) -> None:
-    """One line that names the topics, and opens on the sentences and their remedies."""
-    if not caveats:
-        return
-    topics = ", ".join(dict.fromkeys(caveat.topic for caveat in caveats))
-    label = f"{words.count(len(caveats), 'warning')}: {topics}"
-    with st.expander(literal(label), icon=":material/warning:"):
-        for caveat in caveats:
-            st.markdown(literal(caveat))
-        offer(remedy for caveat in caveats for remedy in caveat.remedies)
-
-
-class _Finished(go.Figure):
-    """Streamlit would copy and encode every array again, or check a plain dictionary's entries."""
-
-    def __init__(self, figure: go.Figure) -> None:
-        self._leads = links.leads_of(figure)
-        self._encoded = figure.to_dict()
-
-    def to_dict(self) -> dict[str, Any]:
-        return dict(self._encoded)
-
-
-_FINISHED: WeakKeyDictionary[Chart, dict[bool, _Finished]] = WeakKeyDictionary()
-
-
-def _finished(chart: Chart, presenting: bool) -> _Finished:
-    sizes = _FINISHED.setdefault(chart, {})
+def _figure(chart: Chart, presenting: bool) -> go.Figure:
+    """Drawn once for as long as the chart is remembered."""
+    sizes = _DRAWN.setdefault(chart, {})
     if presenting not in sizes:
-        sizes[presenting] = _Finished(theme.enlarged(chart.draw()) if presenting else chart.draw())
+        sizes[presenting] = theme.enlarged(chart.draw()) if presenting else chart.draw()
     return sizes[presenting]
 
 
 def _chart(chart: Chart, hints: bool) -> None:
-    presenting = bool(widgets.choices().get("presenting"))
-    figure = _finished(chart, presenting)
-    leads = figure._leads if hints and not presenting else []
+    presenting = bool(tab.choices().get("presenting"))
+    figure = _figure(chart, presenting)
+    leads = links.leads_of(figure) if hints and not presenting else []
     hint = f" :small[:gray[· {', '.join(_HINTS[lead] for lead in leads)}]]" if leads else ""
     st.markdown(f"**{literal(chart.title)}**{hint}")
     config = theme.CONFIG | {
         "toImageButtonOptions": {"scale": 2, "filename": file_stem(chart.title)}
     }
-    st.plotly_chart(figure, config=config, key=f"chart-{widgets.serial()}")
+    st.plotly_chart(figure, config=config, key=f"chart-{tab.serial()}")
 
 
 def draw(block: Block, hints: bool = True) -> None:
@@ -123,12 +83,11 @@ def draw(block: Block, hints: bool = True) -> None:
     explain = terms.explain if hints else lambda text: None
     match block:
         case Finding(text):
-            with st.container(key=f"finding-{widgets.serial()}", gap="xsmall"):
+            with st.container(key=f"finding-{tab.serial()}", gap="xsmall"):
                 st.markdown(literal(text))
                 explain(text)
         case Caution(text):
-            st.warning(literal(text))
-            offer(Caveat.of(text).remedies)
+            warnings.draw(text)
         case Note(text):
             with st.container(gap=None):
                 st.caption(literal(text))
@@ -147,7 +106,7 @@ def draw(block: Block, hints: bool = True) -> None:
                 with column:
                     draw(chart, hints)
         case Table(folded=True):
-            key = f"table-{widgets.serial()}"
+            key = f"table-{tab.serial()}"
             with st.expander(f"Table: {literal(block.title)}", key=key, on_change="rerun") as fold:
                 if fold.open:
                     grid(block)
@@ -183,7 +142,7 @@ def method_texts() -> dict[str, str]:
 
 
 def method(*headings: str) -> None:
-    key = f"method-{widgets.serial()}"
+    key = f"method-{tab.serial()}"
     with st.expander("How this is computed", key=key, on_change="rerun") as fold:
         texts = [f"**{heading}**\n{method_texts()[heading]}" for heading in headings]
         if fold.open:  # Formulas load a large script, which most visits can do without.

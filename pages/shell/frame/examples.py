@@ -7,6 +7,7 @@ import streamlit as st
 from engine.data.sources.samples import available_samples
 from pages.shell.controls import widgets
 from pages.shell.frame.sidebar import SCRIPTS
+from pages.shell.state import tab
 
 EXAMPLES: dict[str, tuple[str, dict[str, Any]]] = {
     "2008: everything falls together": ("Kendall's tau", {"sample": "world", "end": "2008-12-31"}),
@@ -32,12 +33,13 @@ def opening_choices() -> dict[str, Any]:
 
 def offer() -> None:
     # An example replaces every choice, which must not cost anyone the set-up of their own data.
-    if widgets.choices().get("source", "sample") != "sample":
+    if tab.choices().get("source", "sample") != "sample":
         return
     st.markdown("**Open an example** (Back returns to your choices)")
     with widgets.row():
         for label, (title, choices) in EXAMPLES.items():
             if choices["sample"] in available_samples() and st.button(label):
-                st.session_state["choices"] = {"model_preset": "recommended", **choices}
-                st.session_state.pop("opened", None)
+                state = tab.current()
+                state.choices = opening_choices() | choices
+                state.opened = None
                 st.switch_page(SCRIPTS[title])

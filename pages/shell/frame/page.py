@@ -14,7 +14,7 @@ from engine.api.questions import Questions
 from engine.core.errors import Ambiguity, InputError, SettingError, listing
 from engine.core.settings import Settings
 from engine.core.settings.declaration import Group
-from engine.core.warnings import Remedy, StudyWarning
+from engine.core.warnings import Remedy
 from engine.data.panel import Panel, Selection
 from engine.export import reproduce
 from engine.export.reproduce import Asked
@@ -36,37 +36,36 @@ from engine.study.portfolio.risk import limit_basis
 from engine.study.result import StudyResult
 from engine.views.blocks import Block, Caution, Finding
 from engine.views.progress import FIRST_COMPILE, TASKS, Clock
-from pages.shell.controls import holdings, models, pin, widgets
+from pages.shell.controls import holdings, models, pin
 from pages.shell.controls.forms import Form
-from pages.shell.frame import address, background, clicks, display, sidebar
-from pages.shell.frame.foreground import Held, Oversight, while_connected
-from pages.shell.frame.warnings import Caveats
+from pages.shell.frame import address, background, clicks, display, sidebar, warnings
+from pages.shell.frame.foreground import CancelledByUser, Foreground, while_connected
+from pages.shell.frame.warnings import PageWarnings
+from pages.shell.state import tab
 from pages.shell.text import literal
 
 Answer = TypeVar("Answer")
 
 
 class Page:
-    def __init__(self, lists_data_warnings: bool) -> None:
+    def __init__(self, title: str, lists_data_warnings: bool) -> None:
         # One container, so that what follows keeps its place whatever appears in here.
         with st.container():
             self._status = st.empty()
-            self.oversight = Oversight(st.empty())
+            self.foreground = Foreground(title)
             problems = st.empty()
             self._lead = st.empty()
             self._pinned = st.empty()
-            caveats = st.empty()
+            self._warnings = PageWarnings(at_top=not lists_data_warnings)
             self.picked = clicks.listen()
-        self._lists_data_warnings = lists_data_warnings
         self._led = False
         self._compiling = False
         self._origins: dict[str, bool] = {}
-        self._cautioned: set[str] = set()
         self._read: Data | None = None
         self.asked: list[Asked] = []
-        self.attendance = ExitStack()
+        self.exits = ExitStack()
         errors = address.follow()
-        widgets.choices().update(limit_basis(widgets.choices()))
+        tab.choices().update(limit_basis(tab.choices()))
         self.data, refusal = address.data_in_use(self._monitor)
         errors += holdings.take_dropped(self.data.dataset)
         self.panel = self.data.panel
@@ -78,14 +77,12 @@ class Page:
             errors.append(f"{refusal} Until then, the last good data stays in use.")
         for error in errors:
             self._problems.error(literal(error))
-        changed = [
-            warning
-            for warning in self.panel.dataset.warnings
-            if isinstance(warning, ChangedSinceSaved) and warning.data_differs
-        ]
-        for notice in [*models.set_aside(self.model), *changed]:
-            self._problems.warning(literal(notice))
-        self._caveats = Caveats(caveats, self.panel, changed)
+        with self._problems:
+            for notice in models.set_aside(self.model):
+                st.warning(literal(notice))
+            for warning in self.panel.dataset.warnings:
+                if isinstance(warning, ChangedSinceSaved) and warning.data_differs:
+                    self._warnings.show_above(warning)
         sidebar.draw(self.panel, self.model)
 
     @cached_property
@@ -96,7 +93,7 @@ class Page:
             models.with_memory(self.model),
             shared_store(),
             shared_pool(),
-            widgets.part(Simulation).seed,
+            tab.part(Simulation).seed,
             self._monitor,
             configured_cluster(),
             self._origins,
@@ -108,8 +105,8 @@ class Page:
 
     @cached_property
     def study(self) -> Questions:
-        """Each answer shows its cautions where it is asked for, and joins "Reproduce this"."""
-        self.attendance.enter_context(attending(self.context))
+        """Each answer shows its warnings where it is asked for, and joins "Reproduce this"."""
+        self.exits.enter_context(attending(self.context))
         return Questions(Asker(self.data, self.context, self._answered, MEMORY))
 
     @property
@@ -129,8 +126,7 @@ class Page:
 
     def uses(self, series: Iterable[str], panel: Panel | None = None) -> None:
         """Brings up the data's warnings about series whose numbers are on the page."""
-        if not self._lists_data_warnings:
-            self._caveats.about(series, panel)
+        self._warnings.about(series, panel if panel and panel.held else self.panel)
 
     def as_read(self) -> Data:
         """Every series and date of the source."""
@@ -156,14 +152,14 @@ class Page:
 
     def beside_pin(self, ask: Callable[[Questions, PortfolioSettings], Iterable[Block]]) -> None:
         """Under the page's finding, what `ask` gives for the pinned model and portfolio."""
-        held = pin.current()
-        if held is None or not (differences := held.differences(self.context.model)):
+        pinned = tab.current().pin
+        if pinned is None or not (differences := pin.differences(pinned, self.context.model)):
             return
-        context = self.context.using(held.model)
+        context = self.context.using(pinned.model)
         with self._pinned, st.container(key="pinned"):
             st.caption(literal(f"Pinned: {'; '.join(differences)}"))
             try:
-                portfolio = Form(context, held.portfolio).settings(PortfolioSettings)
+                portfolio = Form(context, pinned.portfolio).settings(PortfolioSettings)
                 for block in ask(Questions(Asker(self.data, context)), portfolio):
                     if isinstance(block, Finding):
                         st.markdown(literal(block.text))
@@ -193,7 +189,7 @@ class Page:
                 ask(Questions(Asker(self.data, detached, memory=MEMORY)))
             return True
 
-        self.oversight.close()
+        self.foreground.close()
         # Users share a run, but each takes the answer from the cache, about their own data.
         finished = background.follow(task, (self.identity, request), run, unasked, repeats)
         return ask(self.study) if finished else None
@@ -207,7 +203,7 @@ class Page:
             if not compiling and (text := clock.update(done, total)):
                 self._status.progress(done / total, text)
 
-        with self.oversight.step(task), self._status:
+        with self.foreground.step(task), self._status:
             if compiling:  # A spinner would have the browser take time from the compilers.
                 st.info(FIRST_COMPILE, icon=":material/hourglass_top:")
             with nullcontext() if compiling else st.spinner(f"{TASKS[task]}…", show_time=True):
@@ -215,17 +211,11 @@ class Page:
         self._status.empty()
 
     def show(self, blocks: Iterable[Block]) -> None:
-        """The page's first finding goes to the top, above its controls. A caution is given once."""
+        """The page's first finding goes to the top, above its controls. A warning is given once."""
         for block in blocks:
             if isinstance(block, Caution):
-                if block.text in self._cautioned:
-                    continue
-                self._cautioned.add(block.text)
-                if isinstance(block.text, StudyWarning) and not self._lists_data_warnings:
-                    self._caveats.add(block.text)
-                    if block.text.minor:
-                        continue
-            if isinstance(block, Finding) and not self._led:
+                self._warnings.show(block.text)
+            elif isinstance(block, Finding) and not self._led:
                 self._led = True
                 with self._lead:
                     display.draw(block)
@@ -245,19 +235,19 @@ class Page:
                 st.subheader(heading, anchor=False)
             try:
                 yield
-            except (TooLong, Held) as wait:
+            except (TooLong, CancelledByUser) as wait:
                 self._status.empty()
-                self.oversight.offer(wait)
+                self.foreground.offer(wait)
             except InputError as error:
                 st.error(literal(error))
                 if isinstance(error, Ambiguity):
                     answers = error.answers.items()
-                    display.offer(Remedy(label, {error.name: own}) for own, label in answers)
-                elif isinstance(error, SettingError) and error.name in widgets.choices():
+                    warnings.offer(Remedy(label, {error.name: value}) for value, label in answers)
+                elif isinstance(error, SettingError) and error.name in tab.choices():
                     st.button(
                         "Use the default",
-                        key=f"default-{widgets.serial()}",
-                        on_click=widgets.choices().pop,
+                        key=f"default-{tab.serial()}",
+                        on_click=tab.choices().pop,
                         args=(error.name, None),
                     )
 
@@ -271,7 +261,7 @@ class Page:
         return commands, python
 
     def close(self) -> None:
-        self.oversight.close()
+        self.foreground.close()
         address.update(models.with_memory(self.model))  # The page may have made choices too.
         if not self._led:
             self._lead.empty()
@@ -280,8 +270,8 @@ class Page:
         for asked in self.asked:
             for task in list(asked.context.origins if asked.context else ()):
                 self._origins.setdefault(task, True)
-        cached = [task for task, found in self._origins.items() if found]
-        fresh = [task for task, found in self._origins.items() if not found]
+        cached = [task for task, was_cached in self._origins.items() if was_cached]
+        fresh = [task for task, was_cached in self._origins.items() if not was_cached]
         parts = [f"Computed just now: {listing(fresh, 9)}."] if fresh else []
         parts += [f"From the cache: {listing(cached, 9)}."] if cached else []
         if parts:
@@ -297,15 +287,15 @@ def page(title: str, *methods: str, lists_data_warnings: bool = False) -> Iterat
     st.set_page_config(
         f"{title} · Copulascope", str(ASSETS / "icon.svg"), layout="wide", initial_sidebar_state=270
     )
-    widgets.start_run()
+    tab.start_run()
     st.logo(str(ASSETS / "logo.svg"), size="large", icon_image=str(ASSETS / "icon.svg"))
     st.html(ASSETS / "style.css")
     st.title(title, anchor=False)
-    opened = Page(lists_data_warnings)
-    if widgets.choices().get("presenting"):
+    opened = Page(title, lists_data_warnings)
+    if tab.choices().get("presenting"):
         st.html(ASSETS / "presentation.css")
-    with opened.attendance:
-        with opened.oversight.watching(), opened.section():
+    with opened.exits:
+        with opened.foreground.watching(), opened.section():
             if opened.picked:
                 clicks.follow(opened.picked, opened.quiet_study, opened.panel, title)
             yield opened

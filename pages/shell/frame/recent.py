@@ -7,12 +7,11 @@ import streamlit as st
 
 from engine.api.memory import MEMORY
 from engine.storage.shelves import Recent, Revision, Storage, StorageError, configured_storage
-from pages.shell.state import browser_key, stored
+from pages.shell.state import browser_key, stored, tab
 from pages.shell.text import literal
 
 PARAMETER = "work"
-VISITED = "visited"
-_REFUSAL = "delete_refusal"
+_DELETE = "delete"
 
 
 def _storage() -> Storage | None:
@@ -26,43 +25,44 @@ def _reopen(revision: Revision) -> None:
 
 
 def _delete(storage: Storage, key: str, revision: Revision | None) -> None:
+    state = tab.current()
     try:
         storage.delete(key, revision)
     except StorageError as error:
-        st.session_state[_REFUSAL] = str(error)
+        state.refusals[_DELETE] = str(error)
         return
-    st.session_state.pop(VISITED, None)
+    state.visited.clear()
     MEMORY.clear()  # Its answers hold portfolios, and do not say whose.
-    own = stored.kept()
-    if own and (revision is None or revision.analysis == own.revision.analysis):
+    private = state.private
+    if private and (revision is None or revision.analysis == private.revision.analysis):
         stored.clear()
-        st.session_state[stored.STOPPED] = "deleted"
+        state.work_was_deleted = True
 
 
-def _row(storage: Storage, key: str, found: Recent) -> None:
-    used = datetime.fromtimestamp(found.used, UTC)
+def _row(storage: Storage, key: str, analysis: Recent) -> None:
+    used = datetime.fromtimestamp(analysis.used, UTC)
     used -= timedelta(minutes=st.context.timezone_offset or 0)
-    name = found.revision.analysis
+    name = analysis.revision.analysis
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", wrap=False):
         st.button(
-            f"{literal(found.title)} · {used.day} {used:%b, %H:%M}",
+            f"{literal(analysis.title)} · {used.day} {used:%b, %H:%M}",
             key=f"reopen_{name}",
             width="stretch",
             on_click=_reopen,
-            args=(found.revision,),
+            args=(analysis.revision,),
         )
         st.button(
             "Delete",
             key=f"delete_{name}",
             type="tertiary",
             on_click=_delete,
-            args=(storage, key, found.revision),
+            args=(storage, key, analysis.revision),
         )
 
 
 def _list(storage: Storage, key: str, analyses: list[Recent]) -> None:
-    for found in analyses:
-        _row(storage, key, found)
+    for analysis in analyses:
+        _row(storage, key, analysis)
     bounds = storage.bounds
     st.caption(
         f"Stored where Copulascope runs, for this browser alone, until {stored.days(storage)} after "
@@ -82,18 +82,19 @@ def offer() -> None:
     """Shows nothing to someone who has stored nothing."""
     storage = _storage()
     key = browser_key.current()
+    private = tab.current().private
     with st.container(key="recent", gap="xsmall"):
-        browser_key.ask(needed=bool(storage and stored.kept()))
+        browser_key.ask(needed=bool(storage and private))
         if storage:
             storage.sweep()
         if storage and key and (analyses := storage.recent(key)):
             with st.popover("Recent analyses", width="stretch"):
                 _list(storage, key, analyses)
-        if refusal := st.session_state.pop(_REFUSAL, None):
+        if refusal := tab.current().refusals.pop(_DELETE, None):
             st.error(literal(refusal))
-        if (own := stored.kept()) and own.problem:
+        if private and private.problem:
             st.warning(
-                f"A reload loses this work. {literal(own.problem)} Save it on the Report page."
+                f"A reload loses this work. {literal(private.problem)} Save it on the Report page."
             )
-            if own.problem == stored.DELETED:
+            if private.is_deleted:
                 st.button("Store it again", on_click=stored.start_new_analysis, width="stretch")

@@ -3,13 +3,10 @@
 import streamlit as st
 
 from engine.views import terms
+from pages.shell.state import tab
 from pages.shell.text import literal
 
 
-def start_page() -> None:
-    st.session_state["explained"] = set()
-
-
 def explain(text: str) -> None:
-    if meanings := terms.explain(text, st.session_state["explained"]):
+    if meanings := terms.explain(text, tab.current().drawing.explained_terms):
         st.caption(f":small[{literal(meanings)}]")

@@ -1,60 +1,115 @@
-"""The warnings at the top of a page: those about the series in use, and the minor ones."""
+"""Showing warnings: each one's sentence, and its remedies as buttons."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import streamlit as st
-from streamlit.delta_generator import DeltaGenerator
 
-from engine.core.warnings import NO_TOPIC, Caveat, StudyWarning
+from engine.core.warnings import NO_TOPIC, Caveat, Remedy, StudyWarning
 from engine.data.panel import Panel
 from engine.data.quality import all_warnings
-from engine.views.blocks import Caution
-from pages.shell.controls import widgets
-from pages.shell.frame import display, terms
+from engine.views import words
+from pages.shell.state import tab
+from pages.shell.text import literal
 
 
-class Caveats:
-    """Drawn again whenever an answer brings more, so that they never wait for a slow one."""
+def _wording(warning: StudyWarning, buttons: bool = True) -> str:
+    """A remedy that gets no button follows as a sentence."""
+    advice = [f"{remedy.label}." for remedy in warning.remedies if not (buttons and remedy.choices)]
+    return literal(" ".join([warning.sentence, *advice]))
 
-    def __init__(self, place: DeltaGenerator, panel: Panel, already_shown: Iterable[str]) -> None:
-        terms.start_page()
-        self._place = place
-        self._panel = panel
-        self._already_shown = set(already_shown)
+
+def _apply(remedy: Remedy) -> None:
+    tab.choices().update(remedy.applied_to(tab.choices()))
+
+
+def offer(remedies: Iterable[Remedy]) -> None:
+    by_label = {remedy.label: remedy for remedy in remedies if remedy.choices}
+    if not by_label:
+        return
+    with st.container(horizontal=True, key=f"controls-{tab.serial()}"):
+        for label, remedy in by_label.items():
+            st.button(literal(label), key=f"remedy-{tab.serial()}", on_click=_apply, args=(remedy,))
+
+
+def draw(text: str, buttons: bool = True) -> None:
+    warning = Caveat.of(text)
+    st.warning(_wording(warning, buttons))
+    if buttons:
+        offer(warning.remedies)
+
+
+def fold(warnings: Sequence[StudyWarning]) -> None:
+    """One line that names the topics, and opens on the sentences and their remedies."""
+    if not warnings:
+        return
+    topics = ", ".join(dict.fromkeys(warning.topic for warning in warnings))
+    label = f"{words.count(len(warnings), 'warning')}: {topics}"
+    with st.expander(literal(label), icon=":material/warning:"):
+        for warning in warnings:
+            st.markdown(_wording(warning))
+        offer(remedy for warning in warnings for remedy in warning.remedies)
+
+
+class PageWarnings:
+    """A page gives each warning once. At its top are those about the series in use, and minor ones.
+
+    The top is drawn again whenever an answer brings more, so that it never waits for a slow one.
+    """
+
+    def __init__(self, at_top: bool) -> None:
+        self._top = st.empty()
+        self._at_top = at_top
+        self._shown: set[str] = set()
+        self._shown_above: set[str] = set()
+        self._panel: Panel | None = None
         self._series: set[str] = set()
         self._of_data: list[StudyWarning] = []
         self._of_answers: list[StudyWarning] = []
 
-    def about(self, series: Iterable[str], panel: Panel | None = None) -> None:
+    def show_above(self, warning: str) -> None:
+        """One about the data that holds whichever series are in use."""
+        self._shown_above.add(warning)
+        draw(warning)
+
+    def show(self, warning: str) -> None:
+        """An answer's. It takes the place of the data's on its topic, and is folded if minor."""
+        if warning in self._shown:
+            return
+        self._shown.add(warning)
+        if self._at_top and isinstance(warning, StudyWarning):
+            self._of_answers.append(warning)
+            self._draw_top()
+            if warning.minor:
+                return
+        draw(warning)
+
+    def about(self, series: Iterable[str], panel: Panel) -> None:
         """A number that uses these series is on the page. A book has a `panel` of its own."""
+        if not self._at_top:
+            return
         added = set(series) - self._series
-        if panel and panel.held and panel.held != self._panel.held:
+        if self._panel is None or (panel.held and panel.held != self._panel.held):
             self._panel = panel
         elif not added:
             return
         self._series |= added
         names = [name for name in self._panel.names if name in self._series]
         self._of_data = [
-            Caveat.of(text, minor=True)
-            for text in all_warnings(self._panel, names)
-            if text not in self._already_shown
+            Caveat.of(warning, minor=True)
+            for warning in (all_warnings(self._panel, names) if names else ())
+            if warning not in self._shown_above
         ]
-        self._draw()
+        self._draw_top()
 
-    def add(self, caveat: StudyWarning) -> None:
-        """An answer's own. It takes the place of the data's on its topic, and is folded if minor."""
-        self._of_answers.append(caveat)
-        self._draw()
-
-    def _draw(self) -> None:
-        covered = {caveat.topic for caveat in self._of_answers} - {NO_TOPIC}
-        caveats = [caveat for caveat in self._of_data if caveat.topic not in covered]
-        caveats += [caveat for caveat in self._of_answers if caveat.minor]
-        if not caveats:
-            self._place.empty()
+    def _draw_top(self) -> None:
+        covered = {warning.topic for warning in self._of_answers} - {NO_TOPIC}
+        warnings = [warning for warning in self._of_data if warning.topic not in covered]
+        warnings += [warning for warning in self._of_answers if warning.minor]
+        if not warnings:
+            self._top.empty()
             return
-        with self._place, st.container(key=f"caveats-{widgets.serial()}"):
-            for caveat in caveats:
-                if not caveat.minor:
-                    display.draw(Caution(caveat))
-            display.folded([caveat for caveat in caveats if caveat.minor])
+        with self._top, st.container(key=f"warnings-{tab.serial()}"):
+            for warning in warnings:
+                if not warning.minor:
+                    draw(warning)
+            fold([warning for warning in warnings if warning.minor])

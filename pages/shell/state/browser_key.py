@@ -8,17 +8,17 @@ import re
 import streamlit as st
 
 from engine.paths import ASSETS
+from pages.shell.state import tab
 
 COOKIE = "copulascope_key"
 _SCRIPT = (ASSETS / "browser_key.js").read_text(encoding="utf-8")
-_SLOT = "browser_key"
 _ELEMENT = "cookie"
 
 
 def current() -> str | None:
     """None until the browser has one; empty if it refuses the cookie."""
-    if _SLOT in st.session_state:
-        return str(st.session_state[_SLOT])
+    if (reported := tab.current().browser_key) is not None:
+        return reported
     return _valid(st.context.cookies.get(COOKIE)) or None
 
 
@@ -27,7 +27,7 @@ def _valid(key: object) -> str:
 
 
 def _take() -> None:
-    st.session_state[_SLOT] = _valid(st.session_state[_ELEMENT].get("secret"))
+    tab.current().browser_key = _valid(tab.widget_value(_ELEMENT).get("secret"))
 
 
 def ask(needed: bool) -> None:

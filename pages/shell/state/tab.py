@@ -1,0 +1,192 @@
+"""All that a browser tab remembers. No other module touches Streamlit's session state.
+
+Streamlit ends a run that is no longer wanted when it next touches that state. So ask for
+`current()` again after slow work, and a superseded run cannot change the tab.
+"""
+
+import threading
+import uuid
+from collections import defaultdict
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any, Generic, TypeVar
+
+import streamlit as st
+from cachetools import LRUCache
+
+from engine.core import settings
+from engine.core.errors import InputError
+from engine.core.settings.declaration import Group
+from engine.data.dataset import Dataset
+from engine.data.reading.files import File
+from engine.models.specification import Model
+from engine.runtime.jobs import Running
+from engine.storage.saved import Saved
+from engine.storage.shelves import Revision
+from engine.storage.work import Upload, Work
+from engine.study.data.data import Data
+
+Value = TypeVar("Value")
+
+SLOT = "tab"
+_MOST_VISITED = 50
+
+
+class Latest(Generic[Value]):
+    """The last result or refusal, so that a rerun does not read the same files again."""
+
+    _entry: tuple[object, Value | InputError] | None = None
+
+    def get(self, key: object, compute: Callable[[], Value]) -> Value:
+        entry = self._entry
+        if entry is None or entry[0] != key:
+            try:
+                entry = key, compute()
+            except InputError as error:
+                entry = key, InputError(str(error))
+            self._entry = entry
+        outcome = entry[1]
+        if isinstance(outcome, InputError):
+            raise InputError(str(outcome))
+        return outcome
+
+
+@dataclass
+class Loaded:
+    """The data in use, and the steps that led to it."""
+
+    data: Data | None = None
+    is_as_chosen: bool = False
+    """False while the last good data stands in."""
+    download: Latest[Dataset] = field(default_factory=Latest)
+    reading: Latest[Dataset] = field(default_factory=Latest)
+    alignment: Latest[Data] = field(default_factory=Latest)
+    fingerprint: Latest[str] = field(default_factory=Latest)
+    digests: Latest[tuple[Upload, ...]] = field(default_factory=Latest)
+
+
+@dataclass
+class PrivateWork:
+    """Work that a link cannot hold, and what has become of it."""
+
+    work: Work
+    revision: Revision
+    is_stored: bool = False
+    was_stored: bool = False
+    """Whether any revision of its analysis has been."""
+    is_deleted: bool = False
+    problem: str = ""
+    """Why it is not stored."""
+
+
+@dataclass(frozen=True)
+class Pin:
+    model: Model
+    portfolio: dict[str, Any]
+    """The choices, which are checked again against the data in use."""
+    model_choices: dict[str, Any]
+
+
+@dataclass
+class LongRun:
+    """The latest request for one task in the background, and the user's answers about it."""
+
+    request: str = ""
+    running: Running | None = None
+    is_agreed: bool = False
+    cancel_message: str = ""
+    """Empty unless it is cancelled."""
+
+
+@dataclass
+class Drawing:
+    """What one run of a page has drawn so far."""
+
+    elements: int = 0
+    in_row: bool = False
+    explained_terms: set[str] = field(default_factory=set)
+
+
+@dataclass
+class Tab:
+    id: str = field(default_factory=lambda: uuid.uuid4().hex)
+    browser_key: str | None = None
+    """As a script has reported it. Empty if the browser refuses the cookie."""
+
+    choices: dict[str, Any] = field(default_factory=dict)
+    """By name, apart from the widgets that show them."""
+    pin: Pin | None = None
+
+    # Streamlit forgets uploads on a page switch, so these are copies.
+    uploads: list[File] = field(default_factory=list)
+    sheets: list[str] = field(default_factory=list)
+    forecasts: Upload | None = None
+    analysis_to_compare: File | None = None
+    opened: Saved | None = None
+    holdings_taken: str = ""
+    """The digest of the holdings file that came with the prices, once it has been read."""
+    loaded: Loaded = field(default_factory=Loaded)
+    refusals: dict[str, str] = field(default_factory=dict)
+    """By a widget's key, why what it was last given was refused."""
+
+    has_work: bool = False
+    """Until it has, each run takes the work from the address."""
+    work_was_deleted: bool = False
+    private: PrivateWork | None = None
+    address: dict[str, str] = field(default_factory=dict)
+    visited: LRUCache[str, tuple[Work, PrivateWork | None]] = field(
+        default_factory=partial(LRUCache, _MOST_VISITED)
+    )
+    """By address, for the Back button, which has to work without storage too."""
+
+    cancelled_request: str = ""
+    agreed_seconds: dict[tuple[str, str], float] = field(default_factory=dict)
+    """By task and request."""
+    long_runs: defaultdict[str, LongRun] = field(default_factory=partial(defaultdict, LongRun))
+
+    drawing: Drawing = field(default_factory=Drawing)
+
+
+def current() -> Tab:
+    if SLOT not in st.session_state:
+        st.session_state[SLOT] = Tab()
+    tab: Tab = st.session_state[SLOT]
+    return tab
+
+
+def choices() -> dict[str, Any]:
+    return current().choices
+
+
+def part(group: type[Group]) -> Group:
+    return settings.part(choices(), group)
+
+
+def start_run() -> None:
+    current().drawing = Drawing()
+
+
+def end_run_if_superseded() -> None:
+    st.session_state.get(SLOT)
+
+
+def serial() -> int:
+    """Numbers the elements of one run, for keys that only have to differ."""
+    drawing = current().drawing
+    drawing.elements += 1
+    return drawing.elements
+
+
+def widget_value(key: str) -> Any:
+    return st.session_state[key]
+
+
+def set_widget_value(key: str, value: Any) -> None:
+    st.session_state[key] = value
+
+
+@st.cache_resource(scope="session", on_release=threading.Event.set, show_spinner=False)
+def disconnection() -> threading.Event:
+    """Is set when the tab closes or reloads, or the server stops. Any thread may read it."""
+    return threading.Event()
