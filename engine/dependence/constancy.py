@@ -104,8 +104,8 @@ def rejection_ratios(grades: Array, significance: float) -> pd.DataFrame:
     critical = np.array([critical_value(significance, freedom) for freedom in TESTS.values()])
     rows = []
     for quantile in QUANTILES:
-        found = pd.DataFrame(statistics(grades, quantile), columns=list(TESTS))
-        rows.append((found > critical).sum() / found.count())
+        values = pd.DataFrame(statistics(grades, quantile), columns=list(TESTS))
+        rows.append((values > critical).sum() / values.count())
     return pd.DataFrame(rows, QUANTILES)
 
 

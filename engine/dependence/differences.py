@@ -62,8 +62,8 @@ def _averaging(labels: Indices) -> sparse.csr_array:
 
 def _ranks(values: Array) -> Array:
     """As [series, day]: equal for equal values, and exact in single precision."""
-    own = [np.unique(column, return_inverse=True)[1] for column in values.T]
-    return np.array(own, np.float32)
+    ranks = [np.unique(column, return_inverse=True)[1] for column in values.T]
+    return np.array(ranks, np.float32)
 
 
 def _agreements(ranks: Array, days: Indices) -> Array:
@@ -101,12 +101,13 @@ def _welch(taus: Sequence[Array], influences: Sequence[Array]) -> Contrast:
     """On Fisher's scale, where a tau near 1 is as close to normal as one near 0."""
     inside = [tau.clip(-1 + 1e-9, 1 - 1e-9) for tau in taus]
     variances = [
-        (own**2).sum(axis=0) / (1 - tau**2) ** 2
-        for tau, own in zip(inside, influences, strict=True)
+        (influence**2).sum(axis=0) / (1 - tau**2) ** 2
+        for tau, influence in zip(inside, influences, strict=True)
     ]
     total = variances[0] + variances[1]
     spread = sum(
-        own**2 / (len(terms) - 1) for own, terms in zip(variances, influences, strict=True)
+        variance**2 / (len(terms) - 1)
+        for variance, terms in zip(variances, influences, strict=True)
     )
     gap = np.abs(np.arctanh(inside[1]) - np.arctanh(inside[0]))
     with np.errstate(invalid="ignore", divide="ignore"):
@@ -120,7 +121,7 @@ def tau_contrasts(first: Array, second: Array, poolings: Sequence[Indices] = ())
     """Of all pairs; then for each pooling, which labels the pairs, of each label's average."""
     taus, influences = zip(*map(tau_with_influence, (first, second)), strict=True)
     pooled = [
-        _welch([tau @ weights for tau in taus], [own @ weights for own in influences])
+        _welch([tau @ weights for tau in taus], [influence @ weights for influence in influences])
         for weights in map(_averaging, poolings)
     ]
     return [_welch(taus, influences), *pooled]
@@ -155,8 +156,11 @@ def _dealt(
     days = order.shape[1]
 
     def measured(in_first: Mask) -> tuple[Array, Array]:
-        own = in_first[order].ravel()
-        one, other = (order.compress(chosen).reshape(len(order), -1) for chosen in (own, ~own))
+        ranked_in_first = in_first[order].ravel()
+        one, other = (
+            order.compress(chosen).reshape(len(order), -1)
+            for chosen in (ranked_in_first, ~ranked_in_first)
+        )
         return measure(one), measure(other)
 
     real = measured(np.arange(days) < len(first))
@@ -205,7 +209,7 @@ def tail_contrasts(
     """
     size = first.shape[1]
     one, other = all_pairs(size).T
-    depths = {len(own): tail_days(len(own), quantile) for own in (first, second)}
+    depths = {len(period): tail_days(len(period), quantile) for period in (first, second)}
     series = np.arange(size)[:, None]
 
     def rates(order: Indices) -> Array:

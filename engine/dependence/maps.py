@@ -19,7 +19,7 @@ def _classical(distances: Array) -> Array:
 def _majorised(distances: Array, points: Array) -> Array:
     """Guttman's transform, each step of which lowers the squared error of the distances."""
     for _ in range(_MOST_STEPS):
-        apart = np.hypot(*(own[:, None] - own for own in points.T))
+        apart = np.hypot(*(axis[:, None] - axis for axis in points.T))
         pull = np.divide(distances, apart, out=np.zeros_like(apart), where=apart > 0)
         moved = (pull.sum(axis=1)[:, None] * points - pull @ points) / len(points)
         if np.abs(moved - points).max() < _SETTLED:
@@ -47,7 +47,7 @@ def usual_taus(taus: Array) -> Array:
 def places(taus: Array) -> Array:
     """From [frame, series, series] to [frame, series, 2], about 1 - tau apart. Each frame starts
     from the one before, so that the map does not jump. An absent series is NaN in both."""
-    found = np.full((*taus.shape[:2], 2), np.nan)
+    frames = np.full((*taus.shape[:2], 2), np.nan)
     latest = _classical(1 - usual_taus(taus))
     # Series that start on one spot would never part.
     angles = np.arange(len(latest))
@@ -58,8 +58,8 @@ def places(taus: Array) -> Array:
             earlier = latest[present]
             moved = _majorised(1 - tau[np.ix_(present, present)], earlier)
             latest[present] = _turned_towards(moved, earlier)
-            found[frame, present] = latest[present]
-    return found
+            frames[frame, present] = latest[present]
+    return frames
 
 
 def strongest_links(tau: Array) -> Indices:

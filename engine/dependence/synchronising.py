@@ -32,10 +32,10 @@ class NothingToSynchronise(StudyWarning):
 
 def closing_lags(returns: Array) -> LeadLag:
     """Only rows that follow one way, so that the last markets to close stay as they are."""
-    found = fit_lead_lag(returns)
+    lead_lag = fit_lead_lag(returns)
     following = np.abs(rank_correlations(returns)[1].T)
-    lags = ((following - following.T > _ONE_WAY) & (found.coefficients != 0)).any(axis=1)
-    return replace(found, coefficients=found.coefficients * lags[:, None])
+    lags = ((following - following.T > _ONE_WAY) & (lead_lag.coefficients != 0)).any(axis=1)
+    return replace(lead_lag, coefficients=lead_lag.coefficients * lags[:, None])
 
 
 def synchronised(panel: Panel) -> Panel:

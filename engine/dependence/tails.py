@@ -42,8 +42,8 @@ def empirical_tail_dependence(grades: Array, quantile: float) -> tuple[Array, Ar
 def overlaps(values: Array) -> Iterator[tuple[list[int], Array]]:
     """Sets of columns with their shared rows, so that each pair last appears on all of its own."""
     by_span: dict[bytes, list[int]] = {}
-    for column, own in enumerate(values.T):
-        by_span.setdefault(np.isfinite(own).tobytes(), []).append(column)
+    for column, series in enumerate(values.T):
+        by_span.setdefault(np.isfinite(series).tobytes(), []).append(column)
     spans = list(by_span.values())
     for columns in [*(one + other for one, other in itertools.combinations(spans, 2)), *spans]:
         chosen = values[:, columns]
@@ -52,11 +52,11 @@ def overlaps(values: Array) -> Iterator[tuple[list[int], Array]]:
 
 def tail_dependence_of_overlaps(values: Array, quantile: float) -> tuple[Array, Array]:
     """From values that are NaN outside each series' history. Each pair is ranked on its overlap."""
-    found = np.empty((2, values.shape[1], values.shape[1]))
+    rates = np.empty((2, values.shape[1], values.shape[1]))
     for columns, shared in overlaps(values):
         matrices = empirical_tail_dependence(rank_grades(shared), quantile)
-        found[np.ix_([0, 1], columns, columns)] = matrices
-    return found[0], found[1]
+        rates[np.ix_([0, 1], columns, columns)] = matrices
+    return rates[0], rates[1]
 
 
 def pair_tail_rates(copula: Copula, quantile: float) -> tuple[float, float]:

@@ -22,7 +22,7 @@ _SHADES = 16
 def _png(points: bytes, colour: str, opacity: float) -> bytes:
     pair = np.frombuffer(points).reshape(-1, 2)
     offsets = np.arange(-_RADIUS, _RADIUS + 1)
-    down, across = (own.ravel() for own in np.meshgrid(offsets, offsets))
+    down, across = (grid.ravel() for grid in np.meshgrid(offsets, offsets))
     cover = (_RADIUS + 0.5 - np.hypot(down, across)).clip(0, 1)
     side = _PIXELS + 2 * _RADIUS
     columns = (pair[:, 0] * _PIXELS).astype(int).clip(0, _PIXELS - 1) + _RADIUS

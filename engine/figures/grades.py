@@ -63,8 +63,8 @@ def points(pair: Array, colour: str, **options: Any) -> dict[str, Any]:
 
 def _pictured(pair: Array) -> Mask:
     """Which points go into the picture: all but those in and by the corner view, if there are many."""
-    found: Mask = np.any(pair > 1.1 * _CORNER_VIEW, axis=1) & (len(pair) > _MOST_MARKERS)
-    return found
+    pictured: Mask = np.any(pair > 1.1 * _CORNER_VIEW, axis=1) & (len(pair) > _MOST_MARKERS)
+    return pictured
 
 
 def _scatter(pair: Array, colour: str, dates: list[str] | None) -> list[dict[str, Any]]:
@@ -73,8 +73,8 @@ def _scatter(pair: Array, colour: str, dates: list[str] | None) -> list[dict[str
     pictured = _pictured(pair)
     size = _SMALL_DOT if pictured.any() else _LARGE_DOT
     traces = [
-        points(pair[rows], own, marker={"color": theme.translucent(own, opacity), "size": size})
-        for rows, own, opacity in (
+        points(pair[rows], tone, marker={"color": theme.translucent(tone, opacity), "size": size})
+        for rows, tone, opacity in (
             (~crashed & ~pictured, colour, _OPACITY),
             (crashed, theme.RED, 0.9),
         )
@@ -155,7 +155,7 @@ def _with_crash_corner(figure: go.Figure, count: int) -> go.Figure:
         {
             "label": label,
             "method": "update",
-            "args": [{"marker.size": size}, {f"{own}.range": [0, reach] for own in axes}],
+            "args": [{"marker.size": size}, {f"{name}.range": [0, reach] for name in axes}],
         }
         for label, reach, size in (
             ("Whole square", 1, usual),
@@ -201,7 +201,10 @@ def side_by_side(observed: pd.DataFrame, samples: Mapping[str, Array], style: st
     figure = panels(traces, first, second, coloraxis=density_colours())
     if style != "scatter":
         return figure
-    drawn = [(observed.to_numpy(), theme.GREY), *((samples[own], colours[own]) for own in samples)]
+    drawn = [
+        (observed.to_numpy(), theme.GREY),
+        *((samples[label], colours[label]) for label in samples),
+    ]
     for position, (pair, colour) in enumerate(drawn):
         if (rows := _pictured(pair)).any():
             number = position + 1 if position else ""

@@ -50,8 +50,8 @@ def one_of(
     shown: pd.DataFrame, both: Sequence[pd.DataFrame], scale: str, averaged: bool, shares: bool
 ) -> go.Figure:
     """One period's heatmap, in colours that also hold the other's."""
-    reach = max(matrices.reach_of(own, averaged) for own in both)
-    signed = any((own < -0.005).any(axis=None) for own in both)
+    reach = max(matrices.reach_of(matrix, averaged) for matrix in both)
+    signed = any((matrix < -0.005).any(axis=None) for matrix in both)
     figure = matrices.heatmap(
         shown, scale, signed=signed, diagonal=averaged, reach=reach, shares=shares
     )

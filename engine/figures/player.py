@@ -111,11 +111,11 @@ def _played(
     }
     frames = [
         [
-            *own,
+            *changed,
             {"type": "scatter", "x": [moment] * 3, "y": [span[0], level, span[1]]},
             {"type": "scatter", "text": [text]},
         ]
-        for own, moment, level, text in zip(
+        for changed, moment, level, text in zip(
             changes, moments, timeline.frames, timeline.captions, strict=True
         )
     ]
@@ -140,7 +140,7 @@ def _played(
     figure = theme.figure(traces, whole + 200, **layout, **_controls(len(frames), redraw))
     moving = list(range(len(frames[0])))
     figure.frames = [
-        {"name": str(k), "data": own, "traces": moving} for k, own in enumerate(frames)
+        {"name": str(k), "data": frame, "traces": moving} for k, frame in enumerate(frames)
     ]
     return figure
 
@@ -185,7 +185,7 @@ def heatmap(timeline: Timeline, names: list[str], taus: Array, diagonal: bool) -
     return _played(
         timeline,
         [style],
-        [[{"type": "heatmap", "z": own}] for own in cells],
+        [[{"type": "heatmap", "z": frame}] for frame in cells],
         height,
         redraw=True,
         xaxis=axis(side="top", tickangle=-60 if size > 3 else 0, **named),
@@ -204,7 +204,8 @@ def _links(places: Array, links: Indices, strengths: Array) -> list[Trace]:
     # A trace without points would be hidden, and stay so in later frames.
     blank = np.full((1, 2), np.nan)
     return [
-        _points(np.vstack([blank, *ends[classes == own]])) for own in range(len(_LINK_WIDTHS) + 1)
+        _points(np.vstack([blank, *ends[classes == width]]))
+        for width in range(len(_LINK_WIDTHS) + 1)
     ]
 
 
@@ -230,7 +231,7 @@ def network(
     names = np.array([plain(name) for name in groups])
     named = len(names) <= _MOST_NAMED
     members = {
-        group: np.flatnonzero([own == group for own in groups.values()])
+        group: np.flatnonzero([label == group for label in groups.values()])
         for group in dict.fromkeys(groups.values())
     }
     lines: list[Trace] = [
@@ -246,7 +247,7 @@ def network(
         {
             "mode": "markers+text" if named else "markers",
             "name": plain(group),
-            "text": names[own].tolist(),
+            "text": names[columns].tolist(),
             "textfont": {"size": 12, "color": theme.INK},
             "cliponaxis": False,
             "marker": {
@@ -256,15 +257,15 @@ def network(
             },
             "hovertemplate": "%{text}<extra></extra>",
         }
-        for k, (group, own) in enumerate(members.items())
+        for k, (group, columns) in enumerate(members.items())
     ]
     changes = []
     for now, joined, strength in zip(places, links, strengths, strict=True):
-        nodes = [_points(now[own]) for own in members.values()]
+        nodes = [_points(now[columns]) for columns in members.values()]
         if named:
             sides = _label_sides(now)
-            for node, own in zip(nodes, members.values(), strict=True):
-                node["textposition"] = sides[own].tolist()
+            for node, columns in zip(nodes, members.values(), strict=True):
+                node["textposition"] = sides[columns].tolist()
         changes.append([*_links(now, joined, strength), *nodes])
     wide, tall = np.nanmax(np.abs(places), axis=(0, 1)) + 0.04
     radius = float(np.nanmean(np.linalg.norm(places, axis=2)))

@@ -46,17 +46,17 @@ def by_series(given: object, argument: str, kind: type) -> dict[Any, Any] | None
             f"The argument {argument} must be a dict or a Series by the series' names, "
             f"not {type(given).__name__}."
         )
-    found = {}
+    converted = {}
     for name, value in given.items():
-        if name in found:
+        if name in converted:
             raise InputError(f"The argument {argument} has {name} twice.")
         try:
-            found[name] = kinds.converted(kind, value)
+            converted[name] = kinds.converted(kind, value)
         except TypeError:
             raise InputError(
                 f"In {argument}, {name} must be {kinds.in_words(kind)}, not {value!r}."
             ) from None
-    return found
+    return converted
 
 
 def require_runtime(executor: object, progress: object) -> None:

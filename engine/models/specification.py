@@ -152,9 +152,9 @@ class Model(Settings, section="model"):
         super().__post_init__()
         object.__setattr__(self, "mean", self.margin.mean)
         # By the labels as they came, which in a DataFrame need not be text.
-        object.__setattr__(self, "overrides", {name: dict(own) for name, own in given.items()})
-        for name, own in self.overrides.items():
-            for part in own:
+        object.__setattr__(self, "overrides", {name: dict(parts) for name, parts in given.items()})
+        for name, parts in self.overrides.items():
+            for part in parts:
                 look_up(MENUS, part, "part of a margin")
             self.margin_for(name)
         family = look_up(FAMILIES, self.copula, "copula")

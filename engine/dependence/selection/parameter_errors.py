@@ -123,7 +123,7 @@ def parameter_errors(
     estimation = _Estimation(fit.model, options, margins, fit.copula, with_correlations)
     histories = fit.simulate_paths(REPLICATES, len(fit.returns), options.seed).swapaxes(0, 1)
     inputs = list(map(partial(margin_inputs, fit), histories))
-    refits = [own for own in run_all(estimation.repeat, inputs, executor, progress) if own]
+    refits = [refit for refit in run_all(estimation.repeat, inputs, executor, progress) if refit]
     if len(refits) < REPLICATES / 2:
         return ParameterErrors(
             sandwich, obstacle="most histories drawn from it could not be fitted"

@@ -274,9 +274,9 @@ class ArchimedeanFamily(Family, PairAtTau):
         problem = Problem(daily, (coordinate,), lambda point: {"theta": point[0]}, len(scores))
         correlation = max(average_correlation(scores), 0.05)
         start = coordinate.lower + self.start(float(tau_of_correlation(np.array(correlation))))
-        found = problem.solve([[min(start, coordinate.upper)]], settings, tolerance=1e-9)
-        copula = self.copula(float(found.point[0]), size)
-        return checked_for_sign(found.as_fit(Static(copula)), scores)
+        solution = problem.solve([[min(start, coordinate.upper)]], settings, tolerance=1e-9)
+        copula = self.copula(float(solution.point[0]), size)
+        return checked_for_sign(solution.as_fit(Static(copula)), scores)
 
 
 def checked_for_sign(fit: CopulaFit, scores: Array) -> CopulaFit:

@@ -68,7 +68,9 @@ class Problem:
         """The highest; of several as high as each other, one that converged."""
         best = max(
             optima,
-            key=lambda found: np.nan_to_num(found.loglik, nan=-np.inf) + 1e-4 * found.converged,
+            key=lambda optimum: (
+                np.nan_to_num(optimum.loglik, nan=-np.inf) + 1e-4 * optimum.converged
+            ),
         )
         errors = self.errors(best.point) if settings.errors else {}
         bounds = bounds_reached(self.coordinates, best.point)

@@ -75,10 +75,10 @@ class FitOptions:
         return str(self.names[column]) if self.names else str(column + 1)
 
     def members(self, size: int) -> dict[str, list[int]]:
-        found: dict[str, list[int]] = {}
+        members: dict[str, list[int]] = {}
         for column, group in enumerate(self.groups or ["All"] * size):
-            found.setdefault(group, []).append(column)
-        return found
+            members.setdefault(group, []).append(column)
+        return members
 
 
 PLAIN = FitOptions()

@@ -241,17 +241,17 @@ class GroupedT(Copula):
         limits = np.where(small >= 1, np.inf, np.where(small <= 0, -np.inf, inside))
         scales, log_weights = _quadrature(tuple(self.groups.nus.values()), 0.4, -10.0, 6.0)
         mirrored = self.correlation * np.outer(signs, signs)
-        found = []
+        estimates = []
         for row in limits:
             given = special.ndtr(row * scales[:, self.groups.membership])
             # No orthant exceeds its smallest grade, so most nodes can be skipped unseen.
             ceiling = given.min(axis=1) * np.exp(log_weights)
             kept = ceiling > 1e-7 * ceiling.max()
-            found.append(
+            estimates.append(
                 np.array(elliptical_orthant(given[kept], mirrored, math.inf))
                 @ np.exp(log_weights[kept])
             )
-        value, error = np.transpose(found)
+        value, error = np.transpose(estimates)
         return Probability(value, error + 1e-4 * value)
 
     def tau(self) -> Array:
@@ -334,14 +334,14 @@ def _fit_groups(
     notes: list[str] = []
     for position, (group, columns) in enumerate(settings.members(size).items()):
         used: Sequence[int] = columns if len(columns) > 1 else range(size)
-        found = fit_nu(recursion, scores, used, settings, f"nu ({group})")
-        nus[group] = float(1 / found.point[0])
+        solution = fit_nu(recursion, scores, used, settings, f"nu ({group})")
+        nus[group] = float(1 / solution.point[0])
         membership[columns] = position
-        notes += [f"in {group}, {note}" for note in found.bounds]
+        notes += [f"in {group}, {note}" for note in solution.bounds]
         if used is not columns:
             notes.append(f"{group} has one series, and takes its nu from all series")
-        errors |= found.errors
-        converged = converged and found.converged
+        errors |= solution.errors
+        converged = converged and solution.converged
     if len(nus) == 1:
         notes.append(
             "all series are in one group, so this is a Student t copula; set groups with the data"

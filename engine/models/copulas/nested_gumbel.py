@@ -217,5 +217,5 @@ class NestedGumbelFamily(Family):
             lambda point: copula(point).params,
             len(scores),
         )
-        found = problem.solve([np.maximum(-np.diff([*strengths, 1.0]), 0.01)], settings)
-        return checked_for_sign(found.as_fit(Static(copula(found.point))), scores)
+        solution = problem.solve([np.maximum(-np.diff([*strengths, 1.0]), 0.01)], settings)
+        return checked_for_sign(solution.as_fit(Static(copula(solution.point))), scores)

@@ -122,13 +122,13 @@ class _Profile:
 
 
 def _against_student(
-    found: Solution, process: Process, student: CopulaFit, notes: tuple[str, ...]
+    solution: Solution, process: Process, student: CopulaFit, notes: tuple[str, ...]
 ) -> CopulaFit:
     """The ratio of two composite likelihoods is not chi-square, so those give no test."""
     tested = student.likelihood == FULL_LIKELIHOOD
     hypothesis = "gamma is 0, which is the Student t copula"
     return replace(
-        found.as_fit(process, notes),
+        solution.as_fit(process, notes),
         estimator=student.estimator,
         likelihood=student.likelihood,
         restricted=(hypothesis, student.loglik, 1) if tested else None,
@@ -165,18 +165,20 @@ class SkewTFamily(ExtendedFamily, PairAtTau):
         held = settings.shrinks or shrinkage(scores) > 0
         profile = _Profile(scores, student.process.long_run.rho(), held)
         problem = Problem(profile.daily, COORDINATES, lambda at: _law(at).params, len(scores))
-        found = replace(problem, analytic=profile.scored).solve(
+        solution = replace(problem, analytic=profile.scored).solve(
             [[1 / student.params["nu"], 0.0]], PLAIN, _TOLERANCE
         )
-        copula = profile.at(found.point)
+        copula = profile.at(solution.point)
         errors = {}
         if settings.errors:
-            errors = problem.errors(found.point) | _correlation_errors(
+            errors = problem.errors(solution.point) | _correlation_errors(
                 copula, len(scores), settings
             )
-        found = replace(found, converged=found.converged and profile.converged, errors=errors)
+        solution = replace(
+            solution, converged=solution.converged and profile.converged, errors=errors
+        )
         return _against_student(
-            found, Static(copula), student, shrinkage_notes(scores, settings.shrinks)
+            solution, Static(copula), student, shrinkage_notes(scores, settings.shrinks)
         )
 
     def fit_moving(
@@ -205,9 +207,9 @@ class SkewTFamily(ExtendedFamily, PairAtTau):
         optima = [] if last is None else [problem.climb([*student.point, last[-1]], _TOLERANCE)]
         if not (optima and optima[0].converged and optima[0].loglik >= student.loglik):
             optima.append(problem.climb([*student.point, 0.0], _TOLERANCE))
-        found = problem.solution(optima, settings)
+        solution = problem.solution(optima, settings)
         return _against_student(
-            found, process(found.point), student, shrinkage_notes(scores, settings.shrinks)
+            solution, process(solution.point), student, shrinkage_notes(scores, settings.shrinks)
         )
 
 

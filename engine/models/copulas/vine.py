@@ -135,7 +135,9 @@ class Vine(Copula):
         return self._with_first_tree(lower, "lower"), self._with_first_tree(upper, "upper")
 
     def tail_rates(self, quantile: float) -> tuple[Array, Array]:
-        extremes = ((own < quantile).astype(float) for own in (self._sample, 1 - self._sample))
+        extremes = (
+            (grades < quantile).astype(float) for grades in (self._sample, 1 - self._sample)
+        )
         lower, upper = (hits.T @ hits / (len(hits) * quantile) for hits in extremes)
         return self._off_diagonal(lower), self._off_diagonal(upper)
 
@@ -163,8 +165,8 @@ class VineFamily(Family):
             parametric_method="mle" if thorough else "itau",
             selection_criterion="bic",
         )
-        found = pv.Vinecop.from_data(_grades(scores), controls=controls)
-        vine = Vine(found.to_json(), scores.shape[1])
+        fitted = pv.Vinecop.from_data(_grades(scores), controls=controls)
+        vine = Vine(fitted.to_json(), scores.shape[1])
         method = "maximum likelihood" if thorough else "inverting Kendall's tau"
         estimator = f"{method}, pair by pair, with each family chosen by BIC"
         return CopulaFit(Static(vine), float(vine.logpdf(scores).sum()), True, estimator=estimator)

@@ -197,7 +197,7 @@ def refit_margins(by_series: Sequence[Array], lasts: Sequence[Margin]) -> list[M
     fitters = [
         Fitter(returns, last.keeps_stale) for returns, last in zip(by_series, lasts, strict=True)
     ]
-    found: dict[int, Margin] = {}
+    margins: dict[int, Margin] = {}
     kinds = [(last.spec, len(fitter.scaled)) for last, fitter in zip(lasts, fitters, strict=True)]
     for rows in alike(kinds):
         spec = lasts[rows[0]].spec
@@ -207,19 +207,19 @@ def refit_margins(by_series: Sequence[Array], lasts: Sequence[Margin]) -> list[M
         optima, _ = likelihood.best_optima(
             spec.kernels, scaled, starts, *bounds, spec.has_broad_peaks
         )
-        found |= {
+        margins |= {
             k: fitters[k].margin(spec, optimum) for k, optimum in zip(rows, optima, strict=True)
         }
-    return [found[k] for k in range(len(lasts))]
+    return [margins[k] for k in range(len(lasts))]
 
 
 def _with_outliers_passed_over(fitter: Fitter, ranking: list[Candidate]) -> list[Candidate]:
     """The first candidate that a neighbour bears out moves ahead of those that none does."""
-    for place, own in enumerate(ranking):
-        margin = fitter.margin(own.spec, fitter.optimum(own.spec))
-        if own.converged and not fitter.better_neighbour(margin):
+    for place, candidate in enumerate(ranking):
+        margin = fitter.margin(candidate.spec, fitter.optimum(candidate.spec))
+        if candidate.converged and not fitter.better_neighbour(margin):
             passed = [replace(other, outlying=True) for other in ranking[:place]]
-            return [own, *passed, *ranking[place + 1 :]]
+            return [candidate, *passed, *ranking[place + 1 :]]
     return ranking
 
 
@@ -232,21 +232,21 @@ def fit_margin(returns: Array, choice: MarginChoice | MarginSpec) -> Margin:
     fitter = Fitter(returns, all(spec.keeps_stale for spec in specs))
     if isinstance(choice, MarginSpec) or not choice.searches:
         return fitter.margin(specs[0], fitter.optimum(specs[0]))
-    found = [
+    ranking = [
         Candidate(spec, fitter.loglik(optimum), optimum.converged)
         for spec in specs
         for optimum in [fitter.optimum(spec)]
     ]
-    found.sort(
+    ranking.sort(
         key=lambda c: (
             not c.converged,
             criterion(choice.criterion, c.loglik, len(c.spec.coordinates), len(fitter.scaled)),
         )
     )
     if choice.volatility == AUTO:
-        found = _with_outliers_passed_over(fitter, found)
+        ranking = _with_outliers_passed_over(fitter, ranking)
     return replace(
-        fitter.margin(found[0].spec, fitter.optimum(found[0].spec)), ranking=tuple(found)
+        fitter.margin(ranking[0].spec, fitter.optimum(ranking[0].spec)), ranking=tuple(ranking)
     )
 
 

@@ -80,8 +80,8 @@ def _weights(returns: Array) -> Array:
 def _evidence(candidates: Array, weighted_residuals: Array) -> Array:
     """Squared score statistics, robust to changing variance: one wild day can add at most 1."""
     scores = candidates.T @ weighted_residuals
-    found: Array = scores**2 / np.maximum((candidates**2).T @ weighted_residuals**2, 1e-300)
-    return found
+    statistics: Array = scores**2 / np.maximum((candidates**2).T @ weighted_residuals**2, 1e-300)
+    return statistics
 
 
 def _row(lagged: Array, following: Array, weights: Array, first: int, penalty: float) -> Array:

@@ -163,8 +163,8 @@ def best_optima(
         raise ValueError("A margin needs returns, and a start and two bounds for each coordinate.")
     scores = np.empty((len(lower), returns.shape[1]))
     arrays = dense(returns), dense(starts), dense(lower), dense(upper), scores
-    found = _climb_from_each(kernels.addresses, kernels.sizes, *arrays, shortens)
-    return [Optimum(row[:-2].copy(), float(row[-2]), bool(row[-1])) for row in found], scores
+    optima = _climb_from_each(kernels.addresses, kernels.sizes, *arrays, shortens)
+    return [Optimum(row[:-2].copy(), float(row[-2]), bool(row[-1])) for row in optima], scores
 
 
 def best_optimum(

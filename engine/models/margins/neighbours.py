@@ -18,8 +18,8 @@ def neighbours(spec: MarginSpec) -> list[MarginSpec]:
     return [replace(spec, volatility=name) for name in others if name != spec.volatility]
 
 
-def outvoted_by(own: float, others: Mapping[MarginSpec, float]) -> MarginSpec | None:
-    """The neighbour with the middle forecast, if `own` is far from that of every one."""
-    if not others or any(other / FAR <= own <= other * FAR for other in others.values()):
+def outvoted_by(forecast: float, others: Mapping[MarginSpec, float]) -> MarginSpec | None:
+    """The neighbour with the middle forecast, if `forecast` is far from that of every one."""
+    if not others or any(other / FAR <= forecast <= other * FAR for other in others.values()):
         return None
     return sorted(others, key=others.__getitem__)[len(others) // 2]

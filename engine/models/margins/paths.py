@@ -63,9 +63,9 @@ def path_among_dates(path: MarginPath, present: Mask) -> MarginPath:
     """With NaN on the dates without a return. The forecast is that after the last return."""
 
     def placed(values: Array, rows: Mask) -> Array:
-        found = np.full(len(rows), np.nan)
-        found[rows] = values
-        return found
+        spread_out = np.full(len(rows), np.nan)
+        spread_out[rows] = values
+        return spread_out
 
     with_forecast = np.r_[present, True]
     return MarginPath(

@@ -35,20 +35,22 @@ def _plain_paths(margins: Sequence[Margin], by_series: Array) -> list[MarginPath
 def filter_each(margins: Sequence[Margin], by_series: Array) -> list[MarginPath]:
     """As `Margin.filter`, on each one's row."""
     kinds = [
-        margin.spec if staleness.is_whole(own) else None
-        for margin, own in zip(margins, by_series, strict=True)
+        margin.spec if staleness.is_whole(series) else None
+        for margin, series in zip(margins, by_series, strict=True)
     ]
     paths = {k: margins[k].filter(by_series[k]) for k, kind in enumerate(kinds) if kind is None}
     for rows in alike(kinds):
-        found = _plain_paths([margins[k] for k in rows], np.array([by_series[k] for k in rows]))
-        paths |= dict(zip(rows, found, strict=True))
+        plain = _plain_paths([margins[k] for k in rows], np.array([by_series[k] for k in rows]))
+        paths |= dict(zip(rows, plain, strict=True))
     return [paths[k] for k in range(len(margins))]
 
 
 def innovations_at(margins: Sequence[Margin], scores: Array) -> Array:
     """A row for each margin, at the same simulated scores."""
-    found: dict[int, Array] = {}
+    innovations: dict[int, Array] = {}
     for rows in alike(type(margin.law) for margin in margins):
         laws = [margins[k].law for k in rows]
-        found |= dict(zip(rows, laws[0].each_from_simulated_scores(laws, scores), strict=True))
-    return np.array([found[k] for k in range(len(margins))])
+        innovations |= dict(
+            zip(rows, laws[0].each_from_simulated_scores(laws, scores), strict=True)
+        )
+    return np.array([innovations[k] for k in range(len(margins))])

@@ -111,5 +111,5 @@ def fit_piece(
     rho = float(np.atleast_2d(np.corrcoef(special.ndtri([u, v])))[0, 1])
     dynamics = ((0.02, 0.95), (0.08, 0.4)) if symmetric else ((0.02, 0.9),)
     starts = [[a, share, rho, 0.1, 0.05, 0.05][: len(coordinates)] for a, share in dynamics]
-    found = problem.solve(starts, settings, tolerance=1e-4)
-    return piece(found.point), found
+    solution = problem.solve(starts, settings, tolerance=1e-4)
+    return piece(solution.point), solution

@@ -242,7 +242,7 @@ class UntargetedDcc(CorrelationDynamics):
     label = "Non-targeted DCC"
     shrinks_target = True
     coordinates = (NEWS, MEMORY_SHARE, Coordinate(0.1, 10.0))
-    caveats = ("the data determines b and the ratio of a to h, but hardly a and h themselves",)
+    fixed_notes = ("the data determines b and the ratio of a to h, but hardly a and h themselves",)
 
     def recursion(self, point: Array, shocks: Array, settings: FitOptions) -> Recursion:
         a, share, ratio = point.tolist()

@@ -79,16 +79,16 @@ def _correlate(q: Array, white: Array) -> Array:
         stop = min(start + _BLOCK, count)
         width = stop - start
         for i in range(size):
-            own = i * (i + 1) // 2
+            row_start = i * (i + 1) // 2
             total = out[i, start:stop]
             for j in range(i + 1):
                 other = j * (j + 1) // 2
-                entry = factor[own + j]
-                given = q[own + j, start:stop]
+                entry = factor[row_start + j]
+                given = q[row_start + j, start:stop]
                 for k in range(width):
                     entry[k] = given[k]
                 for m in range(j):
-                    left = factor[own + m]
+                    left = factor[row_start + m]
                     right = factor[other + m]
                     for k in range(width):
                         entry[k] -= left[k] * right[k]

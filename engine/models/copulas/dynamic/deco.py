@@ -60,8 +60,8 @@ class Smoother:
 
 def updates(shocks: Array) -> Array:
     squares = np.maximum(np.einsum("...i,...i->...", shocks, shocks), 1e-300)
-    found: Array = (shocks.sum(axis=-1) ** 2 - squares) / ((shocks.shape[-1] - 1) * squares)
-    return found
+    correlations: Array = (shocks.sum(axis=-1) ** 2 - squares) / ((shocks.shape[-1] - 1) * squares)
+    return correlations
 
 
 def usable(rho: Array, size: int) -> Array:

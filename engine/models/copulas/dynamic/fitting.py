@@ -89,7 +89,7 @@ class CorrelationDynamics(Dynamics):
     """Subclasses give the recursion and its coordinates; the first coordinate is the news."""
 
     coordinates: tuple[Coordinate, ...]
-    caveats: tuple[str, ...] = ()
+    fixed_notes: tuple[str, ...] = ()
     shrinks_target = False
     rests_without_news = False
     """Whether the correlations stay at their long-run values when the first coordinate is 0."""
@@ -203,14 +203,14 @@ class CorrelationDynamics(Dynamics):
         problem = self.problem(family, scores, settings, estimator)
         starts = [[*start, *family.start] for start in self.starts(scores)]
         without_news = partial(self.loglik_without_news, family, scores, settings)
-        found = _search(problem, starts, warm, len(family.start), settings, without_news)
+        solution = _search(problem, starts, warm, len(family.start), settings, without_news)
         notes = shrinkage_notes(scores, self._shrinks(settings))
-        fit = found.as_fit(
-            self.process(family, found.point, scores, settings), notes + self.caveats
+        fit = solution.as_fit(
+            self.process(family, solution.point, scores, settings), notes + self.fixed_notes
         )
         how = LIKELIHOODS[estimator] + (NONLINEARLY_SHRUNK if self._shrinks(settings) else "")
         return replace(
-            fit, estimator=how, likelihood=LIKELIHOODS[estimator], curvature=found.curvature
+            fit, estimator=how, likelihood=LIKELIHOODS[estimator], curvature=solution.curvature
         )
 
 
@@ -284,6 +284,6 @@ def fit_nu(
 
 
 def _t_on_top(gaussian: Moving, scores: Array, settings: FitOptions) -> CopulaFit:
-    found = fit_nu(gaussian.recursion, scores, range(scores.shape[1]), settings)
-    fit = found.as_fit(replace(gaussian, shape=StudentShape(float(1 / found.point[0]))))
+    solution = fit_nu(gaussian.recursion, scores, range(scores.shape[1]), settings)
+    fit = solution.as_fit(replace(gaussian, shape=StudentShape(float(1 / solution.point[0]))))
     return replace(fit, estimator="nu by full likelihood")

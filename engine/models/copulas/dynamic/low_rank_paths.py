@@ -14,16 +14,16 @@ from engine.numerics.compiling import Array, dense, kernel
 
 
 @kernel
-def _by_own_factor(own: Array, white: Array) -> Array:
+def _by_own_factor(path_shocks: Array, white: Array) -> Array:
     """The Cholesky factor of I + VV' times a draw, for V as [series, path, shock]."""
-    size, count, rank = own.shape
+    size, count, rank = path_shocks.shape
     out = np.empty((size, count))
     gain = np.empty(rank)
     for path in range(count):
         left = np.eye(rank)
         known = np.zeros(rank)
         for i in range(size):
-            row = own[i, path]
+            row = path_shocks[i, path]
             variance = 1.0
             expected = 0.0
             for j in range(rank):
@@ -66,18 +66,20 @@ class LowRankPaths(Paths):
     def __init__(self, common: CommonPart, news: float, size: int, count: int) -> None:
         self._common = common
         self._news = news
-        self._own = np.empty((size, count, 0))
+        self._shocks = np.empty((size, count, 0))
 
     def correlate(self, white: Array) -> Array:
-        own = self._own
-        if white.shape != own.shape[:2]:
+        path_shocks = self._shocks
+        if white.shape != path_shocks.shape[:2]:
             raise ValueError("Each path needs one number for each series.")
-        lower, inverse = self._common.factor(own.shape[2])
-        whitened = (inverse @ own.reshape(len(own), -1)).reshape(own.shape)
-        variances = (lower**2).sum(axis=1)[:, None] + np.einsum("spk,spk->sp", own, own)
+        lower, inverse = self._common.factor(path_shocks.shape[2])
+        whitened = (inverse @ path_shocks.reshape(len(path_shocks), -1)).reshape(path_shocks.shape)
+        variances = (lower**2).sum(axis=1)[:, None] + np.einsum(
+            "spk,spk->sp", path_shocks, path_shocks
+        )
         drawn: Array = lower @ _by_own_factor(dense(whitened), dense(white)) / np.sqrt(variances)
         return drawn
 
     def step(self, shocks: Array) -> None:
-        faded = math.sqrt(self._common.memory) * self._own
-        self._own = np.dstack([faded, math.sqrt(self._news) * shocks.T])
+        faded = math.sqrt(self._common.memory) * self._shocks
+        self._shocks = np.dstack([faded, math.sqrt(self._news) * shocks.T])

@@ -194,7 +194,8 @@ class MovingNuDynamics(Dynamics):
             [*constant.point[:3], a, b, constant.point[5]]
             for a, b in ((0, 0.5), (0.02, 0.95), (0.1, 0.6))
         ]
-        found = problem.solve(starts, settings)
+        solution = problem.solve(starts, settings)
         return replace(
-            found.as_fit(process(found.point)), restricted=("nu is constant", constant.loglik, 2)
+            solution.as_fit(process(solution.point)),
+            restricted=("nu is constant", constant.loglik, 2),
         )

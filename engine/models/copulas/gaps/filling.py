@@ -128,7 +128,9 @@ class _Gaps:
 
 def fit_over_gaps(scores: Array, fitter: Fitter, warm: CopulaFit | None, seed: int) -> CopulaFit:
     """`scores` are NaN where a series has no return."""
-    patterns = [own for own in patterns_of(np.isfinite(scores)) if not own.present.all()]
+    patterns = [
+        pattern for pattern in patterns_of(np.isfinite(scores)) if not pattern.present.all()
+    ]
     gaps = _Gaps(scores, patterns, *t_copula_of_overlaps(scores))
     rng = np.random.default_rng(seed)
     filled = gaps.from_overlaps(rng)

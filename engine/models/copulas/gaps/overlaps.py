@@ -38,9 +38,9 @@ class Pattern:
 
 def patterns_of(present: Mask) -> list[Pattern]:
     rows: dict[bytes, list[int]] = {}
-    for row, own in enumerate(present):
-        rows.setdefault(own.tobytes(), []).append(row)
-    return [Pattern(np.array(own), present[own[0]]) for own in rows.values()]
+    for row, pattern in enumerate(present):
+        rows.setdefault(pattern.tobytes(), []).append(row)
+    return [Pattern(np.array(indices), present[indices[0]]) for indices in rows.values()]
 
 
 def _one_factor(scores: Array) -> Array:
@@ -88,8 +88,8 @@ def _step(
         inverse = scipy.linalg.solve_triangular(factor, np.eye(reach), lower=True)
         regressions[shorter:reach, :reach] = inverse[shorter:]
     factor = scipy.linalg.solve_triangular(regressions, np.eye(size), lower=True)
-    found: Array = factor @ factor.T
-    return found
+    correlation: Array = factor @ factor.T
+    return correlation
 
 
 def _correlation(scores: Array, patterns: list[Pattern], nu: float, start: Array) -> Array:
@@ -112,26 +112,29 @@ def _correlation(scores: Array, patterns: list[Pattern], nu: float, start: Array
 def _best_nu(scores: Array, patterns: list[Pattern], correlation: Array) -> float:
     """The series that are present follow a t copula with the same nu."""
     parts = [
-        (correlation[np.ix_(own.seen, own.seen)], dense(scores[np.ix_(own.rows, own.seen)]))
-        for own in patterns
-        if len(own.seen) > 1
+        (
+            correlation[np.ix_(pattern.seen, pattern.seen)],
+            dense(scores[np.ix_(pattern.rows, pattern.seen)]),
+        )
+        for pattern in patterns
+        if len(pattern.seen) > 1
     ]
 
     def misfit(inverse: float) -> float:
         shape = StudentShape(1 / inverse)
-        return -sum(float(Elliptical(own, shape).logpdf(seen).sum()) for own, seen in parts)
+        return -sum(float(Elliptical(matrix, shape).logpdf(seen).sum()) for matrix, seen in parts)
 
-    found = scipy.optimize.minimize_scalar(
+    optimum = scipy.optimize.minimize_scalar(
         misfit, bounds=(1 / MAX_NU, 1 / MIN_NU), method="bounded", options={"xatol": 2e-3}
     )
-    return float(1 / found.x)
+    return float(1 / optimum.x)
 
 
 def t_copula_of_overlaps(scores: Array) -> tuple[Array, float]:
     """Its correlations and nu, from scores that are NaN where a series has no return."""
     order = np.argsort(np.isnan(scores).sum(axis=0), kind="stable")
     ordered = scores[:, order]
-    patterns = [own for own in patterns_of(np.isfinite(ordered)) if own.present.any()]
+    patterns = [pattern for pattern in patterns_of(np.isfinite(ordered)) if pattern.present.any()]
     rough = _correlation(ordered, patterns, _FIRST_NU, _one_factor(ordered))
     nu = _best_nu(ordered, patterns, rough)
     back = np.argsort(order)

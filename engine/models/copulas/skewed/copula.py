@@ -91,9 +91,11 @@ class SkewT(Copula):
             corner = Corner(
                 quantiles[row, binding], gammas[binding], self.law.nu, chances[row, binding]
             )
-            own = mirrored[np.ix_(binding, binding)]
-            found = corner.of_pair(own) if len(own) == 2 else corner.of_many(own, self.effort)
-            value[row], error[row] = found
+            matrix = mirrored[np.ix_(binding, binding)]
+            estimate = (
+                corner.of_pair(matrix) if len(matrix) == 2 else corner.of_many(matrix, self.effort)
+            )
+            value[row], error[row] = estimate
         return Probability(np.minimum(value, smallest), error)
 
     def _by_pair(self, measure: pairs.Measure) -> Array:

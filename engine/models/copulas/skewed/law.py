@@ -21,7 +21,9 @@ class SkewLaw:
     @property
     def params(self) -> dict[str, float]:
         if isinstance(self.gamma, tuple):
-            return {"nu": self.nu} | {f"gamma ({k + 1})": own for k, own in enumerate(self.gamma)}
+            return {"nu": self.nu} | {
+                f"gamma ({k + 1})": gamma for k, gamma in enumerate(self.gamma)
+            }
         return {"nu": self.nu, "gamma": self.gamma}
 
     def gammas(self, size: int) -> Array:

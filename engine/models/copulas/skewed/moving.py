@@ -47,9 +47,9 @@ class MovingSkewT(Moving):
             rho = self.recursion.pair_paths(shocks, batch, np.arange(days))
             x = quantiles[:, batch[:, 0]]
             y = quantiles[:, batch[:, 1]]
-            own = gammas[batch.T]
+            pair_gammas = gammas[batch.T]
             # Gamma as an angle and a length, so that a pair without skew still has a direction.
-            angle = np.arctan2(own[1], own[0])
+            angle = np.arctan2(pair_gammas[1], pair_gammas[0])
             first = np.cos(angle)
             second = np.sin(angle)
             determinant = 1 - rho**2
@@ -57,7 +57,7 @@ class MovingSkewT(Moving):
             along = x * (first - rho * second) + y * (second - rho * first)
             along /= np.sqrt(determinant * spread)
             across = (x * second - y * first) ** 2 / spread
-            split = Split(along, across, np.hypot(*own) * np.sqrt(spread / determinant))
+            split = Split(along, across, np.hypot(*pair_gammas) * np.sqrt(spread / determinant))
             total += (split.log_density(self.law.nu, 2) - np.log(determinant) / 2).sum(axis=1)
         return total
 

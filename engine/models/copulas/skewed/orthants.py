@@ -119,10 +119,10 @@ def _tilts(limits: Array, triangle: Array) -> tuple[Array, Array]:
     room = limits.copy()
     unsettled = np.arange(len(room))
     for _ in range(40):
-        own = room[unsettled]
-        mills = mills_ratio(own)
-        gaps = own - limits[unsettled] - mills @ coupling
-        slopes = identity + coupling * (mills * (own + mills)).clip(0, 1)[:, None, :]
+        open_room = room[unsettled]
+        mills = mills_ratio(open_room)
+        gaps = open_room - limits[unsettled] - mills @ coupling
+        slopes = identity + coupling * (mills * (open_room + mills)).clip(0, 1)[:, None, :]
         room[unsettled] -= np.linalg.solve(slopes, gaps[..., None])[..., 0]
         unsettled = unsettled[np.abs(gaps).max(axis=1) > 1e-2]
         if not len(unsettled):

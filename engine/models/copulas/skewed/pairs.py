@@ -57,6 +57,8 @@ def of_pairs(measure: Measure, law: SkewLaw, correlations: Array, pairs: Indices
         return _curve(measure, law)(correlations)
     out = np.empty(correlations.shape)
     for k, (first, second) in enumerate(pairs):
-        own = SkewLaw(law.nu, (law.gamma[first], law.gamma[second]))
-        out[..., k] = measure(own, correlations[..., k].ravel()).reshape(correlations.shape[:-1])
+        pair_law = SkewLaw(law.nu, (law.gamma[first], law.gamma[second]))
+        out[..., k] = measure(pair_law, correlations[..., k].ravel()).reshape(
+            correlations.shape[:-1]
+        )
     return out

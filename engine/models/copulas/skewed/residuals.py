@@ -34,7 +34,9 @@ class Residuals:
     @classmethod
     def of(cls, law: SkewLaw, moments: Array) -> "Residuals":
         """From the second moments of the Student t quantiles."""
-        loadings = np.sqrt(np.diag(moments)) * [own.loading for own in law.margins(len(moments))]
+        loadings = np.sqrt(np.diag(moments)) * [
+            margin.loading for margin in law.margins(len(moments))
+        ]
         revealing = np.linalg.solve(moments, loadings)
         explained = float(loadings @ revealing)
         if explained > _MAX_EXPLAINED:
