@@ -8,6 +8,7 @@ from engine.risk.book.weights import OBJECTIVES
 from engine.study.portfolio.group_share import GroupSettings
 from engine.study.portfolio.limits import LimitSettings
 from engine.study.portfolio.optimize import OptimizeSettings
+from engine.study.portfolio.outlook import WindowSettings
 from engine.study.portfolio.portfolio import PortfolioSettings
 from engine.study.portfolio.risk import Risk, RiskSettings
 from engine.study.portfolio.risk_by_copula import ComparedCopulas
@@ -75,10 +76,10 @@ def show_parts(page: Page, result: Risk, opened: str) -> None:
     page.draw(risk.details, result)
 
 
-def show_risk(page: Page, result: Risk) -> None:
+def show_risk(page: Page, held: PortfolioSettings, result: Risk) -> None:
     """One view at a time, so that only what is looked at is computed."""
     study = page.study
-    about = result.held, result.settings
+    about = held, result.settings
     with controls.row():
         view = controls.switch("Look at", "risk_view", RISK_VIEWS, label_visibility="collapsed")
         opened = pick_parts(result) if view == "parts" else ""
@@ -112,6 +113,7 @@ with shell.page("Portfolio", *METHODS) as page:
         measure = page.controls(RiskSettings)
         with suppress(SettingError):  # A bad limit is refused below, and leaves the risk standing.
             page.controls(LimitSettings, more="Limits")
+    window = page.settings(WindowSettings)
     today = study.risk(held, measure)
     page.show(risk.headline(today))
     page.beside_pin(lambda pinned, own: side_by_side.risks(today, pinned.risk(own, measure)))
@@ -119,7 +121,7 @@ with shell.page("Portfolio", *METHODS) as page:
         if (set_limits := page.settings(LimitSettings)).any_set:
             page.show(risk_limits.describe(study.risk_limits(held, measure, set_limits)))
     with page.section():
-        show_risk(page, today)
+        show_risk(page, held, today)
     with page.section("What if"):
         views = VIEWS | ({"currencies": "Currencies hedged"} if foreign_series(page.panel) else {})
         view = controls.switch("Show", "portfolio_view", views, label_visibility="collapsed")
@@ -132,15 +134,15 @@ with shell.page("Portfolio", *METHODS) as page:
             page.show(currency_risk.describe(study.currency_risk(held, measure)))
         elif view == "optimum":
             limits = page.controls(OptimizeSettings, more="Bounds")
-            page.show(optimize.describe(study.optimize(held, limits)))
+            page.show(optimize.describe(study.optimize(held, limits, window)))
             if limits.expected != "zero":
-                page.show(frontier.describe(study.frontier(held, limits)))
+                page.show(frontier.describe(study.frontier(held, limits, window)))
         elif view == "groups":
             with controls.row():
                 group = page.controls(GroupSettings)
                 limits = page.controls(
                     OptimizeSettings, "expected", "aversion", "lower", "upper", more="Bounds"
                 )
-            page.show(group_share.describe(study.group_share(held, limits, group)))
+            page.show(group_share.describe(study.group_share(held, limits, group, window)))
         else:
             show_strategies(page, held)

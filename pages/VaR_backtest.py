@@ -2,6 +2,7 @@
 
 from engine.core.settings import declared
 from engine.study.backtest.backtest import IN_USE, BacktestResult, RivalSettings
+from engine.study.portfolio.outlook import RiskSettings
 from engine.study.portfolio.portfolio import PortfolioSettings
 from engine.views import words
 from engine.views.backtest import backtest, scorecards
@@ -41,7 +42,7 @@ def test_models(page: Page) -> None:
         plan = pick_plan(page)
     rivals = page.controls(RivalSettings)
     upcoming = [
-        page.study.risk(held, level=level, horizon=plan.horizon) for level in sorted(plan.levels)
+        page.study.risk(held, RiskSettings.of(plan, level)) for level in sorted(plan.levels)
     ]
     page.show(risk.levels(upcoming))
     page.beside_pin(

@@ -92,6 +92,18 @@ def warning(kind: type[Kind]) -> type[Kind]:
     return dataclass(frozen=True, eq=False, repr=False)(kind)
 
 
+@warning
+class Elsewhere(StudyWarning):
+    """About a figure that the answer is set beside, such as that of an earlier date."""
+
+    where: str
+    warning: Any
+
+    @property
+    def sentence(self) -> str:
+        return f"{self.where}: {Caveat.of(self.warning).sentence}"
+
+
 class Caveat(StudyWarning):
     """A warning that has no type of its own yet."""
 

@@ -11,6 +11,7 @@ import pandas as pd
 
 from engine.core.errors import InputError
 from engine.core.limits import MIN_OBSERVATIONS
+from engine.core.warnings import StudyWarning, warning
 from engine.data.panel import Panel
 from engine.data.quality import all_warnings
 from engine.models.copulas import dynamics_for
@@ -24,7 +25,11 @@ Monitor = Callable[[str], AbstractContextManager[Progress | None]]
 """Entered with the name of each computation that the cache could not spare."""
 
 SEQUENTIAL = "sequential"
-_AS_RECORDED = "Portfolio figures use the returns as they were recorded, not synchronised."
+
+
+@warning
+class NotSynchronised(StudyWarning):
+    sentence = "Portfolio figures use the returns as they were recorded, not synchronised."
 
 
 def label_of(model: Model) -> str:
@@ -132,7 +137,9 @@ class Context:
         """For a portfolio, which gains and loses what the markets recorded."""
         if not self.panel.synchronised:
             return self
-        return replace(self, panel=self.panel.as_recorded, notices=(*self.notices, _AS_RECORDED))
+        return replace(
+            self, panel=self.panel.as_recorded, notices=(*self.notices, NotSynchronised())
+        )
 
     def require_dependence(self) -> None:
         if len(self.panel.names) < 2:

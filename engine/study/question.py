@@ -1,7 +1,7 @@
 """A question: a function from a context and groups of settings to a result."""
 
 import inspect
-from collections.abc import Callable, Container, Sequence
+from collections.abc import Callable, Container
 from dataclasses import asdict, dataclass
 from functools import cached_property
 from typing import Any, Generic, TypeVar
@@ -9,6 +9,7 @@ from typing import Any, Generic, TypeVar
 from engine.core.settings import Choices, Setting, Settings, declared, part
 from engine.core.settings.settling import Settling, by_keyword, of_groups
 from engine.models.specification import Model
+from engine.risk.book.book import Book
 from engine.study.context import Context
 from engine.study.portfolio.book import book_of
 from engine.study.portfolio.portfolio import PortfolioSettings, held_series
@@ -24,16 +25,6 @@ def with_model_choices(choices: Choices, given: Choices) -> dict[str, Any]:
     stale = ["dynamics"] * ("copula" in given)
     stale += ["estimator"] * ("copula" in given or "dynamics" in given)
     return {name: value for name, value in choices.items() if name not in stale} | dict(given)
-
-
-def _informed(context: Context, notices: Sequence[str], groups: Sequence[object]) -> Context:
-    """With the warnings about the choices, and about the portfolio if they hold one."""
-    books = [book_of(own, context.panel) for own in groups if isinstance(own, PortfolioSettings)]
-    if not (notices or books):
-        return context
-    of_books = (caution for book in books for caution in book.cautions)
-    unit = books[0].unit if books else context.unit
-    return context.with_notices((*notices, *of_books), unit)
 
 
 @dataclass
@@ -74,7 +65,9 @@ class Question(Generic[Answer]):
 
     @property
     def groups(self) -> list[type[Settings]]:
-        return [kind for kind in self._parameters if kind is not Context]
+        """A `Book` is made from the portfolio's settings."""
+        kinds = (PortfolioSettings if kind is Book else kind for kind in self._parameters)
+        return [kind for kind in dict.fromkeys(kinds) if kind is not Context]
 
     @cached_property
     def settings(self) -> dict[str, Setting]:
@@ -100,10 +93,17 @@ class Question(Generic[Answer]):
         settling = SettlingForBook(context, {**choices, **seed}, self.quick, adaptable)
         for group in self.groups:
             settling.add(group)
-        arguments: list[object] = [part(settling.values, group) for group in self.groups]
+        arguments: dict[type, object] = {
+            group: part(settling.values, group) for group in self.groups
+        }
         if context:
-            arguments.insert(0, _informed(settling.context, settling.notices, arguments))
-        return self.function(*arguments), settling.values
+            context = settling.context
+            warnings, unit = list(settling.warnings), context.unit
+            if isinstance(held := arguments.get(PortfolioSettings), PortfolioSettings):
+                arguments[Book] = book = book_of(held, context.panel)
+                warnings, unit = [*warnings, *book.warnings], book.unit
+            arguments[Context] = context.with_notices(warnings, unit)
+        return self.function(*(arguments[kind] for kind in self._parameters)), settling.values
 
 
 _BY_FUNCTION: dict[Callable[..., Result], Question[Any]] = {}

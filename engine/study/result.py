@@ -3,7 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from datetime import date
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, ClassVar, Protocol
@@ -127,6 +127,9 @@ class Basis:
         distinct = tuple(dict.fromkeys([*context.notices, *warnings]))
         unit = context.unit or context.panel.unit
         return cls(context.panel, context.model, context.seed, unit, distinct)
+
+    def with_warnings(self, warnings: Iterable[str]) -> "Basis":
+        return replace(self, warnings=tuple(dict.fromkeys([*self.warnings, *warnings])))
 
 
 @dataclass(frozen=True, eq=False, repr=False)

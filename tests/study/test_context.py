@@ -12,6 +12,7 @@ from engine.risk.forecast.plan import Plan
 from engine.runtime import jobs
 from engine.runtime.cache.folder import Folder
 from engine.runtime.cache.store import Store
+from engine.study import forecasts
 from engine.study.context import Context
 from tests.classic import classic
 
@@ -23,7 +24,7 @@ def context_of(returns, model=None, folder=None):
 
 def run(context, keys, progress=None):
     forecasters = baselines.forecasters(keys, context.model, 3)
-    return context.run_backtests(forecasters, Portfolio(), Plan(250, 20, 500), progress)
+    return forecasts.run_backtests(context, forecasters, Portfolio(), Plan(250, 20, 500), progress)
 
 
 def test_an_interrupted_backtest_resumes_from_its_blocks_after_a_restart(trio, tmp_path):

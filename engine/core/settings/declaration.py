@@ -124,9 +124,9 @@ def setting(default: Any, label: str, help: str, **details: Any) -> Any:
     return _field(Setting(default=default, label=label, help=help, **details))
 
 
-def same_as(group: type["Settings"], name: str) -> Any:
+def same_as(group: type["Settings"], name: str, **changes: Any) -> Any:
     """A setting that another group has declared."""
-    return _field(declared(group)[name])
+    return _field(replace(declared(group)[name], **changes))
 
 
 def declared(group: type) -> dict[str, Setting]:

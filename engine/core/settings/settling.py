@@ -7,6 +7,19 @@ from typing import Any
 
 from engine.core.errors import InputError, listing
 from engine.core.settings.declaration import Choices, Setting, Settings, declared
+from engine.core.warnings import StudyWarning, warning
+
+
+@warning
+class ChoiceSetAside(StudyWarning):
+    label: str
+    entries: tuple[Any, ...]
+    wholly: bool
+
+    @property
+    def sentence(self) -> str:
+        outcome = "the default is used" if self.wholly else "the rest is used"
+        return f"{self.label}: {listing(self.entries)} cannot be chosen here, so {outcome}."
 
 
 def of_groups(groups: Iterable[type[Settings]]) -> dict[str, Setting]:
@@ -59,7 +72,7 @@ class Settling:
     """Settings are settled in the order of their declaration, since later ones depend on earlier.
 
     A name that the data rules out is refused, unless its setting is `adaptable`: it was then
-    chosen for other data, and is set aside with a notice.
+    chosen for other data, and is set aside with a warning.
     """
 
     context: Any
@@ -68,7 +81,7 @@ class Settling:
     adaptable: Container[str] = ()
     values: dict[str, Any] = field(default_factory=dict)
     menus: dict[str, Mapping[Any, str]] = field(default_factory=dict)
-    notices: list[str] = field(default_factory=list)
+    warnings: list[StudyWarning] = field(default_factory=list)
 
     @property
     def known(self) -> Choices:
@@ -121,8 +134,5 @@ class Settling:
             return chosen
         kept = _within(chosen, menu)
         if missing:
-            outcome = "the default is used" if kept is None else "the rest is used"
-            self.notices.append(
-                f"{own.label}: {listing(missing)} cannot be chosen here, so {outcome}."
-            )
+            self.warnings.append(ChoiceSetAside(own.label, tuple(missing), kept is None))
         return kept

@@ -7,7 +7,6 @@ from functools import partial
 
 import numpy as np
 
-from engine.core import limits
 from engine.core.errors import InputError
 from engine.models.specification import Model
 from engine.risk.backtest.record import Backtest, joined
@@ -16,43 +15,35 @@ from engine.risk.forecast.calibration import calibrated, factors_of
 from engine.risk.forecast.combination import combined, members
 from engine.risk.forecast.forecasters import Forecaster
 from engine.risk.forecast.measures import MIN_TAIL_DRAWS
-from engine.risk.forecast.plan import LEVEL, Plan
+from engine.risk.forecast.plan import Plan, record_length
 from engine.runtime.parallel import Progress
 
 Run = Callable[[Job, Sequence[Forecaster], Progress | None], list[Backtest]]
 
-PAST_RECORD = 1000
-"""The periods of earlier forecasts that a calibration starts from, where there are as many."""
-# Counting breaches needs less precision than a forecast that is shown.
-_RECORD_DRAWS = 2000
-_RECORD_REFIT = 100
-# Someone waits for today's calibration, so a wide panel gets a shorter record.
-_NUMBERS_FOR_TODAY = 50_000_000
-_SHORTEST_RECORD = 250
+# Before a test begins, counting breaches needs less precision than a forecast that is shown.
+_LEAD_IN_DRAWS = 2000
+_LEAD_IN_REFIT = 100
 
 
 def _draws_for(levels: Sequence[float]) -> int:
-    return max(_RECORD_DRAWS, math.ceil(2 * MIN_TAIL_DRAWS / (1 - max(levels))))
-
-
-def _for_the_record(plan: Plan, days: int | None) -> Plan:
-    draws = min(plan.draws, _draws_for(plan.levels))
-    refit = max(plan.refit, _RECORD_REFIT)
-    return replace(plan, days=days, draws=draws, refit=refit, backtest_horizon=1)
+    return math.ceil(round(2 * MIN_TAIL_DRAWS / (1 - max(levels)), 6))
 
 
 def _before(job: Job) -> Job | None:
-    """The periods before the test, with the weights that the test starts from."""
+    """The periods before the test, for the calibration of its first forecasts."""
     first = job.spells[0].start
-    if first <= job.plan.window:
+    plan = job.plan
+    days = min(first - plan.earliest_day(len(job.values)), record_length(len(job.names)))
+    if days <= 0:
         return None
-    portfolio = job.portfolio
-    if portfolio.schedule is not None:
-        [held] = portfolio.on(job.index[first : first + 1], job.names)
-        portfolio = replace(
-            portfolio, schedule=None, weights=dict(zip(job.names, held, strict=True))
-        )
-    plan = _for_the_record(job.plan, PAST_RECORD)
+    plan = replace(
+        plan,
+        days=days,
+        draws=min(plan.draws, max(_LEAD_IN_DRAWS, _draws_for(plan.levels))),
+        refit=max(plan.refit, _LEAD_IN_REFIT),
+        backtest_horizon=1,
+    )
+    portfolio = job.portfolio.since(job.index[0])
     before = Job(job.values[:first], job.index[:first], job.names, job.groups, portfolio, plan)
     return before if before.spells else None
 
@@ -85,7 +76,7 @@ def runs_for(
     if model.calibrate and (before := _before(job)):
         tasks.append((before, own))
     if model.calibrate and job.plan.horizon > 1:
-        tasks.append((replace(job, plan=_for_the_record(job.plan, job.plan.days)), own))
+        tasks.append((replace(job, plan=replace(job.plan, backtest_horizon=1)), own))
     return tasks
 
 
@@ -110,15 +101,8 @@ def run_model(
     return list({record.label: record for record in records}.values())
 
 
-def plan_of_the_past(count: int, size: int, level: float, seed: int) -> Plan:
-    """For today's calibration. Like today's fit, each of its fits takes all earlier returns."""
-    if count < 2 * limits.MIN_OBSERVATIONS:
-        raise InputError(f"It takes at least {2 * limits.MIN_OBSERVATIONS} returns.")
-    levels = tuple(sorted({*LEVEL["offered"], level}))
-    window = min(count // 2, PAST_RECORD)
-    draws = _draws_for(levels)
-    if size * draws * PAST_RECORD > _NUMBERS_FOR_TODAY:
-        draws = -(-draws // 2)
-    days = min(max(_NUMBERS_FOR_TODAY // (size * draws), _SHORTEST_RECORD), PAST_RECORD)
-    refit = max(count // 20, min(_RECORD_REFIT, window // 2), 2 * size)
-    return Plan(window, refit, draws, levels, days, seed, expanding=True)
+def plan_of_the_record(plan: Plan, level: float, series: int) -> Plan:
+    """The latest one-period forecasts of the backtest that `plan` makes: what calibrates today's."""
+    levels = tuple(sorted({*Plan.levels, level}))
+    draws = max(plan.draws, _draws_for(levels))
+    return replace(plan, levels=levels, draws=draws, days=record_length(series), backtest_horizon=1)

@@ -46,7 +46,7 @@ def processor_seconds(job: Job, tasks: Sequence[Task]) -> float:
     for block, forecasters in tasks:
         end = next(spell.stop for spell in job.spells if spell.start <= block[0] < spell.stop)
         days = len(range(block[0], min(block[-1] + block.step, end), job.plan.horizon))
-        window = block[0] if job.plan.expanding else min(block[0], job.plan.window)
+        window = block[0] if job.plan.expanding else min(block[0], job.plan.length)
         total += len(block) * window * len(job.names) * _MARGINS  # The forecasters share these.
         total += sum(_copula_seconds(job, one, len(block), window, days) for one in forecasters)
     return total

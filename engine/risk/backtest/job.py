@@ -39,7 +39,7 @@ class Job:
         job = cls(values, returns.index, names, dict(groups), portfolio, plan)
         if not job.spells:
             raise InputError(
-                f"No holding has {enough_past(plan):,} past returns on any date that is tested. "
+                f"No holding has {enough_past(plan, len(values)):,} past returns on any date that is tested. "
                 "Shorten the window, or hold a series with a longer history."
             )
         return job
@@ -88,7 +88,7 @@ class Stage:
 
     def window_start(self, day: int) -> int:
         plan = self.job.plan
-        return max(0 if plan.expanding else day - plan.window, self._earliest)
+        return max(0 if plan.expanding else day - plan.length, self._earliest)
 
     def window(self, day: int, previous: Window | None) -> Window:
         values = self.values[self.window_start(day) : day]

@@ -7,7 +7,9 @@ from dataclasses import dataclass
 import pandas as pd
 
 from engine.core.errors import Ambiguity, InputError, SettingError, listing
+from engine.core.warnings import StudyWarning
 from engine.risk.backtest.record import Backtest
+from engine.risk.backtest.warnings import BlankRows, BlankShortfall, ShortfallBelowVar, UnitsApart
 
 LABEL = "Your forecasts"
 SIGNS = {"gain": "A gain", "loss": "A loss"}
@@ -45,7 +47,7 @@ class Outside:
     records: list[Backtest]
     """One for each model, on the same rows."""
     reading: list[str]
-    warnings: list[str]
+    warnings: list[StudyWarning]
 
 
 def _words(title: str) -> str:
@@ -146,26 +148,23 @@ def _models(titles: list[str], level: float | None) -> dict[str, dict[str, str]]
     return {model: own for model, own in with_var.items() if own}
 
 
-def _doubts(forecasts: pd.DataFrame, levels: list[float], titles: dict[str, str]) -> list[str]:
-    found = []
+def _warnings(
+    forecasts: pd.DataFrame, levels: list[float], titles: dict[str, str]
+) -> list[StudyWarning]:
+    warnings: list[StudyWarning] = []
     spread = forecasts["return"].std()
     for level in levels:
         var = forecasts[f"var_{level:g}"]
         title = titles[str(var.name)]
         if spread > 0 and not 1 / _UNITS_APART < var.median() / spread < 2 * _UNITS_APART:
-            found.append(
-                f"'{title}' is typically {var.median():.3g}, while the outcomes move by "
-                f"{spread:.3g}. Are both in the same unit?"
-            )
+            warnings.append(UnitsApart(title, var.median(), spread))
         if (es := forecasts.get(f"es_{level:g}")) is None:
             continue
         if blanks := int(es.isna().sum()):
-            found.append(f"'{titles[es.name]}' is blank in {blanks:,} rows, and so is not tested.")
+            warnings.append(BlankShortfall(titles[es.name], blanks))
         if below := int((es < var).sum()):
-            found.append(
-                f"'{titles[es.name]}' is below '{title}' in {below:,} rows, which no ES can be."
-            )
-    return found
+            warnings.append(ShortfallBelowVar(titles[es.name], title, below))
+    return warnings
 
 
 def from_table(table: pd.DataFrame, columns: Columns) -> Outside:
@@ -198,16 +197,16 @@ def from_table(table: pd.DataFrame, columns: Columns) -> Outside:
     whole = table.dropna(subset=[outcome, *(own for own in used if used[own].startswith("var"))])
     if whole.empty:
         raise InputError("No row has both an outcome and a VaR.")
-    warnings = []
+    warnings: list[StudyWarning] = []
     records = []
     nothing = pd.DataFrame(index=whole.index)
     for model, roles in models.items():
         earned = {"return": -whole[outcome] if is_loss else whole[outcome]}
         forecasts = pd.DataFrame(earned | {role: whole[title] for role, title in roles.items()})
         levels = sorted(float(role[4:]) for role in roles if role.startswith("var"))
-        warnings += _doubts(forecasts, levels, roles)
+        warnings += _warnings(forecasts, levels, roles)
         label = LABEL if len(models) == 1 else model or "VaR"
         records.append(Backtest(label, tuple(levels), forecasts, 0, 0, nothing, nothing))
     if blanks := len(table) - len(whole):
-        warnings.append(f"Left out, for a blank outcome or VaR: {blanks:,} of {len(table):,} rows.")
+        warnings.append(BlankRows(blanks, len(table)))
     return Outside(records, reading, warnings)

@@ -88,7 +88,7 @@ def backtest(
     model: Model | None = None,
     *,
     weights: Mapping[str, float] | pd.Series | None = None,
-    window: int = Plan.window,
+    window: int | None = Plan.window,
     refit: int = Plan.refit,
     draws: int = Plan.draws,
     levels: Sequence[float] | float = Plan.levels,

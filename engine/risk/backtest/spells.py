@@ -24,15 +24,16 @@ class Spell:
     members: Mask
 
 
-def enough_past(plan: Plan) -> int:
-    return min(plan.window, max(_ENOUGH_PAST, 2 * plan.horizon))
+def enough_past(plan: Plan, count: int) -> int:
+    return min(plan.earliest_day(count), max(_ENOUGH_PAST, 2 * plan.horizon))
 
 
 def spells_of(present: Mask, days: range, held: Mask, plan: Plan) -> list[Spell]:
     """`present` is by row, and `held` by each of the `days`. Days with nothing held have no spell."""
     counts = np.cumsum(present, axis=0)
-    in_window: Indices = counts - np.pad(counts, ((plan.window, 0), (0, 0)))[: len(counts)]
-    needed = np.where(held.any(axis=0), enough_past(plan), plan.window)
+    in_window: Indices = counts - np.pad(counts, ((plan.length, 0), (0, 0)))[: len(counts)]
+    whole = np.minimum(np.arange(1, len(counts) + 1), plan.length)[:, None]
+    needed = np.where(held.any(axis=0), enough_past(plan, len(counts)), whole)
     enough = in_window >= needed
     found = []
     start = days.start

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -83,6 +83,14 @@ class Portfolio:
             )
         held: Array = self.schedule.reindex(columns=names, fill_value=0.0).to_numpy()[rows]
         return held
+
+    def since(self, date: object) -> "Portfolio":
+        """Before its first date, the first weights stand in."""
+        schedule = self.schedule
+        if schedule is None or not isinstance(date, pd.Timestamp) or schedule.index[0] < date:
+            return self
+        start = pd.DatetimeIndex([date - pd.Timedelta(days=1)])
+        return replace(self, schedule=pd.concat([schedule.iloc[:1].set_axis(start), schedule]))
 
     def on_log_returns(self, weights: Array) -> Array:
         """The weights that give its gain, to first order, from the series' own moves."""

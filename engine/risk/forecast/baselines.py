@@ -84,7 +84,7 @@ class Historical(Forecaster):
     """EWMA: a normal law with exponentially weighted variance, in place of the returns themselves."""
 
     def check(self, names: list[str], groups: Mapping[str, str], plan: Plan) -> None:
-        if not self.weighted and plan.window < 2 * plan.horizon:
+        if not self.weighted and plan.length < 2 * plan.horizon:
             raise InputError(f"{self.label} needs a window of at least twice the horizon.")
 
     def fit(self, window: Window, warm: Estimate | None) -> Estimate:

@@ -6,6 +6,9 @@ m is the forecast's median. s moves a little after every period, up for a breach
 so that breaches come at the promised rate in the long run. q rises after a loss and fades in days:
 a portfolio's volatility answers its own falls more than its parts' models expect. g is how far
 past breaches went beyond the VaR, against how far they were forecast to.
+
+s and g start afresh a fixed number of forecasts back, so that a day's factors do not depend on where
+a backtest began, and today's are those of its next step.
 """
 
 import math
@@ -15,9 +18,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import special
 
-from engine.numerics.compiling import Array, Indices
+from engine.numerics.compiling import Array, Indices, dense, kernel
 from engine.risk.backtest.record import Backtest
 from engine.risk.forecast.distributions import GRID
+from engine.risk.forecast.plan import record_length
 
 # The model is trusted as much as this many breaches' worth of evidence.
 _TRUST = 10
@@ -63,38 +67,44 @@ def _passing(grades: Array) -> Array:
     return np.array(found)
 
 
+@kernel
+def _lasting_and_excess(
+    losses: Array, var: Array, es: Array, passing: Array, tail: float, memory: int
+) -> tuple[Array, Array]:
+    """s and g. Losses, VaR and ES are measured from each forecast's median."""
+    lasting = np.zeros(losses.size + 1)
+    excess = np.ones(losses.size + 1)
+    quick = np.exp(passing)
+    for day in range(losses.size + 1):
+        first = max(day - memory, 0)
+        breaches = 0
+        for past in range(first, day):
+            factor = math.exp(lasting[day]) * quick[past]
+            beyond = losses[past] - factor * var[past]
+            step = max(_LEAST_STEP, 1 / (_ELASTICITY * ((past - first) * tail + _TRUST)))
+            moved = lasting[day] + step * ((beyond > 0) - tail)
+            lasting[day] = min(max(moved, -math.log(_MOST)), math.log(_MOST))
+            if beyond > 0 and es[past] > var[past]:
+                breaches += 1
+                ratio = min(beyond / (factor * (es[past] - var[past])), _LARGEST_EXCESS)
+                excess[day] += (ratio - excess[day]) / (breaches + _TRUST)
+    return lasting, excess
+
+
 def factors_of(record: Backtest, level: float, horizon: int) -> Factors:
     """Before each of a record's uncalibrated forecasts for one period, and after the last.
 
     Over several periods, q counts as it does on average while it fades. The record may then raise
     VaR and ES but not lower them: paths have further ways of being wrong.
     """
-    tail = 1 - level
     passing = _passing(record.details["grade"].to_numpy())
-    lasting = [0.0]
-    excess = [1.0]
-    breaches = 0
-    rows = zip(
-        record.forecasts["return"],
-        record.var(level),
-        record.es(level),
-        record._medians,
-        strict=True,
-    )
-    for seen, (earned, var, es, centre) in enumerate(rows):
-        factor = math.exp(lasting[-1] + passing[seen])
-        beyond = -earned - stretched(var, centre, factor)
-        step = max(_LEAST_STEP, 1 / (_ELASTICITY * (seen * tail + _TRUST)))
-        moved = lasting[-1] + step * ((beyond > 0) - tail)
-        lasting.append(min(max(moved, -math.log(_MOST)), math.log(_MOST)))
-        excess.append(excess[-1])
-        if beyond > 0 and es > var:
-            breaches += 1
-            ratio = min(beyond / (factor * (es - var)), _LARGEST_EXCESS)
-            excess[-1] += (ratio - excess[-1]) / (breaches + _TRUST)
+    figures = -record.forecasts["return"], record.var(level), record.es(level)
+    losses, var, es = (dense(figure + record._medians) for figure in figures)
+    memory = record_length(record.weights.shape[1])
+    lasting, excess = _lasting_and_excess(losses, var, es, passing, 1 - level, memory)
     remaining = np.mean(_FADING ** np.arange(horizon))
     least = 1.0 if horizon > 1 else 0.0
-    var_factors = np.exp(np.array(lasting) + remaining * passing)
+    var_factors = np.exp(lasting + remaining * passing)
     return Factors(np.maximum(var_factors, least), np.clip(excess, max(least, 1 / _MOST), _MOST))
 
 

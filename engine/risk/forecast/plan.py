@@ -15,34 +15,52 @@ LEVEL: dict[str, Any] = {
     "offered": {level: f"{100 * level:g}%" for level in (0.9, 0.95, 0.97, 0.975, 0.99, 0.995)},
 }
 """What every confidence level has in common."""
+WINDOW = 800
+"""Out of sample, no other length does better: see docs/validation.md."""
+_FIRST_WINDOW = 250
 _QUICK_DAYS = 1000
+_MANY_SERIES = 50
+_REFIT = 25
+_WIDE_REFIT = 125
 
 
-def _quick_window(context: Any, values: Choices) -> int:
-    return max(min(Plan.window, len(context.panel.returns) // 2), limits.MIN_OBSERVATIONS)
+def record_length(series: int) -> int:
+    """The latest forecasts that a calibration rests on. Someone waits for today's, so a wide panel
+    gets fewer."""
+    return 1000 if series <= _MANY_SERIES else 250
+
+
+def _earliest_day(window: int | None, count: int) -> int:
+    return window or max(min(_FIRST_WINDOW, count // 2), limits.MIN_OBSERVATIONS)
+
+
+def _usual_refit(context: Any, values: Choices) -> int:
+    return _REFIT if len(context.panel.names) <= _MANY_SERIES else _WIDE_REFIT
 
 
 def _quick_days(context: Any, values: Choices) -> int:
-    return max(min(_QUICK_DAYS, len(context.panel.returns) - int(values["window"])), 1)
+    count = len(context.panel.returns)
+    return max(min(_QUICK_DAYS, count - _earliest_day(values["window"], count)), 1)
 
 
 @dataclass(frozen=True)
 class Plan(Settings, section="backtest"):
-    window: int = setting(
-        800,
+    window: int | None = setting(
+        None,
         "Window ({periods})",
-        "The returns in each fit.",
+        f"The returns in each fit, for today's VaR as for the backtest's; by default the last "
+        f"{WINDOW}, or as many as there are.",
         bounds=(limits.MIN_OBSERVATIONS, limits.MAX_PERIODS),
-        quick=_quick_window,
         folded=True,
         step=50,
+        unset=f"Up to {WINDOW}",
     )
     refit: int = setting(
-        5,
+        _REFIT,
         "Refit every ({periods})",
-        "The periods between fits.",
+        f"The periods between fits; by default {_REFIT}, or {_WIDE_REFIT} for over {_MANY_SERIES} series.",
         bounds=(1, limits.MAX_PERIODS),
-        quick=25,
+        usual=_usual_refit,
         folded=True,
         step=5,
     )
@@ -89,21 +107,34 @@ class Plan(Settings, section="backtest"):
         return self.backtest_horizon
 
     @property
+    def length(self) -> int:
+        """Of a whole window."""
+        return self.window or WINDOW
+
+    def earliest_day(self, count: int) -> int:
+        """The first of `count` returns that can be forecast."""
+        return _earliest_day(self.window, count)
+
+    @property
     def stride(self) -> int:
         """The periods between fits: a whole number of horizons."""
         return -(-self.refit // self.horizon) * self.horizon
 
     def first_day(self, count: int, series: int = 1) -> int:
         """Checks the plan against a sample of `count` returns."""
-        if self.window >= count:
+        earliest = self.earliest_day(count)
+        if earliest >= count:
             raise SettingError(
-                f"A window of {self.window:,} leaves nothing to test in {count:,} returns. "
+                f"A window of {earliest:,} leaves nothing to test in {count:,} returns. "
                 "Shorten the window, or widen the dates.",
                 "window",
             )
         limits.require_draws(self.draws, series)
         require_levels(self.levels, self.draws)
-        first = self.window if self.days is None else max(self.window, count - self.days)
+        if self.days is None:
+            first = self.length if self.length < count else earliest
+        else:
+            first = max(earliest, count - self.days)
         if count - first < self.horizon:
             raise SettingError(
                 f"A horizon of {self.horizon} does not fit in the {count - first:,} periods to test. "

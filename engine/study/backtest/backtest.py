@@ -1,5 +1,6 @@
 """Whether the model's VaR would have held."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -11,19 +12,17 @@ from engine.core.settings import Choices, Settings, setting
 from engine.numerics.compiling import Mask
 from engine.numerics.coordinates import MAX_NU, MIN_NU
 from engine.risk.backtest.record import Backtest
+from engine.risk.backtest.warnings import of_records
+from engine.risk.book.book import Book
 from engine.risk.book.weights import OBJECTIVES
 from engine.risk.forecast import baselines
-from engine.risk.forecast.forecasters import Forecaster
 from engine.risk.forecast.plan import Plan
 from engine.study import forecasts
 from engine.study.backtest import scorecards
 from engine.study.backtest.scorecards import Comparison, Scorecard
 from engine.study.context import Context
 from engine.study.model import history_cautions, margin_cautions
-from engine.study.portfolio.book import book_of
-from engine.study.portfolio.portfolio import PortfolioSettings
-from engine.study.portfolio.risk import Risk, RiskSettings, risk
-from engine.study.result import LazyResult
+from engine.study.result import Basis, StudyResult
 
 IN_USE = "model"
 
@@ -71,11 +70,16 @@ class RunSettings(Settings):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Backtests(LazyResult):
+class Backtests(StudyResult):
     """Several forecasts of the same dates, and their tests."""
 
     plan: Plan
-    records: dict[str, Backtest]
+    scorecards: dict[str, dict[float, Scorecard]]
+    """By label and level."""
+
+    @property
+    def records(self) -> dict[str, Backtest]:
+        return {label: cards[self.levels[0]].record for label, cards in self.scorecards.items()}
 
     @property
     def levels(self) -> list[float]:
@@ -87,8 +91,12 @@ class Backtests(LazyResult):
 
     def scorecard(self, level: float | None = None, label: str | None = None) -> Scorecard:
         """By default the first model's, at the highest level."""
-        record = look_up(self.records, label or self.label, "label")
-        return Scorecard.of(self._context, record, level or self.levels[-1])
+        return look_up(self.scorecards, label or self.label, "label")[self._tested(level)]
+
+    def _tested(self, level: float | None) -> float:
+        level = level or self.levels[-1]
+        self.records[self.label].var(level)  # Refuses a level that was not tested.
+        return level
 
     @property
     def _per_year(self) -> float | None:
@@ -99,20 +107,17 @@ class Backtests(LazyResult):
         """What was earned: percent a year for `mean` and `volatility`, and a refit for `turnover`."""
         return scorecards.realised(list(self.records.values()), level, self._per_year)
 
-    def _wanted(self) -> Mask:
-        """The series that the portfolio would hold if they had joined."""
-        return np.ones(len(self.panel.names), bool)
-
-    def _cautions(self) -> list[str]:
-        records = list(self.records.values())
-        of_series = margin_cautions.of_backtest(self._context, records[0])
-        joins = history_cautions.of_backtest(self.panel, records[0], self.plan, self._wanted())
-        return [*joins, *scorecards.cautions(records, self.plan.days), *of_series]
-
     @property
     def series_used(self) -> list[str]:
         weights = self.records[self.label].weights
         return list(weights.columns[weights.any()])
+
+
+def basis_of(context: Context, records: Sequence[Backtest], plan: Plan, wanted: Mask) -> Basis:
+    """`wanted` are the series that the portfolio would hold if they had joined."""
+    joins = history_cautions.of_backtest(context.panel, records[0], plan, wanted)
+    of_series = margin_cautions.of_backtest(context, records[0])
+    return Basis.of(context, [*joins, *of_records(records, plan.days), *of_series])
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -133,9 +138,8 @@ class BacktestResult(Backtests):
         By label, for the model and each rival. `scorecard` and `comparison` judge them.
     """
 
-    held: PortfolioSettings
     rebalanced: bool
-    _forecasters: dict[str, Forecaster]
+    comparisons: dict[float, Comparison]
 
     _headline = ("label", "breaches", "expected")
 
@@ -168,47 +172,25 @@ class BacktestResult(Backtests):
 
     def comparison(self, level: float | None = None) -> Comparison:
         """The models' `accuracy`, best first; by default at the highest level."""
-        records = list(self.records.values())
-        return Comparison(
-            scorecards.accuracy(self._context, records, level or self.levels[-1]),
-            scorecards.log_score_tests(self.panel.names, self._forecasters, records),
-            scorecards.volatility_losses(records),
-        )
-
-    @property
-    def next_period(self) -> list[Risk]:
-        """The model's VaR and ES for the horizon after the last return, at each level."""
-        wanted = (RiskSettings(level, self.plan.horizon) for level in self.plan.levels)
-        return [risk(self._context, self.held, settings) for settings in wanted]
-
-    def _wanted(self) -> Mask:
-        dates = self.records[self.label].forecasts.index
-        weights = book_of(self.held, self.panel).portfolio.on(dates, self.panel.names)
-        return np.asarray(weights.any(axis=0) | self.rebalanced)
-
-    def _cautions(self) -> list[str]:
-        """The forecast for the next period holds even a series that has ended."""
-        return super()._cautions() + history_cautions.of_ended(self.panel, self.series_used)
+        return self.comparisons[self._tested(level)]
 
     def _facts(self) -> dict[str, Any]:
-        first, *others = records = list(self.records.values())
-        facts = scorecards.tested(self._context, first)
+        first, *others = self.scorecards
+        facts = scorecards.tested(self.scorecards[first])
         facts["horizon"] = self.plan.horizon
         facts["uncalibrated"] = self.uncalibrated
-        facts["compared"] = {own.label: scorecards.tested(self._context, own) for own in others}
+        facts["compared"] = {label: scorecards.tested(self.scorecards[label]) for label in others}
         if others:
             facts["ranking"] = {
-                f"{level:g}": scorecards.accuracy(self._context, records, level)
-                for level in self.plan.levels
+                f"{level:g}": one.accuracy for level, one in self.comparisons.items()
             }
         return facts
 
 
 def backtest(
-    context: Context, held: PortfolioSettings, plan: Plan, rivals: RivalSettings, run: RunSettings
+    context: Context, book: Book, plan: Plan, rivals: RivalSettings, run: RunSettings
 ) -> BacktestResult:
     """Forecast VaR and ES through history, and test them."""
-    book = book_of(held, context.panel)
     if run.rebalance:
         book.payoffs.require_priced(context.panel.names)
     portfolio = replace(book.portfolio, objective=run.rebalance or "")
@@ -222,11 +204,19 @@ def backtest(
         (forecasters, in_use and model, context.panel.groups, portfolio, plan),
         lambda progress: runner(context, forecasters, portfolio, plan, progress),
     )
+    weights = portfolio.on(records[0].forecasts.index, context.panel.names)
+    wanted = np.asarray(weights.any(axis=0) | bool(run.rebalance))
+    by_label = {forecaster.label: forecaster for forecaster in forecasters}
+    log_scores = scorecards.log_score_tests(context.panel.names, by_label, records)
+    volatilities = scorecards.volatility_losses(records)
+    comparisons = {
+        level: Comparison(scorecards.accuracy(context, records, level), log_scores, volatilities)
+        for level in plan.levels
+    }
     return BacktestResult(
-        context,
+        basis_of(context, records, plan, wanted),
         plan,
-        {record.label: record for record in records},
-        held,
+        scorecards.of_records(context, records),
         bool(run.rebalance),
-        {forecaster.label: forecaster for forecaster in forecasters},
+        comparisons,
     )

@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from engine.core.errors import listing
 from engine.dependence.selection.significance import SIGNIFICANCE, Verdict
 from engine.risk.backtest import coverage, directions, losses
 from engine.risk.backtest.judgement import QUESTIONS, Judgement, judge, too_short
@@ -34,7 +33,6 @@ class Scorecard:
 
     @classmethod
     def of(cls, context: Context, record: Backtest, level: float) -> "Scorecard":
-        record.var(level)  # Refuses a level that was not tested.
         key = record.forecasts, record.details, level
         tests = context.cached(
             "VaR tests", key, lambda _: verdicts(record, level, executor=context.executor)
@@ -121,44 +119,22 @@ def tests_table(cards: Iterable[Scorecard]) -> pd.DataFrame:
     return pd.concat(tables, names=["level", "test"])
 
 
-def tested(context: Context, record: Backtest) -> dict[str, Any]:
+def tested(cards: Mapping[float, Scorecard]) -> dict[str, Any]:
+    """One record, by level."""
+    record = next(iter(cards.values())).record
     return {
         "days": len(record.forecasts),
         "refits": record.refits,
         "failed_refits": record.failed_refits,
-        "levels": {
-            f"{level:g}": Scorecard.of(context, record, level).facts() for level in record.levels
-        },
+        "levels": {f"{level:g}": card.facts() for level, card in cards.items()},
     }
 
 
-def cautions(records: Sequence[Backtest], days_asked: int | None) -> list[str]:
-    level = max(records[0].levels)
-    days = len(records[0].forecasts)
-    found = []
-    horizon = records[0].horizon
-    if days_asked and days_asked // horizon > days:
-        found.append(
-            f"Only {days * horizon:,} periods follow the first window, so those are tested and "
-            f"not {days_asked:,}."
-        )
-    if too_short(days, level):
-        expected = days * (1 - level)
-        found.append(
-            f"Only {expected:.1f} breaches are expected at {100 * level:.6g}%: too few to "
-            "show that a model is good. Test over a longer span."
-        )
-    failures = [
-        f"{record.failed_refits} of {record.refits} for {record.label}"
+def of_records(context: Context, records: Iterable[Backtest]) -> dict[str, dict[float, Scorecard]]:
+    return {
+        record.label: {level: Scorecard.of(context, record, level) for level in record.levels}
         for record in records
-        if record.failed_refits
-    ]
-    if failures:
-        found.append(
-            f"Some refits failed ({listing(failures)}); the last good parameters carried on. Look "
-            "for stale prices."
-        )
-    return found
+    }
 
 
 def accuracy(context: Context, records: Sequence[Backtest], level: float) -> pd.DataFrame:

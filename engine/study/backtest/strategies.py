@@ -4,16 +4,17 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
+import numpy as np
+
 from engine.risk.backtest.record import Backtest
+from engine.risk.book.book import Book
 from engine.risk.book.weights import OBJECTIVES
 from engine.risk.forecast.plan import Plan
 from engine.runtime.parallel import Progress
 from engine.study import forecasts
 from engine.study.backtest import scorecards
-from engine.study.backtest.backtest import Backtests
+from engine.study.backtest.backtest import Backtests, basis_of
 from engine.study.context import Context
-from engine.study.portfolio.book import book_of
-from engine.study.portfolio.portfolio import PortfolioSettings
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -28,15 +29,12 @@ class Strategies(Backtests):
     def _facts(self) -> dict[str, Any]:
         return {
             "realised": self.realised(self.levels[0]),
-            "tested": {
-                label: scorecards.tested(self._context, own) for label, own in self.records.items()
-            },
+            "tested": {label: scorecards.tested(cards) for label, cards in self.scorecards.items()},
         }
 
 
-def strategies(context: Context, held: PortfolioSettings, plan: Plan) -> Strategies:
+def strategies(context: Context, book: Book, plan: Plan) -> Strategies:
     """Backtest the current weights beside those of minimum CVaR and minimum variance."""
-    book = book_of(held, context.panel)
     book.payoffs.require_priced(context.panel.names)
     current = book.portfolio
     rules = {"Current": current} | {
@@ -59,4 +57,6 @@ def strategies(context: Context, held: PortfolioSettings, plan: Plan) -> Strateg
         return records
 
     key = context.model, context.panel.groups, rules, plan
-    return Strategies(context, plan, context.cached("backtest", key, run))
+    records = list(context.cached("backtest", key, run).values())
+    basis = basis_of(context, records, plan, np.ones(len(context.panel.names), bool))
+    return Strategies(basis, plan, scorecards.of_records(context, records))

@@ -13,6 +13,7 @@ from engine.data.periods import Period, period_of
 from engine.risk.backtest.losses import quantile_loss
 from engine.risk.backtest.outside import SIGNS, Columns, from_table
 from engine.risk.backtest.record import Backtest
+from engine.risk.backtest.warnings import of_records
 from engine.risk.forecast.plan import LEVEL
 from engine.study.backtest import scorecards
 from engine.study.backtest.scorecards import Scorecard
@@ -73,7 +74,7 @@ class Validation(Result):
 
     record: Backtest
     reading: list[str]
-    _doubts: list[str]
+    reading_warnings: list[str]
     compared: dict[str, "Validation"] = field(default_factory=dict)
 
     _headline = ("verdicts",)
@@ -112,7 +113,7 @@ class Validation(Result):
 
     @property
     def cautions(self) -> list[str]:
-        return [*self._doubts, *scorecards.cautions([self.record], None)]
+        return [*self.reading_warnings, *of_records([self.record])]
 
     def _facts(self) -> dict[str, Any]:
         levels = {f"{level:g}": card.facts() for level, card in self.cards.items()}

@@ -175,4 +175,4 @@ def of_backtest(panel: Panel, record: Backtest, plan: Plan, held: Mask) -> list[
     untested = expected - len(record.forecasts)
     if not (joins or leaves or untested):
         return []
-    return [ChangingMembers(enough_past(plan), joins, leaves, untested)]
+    return [ChangingMembers(enough_past(plan, len(panel.returns)), joins, leaves, untested)]

@@ -6,20 +6,22 @@ from typing import Any
 import pandas as pd
 
 from engine.core.errors import InputError, listing
+from engine.core.warnings import Elsewhere
 from engine.data.currencies.codes import NO_CURRENCY, currencies_of
 from engine.data.currencies.conversion import foreign_series, unhedged_and_hedged
 from engine.data.currencies.warnings import Hedged
 from engine.data.panel import Panel
 from engine.study.context import Context
+from engine.study.portfolio.book import book_of
 from engine.study.portfolio.portfolio import PortfolioSettings
 from engine.study.portfolio.risk import Risk, RiskSettings, risk
-from engine.study.result import LazyResult
+from engine.study.result import Basis, StudyResult
 
 _WITHOUT_CODE = {"": "Not known", NO_CURRENCY: "None"}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class CurrencyRisk(LazyResult):
+class CurrencyRisk(StudyResult):
     """
     Attributes
     ----------
@@ -85,17 +87,6 @@ class CurrencyRisk(LazyResult):
         weights = self.unhedged.weights
         return list(weights.index[weights != 0])
 
-    def _cautions(self) -> list[str]:
-        """Those of the fit that the user did not choose say which it is."""
-        is_hedged = self.panel.selection.hedged
-        chosen = self.hedged if is_hedged else self.unhedged
-        other = self.unhedged if is_hedged else self.hedged
-        label = "Unhedged" if is_hedged else "Hedged"
-        found = chosen.cautions
-        found += [f"{label}: {own}" for own in other.cautions if own not in found]
-        of_conversion = [*self.unhedged.panel.warnings, *([Hedged()] if self.foreign else [])]
-        return [*found, *(own for own in of_conversion if own not in self.panel.warnings)]
-
     def _facts(self) -> dict[str, Any]:
         about = {"level": self.level, "base": self.base, "foreign_share": self.foreign_share}
         return about | self.measures.to_dict() | {"exposure": self.exposure}
@@ -114,7 +105,20 @@ def currency_risk(context: Context, held: PortfolioSettings, measure: RiskSettin
     """The portfolio's VaR and ES unhedged beside hedged, and its exposure to each currency."""
     _require_base(context.panel)
     unhedged, hedged = (
-        risk(replace(context, panel=panel), held, measure)
+        risk(replace(context, panel=panel), book_of(held, panel), measure)
         for panel in unhedged_and_hedged(context.panel)
     )
-    return CurrencyRisk(context, measure.level, unhedged, hedged)
+    chosen, other = (hedged, unhedged) if context.panel.selection.hedged else (unhedged, hedged)
+    label = "Hedged" if other is hedged else "Unhedged"
+    holds_foreign = not foreign_series(context.panel).keys().isdisjoint(chosen.series_used)
+    of_conversion = [*unhedged.panel.warnings, *([Hedged()] if holds_foreign else [])]
+    warnings = [
+        *chosen.cautions,
+        *(
+            Elsewhere(label, warning)
+            for warning in other.cautions
+            if warning not in chosen.cautions
+        ),
+        *(warning for warning in of_conversion if warning not in context.panel.warnings),
+    ]
+    return CurrencyRisk(Basis.of(context, warnings), measure.level, unhedged, hedged)

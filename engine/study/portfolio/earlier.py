@@ -8,13 +8,14 @@ import pandas as pd
 
 from engine.core.errors import InputError, SettingError, listing, when
 from engine.core.settings import kinds
+from engine.core.warnings import StudyWarning, warning
 from engine.data.panel import Panel
 from engine.data.periods import DAY, UNKNOWN, WEEK
 from engine.runtime.cache.codec import digest
 from engine.study.context import Context
 from engine.study.data.lining_up import again
 from engine.study.portfolio.portfolio import PortfolioSettings
-from engine.study.portfolio.risk import Risk, risk
+from engine.study.portfolio.risk import Risk
 
 _PERIODS_IN_A_MONTH = {WEEK: 4, UNKNOWN: 21}
 
@@ -103,7 +104,8 @@ def _basis(found: Risk) -> dict[str, str]:
         "model": digest(asdict(found.model)),
         "series": digest(panel.names),
         "data": digest((panel.returns.round(8) + 0.0, panel.groups)),
-        "seed": str(found._context.seed),
+        "window": digest((found.settings.window, found.settings.expanding)),
+        "seed": str(found.basis.seed),
     }
 
 
@@ -113,7 +115,43 @@ def differences(saved: Snapshot, found: Risk) -> list[str]:
     return [name for name in names if name != "data" or "series" not in names]
 
 
-def unlike_values(saved: Snapshot, today: Risk, name: str) -> list[str]:
+@warning
+class UnlikeValues(StudyWarning):
+    analysis: str
+    difference: str
+
+    @property
+    def sentence(self) -> str:
+        return (
+            f"Of {self.analysis} and today's portfolio, only one {self.difference}. Rely on the "
+            "change in percent, and not on that in money."
+        )
+
+
+@warning
+class PositionsStandIn(StudyWarning):
+    first: str
+    wanted: str
+
+    @property
+    def sentence(self) -> str:
+        return (
+            f"The positions start on {self.first}, so those stand in for the unknown ones of "
+            f"{self.wanted}."
+        )
+
+
+@warning
+class OfSavedAnalysis(StudyWarning):
+    text: str
+    """As it was stored with the analysis' figures."""
+
+    @property
+    def sentence(self) -> str:
+        return self.text
+
+
+def unlike_values(saved: Snapshot, today: Risk, name: str) -> list[StudyWarning]:
     """A warning where the two values may not be amounts of the same thing."""
     if saved.own_value != today.book.own_value and saved.value != today.value:
         reason = "has holdings with a value of their own"
@@ -121,10 +159,7 @@ def unlike_values(saved: Snapshot, today: Risk, name: str) -> list[str]:
         reason = "names its currency"
     else:
         return []
-    return [
-        f"Of {name} and today's portfolio, only one {reason}. Rely on the change in percent, and "
-        "not on that in money."
-    ]
+    return [UnlikeValues(name, reason)]
 
 
 def a_month_before(panel: Panel) -> Any:
@@ -162,7 +197,7 @@ def context_until(context: Context, end: str) -> Context:
     return replace(context, panel=panel, notices=())
 
 
-def held_on(held: PortfolioSettings, date: Any) -> tuple[PortfolioSettings, list[str]]:
+def held_on(held: PortfolioSettings, date: Any) -> tuple[PortfolioSettings, list[StudyWarning]]:
     """Where dated positions start after `date`, the first of them stand in, with a warning."""
     of_holdings = held.weighting == "holdings"
     rows = (
@@ -173,8 +208,7 @@ def held_on(held: PortfolioSettings, date: Any) -> tuple[PortfolioSettings, list
     moved: dict[str, Any] = {
         "dated_holdings" if of_holdings else "schedule": {when(date): rows[min(rows)]}
     }
-    warning = f"The positions start on {min(rows)}, so those stand in for the unknown ones of {when(date)}."
-    return replace(held, **moved), [warning]
+    return replace(held, **moved), [PositionsStandIn(min(rows), when(date))]
 
 
 def _require_comparable(saved: Snapshot, today: Risk) -> None:
@@ -204,11 +238,10 @@ def _require_comparable(saved: Snapshot, today: Risk) -> None:
         )
 
 
-def restated(saved: Snapshot, today: Risk) -> Risk:
-    """The saved positions on the saved date, under today's model and data."""
+def context_of(saved: Snapshot, context: Context, today: Risk) -> Context:
+    """Today's model and data, as of the saved date."""
     _require_comparable(saved, today)
-    context = context_until(today._context, saved.date)
     last = today.panel.observed.index[-1]
     if isinstance(last, pd.Timestamp) and saved.date > when(last):
         raise InputError(f"It is of {saved.date}, after the data in use ends on {when(last)}.")
-    return risk(context, saved.held, today.settings)
+    return context_until(context, saved.date)

@@ -5,16 +5,16 @@ from typing import Any
 
 import pandas as pd
 
+from engine.risk.book.book import Book
 from engine.study import fits
 from engine.study.context import Context
-from engine.study.portfolio.book import book_of
-from engine.study.portfolio.optimize import OptimizeSettings, opportunities
-from engine.study.portfolio.portfolio import PortfolioSettings
-from engine.study.result import LazyResult
+from engine.study.portfolio.optimize import OptimizeSettings, basis_of, opportunities
+from engine.study.portfolio.outlook import WindowSettings
+from engine.study.result import StudyResult
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Frontier(LazyResult):
+class Frontier(StudyResult):
     """
     Attributes
     ----------
@@ -39,15 +39,19 @@ class Frontier(LazyResult):
         }
 
 
-def frontier(context: Context, held: PortfolioSettings, settings: OptimizeSettings) -> Frontier:
+def frontier(
+    context: Context, book: Book, window: WindowSettings, settings: OptimizeSettings
+) -> Frontier:
     """The highest expected return for each CVaR."""
-    book = book_of(held, context.panel)
-    book.payoffs.require_priced(context.panel.names)
-    benchmark = book.portfolio
-    possible = opportunities(context, benchmark, settings)
+    possible = opportunities(context, book, settings, window)
     # The whole frontier is the same for every objective.
-    key = fits.identity(context), benchmark, replace(settings, objective="min-cvar", target=None)
+    key = (
+        fits.identity(context),
+        book.portfolio,
+        window,
+        replace(settings, objective="min-cvar", target=None),
+    )
     curve, weights = context.cached(
         "frontier", key, lambda _: possible.frontier(settings.cvar_level, context.panel.names)
     )
-    return Frontier(context, settings.cvar_level, curve.copy(), weights.copy())
+    return Frontier(basis_of(context, window), settings.cvar_level, curve.copy(), weights.copy())

@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 
 from engine.core.settings import Choices, Settings, setting
+from engine.risk.book.book import Book
 from engine.study import fits, menus
 from engine.study.context import Context
-from engine.study.portfolio.book import book_of
-from engine.study.portfolio.optimize import OptimizeSettings, opportunities
-from engine.study.portfolio.portfolio import PortfolioSettings
-from engine.study.result import LazyResult
+from engine.study.portfolio.optimize import OptimizeSettings, basis_of, opportunities
+from engine.study.portfolio.outlook import WindowSettings
+from engine.study.result import StudyResult
 
 _LEVELS = (0.95, 0.97, 0.99)
 _COPULAS = ["Gaussian", "Student t"]
@@ -45,7 +45,7 @@ class GroupSettings(Settings, section="pages"):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class GroupShare(LazyResult):
+class GroupShare(StudyResult):
     """
     Attributes
     ----------
@@ -77,20 +77,21 @@ class GroupShare(LazyResult):
 
 
 def group_share(
-    context: Context, held: PortfolioSettings, limits: OptimizeSettings, settings: GroupSettings
+    context: Context,
+    book: Book,
+    window: WindowSettings,
+    limits: OptimizeSettings,
+    settings: GroupSettings,
 ) -> GroupShare:
     """A group's share in the optimal portfolio, under the Gaussian and the t copula.
 
     Both draw the same normals, so their gap is no accident of sampling.
     """
-    book = book_of(held, context.panel)
-    book.payoffs.require_priced(context.panel.names)
-    benchmark = book.portfolio
 
     def trace(_: object) -> dict[str, pd.DataFrame]:
         rivals = map(context.with_family, ("gaussian", "t"))
         both = {
-            rival.model.family.label: opportunities(rival, benchmark, limits) for rival in rivals
+            rival.model.family.label: opportunities(rival, book, limits, window) for rival in rivals
         }
         parts: dict[str, dict[float, pd.DataFrame]] = {label: {} for label in both}
         for level in _LEVELS:
@@ -104,10 +105,10 @@ def group_share(
         }
 
     weights = context.cached(
-        "frontier", (fits.identity(context), benchmark, limits, _LEVELS), trace
+        "frontier", (fits.identity(context), book.portfolio, window, limits, _LEVELS), trace
     )
     gaussian, student = (weights[label] for label in _COPULAS)
     group = settings.share_group or (gaussian - student).abs().mean().idxmax()
     members = [name for name, own in context.panel.groups.items() if own == group] or [group]
     shares = pd.DataFrame({label: weights[label][members].sum(axis=1) for label in _COPULAS})
-    return GroupShare(context, group, shares.reset_index("CVaR target"))
+    return GroupShare(basis_of(context, window), group, shares.reset_index("CVaR target"))

@@ -1,15 +1,15 @@
 """The portfolio's risk over several horizons."""
 
-import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import pandas as pd
 
 from engine.data.periods import MONTH, QUARTER, WEEK, YEAR
+from engine.risk.book.book import Book
 from engine.study.context import Context
-from engine.study.portfolio.portfolio import PortfolioSettings
 from engine.study.portfolio.risk import AboutRisk, Risk, RiskSettings, risk
+from engine.study.result import Basis
 
 _IN_DAYS = (1, 10, 20)
 _IN_LONGER_PERIODS = {WEEK: (1, 2, 4), MONTH: (1, 3, 6), QUARTER: (1, 2, 4), YEAR: (1, 2, 3)}
@@ -41,22 +41,20 @@ class Horizons(AboutRisk):
     def table(self) -> pd.DataFrame:
         rows = {horizon: own.amounts for horizon, own in self.risks.items()}
         table = pd.DataFrame(rows).T.rename_axis("horizon")
-        table["root_of_time_var"] = [math.sqrt(own) * self.risks[1].var for own in self.risks]
+        table["root_of_time_var"] = [each.root_of_time_var for each in self.risks.values()]
         return table
-
-    def _cautions(self) -> list[str]:
-        return [caution for own in self.risks.values() for caution in own.cautions]
 
     def _facts(self) -> dict[str, Any]:
         return super()._facts() | {"horizons": self.table}
 
 
-def horizons(context: Context, held: PortfolioSettings, measure: RiskSettings) -> Horizons:
+def horizons(context: Context, book: Book, measure: RiskSettings) -> Horizons:
     """VaR and ES over one, ten and twenty days, side by side.
 
     Weekly data has 1, 2 and 4 weeks, and monthly data 1, 3 and 6 months.
     """
-    today = risk(context, held, measure)
     usual = _IN_LONGER_PERIODS.get(context.panel.period, _IN_DAYS)
     wanted = sorted({*usual, measure.horizon})
-    return Horizons(context, today, {own: today.at(measure.level, own) for own in wanted})
+    risks = {horizon: risk(context, book, replace(measure, horizon=horizon)) for horizon in wanted}
+    warnings = [warning for each in risks.values() for warning in each.cautions]
+    return Horizons(Basis.of(context, warnings), risks[measure.horizon], risks)

@@ -10,8 +10,8 @@ from engine.core.errors import SettingError
 from engine.core.limits import MAX_HORIZON
 from engine.core.settings import Settings, setting
 from engine.data.periods import DAY, MONTH, WEEK, Period
+from engine.risk.book.book import Book
 from engine.risk.forecast.plan import LEVEL
-from engine.study.portfolio.book import Book
 
 UCITS = "ucits"
 NOT_ESTABLISHED = "Not established"

@@ -10,28 +10,28 @@ import pandas as pd
 from engine.core.errors import InputError
 from engine.core.settings import Choices, Settings, part, setting
 from engine.numerics.compiling import Array
+from engine.risk.book.book import Book
 from engine.risk.book.weights import OBJECTIVES, Portfolio
 from engine.risk.forecast.measures import require_levels, var_and_es
 from engine.risk.forecast.plan import LEVEL
 from engine.risk.optimise.opportunities import Opportunities, implied_returns
 from engine.study import fits, forecasts
 from engine.study.context import Context
-from engine.study.portfolio.book import Book, book_of
+from engine.study.model import cautions
+from engine.study.portfolio.book import book_of
+from engine.study.portfolio.outlook import WindowSettings, latest
 from engine.study.portfolio.portfolio import PortfolioSettings
-from engine.study.result import LazyResult
+from engine.study.result import Basis, StudyResult
 
 _DRAWS = 20_000
 
 
 def _current_cvar(context: Context, values: Choices) -> float | None:
-    context = context.as_recorded
     with suppress(InputError):  # The question itself names the cause.
         settings = part(values, OptimizeSettings)
-        benchmark = book_of(part(values, PortfolioSettings), context.panel).portfolio
-        weights = benchmark.vector(context.panel.names)
-        return float(
-            f"{opportunities(context, benchmark, settings).cvar(weights, settings.cvar_level):.3g}"
-        )
+        book = book_of(part(values, PortfolioSettings), context.panel)
+        possible = opportunities(context.as_recorded, book, settings, part(values, WindowSettings))
+        return float(f"{possible.cvar(book.weights.to_numpy(), settings.cvar_level):.3g}")
     return None
 
 
@@ -81,14 +81,16 @@ class OptimizeSettings(Settings, section="optimize"):
     )
 
 
-def _expected(context: Context, benchmark: Portfolio, settings: OptimizeSettings) -> Array:
+def _expected(
+    context: Context, benchmark: Portfolio, settings: OptimizeSettings, window: WindowSettings
+) -> Array:
     panel = context.panel
     past = benchmark.simple(panel.returns.to_numpy())
     if settings.expected == "implied":
         shared = panel.returns.index.isin(panel.shared_dates())
         return implied_returns(past[shared], benchmark.vector(panel.names), settings.aversion)
     if settings.expected == "model":
-        forecast = fits.fit(context).forecast()
+        forecast = fits.fit(latest(context, window)).forecast()
         compounding = ~forecast.mean.index.isin(panel.in_levels)
         drift = benchmark.on_log_returns(forecast.mean.to_numpy())
         return drift + compounding * forecast.volatility.to_numpy() ** 2 / 200
@@ -96,18 +98,23 @@ def _expected(context: Context, benchmark: Portfolio, settings: OptimizeSettings
 
 
 def opportunities(
-    context: Context, benchmark: Portfolio, settings: OptimizeSettings
+    context: Context, book: Book, settings: OptimizeSettings, window: WindowSettings
 ) -> Opportunities:
     """The scenarios' own means are mostly noise, so they are replaced."""
     context.require_dependence()
-    scenarios = benchmark.simple(forecasts.scenarios(context, 1)[:_DRAWS])
+    book.payoffs.require_priced(context.panel.names)
+    scenarios = book.portfolio.simple(forecasts.scenarios(latest(context, window), 1)[:_DRAWS])
     require_levels([settings.cvar_level], len(scenarios))
     possible = Opportunities(scenarios, settings.lower, settings.upper)
-    return possible.centred_on(_expected(context, benchmark, settings))
+    return possible.centred_on(_expected(context, book.portfolio, settings, window))
+
+
+def basis_of(context: Context, window: WindowSettings) -> Basis:
+    return Basis.of(context, cautions.of_fit(latest(context, window)))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Optimum(LazyResult):
+class Optimum(StudyResult):
     """
     Attributes
     ----------
@@ -160,19 +167,20 @@ def _solved(possible: Opportunities, settings: OptimizeSettings) -> Array:
     return possible.max_return(settings.cvar_level, settings.target)
 
 
-def optimize(context: Context, held: PortfolioSettings, settings: OptimizeSettings) -> Optimum:
+def optimize(
+    context: Context, book: Book, window: WindowSettings, settings: OptimizeSettings
+) -> Optimum:
     """Find the best weights for the next period."""
     names = context.panel.names
-    book = book_of(held, context.panel)
-    book.payoffs.require_priced(names)
-    benchmark = book.portfolio
-    possible = opportunities(context, benchmark, settings)
-    key = fits.identity(context), benchmark, settings
+    possible = opportunities(context, book, settings, window)
+    key = fits.identity(context), book.portfolio, window, settings
     optimal = context.cached("optimum", key, lambda _: _solved(possible, settings))
-    weights = pd.DataFrame({"Optimal": optimal, "Current": benchmark.vector(names)}, names)
+    weights = pd.DataFrame({"Optimal": optimal, "Current": book.weights}, names)
     measures = {
         label: _measures(possible.scenarios @ weights[label].to_numpy(), settings.cvar_level)
         for label in weights
     }
     table = pd.DataFrame(measures).T.rename_axis("Portfolio")
-    return Optimum(context, settings, book, weights["Optimal"], weights["Current"], table)
+    return Optimum(
+        basis_of(context, window), settings, book, weights["Optimal"], weights["Current"], table
+    )

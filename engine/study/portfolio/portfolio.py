@@ -10,13 +10,14 @@ from engine.core.errors import InputError
 from engine.core.settings import Choices, Settings, setting
 from engine.data.names import is_cash, matching
 from engine.data.reading.holdings import MEASURES, UNDATED, Holdings
+from engine.risk.book.book import CASH, LEFT_OUT
 from engine.study import menus
 from engine.study.context import Context
-from engine.study.portfolio.weight_units import WEIGHT_UNITS
+from engine.study.portfolio.weight_units import WEIGHT_UNITS, unit_of_weights
 
-CASH = "cash"
-LEFT_OUT = "none"
 NOMINAL_VALUE = 1_000_000
+_SCALED = "Each row of dated weights was scaled to add up to 100%, cash included."
+_IN_MONEY = "The weights are amounts of money."
 
 
 def _equal_weights(context: Context, values: Choices) -> dict[str, float]:
@@ -166,6 +167,23 @@ class PortfolioSettings(Settings, section="portfolio"):
         applies=lambda values: not _of_holdings(values) or values["holdings_in"] == "weights",
         step=100_000,
     )
+
+    def positions(self, in_percent: bool) -> Holdings | None:
+        """As one value, however they were given; None for equal shares. Gains in points take their
+        weights as they are."""
+        undated = {"holdings": self.holdings, "custom": self.weights}.get(self.weighting)
+        dated = {"holdings": self.dated_holdings, "dated": self.schedule}.get(self.weighting)
+        if not (rows := dated or ({UNDATED: undated} if undated else None)):
+            return None
+        if self.weighting == "holdings":
+            read = self.holdings_groups, self.holdings_reading, self.holdings_doubts
+            return Holdings(rows, self.holdings_in, self.holdings_currency, *read)
+        unit = self.weights_in or (unit_of_weights(rows.values()) if in_percent else "shares")
+        if unit == "percent":
+            rows = {day: {name: row[name] / 100 for name in row} for day, row in rows.items()}
+        if unit != "money":
+            return Holdings(rows, "weights")
+        return Holdings(rows, "money", reading=(_SCALED if dated else _IN_MONEY,))
 
 
 def held_series(values: Choices, series: Sequence[str]) -> list[str]:

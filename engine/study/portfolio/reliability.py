@@ -9,9 +9,9 @@ from engine.data.currencies.codes import NO_CURRENCY, currencies_of
 from engine.data.currencies.conversion import without_recent_rates
 from engine.data.panel import Panel
 from engine.data.reading.frames import NotInPercent
-from engine.study import fits
-from engine.study.context import Context
-from engine.study.portfolio.book import LEFT_OUT, SERIES, UNMATCHED, Book
+from engine.models.fitting import Fit
+from engine.risk.book.book import LEFT_OUT, SERIES, UNMATCHED, Book
+from engine.study.portfolio.book_warnings import DoubtfulHoldings, NoPositions
 
 # Of the gross exposure. A flaw in less cannot move a light.
 _MATERIAL = 0.01
@@ -41,9 +41,8 @@ def _unconverted(panel: Panel, held: Sequence[str]) -> list[str]:
     return [name for name in known if codes[name] != codes[known[0]]]
 
 
-def _of_prices(context: Context, held: Sequence[str]) -> dict[str, list[str]]:
+def _of_prices(panel: Panel, fit: Fit, held: Sequence[str]) -> dict[str, list[str]]:
     """The flawed series, by what is said of them."""
-    panel = context.panel
     returns = panel.returns[list(held)]
     fewest = _DAYS_IN_A_YEAR if panel.period.name == "day" else _FEWEST_RETURNS
     ended = returns.columns[returns.iloc[-histories.LATE - 1 :].isna().all()]
@@ -60,28 +59,25 @@ def _of_prices(context: Context, held: Sequence[str]) -> dict[str, list[str]]:
             returns.columns[returns.count() < fewest]
         ),
         "the currency of {} is left out": _unconverted(panel, held),
-        "the fit for {} did not converge": [
-            n for n in held if not fits.margins(context)[n].converged
-        ],
+        "the fit for {} did not converge": [n for n in held if not fit.margins[n].converged],
     }
 
 
-def doubts(context: Context, book: Book) -> list[str]:
+def doubts(panel: Panel, fit: Fit, book: Book) -> list[str]:
     """Each is a clause about the figure. There is none for a figure that can be relied on."""
-    panel = context.panel
     positions = book.holdings[book.holdings["status"] == SERIES]
     sizes = positions["weight"].abs().groupby(positions["series"], sort=False).sum() / book.gross
     found = list(_of_coverage(book, panel))
-    if book.may_be_misread:
+    if any(isinstance(warning, DoubtfulHoldings) for warning in book.warnings):
         found.append("the holdings may have been misread")
     if any(isinstance(warning, NotInPercent) for warning in panel.dataset.warnings):
         found.append("the returns do not seem to be in percent")
-    if book.awaits_positions:
+    if NoPositions() in book.warnings:
         found.append("no positions have been given yet")
     if histories.ends_early(panel.observed, panel.returns):
         last, newest = when(panel.returns.index[-1]), when(panel.observed.index[-1])
         found.append(f"it is as of {last}, and the data goes on to {newest}")
-    for clause, names in _of_prices(context, list(sizes.index[sizes > 0])).items():
+    for clause, names in _of_prices(panel, fit, list(sizes.index[sizes > 0])).items():
         if sizes[names].sum() >= _MATERIAL:
             found.append(clause.format(listing(names, 3)))
     return found

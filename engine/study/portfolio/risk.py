@@ -1,40 +1,34 @@
 """Today's risk of a portfolio, and where it comes from."""
 
 import math
-from collections.abc import Callable
-from dataclasses import asdict, dataclass
-from functools import cached_property
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, replace
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
-from engine.core.limits import MAX_HORIZON
-from engine.core.settings import Choices, Settings, setting
-from engine.numerics.compiling import Array
-from engine.risk.forecast.measures import batch_errors, contributions, require_levels, var_and_es
-from engine.risk.forecast.plan import LEVEL
-from engine.study import fits, forecasts
-from engine.study.context import Context, Value
-from engine.study.model import margin_cautions
+from engine.core.settings import Choices
+from engine.core.warnings import StudyWarning, warning
+from engine.risk.book.book import Book
+from engine.risk.forecast.measures import contributions
+from engine.risk.forecast.today import Outlook, PastRecord
+from engine.study import fits
+from engine.study.context import Context
+from engine.study.model import cautions, margin_cautions
 from engine.study.portfolio import reliability
-from engine.study.portfolio.adjustment import Adjustment, PastRecord, adjustment
-from engine.study.portfolio.book import Book, book_of
 from engine.study.portfolio.limits import OWN_LIMITS, Limit, LimitSettings, limits_of, usage
-from engine.study.portfolio.portfolio import PortfolioSettings
-from engine.study.result import LazyResult
+from engine.study.portfolio.outlook import FEWEST_TO_CALIBRATE, Measure, latest, moves, outlook
+from engine.study.portfolio.outlook import RiskSettings as RiskSettings
+from engine.study.result import Basis, StudyResult
 
 _NO_LIMITS = LimitSettings()
 
 
-@dataclass(frozen=True)
-class RiskSettings(Settings, section="portfolio"):
-    level: float = setting(0.99, "Level", "The confidence level of VaR and ES.", **LEVEL)
-    horizon: int = setting(
-        1,
-        "Horizon ({periods})",
-        "For how many periods the portfolio is held.",
-        bounds=(1, MAX_HORIZON),
+@warning
+class NotCalibrated(StudyWarning):
+    sentence = (
+        "VaR and ES are not calibrated, since no earlier forecasts could be made. That takes at "
+        f"least {FEWEST_TO_CALIBRATE} returns, and a first window that can be fitted."
     )
 
 
@@ -44,17 +38,12 @@ def limit_basis(choices: Choices) -> dict[str, Any]:
         return {}
     return {
         f"limit_{name}": choices.get(f"limit_{name}") or choices.get(name) or usual
-        for name, usual in vars(RiskSettings()).items()
+        for name, usual in vars(Measure()).items()
     }
 
 
-def var_and_es_of(scenarios: Array, weights: Array, level: float) -> tuple[float, float]:
-    var, es = var_and_es(np.sort(scenarios @ weights), level)
-    return float(var), float(es)
-
-
 @dataclass(frozen=True, eq=False, repr=False)
-class Risk(LazyResult):
+class Risk(StudyResult):
     """
     Attributes
     ----------
@@ -82,67 +71,45 @@ class Risk(LazyResult):
         Why the figures cannot be relied on; empty if they can.
     """
 
-    held: PortfolioSettings
     settings: RiskSettings
     book: Book
-    weights: pd.Series
-    limit_settings: LimitSettings = _NO_LIMITS
+    outlook: Outlook
+    positions: pd.DataFrame
+    doubts: list[str]
+    limit_settings: LimitSettings
+    limits: pd.DataFrame
+    root_of_time_var: float
+    """One period's VaR times the root of the horizon."""
 
     _headline = ("var", "es", "level", "horizon")
 
-    def kept(self, key: object, compute: Callable[[], Value]) -> Value:
-        """For what follows from these scenarios and weights."""
-        context = self._context
-        return context.kept(
-            (fits.identity(context), self.book.portfolio, self.settings, key), compute
-        )
-
-    @cached_property
-    def _scenarios(self) -> Array:
-        """Simple returns, as [draw, series]."""
-        return self.book.portfolio.simple(forecasts.scenarios(self._context, self.horizon))
-
-    @property
-    def _outcomes(self) -> Array:
-        outcomes: Array = self._scenarios @ self.weights.to_numpy()
-        return outcomes
-
-    @cached_property
-    def _adjustment(self) -> Adjustment:
-        portfolio = self.book.portfolio
-        return self.kept(
-            ("adjustment", self.model),
-            lambda: adjustment(self._context, portfolio, self._outcomes, self.level, self.horizon),
-        )
-
     @property
     def var(self) -> float:
-        return self._adjustment.final["var"]
+        return self.outlook.var
 
     @property
     def es(self) -> float:
-        return self._adjustment.final["es"]
-
-    @property
-    def past_record(self) -> PastRecord | None:
-        return self._adjustment.record
-
-    @property
-    def uncalibrated(self) -> pd.Series | None:
-        if self.past_record is None:
-            return None
-        return pd.Series({name: self._adjustment.uncalibrated(name) for name in ("var", "es")})
+        return self.outlook.es
 
     @property
     def members(self) -> pd.DataFrame:
-        return self._adjustment.members[["var", "es"]].rename_axis("Model")
+        return self.outlook.members.copy(deep=False)
 
-    def adjusted(self, var: Any, es: Any) -> tuple[Any, Any]:
-        """Figures from the same scenarios, for parts of the portfolio or for a similar one. Each
-        takes of the combination and the calibration what its ES is of the whole."""
-        fitted = self.members.iloc[0]
-        share = es / fitted["es"]
-        return var + share * (self.var - fitted["var"]), es + share * (self.es - fitted["es"])
+    @property
+    def past_record(self) -> PastRecord | None:
+        return self.outlook.record
+
+    @property
+    def uncalibrated(self) -> pd.Series | None:
+        return self.members.mean() if self.past_record else None
+
+    @property
+    def standard_errors(self) -> tuple[float, float]:
+        return self.outlook.standard_errors
+
+    @property
+    def draws(self) -> int:
+        return self.outlook.draws
 
     @property
     def level(self) -> float:
@@ -151,6 +118,10 @@ class Risk(LazyResult):
     @property
     def horizon(self) -> int:
         return self.settings.horizon
+
+    @property
+    def weights(self) -> pd.Series:
+        return self.book.weights
 
     @property
     def value(self) -> float:
@@ -165,18 +136,14 @@ class Risk(LazyResult):
         return self.book.unit
 
     @property
-    def draws(self) -> int:
-        return len(forecasts.scenarios(self._context, self.horizon))
-
-    @property
     def var_money(self) -> float | None:
-        found: float | None = self.book.money(self.var)
-        return found
+        money: float | None = self.book.money(self.var)
+        return money
 
     @property
     def es_money(self) -> float | None:
-        found: float | None = self.book.money(self.es)
-        return found
+        money: float | None = self.book.money(self.es)
+        return money
 
     @property
     def amounts(self) -> pd.Series:
@@ -184,42 +151,7 @@ class Risk(LazyResult):
         names = ("var", "es", "var_money", "es_money")
         return pd.Series({name: getattr(self, name) for name in names}, dtype=float).dropna()
 
-    def at(self, level: float, horizon: int) -> "Risk":
-        """Of the same portfolio."""
-        settings = RiskSettings(level, horizon)
-        return self if settings == self.settings else risk(self._context, self.held, settings)
-
-    def _measured_for(self, limit: Limit) -> tuple[float, float]:
-        """The figure that it limits, and that figure's standard error."""
-        own = self.at(limit.level, limit.horizon)
-        error = own.standard_errors[("var", "es").index(limit.measure)]
-        figure = getattr(own, limit.measure)
-        return (
-            (self.book.money(figure), self.book.money(error)) if limit.in_money else (figure, error)
-        )
-
-    @cached_property
-    def limits(self) -> pd.DataFrame:
-        settings = self.limit_settings
-        limits = limits_of(settings, self.book, self.panel.period, self.level, self.horizon)
-        figures = list(map(self._measured_for, limits))
-        return usage(limits, figures, settings.yellow_from, self.doubts if limits else [])
-
-    @cached_property
-    def doubts(self) -> list[str]:
-        return reliability.doubts(self._context, self.book)
-
-    @cached_property
-    def positions(self) -> pd.DataFrame:
-        weights = self.weights.to_numpy()
-        parts = self.kept("parts", lambda: contributions(self._scenarios * weights, self.level))
-        var, es = self.adjusted(*parts)
-        table = pd.DataFrame({"weight": self.weights, "var": var, "es": es, "share": es / es.sum()})
-        if self.es_money is not None:
-            table["es_money"] = self.book.money(table["es"])
-        return table[self.weights != 0].sort_values("es", ascending=False)
-
-    @cached_property
+    @property
     def groups(self) -> pd.DataFrame:
         table = self.positions.groupby(self.book.groups).sum()
         return table.sort_values("es", ascending=False).rename_axis("Group")
@@ -232,52 +164,23 @@ class Risk(LazyResult):
         return self.positions["es"]
 
     @property
-    def standard_errors(self) -> tuple[float, float]:
-        return self.kept("errors", lambda: batch_errors(self._outcomes, self.level))
-
-    @property
-    def root_of_time_var(self) -> float:
-        """One period's VaR times the root of the horizon."""
-        return math.sqrt(self.horizon) * self.at(self.level, 1).var
-
-    @property
     def series_used(self) -> list[str]:
-        return [name for name, weight in self.weights.to_dict().items() if weight]
-
-    @property
-    def _plain_weights(self) -> pd.Series:
-        """Without the yields and turned rates, whose short side the bound on rises is not about."""
-        payoffs = self.book.payoffs
-        return self.weights.mask(
-            self.weights.index.isin([*payoffs.durations, *payoffs.turned]), 0.0
-        )
-
-    def _cautions(self) -> list[str]:
-        bounded = []
-        if (weights := self._plain_weights).min() < 0:
-            bounded = margin_cautions.of_ceiling(
-                self._context, weights, self._scenarios, self.horizon, self.level
-            )
-        refusal = self._adjustment.refusal
-        uncalibrated = [f"VaR and ES are not calibrated. {refusal}"] if refusal else []
-        return [*super()._cautions(), *bounded, *uncalibrated]
+        return self.book.series_held
 
     def _facts(self) -> dict[str, Any]:
-        names = "level horizon var es value currency var_money es_money contributions positions groups draws"
-        errors = dict(zip(("var", "es"), self.standard_errors, strict=True))
+        names = (
+            "level horizon var es value currency var_money es_money contributions positions groups"
+        )
+        names += " draws uncalibrated members limits doubts"
         return {name: getattr(self, name) for name in names.split()} | {
             "book": self.book.facts(),
-            "standard_errors": errors,
-            "uncalibrated": self.uncalibrated,
+            "standard_errors": dict(zip(("var", "es"), self.standard_errors, strict=True)),
             "calibration": self.past_record and asdict(self.past_record),
-            "members": self.members,
-            "limits": self.limits,
-            "doubts": self.doubts,
         }
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class AboutRisk(LazyResult):
+class AboutRisk(StudyResult):
     """An answer that sets today's risk beside something else."""
 
     today: Risk
@@ -294,26 +197,71 @@ class AboutRisk(LazyResult):
     def series_used(self) -> list[str]:
         return self.today.series_used
 
-    def _cautions(self) -> list[str]:
-        return self.today.cautions
-
     def _facts(self) -> dict[str, Any]:
         return {"level": self.level, "value": self.today.value, "currency": self.today.currency}
 
 
+def _positions(
+    context: Context, book: Book, settings: RiskSettings, today: Outlook
+) -> pd.DataFrame:
+    parts = context.kept(
+        ("parts", fits.identity(context), book.portfolio, settings),
+        lambda: contributions(book.profits(moves(context, settings)), settings.level),
+    )
+    var, es = today.adjusted(*parts)
+    table = pd.DataFrame({"weight": book.weights, "var": var, "es": es, "share": es / es.sum()})
+    if book.unit == "%":
+        table["es_money"] = book.money(table["es"])
+    return table[table["weight"] != 0].sort_values("es", ascending=False)
+
+
+def _measured(
+    context: Context, book: Book, settings: RiskSettings, limit: Limit
+) -> tuple[float, float]:
+    """The figure that it limits, and that figure's standard error."""
+    today = outlook(context, book, replace(settings, level=limit.level, horizon=limit.horizon))
+    error = today.standard_errors[("var", "es").index(limit.measure)]
+    figure = getattr(today, limit.measure)
+    return (book.money(figure), book.money(error)) if limit.in_money else (figure, error)
+
+
+def warnings_of(
+    context: Context, book: Book, settings: RiskSettings, weights: pd.Series
+) -> Sequence[str]:
+    """Of today's fit, for these weights on the book's series."""
+    window = latest(context, settings)
+    # The bound on rises is not about the short side of a yield or a turned rate.
+    plain = weights.mask(weights.index.isin([*book.payoffs.durations, *book.payoffs.turned]), 0.0)
+    bounded = []
+    if plain.min() < 0:
+        gains = book.portfolio.simple(moves(context, settings))
+        bounded = margin_cautions.of_ceiling(window, plain, gains, settings.horizon, settings.level)
+    return [*cautions.of_fit(window, list(weights.index[weights != 0])), *bounded]
+
+
 def risk(
-    context: Context,
-    held: PortfolioSettings,
-    settings: RiskSettings,
-    limits: LimitSettings = _NO_LIMITS,
+    context: Context, book: Book, settings: RiskSettings, limits: LimitSettings = _NO_LIMITS
 ) -> Risk:
-    """The VaR and ES of a portfolio bought today, and each position's part in them."""
-    context = context.as_recorded
-    book = book_of(held, context.panel)
-    weights = pd.Series(book.portfolio.vector(context.panel.names), context.panel.names)
-    result = Risk(context, held, settings, book, weights, limits)
-    require_levels([settings.level], result.draws)
-    result.var  # noqa: B018 - so that the work, or a refusal, comes now
-    if limits.any_set:
-        result.limits  # noqa: B018
-    return result
+    """The VaR and ES of a portfolio bought today, and each position's part in them.
+
+    They are the next step of the procedure that `backtest` tests, with the same window.
+    """
+    today = outlook(context, book, settings)
+    doubts = reliability.doubts(context.panel, fits.fit(latest(context, settings)), book)
+    set_limits = limits_of(limits, book, context.panel.period, settings.level, settings.horizon)
+    figures = [_measured(context, book, settings, limit) for limit in set_limits]
+    warnings = list(warnings_of(context, book, settings, book.weights))
+    if context.model.calibrate and not today.record:
+        warnings.append(NotCalibrated())
+    one_period = outlook(context, book, replace(settings, horizon=1))
+    return Risk(
+        Basis.of(context, warnings),
+        settings,
+        book,
+        today,
+        _positions(context, book, settings, today),
+        doubts,
+        limits,
+        usage(set_limits, figures, limits.yellow_from, doubts),
+        math.sqrt(settings.horizon) * one_period.var,
+    )

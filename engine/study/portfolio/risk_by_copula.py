@@ -2,20 +2,19 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import pandas as pd
 
 from engine.core.settings import Settings, setting
 from engine.models.copulas import FAMILIES
+from engine.risk.book.book import Book
 from engine.study import menus
 from engine.study.context import Context
 from engine.study.model import cautions
 from engine.study.model.misfits import misfits
-from engine.study.portfolio.portfolio import PortfolioSettings
-from engine.study.portfolio.risk import RiskSettings, risk
-from engine.study.result import LazyResult
+from engine.study.portfolio.outlook import RiskSettings, latest, outlook
+from engine.study.result import Basis, StudyResult
 
 
 @dataclass(frozen=True)
@@ -30,7 +29,7 @@ class ComparedCopulas(Settings, section="pages"):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class RiskByCopula(LazyResult):
+class RiskByCopula(StudyResult):
     """
     Attributes
     ----------
@@ -46,14 +45,10 @@ class RiskByCopula(LazyResult):
 
     level: float
     copulas: pd.DataFrame
-    _rivals: dict[str, Context]
-    _held: list[str]
+    left_out: dict[str, str]
+    book: Book
 
     _headline = ("level", "within_noise")
-
-    @cached_property
-    def left_out(self) -> dict[str, str]:
-        return misfits(self._rivals)
 
     @property
     def contenders(self) -> pd.Series:
@@ -68,25 +63,23 @@ class RiskByCopula(LazyResult):
 
     @property
     def series_used(self) -> list[str]:
-        return self._held
-
-    def _cautions(self) -> list[str]:
-        return cautions.of_rivals(self._context, self._rivals, self._held)
+        return self.book.series_held
 
     def _facts(self) -> dict[str, Any]:
         return {"level": self.level, "copulas": self.copulas, "left_out": self.left_out}
 
 
 def risk_by_copula(
-    context: Context, held: PortfolioSettings, measure: RiskSettings, settings: ComparedCopulas
+    context: Context, book: Book, measure: RiskSettings, settings: ComparedCopulas
 ) -> RiskByCopula:
     """The portfolio's VaR and ES under other copulas, on the same margins."""
     rivals = context.using(context.model.as_fitted).rivals(settings.compared)
     rows = {}
     for label, rival in rivals.items():
-        found = risk(rival, held, measure)
-        rows[label] = [rival.model.motion.label, found.var, found.es, found.standard_errors[1]]
+        today = outlook(rival, book, measure)
+        rows[label] = [rival.model.motion.label, today.var, today.es, today.standard_errors[1]]
     table = pd.DataFrame.from_dict(rows, "index", columns=["dynamics", "var", "es", "es_error"])
-    return RiskByCopula(
-        context, measure.level, table.rename_axis("Copula"), rivals, found.series_used
-    )
+    fitted = {label: latest(rival, measure) for label, rival in rivals.items()}
+    warnings = cautions.of_rivals(latest(context, measure), fitted, book.series_held)
+    basis = Basis.of(context, warnings)
+    return RiskByCopula(basis, measure.level, table.rename_axis("Copula"), misfits(fitted), book)

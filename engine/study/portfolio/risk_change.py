@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,15 +11,18 @@ import pandas as pd
 
 from engine.core.errors import InputError, SettingError, when
 from engine.core.settings import Settings, setting
-from engine.core.warnings import Caveat
+from engine.core.warnings import Caveat, Elsewhere, StudyWarning
 from engine.models.fitting import generator
 from engine.numerics.compiling import Array
+from engine.risk.book.book import Book
 from engine.risk.book.shapley import shapley
 from engine.risk.forecast.measures import var_and_es
 from engine.study import fits, forecasts
 from engine.study.context import Context
 from engine.study.portfolio import earlier
+from engine.study.portfolio.book import book_of
 from engine.study.portfolio.earlier import Snapshot
+from engine.study.portfolio.outlook import latest
 from engine.study.portfolio.portfolio import PortfolioSettings
 from engine.study.portfolio.risk import AboutRisk, Risk, RiskSettings, risk
 
@@ -92,7 +96,7 @@ class RiskChange(AboutRisk):
     main_cause : str or None
         The largest part in the direction of that change. None if either is within the noise.
     differences : list of str
-        What a restatement is for: another model, series, data or seed.
+        What a restatement is for: another model, series, data, window or seed.
     today : result of `risk`
     """
 
@@ -104,7 +108,6 @@ class RiskChange(AboutRisk):
     change_error: pd.Series
     differences: list[str]
     measure: str
-    _of_the_start: list[str]
 
     _headline = ("level", "horizon", "main_cause")
 
@@ -142,9 +145,6 @@ class RiskChange(AboutRisk):
         largest = (self.parts[measure] * np.sign(self.change[measure])).idxmax()
         return str(largest) if self.has_changed and self.beyond_noise[measure][largest] else None
 
-    def _cautions(self) -> list[str]:
-        return [*super()._cautions(), *self._of_the_start]
-
     def _facts(self) -> dict[str, Any]:
         names = "horizon since until start end change parts standard_errors beyond_noise"
         names += " measure main_cause differences"
@@ -152,63 +152,81 @@ class RiskChange(AboutRisk):
         return super()._facts() | facts | {"analysis": self.analysis or None}
 
 
-def _scenarios(of_margins: Risk, of_copula: Risk) -> Array:
+@dataclass(frozen=True, eq=False)
+class _End:
+    """The risk on one of the two dates, with the window that it was forecast from."""
+
+    risk: Risk
+    window: Context
+
+    @classmethod
+    def of(cls, context: Context, held: PortfolioSettings, measure: RiskSettings) -> "_End":
+        return cls(risk(context, book_of(held, context.panel), measure), latest(context, measure))
+
+
+def _scenarios(of_margins: _End, of_copula: _End) -> Array:
     """Log returns as [draw, series], from the random numbers that both results have used."""
-    context = of_copula._context
+    window = of_copula.window
+    horizon = of_copula.risk.horizon
     if of_margins is of_copula:
-        return forecasts.scenarios(context, of_copula.horizon)
-    fit = fits.fit(context)
-    scores = fit.copula.process.simulate(
-        fit.scores, of_copula.horizon, of_copula.draws, generator(context.seed)
-    )
-    summed: Array = fits.fit(of_margins._context).returns_from(scores).sum(axis=0)
+        return forecasts.scenarios(window, horizon)
+    fit = fits.fit(window)
+    rng = generator(window.seed)
+    scores = fit.copula.process.simulate(fit.scores, horizon, of_copula.risk.draws, rng)
+    summed: Array = fits.fit(of_margins.window).returns_from(scores).sum(axis=0)
     return summed
 
 
-def _means_move(ends: tuple[Risk, Risk]) -> bool:
+def _means_move(ends: tuple[_End, _End]) -> bool:
     """Constant ones differ only as estimates do, and stay with the volatilities."""
-    contexts = [own._context for own in ends]
-    kinds = {margin.spec.mean for own in contexts for margin in fits.margins(own).values()}
-    return any(fits.lead_lag(own) for own in contexts) or not kinds <= {"zero", "constant"}
+    kinds = {margin.spec.mean for end in ends for margin in fits.margins(end.window).values()}
+    return any(fits.lead_lag(end.window) for end in ends) or not kinds <= {"zero", "constant"}
 
 
-def _next_means(ends: tuple[Risk, Risk]) -> Array:
+def _next_means(ends: tuple[_End, _End]) -> Array:
     """As [end, series]."""
-    means = np.array([[path.means[-1] for path in fits.fit(own._context).paths] for own in ends])
+    means = np.array([[path.means[-1] for path in fits.fit(end.window).paths] for end in ends])
     return means if _means_move(ends) else np.zeros_like(means)
 
 
-def _corners(ends: tuple[Risk, Risk], same_market: bool) -> Array:
+def _corners(ends: tuple[_End, _End], same_market: bool) -> Array:
     """The fitted model's figures as [positions, volatilities, dependence, means, sample, measure],
     with each cause as it was and as it is. The first sample is all draws; the others are batches."""
     found = np.empty((2, 2, 2, 2, 1 + _BATCHES, len(_MEASURES)))
-    level = ends[1].level
+    level = ends[1].risk.level
     markets = (ends[1], ends[1]) if same_market else ends
     next_means = _next_means(markets)
     for margins, copula in itertools.product(range(2), repeat=2):
         scenarios = _scenarios(markets[margins], markets[copula])
         for positions, means in itertools.product(range(2), repeat=2):
-            holder = ends[positions]
             shifted = scenarios + (next_means[means] - next_means[margins])
-            gains = holder.book.portfolio.simple(shifted) @ holder.weights.to_numpy()
+            gains = ends[positions].risk.book.profit(shifted)
             corner = found[positions, margins, copula, means]
             corner[0] = var_and_es(np.sort(gains), level)
             corner[1:] = np.transpose(var_and_es(np.sort(gains.reshape(_BATCHES, -1)), level))
     return found
 
 
-def _effects(then: Risk, today: Risk, value_then: float) -> Array:
+def _effects(ends: tuple[_End, _End], value_then: float) -> Array:
     """As [cause, sample, measure], in percent and then in money."""
-    context = today._context
-    key = then.panel.fingerprint, then.book.portfolio, today.book.portfolio, today.settings
+    then, today = (end.risk for end in ends)
+    context = ends[1].window
+    key = (
+        ends[0].window.panel.fingerprint,
+        then.book.portfolio,
+        today.book.portfolio,
+        today.settings,
+    )
     same_market = then.panel.fingerprint == today.panel.fingerprint
     fitted = context.cached(
         "forecast",
         ("change", fits.identity(context), key),
-        lambda _: _corners((then, today), same_market),
+        lambda _: _corners(ends, same_market),
     )
     var, es = np.moveaxis(fitted, -1, 0)
-    adjusted = np.stack([np.stack(own.adjusted(var, es), axis=-1) for own in (then, today)], axis=4)
+    adjusted = np.stack(
+        [np.stack(end.outlook.adjusted(var, es), axis=-1) for end in (then, today)], axis=4
+    )
     by_value = [
         np.concatenate([adjusted, adjusted * value / 100], axis=-1)
         for value in (value_then, today.value)
@@ -221,19 +239,21 @@ def _with_money(figures: Any, value: float) -> pd.Series:
     return pd.Series([*in_percent, *in_percent * value / 100], [*_MEASURES, *_IN_MONEY])
 
 
-def _new_cautions(then: Risk, today: Risk) -> list[str]:
-    known = {*today.cautions, *today.book.cautions}
-    date = when(then.panel.returns.index[-1])
-    cautions = [*then.book.cautions, *then.cautions]
-    fresh = (own for own in cautions if own not in known and not Caveat.of(own).minor)
-    return [f"As of {date}: {own}" for own in fresh]
+def _new_warnings(then: Risk, today: Risk) -> list[StudyWarning]:
+    as_of = f"As of {when(then.panel.returns.index[-1])}"
+    return [
+        Elsewhere(as_of, warning)
+        for warning in [*then.book.warnings, *then.cautions]
+        if warning not in today.cautions and not Caveat.of(warning).minor
+    ]
 
 
 def _parts_and_errors(
-    then: Risk, today: Risk, start: Snapshot
+    ends: tuple[_End, _End], start: Snapshot
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """By cause. The errors have a further row, for the whole change."""
-    effects = _effects(then, today, start.value)
+    then, today = (end.risk for end in ends)
+    effects = _effects(ends, start.value)
     columns = [*_MEASURES, *_IN_MONEY]
     parts = pd.DataFrame(effects[:, 0], _CAUSES, columns)
     batches = np.vstack([effects, effects.sum(axis=0)[None]])[:, 1:]
@@ -257,12 +277,15 @@ def _is_restated(then: Risk, start: Snapshot) -> bool:
     return not np.allclose([then.var, then.es], [start.var, start.es], _NOTHING, 0)
 
 
-def _explained(then: Risk, today: Risk, start: Snapshot, analysis: str = "") -> RiskChange:
+def _explained(
+    ends: tuple[_End, _End], start: Snapshot, warnings: Sequence[StudyWarning], analysis: str = ""
+) -> RiskChange:
     """`start` differs from `then` only for a saved analysis that had to be restated."""
-    parts, errors = _parts_and_errors(then, today, start)
+    then, today = (end.risk for end in ends)
+    parts, errors = _parts_and_errors(ends, start)
     has_money = today.var_money is not None
     applies = {
-        "means": _means_move((then, today)),
+        "means": _means_move(ends),
         "calibration": today.model.adjusted,
         "value": has_money and start.value != today.value,
         RESTATEMENT: _is_restated(then, start),
@@ -272,7 +295,7 @@ def _explained(then: Risk, today: Risk, start: Snapshot, analysis: str = "") -> 
     in_money = has_money and not unlike and (today.book.own_value or applies["value"])
     shown = today.amounts.index
     return RiskChange(
-        today._context,
+        today.basis.with_warnings([*warnings, *unlike, *_new_warnings(then, today)]),
         today,
         then.panel.returns.index[-1],
         analysis,
@@ -282,25 +305,26 @@ def _explained(then: Risk, today: Risk, start: Snapshot, analysis: str = "") -> 
         errors.loc[_WHOLE, shown],
         earlier.differences(start, then),
         "var_money" if in_money else "var",
-        [*start.warnings, *unlike, *_new_cautions(then, today)],
     )
 
 
-def _since_date(today: Risk, since: str | None) -> RiskChange:
-    since = since or earlier.label_text(earlier.a_month_before(today.panel))
-    last = today.panel.returns.index[-1]
+def _since_date(
+    context: Context, held: PortfolioSettings, today: _End, since: str | None
+) -> RiskChange:
+    since = since or earlier.label_text(earlier.a_month_before(context.panel))
+    last = context.panel.returns.index[-1]
     try:
-        context = earlier.context_until(today._context, since)
+        context = earlier.context_until(context, since)
         if context.panel.returns.index[-1] == last:
             raise InputError(f"Choose a date before the last, {when(last)}.")
-        held, warnings = earlier.held_on(today.held, context.panel.observed.index[-1])
-        then = risk(context, held, today.settings)
+        held, warnings = earlier.held_on(held, context.panel.observed.index[-1])
+        then = _End.of(context, held, today.risk.settings)
     except InputError as error:
         raise SettingError(f"There is no earlier risk as of {since}. {error}", "since") from None
-    return _explained(then, today, Snapshot.of(then, tuple(warnings)))
+    return _explained((then, today), Snapshot.of(then.risk), warnings)
 
 
-def _since_analysis(today: Risk, settings: ChangeSettings) -> RiskChange:
+def _since_analysis(context: Context, today: _End, settings: ChangeSettings) -> RiskChange:
     if not settings.since_figures:
         raise SettingError(
             "Give a saved analysis to compare with (--since-analysis).", "since_source"
@@ -308,17 +332,24 @@ def _since_analysis(today: Risk, settings: ChangeSettings) -> RiskChange:
     saved = Snapshot.from_text(settings.since_figures)
     name = settings.since_analysis or "the saved analysis"
     try:
-        then = earlier.restated(saved, today)
+        context = earlier.context_of(saved, context, today.risk)
+        then = _End.of(context, saved.held, today.risk.settings)
     except InputError as error:
         raise SettingError(f"Cannot compare with {name}. {error}", "since_source") from None
-    return _explained(then, today, saved, name)
+    return _explained(
+        (then, today), saved, list(map(earlier.OfSavedAnalysis, saved.warnings)), name
+    )
 
 
 def risk_change(
-    context: Context, held: PortfolioSettings, measure: RiskSettings, settings: ChangeSettings
+    context: Context,
+    book: Book,
+    held: PortfolioSettings,
+    measure: RiskSettings,
+    settings: ChangeSettings,
 ) -> RiskChange:
     """Why VaR and ES have changed since an earlier date or a saved analysis, in parts that add up."""
-    today = risk(context, held, measure)
+    today = _End(risk(context, book, measure), latest(context, measure))
     if settings.since_source == "analysis":
-        return _since_analysis(today, settings)
-    return _since_date(today, settings.since)
+        return _since_analysis(context, today, settings)
+    return _since_date(context, held, today, settings.since)

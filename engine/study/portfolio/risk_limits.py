@@ -5,9 +5,9 @@ from typing import Any
 
 import pandas as pd
 
+from engine.risk.book.book import Book
 from engine.study.context import Context
 from engine.study.portfolio.limits import LimitSettings as LimitSettings
-from engine.study.portfolio.portfolio import PortfolioSettings
 from engine.study.portfolio.risk import AboutRisk, RiskSettings, risk
 
 
@@ -48,7 +48,8 @@ class RiskLimits(AboutRisk):
 
 
 def risk_limits(
-    context: Context, held: PortfolioSettings, measure: RiskSettings, settings: LimitSettings
+    context: Context, book: Book, measure: RiskSettings, settings: LimitSettings
 ) -> RiskLimits:
     """How much of each limit on VaR and ES is used."""
-    return RiskLimits(context, risk(context, held, measure, settings))
+    today = risk(context, book, measure, settings)
+    return RiskLimits(today.basis, today)

@@ -7,17 +7,22 @@ import numpy as np
 import pandas as pd
 
 from engine.core.settings import Choices, Settings, part, setting
-from engine.study import menus
+from engine.numerics.compiling import Array
+from engine.risk.book.book import Book
+from engine.risk.forecast.measures import var_and_es
+from engine.study import fits, menus
 from engine.study.context import Context
-from engine.study.model import margin_cautions
-from engine.study.portfolio.book import Book, book_of
+from engine.study.portfolio.book import book_of
+from engine.study.portfolio.outlook import moves, outlook
 from engine.study.portfolio.portfolio import PortfolioSettings
-from engine.study.portfolio.risk import Risk, RiskSettings, risk, var_and_es_of
-from engine.study.result import LazyResult
+from engine.study.portfolio.risk import RiskSettings, risk, warnings_of
+from engine.study.result import Basis, StudyResult
 
 
 def _largest_risk(context: Context, values: Choices) -> str:
-    now = risk(context, part(values, PortfolioSettings), part(values, RiskSettings))
+    now = risk(
+        context, book_of(part(values, PortfolioSettings), context.panel), part(values, RiskSettings)
+    )
     return str(now.contributions.index[0])
 
 
@@ -51,7 +56,7 @@ class TradeSettings(Settings, section="pages"):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Trade(LazyResult):
+class Trade(StudyResult):
     """
     Attributes
     ----------
@@ -70,7 +75,6 @@ class Trade(LazyResult):
     before: pd.Series
     after: pd.Series
     curve: pd.DataFrame
-    _now: Risk
 
     _headline = ("position", "size", "best_size")
 
@@ -80,50 +84,40 @@ class Trade(LazyResult):
 
     @property
     def series_used(self) -> list[str]:
-        return list(dict.fromkeys([*self._now.series_used, self.position]))
-
-    def _cautions(self) -> list[str]:
-        now = self._now
-        after = now.weights + self.size / 100 * (now.weights.index == self.position)
-        bounded = margin_cautions.of_ceiling(
-            self._context, after, now._scenarios, now.horizon, now.level
-        )
-        return super()._cautions() + bounded
+        return list(dict.fromkeys([*self.book.series_held, self.position]))
 
     def _facts(self) -> dict[str, Any]:
         names = ("position", "size", "level", "before", "after", "best_size")
         return {name: getattr(self, name) for name in names}
 
 
-def trade(
-    context: Context, held: PortfolioSettings, measure: RiskSettings, settings: TradeSettings
-) -> Trade:
+def trade(context: Context, book: Book, measure: RiskSettings, settings: TradeSettings) -> Trade:
     """The portfolio's VaR and ES after buying or selling one series."""
-    now = risk(context, held, measure)
-    now.book.payoffs.require_priced([settings.trade_series])
-    weights = now.weights.to_numpy()
-    direction = now.weights.index == settings.trade_series
+    today = outlook(context, book, measure)
+    book.payoffs.require_priced([settings.trade_series])
+    weights = book.weights
+    direction = weights.index == settings.trade_series
 
     def risks_after(shares: list[float]) -> pd.DataFrame:
-        def simulate() -> list[tuple[float, float]]:
-            traded = (weights + share * direction for share in shares)
-            return [var_and_es_of(now._scenarios, own, now.level) for own in traded]
+        def simulate() -> Array:
+            gains = book.portfolio.simple(moves(context, measure))
+            traded = (gains @ (weights.to_numpy() + share * direction) for share in shares)
+            return np.transpose([var_and_es(np.sort(profits), measure.level) for profits in traded])
 
-        var, es = now.adjusted(*np.transpose(now.kept((settings.trade_series, shares), simulate)))
+        key = fits.identity(context), book.portfolio, measure, settings.trade_series, shares
+        var, es = today.adjusted(*context.kept(key, simulate))
         return pd.DataFrame({"VaR": var, "ES": es}, 100 * np.array(shares))
 
     share = settings.trade_size / 100
-    reach = max(0.1, 2 * abs(share), 2 * abs(weights @ direction))
-    curve = risks_after(np.linspace(-reach, reach, 41).tolist())
+    reach = max(0.1, 2 * abs(share), 2 * abs(weights[settings.trade_series]))
     ends = risks_after([0.0, share])
     return Trade(
-        context,
-        now.book,
+        Basis.of(context, warnings_of(context, book, measure, weights + share * direction)),
+        book,
         settings.trade_series,
         settings.trade_size,
-        now.level,
+        measure.level,
         ends.iloc[0].rename(None),
         ends.iloc[1].rename(None),
-        curve,
-        now,
+        risks_after(np.linspace(-reach, reach, 41).tolist()),
     )

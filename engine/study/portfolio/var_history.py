@@ -1,7 +1,7 @@
 """The portfolio's VaR and ES through time."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -11,11 +11,13 @@ from engine.core.limits import MAX_DATES
 from engine.core.settings import Settings, setting
 from engine.models.copulas.process import Static
 from engine.numerics.compiling import Array
+from engine.risk.book.book import Book
 from engine.risk.book.weights import Portfolio
 from engine.risk.forecast.history import risk_through_time
+from engine.risk.forecast.plan import WINDOW
 from engine.study import fits
 from engine.study.context import Context
-from engine.study.portfolio.portfolio import PortfolioSettings
+from engine.study.portfolio.outlook import WindowSettings, latest
 from engine.study.portfolio.risk import AboutRisk, Risk, RiskSettings, risk
 
 _LEAST_DRAWS = 5000
@@ -129,12 +131,14 @@ def _ending_at(today: Risk, traced: pd.DataFrame) -> pd.DataFrame:
 
 
 def var_history(
-    context: Context, held: PortfolioSettings, measure: RiskSettings, settings: HistorySettings
+    context: Context, book: Book, measure: RiskSettings, settings: HistorySettings
 ) -> VarHistory:
     """The VaR and ES for one period that the portfolio had on each past date, under today's fit."""
-    context = context.as_recorded
     level = measure.level
-    today = risk(context, held, RiskSettings(level, 1))
+    today = risk(context, book, replace(measure, horizon=1))
+    # Dates before today's window need a longer one.
+    length = max(measure.window or WINDOW, settings.history_periods)
+    context = latest(context, WindowSettings(min(length, MAX_DATES), measure.expanding))
     portfolio = today.book.portfolio
     weights, cut_by = _traceable(portfolio, context.panel.returns, settings.history_periods)
     draws = min(max(_LEAST_DRAWS, round(_TAIL_DRAWS / (1 - level))), today.draws)
@@ -155,4 +159,4 @@ def var_history(
         ),
     )
     dated = bool((weights != weights[-1]).any()) or cut_by == "holdings"
-    return VarHistory(context, today, _ending_at(today, traced), dated, cut_by, step)
+    return VarHistory(today.basis, today, _ending_at(today, traced), dated, cut_by, step)

@@ -192,7 +192,7 @@ def _by_gravity(
 ) -> tuple[tuple[StudyWarning, ...], tuple[StudyWarning, ...]]:
     """The grave warnings, which bear on the summary's figures, and the lesser ones."""
     read = context.panel.dataset.warnings
-    of_figures = [*book.cautions, *read, *context.notices]
+    of_figures = [*book.warnings, *read, *context.notices]
     for question in _FOR_SUMMARY:
         with suppress(KeyError, InputError):
             of_figures += results[question.__name__].cautions

@@ -19,6 +19,7 @@ from engine.risk.scenarios.backfill import Backfill, backfilled, runs
 from engine.risk.scenarios.windows import Window, named_windows, window_sums
 from engine.study.context import Context
 from engine.study.data.lining_up import again
+from engine.study.scenarios.warnings import OtherDatesUnusable
 
 # A price is carried over a closed market for this many rows. Beyond that, its moves are unknown.
 _LONGEST_CLOSURE = 10
@@ -39,7 +40,7 @@ class Archive:
     """Of the study's."""
     as_of: int
     """The study's last close. Nothing later is searched."""
-    cautions: list[str]
+    warnings: list[str]
 
     @property
     def returns(self) -> Array:
@@ -84,9 +85,7 @@ def _whole(panel: Panel) -> tuple[Panel, list[str]]:
     try:
         whole = aligned(None, None)
     except InputError as error:
-        return aligned(selection.start, selection.end), [
-            f"Scenarios keep to the chosen dates, since the others cannot be used: {error}"
-        ]
+        return aligned(selection.start, selection.end), [OtherDatesUnusable(str(error))]
     dataset = panel.dataset
     flaws = value_warnings(whole.observed, dataset.kind, (), dataset.kinds, selection.jumps)
     flaws += [warning for warning in whole.warnings if isinstance(warning, MissingRates)]
@@ -116,7 +115,7 @@ def closes_of(panel: Panel) -> pd.Index:
 
 def _built(context: Context) -> Archive:
     panel = context.panel
-    whole, cautions = _whole(panel)
+    whole, warnings = _whole(panel)
     recorded = _without_holes(whole)
     block = _DAYS_A_BLOCK if whole.period == DAY else 1
     real = ~np.isnan(recorded)
@@ -128,7 +127,7 @@ def _built(context: Context) -> Archive:
     if whole.period != panel.period and whole.period.per_year and panel.period.per_year:
         rows_a_period = whole.period.per_year / panel.period.per_year
     as_of = int(closes.searchsorted(panel.returns.index[-1], "right")) - 1
-    return Archive(panel.names, closes, filled, real, whole.period, rows_a_period, as_of, cautions)
+    return Archive(panel.names, closes, filled, real, whole.period, rows_a_period, as_of, warnings)
 
 
 def archive_of(context: Context) -> Archive:
@@ -136,3 +135,9 @@ def archive_of(context: Context) -> Archive:
     if context.panel not in _ARCHIVES:
         _ARCHIVES[context.panel] = _built(context)
     return _ARCHIVES[context.panel]
+
+
+def archive_warnings(context: Context) -> list[str]:
+    """Of the dates that the study's own warnings do not cover."""
+    known = context.data_warnings
+    return [warning for warning in archive_of(context).warnings if warning not in known]

@@ -7,12 +7,11 @@ from typing import Any
 import pandas as pd
 
 from engine.core.errors import when
+from engine.risk.book.book import Book
 from engine.risk.scenarios.windows import Window
 from engine.study.context import Context
-from engine.study.portfolio.book import Book, book_of
-from engine.study.portfolio.portfolio import PortfolioSettings
-from engine.study.result import LazyResult
-from engine.study.scenarios.archive import Archive, archive_of
+from engine.study.result import Basis, StudyResult
+from engine.study.scenarios.archive import Archive, archive_of, archive_warnings
 from engine.study.scenarios.replay import Replay, can_replay, replay_of, worst_windows
 
 _LENGTHS = {"day": (1, 5, 20, 60), "week": (1, 4, 13), "month": (1, 3, 12), "period": (1, 5, 20)}
@@ -20,7 +19,7 @@ _OTHER_LENGTHS = (1, 4)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Crises(LazyResult):
+class Crises(StudyResult):
     """
     Attributes
     ----------
@@ -53,16 +52,8 @@ class Crises(LazyResult):
         return next((key for key in self.replays if key in self._named), None)
 
     @property
-    def unit(self) -> str:
-        return self.book.unit
-
-    @property
     def series_used(self) -> list[str]:
         return next(iter(self.replays.values())).series_used
-
-    def _cautions(self) -> list[str]:
-        flaws = archive_of(self._context).cautions
-        return [own for own in flaws if own not in self._context.data_warnings]
 
     def _facts(self) -> dict[str, Any]:
         return {"scenarios": self.table, "value": self.book.value}
@@ -83,9 +74,8 @@ def _searched(archive: Archive, book: Book) -> object:
     return archive.returns, archive.real, archive.closes, archive.as_of, book.portfolio
 
 
-def crises(context: Context, held: PortfolioSettings) -> Crises:
+def crises(context: Context, book: Book) -> Crises:
     """What each named crisis, and the worst windows in the data, would do to today's holdings."""
-    book = book_of(held, context.panel)
     archive = archive_of(context)
     named = {key: own for key, own in archive.crises.items() if can_replay(archive, book, own)}
     searched = _searched(archive, book)
@@ -93,15 +83,15 @@ def crises(context: Context, held: PortfolioSettings) -> Crises:
     windows = named | worst
     replays = {key: replay_of(context, book, window) for key, window in windows.items()}
     ranked = dict(sorted(replays.items(), key=lambda entry: entry[1].gain))
-    return Crises(context, book, ranked, frozenset(named))
+    return Crises(Basis.of(context, archive_warnings(context)), book, ranked, frozenset(named))
 
 
-def worst_crisis(context: Context, held: PortfolioSettings) -> str:
+def worst_crisis(context: Context, book: Book) -> str:
     """The key of the replay that is shown first, or "" if there is none."""
 
     def first() -> str:
-        found = crises(context, held)
+        found = crises(context, book)
         return found.worst_named or next(iter(found.replays), "")
 
-    searched = _searched(archive_of(context), book_of(held, context.panel))
+    searched = _searched(archive_of(context), book)
     return context.kept(("worst crisis", searched), first)

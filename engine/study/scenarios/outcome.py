@@ -6,20 +6,15 @@ from typing import Any, ClassVar
 
 import pandas as pd
 
-from engine.data.panel import Panel
-from engine.study.portfolio.book import Book
-from engine.study.result import LazyResult
+from engine.risk.book.book import Book
+from engine.study.result import StudyResult
 
 RANGE = (0.05, 0.95)
 """The quantiles between which a scenario's ranges run."""
 
 
-def weights_of(book: Book, panel: Panel) -> pd.Series:
-    return pd.Series(book.portfolio.vector(panel.names), panel.names)
-
-
 @dataclass(frozen=True, eq=False, repr=False)
-class Outcome(LazyResult):
+class Outcome(StudyResult):
     """
     Attributes
     ----------
@@ -44,9 +39,9 @@ class Outcome(LazyResult):
     scenario: ClassVar[str]
     _headline = ("gain",)
 
-    @cached_property
+    @property
     def weights(self) -> pd.Series:
-        return weights_of(self.book, self.panel)
+        return self.book.weights
 
     @cached_property
     def contributions(self) -> pd.Series:
@@ -64,10 +59,6 @@ class Outcome(LazyResult):
     def money(self) -> float | None:
         found: float | None = self.book.money(self.gain)
         return found
-
-    @property
-    def unit(self) -> str:
-        return self.book.unit
 
     @property
     def currency(self) -> str | None:

@@ -9,14 +9,15 @@ import pandas as pd
 from scipy import special
 
 from engine.core.errors import InputError, SettingError, listing, when
-from engine.core.warnings import Caveat
 from engine.data.periods import Period
+from engine.risk.book.book import Book
 from engine.risk.scenarios.windows import WORST, Window, lowest_apart, window_of
 from engine.study.context import Context
 from engine.study.moves import simple_moves
-from engine.study.portfolio.book import Book
-from engine.study.scenarios.archive import Archive, archive_of
-from engine.study.scenarios.outcome import RANGE, Outcome, weights_of
+from engine.study.result import Basis
+from engine.study.scenarios import warnings as scenario_warnings
+from engine.study.scenarios.archive import Archive, archive_of, archive_warnings
+from engine.study.scenarios.outcome import RANGE, Outcome
 
 # A search for the worst windows passes over those with more of the exposure inferred.
 _MOST_INFERRED = 0.5
@@ -47,7 +48,6 @@ class Replay(Outcome):
     inferred_share: float
     period: Period
     """Of one step of the path."""
-    _doubts: list[str]
 
     scenario = "replay"
 
@@ -71,9 +71,6 @@ class Replay(Outcome):
     def series_used(self) -> list[str]:
         return list(self.contributions.index)
 
-    def _cautions(self) -> list[str]:
-        return [own for own in self._doubts if own not in self._context.data_warnings]
-
     def _facts(self) -> dict[str, Any]:
         names = "name start end worst worst_date inferred inferred_share path"
         return super()._facts() | {name: getattr(self, name) for name in names.split()}
@@ -93,7 +90,7 @@ def replay_of(context: Context, book: Book, window: Window) -> Replay:
     panel = context.panel
     archive = archive_of(context)
     dates = archive.closes[window.first : window.last + 1]
-    weights = weights_of(book, panel)
+    weights = book.weights
     unknown = _unknown(archive, window)
     if not can_replay(archive, book, window):
         raise InputError(
@@ -105,12 +102,11 @@ def replay_of(context: Context, book: Book, window: Window) -> Replay:
     spread = archive.filled.spread(window.rows)
     ends = simple_moves(panel, reached[-1] + np.outer(special.ndtri(RANGE), spread))
     ranges = pd.DataFrame(ends.T, panel.names, ["low", "high"])
-    doubts = list(archive.cautions)
+    warnings = archive_warnings(context)
     if unknown:
-        text = f"Nothing can be said of {listing(unknown)} then, which the portfolio does not hold."
-        doubts.append(Caveat(text, minor=True))
+        warnings.append(scenario_warnings.UnknownMoves(tuple(unknown)))
     return Replay(
-        context,
+        Basis.of(context, warnings),
         book,
         pd.Series(simple_moves(panel, reached[-1]), panel.names),
         pd.Series(gains[-1], panel.names),
@@ -119,7 +115,6 @@ def replay_of(context: Context, book: Book, window: Window) -> Replay:
         ranges[~archive.real[window.rows].all(axis=0)].dropna(),
         archive.inferred_share(window, weights.to_numpy()),
         archive.period,
-        doubts,
     )
 
 

@@ -10,16 +10,19 @@ import scipy
 
 from engine.core.errors import SettingError
 from engine.numerics.compiling import Array
+from engine.risk.book.book import Book
 from engine.risk.scenarios.frequency import count_interval
 from engine.risk.scenarios.nearest import moved_onto
 from engine.risk.scenarios.windows import lowest_apart
 from engine.study import fits, forecasts
 from engine.study.context import Context
+from engine.study.model import cautions
 from engine.study.moves import simple_moves
-from engine.study.portfolio.book import Book
-from engine.study.scenarios.archive import Archive, archive_of
+from engine.study.result import Basis
+from engine.study.scenarios import warnings as scenario_warnings
+from engine.study.scenarios.archive import Archive, archive_of, archive_warnings
 from engine.study.scenarios.extremes import Extremes, extremes
-from engine.study.scenarios.outcome import Outcome, weights_of
+from engine.study.scenarios.outcome import Outcome
 
 _SIMILAR = 5
 # With fewer simulated losses this large, only the least wait is given.
@@ -73,16 +76,12 @@ class Reverse(Outcome):
     wait: Wait
     seen: Seen
     similar: pd.DataFrame
-    _doubts: list[str]
 
     scenario = "reverse"
 
     @property
     def probability(self) -> float | None:
         return self.wait.expected and self.horizon / self.wait.expected
-
-    def _cautions(self) -> list[str]:
-        return [*self._doubts, *super()._cautions()]
 
     def _facts(self) -> dict[str, Any]:
         facts = {name: getattr(self, name) for name in ("loss", "horizon", "probability")}
@@ -103,12 +102,12 @@ def _wait(usual: Array, far: Array, simulated: int, loss: float, horizon: int) -
     return Wait(expected, horizon / highest, horizon / lowest if lowest else np.inf, hits, count)
 
 
-def _typical(book: Book, weights: Array, totals: Array, outcomes: Array, loss: float) -> Array:
+def _typical(book: Book, totals: Array, outcomes: Array, loss: float) -> Array:
     """The mean log moves given the loss, stretched so that they make exactly that loss."""
     shape = moved_onto(totals, outcomes[:, None], np.array([-loss])).mean(axis=0)
 
     def shortfall(stretch: float) -> float:
-        return float(book.portfolio.simple(stretch * shape) @ weights) + loss
+        return float(book.profit(stretch * shape)) + loss
 
     stretches = np.geomspace(1 / _FURTHEST_STRETCH, _FURTHEST_STRETCH, 49)
     enough = next((stretch for stretch in stretches if shortfall(stretch) <= 0), None)
@@ -127,14 +126,13 @@ def _history(
 ) -> tuple[Seen, pd.DataFrame]:
     """A window is like the scenario if both its positions' gains and their sum are."""
     length = archive.length_of(horizon)
-    weights = book.portfolio.vector(archive.names)
     positions = archive.position_gains(book.portfolio, length, most_inferred=0.0)
     gains = positions.sum(axis=1)
     losing = takewhile(lambda own: gains[own.first] <= -loss, lowest_apart(gains, length))
     windows = np.isfinite(gains).sum()
     periods = (windows + length - 1) / archive.rows_a_period if windows else 0.0
     seen = Seen(len(list(losing)), float(periods), float(np.nanmin(gains, initial=np.inf)))
-    gaps = positions - book.portfolio.simple(typical) * weights
+    gaps = positions - book.profits(typical)
     distances = (gaps**2).sum(axis=1) + gaps.sum(axis=1) ** 2
     rows = [
         [archive.closes[window.first], archive.closes[window.last], gains[window.first]]
@@ -145,31 +143,24 @@ def _history(
 
 def reverse(context: Context, book: Book, loss: float, horizon: int) -> Reverse:
     panel = context.panel
-    weights = weights_of(book, panel).to_numpy()
-
-    def outcomes_of(totals: Array) -> Array:
-        found: Array = book.portfolio.simple(totals) @ weights
-        return found
 
     def compute(far: Extremes) -> tuple[Array, Wait]:
         usual = forecasts.scenarios(context, horizon)
-        outcomes = outcomes_of(usual)
-        worst = outcomes_of(far.totals)
+        outcomes = book.profit(usual)
+        worst = book.profit(far.totals)
         totals = np.vstack([usual, far.totals])
-        typical = _typical(book, weights, totals, np.r_[outcomes, worst], loss)
+        typical = _typical(book, totals, np.r_[outcomes, worst], loss)
         return typical, _wait(outcomes, worst, far.simulated, loss, horizon)
 
-    far = extremes(context, horizon, book.portfolio, lambda totals: -outcomes_of(totals))
+    far = extremes(context, horizon, book.portfolio, lambda totals: -book.profit(totals))
     key = "reverse", fits.identity(context), book.portfolio, loss, horizon
     typical, wait = context.kept(key, lambda: compute(far))
     archive = archive_of(context)
     seen, similar = _history(archive, book, typical, loss, horizon)
-    doubts = [own for own in archive.cautions if own not in context.data_warnings]
+    warnings = archive_warnings(context)
     if wait.expected is None:
-        doubts.append(
-            f"Of {wait.simulated:,} simulated outcomes, {wait.hits or 'none'} lost this much, so the "
-            "moves are extrapolated from smaller losses."
-        )
+        warnings.append(scenario_warnings.LossBeyondTheDraws(wait.hits, wait.simulated))
+    basis = Basis.of(context, [*warnings, *cautions.of_fit(context, panel.names)])
     moves = pd.Series(simple_moves(panel, typical), panel.names)
     gains = pd.Series(book.portfolio.simple(typical), panel.names)
-    return Reverse(context, book, moves, gains, loss, horizon, wait, seen, similar, doubts)
+    return Reverse(basis, book, moves, gains, loss, horizon, wait, seen, similar)

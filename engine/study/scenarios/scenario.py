@@ -9,13 +9,14 @@ from engine.core.errors import SettingError, listing
 from engine.core.limits import MAX_HORIZON
 from engine.core.settings import Choices, Settings, part, setting
 from engine.data.names import matching
+from engine.risk.book.book import Book
 from engine.risk.scenarios.windows import CRISES, WORST
 from engine.study import fits, forecasts, menus
 from engine.study.context import Context
-from engine.study.portfolio.book import Book, book_of
+from engine.study.portfolio.book import book_of
 from engine.study.portfolio.portfolio import PortfolioSettings
 from engine.study.scenarios.crises import worst_crisis
-from engine.study.scenarios.outcome import Outcome, weights_of
+from engine.study.scenarios.outcome import Outcome
 from engine.study.scenarios.replay import replay
 from engine.study.scenarios.reverse import reverse
 from engine.study.scenarios.shock import shock, shockable
@@ -34,7 +35,7 @@ def _book(context: Context, values: Choices) -> Book:
 
 
 def _worst_crisis(context: Context, values: Choices) -> str:
-    return worst_crisis(context, part(values, PortfolioSettings)) or WORST
+    return worst_crisis(context, _book(context, values)) or WORST
 
 
 def _shockable(context: Context, values: Choices) -> dict[str, str]:
@@ -53,7 +54,7 @@ def _as_they_are_spelled(context: Context, values: Choices) -> dict[str, float]:
 def _usual_shock(context: Context, values: Choices) -> dict[str, float]:
     """A large move against the position that adds most to the variance."""
     book = _book(context, values)
-    exposures = book.portfolio.on_log_returns(weights_of(book, context.panel).to_numpy())
+    exposures = book.portfolio.on_log_returns(book.weights.to_numpy())
     sigmas = np.array([path.sigmas[-1] for path in fits.fit(context).paths])
     risks = exposures * sigmas
     correlation = fits.fit(context).copula_on(len(context.panel.returns)).rho()
@@ -68,8 +69,7 @@ def _horizon(values: Choices) -> int:
 
 def _usual_loss(context: Context, values: Choices) -> float:
     book = _book(context, values)
-    gains = book.portfolio.simple(forecasts.scenarios(context, _horizon(values)))
-    outcomes = gains @ weights_of(book, context.panel).to_numpy()
+    outcomes = book.profit(forecasts.scenarios(context, _horizon(values)))
     return _round_figure(abs(np.quantile(outcomes, _USUAL_CHANCE)))
 
 
@@ -128,9 +128,8 @@ class ScenarioSettings(Settings, section="pages"):
     )
 
 
-def scenario(context: Context, held: PortfolioSettings, settings: ScenarioSettings) -> Outcome:
+def scenario(context: Context, book: Book, settings: ScenarioSettings) -> Outcome:
     """Replay a crisis on today's holdings, shock some series, or find the moves behind a loss."""
-    book = book_of(held, context.panel)
     horizon = settings.scenario_horizon
     if settings.scenario_mode == "shock":
         return shock(context, book, settings.shock, horizon)

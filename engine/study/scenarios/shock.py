@@ -7,20 +7,23 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from engine.core.errors import SettingError, listing
-from engine.core.warnings import Caveat, Remedy
+from engine.core.errors import SettingError
+from engine.core.warnings import StudyWarning
 from engine.data.panel import Panel
 from engine.models.fitting import generator
 from engine.numerics.compiling import Array, Mask
+from engine.risk.book.book import Book
 from engine.risk.scenarios.nearest import moved_onto
 from engine.risk.scenarios.windows import window_sums
 from engine.study import fits, forecasts
 from engine.study.context import Context, label_of
+from engine.study.model import cautions
 from engine.study.moves import simple_moves
-from engine.study.portfolio.book import Book
+from engine.study.result import Basis
+from engine.study.scenarios import warnings as scenario_warnings
 from engine.study.scenarios.archive import archive_of
 from engine.study.scenarios.extremes import extremes
-from engine.study.scenarios.outcome import RANGE, Outcome, weights_of
+from engine.study.scenarios.outcome import RANGE, Outcome
 
 ALONE = "The shock alone"
 _MOST_RISE = 10_000
@@ -65,12 +68,8 @@ class Shock(Outcome):
     ranges: pd.DataFrame
     answers: pd.DataFrame
     exact: bool
-    _doubts: list[str]
 
     scenario = "shock"
-
-    def _cautions(self) -> list[str]:
-        return [*self._doubts, *super()._cautions()]
 
     def _facts(self) -> dict[str, Any]:
         names = ("shocks", "horizon", "ranges", "answers", "exact")
@@ -162,19 +161,20 @@ def _carried(context: Context, book: Book, known: Mask, target: Array, horizon: 
         drawn[:, known] = target
         moves = simple_moves(context.panel, drawn)
         gains = book.portfolio.simple(drawn)
-        outcomes = gains @ book.portfolio.vector(context.panel.names)
+        outcomes = book.profit(drawn)
         ranges = np.quantile(moves, RANGE, axis=0)
         portfolio_range = np.quantile(outcomes, RANGE)
         return _Carried(moves.mean(axis=0), gains.mean(axis=0), ranges, portfolio_range, exact)
 
-    forecasts.scenarios(
-        context, horizon
-    )  # Reported as itself, or refused, before the step that is not.
+    # Reported as itself, or refused, before the step that is not.
+    forecasts.scenarios(context, horizon)
     key = "shock", fits.identity(context), book.portfolio, known, target, horizon
     return context.kept(key, compute)
 
 
-def _beyond_the_record(context: Context, known: Mask, target: Array, horizon: int) -> list[str]:
+def _beyond_the_record(
+    context: Context, known: Mask, target: Array, horizon: int
+) -> list[StudyWarning]:
     panel = context.panel
     archive = archive_of(context)
     recorded = np.where(archive.real, archive.returns, np.nan)[: archive.as_of, known]
@@ -184,64 +184,51 @@ def _beyond_the_record(context: Context, known: Mask, target: Array, horizon: in
     placed = np.zeros(len(known))
     placed[known] = sides * records
     names = np.array(panel.names)[known]
-    cases = [
-        f"{name} ({record:+.3g}{'%' if panel.unit_of(name) == '%' else ' points'})"
-        for name, record, far in zip(
-            names, simple_moves(panel, placed)[known], np.abs(target) > _FAR * records, strict=True
-        )
-        if far
-    ]
+    beyond = np.abs(target) > _FAR * records
     span = f"a {panel.period.name}" if horizon == 1 else f"{horizon} {panel.period.plural}"
-    guess = "" if known.all() else " What the others do then is the model's extrapolation."
-    if cases:
-        return [
-            f"The shock is far beyond the largest such move seen in {span}: {listing(cases)}.{guess}"
-        ]
+    if beyond.any():
+        largest = zip(
+            names[beyond].tolist(), simple_moves(panel, placed)[known][beyond], strict=True
+        )
+        cases = {name: (float(record), panel.unit_of(name)) for name, record in largest}
+        return [scenario_warnings.ShockBeyondTheRecord(cases, span, not known.all())]
     shared = totals[np.isfinite(totals).all(axis=1)]
     if len(target) > 1 and len(shared) > len(target):
         precision = np.linalg.pinv(shared.T @ shared, hermitian=True)
         distances = np.einsum("ti,ij,tj->t", shared, precision, shared, optimize=True)
         if target @ precision @ target > _FAR**2 * distances.max():
-            return [
-                f"Each of these moves has been seen in {span}, but together they are far beyond "
-                f"anything seen, given how {listing(names, 4)} usually move with each other.{guess}"
-            ]
+            return [scenario_warnings.ShocksAtOdds(tuple(names.tolist()), span, not known.all())]
     return []
 
 
-def _beyond_todays_volatility(context: Context, known: Mask, target: Array) -> list[str]:
+def _beyond_todays_volatility(context: Context, known: Mask, target: Array) -> list[StudyWarning]:
     sizes = np.abs(_innovations(context, known, target))
     paths = [path for path, own in zip(fits.fit(context).paths, known, strict=True) if own]
     records = np.array([np.nanmax(np.abs(path.innovations)) for path in paths])
     worst = int((sizes / records).argmax())
     if sizes[worst] <= _FAR * records[worst]:
         return []
-    return [
-        f"At today's volatility the shock to {np.array(context.panel.names)[known][worst]} is "
-        f"{sizes[worst]:.0f} standard deviations, far beyond the largest seen ({records[worst]:.0f}). "
-        "Moves of this size came when markets were already turbulent; a longer horizon allows for that."
-    ]
+    name = str(np.array(context.panel.names)[known][worst])
+    return [scenario_warnings.ShockBeyondTheVolatility(name, sizes[worst], records[worst])]
 
 
-def _late_followers(context: Context, shocks: pd.Series) -> list[str]:
+def _late_followers(context: Context, shocks: pd.Series) -> list[StudyWarning]:
     terms = fits.fit(context).lead_lag
     followers = dict.fromkeys(
         follower
         for (follower, leader), share in terms.items()
         if leader in shocks.index and follower not in shocks.index and share > 0
     )
-    if not followers:
-        return []
-    period = context.panel.period
-    text = (
-        f"Part of the shock reaches {listing(followers, 4)} only a {period.name} later, and is not in "
-        f"these figures. A horizon of 2 {period.plural} counts more of it."
+    return (
+        [scenario_warnings.LateFollowers(tuple(followers), context.panel.period)]
+        if followers
+        else []
     )
-    remedy = Remedy(f"Take 2 {period.plural}", {"scenario_horizon": 2})
-    return [Caveat(text, remedy, topic="closing hours", minor=True)]
 
 
-def _doubts(context: Context, shocks: pd.Series, target: Array, horizon: int) -> list[str]:
+def _warnings(
+    context: Context, shocks: pd.Series, target: Array, horizon: int
+) -> list[StudyWarning]:
     known = np.isin(context.panel.names, shocks.index)
     found = _beyond_the_record(context, known, target, horizon)
     if horizon > 1 or known.all():
@@ -255,7 +242,7 @@ def shock(context: Context, book: Book, given: Mapping[str, float], horizon: int
     shocks, groups = _by_series(given, book, panel)
     known = np.isin(panel.names, shocks.index)
     target = _log_moves(shocks, panel)
-    weights = weights_of(book, panel).to_numpy()
+    weights = book.weights.to_numpy()
     own = _carried(context, book, known, target, horizon)
     gaussian = context.with_family("gaussian")
     plain = _carried(gaussian, book, known, target, horizon)
@@ -265,15 +252,19 @@ def shock(context: Context, book: Book, given: Mapping[str, float], horizon: int
     }
     alone = np.zeros(len(known))
     alone[known] = target
-    answers[ALONE] = [book.portfolio.simple(alone) @ weights, np.nan, np.nan]
+    answers[ALONE] = [book.profit(alone), np.nan, np.nan]
     low, high = own.ranges
     ranges = pd.DataFrame(
         {"move": own.moves, "low": low, "high": high, "gaussian": plain.moves}, panel.names
     )
     # To the digit, where the way through logarithms would round.
     ranges.loc[shocks.index] = shocks.to_numpy()[:, None].repeat(ranges.shape[1], axis=1)
+    warnings = [
+        *_warnings(context, shocks, target, horizon),
+        *cautions.of_fit(context, panel.names),
+    ]
     return Shock(
-        context,
+        Basis.of(context, warnings),
         book,
         ranges["move"].rename(None),
         pd.Series(own.gains, panel.names),
@@ -283,5 +274,4 @@ def shock(context: Context, book: Book, given: Mapping[str, float], horizon: int
         ranges,
         pd.DataFrame.from_dict(answers, "index", columns=["return", "low", "high"]),
         own.exact,
-        _doubts(context, shocks, target, horizon),
     )

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from engine.core.errors import InputError, SettingError, listing, when
+from engine.core.errors import InputError, SettingError, when
 from engine.core.limits import MIN_OBSERVATIONS
 from engine.core.settings import Settings, setting
 from engine.data.panel import Panel
@@ -15,16 +15,17 @@ from engine.models.copulas.fit import CopulaFit
 from engine.models.fitting import fit_copula, generator
 from engine.numerics.compiling import Array
 from engine.numerics.ranks import rank_scores
+from engine.risk.book.book import Book
 from engine.risk.forecast.measures import var_and_es
 from engine.risk.scenarios.windows import WORST, Window, named_windows, window_of, window_sums
 from engine.runtime.parallel import Progress
-from engine.study import fits, forecasts
+from engine.study import fits
 from engine.study.context import Context
 from engine.study.model import cautions
-from engine.study.portfolio.book import Book
-from engine.study.portfolio.portfolio import PortfolioSettings
-from engine.study.portfolio.risk import Risk, RiskSettings, risk, var_and_es_of
-from engine.study.result import LazyResult
+from engine.study.portfolio.outlook import latest, moves
+from engine.study.portfolio.risk import Risk, RiskSettings, risk
+from engine.study.result import Basis, StudyResult
+from engine.study.scenarios import warnings as scenario_warnings
 from engine.study.scenarios.archive import closes_of
 
 TODAY = "Today"
@@ -48,7 +49,7 @@ class StressPeriod(Settings, section="pages"):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class StressedVar(LazyResult):
+class StressedVar(StudyResult):
     """
     Attributes
     ----------
@@ -76,7 +77,6 @@ class StressedVar(LazyResult):
     tau: pd.Series
     volatilities: pd.DataFrame
     now: Risk
-    _doubts: list[str]
 
     _headline = ("start", "end", "stressed_var")
 
@@ -89,15 +89,8 @@ class StressedVar(LazyResult):
         return float(self.table.loc[STRESSED, "var"])
 
     @property
-    def unit(self) -> str:
-        return self.now.unit
-
-    @property
     def series_used(self) -> list[str]:
         return self.now.series_used
-
-    def _cautions(self) -> list[str]:
-        return [*self._doubts, *self.now.cautions]
 
     def _facts(self) -> dict[str, Any]:
         names = "name start end periods copula stressed_var table tau volatilities"
@@ -114,7 +107,7 @@ def stress_period_menu(panel: Panel) -> dict[str, str]:
 def _most_volatile(context: Context, now: Risk) -> Window:
     """Among the dates on which all positions have a history, if there are enough of them."""
     returns = context.panel.returns.to_numpy()
-    gains = (now.book.portfolio.simple(returns) * now.weights.to_numpy())[:, now.weights != 0]
+    gains = now.book.profits(returns)[:, now.weights != 0]
     year = max(context.panel.period.per_year or _UNDATED_YEAR, MIN_OBSERVATIONS)
     length = max(min(year, len(returns) // 2), min(MIN_OBSERVATIONS, len(returns)))
     squares = window_sums(gains.sum(axis=1) ** 2, length)
@@ -185,6 +178,7 @@ def _held_at(context: Context, sigmas: Array, scores: Array) -> Array:
 def _simulated(context: Context, now: Risk, copula: Copula, sigmas: Array) -> Array:
     """Each series' log return over the horizon, as [today's or the crisis's volatility, draw, series]."""
     fit = fits.fit(context)
+    today = fits.fit(latest(context, now.settings))
     horizon = now.horizon
     rng = generator(context.seed)
     ceilings = [
@@ -196,18 +190,16 @@ def _simulated(context: Context, now: Risk, copula: Copula, sigmas: Array) -> Ar
     for batch in np.array_split(np.arange(now.draws), batches):
         scores = copula.simulate(horizon * len(batch), rng).reshape(horizon, len(batch), -1)
         stressed = np.minimum(_held_at(context, sigmas, scores).sum(axis=0), ceilings)
-        totals.append([fit.returns_from(scores).sum(axis=0), stressed])
+        totals.append([today.returns_from(scores).sum(axis=0), stressed])
     return np.concatenate(totals, axis=1)
 
 
 def _measures(context: Context, now: Risk, copula: Copula, sigmas: Array) -> Array:
-    portfolio = now.book.portfolio
-    weights = now.weights.to_numpy()
     rows = [
-        var_and_es_of(portfolio.simple(totals), weights, now.level)
+        var_and_es(np.sort(now.book.profit(totals)), now.level)
         for totals in _simulated(context, now, copula, sigmas)
     ]
-    positions = portfolio.simple(forecasts.scenarios(context, now.horizon)) * weights
+    positions = now.book.profits(moves(context, now.settings))
     alone = np.sum(var_and_es(np.sort(positions.T), now.level), axis=1)
     return np.array([*rows, alone])
 
@@ -221,10 +213,10 @@ def _average_tau(copula: Copula, now: Risk) -> float:
 
 
 def stressed_var(
-    context: Context, held: PortfolioSettings, measure: RiskSettings, settings: StressPeriod
+    context: Context, book: Book, measure: RiskSettings, settings: StressPeriod
 ) -> StressedVar:
     """VaR and ES with today's volatilities and a crisis's dependence, and with its volatilities too."""
-    now = risk(context, held, measure)
+    now = risk(context, book, measure)
     if len(now.series_used) < 2:
         raise InputError("It takes at least two positions for diversification to fail. Hold more.")
     panel = context.panel
@@ -243,21 +235,19 @@ def stressed_var(
         return _measures(context, now, copula, sigmas)
 
     key = fits.identity(context), now.book.portfolio, measure, window.first, window.last
-    var, es = now.adjusted(*context.cached("stressed VaR", key, simulate).T)
+    var, es = now.outlook.adjusted(*context.cached("stressed VaR", key, simulate).T)
     table = pd.DataFrame(
         {"var": [now.var, *var], "es": [now.es, *es]}, [TODAY, DEPENDENCE, STRESSED, NONE_LEFT]
     )
-    today = fits.fit(context).copula_on(len(panel.returns))
-    volatilities = {"today": [own.sigmas[-1] for own in fits.fit(context).paths], "crisis": sigmas}
-    doubts = cautions.of_copula(f"The crisis's {label}", fitted)
-    if lacking := list(now.weights.index[absent & (now.weights != 0)]):
-        doubts.append(
-            f"There is little or no history of {listing(lacking)} from {when(closes[window.first])} to "
-            f"{when(closes[window.last])}. The dependence is then drawn from the model, and the "
-            "volatility is inferred from the other series."
-        )
+    fit = fits.fit(latest(context, measure))
+    today = fit.copula_on(len(fit.returns))
+    volatilities = {"today": [path.sigmas[-1] for path in fit.paths], "crisis": sigmas}
+    warnings = list(cautions.of_copula(f"The crisis's {label}", fitted))
+    if lacking := tuple(now.weights.index[absent & (now.weights != 0)]):
+        span = when(closes[window.first]), when(closes[window.last])
+        warnings.append(scenario_warnings.AbsentFromTheCrisis(lacking, *span))
     return StressedVar(
-        context,
+        Basis.of(context, [*warnings, *now.cautions]),
         window.name,
         is_worst,
         closes[window.first],
@@ -269,5 +259,4 @@ def stressed_var(
         pd.Series({"today": _average_tau(today, now), "crisis": _average_tau(copula, now)}),
         pd.DataFrame(volatilities, panel.names).loc[now.series_used],
         now,
-        doubts,
     )

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -12,15 +11,14 @@ from engine.core.errors import InputError
 from engine.core.settings import Settings, setting
 from engine.models.fitting import generator
 from engine.numerics.compiling import Array, Indices
+from engine.risk.book.book import Book
 from engine.risk.forecast.measures import var_and_es
 from engine.risk.scenarios.systemic import covar_and_mes
 from engine.runtime.parallel import Progress
 from engine.study import fits, menus
 from engine.study.context import Context
-from engine.study.portfolio.book import Book, book_of
-from engine.study.portfolio.portfolio import PortfolioSettings
-from engine.study.result import LazyResult
-from engine.study.scenarios.outcome import weights_of
+from engine.study.model import cautions
+from engine.study.result import Basis, StudyResult
 
 _BATCHES = 10
 # Draws in the tail of the tail, from which a CoVaR is read: in each of today's batches, and on a date.
@@ -73,7 +71,7 @@ def _returns_on(context: Context, rows: Indices, draws: int) -> Iterator[Array]:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Systemic(LazyResult):
+class Systemic(StudyResult):
     """
     Attributes
     ----------
@@ -83,7 +81,8 @@ class Systemic(LazyResult):
         average loss `mes` when the portfolio is, and the simulation's `covar_error` and `mes_error`.
         A short position's distress is a rise. All are losses in percent.
     covar_history, mes_history : DataFrame
-        The same on past dates, for the five largest of each. `var_history` has the plain VaR.
+        The same on past dates, for the five largest of each. `var_history` has the plain VaR. All
+        are empty where the positions have no date in common.
     """
 
     book: Book
@@ -91,12 +90,11 @@ class Systemic(LazyResult):
     var: float
     ranking: pd.DataFrame
     draws: int
+    covar_history: pd.DataFrame
+    mes_history: pd.DataFrame
+    var_history: pd.Series
 
     _headline = ("level", "var")
-
-    @property
-    def unit(self) -> str:
-        return self.book.unit
 
     @property
     def series_used(self) -> list[str]:
@@ -109,57 +107,35 @@ class Systemic(LazyResult):
         noise = 2 * np.hypot(errors, errors.iloc[0])
         return list(ranked.index[ranked[measure] >= ranked[measure].iloc[0] - noise])
 
-    @cached_property
-    def _history(self) -> tuple[pd.Index, Array]:
-        context = self._context
-        weights = weights_of(self.book, self.panel).to_numpy()
-        draws = round(_BEYOND_THEN / (1 - self.level) ** 2)
-        usable = np.flatnonzero(fits.fit(context).present[:, weights != 0].all(axis=1))
-        if not len(usable):
-            raise InputError(
-                "The positions have no date in common, so there is no history to show."
-            )
-        count = min(max(_NUMBERS_THEN // (draws * len(weights)), _FEWEST_DATES), _MOST_DATES)
-        rows = usable[np.unique(np.linspace(0, len(usable) - 1, count).round().astype(int))]
-
-        def trace(progress: Progress | None) -> Array:
-            found = []
-            for returns in _returns_on(context, rows, draws):
-                found.append(_measures(self.book, weights, returns, self.level))
-                if progress:
-                    progress(len(found), len(rows))
-            return np.array(found)
-
-        key = fits.identity(context), self.book.portfolio, self.level
-        return self.panel.returns.index[rows], context.cached("CoVaR paths", key, trace)
-
-    def _traced(self, position: int, measure: str) -> pd.DataFrame:
-        dates, measures = self._history
-        held = [name for name in self.panel.names if name in self.ranking.index]
-        table = pd.DataFrame(measures[:, position], dates, held)
-        return table[self.ranking[measure].nlargest(_TRACED).index]
-
-    @property
-    def covar_history(self) -> pd.DataFrame:
-        return self._traced(0, "covar")
-
-    @property
-    def mes_history(self) -> pd.DataFrame:
-        return self._traced(1, "mes")
-
-    @property
-    def var_history(self) -> pd.Series:
-        dates, measures = self._history
-        return pd.Series(measures[:, 2, 0], dates)
-
     def _facts(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in ("level", "var", "ranking", "draws")}
 
 
-def systemic(context: Context, held: PortfolioSettings, settings: SystemicSettings) -> Systemic:
+def _through_time(context: Context, book: Book, level: float) -> tuple[pd.Index, Array]:
+    """On evenly spaced dates, as [date, measure, position]."""
+    weights = book.weights.to_numpy()
+    draws = round(_BEYOND_THEN / (1 - level) ** 2)
+    usable = np.flatnonzero(fits.fit(context).present[:, weights != 0].all(axis=1))
+    count = min(
+        max(_NUMBERS_THEN // (draws * len(weights)), _FEWEST_DATES), _MOST_DATES, len(usable)
+    )
+    rows = usable[np.linspace(0, len(usable) - 1, count).round().astype(int)]
+
+    def trace(progress: Progress | None) -> Array:
+        measures = np.empty((count, 3, np.count_nonzero(weights)))
+        for done, returns in enumerate(_returns_on(context, rows, draws) if count else ()):
+            measures[done] = _measures(book, weights, returns, level)
+            if progress:
+                progress(done + 1, count)
+        return measures
+
+    key = fits.identity(context), book.portfolio, level
+    return context.panel.returns.index[rows], context.cached("CoVaR paths", key, trace)
+
+
+def systemic(context: Context, book: Book, settings: SystemicSettings) -> Systemic:
     """Each position's CoVaR and marginal expected shortfall against the portfolio."""
-    book = book_of(held, context.panel)
-    weights = weights_of(book, context.panel)
+    weights = book.weights
     if (weights != 0).sum() < 2:
         raise InputError("It takes at least two positions for one to drag another. Hold more.")
     level = settings.distress_level
@@ -188,4 +164,21 @@ def systemic(context: Context, held: PortfolioSettings, settings: SystemicSettin
         "mes_error": errors[1],
     }
     ranking = pd.DataFrame(columns).sort_values("covar", ascending=False, kind="stable")
-    return Systemic(context, book, level, float(var[0]), ranking, _BATCHES * draws)
+    dates, past = _through_time(context, book, level)
+    covar_history, mes_history = (
+        pd.DataFrame(past[:, position], dates, book.series_held)[
+            ranking[name].nlargest(_TRACED).index
+        ]
+        for position, name in enumerate(("covar", "mes"))
+    )
+    return Systemic(
+        Basis.of(context, cautions.of_fit(context, book.series_held)),
+        book,
+        level,
+        float(var[0]),
+        ranking,
+        _BATCHES * draws,
+        covar_history,
+        mes_history,
+        pd.Series(past[:, 2, 0], dates),
+    )

@@ -2,6 +2,7 @@
 
 from engine.core.settings import Choices, part
 from engine.study.context import Context
+from engine.study.portfolio.book import book_of
 from engine.study.portfolio.portfolio import PortfolioSettings
 from engine.study.portfolio.risk import RiskSettings, risk
 
@@ -15,7 +16,8 @@ def largest_risks(context: Context, values: Choices) -> dict[str, bool]:
     """
     # Calibration and combination scale every part alike, and take far longer.
     fitted = context.using(context.model.as_fitted)
-    result = risk(fitted, part(values, PortfolioSettings), part(values, RiskSettings))
+    book = book_of(part(values, PortfolioSettings), context.panel)
+    result = risk(fitted, book, part(values, RiskSettings))
     parts = result.contributions
     largest = parts.index[: min(max((parts > 0).sum(), 2), _MOST)]
     exposures = result.book.portfolio.on_log_returns(result.weights.to_numpy())

@@ -11,7 +11,6 @@ from engine.study.backtest.scorecards import Backtest, Scorecard
 from engine.views import words
 from engine.views.backtest import scorecards
 from engine.views.blocks import Block, Chart, Finding, Note, Table
-from engine.views.portfolio import risk
 
 
 def _spans(result: BacktestResult) -> str:
@@ -122,6 +121,4 @@ def describe(result: BacktestResult) -> list[Block]:
     blocks = [finding(result), breach_chart(result), *one_model(result)]
     if len(result.records) > 1:
         blocks += scorecards.scorecard(result, level) + ranking(result, level)
-    if result.rebalanced:
-        return [*blocks, scorecards.realised(result, level)]
-    return blocks + (risk.levels(result.next_period) if result.model.motion.draws_scenarios else [])
+    return [*blocks, scorecards.realised(result, level)] if result.rebalanced else blocks

@@ -16,6 +16,7 @@ _DIFFERENCES = {
     "model": "another model",
     "series": "other series",
     "data": "other data",
+    "window": "another window",
     "seed": "another seed",
 }
 

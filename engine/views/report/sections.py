@@ -212,7 +212,7 @@ def appendix(report: Report) -> Section:
         else listing(held, 100),
         **({"Adjustments": words.adjustments(model)} if model.adjusted else {}),
         "Backtest": (
-            f"{'Expanding' if plan.expanding else 'Rolling'} window of {plan.window:,}, "
+            f"{'Expanding window' if plan.expanding else f'Rolling window of {plan.length:,}'}, "
             f"horizon {plan.horizon}, refit every {plan.stride}, {plan.draws:,} draws"
             f"{', tail smoothed' if plan.smooth_tail else ''}, last {plan.days:,} {panel.period.plural}"
         ),

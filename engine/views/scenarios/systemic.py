@@ -81,6 +81,8 @@ def ranking(result: Systemic) -> list[Block]:
 
 
 def through_time(result: Systemic) -> list[Block]:
+    if result.var_history.empty:
+        return [Note("The positions have no date in common, so there is no history to show.")]
     unit = result.unit
     plain = _PLAIN_VAR + " " * (_PLAIN_VAR in result.ranking.index)
     colours = words.series_colours(result.panel) | {plain: theme.GREY}

@@ -33,8 +33,8 @@ class Form:
         return {name: self._settling.values[name] for name in declared(group)}
 
     def new_notices(self) -> list[str]:
-        notices = list(self._settling.notices)
-        self._settling.notices.clear()
+        notices: list[str] = list(self._settling.warnings)
+        self._settling.warnings.clear()
         return notices
 
     def settings(self, group: type[Group]) -> Group:

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from functools import partial
 
 import streamlit as st
+from engine.study.portfolio.payoffs import exchange_rates
 
 from engine.core.errors import InputError
 from engine.core.settings import Choices, part
@@ -14,7 +15,6 @@ from engine.data.reading.holdings import read_holdings
 from engine.data.reading.notes import ReadOptions
 from engine.storage.work import Upload
 from engine.study.portfolio.book import CASH, LEFT_OUT, UNMATCHED, statuses
-from engine.study.portfolio.payoffs import exchange_rates
 from engine.study.portfolio.portfolio import PortfolioSettings, choices_of, schedule_of
 from pages.shell.controls import widgets
 from pages.shell.controls.fields import Field, field_of

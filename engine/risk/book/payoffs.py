@@ -4,7 +4,6 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from engine.core.errors import InputError, SettingError, listing
-from engine.core.warnings import Caveat
 from engine.data.names import currency_pair
 from engine.data.panel import Panel
 from engine.risk.book.weights import Portfolio
@@ -42,17 +41,6 @@ class Payoffs:
                 f"A change in {listing(missing)} is in points, and cannot be added to gains in "
                 f"percent. Give a duration (--durations '{missing[0]}=7')."
             )
-
-    def cautions(self, held: Sequence[str]) -> list[str]:
-        falling = [name for name in held if name not in self.turned]
-        if self.in_percent or not falling:
-            return []
-        return [
-            Caveat(
-                f"A fall in {listing(falling)} counts as the loss. For yields a rise is the loss: give "
-                "each a duration (--durations)."
-            )
-        ]
 
     def portfolio(self, weights: Mapping[str, float] | None) -> Portfolio:
         if not (self.turned or (self.in_levels and self.in_percent)):
