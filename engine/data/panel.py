@@ -224,6 +224,10 @@ class Panel:
         """On how many of the lost dates each series had no value."""
         return self.missing.loc[self.lost].sum()
 
+    def require_dependence(self) -> None:
+        if len(self.names) < 2:
+            raise InputError("Dependence takes at least two series. Choose more.")
+
     def columns_of(self, names: list[str] | tuple[str, ...]) -> list[int]:
         require_known(names, self.names)
         return [self.names.index(name) for name in names]

@@ -9,7 +9,6 @@ from typing import Any, TypeVar, cast
 
 import pandas as pd
 
-from engine.core.errors import InputError
 from engine.core.limits import MIN_OBSERVATIONS
 from engine.core.warnings import StudyWarning, warning
 from engine.data.panel import Panel
@@ -142,8 +141,7 @@ class Context:
         )
 
     def require_dependence(self) -> None:
-        if len(self.panel.names) < 2:
-            raise InputError("Dependence takes at least two series. Choose more.")
+        self.panel.require_dependence()
 
     def with_copula(self, family: str, dynamics: str = "static") -> "Context":
         return self.using(self.model.with_copula(family, dynamics))

@@ -37,11 +37,20 @@ class Scale:
     shown: tuple[float, float]
 
 
+def _heavy_tailed(scores: Array) -> Array:
+    return quantile_table(3.0)(scores)
+
+
+def _exponential(scores: Array) -> Array:
+    values: Array = -special.log_ndtr(-scores)
+    return values
+
+
 SCALES = {
     "grades": Scale("Grades", special.ndtr, (0, 1)),
-    "normal": Scale("Normal", lambda scores: scores, (-4, 4)),
-    "heavy": Scale("Heavy-tailed", lambda scores: quantile_table(3.0)(scores), (-10, 10)),
-    "exponential": Scale("Exponential", lambda scores: -special.log_ndtr(-scores), (0, 8)),
+    "normal": Scale("Normal", np.asarray, (-4, 4)),
+    "heavy": Scale("Heavy-tailed", _heavy_tailed, (-10, 10)),
+    "exponential": Scale("Exponential", _exponential, (0, 8)),
 }
 
 

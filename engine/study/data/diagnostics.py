@@ -14,7 +14,7 @@ from engine.dependence.selection.significance import SIGNIFICANCE
 from engine.runtime.parallel import Progress, run_all
 from engine.study import menus
 from engine.study.context import Context
-from engine.study.result import LazyResult
+from engine.study.result import Basis, StudyResult
 
 _BEYOND_THREE_SIGMA = 0.0027
 
@@ -46,7 +46,7 @@ class AgainstNormal:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Diagnostics(LazyResult):
+class Diagnostics(StudyResult):
     """
     Attributes
     ----------
@@ -82,17 +82,13 @@ class Diagnostics(LazyResult):
         }
         return pd.DataFrame(verdicts)
 
-    def _cautions(self) -> list[str]:
-        return []
-
     def _facts(self) -> dict[str, Any]:
-        own = self.inspected
         return {
             "tests": self.tests,
             "tail_tests": self.tail_tests,
-            "inspected": own.name,
-            "beyond_three_sigma": own.beyond_three_sigma,
-            "correlogram": own.correlogram,
+            "inspected": self.inspected.name,
+            "beyond_three_sigma": self.inspected.beyond_three_sigma,
+            "correlogram": self.inspected.correlogram,
         }
 
 
@@ -115,8 +111,8 @@ def _against_normal(returns: pd.Series) -> AgainstNormal:
     )
 
 
-def _own_returns(returns: pd.DataFrame) -> list[np.ndarray]:
-    return [own[~np.isnan(own)] for own in checks.history_values(returns).T]
+def _histories(returns: pd.DataFrame) -> list[np.ndarray]:
+    return [column[~np.isnan(column)] for column in checks.history_values(returns).T]
 
 
 def _tail_tests(context: Context, progress: Progress | None) -> pd.DataFrame:
@@ -127,14 +123,14 @@ def _tail_tests(context: Context, progress: Progress | None) -> pd.DataFrame:
     def test(values: np.ndarray) -> dict[str, float]:
         return tail_index.tail_tests(values, under_normal[len(values)], seed=context.seed)
 
-    rows = run_all(test, _own_returns(returns), context.executor, progress)
+    rows = run_all(test, _histories(returns), context.executor, progress)
     return pd.DataFrame(rows, context.panel.names)
 
 
 def diagnostics(context: Context, settings: Inspection) -> Diagnostics:
     """Tests of the returns for normality, fat tails, autocorrelation, clustering and a unit root."""
     panel = context.panel
-    columns = _own_returns(panel.returns)
+    columns = _histories(panel.returns)
     tests = context.cached(
         "diagnostics",
         (),
@@ -143,4 +139,6 @@ def diagnostics(context: Context, settings: Inspection) -> Diagnostics:
         ),
     )
     tails = context.cached("diagnostics", ("tails", context.seed), partial(_tail_tests, context))
-    return Diagnostics(context, tests, tails, _against_normal(panel.returns[settings.inspected]))
+    return Diagnostics(
+        Basis.of(context), tests, tails, _against_normal(panel.returns[settings.inspected])
+    )

@@ -14,7 +14,7 @@ from engine.study.context import Context
 from engine.study.dependence.kendall_tau import DateSettings
 from engine.study.model import cautions
 from engine.study.moves import simple_moves
-from engine.study.result import LazyResult
+from engine.study.result import Basis, StudyResult
 from engine.study.scenarios.archive import closes_of
 
 
@@ -26,7 +26,7 @@ class SpanSettings(Settings):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class MarketMoves(LazyResult):
+class MarketMoves(StudyResult):
     """
     Attributes
     ----------
@@ -44,9 +44,6 @@ class MarketMoves(LazyResult):
     moves: pd.DataFrame
 
     _headline = ("start", "end")
-
-    def _cautions(self) -> list[str]:
-        return cautions.of_margins(self._context, list(self.moves.index))
 
     def _facts(self) -> dict[str, Any]:
         return {"start": self.start, "end": self.end, "moves": self.moves}
@@ -67,4 +64,5 @@ def market_moves(context: Context, on: DateSettings, settings: SpanSettings) -> 
     }
     moves = pd.DataFrame(columns, panel.names).dropna().sort_values("move", kind="stable")
     closes = closes_of(panel)
-    return MarketMoves(context, closes[first], closes[first + span], span, moves)
+    basis = Basis.of(context, cautions.of_margins(context, list(moves.index)))
+    return MarketMoves(basis, closes[first], closes[first + span], span, moves)

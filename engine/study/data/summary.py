@@ -9,11 +9,11 @@ import pandas as pd
 
 from engine.study.context import Context
 from engine.study.moves import move_of, moves_of
-from engine.study.result import LazyResult
+from engine.study.result import Basis, StudyResult
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Summary(LazyResult):
+class Summary(StudyResult):
     """
     Attributes
     ----------
@@ -54,9 +54,6 @@ class Summary(LazyResult):
         }
         return pd.DataFrame(columns, means.index)
 
-    def _cautions(self) -> list[str]:
-        return []
-
     def _facts(self) -> dict[str, Any]:
         return {
             "statistics": self.statistics,
@@ -81,4 +78,4 @@ def summary(context: Context) -> Summary:
     }
     missing = panel.days_cost.sort_values(ascending=False, kind="stable")
     calendar = pd.DataFrame({"values": panel.observed.count(), "missing": missing})
-    return Summary(context, pd.DataFrame(statistics), calendar.loc[missing.index])
+    return Summary(Basis.of(context), pd.DataFrame(statistics), calendar.loc[missing.index])

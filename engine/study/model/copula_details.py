@@ -7,14 +7,17 @@ import numpy as np
 import pandas as pd
 
 from engine.core.errors import listing
+from engine.core.warnings import StudyWarning, warning
 from engine.dependence.selection.significance import SIGNIFICANCE, Verdict, chi_square
 from engine.dependence.selection.uniformity import uniformity_p_values
 from engine.models.copulas.dynamic.moving_nu import MovingNu
 from engine.models.copulas.dynamic.sequential import NO_SCENARIOS, Link, Sequential, validity
 from engine.models.copulas.elliptical import Profile
+from engine.models.copulas.fit import CopulaFit
 from engine.models.copulas.grouped import GroupedT
 from engine.models.copulas.student import StudentFamily
 from engine.models.copulas.vine import Vine
+from engine.models.fitting import Fit
 from engine.numerics.coordinates import MAX_NU, MIN_NU
 from engine.study import fits
 from engine.study.context import Context
@@ -28,7 +31,8 @@ def nu_profile(context: Context) -> pd.Series | None:
     family = context.model.family
     # Drawn scores would make the profile narrower than the data does.
     static = context.model.dynamics == "static" and not context.panel.ragged
-    if not (isinstance(family, StudentFamily) and static) or len(fit.margins) > _MAX_SERIES_PROFILE:
+    affordable = 1 < len(fit.margins) <= _MAX_SERIES_PROFILE
+    if not (isinstance(family, StudentFamily) and static and affordable):
         return None
 
     def trace(_: object) -> pd.Series:
@@ -41,11 +45,11 @@ def nu_profile(context: Context) -> pd.Series | None:
     return context.cached("profile likelihood", fits.identity(context), trace)
 
 
-def first_tree(context: Context) -> pd.DataFrame | None:
-    vine = fits.fit(context).copula.process.long_run
+def first_tree(fit: Fit) -> pd.DataFrame | None:
+    vine = fit.copula.process.long_run
     if not isinstance(vine, Vine):
         return None
-    names = context.panel.names
+    names = list(fit.margins)
     rows = [
         (names[edge.first], names[edge.second], edge.family, edge.tau, edge.lower, edge.upper)
         for edge in vine.first_tree
@@ -53,46 +57,24 @@ def first_tree(context: Context) -> pd.DataFrame | None:
     return pd.DataFrame(rows, columns=["first", "second", "copula", "tau", "lower", "upper"])
 
 
-def nu_by_group(context: Context) -> pd.Series | None:
-    copula = fits.fit(context).copula.process.long_run
+def nu_by_group(fit: Fit) -> pd.Series | None:
+    copula = fit.copula.process.long_run
     return pd.Series(copula.groups.nus).sort_values() if isinstance(copula, GroupedT) else None
 
 
-def nu_path(context: Context) -> pd.Series | None:
-    fit = fits.fit(context)
+def nu_path(fit: Fit) -> pd.Series | None:
     if not isinstance(process := fit.copula.process, MovingNu):
         return None
     path = pd.Series(process.nu_path(fit.scores)[:-1], fit.returns.index, name="nu")
     return path[fit.returns.count(axis=1) > 1]
 
 
-def likelihood_ratio(context: Context) -> tuple[str, Verdict] | None:
+def likelihood_ratio(fit: CopulaFit) -> tuple[str, Verdict] | None:
     """A special case of the copula, and its test."""
-    fit = fits.fit(context).copula
     if fit.restricted is None:
         return None
     hypothesis, loglik, freedom = fit.restricted
     return hypothesis, chi_square(2 * (fit.loglik - loglik), freedom)
-
-
-def standard_errors(context: Context) -> pd.DataFrame:
-    """`estimate` and `error` by parameter; empty for a copula that has none."""
-    fit = fits.copula_fit(context, errors=True)
-    names = context.panel.names
-    errors = dict(fit.errors)
-    estimates = dict(fit.params)
-    if isinstance(process := fit.process, Sequential):
-        for (series, rest), solution in process.solutions.items():
-            for name in ("rho", "a", "b", "nu") if len(rest) == 1 else ():
-                label = f"{name} ({names[series]}, {names[rest[0]]})"
-                errors[label] = solution.errors[name]
-                estimates[label] = process.pieces[series, rest].params[name]
-    elif len(errors) > len(estimates):  # The rest are correlations, pair by pair.
-        rhos = process.long_run.rho()[np.triu_indices(len(names), 1)]
-        estimates |= dict(
-            zip((name for name in errors if name not in estimates), rhos, strict=True)
-        )
-    return pd.DataFrame({"estimate": estimates if errors else {}, "error": errors})
 
 
 @dataclass(frozen=True)
@@ -103,6 +85,24 @@ class Validity:
     series: str
     negative_probability: float
     mean_grade: float
+
+
+@warning
+class NotACopula(StudyWarning):
+    checked: Validity | None
+
+    topic = "the sequential model"
+
+    @property
+    def sentence(self) -> str:
+        if not (checked := self.checked):
+            return NO_SCENARIOS
+        return (
+            f"{NO_SCENARIOS} Checked on {checked.step}: the cdf gives "
+            f"{checked.negative_probability:.2%} of negative probability, where a copula has none, "
+            f"and its pseudo-density puts the mean grade of {checked.series} at "
+            f"{checked.mean_grade:.2f}, where a copula has 0.50."
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -119,8 +119,6 @@ class SequentialSteps:
     rival_params: dict[str, float]
     rival_parameter_count: int
     rival_joint_tenth: float
-
-    limit = NO_SCENARIOS
 
 
 def _step_tests(process: Sequential, scores: np.ndarray) -> pd.DataFrame:

@@ -2,13 +2,11 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Any
 
 import pandas as pd
 
-from engine.dependence.selection.parameter_errors import ParameterErrors, parameter_errors
-from engine.dependence.selection.significance import Verdict
 from engine.models.copulas.fit import CopulaFit
 from engine.models.fitting import Fit
 from engine.numerics.coordinates import half_life
@@ -16,12 +14,13 @@ from engine.study import fits
 from engine.study.context import Context
 from engine.study.dependence.pairs import Pairs
 from engine.study.model import cautions, copula_details
+from engine.study.model.copula_errors import CopulaErrors, copula_errors
 from engine.study.model.margins import FitSettings, Margins, margins
-from engine.study.result import LazyResult
+from engine.study.result import Basis, StudyResult
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class FittedModel(LazyResult):
+class FittedModel(StudyResult):
     """
     Attributes
     ----------
@@ -40,8 +39,12 @@ class FittedModel(LazyResult):
         To filter, forecast and simulate with.
     """
 
-    settings: FitSettings
     fitted: Fit
+    margins: Margins
+    kendall_tau: pd.DataFrame
+    nu_profile: pd.Series | None
+    sequential_steps: copula_details.SequentialSteps | None
+    _errors: CopulaErrors | None
 
     _headline = ("label", "loglik", "converged")
 
@@ -71,39 +74,14 @@ class FittedModel(LazyResult):
         """Of a shift in dependence, in periods."""
         return half_life(self.copula.process.persistence)
 
-    @cached_property
-    def margins(self) -> Margins:
-        return margins(self._context, self.settings)
-
-    @cached_property
-    def _errors(self) -> ParameterErrors:
-        context = self._context
-        if self.panel.ragged:
-            return ParameterErrors({})
-        sandwich = fits.copula_fit(context, errors=True).errors
-        bootstrap = partial(
-            parameter_errors, self.fitted, fits.fit_options(context), sandwich, context.executor
-        )
-        return context.cached("standard errors", (fits.identity(context), "bootstrap"), bootstrap)
-
-    @cached_property
+    @property
     def errors(self) -> pd.DataFrame | None:
-        if not self.settings.copula_errors or self.panel.ragged:
-            return None
-        table = copula_details.standard_errors(self._context)
-        return (
-            table.assign(error=pd.Series(self._errors.errors)) if self.error_replicates else table
-        )
+        return self._errors.table if self._errors else None
 
     @property
     def error_replicates(self) -> int:
         """The bootstrap replicates behind `errors`; 0 if there were none."""
-        return self._errors.replicates if self.settings.copula_errors else 0
-
-    @property
-    def kendall_tau(self) -> pd.DataFrame:
-        key = "last tau", fits.identity(self._context)
-        return self._context.kept(key, self.fitted.kendall_tau)
+        return self._errors.replicates if self._errors else 0
 
     @property
     def long_run_tau(self) -> pd.DataFrame:
@@ -115,55 +93,16 @@ class FittedModel(LazyResult):
 
     @cached_property
     def long_run_pairs(self) -> Pairs:
-        self._context.require_dependence()
+        self.panel.require_dependence()
         return Pairs(self.panel, self.long_run_tau)
-
-    @property
-    def nu_profile(self) -> pd.Series | None:
-        return copula_details.nu_profile(self._context)
-
-    @property
-    def first_tree(self) -> pd.DataFrame | None:
-        return copula_details.first_tree(self._context)
-
-    @property
-    def nu_by_group(self) -> pd.Series | None:
-        return copula_details.nu_by_group(self._context)
-
-    @property
-    def nu_path(self) -> pd.Series | None:
-        return copula_details.nu_path(self._context)
-
-    @property
-    def likelihood_ratio(self) -> tuple[str, Verdict] | None:
-        return copula_details.likelihood_ratio(self._context)
-
-    @property
-    def sequential_steps(self) -> copula_details.SequentialSteps | None:
-        return copula_details.sequential_steps(self._context)
-
-    def _cautions(self) -> list[str]:
-        found = cautions.of_fit(self._context) + cautions.of_persistence(self._context)
-        if self.settings.copula_errors and self.panel.ragged:
-            found.append(
-                "The copula has no standard errors where the histories differ, since they would "
-                "count drawn scores as evidence. Those on the shared dates (--history common) are "
-                "on the safe side."
-            )
-        if self.errors is not None and len(self.errors) and self._errors.obstacle:
-            found.append(
-                "The copula's standard errors take the margins as known, and so are too small: "
-                f"{self._errors.obstacle}."
-            )
-        return found
 
     def _facts(self) -> dict[str, Any]:
         copula: dict[str, Any] = {
             name: getattr(self.copula, name)
             for name in ("params", "loglik", "converged", "estimator", "likelihood", "notes")
         }
-        if self.settings.copula_errors:
-            copula["errors"] = self._errors.errors
+        if self._errors:
+            copula["errors"] = self._errors.by_parameter
             copula["error_replicates"] = self.error_replicates
         return {
             "loglik": self.loglik,
@@ -176,4 +115,19 @@ class FittedModel(LazyResult):
 
 def fit(context: Context, settings: FitSettings) -> FittedModel:
     """Fit margins and a copula."""
-    return FittedModel(context, settings, fits.fit(context))
+    fitted = fits.fit(context)
+    errors = copula_errors(context) if settings.copula_errors else None
+    warnings = [
+        *cautions.of_fit(context),
+        *cautions.of_persistence(context),
+        *(errors.warnings if errors else ()),
+    ]
+    return FittedModel(
+        Basis.of(context, warnings),
+        fitted,
+        margins(context, settings),
+        context.kept(("last tau", fits.identity(context)), fitted.kendall_tau),
+        copula_details.nu_profile(context),
+        copula_details.sequential_steps(context),
+        errors,
+    )

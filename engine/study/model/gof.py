@@ -1,7 +1,7 @@
 """Whether a static copula fits at all."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -9,16 +9,19 @@ import pandas as pd
 
 from engine.core.limits import MAX_REPLICATES
 from engine.core.settings import Choices, Settings, setting
+from engine.core.warnings import Remedy, StudyWarning, warning
 from engine.dependence.kendall import all_pairs
 from engine.dependence.selection.goodness import TESTS, Bootstrap, Goodness
 from engine.dependence.selection.significance import SIGNIFICANCE
 from engine.dependence.tails import in_tail
+from engine.models.copulas.copula import Copula
+from engine.numerics.compiling import Array
 from engine.study import fits, menus
 from engine.study.context import Context
 from engine.study.model import cautions, history_cautions
 from engine.study.model.rosenblatt import Rosenblatt, rosenblatt
 from engine.study.question import usually
-from engine.study.result import LazyResult
+from engine.study.result import Basis, StudyResult
 
 CORNER = 0.05
 _MAX_CORNER_PAIRS = 30
@@ -68,6 +71,27 @@ def static_basis(model: Choices, choices: Choices) -> Choices:
     return {**model, "dynamics": "static", "estimator": "auto"}
 
 
+@warning
+class UnfilteredVolatility(StudyWarning):
+    topic = "the tests"
+    sentence = (
+        "These tests assume independent observations, and the margins do not filter volatility. "
+        "With clustered volatility they reject too often."
+    )
+
+
+@warning
+class TooFewReplicates(StudyWarning):
+    replicates: int
+
+    topic = "the tests"
+    remedies = (Remedy("Use 99", {"replicates": 99}),)
+
+    @property
+    def sentence(self) -> str:
+        return f"With {self.replicates} replicates no p-value can fall below 0.05."
+
+
 @dataclass(frozen=True)
 class CornerMiss:
     """In the corner where a copula is furthest off: the share of periods with a joint extreme."""
@@ -82,7 +106,7 @@ class CornerMiss:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class GoodnessOfFit(LazyResult):
+class GoodnessOfFit(StudyResult):
     """
     Attributes
     ----------
@@ -98,77 +122,35 @@ class GoodnessOfFit(LazyResult):
 
     bootstraps: dict[str, Goodness]
     replicates: int
+    failures: pd.Series
+    corner_miss: CornerMiss | None
+    """Of the worst copula, if it is rejected."""
+    rosenblatt: Rosenblatt | None
 
     _headline = ("rejected", "replicates")
 
     @property
     def p_values(self) -> pd.DataFrame:
-        return pd.DataFrame({label: own.p_values for label, own in self.bootstraps.items()}).T
+        return pd.DataFrame({label: tested.p_values for label, tested in self.bootstraps.items()}).T
 
     @property
     def statistics(self) -> pd.DataFrame:
-        return pd.DataFrame({label: own.statistics for label, own in self.bootstraps.items()}).T
+        return pd.DataFrame(
+            {label: tested.statistics for label, tested in self.bootstraps.items()}
+        ).T
 
     @property
     def params(self) -> pd.Series:
         return pd.Series(self.bootstraps[self.model.family.label].copula.params, dtype=float)
 
     @property
-    def failures(self) -> pd.Series:
-        excess = {
-            label: (own.statistics / own.replicates.mean()).mean()
-            for label, own in self.bootstraps.items()
-        }
-        table = pd.DataFrame(
-            {"failures": (self.p_values < SIGNIFICANCE).sum(axis=1), "excess": excess}
-        )
-        return table.sort_values(["failures", "excess"])["failures"]
-
-    @property
     def rejected(self) -> list[str]:
         return list(self.failures.index[self.failures > 0])
 
-    def corner_miss(self, label: str) -> CornerMiss:
-        grades = fits.ranks(self._context, self.panel.names, filtered=True)
-        pairs = all_pairs(grades.shape[1])[:_MAX_CORNER_PAIRS]
-        misses = []
-        for upper in (False, True):
-            expected = []
-            for pair in pairs:
-                chosen = np.isin(np.arange(grades.shape[1]), pair)
-                edges = np.where(chosen, 1 - CORNER if upper else CORNER, 1.0)
-                expected.append(
-                    self.bootstraps[label].copula.orthant(edges[None], chosen & upper).value[0]
-                )
-            extreme = in_tail(grades, CORNER, upper)
-            observed = (extreme[:, pairs[:, 0]] * extreme[:, pairs[:, 1]]).mean()
-            misses.append(CornerMiss(upper, float(np.mean(expected)), float(observed)))
-        return max(misses, key=lambda miss: miss.relative)
-
-    @cached_property
-    def rosenblatt(self) -> Rosenblatt | None:
-        return None if self.model.dynamics == "static" else rosenblatt(self._context)
-
-    def _cautions(self) -> list[str]:
-        found = cautions.of_margins(self._context)
-        found += history_cautions.on_shared_dates(self.panel, self.panel.names, "The tests use")
-        if any(
-            margin.spec.volatility == "constant" for margin in fits.margins(self._context).values()
-        ):
-            found.append(
-                "These tests assume independent observations, and the margins do not filter "
-                "volatility. With clustered volatility they reject too often."
-            )
-        if 1 / (self.replicates + 1) >= SIGNIFICANCE:
-            found.append(
-                f"With {self.replicates} replicates no p-value can fall below 0.05. Use at least 99."
-            )
-        return found
-
     def _facts(self) -> dict[str, Any]:
         tests = {
-            label: pd.DataFrame({"statistic": own.statistics, "p_value": own.p_values})
-            for label, own in self.bootstraps.items()
+            label: pd.DataFrame({"statistic": tested.statistics, "p_value": tested.p_values})
+            for label, tested in self.bootstraps.items()
         }
         facts = {
             "tests": tests.pop(self.model.family.label),
@@ -182,9 +164,8 @@ class GoodnessOfFit(LazyResult):
 def _bootstrap(context: Context, settings: GofSettings) -> Goodness:
     """On the ranks of the standardised residuals."""
     names = context.panel.names
-    fits.rank_copula(
-        context, context.model.copula, names, filtered=True
-    )  # Refuses series that move as one.
+    # Refuses series that move as one.
+    fits.rank_copula(context, context.model.copula, names, filtered=True)
     tests = tuple(dict.fromkeys(settings.gof_tests))
     bootstrap = Bootstrap(context.model.family, fits.fit_options(context), tests, context.seed)
     shocks = fits.shocks(context, names, filtered=True)
@@ -197,6 +178,42 @@ def _bootstrap(context: Context, settings: GofSettings) -> Goodness:
     )
 
 
+def _failures(bootstraps: dict[str, Goodness]) -> pd.Series:
+    """Ties go to the copula whose statistics exceed their replicates' least."""
+    rows = {
+        label: {
+            "failures": int((tested.p_values < SIGNIFICANCE).sum()),
+            "excess": (tested.statistics / tested.replicates.mean()).mean(),
+        }
+        for label, tested in bootstraps.items()
+    }
+    return pd.DataFrame.from_dict(rows, "index").sort_values(["failures", "excess"])["failures"]
+
+
+def _corner_miss(copula: Copula, grades: Array) -> CornerMiss:
+    pairs = all_pairs(grades.shape[1])[:_MAX_CORNER_PAIRS]
+    misses = []
+    for upper in (False, True):
+        expected = []
+        for pair in pairs:
+            chosen = np.isin(np.arange(grades.shape[1]), pair)
+            edges = np.where(chosen, 1 - CORNER if upper else CORNER, 1.0)
+            expected.append(copula.orthant(edges[None], chosen & upper).value[0])
+        extreme = in_tail(grades, CORNER, upper)
+        observed = (extreme[:, pairs[:, 0]] * extreme[:, pairs[:, 1]]).mean()
+        misses.append(CornerMiss(upper, float(np.mean(expected)), float(observed)))
+    return max(misses, key=lambda miss: miss.relative)
+
+
+def _warnings(context: Context, replicates: int) -> Iterator[str]:
+    yield from cautions.of_margins(context)
+    yield from history_cautions.on_shared_dates(context.panel, context.panel.names, "The tests use")
+    if any(margin.spec.volatility == "constant" for margin in fits.margins(context).values()):
+        yield UnfilteredVolatility()
+    if 1 / (replicates + 1) >= SIGNIFICANCE:
+        yield TooFewReplicates(replicates)
+
+
 @usually(basis=static_basis)
 def gof(context: Context, settings: GofSettings) -> GoodnessOfFit:
     """Test whether a copula fits.
@@ -207,4 +224,16 @@ def gof(context: Context, settings: GofSettings) -> GoodnessOfFit:
     context.require_dependence()
     rivals = map(context.with_copula, dict.fromkeys([context.model.copula, *settings.gof_copulas]))
     bootstraps = {rival.model.family.label: _bootstrap(rival, settings) for rival in rivals}
-    return GoodnessOfFit(context, bootstraps, settings.replicates)
+    failures = _failures(bootstraps)
+    corner_miss = None
+    if failures.iloc[-1]:
+        grades = fits.ranks(context, context.panel.names, filtered=True)
+        corner_miss = _corner_miss(bootstraps[failures.index[-1]].copula, grades)
+    return GoodnessOfFit(
+        Basis.of(context, _warnings(context, settings.replicates)),
+        bootstraps,
+        settings.replicates,
+        failures,
+        corner_miss,
+        None if context.model.dynamics == "static" else rosenblatt(context),
+    )

@@ -1,7 +1,6 @@
 """How well the margins fit."""
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -19,20 +18,20 @@ from engine.study import fits
 from engine.study.context import Context
 from engine.study.data.diagnostics import Inspection
 from engine.study.model import cautions
-from engine.study.result import LazyResult
+from engine.study.result import Basis, StudyResult
 
 
 def _tests_of(path: MarginPath) -> dict[str, float]:
     p_values = uniformity_p_values(special.ndtr(path.scores))
-    found = {f"{test} p": p_value for test, p_value in p_values.items()}
+    row = {f"{test} p": p_value for test, p_value in p_values.items()}
     for side, sign in (("Lower", -1), ("Upper", 1)):
         inverse = inverse_tail_index(sign * path.innovations)
-        found[f"{side} tail index"] = 1 / inverse if inverse > 0 else np.nan
-    return found
+        row[f"{side} tail index"] = 1 / inverse if inverse > 0 else np.nan
+    return row
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class MarginChecks(LazyResult):
+class MarginChecks(StudyResult):
     """
     Attributes
     ----------
@@ -50,44 +49,21 @@ class MarginChecks(LazyResult):
         The margins that were tried, best first; empty unless a part was "auto".
     """
 
+    tests: pd.DataFrame
     inspected: str
+    residuals: pd.DataFrame
+    _margin: Margin
 
     _headline = ("inspected",)
-
-    @property
-    def _margin(self) -> Margin:
-        return fits.margins(self._context)[self.inspected]
-
-    def _path(self, name: str) -> MarginPath:
-        path = fits.margins(self._context)[name].filter(
-            fits.own_returns(self._context)[name].to_numpy()
-        )
-        return path.traded or path
 
     @property
     def label(self) -> str:
         return self._margin.spec.label
 
-    @cached_property
-    def tests(self) -> pd.DataFrame:
-        names = self.panel.names
-        return self._context.cached(
-            "diagnostics",
-            self.model.margins_for(names),
-            lambda _: pd.DataFrame([_tests_of(self._path(name)) for name in names], names),
-        )
-
     @property
     def failures(self) -> pd.Series:
         """How many series fail each test at 5%."""
         return (self.tests.filter(regex=" p$") < SIGNIFICANCE).sum()
-
-    @cached_property
-    def residuals(self) -> pd.DataFrame:
-        path = self._path(self.inspected)
-        columns = {"residual": path.innovations, "grade": special.ndtr(path.scores)}
-        returns = self.panel.returns[self.inspected].dropna()
-        return pd.DataFrame(columns, returns.index[~self._margin.stale(returns.to_numpy())])
 
     @property
     def expected_residuals(self) -> np.ndarray:
@@ -128,9 +104,6 @@ class MarginChecks(LazyResult):
     def criterion(self) -> str:
         return CRITERIA[self.model.criterion]
 
-    def _cautions(self) -> list[str]:
-        return cautions.of_margins(self._context)
-
     def _facts(self) -> dict[str, Any]:
         return {
             "tests": self.tests,
@@ -142,4 +115,24 @@ class MarginChecks(LazyResult):
 
 def margin_checks(context: Context, settings: Inspection) -> MarginChecks:
     """Test each margin's grades, and look closely at one series' residuals."""
-    return MarginChecks(context, settings.inspected)
+    names = context.panel.names
+    margins = fits.margins(context)
+
+    def traded_path(name: str) -> MarginPath:
+        path = margins[name].filter(fits.own_returns(context)[name].to_numpy())
+        return path.traded or path
+
+    tests = context.cached(
+        "diagnostics",
+        fits.margins_identity(context),
+        lambda _: pd.DataFrame([_tests_of(traded_path(name)) for name in names], names),
+    )
+    inspected = settings.inspected
+    path = traded_path(inspected)
+    returns = context.panel.returns[inspected].dropna()
+    residuals = pd.DataFrame(
+        {"residual": path.innovations, "grade": special.ndtr(path.scores)},
+        returns.index[~margins[inspected].stale(returns.to_numpy())],
+    )
+    basis = Basis.of(context, cautions.of_margins(context))
+    return MarginChecks(basis, tests, inspected, residuals, margins[inspected])

@@ -11,11 +11,12 @@ from engine.core.settings import Settings, setting
 from engine.models.fitting import lead_lag_terms
 from engine.models.margins.fitting import AUTO, MENUS, margin_errors
 from engine.models.margins.innovations import INNOVATIONS
+from engine.models.margins.margin import Margin
 from engine.numerics.coordinates import half_life
 from engine.study import fits
 from engine.study.context import Context
 from engine.study.model import cautions
-from engine.study.result import LazyResult
+from engine.study.result import Basis, StudyResult
 
 
 @dataclass(frozen=True)
@@ -26,7 +27,7 @@ class FitSettings(Settings, section="pages"):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Margins(LazyResult):
+class Margins(StudyResult):
     """
     Attributes
     ----------
@@ -44,22 +45,40 @@ class Margins(LazyResult):
     loglik : float
     """
 
-    params: pd.DataFrame
-    quality: pd.DataFrame
-    errors: pd.DataFrame | None
+    by_series: dict[str, Margin]
+    lead_lag: pd.Series
+    _returns: pd.DataFrame
+    """Less what the lead-lag carried into them."""
+    _errors: dict[str, dict[str, float]] | None
 
     _headline = ("loglik",)
 
     @property
-    def loglik(self) -> float:
-        return sum(margin.loglik for margin in fits.margins(self._context).values())
+    def params(self) -> pd.DataFrame:
+        return pd.DataFrame([margin.params for margin in self.by_series.values()], self.panel.names)
+
+    @cached_property
+    def quality(self) -> pd.DataFrame:
+        rows = [
+            {
+                "persistence": margin.persistence,
+                "half_life": half_life(margin.persistence) or math.nan,
+                "loglik": margin.loglik,
+                "converged": margin.converged,
+                "bounds": "; ".join(margin.bounds),
+                "stale": int(margin.stale(self.panel.returns[name].dropna().to_numpy()).sum()),
+            }
+            for name, margin in self.by_series.items()
+        ]
+        return pd.DataFrame(rows, self.panel.names)
 
     @property
-    def lead_lag(self) -> pd.Series:
-        context = self._context
-        return lead_lag_terms(
-            fits.lead_lag(context), self.panel.names, (context.wider or self.panel).names
-        )
+    def errors(self) -> pd.DataFrame | None:
+        return pd.DataFrame(list(self._errors.values()), self.panel.names) if self._errors else None
+
+    @property
+    def loglik(self) -> float:
+        return sum(margin.loglik for margin in self.by_series.values())
 
     @property
     def typical_half_life(self) -> float | None:
@@ -69,36 +88,33 @@ class Margins(LazyResult):
     @property
     def chosen(self) -> pd.DataFrame:
         """The parts of the margin that were left to the data, or that differ between series."""
-        margins = fits.margins(self._context)
-        found = {}
+        margins = self.by_series
+        columns = {}
         for part, menu in MENUS.items():
             labels = [menu[getattr(margin.spec, part)] for margin in margins.values()]
             if len(set(labels)) > 1 or getattr(self.model, part) == AUTO:
-                found[part] = labels
-        return pd.DataFrame(found, list(margins))
+                columns[part] = labels
+        return pd.DataFrame(columns, list(margins))
 
     @property
     def parametric(self) -> bool:
         """Whether the log-likelihood is a true one."""
-        margins = fits.margins(self._context).values()
+        margins = self.by_series.values()
         return all(INNOVATIONS[margin.spec.innovations].parametric for margin in margins)
 
     @cached_property
     def volatility(self) -> pd.DataFrame:
-        returns = fits.own_returns(self._context)
+        returns = self._returns
         sigmas = {
             name: margin.filter(returns[name].to_numpy()).sigmas[:-1]
-            for name, margin in fits.margins(self._context).items()
+            for name, margin in self.by_series.items()
         }
         return pd.DataFrame(sigmas, returns.index) * math.sqrt(self.panel.period.per_year or 1)
 
-    def _cautions(self) -> list[str]:
-        return cautions.of_margins(self._context) + cautions.of_persistence(self._context)
-
     def _facts(self) -> dict[str, Any]:
-        found = {}
-        for name, margin in fits.margins(self._context).items():
-            found[name] = {
+        facts = {}
+        for name, margin in self.by_series.items():
+            facts[name] = {
                 "params": margin.params,
                 "loglik": margin.loglik,
                 "converged": margin.converged,
@@ -107,10 +123,12 @@ class Margins(LazyResult):
                 "observations": self.panel.returns[name].count(),
                 "stale": self.quality.loc[name, "stale"],
             }
-            if self.errors is not None:
-                found[name]["errors"] = _standard_errors(self._context)[name]
-        follows = {name: own[name] for name, own in self.lead_lag.groupby("follower", sort=False)}
-        return {"margins": found, "lead_lag": follows}
+            if self._errors:
+                facts[name]["errors"] = self._errors[name]
+        follows = {
+            name: terms[name] for name, terms in self.lead_lag.groupby("follower", sort=False)
+        }
+        return {"margins": facts, "lead_lag": follows}
 
 
 def _standard_errors(context: Context) -> dict[str, dict[str, float]]:
@@ -127,21 +145,12 @@ def _standard_errors(context: Context) -> dict[str, dict[str, float]]:
 
 def margins(context: Context, settings: FitSettings) -> Margins:
     """Fit each series' mean, volatility and innovations."""
-    fitted = fits.margins(context)
-    names = list(fitted)
-    quality = [
-        {
-            "persistence": margin.persistence,
-            "half_life": half_life(margin.persistence) or math.nan,
-            "loglik": margin.loglik,
-            "converged": margin.converged,
-            "bounds": "; ".join(margin.bounds),
-            "stale": int(margin.stale(context.panel.returns[name].dropna().to_numpy()).sum()),
-        }
-        for name, margin in fitted.items()
-    ]
-    errors = None
-    if settings.copula_errors:
-        errors = pd.DataFrame(list(_standard_errors(context).values()), names)
-    params = pd.DataFrame([margin.params for margin in fitted.values()], names)
-    return Margins(context, params, pd.DataFrame(quality, names), errors)
+    warnings = [*cautions.of_margins(context), *cautions.of_persistence(context)]
+    leaders = (context.wider or context.panel).names
+    return Margins(
+        Basis.of(context, warnings),
+        fits.margins(context),
+        lead_lag_terms(fits.lead_lag(context), context.panel.names, leaders),
+        fits.own_returns(context),
+        _standard_errors(context) if settings.copula_errors else None,
+    )

@@ -7,6 +7,7 @@ import pandas as pd
 
 from engine.core.errors import InputError, listing
 from engine.core.settings import Choices, Settings, setting
+from engine.core.warnings import StudyWarning, warning
 from engine.dependence.selection.ranking import eight_models, evidence, is_parametric, ranked
 from engine.models.copulas import dynamics_for, families_for
 from engine.models.specification import Model
@@ -14,7 +15,7 @@ from engine.numerics.criteria import CRITERIA
 from engine.study import fits, menus
 from engine.study.context import Context
 from engine.study.model import cautions, history_cautions
-from engine.study.result import LazyResult
+from engine.study.result import Basis, StudyResult
 
 _USUAL = (
     "gaussian/static",
@@ -72,8 +73,19 @@ class RankingSettings(Settings, section="pages"):
     )
 
 
+@warning
+class RankedWithoutConverging(StudyWarning):
+    labels: tuple[str, ...]
+
+    topic = "the copula's fit"
+
+    @property
+    def sentence(self) -> str:
+        return f"Not converged, and so perhaps ranked too low: {listing(self.labels)}."
+
+
 @dataclass(frozen=True, eq=False, repr=False)
-class Ranking(LazyResult):
+class Ranking(StudyResult):
     """
     Attributes
     ----------
@@ -90,7 +102,6 @@ class Ranking(LazyResult):
 
     table: pd.DataFrame
     by: str
-    not_converged: list[str]
     models: dict[str, Model]
 
     _headline = ("best", "by")
@@ -106,17 +117,6 @@ class Ranking(LazyResult):
     @property
     def dissenting(self) -> list[str]:
         return [label for label in CRITERIA.values() if self.table[label].idxmin() != self.best]
-
-    def _cautions(self) -> list[str]:
-        found = cautions.of_margins(self._context)
-        found += history_cautions.on_shared_dates(
-            self.panel, self.panel.names, "The models are fitted to, and ranked on,"
-        )
-        if self.not_converged:
-            found.append(
-                f"Not converged, and so perhaps ranked too low: {listing(self.not_converged)}."
-            )
-        return found
 
     def _facts(self) -> dict[str, Any]:
         return {"by": self.by, "best": self.best, "models": self.table}
@@ -147,5 +147,11 @@ def ranking(context: Context, settings: RankingSettings) -> Ranking:
             "ranked against parametric ones. Choose parametric innovations, or compare copulas alone."
         )
     table = ranked({label: _evidence(rival) for label, rival in rivals.items()}, settings.rank_by)
-    not_converged = [label for label in table.index if not fits.fit(rivals[label]).copula.converged]
-    return Ranking(context, table, settings.rank_by, not_converged, models)
+    failed = tuple(label for label in table.index if not fits.fit(rivals[label]).copula.converged)
+    subject = "The models are fitted to, and ranked on,"
+    warnings = [
+        *cautions.of_margins(context),
+        *history_cautions.on_shared_dates(context.panel, context.panel.names, subject),
+        *([RankedWithoutConverging(failed)] if failed else []),
+    ]
+    return Ranking(Basis.of(context, warnings), table, settings.rank_by, models)

@@ -9,12 +9,12 @@ from engine.dependence.selection.significance import SIGNIFICANCE
 from engine.dependence.selection.uniformity import uniformity_p_values
 from engine.study import fits
 from engine.study.context import Context
-from engine.study.model import history_cautions
-from engine.study.result import LazyResult
+from engine.study.model import cautions, history_cautions
+from engine.study.result import Basis, StudyResult
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Rosenblatt(LazyResult):
+class Rosenblatt(StudyResult):
     """
     Attributes
     ----------
@@ -44,10 +44,6 @@ class Rosenblatt(LazyResult):
     def expected_serial_failures(self) -> float:
         return SIGNIFICANCE * self.serial_tests
 
-    def _cautions(self) -> list[str]:
-        shared = history_cautions.on_shared_dates(self.panel, self.panel.names, "The tests use")
-        return super()._cautions() + shared
-
     def _facts(self) -> dict[str, Any]:
         return {"rosenblatt": self.p_values}
 
@@ -62,4 +58,9 @@ def rosenblatt(context: Context) -> Rosenblatt:
         grades = fit.copula.process.rosenblatt(fit.scores)[real]
         return pd.DataFrame(map(uniformity_p_values, grades.T), context.panel.names)
 
-    return Rosenblatt(context, context.cached("Rosenblatt tests", fits.identity(context), test))
+    warnings = [
+        *cautions.of_fit(context),
+        *history_cautions.on_shared_dates(context.panel, context.panel.names, "The tests use"),
+    ]
+    p_values = context.cached("Rosenblatt tests", fits.identity(context), test)
+    return Rosenblatt(Basis.of(context, warnings), p_values)

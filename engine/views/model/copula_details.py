@@ -5,7 +5,14 @@ import pandas as pd
 from engine.core.errors import listing
 from engine.figures import curves, distributions, history, network, theme
 from engine.study.dependence.pairs import pair_name
-from engine.study.model.copula_details import SequentialSteps
+from engine.study.model.copula_details import (
+    NotACopula,
+    SequentialSteps,
+    first_tree,
+    likelihood_ratio,
+    nu_by_group,
+    nu_path,
+)
 from engine.study.model.fit import FittedModel
 from engine.views import words
 from engine.views.blocks import Block, Caution, Chart, Note, Table
@@ -54,14 +61,8 @@ def _nu_path(path: pd.Series) -> list[Block]:
 
 
 def _sequential(steps: SequentialSteps) -> list[Block]:
-    limit = steps.limit
     tables: list[Block] = [Table("Pair copulas", steps.pairs, 3, {"nu": 1})]
-    if checked := steps.validity:
-        limit += (
-            f" Checked on {checked.step}: the cdf gives {checked.negative_probability:.2%} of negative "
-            "probability, where a copula has none, and its pseudo-density puts the mean grade of "
-            f"{checked.series} at {checked.mean_grade:.2f}, where a copula has 0.50."
-        )
+    if steps.validity:
         tables.append(Table("Compounding functions", steps.compounds, 3, {"nu": 1}))
     params = (f"{name} {words.significant(value, 3)}" for name, value in steps.rival_params.items())
     comparison = (
@@ -71,18 +72,18 @@ def _sequential(steps: SequentialSteps) -> list[Block]:
         f"series a {words.significant(100 * steps.rival_joint_tenth)}% chance of being in their lowest "
         f"tenth together; the sequential cdf gives {words.significant(100 * steps.joint_tenth)}%."
     )
-    return [Caution(limit), *tables, Note(comparison)]
+    return [Caution(NotACopula(steps.validity)), *tables, Note(comparison)]
 
 
 def describe(result: FittedModel) -> list[Block]:
     blocks: list[Block] = []
-    if (edges := result.first_tree) is not None:
+    if (edges := first_tree(result.fitted)) is not None:
         blocks += _first_tree(edges)
-    if (nus := result.nu_by_group) is not None:
+    if (nus := nu_by_group(result.fitted)) is not None:
         blocks += _nu_by_group(nus)
-    if (path := result.nu_path) is not None:
+    if (path := nu_path(result.fitted)) is not None:
         blocks += _nu_path(path)
-    if restricted := result.likelihood_ratio:
+    if restricted := likelihood_ratio(result.copula):
         hypothesis, test = restricted
         text = (
             f"The likelihood-ratio test {'rejects' if test.rejects else 'does not reject'} that "

@@ -2,14 +2,13 @@
 
 from engine.core.errors import listing
 from engine.figures import distributions, theme
-from engine.study.model.gof import CORNER, GoodnessOfFit
+from engine.study.model.gof import CORNER, CornerMiss, GoodnessOfFit
 from engine.views import words
 from engine.views.blocks import Block, Chart, Finding, Table
 from engine.views.model import rosenblatt
 
 
-def _where_it_fails(result: GoodnessOfFit, label: str) -> str:
-    miss = result.corner_miss(label)
+def _where_it_fails(result: GoodnessOfFit, label: str, miss: CornerMiss) -> str:
     if miss.relative < 0.1:
         return f"The {label} copula has joint extremes about right, so its fault lies elsewhere."
     panel = result.panel
@@ -32,8 +31,8 @@ def _finding(result: GoodnessOfFit) -> Finding:
     )
     if len(failures) > 1:
         text += f" {failures.index[0]} is {'the least bad' if failures.iloc[0] else 'preferred'}."
-    if rejected:
-        text += f" {_where_it_fails(result, failures.index[-1])}"
+    if result.corner_miss:
+        text += f" {_where_it_fails(result, failures.index[-1], result.corner_miss)}"
     return Finding(text)
 
 

@@ -9,7 +9,9 @@ from benchmarks import coverage
 from engine import Study
 from engine.core.errors import InputError
 from engine.dependence.selection import parameter_errors as bootstrap
+from engine.study.model.copula_errors import MarginsTakenAsKnown
 from tests.classic import classic
+from tests.warned import one_of
 
 
 def test_nus_error_is_its_distance_from_the_truth_and_the_sandwich_is_not():
@@ -65,5 +67,4 @@ def test_without_a_bootstrap_the_result_says_so(name, value, days, reason, trio,
     result = Study(trio.iloc[-days:]).fit(errors=True, copula="clayton")
     assert result.error_replicates == 0
     assert result.errors.loc["theta", "error"] > 0
-    assert "take the margins as known" in result.cautions[-1]
-    assert reason in result.cautions[-1]
+    assert reason in one_of(MarginsTakenAsKnown, result.warnings).obstacle
