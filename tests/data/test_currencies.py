@@ -8,6 +8,7 @@ import pytest
 
 from engine import InputError, load
 from engine.data.alignment.calendars import align
+from engine.data.currencies import rates_file
 from engine.data.currencies.conversion import in_base_currency
 from engine.data.currencies.ecb import ecb_currencies, ecb_rates, reference_rates
 from engine.data.currencies.prices import price_history
@@ -225,3 +226,22 @@ def test_yahoo_gives_currencies_futures_and_rates(yahoo):
     assert yahoo.asked == []
     with pytest.raises(InputError, match="cannot convert BP.L.*USDPEN=X: Yahoo does not know"):
         load(tickers=["BP.L"], base="PEN", rates="yahoo").panel  # noqa: B018
+
+
+def test_saved_rates_are_read_back_exactly(rng):
+    days = pd.bdate_range("2020-01-01", periods=40)
+    table = pd.DataFrame({"USDTWD": 30 + rng.random(40), "USDVND": 23e3 + rng.random(40)}, days)
+    table.iloc[3, 0] = np.nan
+    rates = rates_file.rates_of("mine", table)
+    saved = rates_file.from_setting("mine", rates_file.to_setting(rates))
+    assert list(saved.quotes) == list(rates.quotes)
+    for pair, quotes in rates.quotes.items():
+        assert saved.quotes[pair].to_dict() == quotes.to_dict()
+
+
+@pytest.mark.parametrize(
+    "rows", ["", "2020-01-02,x", "2020-01-02,", "soon,30", "2020-01-03,30\n2020-01-02,31", '"']
+)
+def test_damaged_saved_rates_are_refused(rows):
+    with pytest.raises(InputError, match="mine"):
+        rates_file.from_setting("mine", f"Date,TWD per USD\n{rows}\n")

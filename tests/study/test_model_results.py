@@ -23,7 +23,7 @@ def study(trio):
         ("margins", {"errors": True}),
         ("margin_checks", {}),
         ("fit", {}),
-        ("fit", {"dynamics": "static"}),
+        ("fit", {"dynamics": "static", "errors": True}),
         ("ranking", {"candidates": ["gaussian/static", "clayton/static"]}),
         ("rosenblatt", {}),
         ("gof", {"copula": "clayton", "replicates": 39}),

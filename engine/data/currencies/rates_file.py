@@ -108,7 +108,6 @@ def from_setting(name: str, text: str) -> Rates:
             index_col="Date",
             parse_dates=True,
             date_format="ISO8601",
-            float_precision="round_trip",
         ).astype(float)
         in_order = table.index.is_unique and table.index.is_monotonic_increasing
         if table.empty or not in_order or not np.isfinite(table.max()).all():

@@ -43,6 +43,7 @@ class FittedModel(StudyResult):
     margins: Margins
     kendall_tau: pd.DataFrame
     nu_profile: pd.Series | None
+    """Comes with the standard errors, since it can take longer than the fit."""
     sequential_steps: copula_details.SequentialSteps | None
     _errors: CopulaErrors | None
 
@@ -127,7 +128,7 @@ def fit(context: Context, settings: FitSettings) -> FittedModel:
         fitted,
         margins(context, settings),
         context.kept(("last tau", fits.identity(context)), fitted.kendall_tau),
-        copula_details.nu_profile(context),
+        copula_details.nu_profile(context) if settings.copula_errors else None,
         copula_details.sequential_steps(context),
         errors,
     )

@@ -22,7 +22,10 @@ from engine.study.result import Basis, StudyResult
 @dataclass(frozen=True)
 class FitSettings(Settings, section="pages"):
     copula_errors: bool = setting(
-        False, "Standard errors", "Also compute standard errors.", keyword="errors"
+        False,
+        "Standard errors",
+        "Also compute standard errors, and for a static t copula the profile likelihood of nu.",
+        keyword="errors",
     )
 
 

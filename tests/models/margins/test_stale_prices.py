@@ -61,7 +61,7 @@ def test_a_thin_stock_has_the_var_of_its_recorded_returns(thin):
     [stale] = risk.cautions
     [case] = stale.cases
     assert (case.series, case.share) == ("Thin", pytest.approx((thin == 0).mean(), abs=5e-4))
-    assert stale.remedies[0].choices == {"repeats": "holidays"}
+    assert stale.remedies[0].choices == {"repeats": "holidays", "calendar": "common"}
     assert not stale.minor
 
 
