@@ -100,7 +100,8 @@ def test_criteria_match_statsmodels_and_count_every_parameter(trio):
     fitted = engine.fit(trio, classic(estimator="contiguous"))
     found = ranking.evidence(fitted)
     assert found["Parameters"] == 3 * 6 + 3 + 3
-    assert engine.fit(trio).loglik - 15 < found["Log-likelihood"] < engine.fit(trio).loglik
+    best = engine.fit(trio, classic()).loglik
+    assert best - 15 < found["Log-likelihood"] < best
 
 
 def test_the_f_test_matches_statsmodels(rng):
