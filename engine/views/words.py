@@ -11,7 +11,7 @@ from engine.data.panel import Panel
 from engine.data.periods import Period
 from engine.figures.theme import colours_in_order
 from engine.models.specification import Model
-from engine.study.portfolio.payoffs import exchange_rates
+from engine.risk.book.payoffs import exchange_rates
 
 
 def significant(value: float, digits: int = 2) -> str:

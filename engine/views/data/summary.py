@@ -3,8 +3,8 @@
 from engine.core.errors import listing
 from engine.data.panel import Panel
 from engine.figures import history
+from engine.risk.book.payoffs import exchange_rates
 from engine.study.data.summary import Summary
-from engine.study.portfolio.payoffs import exchange_rates
 from engine.views import words
 from engine.views.blocks import Block, Chart, Finding, Note, Table
 from engine.views.scenarios import outcome

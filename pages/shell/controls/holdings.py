@@ -4,7 +4,6 @@ from collections.abc import Callable
 from functools import partial
 
 import streamlit as st
-from engine.study.portfolio.payoffs import exchange_rates
 
 from engine.core.errors import InputError
 from engine.core.settings import Choices, part
@@ -13,6 +12,7 @@ from engine.data.panel import Panel
 from engine.data.reading.files import File, read_files
 from engine.data.reading.holdings import read_holdings
 from engine.data.reading.notes import ReadOptions
+from engine.risk.book.payoffs import exchange_rates
 from engine.storage.work import Upload
 from engine.study.portfolio.book import CASH, LEFT_OUT, UNMATCHED, statuses
 from engine.study.portfolio.portfolio import PortfolioSettings, choices_of, schedule_of
