@@ -3,6 +3,7 @@ import pandas as pd
 import pytest
 
 import engine
+from engine.dependence import maps
 from engine.figures import player
 from engine.views import words
 from engine.views.dependence import tau_animation
@@ -50,6 +51,15 @@ def test_the_map_huddles_when_dependence_is_high(study):
     spread = np.linalg.norm(network.places, axis=2).mean(axis=1)
     assert np.corrcoef(spread, result.frames)[0, 1] < -0.95
     assert all(len(own) == 4 and [0, 1] in own.tolist() for own in network.links)
+
+
+def test_a_map_that_is_asked_for_is_worked_out_once(study, monkeypatch):
+    groups = ["Banks", "Oil"]
+    expected = study.tau_animation().network(groups).places
+    study.tau_animation(mapped_groups=groups)
+    monkeypatch.setattr(maps, "places", lambda taus: pytest.fail("The map was worked out again."))
+    network = study.tau_animation(mapped_groups=groups[::-1]).network(groups)
+    np.testing.assert_array_equal(network.places, expected)
 
 
 def test_many_series_travel_as_hundredths(rng):

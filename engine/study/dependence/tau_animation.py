@@ -1,16 +1,17 @@
 """The model's Kendall's tau of all pairs on a run of dates, to be played through."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from engine.core.settings import Settings, setting
 from engine.dependence import maps
 from engine.dependence.groups import block_averages
 from engine.dependence.kendall import all_pairs, pair_taus, symmetric
 from engine.numerics.compiling import Array, Indices
-from engine.study import fits
+from engine.study import fits, menus
 from engine.study.context import Context
 from engine.study.dependence.pairs import Pairs
 from engine.study.model import cautions, history_cautions
@@ -22,8 +23,21 @@ _FEWEST_FRAMES = 40
 _MOST_CELLS = 1_200_000
 
 
+@dataclass(frozen=True)
+class MapSettings(Settings):
+    mapped_groups: tuple[str, ...] = setting(
+        (),
+        "Groups to map",
+        "Works out the network map of these groups now, and caches it. With a hundred series, a "
+        "map takes seconds.",
+        menu=lambda context, values: menus.named(context.panel.group_names),
+        control="none",
+    )
+
+
 @dataclass(frozen=True, eq=False)
 class Network:
+    names: list[str]
     places: Array
     """As [frame, series, 2]; NaN while a series has no returns."""
     links: list[Indices]
@@ -51,6 +65,8 @@ class TauAnimation(StudyResult):
     taus: Array
     moves: bool
     pairs_differ: bool
+    mapped: Network | None = None
+    """Of the `mapped_groups`."""
 
     _headline = ("moves",)
 
@@ -73,11 +89,13 @@ class TauAnimation(StudyResult):
     def network(self, groups: list[str]) -> Network:
         """Of the series of these groups."""
         names = [name for name, group in self.panel.groups.items() if group in groups]
+        if self.mapped and self.mapped.names == names:
+            return self.mapped
         taus = self._among(names)
         linked = self.pairs_differ or len(names) == 2
         links = [maps.strongest_links(tau)[: None if linked else 0] for tau in taus]
         strengths = [tau[ends[:, 0], ends[:, 1]] for tau, ends in zip(taus, links, strict=True)]
-        return Network(maps.places(taus), links, strengths)
+        return Network(names, maps.places(taus), links, strengths)
 
     def _facts(self) -> dict[str, Any]:
         return {"moves": self.moves, "frames": self.frames}
@@ -89,7 +107,7 @@ def _frames(path: pd.Series, size: int) -> pd.Series:
     return path.iloc[np.unique([*rows, path.argmin(), path.argmax()])]
 
 
-def tau_animation(context: Context) -> TauAnimation:
+def tau_animation(context: Context, settings: MapSettings) -> TauAnimation:
     """The model's tau heatmap and a network map of the series, to be played through time."""
     size = len(context.panel.names)
     path = fits.tau_fan(context)["Average"]
@@ -104,7 +122,7 @@ def tau_animation(context: Context) -> TauAnimation:
     present = fit.present[days]
     taus = symmetric(by_pair, all_pairs(size), size, 1.0)
     warnings = [*cautions.of_fit(context), *history_cautions.of_pairs_through_time(context.panel)]
-    return TauAnimation(
+    result = TauAnimation(
         Basis.of(context, warnings),
         path,
         frames,
@@ -112,3 +130,8 @@ def tau_animation(context: Context) -> TauAnimation:
         moves=bool(np.ptp(by_pair, axis=0).max() >= 1e-9),
         pairs_differ=bool(np.ptp(by_pair, axis=1).max() >= 1e-9),
     )
+    groups = sorted(settings.mapped_groups)
+    if not result.moves or sum(group in groups for group in context.panel.groups.values()) < 2:
+        return result
+    key = fits.identity(context), groups
+    return replace(result, mapped=context.cached("map", key, lambda _: result.network(groups)))

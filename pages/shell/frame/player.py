@@ -8,4 +8,5 @@ from pages.shell.frame.page import Page
 def show(page: Page, kind: str, view: View) -> None:
     """`kind` is "heatmap" or "network"."""
     with page.section():
-        page.draw(tau_animation.played, page.study.tau_animation(), kind, view)
+        mapped = view.groups(page.panel) if kind == "network" else []
+        page.draw(tau_animation.played, page.study.tau_animation(mapped_groups=mapped), kind, view)
