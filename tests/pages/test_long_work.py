@@ -1,5 +1,6 @@
 import re
 import signal
+import threading
 from urllib.parse import urlencode
 
 import psutil
@@ -8,6 +9,8 @@ from playwright.sync_api import expect
 
 from benchmarks.browsing import BROWSER, NO_BROWSER, PATIENCE, chromium, server
 from engine.runtime import work
+from pages.shell.frame.foreground import while_connected
+from pages.shell.state import tab
 from tests.dashboard import follow, text
 
 # Many minutes of work, which a test can only end by stopping it.
@@ -19,6 +22,17 @@ def test_a_link_to_long_work_asks_first():
     assert "would take about" in text(app.info)
     assert "Run it" in [button.label for button in app.button]
     assert work.stop_all(0)
+
+
+def test_a_download_ends_when_its_tab_leaves_and_works_when_it_is_back(monkeypatch):
+    disconnection = threading.Event()
+    monkeypatch.setattr(tab, "disconnection", lambda: disconnection)
+    monitor = while_connected()
+    with pytest.raises(work.Cancelled), monitor("backtest"):
+        disconnection.set()
+        work.checkpoint()
+    with monitor("backtest"):
+        work.checkpoint()
 
 
 @pytest.mark.skipif(not BROWSER, reason=NO_BROWSER)

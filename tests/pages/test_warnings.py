@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from streamlit.testing.v1 import AppTest
 
 from tests.awkward import calm_then_a_jump, dated, thinly_traded
 from tests.dashboard import settled, state, text, upload, visit
@@ -63,3 +64,28 @@ def test_a_disputed_model_is_replaced_for_its_series_alone():
     [button] = [own for own in app.button if own.label.endswith("for A")]
     assert "far from" not in text(settled(button.click()).warning)
     assert state(app).choices["volatility"] == "egarch"
+
+
+def two_remedies(buttons):
+    from engine.core.warnings import Remedy, StudyWarning, warning
+    from pages.shell.frame import warnings
+
+    @warning
+    class Late(StudyWarning):
+        sentence = "Asia closes earlier."
+        remedies = Remedy("Go weekly", {"frequency": "weekly"}), Remedy("Say when", setting="end")
+
+    warnings.draw(Late(), buttons)
+
+
+def test_a_remedy_is_a_button_if_it_has_choices_and_else_a_sentence():
+    app = settled(AppTest.from_function(two_remedies, args=(True,), default_timeout=60))
+    assert text(app.warning) == "Asia closes earlier. Say when."
+    assert [button.label for button in app.button] == ["Go weekly"]
+    assert state(click(app, "Go weekly")).choices == {"frequency": "weekly"}
+
+
+def test_where_there_can_be_no_button_every_remedy_is_a_sentence():
+    app = settled(AppTest.from_function(two_remedies, args=(False,), default_timeout=60))
+    assert text(app.warning) == "Asia closes earlier. Go weekly. Say when."
+    assert not app.button
