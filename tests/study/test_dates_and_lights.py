@@ -5,7 +5,9 @@ import pandas as pd
 import pytest
 
 from engine import InputError, Study, load
+from engine.data.alignment.histories import ShortHistories
 from tests.classic import classic
+from tests.warned import one_of
 
 WEIGHTS = {"JPM": 0.6, "XOM": 0.4}
 QUICK = classic()
@@ -121,7 +123,6 @@ def divided(table, factor, days):
         lambda table: without(table, "JPM", np.s_[-4:]),
         lambda table: without(table, "JPM", np.s_[-30:]),
         lambda table: without(table, list(WEIGHTS), np.s_[-30:]),
-        lambda table: without(table, "JPM", np.s_[:-200]),
         lambda table: divided(table, 3 / 2, 3),
         lambda table: divided(table, 5 / 4, 5),
         lambda table: divided(table, 1 / 12, 2),
@@ -133,6 +134,13 @@ def test_flawed_recent_prices_establish_no_light_and_are_named(prices, flaw):
     assert light(found) == OPEN
     assert found.limits["reason"].iloc[0]
     assert any("JPM" in own and not getattr(own, "minor", False) for own in found.warnings)
+
+
+def test_a_short_history_establishes_no_light_and_is_named(prices):
+    risk = risk_of(without(prices, "JPM", np.s_[:-200]))
+    assert light(risk) == OPEN
+    assert "JPM" in risk.limits["reason"].iloc[0]
+    assert one_of(ShortHistories, risk.warnings).counts == {"JPM": 199}
 
 
 def test_red_stays_red(prices):
