@@ -2,7 +2,6 @@
 
 import streamlit as st
 
-from engine.api.memory import MEMORY
 from engine.study.dependence.tail_dependence import TailSettings
 from engine.study.portfolio.portfolio import PortfolioSettings
 from engine.views import overview
@@ -33,14 +32,12 @@ with shell.page("Overview") as page:
     held = page.settings(PortfolioSettings)
     depth = page.values(TailSettings)["tail_quantile"]
     readings = {
-        "Kendall's tau": lambda: MEMORY.view(overview.dependence, tau),
-        "Tail dependence": lambda: MEMORY.view(
-            overview.contagion, study.tail_dependence(method="both", quantile=depth)
+        "Kendall's tau": lambda: overview.dependence(tau),
+        "Tail dependence": lambda: overview.contagion(
+            study.tail_dependence(method="both", quantile=depth)
         ),
-        "Scenarios": lambda: MEMORY.view(overview.worst_crisis, study.crises(held)),
-        "Portfolio": lambda: MEMORY.view(
-            overview.var, study.var_history(held, periods=TREND_PERIODS)
-        ),
+        "Scenarios": lambda: overview.worst_crisis(study.crises(held)),
+        "Portfolio": lambda: overview.var(study.var_history(held, periods=TREND_PERIODS)),
     }
     for column, (title, read) in zip(
         cockpit.columns(len(readings), border=True), readings.items(), strict=True

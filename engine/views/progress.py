@@ -3,7 +3,7 @@
 import time
 
 FIRST_COMPILE = (
-    "Compiling the numerical code for this computer. This happens once, and takes 10 to 30 seconds."
+    "Compiling the numerical code for this computer, once. This takes about half a minute."
 )
 TASKS = {
     "download": "Downloading from Yahoo Finance",

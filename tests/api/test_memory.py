@@ -1,6 +1,5 @@
 import gc
 import threading
-import time
 import weakref
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
@@ -11,7 +10,7 @@ import pytest
 from engine import InputError, Study, load
 from engine.api import memory as remembering
 from engine.api.asking import Asker
-from engine.api.memory import Memory, attending
+from engine.api.memory import Memory
 from engine.api.questions import Questions
 from engine.runtime.cache.store import Store
 from engine.study.context import Context
@@ -65,17 +64,17 @@ def test_equal_returns_from_another_upload_share_nothing(data):
     assert User(memory, renamed).study.summary().panel.dataset.title == "Somebody else's"
 
 
-def test_what_is_left_to_compute_reports_to_whoever_reads_it(data):
+def test_only_the_first_asker_hears_of_the_work_and_is_not_kept(data):
     memory = Memory()
     first, second = User(memory, data), User(memory, data)
-    with attending(first.context):
-        first.study.constancy()
-    before = list(first.tasks)
-    with attending(second.context):
-        assert len(second.study.constancy().p_values)
-    assert first.tasks == before
-    assert second.tasks
-    assert second.context.origins == dict.fromkeys(second.tasks, False)
+    assert first.study.risk() is second.study.risk()
+    assert first.context.origins["margins"] is False
+    assert "margins" in first.tasks
+    assert not second.tasks
+    asker = weakref.ref(first)
+    del first
+    gc.collect()
+    assert asker() is None
 
 
 def test_users_who_ask_at_once_share_one_answer(data):
@@ -114,36 +113,3 @@ def test_a_large_panel_is_not_held(data, monkeypatch):
     monkeypatch.setattr(remembering, "MOST_RETURNS", 100)
     study = User(Memory(), data).study
     assert study.summary() is not study.summary()
-
-
-def test_a_view_is_made_once_for_each_choice_of_a_remembered_answer(data):
-    memory = Memory()
-    made = []
-
-    def view(result, names):
-        made.append(list(names))
-        return [*names]
-
-    remembered = User(memory, data).study.summary()
-    for names in (["JPM"], ["XOM"], ["JPM"]):
-        assert memory.view(view, remembered, names) == names
-    assert made == [["JPM"], ["XOM"]]
-    other = Study(data).summary()
-    assert memory.view(view, other, ["JPM"]) is not memory.view(view, other, ["JPM"])
-
-
-def test_users_who_arrive_together_share_one_making_of_a_view(data):
-    memory = Memory()
-    answer = User(memory, data).study.summary()
-    arrived = threading.Barrier(4)
-
-    def slow_view(_):
-        time.sleep(0.05)
-        return object()
-
-    def look(_):
-        arrived.wait()
-        return memory.view(slow_view, answer)
-
-    with ThreadPoolExecutor(4) as pool:
-        assert len(set(pool.map(look, range(4)))) == 1

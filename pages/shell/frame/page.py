@@ -1,7 +1,7 @@
 """The frame around every page: title, sidebar, progress, errors, and how to reproduce it."""
 
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import ExitStack, contextmanager, nullcontext
+from contextlib import contextmanager, nullcontext
 from dataclasses import replace
 from functools import cached_property
 from typing import Any, TypeVar
@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 import streamlit as st
 
 from engine.api.asking import Asker
-from engine.api.memory import MEMORY, attending
+from engine.api.memory import MEMORY
 from engine.api.questions import Questions
 from engine.core.errors import Ambiguity, InputError, SettingError, listing
 from engine.core.settings import Settings
@@ -63,7 +63,6 @@ class Page:
         self._origins: dict[str, bool] = {}
         self._read: Data | None = None
         self.asked: list[Asked] = []
-        self.exits = ExitStack()
         errors = address.follow()
         tab.choices().update(limit_basis(tab.choices()))
         self.data, refusal = address.data_in_use(self._monitor)
@@ -106,7 +105,6 @@ class Page:
     @cached_property
     def study(self) -> Questions:
         """Each answer shows its warnings where it is asked for, and joins "Reproduce this"."""
-        self.exits.enter_context(attending(self.context))
         return Questions(Asker(self.data, self.context, self._answered, MEMORY))
 
     @property
@@ -185,8 +183,7 @@ class Page:
         def run(running: Running) -> bool:
             monitor = background.monitor_for(running)
             detached = replace(context, monitor=monitor)
-            with attending(detached):
-                ask(Questions(Asker(self.data, detached, memory=MEMORY)))
+            ask(Questions(Asker(self.data, detached, memory=MEMORY)))
             return True
 
         self.foreground.close()
@@ -223,8 +220,8 @@ class Page:
                 display.draw(block)
 
     def draw(self, view: Callable[..., Any], result: object, *choices: object) -> None:
-        """Shows `view(result, *choices)`: a block or several, made once for a remembered answer."""
-        shown = MEMORY.view(view, result, *choices)
+        """Shows `view(result, *choices)`: a block or several."""
+        shown = view(result, *choices)
         self.show(shown if isinstance(shown, list) else [shown])
 
     @contextmanager
@@ -294,11 +291,10 @@ def page(title: str, *methods: str, lists_data_warnings: bool = False) -> Iterat
     opened = Page(title, lists_data_warnings)
     if tab.choices().get("presenting"):
         st.html(ASSETS / "presentation.css")
-    with opened.exits:
-        with opened.foreground.watching(), opened.section():
-            if opened.picked:
-                clicks.follow(opened.picked, opened.quiet_study, opened.panel, title)
-            yield opened
-        if methods:
-            display.method(*methods)
-        opened.close()
+    with opened.foreground.watching(), opened.section():
+        if opened.picked:
+            clicks.follow(opened.picked, opened.quiet_study, opened.panel, title)
+        yield opened
+    if methods:
+        display.method(*methods)
+    opened.close()
