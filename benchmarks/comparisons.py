@@ -16,7 +16,7 @@ from engine.models.fitting import fit_margins
 from engine.numerics.compiling import Array
 from engine.numerics.ranks import rank_grades, rank_scores
 from engine.risk.optimise.opportunities import Opportunities
-from engine.runtime.parallel import shared_pool, single_threaded_blas
+from engine.runtime.parallel import Threads, single_threaded_blas
 
 TRIO = ["JPM", "BAC", "XOM"]
 
@@ -29,9 +29,7 @@ def _warmed(work: Work) -> Work:
 def our_margins() -> Work:
     returns = stocks()
     choices = engine.Model.preset("classic").margins_for(list(returns))
-    return _warmed(
-        lambda: [margin.loglik for margin in fit_margins(returns, choices, shared_pool())]
-    )
+    return _warmed(lambda: [margin.loglik for margin in fit_margins(returns, choices, Threads())])
 
 
 def multiarch_margins() -> Work:

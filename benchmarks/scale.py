@@ -14,7 +14,7 @@ from engine.models.copulas import FAMILIES
 from engine.models.copulas.fit import FitOptions
 from engine.models.fitting import fit_margins
 from engine.numerics.ranks import rank_grades
-from engine.runtime.parallel import shared_pool
+from engine.runtime.parallel import Threads
 
 
 def fit(days: int, series: int, model: Model) -> Work:
@@ -36,7 +36,7 @@ def search() -> Work:
     def work(days: int = 2909) -> None:
         for volatility in ("garch", "gjr"):
             model = Model.preset("classic", mean="auto", volatility=volatility, innovations="auto")
-            fit_margins(stocks().iloc[:days], model.margins_for(list(stocks())), shared_pool())
+            fit_margins(stocks().iloc[:days], model.margins_for(list(stocks())), Threads())
 
     work(100)
     return work
@@ -52,7 +52,7 @@ def bootstrap(series: int, tests: tuple[str, ...]) -> Work:
     sample = stocks().to_numpy()[:, :series]
     test = Bootstrap(FAMILIES["t"], FitOptions(), tests, 0)
     test.run(sample, 1, None)
-    return lambda: test.run(sample, 1000, shared_pool()).p_values
+    return lambda: test.run(sample, 1000, Threads()).p_values
 
 
 def backtest(series: int, window: int, refit: int) -> Work:

@@ -20,7 +20,7 @@ from engine.models import arguments
 from engine.models.specification import Model, Simulation
 from engine.runtime.cache.store import Store, shared_store
 from engine.runtime.cluster import checked_cluster
-from engine.runtime.parallel import Progress, shared_pool
+from engine.runtime.parallel import Progress, Threads
 from engine.study.context import Context
 from engine.study.data.data import Data
 
@@ -95,7 +95,7 @@ class Study(Questions):
             data.panel,
             model,
             shared_store() if cache else Store(None),
-            executor or shared_pool(),
+            executor or Threads(),
             part(data.choices if seed is None else {"seed": seed}, Simulation).seed,
             lambda task: nullcontext(progress),
             checked_cluster(scheduler),

@@ -16,7 +16,7 @@ from engine.models.specification import Model, Simulation
 from engine.numerics.compiling import first_compile_pending
 from engine.runtime.cache.store import Store, shared_store
 from engine.runtime.cluster import checked_cluster
-from engine.runtime.parallel import Threads, shared_pool
+from engine.runtime.parallel import Threads
 from engine.study.context import Context
 from engine.study.data.data import Data
 from engine.study.report.report_settings import Extent
@@ -28,7 +28,7 @@ _MAX_WORKERS = 256
 
 def _executor(options: Namespace) -> Executor:
     if options.workers is None:
-        return shared_pool()
+        return Threads()
     require_between(options.workers, 1, _MAX_WORKERS, "The number of workers")
     return Threads(options.workers)
 

@@ -25,7 +25,7 @@ from engine.models.margins.margin import Margin, MarginPath
 from engine.models.margins.together import filter_each
 from engine.models.specification import Model
 from engine.numerics.compiling import Array, Mask, dense
-from engine.runtime.parallel import Progress, run_all, shared_pool, single_threaded_blas
+from engine.runtime.parallel import Progress, Threads, run_all, single_threaded_blas
 from engine.runtime.work import checkpoint
 
 
@@ -375,6 +375,6 @@ def fit(
     lead_lag = choose_lead_lag(values, model)
     carried = carried_by(lead_lag, values)
     own = pd.DataFrame(less_carried(values, carried), returns.index, returns.columns)
-    margins = fit_margins(own, model.margins_for(names), executor or shared_pool(), progress)
+    margins = fit_margins(own, model.margins_for(names), executor or Threads(), progress)
     copula = fit_copula(scores_of(filter_margins(margins, values, carried)), model, options)
     return Fit(model, returns, dict(zip(names, margins, strict=True)), copula, doubts, lead_lag)

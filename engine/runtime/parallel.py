@@ -56,10 +56,6 @@ class Threads(Executor):
         return future
 
 
-def shared_pool() -> Executor:
-    return Threads()
-
-
 def _capacity(executor: Executor | None) -> int:
     """A caller's own executor is taken to have a worker for each core."""
     if executor is None:

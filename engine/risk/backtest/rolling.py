@@ -18,7 +18,7 @@ from engine.risk.backtest.walk_forward import Job, Task, run_block
 from engine.risk.book.weights import Portfolio
 from engine.risk.forecast.forecasters import Forecaster
 from engine.risk.forecast.plan import Plan
-from engine.runtime.parallel import Progress, run_all, shared_pool, speed_up
+from engine.runtime.parallel import Progress, Threads, run_all, speed_up
 
 
 class Checkpoints(Protocol):
@@ -113,7 +113,7 @@ def backtest(
     job = Job.of(returns, arguments.by_series(groups, "groups", str) or {}, portfolio, plan)
 
     def run(job: Job, forecasters: Sequence[Forecaster], own: Progress | None) -> list[Backtest]:
-        return run_job(job, forecasters, executor or shared_pool(), own)
+        return run_job(job, forecasters, executor or Threads(), own)
 
     return run_model(job, model, [], run, progress)[0]
 

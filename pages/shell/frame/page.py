@@ -25,7 +25,7 @@ from engine.runtime.cache.store import shared_store
 from engine.runtime.cluster import configured_cluster
 from engine.runtime.estimates import TooLong
 from engine.runtime.jobs import Running
-from engine.runtime.parallel import Progress, shared_pool
+from engine.runtime.parallel import Progress, Threads
 from engine.runtime.work import LONG_SECONDS
 from engine.storage.saved import ChangedSinceSaved
 from engine.study import fits
@@ -91,7 +91,7 @@ class Page:
             self.panel,
             models.with_memory(self.model),
             shared_store(),
-            shared_pool(),
+            Threads(),
             tab.part(Simulation).seed,
             self._monitor,
             configured_cluster(),
