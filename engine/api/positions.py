@@ -1,6 +1,5 @@
 """From a file, a table or a mapping of positions to the portfolio's settings."""
 
-import io
 import json
 import os
 from collections import Counter
@@ -15,7 +14,7 @@ from engine.api import disk
 from engine.core.errors import InputError
 from engine.core.settings import declared
 from engine.data.reading import frames
-from engine.data.reading.files import read_files
+from engine.data.reading.files import File, read_files
 from engine.data.reading.holdings import Holdings, read_holdings
 from engine.data.reading.notes import ReadOptions
 from engine.study.data.data import Data
@@ -81,12 +80,6 @@ def _take_schedule(keywords: dict[str, Any]) -> list[Path]:
     return []
 
 
-def _as_file(table: pd.DataFrame) -> bytes:
-    content = io.StringIO()
-    table.to_csv(content, index=not isinstance(table.index, pd.RangeIndex))
-    return content.getvalue().encode()
-
-
 def take_positions(keywords: dict[str, Any], data: Data) -> tuple[dict[str, Any], list[Path]]:
     """Takes files and tables out of `keywords`. Gives the choices that they stand for, which other
     keywords may override, and the files that were read."""
@@ -96,6 +89,7 @@ def take_positions(keywords: dict[str, Any], data: Data) -> tuple[dict[str, Any]
             keywords[name] = _written_out(keywords[name], name)
     given = keywords.get("holdings")
     others = [name for name in _OTHER_WAYS if keywords.get(name) is not None]
+    file: File | pd.DataFrame | None
     if given is None:
         # A file that came with the prices stands in, unless a saved analysis has its own portfolio.
         file = None if others or "weighting" in data.choices else data.dataset.holdings_file
@@ -104,7 +98,7 @@ def take_positions(keywords: dict[str, Any], data: Data) -> tuple[dict[str, Any]
     elif isinstance(given, Mapping | pd.Series):
         return _typed(keywords), paths
     elif isinstance(given, pd.DataFrame):
-        file = "holdings", _as_file(given)
+        file = given
     elif (
         isinstance(given, str)
         and (given.startswith("{") or "=" in given)

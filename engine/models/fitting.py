@@ -19,10 +19,10 @@ from engine.models.copulas import FAMILIES
 from engine.models.copulas.copula import Copula
 from engine.models.copulas.fit import CopulaFit, FitOptions
 from engine.models.copulas.gaps.filling import fit_over_gaps
+from engine.models.filters import Filters, choose_lead_lag, less_lead_lag, scores_of
 from engine.models.margins.fitting import MarginChoice, fit_margin
-from engine.models.margins.lead_lag import LeadLag, fit_lead_lag, own_parts
+from engine.models.margins.lead_lag import LeadLag
 from engine.models.margins.margin import Margin, MarginPath
-from engine.models.margins.together import filter_each
 from engine.models.specification import Model
 from engine.numerics.compiling import Array, Mask, dense
 from engine.runtime.parallel import Progress, Threads, run_all, single_threaded_blas
@@ -101,21 +101,19 @@ class Fit:
     def lead_lag(self) -> pd.Series:
         return lead_lag_terms(self._lead_lag, list(self.returns), list(self._leaders))
 
-    @cached_property
-    def _carried(self) -> Array | None:
-        return carried_by(self._lead_lag, self._leaders.to_numpy(float))
+    @property
+    def filters(self) -> Filters:
+        return Filters(list(self.margins.values()), self._lead_lag)
 
     @property
     def own_returns(self) -> pd.DataFrame:
         """What the margins describe: the returns, less what the lead-lag carried into them."""
-        if self._carried is None:
-            return self.returns
-        return self._by_day(own_parts(self.returns.to_numpy(float), self._carried))
+        values = self.returns.to_numpy(float)
+        return self._by_day(less_lead_lag(values, self._lead_lag, self._leaders.to_numpy(float)))
 
     @cached_property
     def paths(self) -> list[MarginPath]:
-        margins = list(self.margins.values())
-        return filter_margins(margins, self.returns.to_numpy(float), self._carried)
+        return self.filters.paths(self.returns.to_numpy(float), self._leaders.to_numpy(float))
 
     @property
     def present(self) -> Mask:
@@ -221,8 +219,7 @@ class Fit:
     def returns_from(self, scores: Array) -> Array:
         """The returns that follow the last, in the place of `scores` as [period, draw, series]."""
         assert self._wider is None or len(scores) == 1, "The leaders' paths are not simulated."
-        margins = list(self.margins.values())
-        return continue_paths(margins, self.paths, self._lead_lag, self._carried, scores)
+        return self.filters.continued(self.paths, self._leaders.to_numpy(float), scores)
 
     def by_pair(self, matrix: Array) -> pd.DataFrame:
         return pd.DataFrame(matrix, self.returns.columns, self.returns.columns)
@@ -248,64 +245,10 @@ def generator(seed: int, *stream: int) -> np.random.Generator:
     return np.random.Generator(np.random.SFC64(np.random.SeedSequence(seed, spawn_key=stream)))
 
 
-def choose_lead_lag(values: Array, model: Model) -> LeadLag | None:
-    """None where no mean follows another series."""
-    if model.lead_lag == "none":
-        return None
-    with single_threaded_blas():
-        found = fit_lead_lag(np.ascontiguousarray(values))
-    return found if found.terms else None
-
-
 def lead_lag_terms(lead_lag: LeadLag | None, followers: list[str], leaders: list[str]) -> pd.Series:
     table = pd.DataFrame(lead_lag.coefficients if lead_lag else 0.0, followers, leaders)
     terms = table.stack().rename_axis(["follower", "leader"])
     return terms[terms != 0]
-
-
-def carried_by(lead_lag: LeadLag | None, leaders: Array) -> Array | None:
-    return lead_lag.carried(leaders) if lead_lag else None
-
-
-def less_carried(values: Array, carried: Array | None) -> Array:
-    return values if carried is None else own_parts(values, carried)
-
-
-def _shifted(paths: Sequence[MarginPath], carried: Array) -> list[MarginPath]:
-    return [
-        replace(path, means=path.means + own) for path, own in zip(paths, carried.T, strict=True)
-    ]
-
-
-def filter_margins(
-    margins: Sequence[Margin], values: Array, carried: Array | None = None
-) -> list[MarginPath]:
-    by_series = dense(less_carried(values, carried).T)
-    paths = filter_each(margins, by_series)
-    return paths if carried is None else _shifted(paths, carried)
-
-
-def continue_paths(
-    margins: Sequence[Margin],
-    paths: Sequence[MarginPath],
-    lead_lag: LeadLag | None,
-    carried: Array | None,
-    scores: Array,
-) -> Array:
-    """Overwrites simulated scores, [period, draw, series], with the returns that follow `paths`."""
-    own_paths = paths if carried is None else _shifted(paths, -carried)
-    for column, (margin, path) in enumerate(zip(margins, own_paths, strict=True)):
-        checkpoint()
-        scores[..., column] = margin.continue_path(path, dense(scores[..., column]))
-    if lead_lag and carried is not None:
-        scores[0] += carried[-1]
-        for period in range(1, len(scores)):
-            scores[period] += lead_lag.after(scores[period - 1])
-    return scores
-
-
-def scores_of(paths: Sequence[MarginPath]) -> Array:
-    return dense(np.array([path.scores for path in paths]).T)
 
 
 def _fit_one(job: tuple[str, Array, MarginChoice]) -> Margin:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -10,17 +11,12 @@ from engine.data import checks
 from engine.dependence import kendall
 from engine.models.copulas.fit import CopulaFit, FitOptions
 from engine.models.copulas.gaps.filling import with_real_likelihood
+from engine.models.filters import Filters, choose_lead_lag, less_lead_lag, scores_of
 from engine.models.fitting import (
     Fit,
-    carried_by,
-    choose_lead_lag,
-    filter_margins,
     fit_copula,
     fit_margins,
-    less_carried,
-    scores_of,
 )
-from engine.models.margins.fitting import MarginChoice
 from engine.models.margins.lead_lag import LeadLag
 from engine.models.margins.margin import Margin, MarginPath
 from engine.models.specification import Model
@@ -44,17 +40,17 @@ def lead_lag(context: Context) -> LeadLag | None:
     return found[0] and found[0].of_followers(leaders.columns_of(context.panel.names))
 
 
-@once_for_context
-def _carried(context: Context) -> Array | None:
-    return carried_by(lead_lag(context), (context.wider or context.panel).returns.to_numpy())
+def _leading_returns(context: Context) -> Array:
+    values: Array = (context.wider or context.panel).returns.to_numpy()
+    return values
 
 
 @once_for_context
 def own_returns(context: Context) -> pd.DataFrame:
     """What the margins describe: the returns, less what the lead-lag carried into them."""
     returns = context.panel.returns
-    own = less_carried(returns.to_numpy(), _carried(context))
-    return pd.DataFrame(own, returns.index, returns.columns)
+    parts = less_lead_lag(returns.to_numpy(), lead_lag(context), _leading_returns(context))
+    return pd.DataFrame(parts, returns.index, returns.columns)
 
 
 def _leaders(context: Context) -> str | None:
@@ -66,31 +62,31 @@ def margins_identity(context: Context) -> tuple[object, ...]:
     return context.model.margins_for(context.panel.names), _leaders(context)
 
 
+@once_for_context
+def _filters(context: Context) -> Filters:
+    def estimate(parts: Array) -> list[Margin]:
+        return context.cached(
+            "margins", margins_identity(context), partial(_fit_margins, context, parts)
+        )
+
+    values = context.panel.returns.to_numpy()
+    return Filters.fit(values, lead_lag(context), estimate, _leading_returns(context))
+
+
 def paths(context: Context, names: Sequence[str]) -> list[MarginPath]:
     columns = context.panel.columns_of(list(names))
-    carried = _carried(context)
-    carried = None if carried is None else carried[:, columns]
-    chosen = [margins(context)[name] for name in names]
-    return filter_margins(chosen, context.panel.returns.to_numpy()[:, columns], carried)
+    values = context.panel.returns.to_numpy()[:, columns]
+    return _filters(context).of_series(columns).paths(values, _leading_returns(context))
 
 
-@once_for_context
 def margins(context: Context) -> dict[str, Margin]:
-    names = context.panel.names
-    choices = context.model.margins_for(names)
-    fitted = context.cached(
-        "margins",
-        margins_identity(context),
-        lambda progress: _fit_margins(context, choices, progress),
-    )
-    return dict(zip(names, fitted, strict=True))
+    return dict(zip(context.panel.names, _filters(context).margins, strict=True))
 
 
-def _fit_margins(
-    context: Context, choices: list[MarginChoice], progress: Progress | None
-) -> list[Margin]:
+def _fit_margins(context: Context, parts: Array, progress: Progress | None) -> list[Margin]:
     """Searches are also kept series by series, so that overriding one repeats no other."""
-    returns = own_returns(context)
+    returns = pd.DataFrame(parts, context.panel.returns.index, context.panel.names)
+    choices = context.model.margins_for(context.panel.names)
     keys = {
         k: ("margin search", returns.iloc[:, k].to_numpy(), choice)
         for k, choice in enumerate(choices)

@@ -2,14 +2,27 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from datetime import date
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from engine.core import limits
 from engine.core.errors import InputError
 
 Cells = NDArray[np.object_]
+
+
+def _text(value: object) -> str:
+    if pd.isna(value):
+        return ""
+    if isinstance(value, date):
+        return value.isoformat()
+    if isinstance(value, float):
+        # So many digits that the point cannot be taken for a thousands mark.
+        return str(int(value)) if value.is_integer() else f"{value:.17e}"
+    return str(value).strip()
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +55,16 @@ class Grid:
         for position, row in enumerate(rows):
             cells[position, : len(row)] = row
         return cls(cells, np.array(lines), np.array([len(row) for row in rows]), separator)
+
+    @classmethod
+    def of_frame(cls, frame: pd.DataFrame) -> "Grid":
+        if any(frame.index.names) or not pd.api.types.is_integer_dtype(frame.index):
+            names = [name or "" for name in frame.index.names]
+            frame = frame.reset_index(names=names, allow_duplicates=True)
+        levels = range(frame.columns.nlevels)
+        headings = [list(map(_text, frame.columns.get_level_values(level))) for level in levels]
+        rows = (list(map(_text, row)) for row in frame.itertuples(index=False, name=None))
+        return cls.of(enumerate([*headings, *rows], 1))
 
     def transposed(self) -> "Grid":
         return Grid.of(enumerate(self.cells.T.tolist(), 1))

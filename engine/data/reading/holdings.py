@@ -13,7 +13,7 @@ from engine.data.names import matching
 from engine.data.reading import frames
 from engine.data.reading.files import File, read_files, read_pairs
 from engine.data.reading.grid import Cells, Grid
-from engine.data.reading.notes import Notes, ReadOptions
+from engine.data.reading.notes import BadRow, Notes, ReadOptions
 from engine.data.reading.numbers import Column, decimal_mark, is_number
 from engine.data.reading.series import read_columns
 from engine.data.reading.vocabulary import folded, meaning
@@ -53,13 +53,13 @@ def _measure_of(title: str) -> str | None:
     return next((name for name, words in _HEADINGS.items() if re.search(words, letters)), None)
 
 
-def _dates(cells: Cells, order: str | None) -> pd.DatetimeIndex | None:
+def _dates(cells: Cells, title: str, order: str | None) -> pd.DatetimeIndex | None:
     try:
         return frames.dates_of(pd.Index(list(cells), dtype=str), "the holdings", order)
-    except InputError as error:
-        if "is not a date" in str(error):
-            return None
-        raise
+    except BadRow:
+        if title:
+            raise
+        return None  # Names, most of which only look like dates
 
 
 def _settled(
@@ -121,7 +121,10 @@ class _Rows:
                 filled = np.flatnonzero(
                     [bool(c) and not _TOTAL.match(folded(c)) for c in self.body[:, k]]
                 )
-                if len(filled) and (found := _dates(self.body[filled, k], order)) is not None:
+                if (
+                    len(filled)
+                    and (found := _dates(self.body[filled, k], title, order)) is not None
+                ):
                     yield k, pd.Series(found.strftime("%Y-%m-%d"), filled)
 
     @property
@@ -244,18 +247,32 @@ class _Rows:
         return Holdings(by_date, measure, currency, named, tuple(reading), tuple(warnings))
 
 
-def read_holdings(
-    file: File, series: Sequence[str], measure: str | None = None, date_order: str | None = None
-) -> Holdings:
-    """`series` help to tell which column names the positions. `measure` overrides the headings."""
-    grid = read_pairs(*file)
+def _by_row(
+    grid: Grid, series: Sequence[str], measure: str | None, order: str | None
+) -> Holdings | None:
+    """None where the positions are columns."""
     if len(grid.cells) == 2 and all(map(is_number, grid.cells[1])):
         grid = grid.transposed()  # Names across the top, and one row of amounts
+    rows = _Rows(grid, series, order)
+    return None if rows.names is None else rows.read(measure)
+
+
+def read_holdings(
+    source: File | pd.DataFrame,
+    series: Sequence[str],
+    measure: str | None = None,
+    date_order: str | None = None,
+) -> Holdings:
+    """`series` help to tell which column names the positions. `measure` overrides the headings."""
+    if isinstance(source, pd.DataFrame):
+        return _by_row(Grid.of_frame(source), series, measure, date_order) or of_table(
+            frames.as_dataset(source.fillna(0.0), "holdings", "levels", date_order).values, measure
+        )
+    grid = read_pairs(*source)
     try:
-        rows = _Rows(grid, series, date_order)
-        if rows.names is not None:
-            return rows.read(measure)
+        if holdings := _by_row(grid, series, measure, date_order):
+            return holdings
     except InputError as error:
-        raise InputError(f"{file[0]}: {error}") from None
+        raise InputError(f"{source[0]}: {error}") from None
     options = ReadOptions(kind="levels", date_order=date_order)
-    return of_table(read_files([file], options, read_columns).values, measure)
+    return of_table(read_files([source], options, read_columns).values, measure)

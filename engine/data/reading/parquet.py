@@ -1,7 +1,6 @@
 """Parquet files."""
 
 import io
-from datetime import date
 
 import pandas as pd
 import pyarrow as pa
@@ -13,17 +12,6 @@ from engine.data.reading.grid import Grid
 
 def is_parquet(content: bytes) -> bool:
     return content.startswith(b"PAR1") and not content[4:5].isalnum() and b"\0" in content
-
-
-def _text(value: object) -> str:
-    if pd.isna(value):
-        return ""
-    if isinstance(value, date):
-        return value.isoformat()
-    if isinstance(value, float):
-        # So many digits that the point cannot be taken for a thousands mark.
-        return str(int(value)) if value.is_integer() else f"{value:.17e}"
-    return str(value).strip()
 
 
 def _require_room(size: int) -> None:
@@ -57,10 +45,4 @@ def read_parquet(content: bytes) -> Grid:
         raise
     except (pa.ArrowException, OSError, ValueError, KeyError, TypeError):
         raise InputError("The Parquet file is damaged. Use another copy.") from None
-    if any(frame.index.names) or not pd.api.types.is_integer_dtype(frame.index):
-        names = [name or "" for name in frame.index.names]
-        frame = frame.reset_index(names=names, allow_duplicates=True)
-    levels = range(frame.columns.nlevels)
-    headings = [list(map(_text, frame.columns.get_level_values(level))) for level in levels]
-    rows = (list(map(_text, row)) for row in frame.itertuples(index=False, name=None))
-    return Grid.of(enumerate([*headings, *rows], 1))
+    return Grid.of_frame(frame)

@@ -18,13 +18,10 @@ from scipy import special
 from engine.core.errors import InputError
 from engine.models.copulas.correlation import correlation_name
 from engine.models.copulas.fit import CopulaFit, FitOptions
+from engine.models.filters import Filters, less_lead_lag
 from engine.models.fitting import (
     Fit,
-    carried_by,
-    filter_margins,
     fit_copula,
-    less_carried,
-    scores_of,
 )
 from engine.models.margins.fitting import refit_margins
 from engine.models.margins.margin import Margin
@@ -51,7 +48,7 @@ class ParameterErrors:
 
 def margin_inputs(fit: Fit, returns: Array) -> Array:
     """What each margin is fitted to, as [day, series], in a history drawn from `fit`."""
-    return dense(less_carried(returns, carried_by(fit._lead_lag, returns)))
+    return dense(less_lead_lag(returns, fit.filters.lead_lag))
 
 
 def _estimates(copula: CopulaFit, options: FitOptions, with_correlations: bool) -> dict[str, float]:
@@ -80,7 +77,7 @@ class _Estimation:
             return None
         try:
             margins = refit_margins(list(inputs.T), self.margins)
-            scores = scores_of(filter_margins(margins, inputs))
+            scores = Filters(margins).scores(inputs)
             copula = fit_copula(scores, self.model, self.options, self.copula)
         except InputError:
             return None

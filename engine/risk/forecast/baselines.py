@@ -14,6 +14,7 @@ from engine.dependence.kendall import all_pairs
 from engine.dependence.selection.ranking import eight_models
 from engine.models.copulas import FAMILIES, dynamics_for, families_for
 from engine.models.copulas.dynamic.moving import in_batches
+from engine.models.filters import Filters
 from engine.models.fitting import scores_of
 from engine.models.margins.margin import MarginPath
 from engine.models.margins.volatility import VOLATILITIES
@@ -26,7 +27,6 @@ from engine.risk.forecast.forecasters import (
     CopulaEstimate,
     CopulaForecaster,
     Estimate,
-    Filters,
     Forecaster,
     Prediction,
     Request,

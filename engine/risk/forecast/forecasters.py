@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import islice
 
 import numpy as np
@@ -12,15 +13,10 @@ from engine.core.errors import InputError, SettingError
 from engine.data import checks
 from engine.models.copulas.dynamic.sequential import NO_SCENARIOS
 from engine.models.copulas.fit import CopulaFit
+from engine.models.filters import Filters, choose_lead_lag, scores_of
 from engine.models.fitting import (
-    carried_by,
-    choose_lead_lag,
-    continue_paths,
-    filter_margins,
     fit_copula,
     generator,
-    less_carried,
-    scores_of,
 )
 from engine.models.margins.fitting import MarginChoice, fit_margin, refit_margins
 from engine.models.margins.lead_lag import LeadLag
@@ -31,29 +27,6 @@ from engine.risk.forecast.distributions import Predictive
 from engine.risk.forecast.plan import Plan
 from engine.risk.forecast.scenarios import Scenarios
 from engine.runtime.work import checkpoint
-
-
-@dataclass(frozen=True, eq=False)
-class Filters:
-    """A window's margins, and what their means follow."""
-
-    margins: list[Margin]
-    lead_lag: LeadLag | None
-
-    @property
-    def converged(self) -> bool:
-        return all(margin.converged for margin in self.margins)
-
-    def paths(self, history: Array) -> list[MarginPath]:
-        return filter_margins(self.margins, history, carried_by(self.lead_lag, history))
-
-    def totals(self, past: Array, scores: Array) -> Array:
-        """Log returns as [series, draw] over the periods after `past`, from their simulated scores."""
-        carried = carried_by(self.lead_lag, past)
-        paths = filter_margins(self.margins, past, carried)
-        returns = continue_paths(self.margins, paths, self.lead_lag, carried, scores)
-        summed: Array = returns.sum(axis=0).T
-        return summed
 
 
 def complete_rows(values: Array) -> Indices:
@@ -86,11 +59,14 @@ class Window:
         checks.require_movement(self.values, self.names)
         if model.lead_lag not in self._lead_lags:
             self._lead_lags[model.lead_lag] = choose_lead_lag(self.values, model)
-        lead_lag = self._lead_lags[model.lead_lag]
-        own_parts = dense(less_carried(self.values, carried_by(lead_lag, self.values)).T)
-        by_series = list(own_parts)
-        if np.isnan(own_parts).any():
-            by_series = [own[~np.isnan(own)] for own in by_series]
+        return Filters.fit(
+            self.values, self._lead_lags[model.lead_lag], partial(self._margins, model)
+        )
+
+    def _margins(self, model: Model, parts: Array) -> list[Margin]:
+        by_series = list(dense(parts.T))
+        if np.isnan(parts).any():
+            by_series = [series[~np.isnan(series)] for series in by_series]
         keys = [(k, model.margin_for(name), model.lead_lag) for k, name in enumerate(self.names)]
         if warm := [key for key in keys if key in self._warm and key not in self._fitted]:
             fresh = refit_margins(
@@ -101,7 +77,7 @@ class Window:
             if key not in self._fitted:
                 checkpoint()
                 self._fitted[key] = fit_margin(by_series[key[0]], key[1])
-        return Filters([self._fitted[key] for key in keys], lead_lag)
+        return [self._fitted[key] for key in keys]
 
 
 @dataclass(frozen=True)
