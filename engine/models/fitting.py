@@ -24,9 +24,8 @@ from engine.models.margins.fitting import MarginChoice, fit_margin
 from engine.models.margins.lead_lag import LeadLag
 from engine.models.margins.margin import Margin, MarginPath
 from engine.models.specification import Model
-from engine.numerics.compiling import Array, Mask, dense
+from engine.numerics.compiling import Array, Mask
 from engine.runtime.parallel import Progress, Threads, run_all, single_threaded_blas
-from engine.runtime.work import checkpoint
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -315,9 +314,12 @@ def fit(
     names = list(returns.columns)
     options = model.settings(names, arguments.by_series(groups, "groups", str))
     values = checks.fit_values(returns)
-    lead_lag = choose_lead_lag(values, model)
-    carried = carried_by(lead_lag, values)
-    own = pd.DataFrame(less_carried(values, carried), returns.index, returns.columns)
-    margins = fit_margins(own, model.margins_for(names), executor or Threads(), progress)
-    copula = fit_copula(scores_of(filter_margins(margins, values, carried)), model, options)
-    return Fit(model, returns, dict(zip(names, margins, strict=True)), copula, doubts, lead_lag)
+
+    def estimate(parts: Array) -> list[Margin]:
+        table = pd.DataFrame(parts, returns.index, names)
+        return fit_margins(table, model.margins_for(names), executor or Threads(), progress)
+
+    filters = Filters.fit(values, choose_lead_lag(values, model), estimate)
+    copula = fit_copula(filters.scores(values), model, options)
+    margins = dict(zip(names, filters.margins, strict=True))
+    return Fit(model, returns, margins, copula, doubts, filters.lead_lag)

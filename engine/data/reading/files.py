@@ -35,7 +35,7 @@ def _title(name: str) -> str:
     return _BOILERPLATE.sub("", stem) or stem
 
 
-def _found_in(
+def series_in(
     grid: Grid, name: str, options: ReadOptions, notes: Notes, read: Reader
 ) -> list[Found]:
     return [read(table, name, options, notes) for table in find_tables(grid, options, notes)]
@@ -55,7 +55,7 @@ def _read_workbook(
         grid = None
         try:
             grid = workbook.read_sheet(content, sheet)
-            readable.append((sheet, _found_in(grid, name, options, sheet_notes, read), sheet_notes))
+            readable.append((sheet, series_in(grid, name, options, sheet_notes, read), sheet_notes))
         except InputError as error:
             refusals.append(InputError(f"Sheet '{sheet}': {error}"))
             is_long = grid is not None and len(grid.cells) >= limits.MIN_OBSERVATIONS
@@ -84,7 +84,7 @@ def _read_file(
         grid = parquet.read_parquet(content)
     else:
         grid = delimited.read_text(content, options.encoding, notes)
-    return _found_in(grid, _title(name), options, notes, read)
+    return series_in(grid, _title(name), options, notes, read)
 
 
 def _with_guesses(parts: Sequence[Found]) -> Iterator[tuple[str, pd.Series, Guess | None]]:

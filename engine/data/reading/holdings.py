@@ -11,7 +11,7 @@ from engine.core.errors import InputError, listing
 from engine.data.currencies.codes import is_currency
 from engine.data.names import matching
 from engine.data.reading import frames
-from engine.data.reading.files import File, read_files, read_pairs
+from engine.data.reading.files import File, read_files, read_pairs, series_in
 from engine.data.reading.grid import Cells, Grid
 from engine.data.reading.notes import BadRow, Notes, ReadOptions
 from engine.data.reading.numbers import Column, decimal_mark, is_number
@@ -264,9 +264,11 @@ def read_holdings(
     date_order: str | None = None,
 ) -> Holdings:
     """`series` help to tell which column names the positions. `measure` overrides the headings."""
+    options = ReadOptions(kind="levels", date_order=date_order)
     if isinstance(source, pd.DataFrame):
-        return _by_row(Grid.of_frame(source), series, measure, date_order) or of_table(
-            frames.as_dataset(source.fillna(0.0), "holdings", "levels", date_order).values, measure
+        grid = Grid.of_frame(source)
+        return _by_row(grid, series, measure, date_order) or of_table(
+            series_in(grid, "holdings", options, Notes(), read_columns)[0].values, measure
         )
     grid = read_pairs(*source)
     try:
@@ -274,5 +276,4 @@ def read_holdings(
             return holdings
     except InputError as error:
         raise InputError(f"{source[0]}: {error}") from None
-    options = ReadOptions(kind="levels", date_order=date_order)
     return of_table(read_files([source], options, read_columns).values, measure)

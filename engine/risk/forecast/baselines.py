@@ -14,8 +14,7 @@ from engine.dependence.kendall import all_pairs
 from engine.dependence.selection.ranking import eight_models
 from engine.models.copulas import FAMILIES, dynamics_for, families_for
 from engine.models.copulas.dynamic.moving import in_batches
-from engine.models.filters import Filters
-from engine.models.fitting import scores_of
+from engine.models.filters import Filters, scores_of
 from engine.models.margins.margin import MarginPath
 from engine.models.margins.volatility import VOLATILITIES
 from engine.models.specification import JointT, Model

@@ -1,7 +1,7 @@
 """Stretches of history: the named crises, dates as people write them, and the worst that there are."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -98,15 +98,18 @@ def named_windows(closes: pd.Index) -> dict[str, Window]:
     return found
 
 
-def _unreadable(text: str) -> InputError:
+def _unreadable(text: str, others: Sequence[str]) -> InputError:
     return InputError(
         f"'{text}' names no crisis and no dates. Write dates as 2008-09-12:2008-10-10, a month or year "
-        f"as 2008-10 or 2008, or choose from: {listing([WORST, *CRISES], 30)}."
+        f"as 2008-10 or 2008, or choose from: {listing([*others, *CRISES], 30)}."
     )
 
 
-def window_of(text: str, closes: pd.Index) -> Window:
-    """A crisis; START:END, close to close; or a whole day, month or year. Rows stand in for dates."""
+def window_of(text: str, closes: pd.Index, others: Sequence[str] = (WORST,)) -> Window:
+    """A crisis; START:END, close to close; or a whole day, month or year. Rows stand in for dates.
+
+    `others` are the names that the caller takes beside those of the crises.
+    """
     spelled = text.strip().casefold()
     for key, crisis in CRISES.items():
         if spelled in (key, crisis.label.casefold()):
@@ -117,13 +120,13 @@ def window_of(text: str, closes: pd.Index) -> Window:
             raise InputError(f"This data has no dates. Give rows, as in 100:120, and not '{text}'.")
         return _between(closes, int(ends[0]), int(ends[1]))
     if len(ends) > 2 or not all(re.fullmatch(r"\d{4}(-\d\d?){0,2}", end) for end in ends):
-        raise _unreadable(text)
+        raise _unreadable(text, others)
     try:
         opening, closing = (pd.Period(end) for end in (ends[0], ends[-1]))
         start = opening.start_time
         end = closing.end_time.normalize()
     except ValueError:
-        raise _unreadable(text) from None
+        raise _unreadable(text, others) from None
     from_its_close = len(ends) == 2 and opening.freqstr == "D"
     return _between(closes, start if from_its_close else start - _DAY, end)
 

@@ -92,9 +92,9 @@ def _chosen(panel: Panel, text: str | None, name: str, shortest: int, need: str)
     try:
         if text.strip().casefold() == "worst":
             raise InputError("For the most volatile stretch, leave the second period unset.")
-        stretch = _stretch(panel, window_of(text, closes_of(panel)))
+        stretch = _stretch(panel, window_of(text, closes_of(panel), others=()))
     except InputError as error:
-        raise SettingError(str(error).replace("from: worst, ", "from: "), name) from None
+        raise SettingError(str(error), name) from None
     if len(stretch) < shortest:
         raise SettingError(
             f"The {name.replace('_', ' ')}, {_span(stretch)}, is too short: {need} takes "
