@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from engine.api import questions
 from engine.study.dependence.tail_dependence import TailSettings
 from engine.study.portfolio.portfolio import PortfolioSettings
 from engine.views import overview
@@ -13,9 +14,9 @@ from pages.shell.text import literal
 TREND_PERIODS = 250
 
 with shell.page("Overview") as page:
-    study = page.study
+    ask = page.ask
     st.markdown("**Do these markets fall together, and does your risk model know it?**")
-    tau = study.kendall_tau()
+    tau = ask(questions.kendall_tau)
     cockpit = st.container(key="cockpit")  # Filled last, since the rest is ready sooner.
     page.draw(overview.charts, tau)
     examples.offer()
@@ -34,10 +35,10 @@ with shell.page("Overview") as page:
     readings = {
         "Kendall's tau": lambda: overview.dependence(tau),
         "Tail dependence": lambda: overview.contagion(
-            study.tail_dependence(method="both", quantile=depth)
+            ask(questions.tail_dependence, method="both", quantile=depth)
         ),
-        "Scenarios": lambda: overview.worst_crisis(study.crises(held)),
-        "Portfolio": lambda: overview.var(study.var_history(held, periods=TREND_PERIODS)),
+        "Scenarios": lambda: overview.worst_crisis(ask(questions.crises, held)),
+        "Portfolio": lambda: overview.var(ask(questions.var_history, held, periods=TREND_PERIODS)),
     }
     for column, (title, read) in zip(
         cockpit.columns(len(readings), border=True), readings.items(), strict=True

@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from engine.api import questions
 from engine.study.classroom.lesson import TOPICS, LessonSettings
 from engine.study.classroom.playground import PlaygroundSettings
 from engine.views.classroom import lesson, playground
@@ -33,8 +34,8 @@ with shell.page("Classroom", "Copulas", "Kendall's tau", "Tail dependence") as p
                 "play_tau",
                 "play_nu",
             )
-        page.show(playground.describe(page.study.playground(copulas), style))
+        page.show(playground.describe(page.ask(questions.playground, copulas), style))
     else:
-        question, chart, answer = lesson.parts(page.study.lesson(dial))
+        question, chart, answer = lesson.parts(page.ask(questions.lesson, dial))
         page.show([question, chart])
         st.container(key="answer").expander("Show the answer").markdown(literal(answer.text))

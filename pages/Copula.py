@@ -1,5 +1,6 @@
 """How the series depend on each other."""
 
+from engine.api import questions
 from engine.study.model.margins import FitSettings
 from engine.views.model import fit
 from pages import shell
@@ -18,8 +19,8 @@ with shell.page(
 ) as page:
     with controls.row():
         models.pick_copula(page.model, len(page.panel.names))
-    result = page.study.fit(page.settings(FitSettings))
+    result = page.ask(questions.fit, page.settings(FitSettings))
     page.draw(fit.copula, result)
-    page.beside_pin(lambda study, _: fit.copula(study.fit())[:1])
+    page.beside_pin(lambda ask, _: fit.copula(ask(questions.fit))[:1])
     page.controls(FitSettings)
     page.draw(fit.errors, result)

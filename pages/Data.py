@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from engine.api import questions
 from engine.study.data.diagnostics import Inspection
 from engine.views.blocks import Caution
 from engine.views.data import data, diagnostics, summary
@@ -26,7 +27,7 @@ with shell.page(
 ) as page:
     pick_data()
     with st.container():
-        result = page.study.summary()
+        result = page.ask(questions.summary)
         folded = minor_warnings(result.warnings)
         shown = [Caution(own) for own in result.warnings if own not in folded]
         page.draw(summary.finding, result)
@@ -44,7 +45,7 @@ with shell.page(
     elif view == "currencies":
         pick_currencies(page.panel)
     else:
-        tested = page.study.diagnostics(page.settings(Inspection))
+        tested = page.ask(questions.diagnostics, page.settings(Inspection))
         page.show(diagnostics.tests(tested))
         page.controls(Inspection)
         page.show(diagnostics.one_series(tested))

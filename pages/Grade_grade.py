@@ -1,5 +1,6 @@
 """The data's grades beside a copula's."""
 
+from engine.api import questions
 from engine.figures.grades import STYLES
 from engine.study.dependence.grades import PairSettings
 from engine.views.dependence import grades
@@ -13,12 +14,12 @@ with shell.page("Grade-grade", "Grades and corners", "Two periods") as page:
         if not controls.choices().get("periods"):
             style = controls.switch("Show as", "grade_style", STYLES)
         comparing = periods.chosen()
-    result = page.study.grades(settings)
+    result = page.ask(questions.grades, settings)
     if comparing:
         periods.show_grades(page, settings)
     else:
         page.draw(grades.describe, result, style)
-        page.beside_pin(lambda study, _: [grades.finding(study.grades(settings))])
+        page.beside_pin(lambda ask, _: [grades.finding(ask(questions.grades, settings))])
     with page.section("Several series at once"):
         names = page.panel.names
         shown = controls.several("Series", "matrix_series", names, names[:4], max_selections=6)

@@ -1,5 +1,6 @@
 """Dependence through time."""
 
+from engine.api import questions
 from engine.study.dependence.constancy import ConstancySettings
 from engine.study.dependence.kendall_tau import DateSettings, KendallTau, TauSettings
 from engine.study.dependence.tau_paths import TauPathSettings
@@ -29,10 +30,10 @@ with shell.page("Kendall's tau", "Kendall's tau", "Two periods", "Constancy test
     with controls.row():
         settings = page.controls(TauSettings, label_visibility="collapsed")
         comparing = periods.chosen()
-    tau = page.study.kendall_tau(settings, page.settings(DateSettings))
+    tau = page.ask(questions.kendall_tau, settings, page.settings(DateSettings))
     if not comparing:
         page.draw(kendall_tau.level_finding, tau)
-        page.beside_pin(lambda study, _: [kendall_tau.level_finding(study.kendall_tau())])
+        page.beside_pin(lambda ask, _: [kendall_tau.level_finding(ask(questions.kendall_tau))])
     with page.section():
         page.draw(kendall_tau.through_time, tau)
     if comparing:
@@ -43,11 +44,11 @@ with shell.page("Kendall's tau", "Kendall's tau", "Two periods", "Constancy test
     with page.section("Pairs"):
         pairs = page.controls(TauPathSettings)
         if pairs.tau_partners:
-            page.draw(tau_paths.describe, page.study.tau_paths(pairs))
+            page.draw(tau_paths.describe, page.ask(questions.tau_paths, pairs))
         else:
             page.show([Note("Choose a pair to see its path.")])
     with page.section("Do I need a dynamic model?"):
-        tested = page.study.constancy(page.controls(ConstancySettings, "significance"))
+        tested = page.ask(questions.constancy, page.controls(ConstancySettings, "significance"))
         page.draw(constancy.finding, tested)
         page.draw(constancy.rejections, tested)
         page.controls(

@@ -1,5 +1,6 @@
 """Each series on its own: mean, volatility and innovations."""
 
+from engine.api import questions
 from engine.study.data.diagnostics import Inspection
 from engine.views.model import margin_checks, margins
 from pages import shell
@@ -18,7 +19,7 @@ with shell.page("Margins", "Margins", "Lead-lag", "Choosing and checking margins
     view = controls.chosen("margins_view", VIEWS)
     with controls.row():
         models.pick_margins(page.model, names)
-    result = page.study.margins(errors=view == "errors")
+    result = page.ask(questions.margins, errors=view == "errors")
     page.draw(margins.finding, result)
     with controls.row():
         controls.switch("Show", "margins_view", VIEWS)
@@ -31,7 +32,7 @@ with shell.page("Margins", "Margins", "Lead-lag", "Choosing and checking margins
     if view in ("volatility", "errors"):
         page.draw(margins.parameters, result)
     elif view == "checks":
-        checks = page.study.margin_checks(inspection)
+        checks = page.ask(questions.margin_checks, inspection)
         page.show(margin_checks.one_series(checks) + margin_checks.tests(checks))
     else:
-        page.show(margin_checks.candidates(page.study.margin_checks(inspection)))
+        page.show(margin_checks.candidates(page.ask(questions.margin_checks, inspection)))

@@ -3,7 +3,8 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from engine.api.questions import Questions
+from engine.api import questions
+from engine.api.asking import Asker
 from engine.study.model.gof import GofSettings, GoodnessOfFit
 from engine.study.model.ranking import RankingSettings
 from engine.views.model import gof, ranking, rosenblatt
@@ -13,10 +14,10 @@ from pages.shell.controls import models
 
 
 def show_bootstrap(page: Page, settings: GofSettings) -> None:
-    def test(*copulas: str) -> Callable[[Questions], GoodnessOfFit]:
+    def test(*copulas: str) -> Callable[[Asker], GoodnessOfFit]:
         # Only the chosen copulas are tested, so the first stands in for the model's.
         first = None if copulas[0] == page.model.copula else copulas[0]
-        return lambda study: study.gof(replace(settings, gof_copulas=copulas), copula=first)
+        return lambda ask: ask(questions.gof, replace(settings, gof_copulas=copulas), copula=first)
 
     tested = settings.gof_copulas
     # Most visits are for the ranking, so even a short bootstrap waits to be asked for.
@@ -28,7 +29,7 @@ def show_bootstrap(page: Page, settings: GofSettings) -> None:
 
 with shell.page("Model choice", "Information criteria", "Goodness of fit") as page:
     with page.section():
-        ranked = page.study.ranking(page.controls(RankingSettings))
+        ranked = page.ask(questions.ranking, page.controls(RankingSettings))
         *above, table = ranking.describe(ranked)
         page.show(above)
         models.offer_to_use(
@@ -41,4 +42,4 @@ with shell.page("Model choice", "Information criteria", "Goodness of fit") as pa
             show_bootstrap(page, settings)
     with page.section("Does the model in use fit, day by day?"):
         if controls.toggle("Test its Rosenblatt transform", "rosenblatt"):
-            page.show(rosenblatt.describe(page.study.rosenblatt()))
+            page.show(rosenblatt.describe(page.ask(questions.rosenblatt)))

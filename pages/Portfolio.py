@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 
+from engine.api import questions
 from engine.core.errors import SettingError
 from engine.data.currencies.conversion import foreign_series
 from engine.risk.book.weights import OBJECTIVES
@@ -78,7 +79,7 @@ def show_parts(page: Page, result: Risk, opened: str) -> None:
 
 def show_risk(page: Page, held: PortfolioSettings, result: Risk) -> None:
     """One view at a time, so that only what is looked at is computed."""
-    study = page.study
+    ask = page.ask
     about = held, result.settings
     with controls.row():
         view = controls.switch("Look at", "risk_view", RISK_VIEWS, label_visibility="collapsed")
@@ -90,59 +91,67 @@ def show_risk(page: Page, held: PortfolioSettings, result: Risk) -> None:
     if view == "parts":
         show_parts(page, result, opened)
     elif view == "horizons":
-        page.show(horizons.describe(study.horizons(*about)))
+        page.show(horizons.describe(ask(questions.horizons, *about)))
     elif view == "history":
-        page.show(var_history.describe(study.var_history(*about, page.settings(HistorySettings))))
+        page.show(
+            var_history.describe(ask(questions.var_history, *about, page.settings(HistorySettings)))
+        )
     elif since := comparison.chosen(page):
-        page.show(risk_change.describe(study.risk_change(*about, since)))
+        page.show(risk_change.describe(ask(questions.risk_change, *about, since)))
 
 
 def show_strategies(page: Page, held: PortfolioSettings) -> None:
     plan = pick_plan(page)
     request = "strategies", held, plan
     if result := page.in_background(
-        lambda own: own.strategies(held, plan), request, repeats=1 + len(OBJECTIVES)
+        lambda ask: ask(questions.strategies, held, plan), request, repeats=1 + len(OBJECTIVES)
     ):
         page.show(strategies.describe(result))
 
 
 with shell.page("Portfolio", *METHODS) as page:
-    study = page.study
+    ask = page.ask
     with controls.row():
         held = page.controls(PortfolioSettings)
         measure = page.controls(RiskSettings)
         with suppress(SettingError):  # A bad limit is refused below, and leaves the risk standing.
             page.controls(LimitSettings, more="Limits")
     window = page.settings(WindowSettings)
-    today = study.risk(held, measure)
+    today = ask(questions.risk, held, measure)
     page.show(risk.headline(today))
-    page.beside_pin(lambda pinned, own: side_by_side.risks(today, pinned.risk(own, measure)))
+    page.beside_pin(
+        lambda pinned, own: side_by_side.risks(today, pinned(questions.risk, own, measure))
+    )
     with page.section():
         if (set_limits := page.settings(LimitSettings)).any_set:
-            page.show(risk_limits.describe(study.risk_limits(held, measure, set_limits)))
+            page.show(risk_limits.describe(ask(questions.risk_limits, held, measure, set_limits)))
     with page.section():
         show_risk(page, held, today)
     with page.section("What if"):
         views = VIEWS | ({"currencies": "Currencies hedged"} if foreign_series(page.panel) else {})
         view = controls.switch("Show", "portfolio_view", views, label_visibility="collapsed")
         if view == "trade":
-            page.show(trade.describe(study.trade(held, measure, page.controls(TradeSettings))))
+            page.show(
+                trade.describe(ask(questions.trade, held, measure, page.controls(TradeSettings)))
+            )
         elif view == "copulas":
             compared = page.controls(ComparedCopulas)
-            page.show(risk_by_copula.describe(study.risk_by_copula(held, measure, compared)))
+            page.show(
+                risk_by_copula.describe(ask(questions.risk_by_copula, held, measure, compared))
+            )
         elif view == "currencies":
-            page.show(currency_risk.describe(study.currency_risk(held, measure)))
+            page.show(currency_risk.describe(ask(questions.currency_risk, held, measure)))
         elif view == "optimum":
             limits = page.controls(OptimizeSettings, more="Bounds")
-            page.show(optimize.describe(study.optimize(held, limits, window)))
+            page.show(optimize.describe(ask(questions.optimize, held, limits, window)))
             if limits.expected != "zero":
-                page.show(frontier.describe(study.frontier(held, limits, window)))
+                page.show(frontier.describe(ask(questions.frontier, held, limits, window)))
         elif view == "groups":
             with controls.row():
                 group = page.controls(GroupSettings)
                 limits = page.controls(
                     OptimizeSettings, "expected", "aversion", "lower", "upper", more="Bounds"
                 )
-            page.show(group_share.describe(study.group_share(held, limits, group, window)))
+            page.show(group_share.describe(ask(questions.group_share, held, limits, group, window)))
         else:
             show_strategies(page, held)

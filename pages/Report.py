@@ -7,6 +7,7 @@ from functools import partial
 
 import streamlit as st
 
+from engine.api import questions
 from engine.api.questions import QUESTIONS
 from engine.core.errors import InputError
 from engine.export.html import to_html
@@ -106,14 +107,16 @@ with shell.page("Report") as page:
         with to_save:
             saving.offer_to_save(choices_of(settings), page.context, page.data)
         report = page.in_background(
-            lambda study: study.report(*settings, Extent(summary_only=True)), settings[1:]
+            lambda ask: ask(questions.report, *settings, Extent(summary_only=True)), settings[1:]
         )
         if report:
             document = document_of(report)
             show_summary(page, document)
             with downloads, controls.row():
                 for ending in DOWNLOADS:
-                    offer(ending, report.title, partial(page.quiet_study.report, *settings))
+                    offer(
+                        ending, report.title, partial(page.ask_quietly, questions.report, *settings)
+                    )
                 st.caption("Each takes a few seconds. For a PDF, open the report and print it.")
             st.caption(
                 "Holdings, limits and the date to compare with are set on the Portfolio page."

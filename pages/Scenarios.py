@@ -1,5 +1,6 @@
 """What a crisis, a shock or a failure of diversification would do to today's holdings."""
 
+from engine.api import questions
 from engine.study.portfolio.portfolio import PortfolioSettings
 from engine.study.portfolio.risk import RiskSettings
 from engine.study.scenarios.scenario import ScenarioSettings
@@ -16,15 +17,15 @@ METHODS = "Replays", "Shocks and reverse tests", "CoVaR and marginal ES", "Stres
 
 
 def show_replay(page: Page, held: PortfolioSettings) -> None:
-    found = page.study.crises(held)
+    found = page.ask(questions.crises, held)
     settings = page.settings(ScenarioSettings)
     with controls.row():
         pick_replay(settings.replay, found)
     with page.section():
-        result = page.study.scenario(held, settings)
+        result = page.ask(questions.scenario, held, settings)
         # The list also knows the names of the worst windows.
         page.show(scenario.describe(found.replays.get(settings.replay, result)))
-        page.beside_pin(lambda study, own: [scenario.finding(study.scenario(own, settings))])
+        page.beside_pin(lambda ask, own: [scenario.finding(ask(questions.scenario, own, settings))])
     page.draw(crises.overview, found)
 
 
@@ -46,19 +47,21 @@ with shell.page("Scenarios", *METHODS) as page:
         show_replay(page, held)
     elif view == "systemic":
         distress = page.controls(SystemicSettings)
-        result = page.study.systemic(held, distress)
+        result = page.ask(questions.systemic, held, distress)
         page.show(systemic.ranking(result))
-        page.beside_pin(lambda study, own: [systemic.finding(study.systemic(own, distress))])
+        page.beside_pin(lambda ask, own: [systemic.finding(ask(questions.systemic, own, distress))])
         page.show(systemic.through_time(result))
     elif view == "stressed":
         with controls.row():
             period = page.controls(StressPeriod)
             measure = page.controls(RiskSettings)
-        page.show(stressed_var.describe(page.study.stressed_var(held, measure, period)))
+        page.show(stressed_var.describe(page.ask(questions.stressed_var, held, measure, period)))
         page.beside_pin(
-            lambda study, own: [stressed_var.finding(study.stressed_var(own, measure, period))]
+            lambda ask, own: [
+                stressed_var.finding(ask(questions.stressed_var, own, measure, period))
+            ]
         )
     else:
         settings = page.controls(ScenarioSettings, view, "scenario_horizon")
-        page.show(scenario.describe(page.study.scenario(held, settings)))
-        page.beside_pin(lambda study, own: [scenario.finding(study.scenario(own, settings))])
+        page.show(scenario.describe(page.ask(questions.scenario, held, settings)))
+        page.beside_pin(lambda ask, own: [scenario.finding(ask(questions.scenario, own, settings))])

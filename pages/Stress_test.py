@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from engine.api import questions
 from engine.study.portfolio.portfolio import PortfolioSettings
 from engine.study.stress.diversification import CushionSettings
 from engine.study.stress.stress_settings import StressSettings
@@ -13,23 +14,23 @@ from pages.shell import controls
 VIEWS = {"loss": "What it costs", "diversification": "Does one holding cushion the others?"}
 
 with shell.page("Stress test", "Waiting times") as page:
-    study = page.study
+    ask = page.ask
     settings = page.controls(StressSettings)
-    result = study.stress(settings)
+    result = ask(questions.stress, settings)
     page.draw(stress.finding, result)
-    page.beside_pin(lambda pinned, _: [stress.finding(pinned.stress(settings))])
+    page.beside_pin(lambda pinned, _: [stress.finding(pinned(questions.stress, settings))])
     chart = st.container()  # Filled after the tables, which are ready sooner.
     curves = page.controls(CurveSettings)
     page.draw(stress.tables, result)
     with chart:
-        page.draw(waiting_curves.describe, study.waiting_curves(settings, curves))
+        page.draw(waiting_curves.describe, ask(questions.waiting_curves, settings, curves))
     with page.section("Consequences"):
         with controls.row():
             view = controls.switch("Show", "stress_view", VIEWS, label_visibility="collapsed")
             if view == "diversification":
                 cushion = page.controls(CushionSettings)
         if view == "loss":
-            loss = study.stress_loss(settings, page.settings(PortfolioSettings))
+            loss = ask(questions.stress_loss, settings, page.settings(PortfolioSettings))
             page.draw(stress_loss.describe, loss)
         else:
-            page.show(diversification.describe(study.diversification(settings, cushion)))
+            page.show(diversification.describe(ask(questions.diversification, settings, cushion)))

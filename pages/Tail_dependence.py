@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from engine.api import questions
 from engine.study.dependence.grades import PairSettings
 from engine.study.dependence.kendall_tau import DateSettings
 from engine.study.dependence.tail_dependence import TailSettings
@@ -22,16 +23,16 @@ OF_PERIODS = "tail_quantile", "filtered"
 
 def show_tails(page: Page, side: str, settings: TailSettings) -> None:
     on = page.controls(DateSettings) if settings.of_model else DateSettings()
-    result = page.study.tail_dependence(settings, on)
+    result = page.ask(questions.tail_dependence, settings, on)
     chart = st.container()
     view = pick_view(page.panel)
     with chart:
         page.draw(tail_dependence.coefficients, result, side, view)
     page.beside_pin(
-        lambda study, _: [tail_dependence.finding(study.tail_dependence(settings, on), side)]
+        lambda ask, _: [tail_dependence.finding(ask(questions.tail_dependence, settings, on), side)]
     )
     with page.section():
-        modelled = page.study.tail_dependence(settings.with_model, on)
+        modelled = page.ask(questions.tail_dependence, settings.with_model, on)
         page.draw(tail_dependence.through_time, modelled, side)
 
 
@@ -51,4 +52,4 @@ with shell.page("Tail dependence", "Tail dependence", "Two periods") as page:
         with controls.row():
             page.controls(PairSettings, "pair_first", "pair_second")
             pair = page.controls(PairSettings, "filtered", place="pair_")
-        page.draw(tail_concentration.describe, page.study.tail_concentration(pair))
+        page.draw(tail_concentration.describe, page.ask(questions.tail_concentration, pair))

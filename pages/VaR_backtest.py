@@ -1,5 +1,6 @@
 """Would the model's VaR have held?"""
 
+from engine.api import questions
 from engine.core.settings import declared
 from engine.study.backtest.backtest import IN_USE, BacktestResult, RivalSettings
 from engine.study.portfolio.outlook import RiskSettings
@@ -42,18 +43,19 @@ def test_models(page: Page) -> None:
         plan = pick_plan(page)
     rivals = page.controls(RivalSettings)
     upcoming = [
-        page.study.risk(held, RiskSettings.of(plan, level)) for level in sorted(plan.levels)
+        page.ask(questions.risk, held, RiskSettings.of(plan, level))
+        for level in sorted(plan.levels)
     ]
     page.show(risk.levels(upcoming))
     page.beside_pin(
-        lambda study, own: [
-            risk.finding(study.risk(own, upcoming[-1].settings), contributors=False)
+        lambda ask, own: [
+            risk.finding(ask(questions.risk, own, upcoming[-1].settings), contributors=False)
         ]
     )
     request = held, plan, rivals
     rivals_only = IN_USE not in rivals.models
     if result := page.in_background(
-        lambda own: own.backtest(*request, rivals_only=rivals_only), request
+        lambda ask: ask(questions.backtest, *request, rivals_only=rivals_only), request
     ):
         show(page, result)
 

@@ -10,7 +10,6 @@ from engine.api import disk
 from engine.api.memory import Memory
 from engine.api.outputs import OUTPUTS
 from engine.api.positions import take_positions
-from engine.core.errors import InputError
 from engine.core.settings import Choices, Setting, Settings, declared, part
 from engine.core.settings.settling import by_keyword, from_keywords
 from engine.data.panel import Selection
@@ -20,7 +19,7 @@ from engine.models.specification import Model, PresetChoice, Simulation
 from engine.study.context import Context
 from engine.study.data.data import Data
 from engine.study.portfolio.portfolio import PortfolioSettings
-from engine.study.question import Answer, Question, model_choices
+from engine.study.question import Answer, Question, model_choices, question_of
 from engine.study.sections import sections
 
 MODEL_KEYWORDS = by_keyword((PresetChoice, Model))
@@ -32,17 +31,17 @@ def _keywords_of(question: Question[Any]) -> dict[str, Setting]:
     return question.keywords | (STUDY_KEYWORDS if question.uses_data else {})
 
 
-def _given(question: Question[Any], groups: Sequence[object], keywords: Choices) -> dict[str, Any]:
+def _given(
+    question: Question[Any], groups: Sequence[Settings], keywords: Choices
+) -> dict[str, Any]:
     given: dict[str, Any] = {}
     for group in groups:
-        if not isinstance(group, Settings) or type(group) not in question.groups:
-            raise InputError(f"{question.name} takes its arguments by keyword, not as {group!r}.")
         given |= {name: getattr(group, name) for name in declared(type(group)) if name != "seed"}
     return given | from_keywords(keywords, _keywords_of(question), question.name)
 
 
 def ask_without_data(
-    question: Question[Answer], groups: Sequence[object], keywords: Choices
+    question: Question[Answer], groups: Sequence[Settings], keywords: Choices
 ) -> tuple[Answer, Asked]:
     result, values = question.ask(None, _given(question, groups, keywords))
     return result, Asked(question, values, None, result)
@@ -91,14 +90,15 @@ class Asker:
             asked = ask(context)
         return cast(Answer, asked.result), asked, data
 
-    def ask(
-        self, question: Question[Answer], groups: Sequence[object], keywords: Choices
+    def __call__(
+        self, function: Callable[..., Answer], /, *groups: Settings, **keywords: Any
     ) -> Answer:
+        """Settings come as whole groups, by keyword, or both."""
+        question = question_of(function)
         if not question.uses_data:
             result, asked = ask_without_data(question, groups, keywords)
             self.listener(asked)
             return result
-        keywords = dict(keywords)
         from_files: dict[str, Any] = {}
         read: list[Path] = []
         by_keywords = set(question.groups) - set(map(type, groups))

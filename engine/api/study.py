@@ -10,7 +10,7 @@ import pandas as pd
 from engine.api.asking import Asker
 from engine.api.disk import Location
 from engine.api.loading import of_table, with_groups
-from engine.api.questions import Questions
+from engine.api.methods import Methods
 from engine.core.errors import InputError
 from engine.core.settings import declared, part
 from engine.core.warnings import StudyWarning
@@ -31,7 +31,7 @@ def _data_of(returns: pd.DataFrame, doubts: tuple[StudyWarning, ...]) -> Data:
     return Data(replace(dataset, warnings=doubts), Selection(), choices, tuple(files))
 
 
-class Study(Questions):
+class Study(Methods):
     """Data under a model. Each method answers one question, with a command's flags as keywords.
 
     Every result has labelled pandas attributes, `warnings`, `to_dict()`, `figures()` and `tables()`.

@@ -74,8 +74,8 @@ def _answer(options: Namespace) -> Result:
     groups = []
     if question.name == "report":
         groups = [Extent(summary_only=not any(flags[name] for name in ("out", "slides", "excel")))]
-    result: Result = Asker(data, context).ask(
-        question, groups, {name: flags[name] for name in names if name in flags}
+    result: Result = Asker(data, context)(
+        question.function, *groups, **{name: flags[name] for name in names if name in flags}
     )
     for warning in result.warnings if is_about_book else []:
         if warning not in result.cautions:

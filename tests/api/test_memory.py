@@ -11,7 +11,7 @@ from engine import InputError, Study, load
 from engine.api import memory as remembering
 from engine.api.asking import Asker
 from engine.api.memory import Memory
-from engine.api.questions import Questions
+from engine.api.methods import Methods
 from engine.runtime.cache.store import Store
 from engine.study.context import Context
 from tests.classic import classic
@@ -27,7 +27,7 @@ class User:
         self.tasks = []
         context = {"model": classic(), "store": Store(None), **context}
         self.context = Context(data.panel, monitor=self.monitor, **context)
-        self.study = Questions(Asker(data, self.context, memory=memory))
+        self.study = Methods(Asker(data, self.context, memory=memory))
 
     @contextmanager
     def monitor(self, task):

@@ -2,6 +2,7 @@
 
 import inspect
 import json
+import pickle
 
 import numpy as np
 import pandas as pd
@@ -11,7 +12,11 @@ from plotly.graph_objects import Figure
 import copulascope
 import engine
 from copulascope import InputError, Study, load
+from engine.api.outputs import OUTPUTS
 from engine.api.questions import QUESTIONS
+from engine.core.settings import declared
+from engine.core.warnings import StudyWarning
+from engine.study.portfolio.portfolio import PortfolioSettings
 
 PLAN = {"window": 300, "refit": 50, "days": 100, "draws": 1000}
 KEYWORDS = {
@@ -45,7 +50,21 @@ def test_every_answer_can_be_printed_drawn_and_stored(study, name):
     assert result.figures() or result.tables()
     assert all(isinstance(figure, Figure) for figure in result.figures().values())
     assert all(f"{keyword} : " in ask.__doc__ for keyword in QUESTIONS[name].keywords)
-    assert QUESTIONS[name].keywords.keys() <= inspect.signature(ask).parameters.keys()
+    again = pickle.loads(pickle.dumps(result))
+    assert (again.to_dict(), str(again)) == (result.to_dict(), str(result))
+    assert all(isinstance(warning, StudyWarning) for warning in again.warnings)
+
+
+@pytest.mark.parametrize("name", QUESTIONS)
+def test_each_method_spells_out_the_keywords_that_its_question_declares(name):
+    question = QUESTIONS[name]
+    rarer = declared(PortfolioSettings).keys() - {"weights", "holdings", "value"}
+    signature = inspect.signature(getattr(Study, name))
+    spelled = [each for each in signature.parameters.values() if each.kind is each.KEYWORD_ONLY]
+    expected = [*(key for key in question.keywords if key not in rarer), *OUTPUTS.get(name, ())]
+    assert [each.name for each in spelled] == expected
+    assert all(each.default is None for each in spelled)
+    assert signature.return_annotation is inspect.signature(question.function).return_annotation
 
 
 @pytest.mark.parametrize(

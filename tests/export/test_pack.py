@@ -108,7 +108,9 @@ def test_the_default_value_is_not_passed_off_as_the_books(study):
 
 
 def test_the_summary_alone_asks_nothing_for_the_sections(study, report):
-    brief = study.report(Extent(summary_only=True), **BOOK, **PLAN, var_limit_money=400_000)
+    brief = study._asker(
+        questions.report, Extent(summary_only=True), **BOOK, **PLAN, var_limit_money=400_000
+    )
     assert report.results.keys() - brief.results.keys() >= {"horizons", "constancy", "var_history"}
     assert brief.choices["sections"] == report.choices["sections"]
     assert brief.summary["statements"] == report.summary["statements"]

@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from engine.api import questions
 from engine.study.dependence.grades import PairSettings
 from engine.study.dependence.period_pairs import PeriodTailSettings
 from engine.study.dependence.periods import SHORTEST, GradeSource, PeriodSettings, crisis_menu
@@ -47,7 +48,7 @@ def _pick(page: Page, shortest: int = SHORTEST) -> PeriodSettings:
 
 def show_grades(page: Page, pair: PairSettings) -> None:
     with page.section():
-        page.show(period_grades.describe(page.study.period_grades(_pick(page), pair)))
+        page.show(period_grades.describe(page.ask(questions.period_grades, _pick(page), pair)))
 
 
 def show_tau(page: Page, view: View) -> None:
@@ -55,11 +56,13 @@ def show_tau(page: Page, view: View) -> None:
         with widgets.row():
             periods = _pick(page)
             source = page.controls(GradeSource, place="periods_")
-        page.show(period_pairs.describe(page.study.period_tau(periods, source), view))
+        page.show(period_pairs.describe(page.ask(questions.period_tau, periods, source), view))
 
 
 def show_tails(page: Page, side: str, quantile: float, filtered: bool, view: View) -> None:
     with page.section():
         tail = PeriodTailSettings(side, quantile)
-        result = page.study.period_tails(_pick(page, tail.shortest), tail, GradeSource(filtered))
+        result = page.ask(
+            questions.period_tails, _pick(page, tail.shortest), tail, GradeSource(filtered)
+        )
         page.show(period_pairs.describe(result, view))

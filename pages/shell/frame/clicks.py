@@ -6,7 +6,8 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from engine.api.questions import Questions
+from engine.api import questions
+from engine.api.asking import Asker
 from engine.core.errors import InputError, when
 from engine.data.panel import Panel
 from engine.figures.theme import plain
@@ -34,18 +35,20 @@ def _draw(blocks: Iterable[Block]) -> None:
             display.draw(block, hints=False)
 
 
-def _show_pair(study: Questions, first: str, second: str) -> None:
+def _show_pair(ask: Asker, first: str, second: str) -> None:
     pair = {"first": first, "second": second, "filtered": tab.choices().get("filtered")}
-    graded = study.grades(**pair)
+    graded = ask(questions.grades, **pair)
     _draw([grades.finding(graded), *map(Caution, graded.cautions), grades.chart(graded)])
-    path = tau_paths.chart(study.tau_paths(first=first, against=[second]), "Tau through time")
-    _draw([Row(path, tail_concentration.chart(study.tail_concentration(**pair)))])
+    path = tau_paths.chart(
+        ask(questions.tau_paths, first=first, against=[second]), "Tau through time"
+    )
+    _draw([Row(path, tail_concentration.chart(ask(questions.tail_concentration, **pair)))])
     with st.container(horizontal=True):
         for title in _PAIR_PAGES:
             st.page_link(SCRIPTS[title], label=f"This pair on {title}")
 
 
-def _open_pair(study: Questions, panel: Panel, labels: Any) -> None:
+def _open_pair(ask: Asker, panel: Panel, labels: Any) -> None:
     by_label = {plain(name): name for name in panel.names}
     first, second = (by_label.get(str(label)) for label in labels)
     if first is None or second is None or first == second:
@@ -55,7 +58,7 @@ def _open_pair(study: Questions, panel: Panel, labels: Any) -> None:
     @st.dialog(literal(pair_name(first, second)), width="large")
     def show() -> None:
         try:
-            _show_pair(study, first, second)
+            _show_pair(ask, first, second)
         except InputError as error:
             st.error(literal(error))
 
@@ -72,10 +75,10 @@ def _nearest(panel: Panel, place: Any) -> Any:
     return index[abs(index - place).argmin()]
 
 
-def _open_day(study: Questions, panel: Panel, place: Any, span: int) -> None:
+def _open_day(ask: Asker, panel: Panel, place: Any, span: int) -> None:
     day = _nearest(panel, place)
     on = {"date": when(day)} if panel.dataset.dated else {"row": int(day)}
-    result = study.market_moves(span=span, **on)
+    result = ask(questions.market_moves, span=span, **on)
     st.dialog(literal(market_moves.title(result)), width="large")(_draw)(
         market_moves.describe(result)
     )
@@ -102,10 +105,10 @@ def listen() -> dict[str, Any]:
     return picked if isinstance(picked, dict) else {}
 
 
-def follow(picked: dict[str, Any], study: Questions, panel: Panel, title: str) -> None:
+def follow(picked: dict[str, Any], ask: Asker, panel: Panel, title: str) -> None:
     if "pair" in picked:
-        _open_pair(study, panel, picked["pair"])
+        _open_pair(ask, panel, picked["pair"])
     elif "day" in picked:
-        _open_day(study, panel, picked["day"], picked["span"])
+        _open_day(ask, panel, picked["day"], picked["span"])
     elif "period" in picked:
         _pick_period(panel, picked["period"], title)

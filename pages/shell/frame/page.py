@@ -10,7 +10,6 @@ import streamlit as st
 
 from engine.api.asking import Asker
 from engine.api.memory import MEMORY
-from engine.api.questions import Questions
 from engine.core.errors import Ambiguity, InputError, SettingError, listing
 from engine.core.settings import Settings
 from engine.core.settings.declaration import Group
@@ -103,14 +102,14 @@ class Page:
         return Form(self.context)
 
     @cached_property
-    def study(self) -> Questions:
+    def ask(self) -> Asker:
         """Each answer shows its warnings where it is asked for, and joins "Reproduce this"."""
-        return Questions(Asker(self.data, self.context, self._answered, MEMORY))
+        return Asker(self.data, self.context, self._answered, MEMORY)
 
     @property
-    def quiet_study(self) -> Questions:
+    def ask_quietly(self) -> Asker:
         """For another thread, which must not draw on the page."""
-        return Questions(Asker(self.data, replace(self.context, monitor=while_connected())))
+        return Asker(self.data, replace(self.context, monitor=while_connected()))
 
     @property
     def identity(self) -> object:
@@ -148,8 +147,8 @@ class Page:
         self._form.draw(group, names, more, **details)
         return self.settings(group)
 
-    def beside_pin(self, ask: Callable[[Questions, PortfolioSettings], Iterable[Block]]) -> None:
-        """Under the page's finding, what `ask` gives for the pinned model and portfolio."""
+    def beside_pin(self, blocks: Callable[[Asker, PortfolioSettings], Iterable[Block]]) -> None:
+        """Under the page's finding, the `blocks` for the pinned model and portfolio."""
         pinned = tab.current().pin
         if pinned is None or not (differences := pin.differences(pinned, self.context.model)):
             return
@@ -158,7 +157,7 @@ class Page:
             st.caption(literal(f"Pinned: {'; '.join(differences)}"))
             try:
                 portfolio = Form(context, pinned.portfolio).settings(PortfolioSettings)
-                for block in ask(Questions(Asker(self.data, context)), portfolio):
+                for block in blocks(Asker(self.data, context), portfolio):
                     if isinstance(block, Finding):
                         st.markdown(literal(block.text))
                     else:
@@ -168,7 +167,7 @@ class Page:
 
     def in_background(
         self,
-        ask: Callable[[Questions], Answer],
+        work: Callable[[Asker], Answer],
         request: object,
         task: str = "backtest",
         repeats: int = 1,
@@ -183,13 +182,13 @@ class Page:
         def run(running: Running) -> bool:
             monitor = background.monitor_for(running)
             detached = replace(context, monitor=monitor)
-            ask(Questions(Asker(self.data, detached, memory=MEMORY)))
+            work(Asker(self.data, detached, memory=MEMORY))
             return True
 
         self.foreground.close()
         # Users share a run, but each takes the answer from the cache, about their own data.
         finished = background.follow(task, (self.identity, request), run, unasked, repeats)
-        return ask(self.study) if finished else None
+        return work(self.ask) if finished else None
 
     @contextmanager
     def _monitor(self, task: str) -> Iterator[Progress]:
@@ -293,7 +292,7 @@ def page(title: str, *methods: str, lists_data_warnings: bool = False) -> Iterat
         st.html(ASSETS / "presentation.css")
     with opened.foreground.watching(), opened.section():
         if opened.picked:
-            clicks.follow(opened.picked, opened.quiet_study, opened.panel, title)
+            clicks.follow(opened.picked, opened.ask_quietly, opened.panel, title)
         yield opened
     if methods:
         display.method(*methods)
