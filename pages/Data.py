@@ -29,7 +29,7 @@ with shell.page(
     with st.container():
         result = page.ask(questions.summary)
         folded = minor_warnings(result.warnings)
-        shown = [Caution(own) for own in result.warnings if own not in folded]
+        shown = [Caution(warning) for warning in result.warnings if warning not in folded]
         page.draw(summary.finding, result)
         page.show(shown)
         warnings.fold(folded)

@@ -120,7 +120,9 @@ with shell.page("Portfolio", *METHODS) as page:
     today = ask(questions.risk, held, measure)
     page.show(risk.headline(today))
     page.beside_pin(
-        lambda pinned, own: side_by_side.risks(today, pinned(questions.risk, own, measure))
+        lambda pinned, portfolio: side_by_side.risks(
+            today, pinned(questions.risk, portfolio, measure)
+        )
     )
     with page.section():
         if (set_limits := page.settings(LimitSettings)).any_set:

@@ -17,16 +17,18 @@ METHODS = "Replays", "Shocks and reverse tests", "CoVaR and marginal ES", "Stres
 
 
 def show_replay(page: Page, held: PortfolioSettings) -> None:
-    found = page.ask(questions.crises, held)
+    listed = page.ask(questions.crises, held)
     settings = page.settings(ScenarioSettings)
     with controls.row():
-        pick_replay(settings.replay, found)
+        pick_replay(settings.replay, listed)
     with page.section():
         result = page.ask(questions.scenario, held, settings)
         # The list also knows the names of the worst windows.
-        page.show(scenario.describe(found.replays.get(settings.replay, result)))
-        page.beside_pin(lambda ask, own: [scenario.finding(ask(questions.scenario, own, settings))])
-    page.draw(crises.overview, found)
+        page.show(scenario.describe(listed.replays.get(settings.replay, result)))
+        page.beside_pin(
+            lambda ask, portfolio: [scenario.finding(ask(questions.scenario, portfolio, settings))]
+        )
+    page.draw(crises.overview, listed)
 
 
 def choose_view() -> str:
@@ -49,7 +51,9 @@ with shell.page("Scenarios", *METHODS) as page:
         distress = page.controls(SystemicSettings)
         result = page.ask(questions.systemic, held, distress)
         page.show(systemic.ranking(result))
-        page.beside_pin(lambda ask, own: [systemic.finding(ask(questions.systemic, own, distress))])
+        page.beside_pin(
+            lambda ask, portfolio: [systemic.finding(ask(questions.systemic, portfolio, distress))]
+        )
         page.show(systemic.through_time(result))
     elif view == "stressed":
         with controls.row():
@@ -57,11 +61,13 @@ with shell.page("Scenarios", *METHODS) as page:
             measure = page.controls(RiskSettings)
         page.show(stressed_var.describe(page.ask(questions.stressed_var, held, measure, period)))
         page.beside_pin(
-            lambda ask, own: [
-                stressed_var.finding(ask(questions.stressed_var, own, measure, period))
+            lambda ask, portfolio: [
+                stressed_var.finding(ask(questions.stressed_var, portfolio, measure, period))
             ]
         )
     else:
         settings = page.controls(ScenarioSettings, view, "scenario_horizon")
         page.show(scenario.describe(page.ask(questions.scenario, held, settings)))
-        page.beside_pin(lambda ask, own: [scenario.finding(ask(questions.scenario, own, settings))])
+        page.beside_pin(
+            lambda ask, portfolio: [scenario.finding(ask(questions.scenario, portfolio, settings))]
+        )

@@ -48,8 +48,8 @@ def test_models(page: Page) -> None:
     ]
     page.show(risk.levels(upcoming))
     page.beside_pin(
-        lambda ask, own: [
-            risk.finding(ask(questions.risk, own, upcoming[-1].settings), contributors=False)
+        lambda ask, portfolio: [
+            risk.finding(ask(questions.risk, portfolio, upcoming[-1].settings), contributors=False)
         ]
     )
     request = held, plan, rivals

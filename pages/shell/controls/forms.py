@@ -32,10 +32,10 @@ class Form:
         self._settling.add(group)
         return {name: self._settling.values[name] for name in declared(group)}
 
-    def new_notices(self) -> list[str]:
-        notices: list[str] = list(self._settling.warnings)
+    def new_warnings(self) -> list[str]:
+        warnings: list[str] = list(self._settling.warnings)
         self._settling.warnings.clear()
-        return notices
+        return warnings
 
     def settings(self, group: type[Group]) -> Group:
         return part(self.values(group), group)

@@ -76,8 +76,8 @@ class Page:
         for error in errors:
             self._problems.error(literal(error))
         with self._problems:
-            for notice in models.set_aside(self.model):
-                st.warning(literal(notice))
+            for sentence in models.set_aside(self.model):
+                st.warning(literal(sentence))
             for warning in self.panel.dataset.warnings:
                 if isinstance(warning, ChangedSinceSaved) and warning.data_differs:
                     self._warnings.show_above(warning)
@@ -133,8 +133,8 @@ class Page:
 
     def values(self, group: type[Settings]) -> dict[str, Any]:
         values = self._form.values(group)
-        for notice in self._form.new_notices():
-            self._problems.caption(literal(notice))
+        for warning in self._form.new_warnings():
+            self._problems.caption(literal(warning))
         return values
 
     def settings(self, group: type[Group]) -> Group:
