@@ -5,6 +5,7 @@ python -m benchmarks.real_markets [FILE ...] [--horizon N]
 
 import argparse
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -16,7 +17,7 @@ from engine.risk.backtest.losses import quantile_loss
 from engine.study.backtest.scorecards import Scorecard
 from engine.study.data.data import Data
 
-PLAN = {"window": 1000, "refit": 25, "draws": 5000, "levels": (0.95, 0.975, 0.99)}
+PLAN = {"levels": (0.95, 0.975, 0.99)}
 NAMES = ("Recommended", "Uncalibrated", "Classic", "Filtered historical", "EWMA")
 
 
@@ -40,7 +41,7 @@ def portfolios(names: pd.Index) -> dict[str, pd.Series | None]:
 def scorecards(data: Data, weights: pd.Series | None, horizon: int) -> list[list[Scorecard]]:
     """By model, then level."""
     study = copulascope.Study(data)
-    asked = {"weights": weights, "horizon": horizon, **PLAN}
+    asked: dict[str, Any] = {"weights": weights, "horizon": horizon, **PLAN}
     results = (
         study.backtest(**asked),
         study.backtest(preset="classic", compare=["filtered-historical", "ewma"], **asked),

@@ -7,7 +7,7 @@ signatures to those declarations.
 import datetime
 import inspect
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, TypeAlias
 
 import pandas as pd
 
@@ -63,8 +63,8 @@ from engine.study.stress.stress_loss import StressLoss
 from engine.study.stress.waiting_curves import WaitingCurves
 
 Day = str | datetime.date
-ByName = Mapping[str, float] | pd.Series
-Positions = ByName | pd.DataFrame | Location
+ByName: TypeAlias = Mapping[str, float] | pd.Series
+Positions: TypeAlias = ByName | pd.DataFrame | Location
 
 
 class Methods:

@@ -16,6 +16,7 @@ import pytest
 
 from benchmarks.browsing import BROWSER, NO_BROWSER, chromium
 from engine import InputError, Study, load
+from engine.api import questions
 from engine.export import cells
 from engine.export.html import to_html
 from engine.export.slides import to_slides
