@@ -18,6 +18,7 @@ from engine.study.backtest.scorecards import Scorecard
 from engine.study.data.data import Data
 
 PLAN = {"levels": (0.95, 0.975, 0.99)}
+PANELS = ["world", "multi-asset", "ecb", "stocks"]
 NAMES = ("Recommended", "Uncalibrated", "Classic", "Filtered historical", "EWMA")
 
 
@@ -76,7 +77,7 @@ def cell(cards: list[Scorecard], classic: list[Scorecard]) -> str:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("sources", nargs="*", default=["world", "multi-asset", "ecb", "stocks"])
+    parser.add_argument("sources", nargs="*", default=PANELS)
     parser.add_argument("--horizon", type=int, default=1)
     options = parser.parse_args()
     heading("Panel, weights, forecasts", *NAMES, "Independence p", "Verdicts")

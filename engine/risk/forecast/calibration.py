@@ -3,7 +3,7 @@
     VaR' + m = exp(s + q) (VaR + m),   ES' - VaR' = g exp(s + q) (ES - VaR)
 
 m is the forecast's median. s moves a little after every period, up for a breach and down for none,
-so that breaches come at the promised rate in the long run. q rises after a loss and fades in days:
+so that breaches come nearer to the promised rate. q rises after a loss and fades in days:
 a portfolio's volatility answers its own falls more than its parts' models expect. g is how far
 past breaches went beyond the VaR, against how far they were forecast to.
 
@@ -68,26 +68,22 @@ def _passing(grades: Array) -> Array:
 
 
 @kernel
-def _lasting_and_excess(
-    losses: Array, var: Array, es: Array, passing: Array, tail: float, memory: int
-) -> tuple[Array, Array]:
-    """s and g. Losses, VaR and ES are measured from each forecast's median."""
-    lasting = np.zeros(losses.size + 1)
-    excess = np.ones(losses.size + 1)
-    quick = np.exp(passing)
-    for day in range(losses.size + 1):
-        first = max(day - memory, 0)
-        breaches = 0
-        for past in range(first, day):
-            factor = math.exp(lasting[day]) * quick[past]
-            beyond = losses[past] - factor * var[past]
-            step = max(_LEAST_STEP, 1 / (_ELASTICITY * ((past - first) * tail + _TRUST)))
-            moved = lasting[day] + step * ((beyond > 0) - tail)
-            lasting[day] = min(max(moved, -math.log(_MOST)), math.log(_MOST))
-            if beyond > 0 and es[past] > var[past]:
-                breaches += 1
-                ratio = min(beyond / (factor * (es[past] - var[past])), _LARGEST_EXCESS)
-                excess[day] += (ratio - excess[day]) / (breaches + _TRUST)
+def lasting_and_excess(losses: Array, var: Array, es: Array, tail: float) -> tuple[float, float]:
+    """s and g after these forecasts. All are measured from the median; VaR and ES include exp(q)."""
+    lasting = 0.0
+    excess = 1.0
+    breaches = 0
+    for day in range(losses.size):
+        factor = math.exp(lasting)
+        beyond = losses[day] - factor * var[day]
+        step = max(_LEAST_STEP, 1 / (_ELASTICITY * (day * tail + _TRUST)))
+        lasting = min(
+            max(lasting + step * ((beyond > 0) - tail), -math.log(_MOST)), math.log(_MOST)
+        )
+        if beyond > 0 and es[day] > var[day]:
+            breaches += 1
+            ratio = min(beyond / (factor * (es[day] - var[day])), _LARGEST_EXCESS)
+            excess += (ratio - excess) / (breaches + _TRUST)
     return lasting, excess
 
 
@@ -101,7 +97,11 @@ def factors_of(record: Backtest, level: float, horizon: int) -> Factors:
     figures = -record.forecasts["return"], record.var(level), record.es(level)
     losses, var, es = (dense(figure + record._medians) for figure in figures)
     memory = record_length(record.weights.shape[1])
-    lasting, excess = _lasting_and_excess(losses, var, es, passing, 1 - level, memory)
+    var, es = np.exp(passing[:-1]) * [var, es]
+    stretches = (slice(max(day - memory, 0), day) for day in range(len(losses) + 1))
+    lasting, excess = np.array(
+        [lasting_and_excess(losses[days], var[days], es[days], 1 - level) for days in stretches]
+    ).T
     remaining = np.mean(_FADING ** np.arange(horizon))
     least = 1.0 if horizon > 1 else 0.0
     var_factors = np.exp(lasting + remaining * passing)
