@@ -4,7 +4,7 @@ import streamlit as st
 
 from engine.api import questions
 from engine.study.data.diagnostics import Inspection
-from engine.views.blocks import Caution
+from engine.views.blocks import Alert
 from engine.views.data import data, diagnostics, summary
 from pages import shell
 from pages.shell import controls
@@ -29,7 +29,7 @@ with shell.page(
     with st.container():
         result = page.ask(questions.summary)
         folded = minor_warnings(result.warnings)
-        shown = [Caution(warning) for warning in result.warnings if warning not in folded]
+        shown = [Alert(warning) for warning in result.warnings if warning not in folded]
         page.draw(summary.finding, result)
         page.show(shown)
         warnings.fold(folded)

@@ -11,7 +11,7 @@ from engine.api.memory import Memory
 from engine.api.outputs import OUTPUTS
 from engine.api.positions import take_positions
 from engine.core.settings import Choices, Setting, Settings, declared, part
-from engine.core.settings.settling import by_keyword, from_keywords
+from engine.core.settings.resolving import by_keyword, from_keywords
 from engine.data.panel import Selection
 from engine.data.reading.detection import with_yields
 from engine.export.reproduce import Asked

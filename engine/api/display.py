@@ -12,7 +12,7 @@ from engine.figures.theme import plain
 from engine.study.report.report import Report
 from engine.study.result import Result, StudyResult
 from engine.views import words
-from engine.views.blocks import Block, Caution, Chart, Finding, Metrics, Note, Row, Table
+from engine.views.blocks import Alert, Block, Chart, Finding, Metrics, Note, Row, Table
 from engine.views.report.document import EditableChart
 from engine.views.report.report import document_of
 
@@ -23,7 +23,7 @@ _WIDTH = 100
 _SHORT_TABLE = 60
 _STYLES = {
     Finding: "border-left:4px solid #2b7bba;padding:0.3em 0.8em",
-    Caution: "border-left:4px solid #e69f00;padding:0.3em 0.8em",
+    Alert: "border-left:4px solid #e69f00;padding:0.3em 0.8em",
     Note: "opacity:0.75;font-size:90%",
 }
 
@@ -88,7 +88,7 @@ def _text(block: Block) -> str:
     match block:
         case Finding(text) | Note(text):
             return textwrap.fill(text, _WIDTH)
-        case Caution(text):
+        case Alert(text):
             return textwrap.fill(f"Warning: {text}", _WIDTH)
         case Metrics():
             return "\n".join(f"{name}: {value}" for name, value in block.in_full().items())
@@ -103,7 +103,7 @@ def as_text(result: Result) -> str:
 
 def _markup(block: Block) -> str:
     match block:
-        case Finding(text) | Note(text) | Caution(text):
+        case Finding(text) | Note(text) | Alert(text):
             return f'<p style="{_STYLES[type(block)]}">{html.escape(text)}</p>'
         case Metrics():
             items = (
@@ -121,7 +121,7 @@ def as_html(result: Result) -> str:
     """Charts are only named: each would bring megabytes of script into the notebook."""
     blocks = _with_heading(result)
     if isinstance(result, StudyResult):
-        blocks += [Caution(text) for text in result.warnings if text not in result.cautions]
+        blocks += [Alert(text) for text in result.warnings if text not in result.answer_warnings]
     if titles := [chart.title for chart in _charts(blocks)]:
         blocks.append(Note(f"In figures(): {'; '.join(titles)}."))
     # The classes keep MathJax from reading dollar signs in names as formulas.

@@ -13,7 +13,7 @@ from engine.api.currencies import files_among, with_currencies
 from engine.core.errors import InputError, listing
 from engine.core.settings import Choices, declared, part
 from engine.core.settings.manual import parameter, with_parameters
-from engine.core.settings.settling import by_keyword, from_keywords
+from engine.core.settings.resolving import by_keyword, from_keywords
 from engine.data.dataset import Dataset
 from engine.data.panel import Selection
 from engine.data.reading import frames

@@ -45,7 +45,7 @@ class Memory:
         if context.panel is not data.panel or data.panel.returns.size > MOST_RETURNS:
             return ask(context)
         # A report is dated, and warnings say how old the data is.
-        asking = context.model, context.seed, context.notices, date.today(), request
+        asking = context.model, context.seed, context.warnings, date.today(), request
         key = ref(data), digest((*asking, context.cluster is None))
         origins: dict[str, bool] = {}
         with self._asking.on(key):

@@ -25,10 +25,10 @@ from engine.study.context import Context
 from engine.study.data.data import Data
 
 
-def _data_of(returns: pd.DataFrame, doubts: tuple[StudyWarning, ...]) -> Data:
+def _data_of(returns: pd.DataFrame, warnings: tuple[StudyWarning, ...]) -> Data:
     dataset = frames.as_dataset(returns, "data", "percent-log-returns")
     choices, files = of_table(dataset, {})
-    return Data(replace(dataset, warnings=doubts), Selection(), choices, tuple(files))
+    return Data(replace(dataset, warnings=warnings), Selection(), choices, tuple(files))
 
 
 class Study(Methods):
@@ -116,7 +116,7 @@ class Study(Methods):
         return self._asker.context.model
 
     @property
-    def warnings(self) -> list[str]:
+    def warnings(self) -> list[StudyWarning]:
         """About the data. Every result carries them too."""
         return list(self._asker.context.data_warnings)
 

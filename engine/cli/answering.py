@@ -78,7 +78,7 @@ def _answer(options: Namespace) -> Result:
         question.function, *groups, **{name: flags[name] for name in names if name in flags}
     )
     for warning in result.warnings if is_about_book else []:
-        if warning not in result.cautions:
+        if warning not in result.answer_warnings:
             output.warn(warning)
     return result
 

@@ -11,7 +11,7 @@ from engine.api.questions import QUESTIONS
 from engine.cli.flags import add_flags
 from engine.cli.parsing import add_command, add_scheduler
 from engine.core.settings import declared
-from engine.core.settings.settling import by_keyword
+from engine.core.settings.resolving import by_keyword
 from engine.export.reproduce import COMMANDS, flag_of
 from engine.models.specification import Simulation
 from engine.study.question import Question

@@ -97,42 +97,19 @@ class Elsewhere(StudyWarning):
     """About a figure that the answer is set beside, such as that of an earlier date."""
 
     where: str
-    warning: Any
+    warning: StudyWarning
 
     @property
     def sentence(self) -> str:
-        return f"{self.where}: {Caveat.of(self.warning).sentence}"
+        return f"{self.where}: {self.warning.sentence}"
 
 
-class Caveat(StudyWarning):
-    """A warning that has no type of its own yet."""
+@warning
+class PlainWarning(StudyWarning):
+    """Only a sentence: as it is kept among the settings, or as a document prints it."""
 
-    _remedies: tuple[Remedy, ...]
-    _minor: bool
-
-    def __new__(
-        cls, text: str, *remedies: Remedy, topic: str = NO_TOPIC, minor: bool = False
-    ) -> Self:
-        caveat = str.__new__(cls, text)
-        vars(caveat).update(_remedies=remedies, topic=topic, _minor=minor)
-        return caveat
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return Caveat, (str(self),), vars(self)
+    text: str
 
     @property
     def sentence(self) -> str:
-        return without_flags(self)
-
-    @property
-    def remedies(self) -> Sequence[Remedy]:
-        return self._remedies
-
-    @property
-    def minor(self) -> bool:
-        return self._minor
-
-    @classmethod
-    def of(cls, text: str, minor: bool = False) -> StudyWarning:
-        """Any warning. `minor` is for one that does not say."""
-        return text if isinstance(text, StudyWarning) else cls(text, minor=minor)
+        return without_flags(self.text)

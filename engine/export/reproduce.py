@@ -9,13 +9,13 @@ from typing import Any
 
 from engine.core.errors import when
 from engine.core.settings import Choices
-from engine.core.settings.settling import by_keyword
+from engine.core.settings.resolving import by_keyword
 from engine.data.panel import Selection
 from engine.data.reading.notes import ReadOptions
 from engine.models.specification import Model
 from engine.study.context import Context
 from engine.study.data.data import Data, Source
-from engine.study.question import Question, SettlingForBook
+from engine.study.question import BookResolver, Question
 from engine.study.result import Result
 
 COMMANDS = ("fit", "gof", "stress", "backtest", "risk", "scenario", "optimize", "report")
@@ -45,7 +45,7 @@ class Asked:
 def _needed(asked: Asked) -> dict[str, Any]:
     """By keyword: the settings that would come out otherwise if they were left out."""
     keywords = {own.name: keyword for keyword, own in asked.question.keywords.items()}
-    defaults = SettlingForBook(asked.context, asked.values, asked.question.quick)
+    defaults = BookResolver(asked.context, asked.values, asked.question.quick)
     for group in asked.question.groups:
         defaults.add(group)
     found = {}

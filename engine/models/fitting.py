@@ -12,6 +12,7 @@ from scipy import special
 from engine.core import limits
 from engine.core.errors import InputError, SettingError, listing
 from engine.core.settings import kinds
+from engine.core.warnings import StudyWarning
 from engine.data import checks
 from engine.data.reading import frames
 from engine.models import arguments
@@ -68,14 +69,14 @@ class Fit:
     lead_lag : Series
         By follower and leader: the part of the leader's last return that enters the follower's mean.
     warnings : tuple of str
-        Doubts about the unit of the returns.
+        About the unit of the returns.
     """
 
     model: Model
     returns: pd.DataFrame
     margins: dict[str, Margin]
     copula: CopulaFit
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[StudyWarning, ...] = ()
     _lead_lag: LeadLag | None = None
     _wider: pd.DataFrame | None = field(default=None, kw_only=True)
     """The returns that the means follow, where `returns` holds only some of those series."""
@@ -308,7 +309,7 @@ def fit(
     progress : callable
         Called with the tasks done and the tasks in all.
     """
-    returns, doubts = arguments.percent_returns(returns)
+    returns, warnings = arguments.percent_returns(returns)
     model = arguments.model_or_default(model)
     arguments.require_runtime(executor, progress)
     names = list(returns.columns)
@@ -322,4 +323,4 @@ def fit(
     filters = Filters.fit(values, choose_lead_lag(values, model), estimate)
     copula = fit_copula(filters.scores(values), model, options)
     margins = dict(zip(names, filters.margins, strict=True))
-    return Fit(model, returns, margins, copula, doubts, filters.lead_lag)
+    return Fit(model, returns, margins, copula, warnings, filters.lead_lag)

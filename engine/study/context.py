@@ -57,7 +57,7 @@ class Context:
     cluster: Executor | None = None
     origins: dict[str, bool] = field(default_factory=dict)
     """For each kind of result asked for so far, whether all of it came from the cache."""
-    notices: tuple[str, ...] = ()
+    warnings: tuple[StudyWarning, ...] = ()
     """Of choices that were set aside, for the result to carry."""
     unit: str = ""
     """Of a portfolio's gains, in a question about one."""
@@ -67,7 +67,7 @@ class Context:
     _worked_out: dict[object, Any] = field(default_factory=dict, init=False)
 
     @property
-    def data_warnings(self) -> list[str]:
+    def data_warnings(self) -> list[StudyWarning]:
         return [*all_warnings(self.panel)]
 
     @property
@@ -125,9 +125,9 @@ class Context:
         overrides = {k: own for k, own in self.model.overrides.items() if k in panel.names}
         return replace(self, panel=panel, model=replace(self.model, overrides=overrides))
 
-    def with_notices(self, notices: Sequence[str], unit: str) -> "Context":
+    def with_warnings(self, warnings: Sequence[StudyWarning], unit: str) -> "Context":
         """It shares what this one has worked out, such as the fit."""
-        informed = replace(self, notices=(*self.notices, *notices), unit=unit)
+        informed = replace(self, warnings=(*self.warnings, *warnings), unit=unit)
         informed._worked_out.update(self._worked_out)
         return informed
 
@@ -137,7 +137,7 @@ class Context:
         if not self.panel.synchronised:
             return self
         return replace(
-            self, panel=self.panel.as_recorded, notices=(*self.notices, NotSynchronised())
+            self, panel=self.panel.as_recorded, warnings=(*self.warnings, NotSynchronised())
         )
 
     def require_dependence(self) -> None:

@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Any, Generic, TypeVar
 
 from engine.core.settings import Choices, Setting, Settings, declared, part
-from engine.core.settings.settling import Settling, by_keyword, of_groups
+from engine.core.settings.resolving import Resolver, by_keyword, of_groups
 from engine.models.specification import Model
 from engine.risk.book.book import Book
 from engine.study.context import Context
@@ -28,8 +28,8 @@ def with_model_choices(choices: Choices, given: Choices) -> dict[str, Any]:
 
 
 @dataclass
-class SettlingForBook(Settling):
-    """Once the portfolio is known, what follows is settled on its dates. A stress test that came
+class BookResolver(Resolver):
+    """Once the portfolio is known, what follows is resolved on its dates. A stress test that came
     first keeps those of all series."""
 
     def add(self, group: type[Settings]) -> None:
@@ -90,20 +90,20 @@ class Question(Generic[Answer]):
         seed = {"seed": context.seed} if context else {}
         if context and PortfolioSettings in self.groups and StressSettings not in self.groups:
             context = context.as_recorded
-        settling = SettlingForBook(context, {**choices, **seed}, self.quick, adaptable)
+        resolver = BookResolver(context, {**choices, **seed}, self.quick, adaptable)
         for group in self.groups:
-            settling.add(group)
+            resolver.add(group)
         arguments: dict[type, object] = {
-            group: part(settling.values, group) for group in self.groups
+            group: part(resolver.values, group) for group in self.groups
         }
         if context:
-            context = settling.context
-            warnings, unit = list(settling.warnings), context.unit
+            context = resolver.context
+            warnings, unit = list(resolver.warnings), context.unit
             if isinstance(held := arguments.get(PortfolioSettings), PortfolioSettings):
                 arguments[Book] = book = book_of(held, context.panel)
                 warnings, unit = [*warnings, *book.warnings], book.unit
-            arguments[Context] = context.with_notices(warnings, unit)
-        return self.function(*(arguments[kind] for kind in self._parameters)), settling.values
+            arguments[Context] = context.with_warnings(warnings, unit)
+        return self.function(*(arguments[kind] for kind in self._parameters)), resolver.values
 
 
 _BY_FUNCTION: dict[Callable[..., Result], Question[Any]] = {}

@@ -5,7 +5,6 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable
 from dataclasses import asdict, dataclass, replace
 from datetime import date
-from functools import cached_property
 from typing import TYPE_CHECKING, Any, ClassVar, Protocol
 
 import numpy as np
@@ -16,7 +15,6 @@ from engine.data.panel import Panel
 from engine.data.quality import all_warnings
 from engine.models.specification import Model
 from engine.study.context import Context
-from engine.study.model import cautions
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
@@ -68,14 +66,14 @@ class Result(ABC):
     presenter: ClassVar[Presenter]
 
     @property
-    def cautions(self) -> list[str]:
+    def answer_warnings(self) -> list[StudyWarning]:
         """The warnings that arose in answering, as opposed to those about the data."""
         return []
 
     @property
-    def warnings(self) -> list[str]:
+    def warnings(self) -> list[StudyWarning]:
         """All that casts doubt on these numbers."""
-        return self.cautions
+        return self.answer_warnings
 
     @abstractmethod
     def _facts(self) -> dict[str, Any]: ...
@@ -119,16 +117,16 @@ class Basis:
     model: Model
     seed: int
     unit: str
-    warnings: tuple[str, ...]
+    warnings: tuple[StudyWarning, ...]
     """Those that arose in answering."""
 
     @classmethod
-    def of(cls, context: Context, warnings: Iterable[str] = ()) -> "Basis":
-        distinct = tuple(dict.fromkeys([*context.notices, *warnings]))
+    def of(cls, context: Context, warnings: Iterable[StudyWarning] = ()) -> "Basis":
+        distinct = tuple(dict.fromkeys([*context.warnings, *warnings]))
         unit = context.unit or context.panel.unit
         return cls(context.panel, context.model, context.seed, unit, distinct)
 
-    def with_warnings(self, warnings: Iterable[str]) -> "Basis":
+    def with_warnings(self, warnings: Iterable[StudyWarning]) -> "Basis":
         return replace(self, warnings=tuple(dict.fromkeys([*self.warnings, *warnings])))
 
 
@@ -157,12 +155,12 @@ class StudyResult(Result):
         return self.panel.names
 
     @property
-    def cautions(self) -> list[str]:
+    def answer_warnings(self) -> list[StudyWarning]:
         return list(self.basis.warnings)
 
     @property
-    def warnings(self) -> list[str]:
-        return [*all_warnings(self.panel), *self.cautions]
+    def warnings(self) -> list[StudyWarning]:
+        return [*all_warnings(self.panel), *self.answer_warnings]
 
     def to_dict(self) -> dict[str, Any]:
         """What the command prints with --json."""
@@ -173,29 +171,3 @@ class StudyResult(Result):
             "model": asdict(self.model),
         }
         return dict(jsonable(about)) | super().to_dict()
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class LazyResult(StudyResult):
-    """An answer that still holds its context."""
-
-    basis: Context  # type: ignore[assignment]
-
-    @property
-    def _context(self) -> Context:
-        return self.basis
-
-    @property
-    def unit(self) -> str:
-        return self._context.unit or self.panel.unit
-
-    def _cautions(self) -> list[str]:
-        return cautions.of_fit(self._context, self.series_used)
-
-    @cached_property
-    def _all_cautions(self) -> tuple[str, ...]:
-        return tuple(dict.fromkeys([*self._context.notices, *self._cautions()]))
-
-    @property
-    def cautions(self) -> list[str]:
-        return list(self._all_cautions)

@@ -6,12 +6,12 @@ Each module is named after the question in `engine.study` whose result its `desc
 from importlib import import_module
 
 from engine.study.result import Result
-from engine.views.blocks import Block, Caution, Finding
+from engine.views.blocks import Alert, Block, Finding
 
 
 def describe(result: Result) -> list[Block]:
-    """Any result, with its cautions after the first finding."""
+    """Any result, with its warnings after the first finding."""
     view = import_module(type(result).__module__.replace("engine.study.", "engine.views."))
     blocks: list[Block] = view.describe(result)
     place = next((k + 1 for k, block in enumerate(blocks) if isinstance(block, Finding)), 0)
-    return [*blocks[:place], *map(Caution, result.cautions), *blocks[place:]]
+    return [*blocks[:place], *map(Alert, result.answer_warnings), *blocks[place:]]

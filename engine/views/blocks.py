@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from engine.core.errors import when
+from engine.core.warnings import StudyWarning
 
 if TYPE_CHECKING:
     import plotly.graph_objects as go
@@ -28,8 +29,8 @@ class Finding:
 
 
 @dataclass(frozen=True)
-class Caution:
-    text: str
+class Alert:
+    text: StudyWarning
 
 
 @dataclass(frozen=True)
@@ -133,4 +134,4 @@ def _defused(value: object) -> object:
     return f"'{value}" if risky else value
 
 
-Block = Finding | Caution | Note | Metrics | Chart | Row | Table
+Block = Finding | Alert | Note | Metrics | Chart | Row | Table

@@ -1,16 +1,15 @@
 import copy
 import json
 
-from engine.core.warnings import Caveat, Remedy
+from engine.core.warnings import Remedy
+from engine.study.portfolio.book_warnings import UnmatchedHoldings
 
 
-def test_a_caveat_is_a_sentence_that_keeps_its_remedies():
-    remedy = Remedy("Use weekly returns", {"frequency": "weekly"})
-    caveat = copy.deepcopy(Caveat("Markets lag.", remedy, minor=True))
-    assert json.dumps([caveat]) == '["Markets lag."]'
-    assert caveat.remedies == (remedy,)
-    assert Caveat.of(caveat).minor
-    assert Caveat.of("Plain.").remedies == ()
+def test_a_warning_is_text_that_keeps_its_facts():
+    warning = copy.deepcopy(UnmatchedHoldings(("Citi",), 0.93))
+    assert json.loads(json.dumps([warning])) == [str(warning)]
+    assert (warning.names, warning.covered) == (("Citi",), 0.93)
+    assert warning.remedies[-1].choices == {"matches": {"Citi": "none"}}
 
 
 def test_a_remedy_for_one_series_keeps_the_other_exceptions():

@@ -93,21 +93,21 @@ def test_headings_and_names_that_only_look_like_something_else():
 
 def test_money_in_several_currencies_is_warned_of(study, book_file):
     book_file.write_text("Ticker,Market value,Currency\nJPM,700,USD\nXOM,300,JPY\n")
-    assert "are in JPY and USD" in study.risk(holdings=book_file).cautions[0]
+    assert "are in JPY and USD" in study.risk(holdings=book_file).answer_warnings[0]
 
 
 def test_what_does_not_match_is_named_and_never_scaled_away(study):
     holdings = {"JPM US Equity": 600.0, "Citi": 200.0, "Cash": 200.0}
     found = study.risk(holdings=holdings)
     assert found.var == pytest.approx(study.risk(weights={"JPM": 0.6}).var)
-    assert "matches Citi. The figures cover 75.0%" in found.cautions[0]
-    assert found.cautions[0] in study.backtest(holdings=holdings, **PLAN).cautions
+    assert "matches Citi. The figures cover 75.0%" in found.answer_warnings[0]
+    assert found.answer_warnings[0] in study.backtest(holdings=holdings, **PLAN).answer_warnings
     mapped = study.risk(holdings=holdings, matches={"Citi": "bac"})
     assert mapped.var == pytest.approx(study.risk(weights={"JPM": 0.6, "BAC": 0.2}).var)
-    assert not mapped.cautions
+    assert not mapped.answer_warnings
     assert (
         "Left out of the risk: Citi"
-        in study.risk(holdings=holdings, matches="Citi=none").cautions[0]
+        in study.risk(holdings=holdings, matches="Citi=none").answer_warnings[0]
     )
 
 
@@ -125,7 +125,7 @@ def test_a_book_without_capital_has_the_right_money(study):
     assert found.var_money == pytest.approx(
         study.risk(weights={"JPM": 1, "BAC": -1}, value=500).var_money
     )
-    assert "gross value" in found.cautions[0]
+    assert "gross value" in found.answer_warnings[0]
 
 
 def test_dated_units_earn_what_they_are_worth(study, prices_file, book_file):
@@ -177,9 +177,9 @@ def test_a_yields_rise_is_its_holders_loss(rng):
         assert record.var(0.99).mean() == pytest.approx(found.var, rel=0.15)
     with pytest.raises(InputError, match="Bond is in points.*--durations"):
         study.risk(weights={"Stock": 0.5, "Bond": 0.5})
-    assert "equal weights leave out Bond" in study.risk().cautions[0]
+    assert "equal weights leave out Bond" in study.risk().answer_warnings[0]
     alone = Study(load(table[["Bond"]], kind="levels"), NORMAL)
-    assert "For yields a rise is the loss" in alone.risk().cautions[0]
+    assert "For yields a rise is the loss" in alone.risk().answer_warnings[0]
     assert "VaR of 0.9" in str(alone.risk(durations={"Bond": 8}))
 
 

@@ -12,7 +12,7 @@ from engine.api.questions import QUESTIONS
 from engine.data.alignment.histories import NoOverlap
 from engine.data.warnings import LeftOut, Unusable
 from engine.models.copulas import dynamics_for, families_for
-from engine.study.model.history_cautions import ChangingMembers
+from engine.study.model.history_warnings import ChangingMembers
 from tests.awkward import with_holidays
 from tests.classic import classic
 from tests.warned import one_of

@@ -115,7 +115,7 @@ def test_series_without_a_history_are_named(returns):
     periods = {"first_period": "2006", "second_period": "2009", "filtered": False}
     result = study.period_tau(**periods)
     assert result.compared == ["A", "B"]
-    [warning] = result.cautions
+    [warning] = result.answer_warnings
     assert isinstance(warning, LeftOutOfComparison)
     assert warning.reasons == {
         "C": "C has no history in the first period",
@@ -126,7 +126,7 @@ def test_series_without_a_history_are_named(returns):
         study.period_grades(first="A", second="C", **periods)
     sought = study.period_tau(filtered=False)
     assert sought.compared == list(GROUPS)
-    assert [type(warning) for warning in sought.cautions] == [PeriodOnBestCoveredDates]
+    assert [type(warning) for warning in sought.answer_warnings] == [PeriodOnBestCoveredDates]
 
 
 def test_undated_data_takes_rows(returns):

@@ -45,7 +45,7 @@ class Holdings:
     currency: str = ""
     groups: dict[str, str] = field(default_factory=dict)
     reading: tuple[str, ...] = ()
-    doubts: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
 
 
 def _measure_of(title: str) -> str | None:
@@ -172,7 +172,7 @@ class _Rows:
                 return np.array([_SIDES.get(word, 0) for word in words])
         return None
 
-    def _currency(self, column: int, rows: np.ndarray, doubts: list[str]) -> str:
+    def _currency(self, column: int, rows: np.ndarray, warnings: list[str]) -> str:
         title = self.titles[column]
         if (code := _CODE.search(title)) and is_currency(code[1]):
             return code[1]
@@ -180,7 +180,7 @@ class _Rows:
         codes = {cell.upper() for cell in self.body[rows][:, about].ravel()}
         codes = set(filter(is_currency, codes))
         if len(codes) > 1:
-            doubts.append(
+            warnings.append(
                 f"The positions are in {listing(sorted(codes))}, but '{title}' is taken to be in one "
                 "currency for all. If it is not, give units, or values in your own currency."
             )
@@ -237,7 +237,7 @@ class _Rows:
         if len(amounts) == 1:
             amounts = amounts.set_axis([UNDATED])
         by_date, measure = _settled(amounts, measure, cells.in_percent or "%" in title, reading)
-        warnings: list[str] = [*notes.warnings]
+        warnings = [warning.sentence for warning in notes.warnings]
         currency = self._currency(column, rows, warnings) if measure == "money" else ""
         grouping = self._column_meaning("group")
         groups = (

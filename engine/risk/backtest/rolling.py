@@ -8,7 +8,7 @@ from typing import Any, Protocol, cast
 import pandas as pd
 
 from engine.core.settings.manual import parameter, with_parameters
-from engine.core.settings.settling import by_keyword
+from engine.core.settings.resolving import by_keyword
 from engine.models import arguments
 from engine.models.specification import Model
 from engine.risk.backtest.adjusting import run_model

@@ -21,7 +21,7 @@ from engine.study import forecasts
 from engine.study.backtest import scorecards
 from engine.study.backtest.scorecards import Comparison, Scorecard
 from engine.study.context import Context
-from engine.study.model import history_cautions, margin_cautions
+from engine.study.model import history_warnings, margin_warnings
 from engine.study.result import Basis, StudyResult
 
 IN_USE = "model"
@@ -115,8 +115,8 @@ class Backtests(StudyResult):
 
 def basis_of(context: Context, records: Sequence[Backtest], plan: Plan, wanted: Mask) -> Basis:
     """`wanted` are the series that the portfolio would hold if they had joined."""
-    joins = history_cautions.of_backtest(context.panel, records[0], plan, wanted)
-    of_series = margin_cautions.of_backtest(context, records[0])
+    joins = history_warnings.of_backtest(context.panel, records[0], plan, wanted)
+    of_series = margin_warnings.of_backtest(context, records[0])
     return Basis.of(context, [*joins, *of_records(records, plan.days), *of_series])
 
 

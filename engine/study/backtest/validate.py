@@ -8,6 +8,7 @@ import pandas as pd
 
 from engine.core.errors import InputError
 from engine.core.settings import Settings, setting
+from engine.core.warnings import StudyWarning
 from engine.data.dataset import Dataset
 from engine.data.periods import Period, period_of
 from engine.risk.backtest.losses import quantile_loss
@@ -74,7 +75,7 @@ class Validation(Result):
 
     record: Backtest
     reading: list[str]
-    reading_warnings: list[str]
+    reading_warnings: list[StudyWarning]
     compared: dict[str, "Validation"] = field(default_factory=dict)
 
     _headline = ("verdicts",)
@@ -112,7 +113,7 @@ class Validation(Result):
         return period_of(self.record.forecasts.index)
 
     @property
-    def cautions(self) -> list[str]:
+    def answer_warnings(self) -> list[StudyWarning]:
         return [*self.reading_warnings, *of_records([self.record])]
 
     def _facts(self) -> dict[str, Any]:

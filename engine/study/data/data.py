@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from engine.core.settings import Choices, Settings, part, setting
+from engine.core.warnings import StudyWarning
 from engine.data.currencies.assigning import assigned
 from engine.data.currencies.providers import rates_from
 from engine.data.currencies.rates import Rates
@@ -149,7 +150,7 @@ class Data(Result):
         return replace(self.dataset, values=self.values).extent()
 
     @property
-    def warnings(self) -> list[str]:
+    def warnings(self) -> list[StudyWarning]:
         """About the values as read. Those about lining them up come with a study's results."""
         return [
             *self.dataset.warnings,

@@ -12,7 +12,7 @@ from engine.risk.scenarios.windows import window_sums
 from engine.study import fits
 from engine.study.context import Context
 from engine.study.dependence.kendall_tau import DateSettings
-from engine.study.model import cautions
+from engine.study.model import fit_warnings
 from engine.study.moves import simple_moves
 from engine.study.result import Basis, StudyResult
 from engine.study.scenarios.archive import closes_of
@@ -64,5 +64,5 @@ def market_moves(context: Context, on: DateSettings, settings: SpanSettings) -> 
     }
     moves = pd.DataFrame(columns, panel.names).dropna().sort_values("move", kind="stable")
     closes = closes_of(panel)
-    basis = Basis.of(context, cautions.of_margins(context, list(moves.index)))
+    basis = Basis.of(context, fit_warnings.of_margins(context, list(moves.index)))
     return MarketMoves(basis, closes[first], closes[first + span], span, moves)

@@ -10,7 +10,7 @@ from engine.dependence.constancy import QUANTILES, cumulative_sums, pair_p_value
 from engine.dependence.selection.significance import SIGNIFICANCE
 from engine.study import fits, menus
 from engine.study.context import Context
-from engine.study.model import cautions, history_cautions
+from engine.study.model import fit_warnings, history_warnings
 from engine.study.result import Basis, StudyResult
 
 
@@ -98,8 +98,8 @@ def constancy(context: Context, settings: ConstancySettings) -> Constancy:
     grades = fits.ranks(context, pair, filtered=True)
     counts = cumulative_sums(grades, settings.constancy_quantile)
     warnings = [
-        *cautions.of_margins(context),
-        *history_cautions.on_shared_dates(
+        *fit_warnings.of_margins(context),
+        *history_warnings.on_shared_dates(
             context.panel, names, "The share of pairs that reject is of"
         ),
     ]

@@ -17,7 +17,7 @@ from engine.models.fitting import generator
 from engine.numerics.ranks import rank_grades
 from engine.study import fits, menus
 from engine.study.context import Context
-from engine.study.model import cautions, history_cautions
+from engine.study.model import fit_warnings, history_warnings
 from engine.study.result import Basis, StudyResult
 
 
@@ -80,10 +80,10 @@ def fit_pair(
         FAMILIES[name].label: fits.rank_copula(context, name, pair, settings.filtered)
         for name in families
     }
-    warnings = list(cautions.of_margins(context, pair)) if settings.filtered else []
+    warnings = list(fit_warnings.of_margins(context, pair)) if settings.filtered else []
     for label, fit in fitted.items():
-        warnings += cautions.of_copula(label, fit)
-    warnings += history_cautions.on_shared_dates(context.panel, pair, "The pair's grades are of")
+        warnings += fit_warnings.of_copula(label, fit)
+    warnings += history_warnings.on_shared_dates(context.panel, pair, "The pair's grades are of")
     return Basis.of(context, warnings), fitted
 
 

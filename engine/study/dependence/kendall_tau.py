@@ -12,7 +12,7 @@ from engine.models.copulas import dynamics_for
 from engine.study import fits
 from engine.study.context import Context
 from engine.study.dependence.pairs import Pairs
-from engine.study.model import cautions, history_cautions
+from engine.study.model import fit_warnings, history_warnings
 from engine.study.result import Basis, StudyResult
 
 BETWEEN_GROUPS = kendall.BETWEEN
@@ -114,9 +114,9 @@ def kendall_tau(context: Context, settings: TauSettings, on: DateSettings) -> Ke
     date = fit.returns.index[row]
     trace = {"all": fits.tau_fan, "groups": _by_group, "deco": _dcc_and_deco}[settings.tau_view]
     warnings = [
-        *cautions.of_fit(context),
-        *history_cautions.on_date(panel, date),
-        *history_cautions.of_pairs_through_time(panel),
+        *fit_warnings.of_fit(context),
+        *history_warnings.on_date(panel, date),
+        *history_warnings.of_pairs_through_time(panel),
     ]
     return KendallTau(
         Basis.of(context, warnings),

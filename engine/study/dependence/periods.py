@@ -19,7 +19,7 @@ from engine.risk.scenarios.windows import Window, named_windows, window_of
 from engine.study import fits
 from engine.study.context import Context
 from engine.study.dependence.grades import PairSettings
-from engine.study.model import cautions
+from engine.study.model import fit_warnings
 from engine.study.result import Basis, StudyResult
 from engine.study.scenarios.archive import closes_of
 
@@ -261,7 +261,7 @@ def two_periods(
             f"No pair can be compared between {_span(first)} and {_span(second)}: "
             f"{listing(left_out.values())}. Choose other periods or series."
         )
-    warnings = list(cautions.of_margins(context, compared)) if filtered else []
+    warnings = list(fit_warnings.of_margins(context, compared)) if filtered else []
     if left_out:
         warnings.append(LeftOutOfComparison(left_out))
     if context.panel.ragged and (first.found_as or second.found_as):

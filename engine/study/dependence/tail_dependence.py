@@ -19,7 +19,7 @@ from engine.study.context import Context
 from engine.study.dependence.grades import PairSettings
 from engine.study.dependence.kendall_tau import DateSettings
 from engine.study.dependence.pairs import Pairs, pair_index
-from engine.study.model import cautions, history_cautions
+from engine.study.model import fit_warnings, history_warnings
 from engine.study.result import Basis, StudyResult
 
 SIDES = ("lower", "upper")
@@ -186,7 +186,7 @@ def _implied(context: Context, settings: TailSettings, on: DateSettings) -> Tail
     else:
         quantile = settings.tail_quantile
         lower, upper = copula.tail_rates(quantile)
-    warnings = [*cautions.of_fit(context), *history_cautions.on_date(context.panel, date)]
+    warnings = [*fit_warnings.of_fit(context), *history_warnings.on_date(context.panel, date)]
     return TailDependence(
         Basis.of(context, warnings),
         settings,
@@ -200,7 +200,7 @@ def _implied(context: Context, settings: TailSettings, on: DateSettings) -> Tail
 
 
 def _data_basis(context: Context, settings: TailSettings) -> Basis:
-    return Basis.of(context, cautions.of_margins(context) if settings.filtered else ())
+    return Basis.of(context, fit_warnings.of_margins(context) if settings.filtered else ())
 
 
 def _shocks(context: Context, settings: TailSettings) -> Array:

@@ -14,7 +14,7 @@ from engine.numerics.compiling import Array, Indices
 from engine.study import fits, menus
 from engine.study.context import Context
 from engine.study.dependence.pairs import Pairs
-from engine.study.model import cautions, history_cautions
+from engine.study.model import fit_warnings, history_warnings
 from engine.study.result import Basis, StudyResult
 
 # Every frame goes to the browser, so there are fewer, the more pairs there are.
@@ -121,7 +121,10 @@ def tau_animation(context: Context, settings: MapSettings) -> TauAnimation:
     )
     present = fit.present[days]
     taus = symmetric(by_pair, all_pairs(size), size, 1.0)
-    warnings = [*cautions.of_fit(context), *history_cautions.of_pairs_through_time(context.panel)]
+    warnings = [
+        *fit_warnings.of_fit(context),
+        *history_warnings.of_pairs_through_time(context.panel),
+    ]
     result = TauAnimation(
         Basis.of(context, warnings),
         path,

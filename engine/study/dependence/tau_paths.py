@@ -14,7 +14,7 @@ from engine.study import fits, menus
 from engine.study.context import Context
 from engine.study.dependence.grades import PairSettings
 from engine.study.dependence.pairs import pair_name
-from engine.study.model import cautions
+from engine.study.model import fit_warnings
 from engine.study.result import Basis, StudyResult
 
 _OTHERS = menus.series_but("pair_first")
@@ -87,7 +87,7 @@ def tau_paths(context: Context, settings: TauPathSettings) -> TauPaths:
         rolling_tau_of_overlap(fit.real_scores[:, pair], settings.tau_window) for pair in columns
     ]
     return TauPaths(
-        Basis.of(context, cautions.of_fit(context)),
+        Basis.of(context, fit_warnings.of_fit(context)),
         pd.DataFrame(np.where(real, taus, np.nan), index, names),
         pd.DataFrame(np.column_stack(rolling), index, names),
         settings.tau_window,

@@ -13,7 +13,7 @@ from engine.numerics.coordinates import half_life
 from engine.study import fits
 from engine.study.context import Context
 from engine.study.dependence.pairs import Pairs
-from engine.study.model import cautions, copula_details
+from engine.study.model import copula_details, fit_warnings
 from engine.study.model.copula_errors import CopulaErrors, copula_errors
 from engine.study.model.margins import FitSettings, Margins, margins
 from engine.study.result import Basis, StudyResult
@@ -119,8 +119,8 @@ def fit(context: Context, settings: FitSettings) -> FittedModel:
     fitted = fits.fit(context)
     errors = copula_errors(context) if settings.copula_errors else None
     warnings = [
-        *cautions.of_fit(context),
-        *cautions.of_persistence(context),
+        *fit_warnings.of_fit(context),
+        *fit_warnings.of_persistence(context),
         *(errors.warnings if errors else ()),
     ]
     return FittedModel(

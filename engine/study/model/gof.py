@@ -18,7 +18,7 @@ from engine.models.copulas.copula import Copula
 from engine.numerics.compiling import Array
 from engine.study import fits, menus
 from engine.study.context import Context
-from engine.study.model import cautions, history_cautions
+from engine.study.model import fit_warnings, history_warnings
 from engine.study.model.rosenblatt import Rosenblatt, rosenblatt
 from engine.study.question import usually
 from engine.study.result import Basis, StudyResult
@@ -205,9 +205,9 @@ def _corner_miss(copula: Copula, grades: Array) -> CornerMiss:
     return max(misses, key=lambda miss: miss.relative)
 
 
-def _warnings(context: Context, replicates: int) -> Iterator[str]:
-    yield from cautions.of_margins(context)
-    yield from history_cautions.on_shared_dates(context.panel, context.panel.names, "The tests use")
+def _warnings(context: Context, replicates: int) -> Iterator[StudyWarning]:
+    yield from fit_warnings.of_margins(context)
+    yield from history_warnings.on_shared_dates(context.panel, context.panel.names, "The tests use")
     if any(margin.spec.volatility == "constant" for margin in fits.margins(context).values()):
         yield UnfilteredVolatility()
     if 1 / (replicates + 1) >= SIGNIFICANCE:

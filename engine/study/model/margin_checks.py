@@ -17,7 +17,7 @@ from engine.numerics.pareto import inverse_tail_index
 from engine.study import fits
 from engine.study.context import Context
 from engine.study.data.diagnostics import Inspection
-from engine.study.model import cautions
+from engine.study.model import fit_warnings
 from engine.study.result import Basis, StudyResult
 
 
@@ -134,5 +134,5 @@ def margin_checks(context: Context, settings: Inspection) -> MarginChecks:
         {"residual": path.innovations, "grade": special.ndtr(path.scores)},
         returns.index[~margins[inspected].stale(returns.to_numpy())],
     )
-    basis = Basis.of(context, cautions.of_margins(context))
+    basis = Basis.of(context, fit_warnings.of_margins(context))
     return MarginChecks(basis, tests, inspected, residuals, margins[inspected])

@@ -15,7 +15,7 @@ from engine.models.margins.margin import Margin
 from engine.numerics.coordinates import half_life
 from engine.study import fits
 from engine.study.context import Context
-from engine.study.model import cautions
+from engine.study.model import fit_warnings
 from engine.study.result import Basis, StudyResult
 
 
@@ -148,7 +148,7 @@ def _standard_errors(context: Context) -> dict[str, dict[str, float]]:
 
 def margins(context: Context, settings: FitSettings) -> Margins:
     """Fit each series' mean, volatility and innovations."""
-    warnings = [*cautions.of_margins(context), *cautions.of_persistence(context)]
+    warnings = [*fit_warnings.of_margins(context), *fit_warnings.of_persistence(context)]
     leaders = (context.wider or context.panel).names
     return Margins(
         Basis.of(context, warnings),

@@ -14,7 +14,7 @@ from engine.models.specification import Model
 from engine.numerics.criteria import CRITERIA
 from engine.study import fits, menus
 from engine.study.context import Context
-from engine.study.model import cautions, history_cautions
+from engine.study.model import fit_warnings, history_warnings
 from engine.study.result import Basis, StudyResult
 
 _USUAL = (
@@ -150,8 +150,8 @@ def ranking(context: Context, settings: RankingSettings) -> Ranking:
     failed = tuple(label for label in table.index if not fits.fit(rivals[label]).copula.converged)
     subject = "The models are fitted to, and ranked on,"
     warnings = [
-        *cautions.of_margins(context),
-        *history_cautions.on_shared_dates(context.panel, context.panel.names, subject),
+        *fit_warnings.of_margins(context),
+        *history_warnings.on_shared_dates(context.panel, context.panel.names, subject),
         *([RankedWithoutConverging(failed)] if failed else []),
     ]
     return Ranking(Basis.of(context, warnings), table, settings.rank_by, models)

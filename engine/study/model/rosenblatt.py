@@ -9,7 +9,7 @@ from engine.dependence.selection.significance import SIGNIFICANCE
 from engine.dependence.selection.uniformity import uniformity_p_values
 from engine.study import fits
 from engine.study.context import Context
-from engine.study.model import cautions, history_cautions
+from engine.study.model import fit_warnings, history_warnings
 from engine.study.result import Basis, StudyResult
 
 
@@ -59,8 +59,8 @@ def rosenblatt(context: Context) -> Rosenblatt:
         return pd.DataFrame(map(uniformity_p_values, grades.T), context.panel.names)
 
     warnings = [
-        *cautions.of_fit(context),
-        *history_cautions.on_shared_dates(context.panel, context.panel.names, "The tests use"),
+        *fit_warnings.of_fit(context),
+        *history_warnings.on_shared_dates(context.panel, context.panel.names, "The tests use"),
     ]
     p_values = context.cached("Rosenblatt tests", fits.identity(context), test)
     return Rosenblatt(Basis.of(context, warnings), p_values)

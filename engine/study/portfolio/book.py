@@ -173,7 +173,7 @@ def book_of(held: PortfolioSettings, panel: Panel) -> Book:
         )
     paid.require_priced(list(series))
     notes = list(positions.reading)
-    warnings = [*map(book_warnings.DoubtfulHoldings, positions.doubts), *_in_points(paid, series)]
+    warnings = [*map(book_warnings.DoubtfulHoldings, positions.warnings), *_in_points(paid, series)]
     value = held.value or NOMINAL_VALUE
     own_value = positions.measure != "weights" and held.weighting != "dated"
     if positions.measure == "units":

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from engine.core.errors import listing
-from engine.core.warnings import Remedy, StudyWarning, warning
+from engine.core.warnings import PlainWarning, Remedy, StudyWarning, warning
 from engine.risk.book.book import LEFT_OUT
 
 
@@ -49,13 +49,8 @@ class HoldingsLeftOut(StudyWarning):
 
 
 @warning
-class DoubtfulHoldings(StudyWarning):
-    finding: str
-    """As the reader of their file put it, and as it was saved."""
-
-    @property
-    def sentence(self) -> str:
-        return self.finding
+class DoubtfulHoldings(PlainWarning):
+    """What was unclear in their file."""
 
 
 @warning

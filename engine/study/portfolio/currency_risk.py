@@ -113,11 +113,11 @@ def currency_risk(context: Context, held: PortfolioSettings, measure: RiskSettin
     holds_foreign = not foreign_series(context.panel).keys().isdisjoint(chosen.series_used)
     of_conversion = [*unhedged.panel.warnings, *([Hedged()] if holds_foreign else [])]
     warnings = [
-        *chosen.cautions,
+        *chosen.answer_warnings,
         *(
             Elsewhere(label, warning)
-            for warning in other.cautions
-            if warning not in chosen.cautions
+            for warning in other.answer_warnings
+            if warning not in chosen.answer_warnings
         ),
         *(warning for warning in of_conversion if warning not in context.panel.warnings),
     ]

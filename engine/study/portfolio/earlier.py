@@ -141,16 +141,6 @@ class PositionsStandIn(StudyWarning):
         )
 
 
-@warning
-class OfSavedAnalysis(StudyWarning):
-    text: str
-    """As it was stored with the analysis' figures."""
-
-    @property
-    def sentence(self) -> str:
-        return self.text
-
-
 def unlike_values(saved: Snapshot, today: Risk, name: str) -> list[StudyWarning]:
     """A warning where the two values may not be amounts of the same thing."""
     if saved.own_value != today.book.own_value and saved.value != today.value:
@@ -194,7 +184,7 @@ def context_until(context: Context, end: str) -> Context:
             f"There were too few returns of {listing(lacking)} then. Choose a later date, or leave "
             "those series out."
         )
-    return replace(context, panel=panel, notices=())
+    return replace(context, panel=panel, warnings=())
 
 
 def held_on(held: PortfolioSettings, date: Any) -> tuple[PortfolioSettings, list[StudyWarning]]:

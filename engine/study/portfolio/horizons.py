@@ -56,5 +56,5 @@ def horizons(context: Context, book: Book, measure: RiskSettings) -> Horizons:
     usual = _IN_LONGER_PERIODS.get(context.panel.period, _IN_DAYS)
     wanted = sorted({*usual, measure.horizon})
     risks = {horizon: risk(context, book, replace(measure, horizon=horizon)) for horizon in wanted}
-    warnings = [warning for each in risks.values() for warning in each.cautions]
+    warnings = [warning for each in risks.values() for warning in each.answer_warnings]
     return Horizons(Basis.of(context, warnings), risks[measure.horizon], risks)

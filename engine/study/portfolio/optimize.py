@@ -17,7 +17,7 @@ from engine.risk.forecast.plan import LEVEL
 from engine.risk.optimise.opportunities import Opportunities, implied_returns
 from engine.study import fits, forecasts
 from engine.study.context import Context
-from engine.study.model import cautions
+from engine.study.model import fit_warnings
 from engine.study.portfolio.book import book_of
 from engine.study.portfolio.outlook import WindowSettings, latest
 from engine.study.portfolio.portfolio import PortfolioSettings
@@ -110,7 +110,7 @@ def opportunities(
 
 
 def basis_of(context: Context, window: WindowSettings) -> Basis:
-    return Basis.of(context, cautions.of_fit(latest(context, window)))
+    return Basis.of(context, fit_warnings.of_fit(latest(context, window)))
 
 
 @dataclass(frozen=True, eq=False, repr=False)

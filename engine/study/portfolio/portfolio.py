@@ -217,5 +217,5 @@ def choices_of(holdings: Holdings) -> dict[str, Any]:
         "holdings_currency": holdings.currency,
         "holdings_groups": holdings.groups,
         "holdings_reading": holdings.reading,
-        "holdings_doubts": holdings.doubts,
+        "holdings_doubts": holdings.warnings,
     }

@@ -14,7 +14,7 @@ from engine.risk.forecast.measures import contributions
 from engine.risk.forecast.today import Outlook, PastRecord
 from engine.study import fits
 from engine.study.context import Context
-from engine.study.model import cautions, margin_cautions
+from engine.study.model import fit_warnings, margin_warnings
 from engine.study.portfolio import reliability
 from engine.study.portfolio.limits import OWN_LIMITS, Limit, LimitSettings, limits_of, usage
 from engine.study.portfolio.outlook import FEWEST_TO_CALIBRATE, Measure, latest, moves, outlook
@@ -227,7 +227,7 @@ def _measured(
 
 def warnings_of(
     context: Context, book: Book, settings: RiskSettings, weights: pd.Series
-) -> Sequence[str]:
+) -> Sequence[StudyWarning]:
     """Of today's fit, for these weights on the book's series."""
     window = latest(context, settings)
     # The bound on rises is not about the short side of a yield or a turned rate.
@@ -235,8 +235,8 @@ def warnings_of(
     bounded = []
     if plain.min() < 0:
         gains = book.portfolio.simple(moves(context, settings))
-        bounded = margin_cautions.of_ceiling(window, plain, gains, settings.horizon, settings.level)
-    return [*cautions.of_fit(window, list(weights.index[weights != 0])), *bounded]
+        bounded = margin_warnings.of_ceiling(window, plain, gains, settings.horizon, settings.level)
+    return [*fit_warnings.of_fit(window, list(weights.index[weights != 0])), *bounded]
 
 
 def risk(

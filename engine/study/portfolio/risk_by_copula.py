@@ -11,7 +11,7 @@ from engine.models.copulas import FAMILIES
 from engine.risk.book.book import Book
 from engine.study import menus
 from engine.study.context import Context
-from engine.study.model import cautions
+from engine.study.model import fit_warnings
 from engine.study.model.misfits import misfits
 from engine.study.portfolio.outlook import RiskSettings, latest, outlook
 from engine.study.result import Basis, StudyResult
@@ -80,6 +80,6 @@ def risk_by_copula(
         rows[label] = [rival.model.motion.label, today.var, today.es, today.standard_errors[1]]
     table = pd.DataFrame.from_dict(rows, "index", columns=["dynamics", "var", "es", "es_error"])
     fitted = {label: latest(rival, measure) for label, rival in rivals.items()}
-    warnings = cautions.of_rivals(latest(context, measure), fitted, book.series_held)
+    warnings = fit_warnings.of_rivals(latest(context, measure), fitted, book.series_held)
     basis = Basis.of(context, warnings)
     return RiskByCopula(basis, measure.level, table.rename_axis("Copula"), misfits(fitted), book)

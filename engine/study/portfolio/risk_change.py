@@ -11,7 +11,7 @@ import pandas as pd
 
 from engine.core.errors import InputError, SettingError, when
 from engine.core.settings import Settings, setting
-from engine.core.warnings import Caveat, Elsewhere, StudyWarning
+from engine.core.warnings import Elsewhere, PlainWarning, StudyWarning
 from engine.models.fitting import generator
 from engine.numerics.compiling import Array
 from engine.risk.book.book import Book
@@ -243,8 +243,8 @@ def _new_warnings(then: Risk, today: Risk) -> list[StudyWarning]:
     as_of = f"As of {when(then.panel.returns.index[-1])}"
     return [
         Elsewhere(as_of, warning)
-        for warning in [*then.book.warnings, *then.cautions]
-        if warning not in today.cautions and not Caveat.of(warning).minor
+        for warning in [*then.book.warnings, *then.answer_warnings]
+        if warning not in today.answer_warnings and not warning.minor
     ]
 
 
@@ -336,9 +336,7 @@ def _since_analysis(context: Context, today: _End, settings: ChangeSettings) -> 
         then = _End.of(context, saved.held, today.risk.settings)
     except InputError as error:
         raise SettingError(f"Cannot compare with {name}. {error}", "since_source") from None
-    return _explained(
-        (then, today), saved, list(map(earlier.OfSavedAnalysis, saved.warnings)), name
-    )
+    return _explained((then, today), saved, list(map(PlainWarning, saved.warnings)), name)
 
 
 def risk_change(

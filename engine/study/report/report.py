@@ -1,13 +1,12 @@
 """A report: the answers to the questions that its summary and its sections need."""
 
 from collections.abc import Callable, Iterable, Mapping
-from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any, cast
 
 from engine.core.errors import InputError
 from engine.core.settings import Choices, Settings
-from engine.core.warnings import Caveat, StudyWarning
+from engine.core.warnings import StudyWarning
 from engine.data.panel import choose, data_fingerprint
 from engine.risk.forecast.plan import Plan
 from engine.study import fits
@@ -18,7 +17,7 @@ from engine.study.dependence.constancy import constancy
 from engine.study.dependence.grades import grades
 from engine.study.dependence.kendall_tau import kendall_tau
 from engine.study.dependence.tail_dependence import TailDependence, tail_dependence
-from engine.study.model import cautions
+from engine.study.model import fit_warnings
 from engine.study.model.fit import fit
 from engine.study.model.margins import margins
 from engine.study.model.misfits import misfits
@@ -179,12 +178,12 @@ def _stresses_largest_risks(context: Context, choices: Choices, result: Any) -> 
         return False
 
 
-def _technical_warnings(context: Context) -> list[str]:
+def _technical_warnings(context: Context) -> list[StudyWarning]:
     """Of a copula that converged and holds the data, such as a parameter at its bound."""
     copula = fits.fit(context).copula
     if not copula.converged or (len(context.panel.names) > 1 and misfits({"": context})):
         return []
-    return list(cautions.of_copula(context.model.copula_label, copula))
+    return list(fit_warnings.of_copula(context.model.copula_label, copula))
 
 
 def _by_gravity(
@@ -192,15 +191,14 @@ def _by_gravity(
 ) -> tuple[tuple[StudyWarning, ...], tuple[StudyWarning, ...]]:
     """The grave warnings, which bear on the summary's figures, and the lesser ones."""
     read = context.panel.dataset.warnings
-    of_figures = [*book.warnings, *read, *context.notices]
-    for question in _FOR_SUMMARY:
-        with suppress(KeyError, InputError):
-            of_figures += results[question.__name__].cautions
+    of_figures = [*book.warnings, *read, *context.warnings]
+    for name in (question.__name__ for question in _FOR_SUMMARY):
+        of_figures += results[name].answer_warnings if name in results else []
     technical = _technical_warnings(context)
-    weighed = [Caveat.of(warning) for warning in of_figures if warning not in technical]
-    weighed += [Caveat.of(warning, minor=True) for warning in context.data_warnings]
+    weighed = [warning for warning in of_figures if warning not in technical]
+    weighed += context.data_warnings
     grave = dict.fromkeys(warning for warning in weighed if warning in read or not warning.minor)
-    every = dict.fromkeys([*weighed, *map(Caveat.of, basis.warnings)])
+    every = dict.fromkeys([*weighed, *basis.warnings])
     return tuple(grave), tuple(warning for warning in every if warning not in grave)
 
 
@@ -229,7 +227,9 @@ def report(
     book.portfolio.vector(context.panel.names)
     limits_of(limits, book, context.panel.period, measure.level, measure.horizon)
     choices = choices_of((settings, held, measure, limits, change, plan, rivals, scenario, bounds))
-    basis = Basis.of(context, [*cautions.of_fit(context), *cautions.of_persistence(context)])
+    basis = Basis.of(
+        context, [*fit_warnings.of_fit(context), *fit_warnings.of_persistence(context)]
+    )
     sections = () if extent.summary_only else settings.sections
     results, refusals = _ask_all(sections, context, choices)
     grave, lesser = _by_gravity(context, basis, book, results)

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from engine.core.errors import InputError
+from engine.core.warnings import StudyWarning
 from engine.data.currencies.return_dates import boundaries
 from engine.data.currencies.warnings import MissingRates
 from engine.data.panel import Panel
@@ -40,7 +41,7 @@ class Archive:
     """Of the study's."""
     as_of: int
     """The study's last close. Nothing later is searched."""
-    warnings: list[str]
+    warnings: list[StudyWarning]
 
     @property
     def returns(self) -> Array:
@@ -71,7 +72,7 @@ class Archive:
         return np.where(unknown[:, None], np.nan, portfolio.simple(totals) * weights)
 
 
-def _whole(panel: Panel) -> tuple[Panel, list[str]]:
+def _whole(panel: Panel) -> tuple[Panel, list[StudyWarning]]:
     """Each series from close to close, on every date on which any has one."""
     selection = panel.selection
     daily = {"frequency": "daily", "calendar": "carry", "repeats": "keep", "synchronise": False}
@@ -137,7 +138,7 @@ def archive_of(context: Context) -> Archive:
     return _ARCHIVES[context.panel]
 
 
-def archive_warnings(context: Context) -> list[str]:
+def archive_warnings(context: Context) -> list[StudyWarning]:
     """Of the dates that the study's own warnings do not cover."""
     known = context.data_warnings
     return [warning for warning in archive_of(context).warnings if warning not in known]

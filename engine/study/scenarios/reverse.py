@@ -16,7 +16,7 @@ from engine.risk.scenarios.nearest import moved_onto
 from engine.risk.scenarios.windows import lowest_apart
 from engine.study import fits, forecasts
 from engine.study.context import Context
-from engine.study.model import cautions
+from engine.study.model import fit_warnings
 from engine.study.moves import simple_moves
 from engine.study.result import Basis
 from engine.study.scenarios import warnings as scenario_warnings
@@ -160,7 +160,7 @@ def reverse(context: Context, book: Book, loss: float, horizon: int) -> Reverse:
     warnings = archive_warnings(context)
     if wait.expected is None:
         warnings.append(scenario_warnings.LossBeyondTheDraws(wait.hits, wait.simulated))
-    basis = Basis.of(context, [*warnings, *cautions.of_fit(context, panel.names)])
+    basis = Basis.of(context, [*warnings, *fit_warnings.of_fit(context, panel.names)])
     moves = pd.Series(simple_moves(panel, typical), panel.names)
     gains = pd.Series(book.portfolio.simple(typical), panel.names)
     return Reverse(basis, book, moves, gains, loss, horizon, wait, seen, similar)

@@ -17,7 +17,7 @@ from engine.risk.scenarios.nearest import moved_onto
 from engine.risk.scenarios.windows import window_sums
 from engine.study import fits, forecasts
 from engine.study.context import Context, label_of
-from engine.study.model import cautions
+from engine.study.model import fit_warnings
 from engine.study.moves import simple_moves
 from engine.study.result import Basis
 from engine.study.scenarios import warnings as scenario_warnings
@@ -261,7 +261,7 @@ def shock(context: Context, book: Book, given: Mapping[str, float], horizon: int
     ranges.loc[shocks.index] = shocks.to_numpy()[:, None].repeat(ranges.shape[1], axis=1)
     warnings = [
         *_warnings(context, shocks, target, horizon),
-        *cautions.of_fit(context, panel.names),
+        *fit_warnings.of_fit(context, panel.names),
     ]
     return Shock(
         Basis.of(context, warnings),

@@ -21,7 +21,7 @@ from engine.risk.scenarios.windows import WORST, Window, named_windows, window_o
 from engine.runtime.parallel import Progress
 from engine.study import fits
 from engine.study.context import Context
-from engine.study.model import cautions
+from engine.study.model import fit_warnings
 from engine.study.portfolio.outlook import latest, moves
 from engine.study.portfolio.risk import Risk, RiskSettings, risk
 from engine.study.result import Basis, StudyResult
@@ -242,12 +242,12 @@ def stressed_var(
     fit = fits.fit(latest(context, measure))
     today = fit.copula_on(len(fit.returns))
     volatilities = {"today": [path.sigmas[-1] for path in fit.paths], "crisis": sigmas}
-    warnings = list(cautions.of_copula(f"The crisis's {label}", fitted))
+    warnings = list(fit_warnings.of_copula(f"The crisis's {label}", fitted))
     if lacking := tuple(now.weights.index[absent & (now.weights != 0)]):
         span = when(closes[window.first]), when(closes[window.last])
         warnings.append(scenario_warnings.AbsentFromTheCrisis(lacking, *span))
     return StressedVar(
-        Basis.of(context, [*warnings, *now.cautions]),
+        Basis.of(context, [*warnings, *now.answer_warnings]),
         window.name,
         is_worst,
         closes[window.first],

@@ -17,7 +17,7 @@ from engine.risk.scenarios.systemic import covar_and_mes
 from engine.runtime.parallel import Progress
 from engine.study import fits, menus
 from engine.study.context import Context
-from engine.study.model import cautions
+from engine.study.model import fit_warnings
 from engine.study.result import Basis, StudyResult
 
 _BATCHES = 10
@@ -172,7 +172,7 @@ def systemic(context: Context, book: Book, settings: SystemicSettings) -> System
         for position, name in enumerate(("covar", "mes"))
     )
     return Systemic(
-        Basis.of(context, cautions.of_fit(context, book.series_held)),
+        Basis.of(context, fit_warnings.of_fit(context, book.series_held)),
         book,
         level,
         float(var[0]),

@@ -16,7 +16,7 @@ from engine.risk.scenarios.ties import chance_of_loss
 from engine.risk.scenarios.waiting import grade_of
 from engine.study import fits, menus
 from engine.study.context import SEQUENTIAL, Context, label_of
-from engine.study.model import cautions
+from engine.study.model import fit_warnings
 from engine.study.question import usually
 from engine.study.result import Basis, StudyResult
 from engine.study.stress.stress_settings import StressSettings, long_run_basis
@@ -106,5 +106,7 @@ def diversification(
         returns = path.means[-1] + path.sigmas[-1] * law.from_scores(special.ndtri(grades))
         var[label] = -Portfolio(compounds=holding not in context.panel.in_levels).simple(returns)
     table = pd.DataFrame(chances).T.rename_axis("Copula")
-    basis = Basis.of(context, [*cautions.of_rivals(context, rivals), *tie_warnings(context.panel)])
+    basis = Basis.of(
+        context, [*fit_warnings.of_rivals(context, rivals), *tie_warnings(context.panel)]
+    )
     return Diversification(basis, holding, table, pd.DataFrame(var, _CONFIDENCES), 1 - zero)

@@ -16,7 +16,7 @@ from engine.risk.scenarios.frequency import Frequency, episode_gap, frequency
 from engine.risk.scenarios.waiting import Scenario
 from engine.study import fits
 from engine.study.context import Context, label_of
-from engine.study.model import cautions, history_cautions
+from engine.study.model import fit_warnings, history_warnings
 from engine.study.model.misfits import NEGATIVE_DEPENDENCE, misfits
 from engine.study.moves import move_of
 from engine.study.question import usually
@@ -224,9 +224,9 @@ def stress_among(context: Context, rivals: dict[str, Context], settings: StressS
         names[label] = model.copula if model.motion.draws_scenarios else model.dynamics
         chances[label] = _chance(rival, copulas[label], scenario, long_run)
     warnings = [
-        *cautions.of_rivals(context, rivals),
+        *fit_warnings.of_rivals(context, rivals),
         *tie_warnings(panel, scenario.ties),
-        *history_cautions.on_shared_dates(panel, panel.names, "What happened is counted on"),
+        *history_warnings.on_shared_dates(panel, panel.names, "What happened is counted on"),
     ]
     return Stress(
         Basis.of(context, warnings),

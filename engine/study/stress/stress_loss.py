@@ -111,7 +111,7 @@ def stress_loss(context: Context, scenario: StressSettings, held: PortfolioSetti
         rows, "index", columns=["expected_loss", "standard_error", "cases"]
     )
     return StressLoss(
-        Basis.of(context, stress.cautions),
+        Basis.of(context, stress.answer_warnings),
         stress,
         book,
         losses.rename_axis("Copula"),

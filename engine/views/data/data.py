@@ -3,7 +3,7 @@
 from engine.core.errors import when
 from engine.data.kinds import KINDS
 from engine.study.data.data import Data
-from engine.views.blocks import Block, Caution, Chart, Finding, Note, Table
+from engine.views.blocks import Alert, Block, Chart, Finding, Note, Table
 from engine.views.data.summary import paths_chart
 
 
@@ -23,7 +23,7 @@ def reading(data: Data) -> list[Block]:
 def describe(data: Data) -> list[Block]:
     return [
         Finding(f"{data.title}: {data.shape[1]} series. {data.dataset.description}"),
-        *map(Caution, data.warnings),
+        *map(Alert, data.warnings),
         *reading(data),
         # Drawn only on demand, since what can be read cannot always be lined up.
         Chart("Since the start", lambda: paths_chart(data.panel).draw()),

@@ -15,7 +15,7 @@ from engine.study.model.copula_details import (
 )
 from engine.study.model.fit import FittedModel
 from engine.views import words
-from engine.views.blocks import Block, Caution, Chart, Note, Table
+from engine.views.blocks import Alert, Block, Chart, Note, Table
 
 _TWO_SIGMA = 1.92  # Half the 95% point of a chi-square with one degree of freedom
 
@@ -72,7 +72,7 @@ def _sequential(steps: SequentialSteps) -> list[Block]:
         f"series a {words.significant(100 * steps.rival_joint_tenth)}% chance of being in their lowest "
         f"tenth together; the sequential cdf gives {words.significant(100 * steps.joint_tenth)}%."
     )
-    return [Caution(NotACopula(steps.validity)), *tables, Note(comparison)]
+    return [Alert(NotACopula(steps.validity)), *tables, Note(comparison)]
 
 
 def describe(result: FittedModel) -> list[Block]:

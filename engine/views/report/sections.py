@@ -8,7 +8,7 @@ import pandas as pd
 from engine import views
 from engine.core.errors import InputError, listing
 from engine.core.version import __version__
-from engine.core.warnings import Caveat
+from engine.core.warnings import PlainWarning
 from engine.data.panel import CALENDARS, REPEATS
 from engine.data.quality import all_warnings
 from engine.study.backtest.backtest import backtest
@@ -37,7 +37,7 @@ from engine.study.stress.waiting_curves import waiting_curves
 from engine.views import words
 from engine.views.backtest import backtest as backtest_view
 from engine.views.backtest import scorecards
-from engine.views.blocks import Block, Caution, Finding, Note, Table
+from engine.views.blocks import Alert, Block, Finding, Note, Table
 from engine.views.data import summary as summary_view
 from engine.views.dependence import constancy as constancy_view
 from engine.views.dependence import kendall_tau as tau_view
@@ -94,7 +94,7 @@ def _backtest(report: Report) -> list[Block]:
     level = result.levels[-1]
     return [
         Finding(findings.tested(report)),
-        *map(Caution, result.cautions),
+        *map(Alert, result.answer_warnings),
         backtest_view.breach_chart(result),
         Table("Forecasts by date", result.forecasts, folded=True),
         *scorecards.scorecard(result, level),
@@ -112,7 +112,7 @@ def _whole(*questions: Callable[..., views.Result]) -> Callable[[Report], list[B
             try:
                 blocks += views.describe(report.result_of(question))
             except InputError as error:
-                blocks.append(Caution(Unanswered(str(error))))
+                blocks.append(Alert(Unanswered(str(error))))
         return blocks
 
     return section
@@ -123,7 +123,7 @@ def _portfolio(report: Report) -> list[Block]:
     result = report.result_of(risk)
     return [
         *risk_view.headline(result),
-        *map(Caution, result.cautions),
+        *map(Alert, result.answer_warnings),
         *(risk_view.by_group(result) if risk_view.has_groups(result) else []),
         *risk_view.by_position(result),
         *risk_view.details(result),
@@ -162,11 +162,11 @@ def _each_warning_once(blocks: list[Block], said: set[str]) -> list[Block]:
     """As its sentence. `said` holds those that the report has elsewhere, and gains these."""
     kept: list[Block] = []
     for block in blocks:
-        if not isinstance(block, Caution):
+        if not isinstance(block, Alert):
             kept.append(block)
-        elif (sentence := Caveat.of(block.text).sentence) not in said:
+        elif (sentence := block.text.sentence) not in said:
             said.add(sentence)
-            kept.append(Caution(sentence))
+            kept.append(Alert(PlainWarning(sentence)))
     return kept
 
 
@@ -178,7 +178,7 @@ def chosen(report: Report) -> list[Section]:
         try:
             blocks = _each_warning_once(_SECTIONS[name](report), said)
         except InputError as error:
-            blocks = [Caution(Unanswered(str(error)).sentence)]
+            blocks = [Alert(Unanswered(str(error)))]
         if blocks and name in _WITH_MONEY:
             blocks += [Note(nominal.sentence) for nominal in warnings.nominal_value(report)]
         if blocks:
@@ -222,4 +222,7 @@ def appendix(report: Report) -> Section:
     }
     table = Table("Data and specification", pd.DataFrame({"Value": rows}).rename_axis("Item"))
     clean = [] if all_warnings(panel) else [Note("The data raised no warnings.")]
-    return Section("Appendix", [table, *map(Caution, warnings.in_full(report)), *clean])
+    return Section(
+        "Appendix",
+        [table, *(Alert(PlainWarning(text)) for text in warnings.in_full(report)), *clean],
+    )

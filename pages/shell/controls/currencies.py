@@ -19,7 +19,7 @@ from pages.shell.controls.fields import field_of
 from pages.shell.state import tab
 
 
-def minor_warnings(warnings: list[str]) -> list[StudyWarning]:
+def minor_warnings(warnings: list[StudyWarning]) -> list[StudyWarning]:
     """These tell of no flaw in the data, so even the page that lists all warnings folds them."""
     return [each for each in warnings if isinstance(each, MixedCurrencies | UnconvertedLevels)]
 

@@ -7,8 +7,9 @@ import streamlit as st
 
 from engine.core.settings import Choices, Settings, declared, part
 from engine.core.settings.declaration import Group
+from engine.core.warnings import StudyWarning
 from engine.study.context import Context
-from engine.study.question import SettlingForBook
+from engine.study.question import BookResolver
 from pages.shell.controls import widgets
 from pages.shell.controls.fields import Field
 from pages.shell.controls.special import SPECIAL
@@ -25,16 +26,16 @@ class Form:
 
     def __init__(self, context: Context, chosen: Choices | None = None) -> None:
         choices = {**(tab.choices() if chosen is None else chosen), "seed": context.seed}
-        self._settling = SettlingForBook(context, choices, quick=True, adaptable=_Every())
+        self._resolver = BookResolver(context, choices, quick=True, adaptable=_Every())
 
     def values(self, group: type[Settings]) -> dict[str, Any]:
         """Not yet checked against their bounds."""
-        self._settling.add(group)
-        return {name: self._settling.values[name] for name in declared(group)}
+        self._resolver.add(group)
+        return {name: self._resolver.values[name] for name in declared(group)}
 
-    def new_warnings(self) -> list[str]:
-        warnings: list[str] = list(self._settling.warnings)
-        self._settling.warnings.clear()
+    def new_warnings(self) -> list[StudyWarning]:
+        warnings: list[StudyWarning] = list(self._resolver.warnings)
+        self._resolver.warnings.clear()
         return warnings
 
     def settings(self, group: type[Group]) -> Group:
@@ -42,10 +43,10 @@ class Form:
 
     def draw(self, group: type[Settings], names: Sequence[str], more: str, **details: Any) -> None:
         """Those of `names`, or else all that apply. Folded ones go behind one button."""
-        self._settling.add(group)
+        self._resolver.add(group)
         settings = declared(group)
         names = names or [name for name in settings if name != "seed"]
-        values = self._settling.values
+        values = self._resolver.values
         shown = [
             name
             for name in names
@@ -54,8 +55,8 @@ class Form:
         folded = [name for name in shown if settings[name].folded]
 
         def draw_one(name: str) -> None:
-            panel = self._settling.context.panel
-            field = Field(settings[name], values[name], self._settling.menus.get(name), panel)
+            panel = self._resolver.context.panel
+            field = Field(settings[name], values[name], self._resolver.menus.get(name), panel)
             if name in SPECIAL:
                 SPECIAL[name](field, values, panel)
             else:

@@ -13,7 +13,7 @@ from engine.data.panel import Panel
 from engine.figures.theme import plain
 from engine.paths import ASSETS
 from engine.study.dependence.pairs import pair_name
-from engine.views.blocks import Block, Caution, Row, Table
+from engine.views.blocks import Alert, Block, Row, Table
 from engine.views.data import market_moves
 from engine.views.dependence import grades, tail_concentration, tau_paths
 from pages.shell.frame import display, warnings
@@ -29,7 +29,7 @@ _PERIOD_PAGE = "Kendall's tau"
 def _draw(blocks: Iterable[Block]) -> None:
     """Without tables and remedies, whose buttons would run the dialog again."""
     for block in blocks:
-        if isinstance(block, Caution):
+        if isinstance(block, Alert):
             warnings.draw(block.text, buttons=False)
         elif not isinstance(block, Table):
             display.draw(block, hints=False)
@@ -38,7 +38,7 @@ def _draw(blocks: Iterable[Block]) -> None:
 def _show_pair(ask: Asker, first: str, second: str) -> None:
     pair = {"first": first, "second": second, "filtered": tab.choices().get("filtered")}
     graded = ask(questions.grades, **pair)
-    _draw([grades.finding(graded), *map(Caution, graded.cautions), grades.chart(graded)])
+    _draw([grades.finding(graded), *map(Alert, graded.answer_warnings), grades.chart(graded)])
     path = tau_paths.chart(
         ask(questions.tau_paths, first=first, against=[second]), "Tau through time"
     )

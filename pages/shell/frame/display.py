@@ -10,7 +10,7 @@ import streamlit as st
 
 from engine.figures import links, theme
 from engine.paths import METHODS
-from engine.views.blocks import Block, Caution, Chart, Finding, Metrics, Note, Row, Table, tint
+from engine.views.blocks import Alert, Block, Chart, Finding, Metrics, Note, Row, Table, tint
 from pages.shell.frame import terms, warnings
 from pages.shell.state import tab
 from pages.shell.text import literal
@@ -86,7 +86,7 @@ def draw(block: Block, hints: bool = True) -> None:
             with st.container(key=f"finding-{tab.serial()}", gap="xsmall"):
                 st.markdown(literal(text))
                 explain(text)
-        case Caution(text):
+        case Alert(text):
             warnings.draw(text)
         case Note(text):
             with st.container(gap=None):

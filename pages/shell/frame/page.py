@@ -33,7 +33,7 @@ from engine.study.data.data import Data
 from engine.study.portfolio.portfolio import PortfolioSettings
 from engine.study.portfolio.risk import limit_basis
 from engine.study.result import StudyResult
-from engine.views.blocks import Block, Caution, Finding
+from engine.views.blocks import Alert, Block, Finding
 from engine.views.progress import FIRST_COMPILE, TASKS, Clock
 from pages.shell.controls import holdings, models, pin
 from pages.shell.controls.forms import Form
@@ -117,7 +117,7 @@ class Page:
 
     def _answered(self, asked: Asked) -> None:
         self.asked.append(asked)
-        self.show(map(Caution, asked.result.cautions))
+        self.show(map(Alert, asked.result.answer_warnings))
         if isinstance(asked.result, StudyResult):
             self.uses(asked.result.series_used, asked.result.panel)
 
@@ -209,7 +209,7 @@ class Page:
     def show(self, blocks: Iterable[Block]) -> None:
         """The page's first finding goes to the top, above its controls. A warning is given once."""
         for block in blocks:
-            if isinstance(block, Caution):
+            if isinstance(block, Alert):
                 self._warnings.show(block.text)
             elif isinstance(block, Finding) and not self._led:
                 self._led = True

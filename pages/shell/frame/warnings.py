@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 
 import streamlit as st
 
-from engine.core.warnings import NO_TOPIC, Caveat, Remedy, StudyWarning
+from engine.core.warnings import NO_TOPIC, Remedy, StudyWarning
 from engine.data.panel import Panel
 from engine.data.quality import all_warnings
 from engine.views import words
@@ -31,8 +31,7 @@ def offer(remedies: Iterable[Remedy]) -> None:
             st.button(literal(label), key=f"remedy-{tab.serial()}", on_click=_apply, args=(remedy,))
 
 
-def draw(text: str, buttons: bool = True) -> None:
-    warning = Caveat.of(text)
+def draw(warning: StudyWarning, buttons: bool = True) -> None:
     st.warning(_wording(warning, buttons))
     if buttons:
         offer(warning.remedies)
@@ -66,17 +65,17 @@ class PageWarnings:
         self._of_data: list[StudyWarning] = []
         self._of_answers: list[StudyWarning] = []
 
-    def show_above(self, warning: str) -> None:
+    def show_above(self, warning: StudyWarning) -> None:
         """One about the data that holds whichever series are in use."""
         self._shown_above.add(warning)
         draw(warning)
 
-    def show(self, warning: str) -> None:
+    def show(self, warning: StudyWarning) -> None:
         """An answer's. It takes the place of the data's on its topic, and is folded if minor."""
         if warning in self._shown:
             return
         self._shown.add(warning)
-        if self._at_top and isinstance(warning, StudyWarning):
+        if self._at_top:
             self._of_answers.append(warning)
             self._draw_top()
             if warning.minor:
@@ -95,7 +94,7 @@ class PageWarnings:
         self._series |= added
         names = [name for name in self._panel.names if name in self._series]
         self._of_data = [
-            Caveat.of(warning, minor=True)
+            warning
             for warning in (all_warnings(self._panel, names) if names else ())
             if warning not in self._shown_above
         ]

@@ -6,7 +6,7 @@ import pytest
 from engine import Study
 from engine.models.margins.fitting import fit_margin
 from engine.models.margins.margin import MarginSpec
-from engine.study.model.margin_cautions import (
+from engine.study.model.margin_warnings import (
     BoundedRises,
 )
 from tests.awkward import dated
@@ -46,8 +46,8 @@ def test_the_bound_is_named_where_it_matters(wild):
     study = Study(wild, cache=False)
     [case] = one_of(BoundedRises, study.risk(**SHORT).warnings).cases
     assert f"A is stopped at +{100 * np.expm1(2 * wild['A'].max() / 100):.0f}%" in case
-    assert study.risk().cautions == []
-    assert Study(wild / 5, cache=False).risk(**SHORT).cautions == []
+    assert study.risk().answer_warnings == []
+    assert Study(wild / 5, cache=False).risk(**SHORT).answer_warnings == []
 
 
 def test_every_day_of_a_backtest_has_a_sensible_es(wild):

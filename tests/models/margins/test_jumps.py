@@ -10,7 +10,7 @@ from engine.models.margins import likelihood
 from engine.models.margins.fitting import Fitter, MarginChoice, fit_margin
 from engine.models.margins.margin import MarginSpec
 from engine.models.margins.volatility import VOLATILITIES
-from engine.study.model.margin_cautions import (
+from engine.study.model.margin_warnings import (
     JumpBeyondFormula,
     OutlyingVolatility,
 )
@@ -83,7 +83,7 @@ def test_auto_never_chooses_a_forecast_far_from_its_neighbours():
         assert np.abs(np.log2(ratios)).min() <= 1
         if chosen.ranking[1].outlying:
             passed_over += 1
-            cautions = Study(dated(A=returns), classic(volatility="auto")).risk().cautions
+            cautions = Study(dated(A=returns), classic(volatility="auto")).risk().answer_warnings
             assert "was passed over" in " ".join(cautions)
     assert passed_over
 

@@ -12,7 +12,7 @@ from engine.models.margins.fitting import fit_margin, margin_errors, refit_margi
 from engine.models.margins.innovations import INNOVATIONS
 from engine.models.margins.margin import MarginSpec
 from engine.models.margins.volatility import VOLATILITIES
-from engine.study.model.margin_cautions import (
+from engine.study.model.margin_warnings import (
     StalePricesModelled,
 )
 from tests.awkward import dated, thinly_traded
@@ -58,7 +58,7 @@ def test_a_thin_stock_has_the_var_of_its_recorded_returns(thin):
     assert risk.var == pytest.approx(6.0, abs=0.6)
     # Ten days of a 2% stock: waiting for a trade changes the shape a little, and not the variance.
     assert study.risk(horizon=10).var == pytest.approx(13.7, rel=0.15)
-    [stale] = risk.cautions
+    [stale] = risk.answer_warnings
     [case] = stale.cases
     assert (case.series, case.share) == ("Thin", pytest.approx((thin == 0).mean(), abs=5e-4))
     assert stale.remedies[0].choices == {"repeats": "holidays", "calendar": "common"}

@@ -93,7 +93,7 @@ def test_todays_calibration_corrects_a_model_without_fat_tails(rng):
 def test_too_short_a_past_is_said_to_leave_the_figures_uncalibrated(returns):
     today = Study(returns.iloc[-50:]).risk(calibrate=True)
     assert today.uncalibrated is None
-    assert "not calibrated. It takes at least 60 returns" in today.cautions[-1]
+    assert "not calibrated. It takes at least 60 returns" in today.answer_warnings[-1]
 
 
 def test_a_combination_is_the_mean_of_its_members(returns):

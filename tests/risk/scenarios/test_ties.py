@@ -43,7 +43,7 @@ def test_a_peg_falls_only_when_it_moves_and_is_named(pegged, returns):
     assert result.thresholds.loc["Peg", "chance"] == pytest.approx(falls.sum() / (DAYS + 1))
     assert len(result.dates) == (falls & (returns["Free"].rank() <= DAYS / 10)).sum()
     assert_same_event(result, returns)
-    met, heavy = result.cautions[-2:]
+    met, heavy = result.answer_warnings[-2:]
     assert (type(met), type(heavy)) == (ThresholdMeetsTies, ManyTiedReturns)
     assert not met.counted
     for [tie] in (met.ties, heavy.ties):
@@ -95,11 +95,11 @@ def test_the_loss_is_of_the_same_event(pegged):
 def test_an_unchanged_day_is_no_loss(pegged, returns):
     found = pegged.diversification(cushion="Peg", **PLAIN)
     assert found.usual_no_loss == pytest.approx((returns["Peg"] >= 0).mean(), abs=2 / DAYS)
-    assert isinstance(found.cautions[-1], ManyTiedReturns)
-    assert [tie.name for tie in found.cautions[-1].ties] == ["Peg"]
+    assert isinstance(found.answer_warnings[-1], ManyTiedReturns)
+    assert [tie.name for tie in found.answer_warnings[-1].ties] == ["Peg"]
 
 
 def test_ordinary_returns_meet_no_tie(trio):
     result = Study(trio.round(2)).stress(**PLAIN)
     assert result.thresholds["chance"].tolist() == [0.1] * 3
-    assert result.cautions == []
+    assert result.answer_warnings == []

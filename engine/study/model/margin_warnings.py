@@ -228,9 +228,9 @@ def _passed_over(context: Context, name: str) -> Iterator[StudyWarning]:
         yield VolatilityPassedOver(name, tuple(outlying))
 
 
-def of_series(context: Context, names: Sequence[str]) -> list[str]:
+def of_series(context: Context, names: Sequence[str]) -> list[StudyWarning]:
     """For numbers that rest on these series' margins."""
-    warnings: list[str] = [*_stale(context, names)]
+    warnings: list[StudyWarning] = [*_stale(context, names)]
     recent = _recent_innovations(context)
     for name in names:
         warnings += _guarded(context, name, recent[name])
@@ -241,7 +241,7 @@ def of_series(context: Context, names: Sequence[str]) -> list[str]:
 
 def of_ceiling(
     context: Context, weights: pd.Series, scenarios: Array, horizon: int, level: float
-) -> list[str]:
+) -> list[StudyWarning]:
     """For an ES from `scenarios`, which are simple returns as [draw, series]."""
     short = weights.index[weights < 0]
     if short.empty:
@@ -262,12 +262,12 @@ def of_ceiling(
     return [BoundedRises(tuple(cases))] if cases else []
 
 
-def of_backtest(context: Context, record: Backtest) -> list[str]:
+def of_backtest(context: Context, record: Backtest) -> list[StudyWarning]:
     """For the series that were held. Jumps and bounds are judged by the whole sample's margins,
     since the windows' are not kept."""
     held = [name for name, weights in record.weights.items() if weights.any()]
     periods = len(record.forecasts) * record.horizon
-    warnings: list[str] = [*_stale(context, held)]
+    warnings: list[StudyWarning] = [*_stale(context, held)]
     cases = []
     for name in held:
         margin = fits.margins(context)[name]

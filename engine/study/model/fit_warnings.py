@@ -8,7 +8,7 @@ from engine.models.copulas.fit import CopulaFit
 from engine.numerics.coordinates import PERSISTENCE_AT_BOUND
 from engine.study import fits
 from engine.study.context import Context
-from engine.study.model import history_cautions, margin_cautions
+from engine.study.model import history_warnings, margin_warnings
 
 _MOST_PHRASES = 5
 
@@ -57,39 +57,41 @@ class PersistenceAtBound(StudyWarning):
         )
 
 
-def of_copula(label: str, fit: CopulaFit) -> list[str]:
+def of_copula(label: str, fit: CopulaFit) -> list[StudyWarning]:
     is_clean = fit.converged and not fit.notes
     return [] if is_clean else [CopulaNotes(label, tuple(fit.notes), bool(fit.converged))]
 
 
-def of_margins(context: Context, names: Sequence[str] = ()) -> list[str]:
+def of_margins(context: Context, names: Sequence[str] = ()) -> list[StudyWarning]:
     """`names` are the series that the numbers use; by default all."""
     failed = tuple(name for name, margin in fits.margins(context).items() if not margin.converged)
     return [
         *([MarginsNotConverged(failed)] if failed else []),
-        *margin_cautions.of_series(context, names or context.panel.names),
+        *margin_warnings.of_series(context, names or context.panel.names),
     ]
 
 
-def of_persistence(context: Context) -> list[str]:
+def of_persistence(context: Context) -> list[StudyWarning]:
     margins = fits.margins(context)
     lasting = tuple(name for name in margins if PERSISTENCE_AT_BOUND in margins[name].bounds)
     return [PersistenceAtBound(lasting)] if lasting else []
 
 
-def of_fit(context: Context, names: Sequence[str] = ()) -> list[str]:
+def of_fit(context: Context, names: Sequence[str] = ()) -> list[StudyWarning]:
     return [
         *of_margins(context, names),
         *of_copula(context.model.copula_label, fits.fit(context).copula),
-        *history_cautions.of_ended(context.panel, names or context.panel.names),
+        *history_warnings.of_ended(context.panel, names or context.panel.names),
     ]
 
 
-def of_rivals(context: Context, rivals: dict[str, Context], names: Sequence[str] = ()) -> list[str]:
+def of_rivals(
+    context: Context, rivals: dict[str, Context], names: Sequence[str] = ()
+) -> list[StudyWarning]:
     """Of several copulas on the same margins."""
     warnings = of_margins(context, names)
     for label, rival in rivals.items():
         warnings += of_copula(label, fits.fit(rival).copula)
     if context.model.volatility != "constant":
-        warnings += history_cautions.of_ended(context.panel, names or context.panel.names)
+        warnings += history_warnings.of_ended(context.panel, names or context.panel.names)
     return warnings

@@ -68,8 +68,8 @@ def _within(value: Any, menu: Container[Any]) -> Any:
 
 
 @dataclass
-class Settling:
-    """Settings are settled in the order of their declaration, since later ones depend on earlier.
+class Resolver:
+    """Settings are resolved in the order of their declaration, since later ones depend on earlier.
 
     A name that the data rules out is refused, unless its setting is `adaptable`: it was then
     chosen for other data, and is set aside with a warning.
@@ -90,7 +90,7 @@ class Settling:
     def add(self, group: type[Settings]) -> None:
         for name, own in declared(group).items():
             if name not in self.values:
-                self.values[name] = self._settled(own)
+                self.values[name] = self._resolved(own)
 
     def default(self, own: Setting) -> Any:
         default = own.usual or own.default
@@ -103,7 +103,7 @@ class Settling:
             return tuple(entry for entry in default if entry in menu)
         return default
 
-    def _settled(self, own: Setting) -> Any:
+    def _resolved(self, own: Setting) -> Any:
         chosen = self.choices.get(own.name)
         chosen = None if chosen is None or chosen in ("", {}) else own.typed(chosen)
         if not own.applies(self.known):

@@ -129,7 +129,7 @@ class ChangingMembers(StudyWarning):
         return " ".join(sentences)
 
 
-def on_shared_dates(panel: Panel, names: Sequence[str], subject: str) -> list[str]:
+def on_shared_dates(panel: Panel, names: Sequence[str], subject: str) -> list[StudyWarning]:
     """For a statistic that needs a return of each series on each date."""
     returns = panel.returns[list(names)].dropna(how="all")
     shared = returns.dropna().index
@@ -139,7 +139,7 @@ def on_shared_dates(panel: Panel, names: Sequence[str], subject: str) -> list[st
     return [OnSharedDates(subject, tuple(names), panel.period, *counts, shared[0], shared[-1])]
 
 
-def of_ended(panel: Panel, names: Sequence[str]) -> list[str]:
+def of_ended(panel: Panel, names: Sequence[str]) -> list[StudyWarning]:
     ended = [name for name in names if pd.isna(panel.returns[name].iloc[-1])]
     if not ended:
         return []
@@ -148,17 +148,17 @@ def of_ended(panel: Panel, names: Sequence[str]) -> list[str]:
     return [EndedSeries(last_returns, tuple(panel.observed), bool(only_closed))]
 
 
-def on_date(panel: Panel, date: object) -> list[str]:
+def on_date(panel: Panel, date: object) -> list[StudyWarning]:
     """For the model's figures on one date."""
     absent = tuple(panel.returns.columns[panel.returns.loc[date].isna()])
     return [AbsentOnDate(absent, date)] if absent else []
 
 
-def of_pairs_through_time(panel: Panel) -> list[str]:
+def of_pairs_through_time(panel: Panel) -> list[StudyWarning]:
     return [ChangingPairs()] if panel.ragged and len(panel.names) > 2 else []
 
 
-def of_backtest(panel: Panel, record: Backtest, plan: Plan, held: Mask) -> list[str]:
+def of_backtest(panel: Panel, record: Backtest, plan: Plan, held: Mask) -> list[StudyWarning]:
     """`held` says of each series whether the portfolio asks for it."""
     if not panel.ragged or record.members is None:
         return []
