@@ -72,7 +72,9 @@ def comparison_with(
     try:
         data, warning = _data_of(analysis, in_use, context, folder)
         choices = {
-            key: own for key, own in data.choices.items() if key not in declared(LimitSettings)
+            key: choice
+            for key, choice in data.choices.items()
+            if key not in declared(LimitSettings)
         }
         own_context = replace(
             context,
@@ -80,10 +82,10 @@ def comparison_with(
             model=part(choices, Model),
             seed=part(choices, Simulation).seed,
         )
-        found, _ = question_of(risk).ask(own_context, choices)
+        answer, _ = question_of(risk).ask(own_context, choices)
     except InputError as error:
         raise InputError(f"Cannot compare with {name}. {error}") from None
-    figures = Snapshot.of(found, (f"{name}: {warning}",) if warning else ())
+    figures = Snapshot.of(answer, (f"{name}: {warning}",) if warning else ())
     return {"since_source": "analysis", "since_analysis": name, "since_figures": figures.as_text()}
 
 
@@ -99,5 +101,5 @@ def take_comparison(
     file = disk.read_file(path)
     beside = [path.with_name(name) for name, _ in opening.read(*file).files]
     return comparison_with(file, data, context, path.parent), [
-        own.resolve() for own in (path, *beside)
+        source.resolve() for source in (path, *beside)
     ]

@@ -65,9 +65,9 @@ def require_writable(names: Iterable[Location], inputs: Sequence[Path]) -> None:
             raise InputError(f"Cannot write {name}: name a file in a folder that exists.")
         if path.exists() and not os.access(path, os.W_OK):
             raise InputError(f"Cannot write {name}: it is read-only.")
-        if any(_is_same(path, own) for own in inputs):
+        if any(_is_same(path, other) for other in inputs):
             raise InputError(f"{name} is an input file. Choose another name for the output.")
-        if any(_is_same(path, own) for own in outputs):
+        if any(_is_same(path, other) for other in outputs):
             raise InputError(f"{name} is named for two outputs. Give each its own file.")
         outputs.append(path)
 

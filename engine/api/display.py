@@ -60,15 +60,15 @@ def _charts(blocks: list[Block]) -> list[Chart]:
 
 
 def figures(result: Result) -> dict[str, "Figure"]:
-    found = {}
+    by_title = {}
     for chart in _charts(_every_block(result)):
         figure = chart.draw()
         title = {"text": plain(chart.title), "yref": "container", "y": 0.98, "yanchor": "top"}
         figure.update_layout(
             template="plotly_white", title=title, margin_t=figure.layout.margin.t + 50
         )
-        found[chart.title] = figure
-    return found
+        by_title[chart.title] = figure
+    return by_title
 
 
 def tables(result: Result) -> dict[str, pd.DataFrame]:

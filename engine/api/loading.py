@@ -81,8 +81,8 @@ def _from_paths(
     if analysis:
         analysis = rereading.updated(analysis, files, given)
         choices |= {
-            name: own
-            for name, own in analysis.choices.items()
+            name: choice
+            for name, choice in analysis.choices.items()
             if name not in given and name != "sample"
         }
         # A kind for all series replaces the saved ones; a kind for some adds to them.
@@ -118,7 +118,7 @@ def gather(sources: Sequence[Any], keywords: Choices, monitor: Monitor, cache: b
         )
         choices, files = of_table(dataset, given)
     else:
-        listed = (own if isinstance(own, list | tuple) else [own] for own in sources)
+        listed = (item if isinstance(item, list | tuple) else [item] for item in sources)
         paths = [disk.require_location(path, "source") for several in listed for path in several]
         dataset, choices, files, beside = _from_paths(paths, given, monitor, cache)
         paths += beside

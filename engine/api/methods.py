@@ -667,8 +667,10 @@ class Methods:
 
 def _doc(question: Question[Any]) -> str:
     entries: dict[str, Setting | str] = {
-        keyword: parameter(keyword, type_name(own.kind), own.explained(quick=question.quick))
-        for keyword, own in question.keywords.items()
+        keyword: parameter(
+            keyword, type_name(setting.kind), setting.explained(quick=question.quick)
+        )
+        for keyword, setting in question.keywords.items()
     }
     if "weights" in entries:
         entries["weights_file"] = parameter("weights_file", "path", WEIGHTS_FILE)

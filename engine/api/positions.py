@@ -36,14 +36,14 @@ def _written_out(text: str, argument: str) -> dict[str, Any]:
     """JSON, or A=1,B=2."""
     if text.startswith("{"):
         try:
-            found: dict[str, Any] = json.loads(
+            parsed: dict[str, Any] = json.loads(
                 text, object_pairs_hook=partial(_once_each, argument)
             )
         except InputError:
             raise
         except (ValueError, RecursionError):
             raise InputError(f"The {argument} are not valid JSON.") from None
-        return found
+        return parsed
     pairs = [item.rpartition("=") for item in text.split(",") if item.strip()]
     if not all(name for name, _, _ in pairs):
         raise InputError(f"Give the {argument} as NAME=VALUE,NAME=VALUE or as JSON, not '{text}'.")

@@ -85,10 +85,10 @@ class Study(Methods):
         else:
             model = arguments.model_or_default(model)
             model = replace(
-                model, overrides={str(name): own for name, own in model.overrides.items()}
+                model, overrides={str(name): choice for name, choice in model.overrides.items()}
             )
             others = {
-                name: own for name, own in data.choices.items() if name not in declared(Model)
+                name: choice for name, choice in data.choices.items() if name not in declared(Model)
             }
             data = replace(data, choices=others)
         context = Context(

@@ -42,9 +42,11 @@ def _add_question(parser: argparse.ArgumentParser, question: Question[Any]) -> N
     _add_json(parser, "[FILE ...] [flags]" if question.uses_data else "[flags]")
     parser.description = question.summary
     parser.set_defaults(question=question)
-    own = {keyword: setting for keyword, setting in question.keywords.items() if keyword != "seed"}
-    add_flags(parser, own, question.quick)
-    if "weights" in own:
+    settings = {
+        keyword: setting for keyword, setting in question.keywords.items() if keyword != "seed"
+    }
+    add_flags(parser, settings, question.quick)
+    if "weights" in settings:
         parser.add_argument("--weights-file", metavar="FILE", help=WEIGHTS_FILE)
     for keyword, output in OUTPUTS.get(question.name, {}).items():
         parser.add_argument(flag_of(keyword), metavar=f"FILE.{output.ending}", help=output.help)

@@ -29,19 +29,19 @@ def numbers(text: str) -> list[float]:
 
 
 def _named(text: str, read: Callable[[str], Any], form: str) -> dict[str, Any]:
-    found: dict[str, Any] = _json_if("{", text) or {}
-    for item in [] if found else names(text):
+    by_name: dict[str, Any] = _json_if("{", text) or {}
+    for item in [] if by_name else names(text):
         name, _, value = (part.strip() for part in str(item).rpartition("="))
-        if name in found:
+        if name in by_name:
             raise argparse.ArgumentTypeError(f"{name} is given twice")
         malformed = argparse.ArgumentTypeError(f"'{item}' is not of the form {form}")
         if not name:
             raise malformed
         try:
-            found[name] = read(value)
+            by_name[name] = read(value)
         except ValueError:
             raise malformed from None
-    return found
+    return by_name
 
 
 def named_numbers(text: str) -> dict[str, Any]:
@@ -53,10 +53,10 @@ def _share(text: str) -> float:
 
 
 def named_shares(text: str) -> dict[str, Any]:
-    found = _named(text, _share, "NAME=0.6")
+    shares = _named(text, _share, "NAME=0.6")
     if not text.startswith("{") and len({item.endswith("%") for item in names(text)}) > 1:
         raise argparse.ArgumentTypeError(f"in '{text}', give every weight a percent sign, or none")
-    return found
+    return shares
 
 
 def named_words(text: str) -> dict[str, Any]:
@@ -64,9 +64,9 @@ def named_words(text: str) -> dict[str, Any]:
 
 
 def nested(text: str) -> Any:
-    if (found := _json_if("{", text)) is None:
+    if (parsed := _json_if("{", text)) is None:
         raise argparse.ArgumentTypeError(f"'{text}' is not a JSON object")
-    return found
+    return parsed
 
 
 def _reader(kind: Any) -> tuple[Callable[[str], Any], str]:
@@ -88,16 +88,16 @@ def _typed(value: object) -> str:
 
 def add_flags(parser: Any, settings: Mapping[str, Setting], quick: bool = False) -> None:
     """A flag that is left out is None, so that a saved analysis can fill it."""
-    for keyword, own in settings.items():
-        details: dict[str, Any] = {"help": own.explained(_typed, quick).replace("%", "%%")}
-        if own.kind is bool:
+    for keyword, setting in settings.items():
+        details: dict[str, Any] = {"help": setting.explained(_typed, quick).replace("%", "%%")}
+        if setting.kind is bool:
             details["action"] = argparse.BooleanOptionalAction
-        elif own.as_text:
+        elif setting.as_text:
             details["metavar"] = "FILE"
-        elif own.name == "weights":
+        elif setting.name == "weights":
             details |= {"type": named_shares, "metavar": "A=X,B=Y"}
-        elif own.kind == dict[str, str] and own.offered:
+        elif setting.kind == dict[str, str] and setting.offered:
             details |= {"type": named_words, "metavar": "A=X,B=Y"}
         else:
-            details["type"], details["metavar"] = _reader(own.kind)
+            details["type"], details["metavar"] = _reader(setting.kind)
         parser.add_argument(flag_of(keyword), dest=keyword, default=None, **details)

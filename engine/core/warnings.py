@@ -18,11 +18,11 @@ def without_flags(text: str) -> str:
 
 
 def _merged(kept: Mapping[str, Any], given: Mapping[str, Any]) -> dict[str, Any]:
-    found = dict(kept)
+    merged = dict(kept)
     for name, value in given.items():
         both = isinstance(value, Mapping) and isinstance(kept.get(name), Mapping)
-        found[name] = _merged(kept[name], value) if both else value
-    return found
+        merged[name] = _merged(kept[name], value) if both else value
+    return merged
 
 
 @dataclass(frozen=True)
@@ -69,7 +69,7 @@ class StudyWarning(str):
         return super().__new__(cls, " ".join([draft.sentence, *remedies]))
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), tuple(getattr(self, own.name) for own in fields(self))  # type: ignore[arg-type]
+        return type(self), tuple(getattr(self, member.name) for member in fields(self))  # type: ignore[arg-type]
 
     @property
     def sentence(self) -> str:

@@ -70,8 +70,8 @@ def history_values(returns: pd.DataFrame) -> Array:
     if not np.isnan(values).any():
         return fit_values(returns)
     limits.require_between(values.shape[1], 1, limits.MAX_SERIES_MODELLED, "The number of series")
-    for name, own in returns.items():
-        fit_values(own.dropna().to_frame(name))
+    for name, series in returns.items():
+        fit_values(series.dropna().to_frame(name))
     return values
 
 

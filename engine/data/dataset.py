@@ -57,7 +57,9 @@ class Dataset:
         every = {name: kinds.get(name, self.kind_of(name)) for name in self.values}
         counts = Counter(every.values())
         usual = max(counts, key=lambda kind: (counts[kind], kind != "levels"))
-        return replace(self, kind=usual, kinds={n: own for n, own in every.items() if own != usual})
+        return replace(
+            self, kind=usual, kinds={n: other for n, other in every.items() if other != usual}
+        )
 
     def adjusted(
         self, kind: str | None, groups: Mapping[str, str], kinds: Mapping[str, str] | None = None

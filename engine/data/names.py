@@ -23,16 +23,16 @@ _SPELLINGS: tuple[Callable[[str], str], ...] = (str, lambda name: name.strip().c
 
 def matching(names: Iterable[str], series: Sequence[str]) -> dict[str, str]:
     """Regardless of case, and then of punctuation; never where two series would fit."""
-    found: dict[str, str] = {}
+    matches: dict[str, str] = {}
     names = list(names)
     for spelled in _SPELLINGS:
         by_spelling: dict[str, list[str]] = {}
-        for own in series:
-            by_spelling.setdefault(spelled(own), []).append(own)
+        for candidate in series:
+            by_spelling.setdefault(spelled(candidate), []).append(candidate)
         for name in names:
             if spelled(name) and len(fitting := by_spelling.get(spelled(name), [])) == 1:
-                found.setdefault(name, fitting[0])
-    return found
+                matches.setdefault(name, fitting[0])
+    return matches
 
 
 def is_cash(name: str, currency: str) -> bool:

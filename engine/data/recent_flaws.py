@@ -71,9 +71,9 @@ def _moves(panel: Panel, names: Sequence[str]) -> pd.DataFrame:
     dataset = panel.dataset
     moves = {}
     for name in names:
-        own = panel.observed[name].dropna()
+        observed = panel.observed[name].dropna()
         kind = dataset.kind_of(name)
-        logs = percent_logs(own.to_frame(), {name: kind})[name]
+        logs = percent_logs(observed.to_frame(), {name: kind})[name]
         moves[name] = logs.diff() if dataset.is_cumulative(name) else logs
     return pd.DataFrame(moves, panel.observed.index).loc[: panel.returns.index[-1]]
 
@@ -94,9 +94,9 @@ def frozen(panel: Panel, names: Sequence[str]) -> list[Frozen]:
     """Series whose last values repeat or are missing for longer than their own past explains."""
     years = len(panel.returns) / (panel.period.per_year or 252)
     return [
-        Frozen(name, own.index[np.flatnonzero(own.fillna(0.0))[-1]])
-        for name, own in _moves(panel, names).items()
-        if _is_frozen(own, years)
+        Frozen(name, moves.index[np.flatnonzero(moves.fillna(0.0))[-1]])
+        for name, moves in _moves(panel, names).items()
+        if _is_frozen(moves, years)
     ]
 
 
@@ -132,20 +132,20 @@ def _is_shared(panel: Panel, jump: Jump) -> bool:
 
 def jumps(panel: Panel, names: Sequence[str]) -> list[Jump]:
     """Recent moves that are far beyond a series' usual ones, and that the user has not explained."""
-    found = []
+    flagged = []
     after_holes = {(hole.series, hole.before) for hole in holes_in(panel.observed[list(names)])}
     for name, column in _moves(panel, names).items():
-        own = column.dropna()
-        moves = own.to_numpy()
+        present = column.dropna()
+        moves = present.to_numpy()
         rows = np.flatnonzero(np.abs(moves) >= _LEAST_JUMP[panel.unit_of(name)])
         for row in rows[rows >= len(moves) - RECENT]:
-            jump = Jump(name, own.index[row], float(moves[row]), panel.dataset.kind_of(name))
+            jump = Jump(name, present.index[row], float(moves[row]), panel.dataset.kind_of(name))
             undoes = row - 1 in rows and abs(moves[row] + moves[row - 1]) < abs(moves[row]) / 4
             is_known = place_of(name, jump.date) in panel.selection.jumps
             is_known |= (name, jump.date) in after_holes
             if not (undoes or is_known) and _stands_out(moves, row) and not _is_shared(panel, jump):
-                found.append(jump)
-    return sorted(found, key=lambda jump: -abs(jump.size))
+                flagged.append(jump)
+    return sorted(flagged, key=lambda jump: -abs(jump.size))
 
 
 @warning

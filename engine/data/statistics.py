@@ -13,8 +13,8 @@ def autocorrelations(values: Array, lags: int) -> Array:
     """At lags 1 to `lags`."""
     from statsmodels.tsa.stattools import acf
 
-    found: Array = acf(values, nlags=lags, fft=True)[1:]
-    return found
+    by_lag: Array = acf(values, nlags=lags, fft=True)[1:]
+    return by_lag
 
 
 def ljung_box(values: Array, lags: int = LAGS) -> tuple[float, float]:

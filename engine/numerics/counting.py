@@ -62,10 +62,10 @@ def _dominated(sample: np.ndarray, points: np.ndarray) -> Array:
                 limit = points[t, i]
                 for k in range(length):
                     inside[k] &= values[k] <= limit
-            found = np.int32(0)
+            total = np.int32(0)
             for k in range(length):
-                found = np.int32(found + inside[k])
-            counts[t] += found
+                total = np.int32(total + inside[k])
+            counts[t] += total
     return counts
 
 
@@ -82,9 +82,9 @@ def dominated_share(sample: Array, points: Array) -> Array:
             [np.searchsorted(*both) for both in zip(ladders, rows.T, strict=True)], narrow
         )
 
-    own = steps(points)
+    point_steps = steps(points)
     return _dominated(
-        own if sample is points else steps(sample), np.ascontiguousarray(own.T)
+        point_steps if sample is points else steps(sample), np.ascontiguousarray(point_steps.T)
     ) / len(sample)
 
 
@@ -97,9 +97,9 @@ def _minimum_products(values: Array) -> float:
         products[: t + 1] = 1.0
         for i in range(size):
             row = values[i]
-            own = values[i, t]
+            value = values[i, t]
             for s in range(t + 1):
-                products[s] *= row[s] if row[s] < own else own
+                products[s] *= row[s] if row[s] < value else value
         for s in range(t):
             total += 2 * products[s]
         total += products[t]

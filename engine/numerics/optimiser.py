@@ -246,7 +246,7 @@ def maximise(
         checkpoint()
         return loglik(point, scores)
 
-    found = interpreted(
+    outcome = interpreted(
         objective,
         None,
         dense(start),
@@ -257,4 +257,4 @@ def maximise(
         learnt,
         summit,
     )
-    return Optimum(*found)._replace(curvature=learnt)
+    return Optimum(*outcome)._replace(curvature=learnt)

@@ -43,8 +43,8 @@ def elliptical_orthant(
             value[rows] = _pair(own_grades, limits, own_correlation[0, 1], nu)
             error[rows] = _QUADRATURE_ERROR * value[rows]
         else:
-            found = [_tilted(row, own_correlation, nu, points) for row in limits]
-            value[rows], error[rows] = np.transpose(found)
+            estimates = [_tilted(row, own_correlation, nu, points) for row in limits]
+            value[rows], error[rows] = np.transpose(estimates)
     return value, error
 
 
@@ -101,9 +101,9 @@ def _saddle(limits: Array, triangle: Array, means: Array, nu: float) -> tuple[Ar
     scale = 1 / math.sqrt(1 + means @ means / nu)
     start = np.concatenate([means * scale, np.zeros(size), [math.log(scale)]])
     for method in ("hybr", "lm"):
-        found = scipy.optimize.root(equations, start, method=method)
-        if np.abs(found.fun).max() < 1e-4:
-            return found.x[size:-1], math.exp(found.x[-1])
+        solution = scipy.optimize.root(equations, start, method=method)
+        if np.abs(solution.fun).max() < 1e-4:
+            return solution.x[size:-1], math.exp(solution.x[-1])
     return np.zeros(size), scale  # Any tilt is unbiased; a poor one shows in the error.
 
 

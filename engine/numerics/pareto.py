@@ -45,8 +45,8 @@ def fit_pareto(excesses: Array) -> Pareto:
         ratio = math.expm1(log_base or 1e-12) / largest
         mean_log = float(np.log1p(ratio * excesses).mean())
         shape = min(max(mean_log, MIN_SHAPE), MAX_SHAPE)
-        found = Pareto(shape, shape / ratio, largest if shape < 0 else math.inf)
-        return math.log(found.scale) + (1 + 1 / shape) * mean_log, found
+        tail = Pareto(shape, shape / ratio, largest if shape < 0 else math.inf)
+        return math.log(tail.scale) + (1 + 1 / shape) * mean_log, tail
 
     best = scipy.optimize.minimize_scalar(
         lambda x: law(x)[0], bounds=(-8, 14), method="bounded", options={"xatol": 1e-7}

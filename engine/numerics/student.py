@@ -130,7 +130,7 @@ class _Nodes:
     @cached_property
     def series(self) -> Array:
         places = chebyshev.chebpts1(_CHEBYSHEV_TERMS)
-        values = np.log1p([self.exact(math.exp(_CENTRE + _HALF_WIDTH * own)) for own in places])
+        values = np.log1p([self.exact(math.exp(_CENTRE + _HALF_WIDTH * place)) for place in places])
         # Kept for the life of the process, so its digits must not depend on who asks first.
         with single_threaded_blas():
             return dense(chebyshev.chebfit(places, values, _CHEBYSHEV_TERMS - 1))

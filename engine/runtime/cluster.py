@@ -69,8 +69,8 @@ class Cluster(Executor):
         if not versions:
             raise self._refusal("has no workers. Start one with: dask worker ADDRESS")
         if any(
-            isinstance(own, str | ImportError) and own != numerical_version()
-            for own in versions.values()
+            isinstance(version, str | ImportError) and version != numerical_version()
+            for version in versions.values()
         ):
             raise self._refusal(
                 "has a worker without this version of Copulascope and its libraries. Install the same."

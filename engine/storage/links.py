@@ -28,8 +28,8 @@ def _is_json(text: str) -> bool:
 @cache
 def _private() -> dict[str, Any]:
     """With their defaults."""
-    settings = (own for section in sections().values() for own in section.values())
-    return {own.name: own.default for own in settings if own.private}
+    settings = (setting for section in sections().values() for setting in section.values())
+    return {setting.name: setting.default for setting in settings if setting.private}
 
 
 def to_query(choices: Choices) -> dict[str, str]:
@@ -72,7 +72,9 @@ def from_query(query: Mapping[str, str]) -> tuple[dict[str, Any], list[str]]:
     """
     if len(query) > _MAX_ENTRIES:
         return {}, ["It has too many settings."]
-    settings = {name: own for section in sections().values() for name, own in section.items()}
+    settings = {
+        name: setting for section in sections().values() for name, setting in section.items()
+    }
     choices = {}
     refusals = []
     for name, text in query.items():

@@ -86,7 +86,7 @@ def _stored(name: str, content: bytes, included: bool) -> dict[str, Any]:
 
 
 def _settings_of(section: str) -> dict[str, Setting]:
-    return {name: own for name, own in sections()[section].items() if name != "seed"}
+    return {name: setting for name, setting in sections()[section].items() if name != "seed"}
 
 
 def _heading() -> dict[str, Any]:
@@ -100,10 +100,10 @@ def as_chosen(
     document = _heading()
     for section in (*_SECTIONS, _PAGES):
         document[section] = {}
-        for name, own in _settings_of(section).items():
+        for name, setting in _settings_of(section).items():
             if choices.get(name) is not None:
                 with suppress(InputError):  # The page that asks for it refuses it.
-                    document[section][name] = own.typed(choices[name])
+                    document[section][name] = setting.typed(choices[name])
     document["seed"] = choices.get("seed") or 0
     document["fingerprint"] = fingerprint
     document["files"] = [
@@ -126,7 +126,9 @@ def write(choices: Choices, panel: Panel, files: Sequence[File], include_files: 
     document = _heading()
     for section in _SECTIONS:
         settings = _settings_of(section)
-        document[section] = {name: chosen.get(name, own.default) for name, own in settings.items()}
+        document[section] = {
+            name: chosen.get(name, setting.default) for name, setting in settings.items()
+        }
     document[_PAGES] = {
         name: chosen[name] for name in sorted(_settings_of(_PAGES)) if name in chosen
     }

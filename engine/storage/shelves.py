@@ -66,8 +66,8 @@ class Revision:
 
     @classmethod
     def named(cls, name: str) -> "Revision | None":
-        found = _REVISION.fullmatch(name)
-        return cls(*found.groups()) if found else None
+        match = _REVISION.fullmatch(name)
+        return cls(*match.groups()) if match else None
 
     @property
     def name(self) -> str:
@@ -84,12 +84,12 @@ class Recent:
 
 def _entries(folder: Path) -> list[tuple[Path, os.stat_result]]:
     """The last used first."""
-    found = []
+    entries = []
     with suppress(OSError):
         for path in folder.iterdir():
             with suppress(OSError):
-                found.append((path, path.stat()))
-    return sorted(found, key=lambda entry: -entry[1].st_mtime_ns)
+                entries.append((path, path.stat()))
+    return sorted(entries, key=lambda entry: -entry[1].st_mtime_ns)
 
 
 def _revisions(analysis: Path) -> list[tuple[Path, os.stat_result]]:
@@ -153,7 +153,9 @@ class Storage:
     def holds(self, key: str, revision: Revision) -> bool:
         """Whether any revision of its analysis is stored."""
         with self._lock:
-            return revision.analysis in (own.name for own, _ in self._analyses(self._user(key)))
+            return revision.analysis in (
+                folder.name for folder, _ in self._analyses(self._user(key))
+            )
 
     def use(self, key: str, revision: Revision) -> Path | None:
         """The revision's file, if it is there. Its time starts again."""
@@ -204,14 +206,14 @@ class Storage:
         with self._lock:
             try:
                 files = {
-                    name: own for name, own in beside.items() if not (analysis / name).exists()
+                    name: data for name, data in beside.items() if not (analysis / name).exists()
                 }
                 files |= {_TITLE: title.encode(errors="replace"), path.name: content}
-                self._make_room(analysis, sum(max(len(own), _BLOCK) for own in files.values()))
+                self._make_room(analysis, sum(max(len(data), _BLOCK) for data in files.values()))
                 for folder in (self.root, analysis.parent, analysis):
                     folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-                for name, own in files.items():
-                    _write_whole(analysis / name, own)
+                for name, data in files.items():
+                    _write_whole(analysis / name, data)
                 _touch(path)
                 _touch(analysis)
                 self._drop_old_revisions(analysis)
@@ -222,7 +224,7 @@ class Storage:
 
     def recent(self, key: str) -> list[Recent]:
         """Each analysis at its last used revision, the latest first."""
-        found = []
+        listed = []
         with self._lock:
             for folder, used in self._analyses(self._user(key)):
                 steps = (path.name.removesuffix(ENDING) for path, _ in _revisions(folder))
@@ -231,8 +233,8 @@ class Storage:
                 with suppress(OSError):
                     title = (folder / _TITLE).read_text(encoding="utf-8", errors="replace")
                 if revision:
-                    found.append(Recent(title or "Untitled", revision, used))
-        return found
+                    listed.append(Recent(title or "Untitled", revision, used))
+        return listed
 
     def delete(self, key: str, revision: Revision | None = None) -> None:
         """Its whole analysis, with the files; or with no revision, all that the user has."""

@@ -58,7 +58,11 @@ class Work:
         """Work on other data is another analysis."""
         source = self.choices.get("source", "sample")
         named = {"sample": "sample", "yahoo": "tickers"}.get(source, "source")
-        return source, self.choices.get(named), [(own.name, own.digest) for own in self.uploads]
+        return (
+            source,
+            self.choices.get(named),
+            [(upload.name, upload.digest) for upload in self.uploads],
+        )
 
     def _is_about_no_file(self) -> bool:
         return self.choices.get("source") == "files" and not (self.uploads or self.opened)
@@ -82,12 +86,12 @@ def without_contents(analysis: Saved) -> Saved:
 
 def _can_lie_beside(uploads: Sequence[Upload]) -> list[bool]:
     """The others go inside the saved analysis."""
-    counts = Counter(own.name.casefold() for own in uploads)
+    counts = Counter(upload.name.casefold() for upload in uploads)
     return [
-        bool(_PLAIN_NAME.fullmatch(own.name))
-        and len(own.name.encode()) <= _LONGEST_NAME
-        and counts[own.name.casefold()] == 1
-        for own in uploads
+        bool(_PLAIN_NAME.fullmatch(upload.name))
+        and len(upload.name.encode()) <= _LONGEST_NAME
+        and counts[upload.name.casefold()] == 1
+        for upload in uploads
     ]
 
 
@@ -119,7 +123,9 @@ def write(work: Work, in_effect: Choices, fingerprint: str) -> tuple[bytes, dict
     document = saved.as_chosen(settings, fingerprint, files)
     written = saved.parsed(document).choices
     document[_TAB] = {
-        "choices": {name: own for name, own in work.choices.items() if written.get(name) != own},
+        "choices": {
+            name: choice for name, choice in work.choices.items() if written.get(name) != choice
+        },
         "left_open": sorted(written.keys() - work.choices.keys()),
         "uploads": list(map(_label, work.uploads)),
         "forecasts": work.forecasts and _label(work.forecasts),
@@ -131,7 +137,7 @@ def write(work: Work, in_effect: Choices, fingerprint: str) -> tuple[bytes, dict
 
 def _with_tuples(value: Any) -> Any:
     if isinstance(value, dict):
-        return {name: _with_tuples(own) for name, own in value.items()}
+        return {name: _with_tuples(item) for name, item in value.items()}
     return tuple(map(_with_tuples, value)) if isinstance(value, list) else value
 
 
@@ -149,12 +155,14 @@ def _read(path: Path) -> Work:
         _checked(label, path.with_name(name).read_bytes() if content is None else content)
         for label, (name, content) in zip(labels, saved.files_of(document), strict=bool(labels))
     )
-    document, analysis = opening.in_current_format(document, [own.file for own in uploads])
+    document, analysis = opening.in_current_format(document, [upload.file for upload in uploads])
     tab = _with_tuples(document[_TAB])
     if forecasts := tab["forecasts"]:
         content = path.with_name(_forecasts_name(forecasts["sha256"])).read_bytes()
         forecasts = _checked(forecasts, content)
-    chosen = {name: own for name, own in analysis.choices.items() if name not in tab["left_open"]}
+    chosen = {
+        name: value for name, value in analysis.choices.items() if name not in tab["left_open"]
+    }
     return Work(
         chosen | tab["choices"],
         uploads,

@@ -136,12 +136,14 @@ def declared(group: type) -> dict[str, Setting]:
 
 @cache
 def _declared(group: Any) -> dict[str, Setting]:
-    found = {}
-    for own in dataclasses.fields(group):
-        declaration = own.metadata["setting"]
-        keyword = declaration.keyword or own.name
-        found[own.name] = replace(declaration, name=own.name, kind=own.type, keyword=keyword)
-    return found
+    settings = {}
+    for member in dataclasses.fields(group):
+        declaration = member.metadata["setting"]
+        keyword = declaration.keyword or member.name
+        settings[member.name] = replace(
+            declaration, name=member.name, kind=member.type, keyword=keyword
+        )
+    return settings
 
 
 class Settings:
@@ -163,7 +165,7 @@ class Settings:
 
 def sections() -> dict[str, dict[str, Setting]]:
     return {
-        section: {name: own for group in groups for name, own in declared(group).items()}
+        section: {name: setting for group in groups for name, setting in declared(group).items()}
         for section, groups in Settings._by_section.items()
     }
 

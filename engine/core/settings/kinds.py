@@ -62,10 +62,10 @@ def _as_tuple(entry: Any, value: object) -> tuple[Any, ...]:
 def _as_dict(entry: Any, value: Any) -> dict[str, Any]:
     if not isinstance(value, Mapping | pd.Series):
         raise TypeError
-    found = {converted(str, key): converted(entry, item) for key, item in value.items()}
-    if len(found) < len(value):  # A Series can hold a name twice.
+    entries = {converted(str, key): converted(entry, item) for key, item in value.items()}
+    if len(entries) < len(value):  # A Series can hold a name twice.
         raise TypeError
-    return found
+    return entries
 
 
 def converted(kind: Any, value: Any) -> Any:

@@ -26,7 +26,9 @@ def parameter(keyword: str, kind: str, text: str) -> str:
 def with_parameters(doc: str | None, entries: Mapping[str, Setting | str]) -> str:
     """An entry that is no setting is made by `parameter`."""
     texts = [
-        own if isinstance(own, str) else parameter(keyword, type_name(own.kind), own.explained())
-        for keyword, own in entries.items()
+        entry
+        if isinstance(entry, str)
+        else parameter(keyword, type_name(entry.kind), entry.explained())
+        for keyword, entry in entries.items()
     ]
     return "\n".join([inspect.cleandoc(doc or ""), "", "Parameters", "-" * 10, *texts])

@@ -23,16 +23,16 @@ class ChoiceSetAside(StudyWarning):
 
 
 def of_groups(groups: Iterable[type[Settings]]) -> dict[str, Setting]:
-    return {name: own for group in groups for name, own in declared(group).items()}
+    return {name: setting for group in groups for name, setting in declared(group).items()}
 
 
 def by_keyword(groups: Iterable[type[Settings]]) -> dict[str, Setting]:
     """Where two settings want one keyword, the later one goes by its name."""
-    found: dict[str, Setting] = {}
-    for name, own in of_groups(groups).items():
-        if own.has_flag:
-            found[name if own.keyword in found else own.keyword] = own
-    return found
+    settings: dict[str, Setting] = {}
+    for name, setting in of_groups(groups).items():
+        if setting.has_flag:
+            settings[name if setting.keyword in settings else setting.keyword] = setting
+    return settings
 
 
 def from_keywords(keywords: Choices, known: Mapping[str, Setting], asker: str) -> dict[str, Any]:
@@ -88,40 +88,42 @@ class Resolver:
         return ChainMap(self.values, dict(self.choices))
 
     def add(self, group: type[Settings]) -> None:
-        for name, own in declared(group).items():
+        for name, setting in declared(group).items():
             if name not in self.values:
-                self.values[name] = self._resolved(own)
+                self.values[name] = self._resolved(setting)
 
-    def default(self, own: Setting) -> Any:
-        default = own.usual or own.default
-        if self.quick and own.quick is not None:
-            default = own.quick
+    def default(self, setting: Setting) -> Any:
+        default = setting.usual or setting.default
+        if self.quick and setting.quick is not None:
+            default = setting.quick
         if callable(default):
             default = default(self.context, self.known)
-        menu = self.menus.get(own.name)
+        menu = self.menus.get(setting.name)
         if menu is not None and isinstance(default, tuple):
             return tuple(entry for entry in default if entry in menu)
         return default
 
-    def _resolved(self, own: Setting) -> Any:
-        chosen = self.choices.get(own.name)
-        chosen = None if chosen is None or chosen in ("", {}) else own.typed(chosen)
-        if not own.applies(self.known):
-            return own.default if chosen is None else chosen
-        if own.menu:
-            self.menus[own.name] = own.menu(self.context, self.known)
-        if chosen is not None and own.spelled_out:
-            chosen = own.spelled_out(self.context, ChainMap({own.name: chosen}, dict(self.known)))
-        if chosen is not None and own.menu:
-            chosen = self._allowed(own, chosen)
-        return self.default(own) if chosen is None else chosen
+    def _resolved(self, setting: Setting) -> Any:
+        chosen = self.choices.get(setting.name)
+        chosen = None if chosen is None or chosen in ("", {}) else setting.typed(chosen)
+        if not setting.applies(self.known):
+            return setting.default if chosen is None else chosen
+        if setting.menu:
+            self.menus[setting.name] = setting.menu(self.context, self.known)
+        if chosen is not None and setting.spelled_out:
+            chosen = setting.spelled_out(
+                self.context, ChainMap({setting.name: chosen}, dict(self.known))
+            )
+        if chosen is not None and setting.menu:
+            chosen = self._allowed(setting, chosen)
+        return self.default(setting) if chosen is None else chosen
 
-    def _allowed(self, own: Setting, chosen: Any) -> Any:
-        menu = self.menus[own.name]
+    def _allowed(self, setting: Setting, chosen: Any) -> Any:
+        menu = self.menus[setting.name]
         missing = [entry for entry in _entries(chosen) if entry not in menu]
-        if own.name not in self.adaptable:
+        if setting.name not in self.adaptable:
             if missing:
-                raise own.refusal(
+                raise setting.refusal(
                     f"cannot be {listing(missing)} here. "
                     + (
                         f"Choose from: {listing(menu, 30)}."
@@ -134,5 +136,5 @@ class Resolver:
             return chosen
         kept = _within(chosen, menu)
         if missing:
-            self.warnings.append(ChoiceSetAside(own.label, tuple(missing), kept is None))
+            self.warnings.append(ChoiceSetAside(setting.label, tuple(missing), kept is None))
         return kept

@@ -25,23 +25,23 @@ def _located(dataset: Dataset, jumps: Mapping[str, str]) -> Iterator[tuple[str, 
     values = dataset.values
     for place, verdict in jumps.items():
         date = None
-        if (found := _PLACE.fullmatch(place)) and found[1] in values:
-            dates = values[found[1]].dropna().index
-            date = next((own for own in dates[::-1] if place_of(found[1], own) == place), None)
-        if found is None or date is None:
+        if (match := _PLACE.fullmatch(place)) and match[1] in values:
+            dates = values[match[1]].dropna().index
+            date = next((day for day in dates[::-1] if place_of(match[1], day) == place), None)
+        if match is None or date is None:
             raise SettingError(
                 f"There is no value at '{place}'. Name a jump by its series and date, as in "
                 f"'{place_of(values.columns[0], values.index[-1])}=real'.",
                 "jumps",
             )
-        is_split = _SPLIT.fullmatch(verdict) and dataset.kind_of(found[1]) == "prices"
+        is_split = _SPLIT.fullmatch(verdict) and dataset.kind_of(match[1]) == "prices"
         if verdict not in (REAL, ERROR) and not is_split:
             raise SettingError(
                 f"The jump at '{place}' cannot be '{verdict}'. It is {REAL}, an {ERROR}, or for "
                 "prices a split such as 3:2.",
                 "jumps",
             )
-        yield found[1], date, verdict
+        yield match[1], date, verdict
 
 
 def without_errors(
@@ -62,8 +62,8 @@ def corrected(values: pd.DataFrame, dataset: Dataset, jumps: Mapping[str, str]) 
     values = without_errors(values, dataset, jumps)
     for name, date, verdict in _located(dataset, jumps):
         if (split := _SPLIT.fullmatch(verdict)) and name in values:
-            own = values[name]
-            values[name] = own.mask(values.index < date, own * int(split[2]) / int(split[1]))
+            prices = values[name]
+            values[name] = prices.mask(values.index < date, prices * int(split[2]) / int(split[1]))
     return values.dropna(how="all")
 
 

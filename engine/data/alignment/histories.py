@@ -198,14 +198,14 @@ def of_lost_dates(
 
 def spans(returns: pd.DataFrame, names: Sequence[str] = ()) -> list[str]:
     """Such as 'GLD from 2004-11-19', for the series that are not whole; the shortest first."""
-    found = []
+    phrases = []
     counts = returns[list(names or returns)].count()
     for name in counts[counts < len(returns)].sort_values(kind="stable").index:
         dates = returns[name].dropna().index
         start = f" from {when(dates[0])}" if dates[0] != returns.index[0] else ""
         end = f" to {when(dates[-1])}" if dates[-1] != returns.index[-1] else ""
-        found += [f"{name}{start}{end}"] if start or end else []
-    return found
+        phrases += [f"{name}{start}{end}"] if start or end else []
+    return phrases
 
 
 @warning

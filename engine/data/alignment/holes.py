@@ -44,12 +44,12 @@ def _too_far_apart(dates: pd.DatetimeIndex) -> np.ndarray:
 def holes_in(values: pd.DataFrame) -> list[Hole]:
     if not isinstance(values.index, pd.DatetimeIndex):
         return []
-    found = []
+    holes = []
     for name, present in zip(values.columns, values.notna().to_numpy().T, strict=True):
         if len(dates := values.index[present]) > 2:
             rows = np.flatnonzero(_too_far_apart(dates))
-            found += [Hole(name, dates[row], dates[row + 1]) for row in rows]
-    return found
+            holes += [Hole(name, dates[row], dates[row + 1]) for row in rows]
+    return holes
 
 
 def without(alive: pd.DataFrame, holes: list[Hole]) -> pd.DataFrame:

@@ -27,18 +27,18 @@ def read_currencies(name: str, content: bytes, series: Sequence[str]) -> dict[st
     titles = [cell.lower() for cell in cells[0]]
     first = max(range(len(titles)), key=lambda k: len(set(cells[:, k]) & set(series)))
     second = next((k for k, title in enumerate(titles) if title in _HEADINGS), first + 1)
-    found: dict[str, str] = {}
+    currencies: dict[str, str] = {}
     for row in cells:
         if second < len(row) and row[first] in series and row[second]:
             code = _checked(row[first], row[second])
-            if found.setdefault(row[first], code) != code:
+            if currencies.setdefault(row[first], code) != code:
                 raise InputError(f"{name} gives {row[first]} two currencies. Keep one.")
-    if not found:
+    if not currencies:
         raise InputError(
             f"{name} gives no currency to any of {listing(series)}. It needs two columns: "
             "series and currency."
         )
-    return found
+    return currencies
 
 
 def assigned(dataset: Dataset, currencies: Mapping[str, str], futures: Sequence[str]) -> Dataset:

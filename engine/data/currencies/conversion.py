@@ -50,11 +50,11 @@ def _require_rates(panel: Panel, rates: Rates) -> None:
             )
 
 
-def _of_future(own: pd.Series, move: pd.Series) -> pd.Series:
-    gain = np.expm1(own / 100) * np.exp(move / 100)
+def _of_future(local: pd.Series, move: pd.Series) -> pd.Series:
+    gain = np.expm1(local / 100) * np.exp(move / 100)
     if (gain <= -1).any():
         raise InputError(
-            f"Converted, {own.name} loses more than its notional on {when(gain.idxmin())}, which no "
+            f"Converted, {local.name} loses more than its notional on {when(gain.idxmin())}, which no "
             "log return can express. Check its prices and the rates, or leave out that date."
         )
     return 100 * np.log1p(gain)
@@ -78,11 +78,11 @@ def _unhedged(panel: Panel, rates: Rates) -> Panel:
     dropped = pd.DataFrame(False, returns.index, codes)
     unconverted = dropped.copy()
     for name, code in foreign.items():
-        own = panel.returns[name]
-        lacking = own.notna() & moves[code].isna()
-        is_dropped = lacking & (own.index <= rates.span(code, base)[1])
+        local = panel.returns[name]
+        lacking = local.notna() & moves[code].isna()
+        is_dropped = lacking & (local.index <= rates.span(code, base)[1])
         move = moves[code].fillna(0.0).mask(is_dropped)
-        returns[name] = _of_future(own, move) if name in panel.dataset.futures else own + move
+        returns[name] = _of_future(local, move) if name in panel.dataset.futures else local + move
         dropped[code] |= is_dropped
         unconverted[code] |= lacking & ~is_dropped
     if panel.selection.history != "auto":

@@ -16,8 +16,8 @@ def _rates_on(panel: Panel, code: str, dates: pd.Index) -> Array | float:
         return np.nan
     _, last = rates.span(code, panel.currency)
     known = rates.price(code, panel.currency, dates[dates < last].append(pd.DatetimeIndex([last])))
-    found: Array = known.reindex(dates, method="ffill").to_numpy()
-    return found
+    carried: Array = known.reindex(dates, method="ffill").to_numpy()
+    return carried
 
 
 def price_history(panel: Panel) -> pd.DataFrame:
@@ -32,8 +32,8 @@ def price_history(panel: Panel) -> pd.DataFrame:
     prices = values.loc[: panel.returns.index[-1]].ffill()
     rates = {code: _rates_on(panel, code, prices.index) for code in set(foreign.values())}
     columns = {}
-    for name, own in prices.items():
-        price = own / units_in_major(dataset.currencies.get(name, ""))
+    for name, quoted in prices.items():
+        price = quoted / units_in_major(dataset.currencies.get(name, ""))
         rate = rates[foreign[name]] if name in foreign else 1.0
         columns[name] = price * (rate if dataset.kind_of(name) == "prices" else np.nan)
     return pd.DataFrame(columns)

@@ -20,12 +20,12 @@ _BY_LENGTH = (UNKNOWN, DAY, WEEK, MONTH, QUARTER, YEAR)
 
 def _as_of(quotes: pd.Series, dates: pd.DatetimeIndex) -> pd.Series:
     if period_of(quotes.index) == DAY:
-        found = quotes.reindex(dates, method="ffill", tolerance=_LONGEST_CARRY)
+        carried = quotes.reindex(dates, method="ffill", tolerance=_LONGEST_CARRY)
     else:
-        found = quotes.reindex(dates, method="nearest", tolerance=_LONGEST_WEEKEND)
+        carried = quotes.reindex(dates, method="nearest", tolerance=_LONGEST_WEEKEND)
     last = quotes.index[-1]
     has_run_out = dates[-1] > last + _LONGEST_CARRY
-    return found.mask(dates.normalize() > last) if has_run_out else found
+    return carried.mask(dates.normalize() > last) if has_run_out else carried
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,7 +65,7 @@ class Rates:
     def price(self, currency: str, base: str, dates: pd.DatetimeIndex) -> pd.Series:
         """Of one unit of the currency, in the base. NaN on dates that have no recent rate."""
         route = self._route(currency, base)
-        found = pd.Series(1.0 if route or currency == base else np.nan, dates)
+        rate = pd.Series(1.0 if route or currency == base else np.nan, dates)
         for quotes, power in route:
-            found *= _as_of(quotes, dates) ** power
-        return found
+            rate *= _as_of(quotes, dates) ** power
+        return rate

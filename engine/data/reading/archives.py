@@ -77,25 +77,25 @@ def _members(name: str, content: bytes, notes: Notes) -> Iterator[File]:
 
 def unpacked(files: Sequence[File], notes: Notes) -> list[File]:
     """Each archive gives way to the files in it."""
-    found = []
+    unpacked_files = []
     room = limits.MAX_UNPACKED_BYTES
     for name, content in files:
         try:
             if len(content) > limits.MAX_FILE_BYTES:
                 raise InputError(limits.too_many_bytes(len(content)))
             if not _is_archive(content):
-                found.append((name, content))
+                unpacked_files.append((name, content))
                 continue
             for member in _members(name, content, notes):
                 room -= len(member[1])
                 if room < 0:
                     megabytes = limits.MAX_UNPACKED_BYTES / 1e6
                     raise InputError(limits.unpacks_too_large("The data", megabytes))
-                found.append(member)
+                unpacked_files.append(member)
         except InputError as error:
             raise InputError(f"{name}: {error}") from None
         except _DAMAGE:
             raise InputError(
                 f"{name}: The file is damaged, and may be cut off. Use another copy."
             ) from None
-    return found
+    return unpacked_files

@@ -121,18 +121,18 @@ def _end(year: str, month: str | int, period: type[date] = MonthEnd) -> date | N
     return period(first.year, first.month, calendar.monthrange(first.year, first.month)[1])
 
 
-def span_of(found: Sequence[Readings]) -> str:
+def span_of(all_readings: Sequence[Readings]) -> str:
     """'M' for months without a day, 'Q' for quarters, and otherwise nothing."""
-    periods = {type(day) for reading in found for day in reading.values()}
+    periods = {type(day) for reading in all_readings for day in reading.values()}
     return "M" if periods == {MonthEnd} else "Q" if periods == {QuarterEnd} else ""
 
 
-def _always(found: date | None) -> Readings:
-    return dict.fromkeys(DATE_ORDERS, found) if found else {}
+def _always(day: date | None) -> Readings:
+    return dict.fromkeys(DATE_ORDERS, day) if day else {}
 
 
-def _by_order(**found: date | None) -> Readings:
-    return {order: day for order, day in found.items() if day}
+def _by_order(**days: date | None) -> Readings:
+    return {order: day for order, day in days.items() if day}
 
 
 def _named_month(month: int, numbers: list[str]) -> Readings:
@@ -197,8 +197,8 @@ def readings(text: str) -> Readings:
 
 def counted(text: str) -> Readings:
     """Also a year, an Excel day number or a Unix time: only for a column known to hold dates."""
-    if found := readings(text.removesuffix(".0")):
-        return found
+    if as_written := readings(text.removesuffix(".0")):
+        return as_written
     if not re.fullmatch(r"[0-9]{4,19}(\.[0-9]*|e-[0-9]+)?", text):
         return {}
     number = float(text)
@@ -256,7 +256,7 @@ def _choose_order(texts: Sequence[str], options: dict[str, np.ndarray]) -> str:
 
 def resolve(
     texts: Sequence[str],
-    found: Sequence[Readings],
+    all_readings: Sequence[Readings],
     lines: Sequence[int],
     order: str | None,
     notes: Notes,
@@ -264,20 +264,22 @@ def resolve(
     """One order for the whole column, from all of its evidence."""
     epoch = date(1970, 1, 1).toordinal()
     options = {
-        candidate: np.array([reading[candidate].toordinal() - epoch for reading in found])
+        candidate: np.array([reading[candidate].toordinal() - epoch for reading in all_readings])
         for candidate in ([order] if order else DATE_ORDERS)
-        if all(candidate in reading for reading in found)
+        if all(candidate in reading for reading in all_readings)
     }
     if not options:
-        usual = order or max(DATE_ORDERS, key=lambda o: sum(o in reading for reading in found))
-        row = next(row for row, reading in enumerate(found) if usual not in reading)
+        usual = order or max(
+            DATE_ORDERS, key=lambda o: sum(o in reading for reading in all_readings)
+        )
+        row = next(row for row, reading in enumerate(all_readings) if usual not in reading)
         raise BadRow(
             f"Line {lines[row]}: {quoted(texts[row])} is not a date when read "
             f"{DATE_ORDERS[usual].lower()}{'' if order else ', as the other dates are'}. Write all "
             "dates in one order."
         )
     chosen = _choose_order(texts, options)
-    if any(len(set(reading.values())) > 1 or len(reading) < 3 for reading in found):
+    if any(len(set(reading.values())) > 1 or len(reading) < 3 for reading in all_readings):
         notes.decisions.append(
             f"Dates such as {quoted(texts[-1])} are read {DATE_ORDERS[chosen].lower()}."
         )

@@ -53,15 +53,15 @@ def _detected(content: bytes, notes: Notes) -> str:
     from bs4 import UnicodeDammit
 
     logging.getLogger("bs4.dammit").disabled = True  # The refusal below says it better.
-    found = UnicodeDammit(content, user_encodings=["utf-8"], exclude_encodings=_UNLIKELY)
-    if content and found.contains_replacement_characters:
+    decoded = UnicodeDammit(content, user_encodings=["utf-8"], exclude_encodings=_UNLIKELY)
+    if content and decoded.contains_replacement_characters:
         raise InputError(_NO_TEXT)
-    if not (found.original_encoding or "utf").startswith("utf"):
+    if not (decoded.original_encoding or "utf").startswith("utf"):
         notes.decisions.append(
-            f"The file is not Unicode, and was read as {found.original_encoding}. If names look "
+            f"The file is not Unicode, and was read as {decoded.original_encoding}. If names look "
             "garbled, set the encoding (--encoding)."
         )
-    return found.unicode_markup or ""
+    return decoded.unicode_markup or ""
 
 
 def decode(content: bytes, encoding: str | None, notes: Notes) -> str:

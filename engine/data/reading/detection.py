@@ -118,7 +118,7 @@ def _named_as_rates(values: pd.DataFrame, headings: Mapping[str, str]) -> list[s
     texts = {name: headings.get(name, name) for name in values}
     tenors = {name: _TENOR.search(name) for name in values if name in texts[name]}
     is_curve = sum(map(bool, tenors.values())) > 1
-    found = []
+    rates = []
     for name, size in values.abs().median().items():
         text = texts[name]
         tenor = tenors.get(name)
@@ -126,8 +126,8 @@ def _named_as_rates(values: pd.DataFrame, headings: Mapping[str, str]) -> list[s
         if _SPREAD.search(text) or (
             is_rate and size <= _HIGHEST_USUAL_YIELD and not _INVESTMENT.search(name)
         ):
-            found.append(name)
-    return found
+            rates.append(name)
+    return rates
 
 
 def _levels_or_prices(
@@ -142,22 +142,24 @@ def _levels_or_prices(
     all_rates = 2 * len(named) > values.shape[1] or (
         not named and _RATE.search(words) and not is_investment
     )
-    found = {}
+    guesses = {}
     for name, series in values.items():
         present = series.dropna()
         is_small = present.abs().median() <= _HIGHEST_USUAL_YIELD
         priced = (named and is_investment) if is_small else (named or is_investment)
         if present.between(0, 1).all() and _is_uniform(present):
-            found[name] = Guess("prices", "they lie between 0 and 1, with no trend", doubtful=True)
+            guesses[name] = Guess(
+                "prices", "they lie between 0 and 1, with no trend", doubtful=True
+            )
         elif name in named or (all_rates and is_small and not _INVESTMENT.search(name)):
-            found[name] = Guess("levels", "they are named as yields, rates or spreads")
+            guesses[name] = Guess("levels", "they are named as yields, rates or spreads")
         elif len(present) >= _FEWEST_TO_JUDGE and (present < 0).mean() > 0.02:
-            found[name] = Guess("levels", "they move smoothly, and are often zero or below")
+            guesses[name] = Guess("levels", "they move smoothly, and are often zero or below")
         elif priced and present.min() > 0 and not percent_signs:
-            found[name] = Guess("prices", "they are positive levels")
+            guesses[name] = Guess("prices", "they are positive levels")
         else:
-            found[name] = usual
-    return found
+            guesses[name] = usual
+    return guesses
 
 
 def guess_kinds(
@@ -171,7 +173,7 @@ def guess_kinds(
     if values.empty:
         return {}
     flipping = looks_like_returns(values)
-    found = {}
+    guesses = {}
     if flipping.mean() >= 0.5:
         # A risk-free return keeps its sign too, but is small beside the others' moves.
         large = values.abs().median() > 3 * values.loc[:, flipping].std().max()
@@ -179,13 +181,13 @@ def guess_kinds(
     else:
         returns = [name for name in values if flipping[name] and _is_erratic(values[name])]
         gross = Guess("returns", "they scatter around 1 with no memory, as 1 + r does", gross=True)
-        found = dict.fromkeys(_gross(values, words), gross)
+        guesses = dict.fromkeys(_gross(values, words), gross)
     if len(returns):
         moving = values[[name for name in returns if flipping[name]]]
-        found |= dict.fromkeys(returns, _returns(moving, words, percent_signs))
-    if rest := [name for name in values if name not in found]:
-        found |= _levels_or_prices(values[rest], words, percent_signs, headings or {})
-    return {name: found[name] for name in values}
+        guesses |= dict.fromkeys(returns, _returns(moving, words, percent_signs))
+    if rest := [name for name in values if name not in guesses]:
+        guesses |= _levels_or_prices(values[rest], words, percent_signs, headings or {})
+    return {name: guesses[name] for name in values}
 
 
 def question(guesses: Mapping[str, Guess]) -> str | None:
@@ -212,7 +214,7 @@ def settled(
 ) -> tuple[pd.DataFrame, dict[str, str], list[str]]:
     """The values, each series' kind and the reasons, where the user's word goes before a guess."""
     require_known(list(kinds), list(values.columns))
-    chosen = {name: own for name in values if (own := kinds.get(name, kind))}
+    chosen = {name: its_kind for name in values if (its_kind := kinds.get(name, kind))}
     left = {name: replace(guesses[name], doubtful=False) for name in chosen}
     if asked := question({**guesses, **left}):
         raise Ambiguity(asked, "kind")
@@ -222,14 +224,14 @@ def settled(
             by_reason.setdefault((guess.kind, guess.reason), []).append(name)
     reasons = [
         f"{'Taken' if len(names) == len(guesses) else f'{listing(names)}: taken'} as "
-        f"{KINDS[own].label.lower()}, because {reason}."
-        for (own, reason), names in by_reason.items()
+        f"{KINDS[its_kind].label.lower()}, because {reason}."
+        for (its_kind, reason), names in by_reason.items()
     ]
-    found = {name: chosen.get(name, guesses[name].kind) for name in values}
-    if gross := [name for name in values if guesses[name].gross and found[name] == "returns"]:
+    decided = {name: chosen.get(name, guesses[name].kind) for name in values}
+    if gross := [name for name in values if guesses[name].gross and decided[name] == "returns"]:
         values = values - values.columns.isin(gross)
         reasons.append(f"1 was subtracted from the gross returns of {listing(gross)}.")
-    return values, found, reasons
+    return values, decided, reasons
 
 
 def with_yields(dataset: Dataset, durations: Mapping[str, float]) -> Dataset:

@@ -17,7 +17,7 @@ from engine.data.reading import archives, delimited, months, parquet, workbook
 from engine.data.reading.detection import Guess, guess_kinds, settled
 from engine.data.reading.grid import Grid
 from engine.data.reading.notes import DATE_ORDERS, DECIMALS, BadRow, Notes, ReadOptions
-from engine.data.reading.series import Found, distinct, read_series
+from engine.data.reading.series import SeriesTable, distinct, read_series
 from engine.data.reading.table import Table, find_tables
 from engine.data.reading.vocabulary import meaning
 from engine.data.reading.warnings import (
@@ -25,7 +25,7 @@ from engine.data.reading.warnings import (
 )
 from engine.data.warnings import LeftOut, Unusable
 
-Reader = Callable[[Table, str, ReadOptions, Notes], Found]
+Reader = Callable[[Table, str, ReadOptions, Notes], SeriesTable]
 
 _BOILERPLATE = re.compile(r"[\s_-]*(historical[\s_-]*(data|prices)|history)$", re.IGNORECASE)
 
@@ -37,13 +37,13 @@ def _title(name: str) -> str:
 
 def series_in(
     grid: Grid, name: str, options: ReadOptions, notes: Notes, read: Reader
-) -> list[Found]:
+) -> list[SeriesTable]:
     return [read(table, name, options, notes) for table in find_tables(grid, options, notes)]
 
 
 def _read_workbook(
     name: str, content: bytes, options: ReadOptions, notes: Notes, read: Reader
-) -> list[Found]:
+) -> list[SeriesTable]:
     """The chosen sheet; or else the first with dated series, or failing that with any."""
     sheets = workbook.sheet_names(content)
     if options.sheet and options.sheet not in sheets and len(sheets) > 1:
@@ -67,17 +67,17 @@ def _read_workbook(
             break
     if not readable:
         raise refusals[0] if refusals else InputError("The workbook has no sheets.")
-    sheet, found, sheet_notes = readable[0]
+    sheet, parts, sheet_notes = readable[0]
     notes.add(sheet_notes)
     if len(sheets) > 1 and not options.sheet:
         others = tuple(other for other in sheets if other != sheet)
         notes.warnings.append(SheetAssumed(sheet, others))
-    return found
+    return parts
 
 
 def _read_file(
     name: str, content: bytes, options: ReadOptions, notes: Notes, read: Reader
-) -> list[Found]:
+) -> list[SeriesTable]:
     if workbook.is_workbook(content):
         return _read_workbook(_title(name), content, options, notes, read)
     if parquet.is_parquet(content):
@@ -87,14 +87,14 @@ def _read_file(
     return series_in(grid, _title(name), options, notes, read)
 
 
-def _with_guesses(parts: Sequence[Found]) -> Iterator[tuple[str, pd.Series, Guess | None]]:
+def _with_guesses(parts: Sequence[SeriesTable]) -> Iterator[tuple[str, pd.Series, Guess | None]]:
     for part in parts:
         guesses = guess_kinds(part.values, part.words, part.in_percent, part.headings)
         for name, series in part.values.items():
             yield name, series, guesses.get(name)
 
 
-def _merged(parts: Sequence[Found], notes: Notes) -> tuple[pd.DataFrame, dict[str, Guess]]:
+def _merged(parts: Sequence[SeriesTable], notes: Notes) -> tuple[pd.DataFrame, dict[str, Guess]]:
     """By date. A series that several files continue, without contradiction, becomes one."""
     frames = [part.values for part in parts]
     undated = [len(frame) for frame in frames if not isinstance(frame.index, pd.DatetimeIndex)]
@@ -139,7 +139,7 @@ class Survey:
     title: str
     values: pd.DataFrame
     guesses: dict[str, Guess]
-    parts: list[Found]
+    parts: list[SeriesTable]
     notes: Notes
 
 
@@ -169,15 +169,15 @@ def read_files(
     files: Sequence[File], options: ReadOptions | None = None, read: Reader = read_series
 ) -> Dataset:
     options = options or ReadOptions()
-    found = survey(files, options, read)
-    values, kinds, reasons = settled(found.values, found.guesses, options.kind, options.kinds)
+    surveyed = survey(files, options, read)
+    values, kinds, reasons = settled(surveyed.values, surveyed.guesses, options.kind, options.kinds)
     return Dataset(
         values,
         "prices",
-        found.title,
-        groups={name: group for part in found.parts for name, group in part.groups.items()},
-        reading=tuple(dict.fromkeys(found.notes.decisions + reasons)),
-        warnings=tuple(dict.fromkeys(found.notes.warnings)),
+        surveyed.title,
+        groups={name: group for part in surveyed.parts for name, group in part.groups.items()},
+        reading=tuple(dict.fromkeys(surveyed.notes.decisions + reasons)),
+        warnings=tuple(dict.fromkeys(surveyed.notes.warnings)),
     ).with_kinds(kinds)
 
 

@@ -24,33 +24,35 @@ def _from_text(texts: list[str], order: str | None) -> pd.DatetimeIndex | None:
     if all(map(_ISO_WITH_TIME.match, texts)):
         local = pd.Index(texts).str.replace(_OFFSET, "", regex=True)
         return pd.to_datetime(local, format="ISO8601", errors="coerce")
-    found = [dates.readings(text) for text in texts]
-    if 2 * sum(map(bool, found)) <= len(found):
+    readings = [dates.readings(text) for text in texts]
+    if 2 * sum(map(bool, readings)) <= len(readings):
         return None
-    if not all(found):
-        raise BadRow(f"'{texts[found.index({})]}' is not a date, as the other labels are.")
-    return dates.resolve(texts, found, range(1, len(texts) + 1), order, Notes())
+    if not all(readings):
+        raise BadRow(f"'{texts[readings.index({})]}' is not a date, as the other labels are.")
+    return dates.resolve(texts, readings, range(1, len(texts) + 1), order, Notes())
 
 
 def dates_of(index: pd.Index, argument: str, order: str | None = None) -> pd.DatetimeIndex | None:
     """Local dates without a zone; a period stands on its last day. None for other labels."""
-    found = None
+    stamps = None
     if isinstance(index, pd.PeriodIndex):
-        found = index.to_timestamp(how="end").normalize()
-        found = found if found.is_unique else index.to_timestamp()
+        stamps = index.to_timestamp(how="end").normalize()
+        stamps = stamps if stamps.is_unique else index.to_timestamp()
     elif isinstance(index, pd.DatetimeIndex):
-        found = index.tz_localize(None)
+        stamps = index.tz_localize(None)
     elif len(index) and index.inferred_type in ("date", "datetime", "datetime64"):
-        found = pd.DatetimeIndex([pd.Timestamp(label).tz_localize(None) for label in index])
+        stamps = pd.DatetimeIndex([pd.Timestamp(label).tz_localize(None) for label in index])
     elif len(index) and index.inferred_type == "string":
         try:
-            found = _from_text([str(label).strip() for label in index], order)
+            stamps = _from_text([str(label).strip() for label in index], order)
         except InputError as error:
             kind = BadRow if isinstance(error, BadRow) else InputError
             raise kind(f"The index of {argument} cannot be read. {error}") from None
-    if found is not None and found.hasnans:
-        raise InputError(f"The index of {argument} has no date in row {found.isna().argmax() + 1}.")
-    return found
+    if stamps is not None and stamps.hasnans:
+        raise InputError(
+            f"The index of {argument} has no date in row {stamps.isna().argmax() + 1}."
+        )
+    return stamps
 
 
 def day_of(value: object, argument: str) -> pd.Timestamp:
@@ -160,5 +162,5 @@ def as_dataset(
         return Dataset(values, kind, "Your table").with_kinds(kinds or {})
     # Each name speaks for its own column, but any may say that returns are logarithmic.
     words = " ".join(names) if looks_like_returns(values).mean() >= 0.5 or len(names) == 1 else ""
-    values, found, reasons = settled(values, guess_kinds(values, words), kind, kinds or {})
-    return Dataset(values, "prices", "Your table", reading=tuple(reasons)).with_kinds(found)
+    values, decided, reasons = settled(values, guess_kinds(values, words), kind, kinds or {})
+    return Dataset(values, "prices", "Your table", reading=tuple(reasons)).with_kinds(decided)

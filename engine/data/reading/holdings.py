@@ -95,7 +95,11 @@ class _Rows:
     def __init__(self, grid: Grid, series: Sequence[str], order: str | None) -> None:
         has_number = [any(map(is_number, row)) and sum(map(bool, row)) > 1 for row in grid.cells]
         headed = [k for k, row in enumerate(grid.cells[:30]) if self._is_heading(row)]
-        first = headed[0] + 1 if headed else next((k for k, own in enumerate(has_number) if own), 0)
+        first = (
+            headed[0] + 1
+            if headed
+            else next((k for k, is_numeric in enumerate(has_number) if is_numeric), 0)
+        )
         self.titles = list(grid.cells[first - 1]) if first else [""] * grid.cells.shape[1]
         self.body = grid.cells[first:]
         self.lines = grid.lines[first:]
@@ -121,11 +125,8 @@ class _Rows:
                 filled = np.flatnonzero(
                     [bool(c) and not _TOTAL.match(folded(c)) for c in self.body[:, k]]
                 )
-                if (
-                    len(filled)
-                    and (found := _dates(self.body[filled, k], title, order)) is not None
-                ):
-                    yield k, pd.Series(found.strftime("%Y-%m-%d"), filled)
+                if len(filled) and (days := _dates(self.body[filled, k], title, order)) is not None:
+                    yield k, pd.Series(days.strftime("%Y-%m-%d"), filled)
 
     @property
     def _others(self) -> list[int]:
@@ -218,7 +219,7 @@ class _Rows:
         column, measure = self._amounts(wanted)
         names, rows = self._positions(column, reading)
         cells = Column.of(self.body[rows, column])
-        numeric = [own for own in self.columns if own.is_numeric]
+        numeric = [candidate for candidate in self.columns if candidate.is_numeric]
         mark = decimal_mark(numeric, self.separator, False, notes)
         title = self.titles[column] or "the amounts"
         values = cells.values(mark, title, self.lines[rows].tolist())

@@ -59,8 +59,8 @@ def is_number(text: str) -> bool:
 
 
 def _matches(texts: pa.Array, pattern: str) -> Mask:
-    found: Mask = pc.match_substring_regex(texts, pattern).to_numpy(zero_copy_only=False)
-    return found
+    matches: Mask = pc.match_substring_regex(texts, pattern).to_numpy(zero_copy_only=False)
+    return matches
 
 
 @dataclass(frozen=True, eq=False)

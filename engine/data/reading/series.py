@@ -24,7 +24,7 @@ from engine.numerics.compiling import Array
 
 
 @dataclass(frozen=True, eq=False)
-class Found:
+class SeriesTable:
     values: pd.DataFrame
     words: str
     """The text around the numbers, which may say what they are."""
@@ -107,7 +107,7 @@ class _Reader:
                 return key
         return []
 
-    def read(self) -> Found:
+    def read(self) -> SeriesTable:
         key = self._key()
         numeric = [k for k, column in enumerate(self.columns) if column.is_numeric and k not in key]
         if len(numeric) > 1 and (counters := [k for k in numeric if self._is_bookkeeping(k)]):
@@ -120,15 +120,15 @@ class _Reader:
             )
         return self._long(key, numeric) if key else self._wide(numeric)
 
-    def every_column(self) -> Found:
+    def every_column(self) -> SeriesTable:
         numeric = [k for k, column in enumerate(self.columns) if column.is_numeric]
         if not numeric:
             raise InputError("No column holds numbers.")
         names = distinct([self.titles[k] or f"Column {k + 2}" for k in numeric], self.notes)
         values = {name: self.values(k, name) for k, name in zip(numeric, names, strict=True)}
-        return Found(self._one_row_a_date(pd.DataFrame(values, self.table.index)), "", False)
+        return SeriesTable(self._one_row_a_date(pd.DataFrame(values, self.table.index)), "", False)
 
-    def _wide(self, numeric: list[int]) -> Found:
+    def _wide(self, numeric: list[int]) -> SeriesTable:
         named = dict(zip(numeric, fields.headings(self.table, numeric), strict=True))
         one_instrument = all(heading.field for heading in named.values())
         picked = self._by_shape(named) if not one_instrument else None
@@ -152,7 +152,7 @@ class _Reader:
         words = " ".join(taken if has_yield else [self.preamble, *taken])
         columns = dict(zip(names, picked, strict=True))
         in_percent = np.mean([self.columns[k].in_percent for k in picked]) > 0.5
-        return Found(
+        return SeriesTable(
             self._one_row_a_date(pd.DataFrame(values, self.table.index)),
             words,
             bool(in_percent),
@@ -180,7 +180,7 @@ class _Reader:
         self.notes.warnings.append(OddColumns(Columns.CLOSE_BY_SHAPE, (heading,)))
         return {close: self.name}
 
-    def _long(self, key: list[int], numeric: list[int]) -> Found:
+    def _long(self, key: list[int], numeric: list[int]) -> SeriesTable:
         body = self.table.body
         titles = self.titles
         position = numeric[fields.best_field([titles[k] for k in numeric], self.wanted)]
@@ -212,7 +212,7 @@ class _Reader:
             ),
             (),
         )
-        return Found(
+        return SeriesTable(
             pd.concat(frames, axis=1, sort=True),
             f"{self.preamble} {title}",
             self.columns[position].in_percent,
@@ -253,18 +253,18 @@ def distinct(names: list[str], notes: Notes) -> list[str]:
     return unique
 
 
-def read_series(table: Table, name: str, options: ReadOptions, notes: Notes) -> Found:
+def read_series(table: Table, name: str, options: ReadOptions, notes: Notes) -> SeriesTable:
     table, _ = segments.without_segment(table, fields.titles(table), notes)
     titles = fields.titles(table)
-    found = _Reader(crsp.decoded(table, titles, notes), name, options, notes).read()
+    part = _Reader(crsp.decoded(table, titles, notes), name, options, notes).read()
     if (returns := crsp.total_return(titles)) and options.column in (None, returns):
         notes.decisions.append(
             f"CRSP's {returns} is taken, since its prices are not adjusted for splits."
         )
-        found = replace(found, words=f"{returns} as fractions")
-    return replace(found, span=table.span)
+        part = replace(part, words=f"{returns} as fractions")
+    return replace(part, span=table.span)
 
 
-def read_columns(table: Table, name: str, options: ReadOptions, notes: Notes) -> Found:
+def read_columns(table: Table, name: str, options: ReadOptions, notes: Notes) -> SeriesTable:
     """Each column of numbers under its own heading, where none is a price to be picked out."""
     return _Reader(table, name, options, notes).every_column()

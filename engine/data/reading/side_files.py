@@ -176,9 +176,11 @@ def _by_series(file: File, role: str, series: Sequence[str], notes: Notes) -> di
     roles = ["name", role] if row is None else list(map(_role, cells[row]))
     body = cells if row is None else cells[row + 1 :]
     column = roles.index(role)
-    matches = [[known.get(cell) or known.get(cell.casefold()) for cell in own] for own in body.T]
+    matches = [
+        [known.get(cell) or known.get(cell.casefold()) for cell in texts] for texts in body.T
+    ]
     first = max(range(len(matches)), key=lambda k: (k != column, sum(map(bool, matches[k]))))
-    found: dict[str, str] = {}
+    by_name: dict[str, str] = {}
     for name, text in zip(matches[first], body[:, column], strict=True):
         if not name or not text:
             continue
@@ -188,16 +190,16 @@ def _by_series(file: File, role: str, series: Sequence[str], notes: Notes) -> di
                 f"{file[0]}: {quoted(text)}, for {name}, is not a currency. Use a code such as "
                 "USD, or GBp for pence."
             )
-        if found.setdefault(name, value) != value:
-            raise InputError(f"{file[0]} gives {name} both {found[name]} and {value}. Keep one.")
-    if not found:
+        if by_name.setdefault(name, value) != value:
+            raise InputError(f"{file[0]} gives {name} both {by_name[name]} and {value}. Keep one.")
+    if not by_name:
         raise InputError(
             f"{file[0]} gives no {role} to any of {listing(series)}. Name the series as the prices do."
         )
-    lacking = [name for name in series if name not in found]
+    lacking = [name for name in series if name not in by_name]
     but = f", and none for {listing(lacking)}" if lacking else ""
-    notes.decisions.append(f"{file[0]} gives the {role} of {len(found):,} series{but}.")
-    return found
+    notes.decisions.append(f"{file[0]} gives the {role} of {len(by_name):,} series{but}.")
+    return by_name
 
 
 def read_dropped(files: Sequence[File], options: ReadOptions | None = None) -> Dataset:

@@ -67,16 +67,16 @@ def _date_reader(cells: Cells) -> DateReader | None:
     numeric = next((run for run in runs if len(run) > 1), [])
     if len(spelled) >= max(2, 0.3 * len(sample)) and (announced or not is_number(spelled[0])):
         return dates.readings
-    found = [min(reading.values()) for cell in numeric if (reading := dates.counted(cell))]
-    if len(found) < max(2, 0.9 * len(numeric)):
+    days = [min(reading.values()) for cell in numeric if (reading := dates.counted(cell))]
+    if len(days) < max(2, 0.9 * len(numeric)):
         return None
     # With no heading to say so, numbers are dates only if they tick like a calendar.
-    steps = np.diff([day.toordinal() for day in found])
+    steps = np.diff([day.toordinal() for day in days])
     steady = max((steps >= 0).mean(), (steps <= 0).mean()) > 0.97 and steps.any()
     if steady and all(map(dates.readings, numeric)):
         return dates.readings
     skips_weekends = (
-        (np.abs(steps) <= 6).all() and (np.abs(steps) == 3).any() and found[0].year > 1950
+        (np.abs(steps) <= 6).all() and (np.abs(steps) == 3).any() and days[0].year > 1950
     )
     unix_hours = all(
         re.fullmatch(r"1\d{9}(000){0,3}", c) and int(c[:10]) % 900 == 0 for c in numeric
@@ -126,11 +126,13 @@ def _with_joined_dates(grid: Grid) -> Grid:
 def _with_ungrouped_dates(grid: Grid) -> Grid:
     """A spreadsheet takes the date 20180131 for a number, and may give it thousands marks."""
     cells = grid.cells
-    for column in np.flatnonzero([any(map(_GROUPED.fullmatch, own)) for own in cells[:40].T]):
+    for column in np.flatnonzero([any(map(_GROUPED.fullmatch, texts)) for texts in cells[:40].T]):
         if any(meaning(cell) in ("date", "month", "year") for cell in cells[:_HEADER_ROWS, column]):
             cells = cells.copy()
-            own = cells[:, column]
-            own[:] = [re.sub(r"\D", "", cell) if _GROUPED.fullmatch(cell) else cell for cell in own]
+            texts = cells[:, column]
+            texts[:] = [
+                re.sub(r"\D", "", cell) if _GROUPED.fullmatch(cell) else cell for cell in texts
+            ]
     return replace(grid, cells=cells)
 
 
@@ -237,15 +239,15 @@ def _dated_table(
     codes, texts = pd.factorize(grid.cells[:, column])
     if len(texts) > 4 * limits.MAX_DATES:
         raise InputError(limits.too_many_dates(len(texts)))
-    found = [read(text) for text in texts]
-    rows = _data_rows(grid, column, np.array(list(map(bool, found)))[codes], notes)
+    readings = [read(text) for text in texts]
+    rows = _data_rows(grid, column, np.array(list(map(bool, readings)))[codes], notes)
     _check_widths(grid, rows, notes)
     places, used = pd.factorize(codes[rows])
     first_lines = grid.lines[rows][np.unique(places, return_index=True)[1]].tolist()
     unique = dates.resolve(
-        list(texts[used]), [found[k] for k in used], first_lines, options.date_order, notes
+        list(texts[used]), [readings[k] for k in used], first_lines, options.date_order, notes
     )
-    span = dates.span_of([found[k] for k in used])
+    span = dates.span_of([readings[k] for k in used])
     if span:
         notes.decisions.append(f"Each {'month' if span == 'M' else 'quarter'} is dated at its end.")
     if read is dates.counted and len(texts[used[0]]) > 9:

@@ -103,10 +103,10 @@ def instrument_and_field(heading: str) -> tuple[str, str] | None:
     """'AAPL.Adjusted' or 'Close_AAPL' as its two parts; the longest field wins."""
     bare = heading[:200].strip("()'\" ")
     splits = [(bare[: gap.start()], bare[gap.end() :]) for gap in _PARTS.finditer(bare)]
-    found = [
+    pairs = [
         pair
         for split in splits
         for pair in (split, split[::-1])
         if pair[0] and meaning(pair[1]) in FIELDS
     ]
-    return max(found, key=lambda pair: len(pair[1]), default=None)
+    return max(pairs, key=lambda pair: len(pair[1]), default=None)

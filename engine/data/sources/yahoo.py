@@ -194,8 +194,8 @@ def _fetch(symbol: str) -> Download | Failure:
 
 def _stored(folder: Folder | None, symbol: str) -> Download | None:
     content = folder.read(symbol.encode().hex()) if folder else None
-    found = codec.decode(content) if content else None
-    return found if isinstance(found, Download) else None
+    stored = codec.decode(content) if content else None
+    return stored if isinstance(stored, Download) else None
 
 
 def _preset(symbols: Sequence[str]) -> Preset | None:
@@ -207,8 +207,8 @@ def _wanted(symbols: Sequence[str]) -> tuple[str, dict[str, str], dict[str, str]
     if preset := _preset(symbols):
         members = [
             (symbol, name, group)
-            for group, own in preset.groups.items()
-            for symbol, name in own.items()
+            for group, named in preset.groups.items()
+            for symbol, name in named.items()
         ]
         names = {symbol: name for symbol, name, _ in members}
         return preset.title, names, {name: group for _, name, group in members}
@@ -278,8 +278,10 @@ def load_tickers(
         groups,
         tuple(name for name in values if name not in short.names) if short else (),
         warnings=(*failures, *([short] if short else []), *redated),
-        currencies={name: own.currency for name, own in downloads.items() if own.currency},
-        futures=tuple(name for name, own in downloads.items() if own.is_future),
+        currencies={
+            name: fetched.currency for name, fetched in downloads.items() if fetched.currency
+        },
+        futures=tuple(name for name, fetched in downloads.items() if fetched.is_future),
     )
 
 

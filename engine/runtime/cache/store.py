@@ -63,9 +63,9 @@ class Store:
         """The result for `key`, and whether it was already there."""
         name = self._name(key)
         with self._computing.on(name):
-            found: Result | None = self._read(name)
-            if found is not None:
-                return found, True
+            stored: Result | None = self._read(name)
+            if stored is not None:
+                return stored, True
             checkpoint()
             with single_threaded_blas():
                 result = compute()

@@ -57,7 +57,7 @@ def _state_unit_of_weights(portfolio: Section, levels: Container[str]) -> None:
         if in_points or sum(map(abs, weights.values())) <= _MOST_GEARING:
             portfolio["weights_in"] = "shares"
         elif abs(total - 100) <= 0.5:
-            scaled = {name: own * (100 / total) for name, own in weights.items()}
+            scaled = {name: weight * (100 / total) for name, weight in weights.items()}
             portfolio |= {"weights_in": "percent", "weights": scaled}
         else:
             portfolio["weights_in"] = "money"
@@ -90,15 +90,17 @@ def _name_symbols(document: Section) -> list[str]:
     if not is_preset or _GONE_FROM_WORLD_20.keys().isdisjoint(series):
         return []
     groups = PRESETS["world-20"].groups
-    known = {name: (own, group) for group in groups for own, name in groups[group].items()}
-    known = {name: own for name, own in (known | _GONE_FROM_WORLD_20).items() if name in series}
+    known = {name: (ticker, group) for group in groups for ticker, name in groups[group].items()}
+    known = {name: entry for name, entry in (known | _GONE_FROM_WORLD_20).items() if name in series}
     symbols = {name: symbol for name, (symbol, _) in known.items()}
     data["tickers"] = list(symbols.values())
     data["groups"] = {name: group for name, (_, group) in known.items()} | data.get("groups", {})
     for section in _SECTIONS:
         document[section] = renamed(document.get(section, {}), symbols)
     portfolio = document["portfolio"]
-    matches = {name: symbols.get(own, own) for name, own in portfolio.get("matches", {}).items()}
+    matches = {
+        name: symbols.get(match, match) for name, match in portfolio.get("matches", {}).items()
+    }
     portfolio["matches"] = symbols | matches
     return ["Yahoo's preset has changed, so the series now go by their symbols."]
 
@@ -113,7 +115,9 @@ def _upgrade_tab(tab: Section, filled: Sequence[str]) -> None:
         opened["first_read_by"] = "1.1" if "kinds" in opened["choices"] else "1.0"
         # Its choices are the tab's by now. These only say which data it was saved with.
         kept = ("source", "series", "start", "end", "kind", "kinds")
-        opened["choices"] = {name: own for name, own in opened["choices"].items() if name in kept}
+        opened["choices"] = {
+            name: choice for name, choice in opened["choices"].items() if name in kept
+        }
 
 
 def upgraded(original: Section, files: Sequence[File]) -> tuple[Section, tuple[str, ...]]:

@@ -20,7 +20,7 @@ from engine.data.reading import archives, crsp, fields, segments
 from engine.data.reading.detection import question
 from engine.data.reading.files import Survey, survey
 from engine.data.reading.notes import Notes, ReadOptions
-from engine.data.reading.series import Found, distinct, read_series
+from engine.data.reading.series import SeriesTable, distinct, read_series
 from engine.data.reading.side_files import sort_files
 from engine.data.reading.table import Table
 from engine.data.reading.vocabulary import instrument_and_field
@@ -52,7 +52,7 @@ class _Reading:
     earlier_names: dict[str, str] = field(default_factory=dict)
     has_other_columns: bool = False
 
-    def __call__(self, table: Table, name: str, options: ReadOptions, notes: Notes) -> Found:
+    def __call__(self, table: Table, name: str, options: ReadOptions, notes: Notes) -> SeriesTable:
         series = read_series(table, name, options, notes)
         titles = fields.titles(table)
         self.has_other_columns |= crsp.decoded(table, titles, Notes()) is not table
@@ -85,7 +85,9 @@ def _encoding_of(files: Sequence[File], choices: Choices, names: Sequence[str]) 
     is_wide = any(b"\0" in content[:4] for _, content in files)
     if choices.get("encoding") or not (foreign or is_wide) or gives_names(None):
         return {}
-    return next(({"encoding": own} for own in _GUESSED_ENCODINGS.split() if gives_names(own)), {})
+    return next(
+        ({"encoding": guess} for guess in _GUESSED_ENCODINGS.split() if gives_names(guess)), {}
+    )
 
 
 def left_to_detection(
@@ -98,10 +100,10 @@ def left_to_detection(
     pins: dict[str, Any] = _encoding_of(files, data, named)
     if (surveyed := _surveyed(files, {**data, **pins}, _Reading())) is None:
         return pins, {}
-    doubtful = {name: own.kind for name, own in surveyed.guesses.items() if own.doubtful}
+    doubtful = {name: guess.kind for name, guess in surveyed.guesses.items() if guess.doubtful}
     if doubtful and not data.get("kind"):
         pins["kinds"] = doubtful | (data.get("kinds") or {})
-    return pins, {name: own.kind for name, own in surveyed.guesses.items()}
+    return pins, {name: guess.kind for name, guess in surveyed.guesses.items()}
 
 
 def _new_names(
@@ -162,10 +164,10 @@ def _follow_period_ends(choices: dict[str, Any], span: str) -> None:
 
 def _was_detected(kind: str | None, surveyed: Survey) -> bool:
     """A kind that differs from what signs alone suggest was the user's own."""
-    tables = [(own.values.dropna(how="all", axis=1), own) for own in surveyed.parts]
+    tables = [(part.values.dropna(how="all", axis=1), part) for part in surveyed.parts]
     return all(
-        detect_kind(values, own.words, own.in_percent)[0] == kind
-        for values, own in tables
+        detect_kind(values, part.words, part.in_percent)[0] == kind
+        for values, part in tables
         if not values.empty
     )
 
@@ -182,13 +184,13 @@ def _correct_kinds(
         changes.add(f"The values are still taken as {was}, which may be wrong.", choose_kind)
         changes.add(without_flags(asked))
         return
-    for guess in dict.fromkeys(own for own in guesses.values() if own.kind != pinned):
+    for guess in dict.fromkeys(other for other in guesses.values() if other.kind != pinned):
         names = [name for name in guesses if guesses[name] == guess]
         now = KINDS[guess.kind].label.lower()
         if same_values and not KINDS[pinned].cumulative and not KINDS[guess.kind].cumulative:
             changes.add(f"{listing(names)}: still taken as {was}, but probably {now}.", choose_kind)
             continue
-        alike = [name for name, own in surveyed.guesses.items() if own == guess]
+        alike = [name for name, other in surveyed.guesses.items() if other == guess]
         if len(alike) == len(surveyed.guesses):
             choices["kind"] = guess.kind
         else:
@@ -222,7 +224,7 @@ def _matches(
 def _follow_dates(choices: dict[str, Any], surveyed: Survey, changes: _Changes) -> str:
     """The span that all chosen series are dated by, if there is one."""
     chosen = set(choices.get("series") or surveyed.values.columns)
-    spans = {own.span for own in surveyed.parts if chosen.intersection(own.values.columns)}
+    spans = {part.span for part in surveyed.parts if chosen.intersection(part.values.columns)}
     span = min(spans - {""}, default="")
     if not span:
         return ""
