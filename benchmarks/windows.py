@@ -15,7 +15,7 @@ from engine.risk.forecast.plan import WINDOW
 
 PLAN: dict[str, Any] = {"days": 3000, "refit": 50, "levels": (0.95, 0.975, 0.99)}
 WINDOWS: dict[str, dict[str, Any]] = {
-    **{f"{length:,}": {"window": length} for length in (500, WINDOW, 2000)},
+    **{f"{length:,}": {"window": length} for length in (500, 800, 1000, 2000)},
     "All history": {"expanding": True},
 }
 

@@ -40,7 +40,9 @@ def test_a_normal_portfolios_history_has_a_closed_form(trio, monkeypatch, most_d
     returns = trio.iloc[-1000:] / 10
     weights = np.array([0.6, -0.2, 0.6])
     study = Study(returns, MOVING_NORMAL, cache=False)
-    found = study.var_history(weights=dict(zip(returns, weights, strict=True)), periods=200)
+    found = study.var_history(
+        weights=dict(zip(returns, weights, strict=True)), periods=200, window=1000
+    )
     fit = engine.fit(returns, MOVING_NORMAL)
     assert found.dependence_step == step
     for row in range(801, 1000, 6):

@@ -64,7 +64,7 @@ def test_the_parts_of_a_normal_portfolio_have_a_closed_form(rng):
     returns = pd.DataFrame(np.vstack([calm, wild]) / 10, dates, ["A", "B"])
     weights = np.array([[0.3, 0.3], [0.8, 0.2]])
     schedule = pd.DataFrame(weights, dates[[0, 900]], ["A", "B"])
-    found = Study(returns, NORMAL).risk_change(since=dates[499], weights=schedule)
+    found = Study(returns, NORMAL).risk_change(since=dates[499], weights=schedule, expanding=True)
     moments = [own.T @ own / len(own) for own in (returns[:500].to_numpy(), returns.to_numpy())]
     sigmas = [np.sqrt(np.diag(own)) for own in moments]
 
@@ -139,7 +139,7 @@ def test_since_a_saved_analysis_only_what_changed_has_a_part(data, save):
 
 
 def test_another_seed_is_no_cause(data, save):
-    found = Study(data, classic()).risk_change(since_analysis=save(Study(data, seed=4)))
+    found = Study(data, classic()).risk_change(since_analysis=save(Study(data, classic(), seed=4)))
     assert found.change["var"] != 0
     assert (found.main_cause, found.differences) == (None, ["seed"])
     assert finding(found).text.endswith("which is within the simulation's noise.")
@@ -154,7 +154,7 @@ def test_another_model_and_other_series_are_a_stated_part(prices_file, data, sav
     assert found.start["es"] + found.parts.loc["restatement", "es"] == pytest.approx(restated.es)
     assert "has another model and other series" in " ".join(str(found).split())
     assert_adds_up(found)
-    flags = ["--since-analysis", path, "--holdings", json.dumps(LATE)]
+    flags = ["--since-analysis", path, "--holdings", json.dumps(LATE), "--preset", "classic"]
     assert command("ask", "risk-change", prices_file, *flags) == found.to_dict()
 
 
@@ -169,7 +169,7 @@ def test_another_model_and_other_series_are_a_stated_part(prices_file, data, sav
             "It is in USD, and today's portfolio in EUR",
         ),
         ({"series": ["JPM", "BAC"]}, "It holds XOM"),
-        ({"end": "2022-06"}, "end before that"),
+        ({"end": "2022-06"}, "after the data in use ends"),
         ({"since": "2022-06"}, "either since or since_analysis"),
     ],
 )

@@ -7,8 +7,9 @@ from scipy import stats
 
 import engine
 from engine import Backtest, InputError, Model, Study, load
-from engine.risk.forecast.calibration import calibrated, factors_of
+from engine.risk.forecast.calibration import Factors, calibrated, factors_of, lasting_and_excess
 from engine.risk.forecast.distributions import Analytic
+from engine.study.portfolio.risk import NotCalibrated
 from tests.classic import classic
 
 PLAN = {"window": 300, "refit": 50, "draws": 2000, "days": 150}
@@ -30,24 +31,37 @@ def normal_record(outcomes, mean, sigma):
     return Backtest("Normal", (0.99,), forecasts, 1, 0, details, details, 1, forecast.quantiles)
 
 
+def after_a_long_record(outcomes):
+    """A standard normal's VaR and ES, calibrated on each row of outcomes."""
+    var, es = np.full((2, outcomes.shape[1]), [[2.32635], [2.66521]])
+    lasting, excess = np.array([lasting_and_excess(-row, var, es, 0.01) for row in outcomes]).T
+    return Factors(np.exp(lasting), excess).applied_to(var[0], es[0], 0.0)
+
+
 @pytest.mark.parametrize("true_sigma", [0.8, 1.0, 1.3])
-def test_calibration_finds_the_true_scale(true_sigma, rng):
-    record = normal_record(rng.normal(2.0, true_sigma, 80_000), 2.0, 1.0)
-    factors = factors_of(record, 0.99, 1).at(np.arange(80_000))
-    result = calibrated(record, {0.99: factors}, "Calibrated")
-    later = result.forecasts.iloc[5000:]
-    assert result.breaches(0.99)[5000:].mean() == pytest.approx(0.01, abs=0.001)
-    assert later["var_0.99"].mean() == pytest.approx(2.3263 * true_sigma - 2, abs=0.08)
-    assert later["es_0.99"].mean() == pytest.approx(2.6652 * true_sigma - 2, abs=0.09)
+def test_calibration_tends_to_the_true_scale(true_sigma, rng):
+    var, es = after_a_long_record(rng.normal(0, true_sigma, (100, 30_000)))
+    assert stats.norm.sf(var / true_sigma).mean() == pytest.approx(0.01, abs=0.001)
+    assert var.mean() == pytest.approx(2.3263 * true_sigma, abs=0.08)
+    assert es.mean() == pytest.approx(2.6652 * true_sigma, abs=0.09)
+
+
+def test_calibration_tends_to_the_true_shortfall_of_a_heavier_tail(rng):
+    var, es = after_a_long_record(rng.laplace(0, 0.6, (40, 30_000)))
+    assert (es - var).mean() == pytest.approx(0.6, rel=0.1)
+
+
+def test_a_days_factors_rest_on_the_last_thousand_forecasts(rng):
+    outcomes = rng.normal(2.0, 1.3, 8000)
+    record = normal_record(outcomes, 2.0, 1.0)
+    factors = factors_of(record, 0.99, 1)
+    # The passing part needs some 100 days before them to fade.
+    shorter = factors_of(normal_record(outcomes[-1100:], 2.0, 1.0), 0.99, 1)
+    assert factors.var[-1] == pytest.approx(shorter.var[-1], rel=1e-6)
+    result = calibrated(record, {0.99: factors.at(np.arange(8000))}, "Calibrated")
+    assert record.breaches(0.99).mean() > 0.03 > 0.016 > result.breaches(0.99)[1000:].mean()
     np.testing.assert_array_equal(result.details["grade"] < 0.01, result.breaches(0.99))
     np.testing.assert_array_equal(result.forecasts["uncalibrated_var_0.99"], record.var(0.99))
-
-
-def test_calibration_finds_the_true_shortfall_of_a_heavier_tail(rng):
-    record = normal_record(rng.laplace(0, 0.6, 40_000), 0.0, 1.0)
-    factors = factors_of(record, 0.99, 1).at(np.arange(40_000))
-    later = calibrated(record, {0.99: factors}, "Calibrated").forecasts.iloc[20_000:]
-    assert (later["es_0.99"] - later["var_0.99"]).mean() == pytest.approx(0.6, rel=0.1)
 
 
 def test_one_breach_by_hand():
@@ -93,7 +107,7 @@ def test_todays_calibration_corrects_a_model_without_fat_tails(rng):
 def test_too_short_a_past_is_said_to_leave_the_figures_uncalibrated(returns):
     today = Study(returns.iloc[-50:]).risk(calibrate=True)
     assert today.uncalibrated is None
-    assert "not calibrated. It takes at least 60 returns" in today.answer_warnings[-1]
+    assert isinstance(today.answer_warnings[-1], NotCalibrated)
 
 
 def test_a_combination_is_the_mean_of_its_members(returns):
