@@ -17,6 +17,7 @@ from engine.data.alignment import histories
 from engine.data.alignment.holidays import Holidays, trading_days
 from engine.data.currencies.rates import Rates
 from engine.data.dataset import Dataset
+from engine.data.names import currency_pair
 from engine.data.periods import Period, period_of
 from engine.runtime.cache.codec import digest
 
@@ -185,6 +186,12 @@ class Panel:
     def in_levels(self) -> list[str]:
         """The series whose returns are differences of levels."""
         return [name for name in self.names if self.dataset.kind_of(name) == "levels"]
+
+    @property
+    def exchange_rates(self) -> dict[str, tuple[str, str]]:
+        """For each series that is one: the currency that it prices, and the one it is quoted in."""
+        pairs = {name: self.dataset.pairs.get(name) or currency_pair(name) for name in self.names}
+        return {name: pair for name, pair in pairs.items() if pair}
 
     @property
     def compounds(self) -> bool:

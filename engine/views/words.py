@@ -11,7 +11,6 @@ from engine.data.panel import Panel
 from engine.data.periods import Period
 from engine.figures.theme import colours_in_order
 from engine.models.specification import Model
-from engine.risk.book.payoffs import exchange_rates
 
 
 def significant(value: float, digits: int = 2) -> str:
@@ -61,7 +60,7 @@ def on(period: Period) -> str:
 
 def has_worst_side(panel: Panel, names: Iterable[str]) -> bool:
     """Whether their falls are losses. That of a yield or an exchange rate depends on what is held."""
-    return {*panel.in_levels, *exchange_rates(panel)}.isdisjoint(names)
+    return {*panel.in_levels, *panel.exchange_rates}.isdisjoint(names)
 
 
 def extreme(panel: Panel, names: Iterable[str], upper: bool = False) -> str:

@@ -49,6 +49,7 @@ RUNS = {
     ],
 }  # fmt: skip
 
+_EARLIER_PLANS = {"backtest": ["--window", "800", "--refit", "5"]}
 _SMALL = {"model_preset": "classic", "sample": "ecb", "start": "2018-01-01", "end": "2019-06-28"}
 _SMALL["series"] = '["US dollar","Swiss franc","Swedish krona","Japanese yen"]'
 # Between them, the links set every control that the address carries.
@@ -140,9 +141,11 @@ def flags():
 
 
 def printed(arguments):
-    """With the model that the release started from, as CHANGELOG.md says to."""
-    if "--sample" in arguments and arguments[0] != "data":
-        arguments = [*arguments, "--preset", "classic"]
+    """With the defaults that the release had, as CHANGELOG.md says to. A later flag wins."""
+    command, *flags = arguments
+    if "--sample" in flags and command != "data":
+        flags = ["--preset", "classic", *_EARLIER_PLANS.get(command, ()), *flags]
+    arguments = [command, *flags, *(["--expanding"] if command == "optimize" else [])]
     with contextlib.redirect_stdout(io.StringIO()) as output:
         assert main([*arguments, "--json"]) == 0
     return json.loads(output.getvalue())

@@ -22,7 +22,9 @@ def saved_by(release):
 
 @pytest.mark.parametrize(("release", "name"), RUNS)
 def test_it_gives_the_figures_that_it_gave(release, name, command):
-    assert_holds(command(name, saved_by(release)), FIGURES[release][name], name)
+    # Today's VaR was fitted on all history, and now follows the backtest's window.
+    flags = ["--expanding"] if name == "risk" else []
+    assert_holds(command(name, saved_by(release), *flags), FIGURES[release][name], name)
 
 
 @pytest.mark.parametrize("release", FIGURES)
@@ -37,7 +39,9 @@ def test_what_was_left_to_a_default_keeps_that_default_when_saved_again(release,
 
 
 def test_its_limit_stays_at_the_level_that_it_was_saved_with(command):
-    limit = command("risk", saved_by("0caee98"), "--level", "0.9")["limits"]["es_limit"]
+    limit = command("risk", saved_by("0caee98"), "--level", "0.9", "--expanding")["limits"][
+        "es_limit"
+    ]
     assert_holds(limit, FIGURES["0caee98"]["risk"]["limits"]["es_limit"], "limit")
 
 

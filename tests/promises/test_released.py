@@ -1,7 +1,7 @@
 """The documented names and numbers of release 1.0.0 still hold. Anything may be added to them.
 
 The record has only the type of the duration test's figures and of each test's `rejects`, which the
-release had wrong, and of the defaults of `Model`, which are the recommended model's.
+release had wrong, and of the defaults that CHANGELOG.md lists: the model, the window and the refits.
 """
 
 import json

@@ -171,7 +171,7 @@ def test_a_yields_rise_is_its_holders_loss(rng):
     study = Study(load(table, kinds={"Stock": "prices", "Bond": "levels"}), NORMAL)
     bond = {"weights": {"Bond": 1}, "durations": {"Bond": 8}}
     found = study.risk(**bond)
-    assert found.var == pytest.approx(2.326 * 8 * moves["Bond"].iloc[-800:].std(), rel=0.03)
+    assert found.var == pytest.approx(2.326 * 8 * moves["Bond"].iloc[-1000:].std(), rel=0.03)
     assert found.var_money == pytest.approx(10_000 * found.var)
     result = study.backtest(**bond, window=1400, refit=100, draws=1000, compare=["ewma"])
     np.testing.assert_allclose(result.forecasts["return"], -8 * moves["Bond"].iloc[-99:])

@@ -29,5 +29,5 @@ def test_both_tell_of_one_record(study):
 
 
 def test_returns_before_the_window_do_not_move_the_uncalibrated_figures(study):
-    recent = Study(study.returns.iloc[-800:])
+    recent = Study(study.returns.iloc[-1000:])
     assert recent.risk(calibrate=False).var == study.risk(calibrate=False).var

@@ -254,7 +254,9 @@ def test_stressed_var_of_normal_returns(rng, horizon):
     assert abs(returns.index.get_loc(found.end) - 1251) < 5
     crisis = returns.loc[found.start : found.end].iloc[1:]
     correlation = np.corrcoef(stats.norm.ppf(crisis.rank() / (len(crisis) + 1)).T)
-    today, then = (W * np.sqrt((own**2).mean()).to_numpy() for own in (returns.iloc[-800:], crisis))
+    today, then = (
+        W * np.sqrt((own**2).mean()).to_numpy() for own in (returns.iloc[-1000:], crisis)
+    )
     sigmas = np.sqrt([today @ correlation @ today, then @ correlation @ then, today.sum() ** 2])
     z = stats.norm.ppf(0.99)
     expected = horizon**0.5 * np.outer(sigmas, [z, stats.norm.pdf(z) / 0.01])

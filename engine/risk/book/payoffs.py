@@ -4,7 +4,6 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from engine.core.errors import InputError, SettingError, listing
-from engine.data.names import currency_pair
 from engine.data.panel import Panel
 from engine.risk.book.weights import Portfolio
 
@@ -57,11 +56,6 @@ class Payoffs:
         return Portfolio(weights, self.in_percent, slopes=slopes, linear=linear)
 
 
-def exchange_rates(panel: Panel) -> dict[str, tuple[str, str]]:
-    pairs = {name: panel.dataset.pairs.get(name) or currency_pair(name) for name in panel.names}
-    return {name: pair for name, pair in pairs.items() if pair}
-
-
 def payoffs(durations: Mapping[str, float], turned: Sequence[str], panel: Panel) -> Payoffs:
     given = {name: years for name, years in durations.items() if years and name in panel.in_levels}
     for name, years in given.items():
@@ -69,4 +63,4 @@ def payoffs(durations: Mapping[str, float], turned: Sequence[str], panel: Panel)
             raise SettingError(
                 f"The duration of {name} is in years, and cannot be {years:g}.", "durations"
             )
-    return Payoffs(panel.names, panel.in_levels, given, turned, exchange_rates(panel))
+    return Payoffs(panel.names, panel.in_levels, given, turned, panel.exchange_rates)

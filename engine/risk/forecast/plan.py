@@ -15,8 +15,8 @@ LEVEL: dict[str, Any] = {
     "offered": {level: f"{100 * level:g}%" for level in (0.9, 0.95, 0.97, 0.975, 0.99, 0.995)},
 }
 """What every confidence level has in common."""
-WINDOW = 800
-"""Out of sample, no other length does better: see docs/validation.md."""
+WINDOW = 1000
+"""Out of sample, a longer one gains too little for its time: see docs/validation.md."""
 _FIRST_WINDOW = 250
 _QUICK_DAYS = 1000
 _MANY_SERIES = 50
@@ -49,11 +49,11 @@ class Plan(Settings, section="backtest"):
         None,
         "Window ({periods})",
         f"The returns in each fit, for today's VaR as for the backtest's; by default the last "
-        f"{WINDOW}, or as many as there are.",
+        f"{WINDOW:,}, or as many as there are.",
         bounds=(limits.MIN_OBSERVATIONS, limits.MAX_PERIODS),
         folded=True,
         step=50,
-        unset=f"Up to {WINDOW}",
+        unset=f"Up to {WINDOW:,}",
     )
     refit: int = setting(
         _REFIT,

@@ -3,7 +3,6 @@
 from engine.core.errors import listing
 from engine.data.panel import Panel
 from engine.figures import history
-from engine.risk.book.payoffs import exchange_rates
 from engine.study.data.summary import Summary
 from engine.views import words
 from engine.views.blocks import Block, Chart, Finding, Note, Table
@@ -31,7 +30,7 @@ def _extreme_move(result: Summary, names: list[str]) -> str:
         f"worst {panel.period.name if when == 'on' else 'return'}" if has_worst else "largest move"
     )
     text = f"{what} was {name}'s {outcome.signed(move, panel.unit)} {when} {words.day(date)}"
-    if pair := exchange_rates(panel).get(name):
+    if pair := panel.exchange_rates.get(name):
         stronger, weaker = pair if move > 0 else pair[::-1]
         text += f", when {stronger} rose against {weaker}"
     return text

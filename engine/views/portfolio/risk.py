@@ -110,8 +110,8 @@ def _metrics(result: Risk) -> Metrics:
     }
     beside = _before_calibration(result, list(values))
     if result.var_money is not None and result.es_money is not None:
-        values["VaR in money"] = book.money(result.book, result.var_money)
-        values["ES in money"] = book.money(result.book, result.es_money)
+        values[book.heading(result.book, "VaR")] = book.money(result.book, result.var_money)
+        values[book.heading(result.book, "ES")] = book.money(result.book, result.es_money)
     return Metrics(values, beside)
 
 

@@ -12,7 +12,6 @@ from engine.data.panel import Panel
 from engine.data.reading.files import File, read_files
 from engine.data.reading.holdings import read_holdings
 from engine.data.reading.notes import ReadOptions
-from engine.risk.book.payoffs import exchange_rates
 from engine.storage.work import Upload
 from engine.study.portfolio.book import CASH, LEFT_OUT, UNMATCHED, statuses
 from engine.study.portfolio.portfolio import PortfolioSettings, choices_of, schedule_of
@@ -132,7 +131,7 @@ def _durations(field: Field, values: Choices, panel: Panel) -> None:
 
 
 def _turned(field: Field, values: Choices, panel: Panel) -> None:
-    rates = exchange_rates(panel)
+    rates = panel.exchange_rates
     if rates or field.value or panel.dataset.kind == "levels":
         with st.popover("Sides"):
             field.draw(width=320)
