@@ -82,7 +82,9 @@ class Fit:
     """The returns that the means follow, where `returns` holds only some of those series."""
 
     def __repr__(self) -> str:
-        converged = self.copula.converged and all(own.converged for own in self.margins.values())
+        converged = self.copula.converged and all(
+            margin.converged for margin in self.margins.values()
+        )
         return (
             f"<Fit: {self.model.copula_label} copula, {len(self.margins)} series, "
             f"{len(self.returns):,} returns, log-likelihood {self.loglik:,.1f}"
@@ -118,8 +120,8 @@ class Fit:
     @property
     def present(self) -> Mask:
         """Whether each series has a return, as [day, series]."""
-        found: Mask = self.returns.notna().to_numpy()
-        return found
+        has_return: Mask = self.returns.notna().to_numpy()
+        return has_return
 
     @cached_property
     def real_scores(self) -> Array:

@@ -82,8 +82,8 @@ class Context:
             with self.monitor(task) as progress:
                 return compute(progress)
 
-        result, found = self.store.fetch((task, self.panel.fingerprint, key), monitored)
-        self.origins[task] = found and self.origins.get(task, True)
+        result, was_stored = self.store.fetch((task, self.panel.fingerprint, key), monitored)
+        self.origins[task] = was_stored and self.origins.get(task, True)
         return _detached(result)
 
     def kept(self, key: object, compute: Callable[[], Value]) -> Value:
@@ -99,7 +99,7 @@ class Context:
             wider = wider or panel
             panel = replace(panel, returns=panel.returns.iloc[:, panel.columns_of(list(series))])
             model = replace(
-                model, overrides={k: own for k, own in model.overrides.items() if k in series}
+                model, overrides={k: margin for k, margin in model.overrides.items() if k in series}
             )
         unchanged = panel is self.panel and model == self.model
         if unchanged:
@@ -122,7 +122,7 @@ class Context:
         panel = for_book(self.panel, held)
         if panel is self.panel:
             return self
-        overrides = {k: own for k, own in self.model.overrides.items() if k in panel.names}
+        overrides = {k: margin for k, margin in self.model.overrides.items() if k in panel.names}
         return replace(self, panel=panel, model=replace(self.model, overrides=overrides))
 
     def with_warnings(self, warnings: Sequence[StudyWarning], unit: str) -> "Context":
@@ -158,7 +158,7 @@ class Context:
             self.with_copula("t", SEQUENTIAL) if name == SEQUENTIAL else self.with_family(name)
             for name in families
         )
-        return {label_of(own.model): own for own in (*others, self)}
+        return {label_of(rival.model): rival for rival in (*others, self)}
 
 
 def once_for_context(function: Callable[[Context], Value]) -> Callable[[Context], Value]:

@@ -34,10 +34,10 @@ def lead_lag(context: Context) -> LeadLag | None:
         return None
     leaders = context.wider or context.panel
     values = checks.history_values(leaders.returns)
-    found, _ = context.store.fetch(
+    stored, _ = context.store.fetch(
         ("lead-lag", leaders.fingerprint), lambda: [choose_lead_lag(values, context.model)]
     )
-    return found[0] and found[0].of_followers(leaders.columns_of(context.panel.names))
+    return stored[0] and stored[0].of_followers(leaders.columns_of(context.panel.names))
 
 
 def _leading_returns(context: Context) -> Array:
@@ -92,16 +92,16 @@ def _fit_margins(context: Context, parts: Array, progress: Progress | None) -> l
         for k, choice in enumerate(choices)
         if choice.searches
     }
-    found = {k: margin for k, key in keys.items() if (margin := context.store.get(key))}
-    if missing := [k for k in range(len(choices)) if k not in found]:
+    by_column = {k: margin for k, key in keys.items() if (margin := context.store.get(key))}
+    if missing := [k for k in range(len(choices)) if k not in by_column]:
         executor = context.for_long_work if keys.keys() & missing else context.executor
         fresh = fit_margins(
             returns.iloc[:, missing], [choices[k] for k in missing], executor, progress
         )
-        found |= dict(zip(missing, fresh, strict=True))
+        by_column |= dict(zip(missing, fresh, strict=True))
     for k in keys.keys() & missing:
-        context.store.put(keys[k], found[k])
-    return [found[k] for k in range(len(choices))]
+        context.store.put(keys[k], by_column[k])
+    return [by_column[k] for k in range(len(choices))]
 
 
 def fit_options(context: Context) -> FitOptions:

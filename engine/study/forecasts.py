@@ -51,7 +51,8 @@ def _expect(context: Context, runs: Sequence[tuple[Job, Sequence[Forecaster]]]) 
     executor = context.for_long_work
     expect(
         lambda: sum(
-            seconds_left(job, own, executor, _checkpoints(context, job)) for job, own in runs
+            seconds_left(job, forecasters, executor, _checkpoints(context, job))
+            for job, forecasters in runs
         )
     )
 

@@ -57,7 +57,10 @@ class Question(Generic[Answer]):
 
     @cached_property
     def _parameters(self) -> list[Any]:
-        return [own.annotation for own in inspect.signature(self.function).parameters.values()]
+        return [
+            parameter.annotation
+            for parameter in inspect.signature(self.function).parameters.values()
+        ]
 
     @property
     def uses_data(self) -> bool:

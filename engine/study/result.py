@@ -85,13 +85,13 @@ class Result(ABC):
 
     def figures(self) -> dict[str, "Figure"]:
         """Plotly figures, by title."""
-        found: dict[str, Figure] = self.presenter.figures(self)
-        return found
+        by_name: dict[str, Figure] = self.presenter.figures(self)
+        return by_name
 
     def tables(self) -> dict[str, pd.DataFrame]:
         """The tables that the page shows, by title."""
-        found: dict[str, pd.DataFrame] = self.presenter.tables(self)
-        return found
+        by_name: dict[str, pd.DataFrame] = self.presenter.tables(self)
+        return by_name
 
     def __str__(self) -> str:
         return str(self.presenter.as_text(self))

@@ -61,22 +61,22 @@ def _run_each(
 
     if len(tasks) == 1:
         return [run(*tasks[0], progress)]
-    return [run(job, own, partial(report, k)) for k, (job, own) in enumerate(tasks)]
+    return [run(job, forecasters, partial(report, k)) for k, (job, forecasters) in enumerate(tasks)]
 
 
 def runs_for(
     job: Job, model: Model, rivals: Sequence[Forecaster]
 ) -> list[tuple[Job, Sequence[Forecaster]]]:
     """The test itself, and then those that the model's calibration needs."""
-    own = members(model, len(job.names))
-    if len(own) > 1 and job.portfolio.objective:
+    in_model = members(model, len(job.names))
+    if len(in_model) > 1 and job.portfolio.objective:
         raise InputError("Each model would choose its own weights. Optimise without a combination.")
-    everyone = list({one.label: one for one in (*own, *rivals)}.values())
+    everyone = list({one.label: one for one in (*in_model, *rivals)}.values())
     tasks: list[tuple[Job, Sequence[Forecaster]]] = [(job, everyone)]
     if model.calibrate and (before := _before(job)):
-        tasks.append((before, own))
+        tasks.append((before, in_model))
     if model.calibrate and job.plan.horizon > 1:
-        tasks.append((replace(job, plan=replace(job.plan, backtest_horizon=1)), own))
+        tasks.append((replace(job, plan=replace(job.plan, backtest_horizon=1)), in_model))
     return tasks
 
 
@@ -84,10 +84,10 @@ def run_model(
     job: Job, model: Model, rivals: Sequence[Forecaster], run: Run, progress: Progress | None
 ) -> list[Backtest]:
     """The model's record, what it was before each adjustment, and the rivals' records."""
-    own = members(model, len(job.names))
+    in_model = members(model, len(job.names))
     tested, *others = _run_each(runs_for(job, model, rivals), run, progress)
     label = replace(model, calibrate=False).risk_label
-    records = [combined(tested[: len(own)], label), tested[0]]
+    records = [combined(tested[: len(in_model)], label), tested[0]]
     if model.calibrate:
         one_period = [combined(parts, label) for parts in others]
         past = joined(one_period if job.plan.horizon > 1 else [*one_period, records[0]])

@@ -28,10 +28,10 @@ class Regressions:
         # The last of these is what the others explain.
         shifted = [breaches[:, start : start + self._rows] for start in range(_LAGS + 1)]
         moments = np.full((records, _LAGS + 2, _LAGS + 2), float(self._rows))
-        for row, own in enumerate(shifted, 1):
-            moments[:, 0, row] = moments[:, row, 0] = moments[:, row, row] = own.sum(axis=1)
+        for row, lagged in enumerate(shifted, 1):
+            moments[:, 0, row] = moments[:, row, 0] = moments[:, row, row] = lagged.sum(axis=1)
             for column, other in enumerate(shifted[: row - 1], 1):
-                moments[:, row, column] = moments[:, column, row] = (own * other).sum(axis=1)
+                moments[:, row, column] = moments[:, column, row] = (lagged * other).sum(axis=1)
         products = moments[:, :-1, -1] - (1 - level) * moments[:, :-1, 0]
         self._inverse = np.linalg.pinv(moments[:, :-1, :-1], _COLLINEAR, hermitian=True)
         self._weights = np.matvec(self._inverse, products)

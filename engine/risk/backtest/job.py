@@ -99,9 +99,9 @@ def widened(values: Array, members: Mask, axis: int) -> Array:
     """With zeros for the other series."""
     if members.all():
         return values
-    found = np.zeros((*values.shape[:axis], len(members), *values.shape[axis + 1 :]))
-    found.swapaxes(0, axis)[members] = values.swapaxes(0, axis)
-    return found
+    wide = np.zeros((*values.shape[:axis], len(members), *values.shape[axis + 1 :]))
+    wide.swapaxes(0, axis)[members] = values.swapaxes(0, axis)
+    return wide
 
 
 def for_all_series(prediction: Prediction, members: Mask) -> Prediction:

@@ -55,14 +55,16 @@ def _words(title: str) -> str:
 
 
 def _measure(title: str) -> str | None:
-    return next((name for name, own in _MEASURES.items() if own.search(_words(title))), None)
+    return next(
+        (name for name, pattern in _MEASURES.items() if pattern.search(_words(title))), None
+    )
 
 
 def _level(title: str) -> float | None:
     """From 0.99, 99%, 975, or the tail's 1% or 0.01."""
     text = _HORIZON.sub("", title.lower())
-    for found in _NUMBER.findall(text):
-        number = float(found.replace(",", "."))
+    for digits in _NUMBER.findall(text):
+        number = float(digits.replace(",", "."))
         if number >= 100:
             number /= 10 ** len(str(int(number)))
         elif number >= 1 or "%" in text:
@@ -82,11 +84,13 @@ def _is_outcome(title: str) -> bool:
 def _outcome(titles: list[str], columns: Columns) -> str:
     if columns.outcome:
         return columns.outcome
-    found = [title for title in titles if _is_outcome(title) and title not in columns.forecasts]
-    found = [title for title in found if _GAIN.search(_words(title))] or found
-    if len(found) == 1:
-        return found[0]
-    offered = found or [title for title in titles if not _measure(title)]
+    candidates = [
+        title for title in titles if _is_outcome(title) and title not in columns.forecasts
+    ]
+    candidates = [title for title in candidates if _GAIN.search(_words(title))] or candidates
+    if len(candidates) == 1:
+        return candidates[0]
+    offered = candidates or [title for title in titles if not _measure(title)]
     if not offered:
         raise InputError(
             f"It needs a column named return or P&L. There are: {listing(titles, 12)}."
@@ -122,30 +126,36 @@ def _forecast_titles(titles: list[str], columns: Columns) -> list[str]:
 
 def _models(titles: list[str], level: float | None) -> dict[str, dict[str, str]]:
     """For each model, the title of each column of its record."""
-    found: dict[str, dict[str, str]] = {}
+    by_model: dict[str, dict[str, str]] = {}
     for title in titles:
         measure = _measure(title) or "var"
-        if (own := _level(title) or level) is None:
+        if (at_level := _level(title) or level) is None:
             raise SettingError(
                 f"The column '{title}' names no confidence level. Give the level (--level), or name "
                 f"the column as in {measure}_0.99.",
                 "own_level",
             )
         model = " ".join(_MEASURES[measure].sub("", _words(title)).split())
-        if (other := found.setdefault(model, {}).setdefault(f"{measure}_{own:g}", title)) != title:
+        if (
+            other := by_model.setdefault(model, {}).setdefault(f"{measure}_{at_level:g}", title)
+        ) != title:
             raise Ambiguity(
                 f"Both '{other}' and '{title}' seem to hold the same. Choose the columns "
                 f"(--forecasts '{title}').",
                 "own_forecasts",
             )
-    roles = [role for own in found.values() for role in own]
+    roles = [role for columns in by_model.values() for role in columns]
     if len(set(roles)) == len(roles):  # The other words tell no models apart.
-        found = {"": {role: title for own in found.values() for role, title in own.items()}}
+        by_model = {
+            "": {role: title for columns in by_model.values() for role, title in columns.items()}
+        }
     with_var = {
-        model: {role: title for role, title in own.items() if f"var_{role.split('_')[1]}" in own}
-        for model, own in found.items()
+        model: {
+            role: title for role, title in columns.items() if f"var_{role.split('_')[1]}" in columns
+        }
+        for model, columns in by_model.items()
     }
-    return {model: own for model, own in with_var.items() if own}
+    return {model: columns for model, columns in with_var.items() if columns}
 
 
 def _warnings(
@@ -171,7 +181,7 @@ def from_table(table: pd.DataFrame, columns: Columns) -> Outside:
     """Oldest first, with each forecast in the row of the period that it is for."""
     titles = list(table.columns)
     if unknown := [
-        own for own in (columns.outcome, *columns.forecasts) if own and own not in titles
+        name for name in (columns.outcome, *columns.forecasts) if name and name not in titles
     ]:
         raise InputError(
             f"There is no column {listing(unknown)}. There are: {listing(titles, 12)}."
@@ -194,7 +204,7 @@ def from_table(table: pd.DataFrame, columns: Columns) -> Outside:
             reading.append(f"'{title}' is negative, so it is taken as a return, not a loss.")
     if unused := [title for title in others if title not in used]:
         reading.append(f"Not used: {listing(unused, 12)}.")
-    whole = table.dropna(subset=[outcome, *(own for own in used if used[own].startswith("var"))])
+    whole = table.dropna(subset=[outcome, *(name for name in used if used[name].startswith("var"))])
     if whole.empty:
         raise InputError("No row has both an outcome and a VaR.")
     warnings: list[StudyWarning] = []

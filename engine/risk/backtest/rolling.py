@@ -37,17 +37,17 @@ def _progress_of(
     """What is kept from earlier runs, and what is left to do."""
     for forecaster in forecasters:
         forecaster.check(job.names, job.groups, job.plan)
-    shelves = {own: checkpoints.within(own) for own in forecasters} if checkpoints else {}
+    shelves = {one: checkpoints.within(one) for one in forecasters} if checkpoints else {}
     done = {
-        (block.start, own): part
+        (block.start, one): part
         for block in job.blocks
-        for own, shelf in shelves.items()
+        for one, shelf in shelves.items()
         if (part := shelf.get(block.start))
     }
     tasks: list[Task] = [
         (block, left)
         for block in job.blocks
-        if (left := [own for own in forecasters if (block.start, own) not in done])
+        if (left := [one for one in forecasters if (block.start, one) not in done])
     ]
     return done, tasks
 
@@ -73,14 +73,17 @@ def run_job(
     done, tasks = _progress_of(job, forecasters, checkpoints)
 
     def keep(position: int, parts: list[Backtest]) -> None:
-        block, own = tasks[position]
-        for forecaster, part in zip(own, parts, strict=True):
+        block, pending = tasks[position]
+        for forecaster, part in zip(pending, parts, strict=True):
             done[block.start, forecaster] = part
             if checkpoints:
                 checkpoints.within(forecaster).put(block.start, part)
 
     run_all(partial(run_block, job), tasks, executor, progress, keep)
-    return [joined([done[block.start, own] for block in job.blocks]) for own in forecasters]
+    return [
+        joined([done[block.start, forecaster] for block in job.blocks])
+        for forecaster in forecasters
+    ]
 
 
 def backtest(
@@ -112,8 +115,8 @@ def backtest(
     portfolio = Portfolio(arguments.by_series(weights, "weights", float))
     job = Job.of(returns, arguments.by_series(groups, "groups", str) or {}, portfolio, plan)
 
-    def run(job: Job, forecasters: Sequence[Forecaster], own: Progress | None) -> list[Backtest]:
-        return run_job(job, forecasters, executor or Threads(), own)
+    def run(job: Job, forecasters: Sequence[Forecaster], report: Progress | None) -> list[Backtest]:
+        return run_job(job, forecasters, executor or Threads(), report)
 
     return run_model(job, model, [], run, progress)[0]
 
@@ -126,8 +129,8 @@ backtest.__doc__ = with_parameters(
             "weights", "dict or Series", "Shares of the value, used as given; by default equal."
         ),
         **{
-            name: own
-            for name, own in by_keyword([Plan]).items()
+            name: description
+            for name, description in by_keyword([Plan]).items()
             if name in backtest.__annotations__
         },
     },

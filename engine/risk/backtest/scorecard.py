@@ -94,5 +94,5 @@ def verdicts(
     result: Backtest, level: float, names: Iterable[str] = TESTS, executor: Executor | None = None
 ) -> dict[str, Verdict]:
     names = list(names)
-    found = run_all(partial(_verdict, result, level), names, executor)
-    return dict(zip(names, found, strict=True))
+    in_order = run_all(partial(_verdict, result, level), names, executor)
+    return dict(zip(names, in_order, strict=True))

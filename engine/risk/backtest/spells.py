@@ -35,7 +35,7 @@ def spells_of(present: Mask, days: range, held: Mask, plan: Plan) -> list[Spell]
     whole = np.minimum(np.arange(1, len(counts) + 1), plan.length)[:, None]
     needed = np.where(held.any(axis=0), enough_past(plan, len(counts)), whole)
     enough = in_window >= needed
-    found = []
+    spells = []
     start = days.start
     nobody = np.zeros(present.shape[1], bool)
     members = nobody
@@ -45,8 +45,8 @@ def spells_of(present: Mask, days: range, held: Mask, plan: Plan) -> list[Spell]
         leaves = (members & ~ready).any()
         may_join = (day - start) % plan.stride == 0 or not (members & wanted).any()
         if leaves or (may_join and (ready != members).any()):
-            found.append(Spell(start, day, members))
+            spells.append(Spell(start, day, members))
             start = day
             members = ready
-    found.append(Spell(start, days.stop, members))
-    return [spell for spell in found if spell.members.any()]
+    spells.append(Spell(start, days.stop, members))
+    return [spell for spell in spells if spell.members.any()]

@@ -61,7 +61,7 @@ class _Likelihood:
         rises = [end - start, end * log_end - starts[1], end * log_end**2 - starts[2]]
         hazard = -np.expm1(-rises[0])
         odds = completed * (1 - hazard) / hazard
-        survival = [np.vecdot(self.survived[rows], own) for own in starts]
+        survival = [np.vecdot(self.survived[rows], derivative) for derivative in starts]
         slopes = [np.vecdot(odds, rises[k]) - survival[k] for k in range(3)]
         bend = odds / hazard
         along = np.vecdot(bend, rises[0] ** 2) - slopes[0] + _RIDGE

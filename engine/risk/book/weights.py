@@ -25,11 +25,15 @@ def _compounded(log_returns: Array, weights: Array) -> Array:
     for day in range(days):
         total = earned[day]
         for series in range(size):
-            own = log_returns[series, day]
+            moves = log_returns[series, day]
             weight = 100 * weights[day, series]
             for k in range(draws):
                 held = (
-                    _WILDEST if own[k] > _WILDEST else -_WILDEST if own[k] < -_WILDEST else own[k]
+                    _WILDEST
+                    if moves[k] > _WILDEST
+                    else -_WILDEST
+                    if moves[k] < -_WILDEST
+                    else moves[k]
                 )
                 total[k] += weight * (vector_exp(0.01 * held) - 1)
     return earned

@@ -193,8 +193,8 @@ class PortfolioT(CopulaForecaster):
         super().check(names, groups, plan)
 
     def fit(self, window: Window, warm: Estimate | None) -> CopulaEstimate:
-        found = super().fit(window, warm)
-        return _PortfolioT(found.filters, found.copula, window.shared, self.nu)
+        fitted = super().fit(window, warm)
+        return _PortfolioT(fitted.filters, fitted.copula, window.shared, self.nu)
 
 
 @lru_cache(32)
@@ -202,7 +202,7 @@ def menu(model: Model, size: int, nu: float = GIVEN_NU) -> Mapping[str, Forecast
     """Every model that can be backtested on `size` series beside `model`, which comes first."""
     require_between(nu, MIN_NU, MAX_NU, "The given degrees of freedom")
     model = model.as_fitted
-    found: dict[str, Forecaster] = {
+    by_key: dict[str, Forecaster] = {
         "model": CopulaForecaster(model.copula_label, model),
         "historical": Historical("Historical simulation"),
         "filtered-historical": FilteredHistorical(
@@ -213,36 +213,36 @@ def menu(model: Model, size: int, nu: float = GIVEN_NU) -> Mapping[str, Forecast
     for name, volatility in VOLATILITIES.items():
         other = replace(model, volatility=name)
         label = f"{model.copula_label} on {volatility.label} volatility"
-        found[name] = found["model"] if other == model else CopulaForecaster(label, other)
+        by_key[name] = by_key["model"] if other == model else CopulaForecaster(label, other)
     for dynamics in ("dcc", "deco"):
         joint = JointT.like(model, dynamics)
         normal = replace(Model(**asdict(joint)), copula="gaussian")
         name = dynamics.upper()
-        found |= {
+        by_key |= {
             f"{dynamics}-normal": CopulaForecaster(f"{name} multivariate normal", normal),
             f"{dynamics}-t": CopulaForecaster(f"{name} multivariate t", joint),
             f"{dynamics}-univariate-t": PortfolioT(f"{name} univariate t", normal),
             f"{dynamics}-given-t": PortfolioT(f"{name} t with nu {nu:g}", normal, nu),
         }
     others = (model.with_copula(f, d) for f in families_for(size) for d in dynamics_for(f, size))
-    found |= {
+    by_key |= {
         f"{other.copula}/{other.dynamics}": CopulaForecaster(other.copula_label, other)
         for other in others
         if other.motion.draws_scenarios
     }
     eight = eight_models(model.mean, model.criterion).items()
-    return found | {f"eight-{k}": CopulaForecaster(*entry) for k, entry in enumerate(eight, 1)}
+    return by_key | {f"eight-{k}": CopulaForecaster(*entry) for k, entry in enumerate(eight, 1)}
 
 
 def spelled_out(keys: Sequence[str]) -> tuple[str, ...]:
     """A family alone is its static form, and 'eight' is all of the eight standard models."""
-    found: list[str] = []
+    spelled: list[str] = []
     for key in keys:
         if key == "eight":
-            found += [f"eight-{number}" for number in range(1, 9)]
+            spelled += [f"eight-{number}" for number in range(1, 9)]
         else:
-            found.append(f"{key}/static" if key in FAMILIES else key)
-    return tuple(found)
+            spelled.append(f"{key}/static" if key in FAMILIES else key)
+    return tuple(spelled)
 
 
 def forecasters(

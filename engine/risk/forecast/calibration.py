@@ -61,10 +61,10 @@ class Factors:
 
 def _passing(grades: Array) -> Array:
     falls = np.clip(-special.ndtri(grades), 0, _DEEPEST_SCORE) - _USUAL_FALL
-    found = [0.0]
+    terms = [0.0]
     for fall in falls.tolist():
-        found.append(_FADING * found[-1] + _RESPONSE * fall)
-    return np.array(found)
+        terms.append(_FADING * terms[-1] + _RESPONSE * fall)
+    return np.array(terms)
 
 
 @kernel
@@ -110,8 +110,8 @@ def factors_of(record: Backtest, level: float, horizon: int) -> Factors:
 
 def grades_among(quantiles: Array, returns: Array) -> Array:
     scores = [np.interp(earned, row, GRID) for earned, row in zip(returns, quantiles, strict=True)]
-    found: Array = special.ndtr(scores)
-    return found
+    grades: Array = special.ndtr(scores)
+    return grades
 
 
 def _grades(record: Backtest, factors: Mapping[float, Factors], highest_var: Array) -> Array:
@@ -133,12 +133,12 @@ def calibrated(record: Backtest, factors: Mapping[float, Factors], label: str) -
     """`factors` has one of each for every forecast, by level. The uncalibrated columns stay beside."""
     forecasts = record.forecasts.copy()
     details = record.details.drop(columns="log_score", errors="ignore")
-    for level, own in factors.items():
+    for level, at_level in factors.items():
         names = f"var_{level:g}", f"es_{level:g}"
         var, es = (record.forecasts[name].to_numpy() for name in names)
-        for name, figures in zip(names, own.applied_to(var, es, record._medians), strict=True):
+        for name, figures in zip(names, at_level.applied_to(var, es, record._medians), strict=True):
             forecasts[f"uncalibrated_{name}"] = record.forecasts[name]
             forecasts[name] = figures
-        details[f"tail_{level:g}"] *= own.var * own.excess
+        details[f"tail_{level:g}"] *= at_level.var * at_level.excess
     details["grade"] = _grades(record, factors, forecasts[f"var_{max(factors):g}"].to_numpy())
     return replace(record, label=label, forecasts=forecasts, details=details, _quantiles=None)

@@ -16,10 +16,12 @@ from engine.risk.forecast.forecasters import Forecaster
 
 def members(model: Model, size: int) -> list[Forecaster]:
     """The model as it is fitted, then those that it is combined with."""
-    found = baselines.forecasters(("model", *model.combine), model, size)
-    if model.combine and len(found) == 1:
-        raise InputError(f"{found[0].label} cannot be combined with itself. Choose another model.")
-    return found
+    forecasters = baselines.forecasters(("model", *model.combine), model, size)
+    if model.combine and len(forecasters) == 1:
+        raise InputError(
+            f"{forecasters[0].label} cannot be combined with itself. Choose another model."
+        )
+    return forecasters
 
 
 def _mean(tables: Sequence[pd.DataFrame]) -> pd.DataFrame:

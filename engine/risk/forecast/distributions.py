@@ -65,8 +65,10 @@ class Sampled(Predictive):
         ranks = np.clip((count + 1) * special.ndtr(GRID) - 1, 0, count - 1.000001)
         below = ranks.astype(int)
         beyond = ranks % 1
-        found: Array = (1 - beyond) * self.ordered[:, below] + beyond * self.ordered[:, below + 1]
-        return found
+        interpolated: Array = (1 - beyond) * self.ordered[:, below] + beyond * self.ordered[
+            :, below + 1
+        ]
+        return interpolated
 
 
 class ParetoSmoothed(Sampled):

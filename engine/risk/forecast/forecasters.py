@@ -191,8 +191,8 @@ class CopulaEstimate(Estimate):
             means, sigmas = moments(paths, rows)
             scenarios = Scenarios(self.filters.margins, means, sigmas, part.draws, scenarios)
             log_scores = np.empty(len(rows))
-            own = zip(islice(copulas, len(rows)), part.generators(), strict=True)
-            for day, (copula, rng) in enumerate(own):
+            daily = zip(islice(copulas, len(rows)), part.generators(), strict=True)
+            for day, (copula, rng) in enumerate(daily):
                 checkpoint()
                 scenarios.draw(day, copula, rng)
                 log_scores[day] = copula.logpdf(scores[rows[day], None])[0]

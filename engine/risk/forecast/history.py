@@ -32,8 +32,8 @@ def _innovations(fit: Fit, copulas: Iterable[Copula], draws: int, seed: int) -> 
             shortcut.write(copula, uncorrelated, standard, 0, innovations)
         else:
             scores = copula.simulate(draws, generator(seed))
-            for own, margin, drawn in zip(innovations, margins, scores.T, strict=True):
-                own[0] = margin.law.from_simulated_scores(drawn)
+            for row, margin, drawn in zip(innovations, margins, scores.T, strict=True):
+                row[0] = margin.law.from_simulated_scores(drawn)
         yield innovations[:, 0]
 
 
@@ -41,15 +41,15 @@ def _stretches(fit: Fit, exposures: Array, rows: Indices, nearest: Indices) -> A
     """Each date's portfolio volatility under its own correlations, over that under its anchor's."""
     if (rows == nearest).all() or isinstance(fit.copula.process, Static):
         return np.ones(len(rows))
-    own, borrowed = np.empty((2, len(rows)))
+    variances, borrowed = np.empty((2, len(rows)))
     for day, copula in enumerate(fit.copula.process.copulas(fit.scores, rows)):
         correlation = copula.rho()
-        own[day] = exposures[day] @ correlation @ exposures[day]
+        variances[day] = exposures[day] @ correlation @ exposures[day]
         borrowers = nearest == rows[day]
         borrowed[borrowers] = (exposures[borrowers] @ correlation * exposures[borrowers]).sum(
             axis=1
         )
-    return np.sqrt(np.divide(own, borrowed, out=np.ones(len(rows)), where=borrowed > 0))
+    return np.sqrt(np.divide(variances, borrowed, out=np.ones(len(rows)), where=borrowed > 0))
 
 
 def risk_through_time(
@@ -70,17 +70,17 @@ def risk_through_time(
     count = len(weights)
     rows = np.arange(len(fit.returns) - count, len(fit.returns)) + 1
     # A series that has ended keeps its last forecast.
-    means, sigmas = (pd.DataFrame(own).bfill().to_numpy() for own in moments(fit.paths, rows))
+    means, sigmas = (pd.DataFrame(values).bfill().to_numpy() for values in moments(fit.paths, rows))
     margins = fit.margins.values()
     ceilings = np.column_stack(
-        [margin.ceiling(own) for margin, own in zip(margins, sigmas.T, strict=True)]
+        [margin.ceiling(sigma) for margin, sigma in zip(margins, sigmas.T, strict=True)]
     )
     steps_back = np.minimum(np.round((rows[-1] - rows) / step), (count - 1) // step)
     nearest: Indices = rows[-1] - step * steps_back.astype(int)
     anchors = np.unique(nearest)
     exposures = portfolio.on_log_returns(weights) * sigmas
     stretches = _stretches(fit, exposures, rows, nearest)
-    found = np.empty((count, 3))
+    figures = np.empty((count, 3))
     returns = np.empty((len(margins), draws))
     copulas = fit.copula.process.copulas(fit.scores, anchors)
     for anchor, innovations in zip(anchors, _innovations(fit, copulas, draws, seed), strict=True):
@@ -90,5 +90,5 @@ def risk_through_time(
             np.minimum(returns, ceilings[day, :, None], out=returns)
             [gains] = portfolio.earned(returns[:, None], weights[[day]])
             gains += (stretches[day] - 1) * (gains - gains.mean())
-            found[day] = *var_and_es(np.sort(gains), level), gains.std()
-    return pd.DataFrame(found, fit.returns.index[-count:], ["var", "es", "spread"])
+            figures[day] = *var_and_es(np.sort(gains), level), gains.std()
+    return pd.DataFrame(figures, fit.returns.index[-count:], ["var", "es", "spread"])

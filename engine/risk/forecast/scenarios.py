@@ -54,9 +54,9 @@ def _centre_chords(lines: Array) -> None:
     for nodes in lines:
         before = nodes[0]
         for k in range(1, nodes.size - 1):
-            own = nodes[k]
-            nodes[k] -= (nodes[k + 1] - 2 * own + before) / 12
-            before = own
+            node = nodes[k]
+            nodes[k] -= (nodes[k + 1] - 2 * node + before) / 12
+            before = node
 
 
 class Shortcut:
@@ -131,7 +131,9 @@ class Scenarios:
     def log_returns(self) -> Array:
         """As [series, day, draw], once every day is drawn."""
         days, self._as_scores = self._as_scores, []
-        for series, own in enumerate(self._drawn if days else ()):
+        for series, drawn in enumerate(self._drawn if days else ()):
             checkpoint()
-            own[days] = _returns(self._margins[series], self._moments[:, days, series], own[days])
+            drawn[days] = _returns(
+                self._margins[series], self._moments[:, days, series], drawn[days]
+            )
         return self._drawn

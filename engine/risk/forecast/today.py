@@ -20,7 +20,9 @@ _FEWEST_RETURNS = 250
 def latest_window(returns: pd.DataFrame, length: int) -> pd.Index:
     """The last dates. They reach further back only for a series that has ended."""
     present = returns.notna().to_numpy()
-    starts = [np.flatnonzero(own)[-min(_FEWEST_RETURNS, length) :][0] for own in present.T]
+    starts = [
+        np.flatnonzero(has_return)[-min(_FEWEST_RETURNS, length) :][0] for has_return in present.T
+    ]
     return returns.index[max(min(len(returns) - length, *starts), 0) :]
 
 

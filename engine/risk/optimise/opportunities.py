@@ -46,7 +46,7 @@ class Opportunities:
         covariance = np.atleast_2d(np.cov(self.scenarios.T))
         covariance /= np.median(np.diag(covariance))
         size = self.scenarios.shape[1]
-        found = scipy.optimize.minimize(
+        solution = scipy.optimize.minimize(
             lambda w: (w @ covariance @ w, 2 * covariance @ w),
             np.full(size, 1 / size),
             jac=True,
@@ -55,9 +55,9 @@ class Opportunities:
             constraints={"type": "eq", "fun": lambda w: w.sum() - 1, "jac": np.ones_like},
             options={"ftol": 1e-14, "maxiter": 2000},
         )
-        if not found.success:
-            raise InputError(f"The minimum variance was not found: {found.message}.")
-        weights: Array = found.x
+        if not solution.success:
+            raise InputError(f"The minimum variance was not found: {solution.message}.")
+        weights: Array = solution.x
         return weights
 
     def min_cvar(
@@ -109,7 +109,7 @@ class Opportunities:
         highest = np.r_[
             np.full(count, 1 / tail), np.full(2 * size + 1, np.inf), np.inf if wanted else 0
         ]
-        found = scipy.optimize.linprog(
+        solution = scipy.optimize.linprog(
             -gains,
             A_eq=np.vstack([rows, np.arange(len(gains)) < count]),
             b_eq=np.r_[np.zeros(size), 1],
@@ -117,10 +117,10 @@ class Opportunities:
             method="highs-ds",
             options={"presolve": False},
         )
-        if not found.success:
-            raise InputError(f"The minimum CVaR was not found: {found.message}.")
-        weights = (-found.eqlin.marginals[:size]).clip(self.lower, self.upper) + 0.0
-        return weights, float(found.x[-1])
+        if not solution.success:
+            raise InputError(f"The minimum CVaR was not found: {solution.message}.")
+        weights = (-solution.eqlin.marginals[:size]).clip(self.lower, self.upper) + 0.0
+        return weights, float(solution.x[-1])
 
     def richest(self) -> Array:
         """The portfolio with the highest expected return."""
@@ -164,28 +164,28 @@ class Opportunities:
 
     def along(self, level: float, targets: Array) -> Array:
         """`max_return` for ascending attainable targets, as [target, series]."""
-        found = [self.richest()]
+        portfolios = [self.richest()]
         for target in targets[::-1]:
-            found.append(self.max_return(level, target, found[-1]))
-        return np.array(found[:0:-1])
+            portfolios.append(self.max_return(level, target, portfolios[-1]))
+        return np.array(portfolios[:0:-1])
 
     def frontier(
         self, level: float, names: list[str], points: int = 14
     ) -> tuple[pd.DataFrame, pd.DataFrame]:
         """CVaR and expected return from the safest portfolio to the richest, and their weights."""
         self._require_trade_off()
-        found = [self.min_cvar(level)[0]]
-        first = found[0] @ self.expected
+        portfolios = [self.min_cvar(level)[0]]
+        first = portfolios[0] @ self.expected
         last = self.richest() @ self.expected - 1e-7 * np.ptp(self.expected)
         for wanted in np.linspace(first, max(first, last), points)[1:] if last > first else ():
-            found.append(self.min_cvar(level, wanted, found[-1])[0])
+            portfolios.append(self.min_cvar(level, wanted, portfolios[-1])[0])
         curve = pd.DataFrame(
             {
-                "CVaR": [self.cvar(w, level) for w in found],
-                "Expected return": np.array(found) @ self.expected,
+                "CVaR": [self.cvar(w, level) for w in portfolios],
+                "Expected return": np.array(portfolios) @ self.expected,
             }
         )
-        return curve, pd.DataFrame(found, columns=names)
+        return curve, pd.DataFrame(portfolios, columns=names)
 
 
 def implied_returns(returns: Array, benchmark: Array, risk_aversion: float) -> Array:

@@ -67,8 +67,8 @@ def backfilled(returns: Array, block: int) -> Backfill:
     real = ~np.isnan(returns)
     filled = returns.copy()
     variances = np.zeros(returns.shape)
-    gaps = [(gap, column) for column, own in enumerate(real.T) for gap in runs(~own)]
-    for gap, column in sorted(gaps, key=lambda found: found[0].stop - found[0].start):
+    gaps = [(gap, column) for column, is_real in enumerate(real.T) for gap in runs(~is_real)]
+    for gap, column in sorted(gaps, key=lambda entry: entry[0].stop - entry[0].start):
         beside = real[real[:, column]]
         overlaps = beside.sum(axis=0) * ~np.isnan(filled[gap]).any(axis=0)
         speaking = overlaps >= max(_COVERAGE * overlaps.max(), MIN_OBSERVATIONS)

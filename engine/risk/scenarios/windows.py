@@ -89,13 +89,13 @@ def _of_crisis(closes: pd.Index, crisis: Crisis) -> Window:
 
 def named_windows(closes: pd.Index) -> dict[str, Window]:
     """The crises that these closes can show."""
-    found = {}
+    windows = {}
     for key, crisis in CRISES.items():
         try:
-            found[key] = _of_crisis(closes, crisis)
+            windows[key] = _of_crisis(closes, crisis)
         except InputError:
             continue
-    return found
+    return windows
 
 
 def _unreadable(text: str, others: Sequence[str]) -> InputError:

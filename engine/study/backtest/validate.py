@@ -119,17 +119,17 @@ class Validation(Result):
     def _facts(self) -> dict[str, Any]:
         levels = {f"{level:g}": card.facts() for level, card in self.cards.items()}
         facts = {"model": self.record.label, "days": len(self.record.forecasts), "levels": levels}
-        compared = {label: own._facts() for label, own in self.compared.items()}
+        compared = {label: validation._facts() for label, validation in self.compared.items()}
         return facts | {"reading": self.reading, "compared": compared}
 
 
 def validate(table: Dataset, settings: ValidateSettings) -> Validation:
     try:
-        found = from_table(table.values, Columns(*vars(settings).values()))
+        outside = from_table(table.values, Columns(*vars(settings).values()))
     except InputError as error:
         error.args = (f"{table.title}: {error}",)
         raise
-    first, *others = found.records
+    first, *others = outside.records
     compared = {record.label: Validation(record, [], []) for record in others}
-    reading = [*table.reading, *found.reading]
-    return Validation(first, reading, [*table.warnings, *found.warnings], compared)
+    reading = [*table.reading, *outside.reading]
+    return Validation(first, reading, [*table.warnings, *outside.warnings], compared)

@@ -177,5 +177,5 @@ _SIMULATIONS: dict[str, Any] = dict(
 
 def lesson(settings: LessonSettings) -> Lesson:
     """One of the classroom's five lessons. It needs no data."""
-    found: Lesson = _SIMULATIONS[settings.topic](getattr(settings, f"lesson_{settings.topic}"))
-    return found
+    simulated: Lesson = _SIMULATIONS[settings.topic](getattr(settings, f"lesson_{settings.topic}"))
+    return simulated

@@ -44,24 +44,24 @@ class Snapshot:
     warnings: tuple[str, ...]
 
     @classmethod
-    def of(cls, found: Risk, warnings: tuple[str, ...] = ()) -> "Snapshot":
-        book = found.book
+    def of(cls, today: Risk, warnings: tuple[str, ...] = ()) -> "Snapshot":
+        book = today.book
         return cls(
-            label_text(found.panel.returns.index[-1]),
-            found.panel.period.adjective,
-            found.level,
-            found.horizon,
-            found.unit,
+            label_text(today.panel.returns.index[-1]),
+            today.panel.period.adjective,
+            today.level,
+            today.horizon,
+            today.unit,
             book.currency,
             book.value,
             book.own_value,
-            found.var,
-            found.es,
-            dict(zip(("var", "es"), found.standard_errors, strict=True)),
-            found.weights[found.series_used].to_dict(),
+            today.var,
+            today.es,
+            dict(zip(("var", "es"), today.standard_errors, strict=True)),
+            today.weights[today.series_used].to_dict(),
             dict(book.payoffs.durations),
             tuple(book.payoffs.turned),
-            _basis(found),
+            _basis(today),
             warnings,
         )
 
@@ -72,16 +72,16 @@ class Snapshot:
     def from_text(cls, text: str) -> "Snapshot":
         try:
             stored = json.loads(text)
-            typed = (kinds.converted(own.type, stored[own.name]) for own in fields(cls))
-            found = cls(*typed)
-            if found.standard_errors.keys() != {"var", "es"}:
+            typed = (kinds.converted(member.type, stored[member.name]) for member in fields(cls))
+            snapshot = cls(*typed)
+            if snapshot.standard_errors.keys() != {"var", "es"}:
                 raise KeyError
         except (ValueError, TypeError, KeyError, RecursionError):
             raise SettingError(
                 "The figures of the analysis to compare with are damaged. Give its file again.",
                 "since_figures",
             ) from None
-        return found
+        return snapshot
 
     @property
     def held(self) -> PortfolioSettings:
@@ -98,20 +98,20 @@ def label_text(label: Any) -> str:
     return when(label).removeprefix("row ")
 
 
-def _basis(found: Risk) -> dict[str, str]:
-    panel = found.panel
+def _basis(today: Risk) -> dict[str, str]:
+    panel = today.panel
     return {
-        "model": digest(asdict(found.model)),
+        "model": digest(asdict(today.model)),
         "series": digest(panel.names),
         "data": digest((panel.returns.round(8) + 0.0, panel.groups)),
-        "window": digest((found.settings.window, found.settings.expanding)),
-        "seed": str(found.basis.seed),
+        "window": digest((today.settings.window, today.settings.expanding)),
+        "seed": str(today.basis.seed),
     }
 
 
-def differences(saved: Snapshot, found: Risk) -> list[str]:
+def differences(saved: Snapshot, today: Risk) -> list[str]:
     """What `found` rests on, and the saved figures did not."""
-    names = [name for name, own in _basis(found).items() if saved.basis.get(name) != own]
+    names = [name for name, current in _basis(today).items() if saved.basis.get(name) != current]
     return [name for name in names if name != "data" or "series" not in names]
 
 

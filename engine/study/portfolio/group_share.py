@@ -101,7 +101,8 @@ def group_share(
                 weights = 100 * possible.along(level, targets)
                 parts[label][level] = pd.DataFrame(weights, targets, context.panel.names)
         return {
-            label: pd.concat(own, names=["Level", "CVaR target"]) for label, own in parts.items()
+            label: pd.concat(tables, names=["Level", "CVaR target"])
+            for label, tables in parts.items()
         }
 
     weights = context.cached(
@@ -109,6 +110,8 @@ def group_share(
     )
     gaussian, student = (weights[label] for label in _COPULAS)
     group = settings.share_group or (gaussian - student).abs().mean().idxmax()
-    members = [name for name, own in context.panel.groups.items() if own == group] or [group]
+    members = [name for name, its_group in context.panel.groups.items() if its_group == group] or [
+        group
+    ]
     shares = pd.DataFrame({label: weights[label][members].sum(axis=1) for label in _COPULAS})
     return GroupShare(basis_of(context, window), group, shares.reset_index("CVaR target"))

@@ -39,7 +39,7 @@ class Horizons(AboutRisk):
 
     @property
     def table(self) -> pd.DataFrame:
-        rows = {horizon: own.amounts for horizon, own in self.risks.items()}
+        rows = {horizon: risk.amounts for horizon, risk in self.risks.items()}
         table = pd.DataFrame(rows).T.rename_axis("horizon")
         table["root_of_time_var"] = [each.root_of_time_var for each in self.risks.values()]
         return table

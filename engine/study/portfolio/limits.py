@@ -132,7 +132,7 @@ def limits_of(
     """`level` and `horizon` are for the limits that have none of their own."""
     level = settings.limit_level or level
     horizon = settings.limit_horizon or horizon
-    found = []
+    parsed = []
     for name, (measure, in_money) in OWN_LIMITS.items():
         if (amount := getattr(settings, name)) is None:
             continue
@@ -142,8 +142,8 @@ def limits_of(
                 f"durations (--durations), or the limit in points (--{measure}-limit).",
                 name,
             )
-        found.append(Limit(name, measure, level, horizon, in_money, amount))
-    return [*found, _ucits(book, period)] if settings.ucits else found
+        parsed.append(Limit(name, measure, level, horizon, in_money, amount))
+    return [*parsed, _ucits(book, period)] if settings.ucits else parsed
 
 
 def _light(used: float, yellow_from: float, in_doubt: bool) -> str:

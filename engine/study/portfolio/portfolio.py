@@ -27,12 +27,12 @@ def _equal_weights(context: Context, values: Choices) -> dict[str, float]:
 
 def _as_the_series_are_spelled(context: Context, values: Choices) -> dict[str, float]:
     series = matching(values["weights"], context.panel.names)
-    found: dict[str, float] = {}
+    respelled: dict[str, float] = {}
     for name, weight in values["weights"].items():
         if name in series or weight:
-            own = series.get(name, name)
-            found[own] = found.get(own, 0.0) + weight
-    return found
+            spelling = series.get(name, name)
+            respelled[spelling] = respelled.get(spelling, 0.0) + weight
+    return respelled
 
 
 def _series_and_cash(context: Context, values: Choices) -> dict[str, str]:
@@ -203,12 +203,12 @@ def schedule_of(table: pd.DataFrame) -> dict[str, dict[str, float]]:
     if not isinstance(table.index, pd.DatetimeIndex):
         raise InputError("A file of weights needs a date column, and a column for each series.")
     by_date = table.fillna(0.0).set_axis(table.index.strftime("%Y-%m-%d"))
-    found: dict[str, dict[str, float]] = by_date.to_dict("index")
-    return found
+    schedule: dict[str, dict[str, float]] = by_date.to_dict("index")
+    return schedule
 
 
 def choices_of(holdings: Holdings) -> dict[str, Any]:
-    dated = {date: own for date, own in holdings.amounts.items() if date != UNDATED}
+    dated = {date: positions for date, positions in holdings.amounts.items() if date != UNDATED}
     return {
         "weighting": "holdings",
         "holdings": holdings.amounts.get(UNDATED, {}),

@@ -46,11 +46,11 @@ def _of_prices(panel: Panel, fit: Fit, held: Sequence[str]) -> dict[str, list[st
     returns = panel.returns[list(held)]
     fewest = _DAYS_IN_A_YEAR if panel.period.name == "day" else _FEWEST_RETURNS
     ended = returns.columns[returns.iloc[-histories.LATE - 1 :].isna().all()]
-    frozen = [own.series for own in recent_flaws.frozen(panel, held)]
+    frozen = [flaw.series for flaw in recent_flaws.frozen(panel, held)]
     return {
         "the latest prices of {} are frozen or missing": list(dict.fromkeys([*frozen, *ended])),
         "a recent jump of {} may be a split or a wrong value": list(
-            dict.fromkeys(own.series for own in recent_flaws.jumps(panel, held))
+            dict.fromkeys(flaw.series for flaw in recent_flaws.jumps(panel, held))
         ),
         "the latest exchange rates for {} are missing": [
             name for name in without_recent_rates(panel) if name in held
@@ -67,17 +67,17 @@ def doubts(panel: Panel, fit: Fit, book: Book) -> list[str]:
     """Each is a clause about the figure. There is none for a figure that can be relied on."""
     positions = book.holdings[book.holdings["status"] == SERIES]
     sizes = positions["weight"].abs().groupby(positions["series"], sort=False).sum() / book.gross
-    found = list(_of_coverage(book, panel))
+    reasons = list(_of_coverage(book, panel))
     if any(isinstance(warning, DoubtfulHoldings) for warning in book.warnings):
-        found.append("the holdings may have been misread")
+        reasons.append("the holdings may have been misread")
     if any(isinstance(warning, NotInPercent) for warning in panel.dataset.warnings):
-        found.append("the returns do not seem to be in percent")
+        reasons.append("the returns do not seem to be in percent")
     if NoPositions() in book.warnings:
-        found.append("no positions have been given yet")
+        reasons.append("no positions have been given yet")
     if histories.ends_early(panel.observed, panel.returns):
         last, newest = when(panel.returns.index[-1]), when(panel.observed.index[-1])
-        found.append(f"it is as of {last}, and the data goes on to {newest}")
+        reasons.append(f"it is as of {last}, and the data goes on to {newest}")
     for clause, names in _of_prices(panel, fit, list(sizes.index[sizes > 0])).items():
         if sizes[names].sum() >= _MATERIAL:
-            found.append(clause.format(listing(names, 3)))
-    return found
+            reasons.append(clause.format(listing(names, 3)))
+    return reasons

@@ -192,7 +192,7 @@ def _next_means(ends: tuple[_End, _End]) -> Array:
 def _corners(ends: tuple[_End, _End], same_market: bool) -> Array:
     """The fitted model's figures as [positions, volatilities, dependence, means, sample, measure],
     with each cause as it was and as it is. The first sample is all draws; the others are batches."""
-    found = np.empty((2, 2, 2, 2, 1 + _BATCHES, len(_MEASURES)))
+    corners = np.empty((2, 2, 2, 2, 1 + _BATCHES, len(_MEASURES)))
     level = ends[1].risk.level
     markets = (ends[1], ends[1]) if same_market else ends
     next_means = _next_means(markets)
@@ -201,10 +201,10 @@ def _corners(ends: tuple[_End, _End], same_market: bool) -> Array:
         for positions, means in itertools.product(range(2), repeat=2):
             shifted = scenarios + (next_means[means] - next_means[margins])
             gains = ends[positions].risk.book.profit(shifted)
-            corner = found[positions, margins, copula, means]
+            corner = corners[positions, margins, copula, means]
             corner[0] = var_and_es(np.sort(gains), level)
             corner[1:] = np.transpose(var_and_es(np.sort(gains.reshape(_BATCHES, -1)), level))
-    return found
+    return corners
 
 
 def _effects(ends: tuple[_End, _End], value_then: float) -> Array:
@@ -267,7 +267,9 @@ def _parts_and_errors(
     parts.loc[RESTATEMENT] = _with_money([then.var - start.var, then.es - start.es], start.value)
     errors.loc[RESTATEMENT] = 0.0
     if _is_restated(then, start):
-        both = np.hypot([start.standard_errors[own] for own in _MEASURES], then.standard_errors)
+        both = np.hypot(
+            [start.standard_errors[measure] for measure in _MEASURES], then.standard_errors
+        )
         errors.loc[RESTATEMENT] = _with_money(both, start.value)
         errors.loc[_WHOLE] = np.hypot(errors.loc[_WHOLE], errors.loc[RESTATEMENT])
     return parts, errors

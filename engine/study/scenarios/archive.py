@@ -97,8 +97,8 @@ def _without_holes(whole: Panel) -> Array:
     dates = _closes_with_holes(whole)[1:]
     returns: Array = whole.returns.reindex(dates).to_numpy(float, copy=True)
     missing = whole.missing.reindex(dates, fill_value=False)
-    for column, own in enumerate(missing.to_numpy(bool).T):
-        for hole in runs(own):
+    for column, is_missing in enumerate(missing.to_numpy(bool).T):
+        for hole in runs(is_missing):
             if hole.stop - hole.start > _LONGEST_CLOSURE:
                 returns[hole.start : hole.stop + 1, column] = np.nan
     return returns

@@ -38,8 +38,15 @@ class Crises(StudyResult):
     @cached_property
     def table(self) -> pd.DataFrame:
         rows = {
-            own.name: [own.start, own.end, own.gain, own.money, own.worst, own.inferred_share]
-            for own in self.replays.values()
+            replayed.name: [
+                replayed.start,
+                replayed.end,
+                replayed.gain,
+                replayed.money,
+                replayed.worst,
+                replayed.inferred_share,
+            ]
+            for replayed in self.replays.values()
         }
         columns = ["start", "end", "return", "money", "worst", "inferred"]
         table = pd.DataFrame.from_dict(rows, "index", columns=columns).astype({"money": float})
@@ -61,13 +68,13 @@ class Crises(StudyResult):
 
 def _worst_of_each_length(archive: Archive, book: Book) -> dict[str, Window]:
     period = archive.period
-    found = {}
+    by_dates = {}
     for length in _LENGTHS.get(period.name, _OTHER_LENGTHS):
         name = f"Worst {period.name}" if length == 1 else f"Worst {length} {period.plural}"
         for window in worst_windows(archive, book, length, 1) if length <= archive.as_of else []:
             dates = (when(archive.closes[k]) for k in (window.first, window.last))
-            found[":".join(dates).replace("row ", "")] = replace(window, name=name)
-    return found
+            by_dates[":".join(dates).replace("row ", "")] = replace(window, name=name)
+    return by_dates
 
 
 def _searched(archive: Archive, book: Book) -> object:
@@ -77,7 +84,9 @@ def _searched(archive: Archive, book: Book) -> object:
 def crises(context: Context, book: Book) -> Crises:
     """What each named crisis, and the worst windows in the data, would do to today's holdings."""
     archive = archive_of(context)
-    named = {key: own for key, own in archive.crises.items() if can_replay(archive, book, own)}
+    named = {
+        key: period for key, period in archive.crises.items() if can_replay(archive, book, period)
+    }
     searched = _searched(archive, book)
     worst = context.kept(("worst windows", searched), lambda: _worst_of_each_length(archive, book))
     windows = named | worst
@@ -90,8 +99,8 @@ def worst_crisis(context: Context, book: Book) -> str:
     """The key of the replay that is shown first, or "" if there is none."""
 
     def first() -> str:
-        found = crises(context, book)
-        return found.worst_named or next(iter(found.replays), "")
+        replayed = crises(context, book)
+        return replayed.worst_named or next(iter(replayed.replays), "")
 
     searched = _searched(archive_of(context), book)
     return context.kept(("worst crisis", searched), first)

@@ -57,8 +57,8 @@ class Outcome(StudyResult):
 
     @property
     def money(self) -> float | None:
-        found: float | None = self.book.money(self.gain)
-        return found
+        amount: float | None = self.book.money(self.gain)
+        return amount
 
     @property
     def currency(self) -> str | None:

@@ -131,7 +131,7 @@ def replay(context: Context, book: Book, dates: str, horizon: int) -> Replay:
             return replay_of(context, book, window_of(dates, archive.closes))
         except InputError as error:
             raise SettingError(str(error), "replay") from None
-    found = worst_windows(archive, book, archive.length_of(horizon), 1)
-    if not found:
+    worst = worst_windows(archive, book, archive.length_of(horizon), 1)
+    if not worst:
         raise InputError(f"Most of the portfolio has less history than a horizon of {horizon:,}.")
-    return replay_of(context, book, found[0])
+    return replay_of(context, book, worst[0])

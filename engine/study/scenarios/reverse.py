@@ -128,7 +128,7 @@ def _history(
     length = archive.length_of(horizon)
     positions = archive.position_gains(book.portfolio, length, most_inferred=0.0)
     gains = positions.sum(axis=1)
-    losing = takewhile(lambda own: gains[own.first] <= -loss, lowest_apart(gains, length))
+    losing = takewhile(lambda span: gains[span.first] <= -loss, lowest_apart(gains, length))
     windows = np.isfinite(gains).sum()
     periods = (windows + length - 1) / archive.rows_a_period if windows else 0.0
     seen = Seen(len(list(losing)), float(periods), float(np.nanmin(gains, initial=np.inf)))

@@ -45,10 +45,10 @@ def _shockable(context: Context, values: Choices) -> dict[str, str]:
 def _as_they_are_spelled(context: Context, values: Choices) -> dict[str, float]:
     given = values["shock"]
     spelled = matching(given, list(_shockable(context, values)))
-    found = {spelled.get(name, name): move for name, move in given.items()}
-    if len(found) < len(given):
+    respelled = {spelled.get(name, name): move for name, move in given.items()}
+    if len(respelled) < len(given):
         raise SettingError(f"One series is shocked twice among {listing(given)}.", "shock")
-    return found
+    return respelled
 
 
 def _usual_shock(context: Context, values: Choices) -> dict[str, float]:

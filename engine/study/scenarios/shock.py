@@ -81,9 +81,9 @@ def shockable(book: Book, panel: Panel) -> dict[str, list[str]]:
     members: dict[str, list[str]] = {}
     for name in panel.names:
         members.setdefault(book.groups[name], []).append(name)
-    groups = {group: own for group, own in members.items() if 1 < len(own) < len(panel.names)}
+    groups = {group: names for group, names in members.items() if 1 < len(names) < len(panel.names)}
     series = {name: [name] for name in panel.names}
-    return {group: own for group, own in groups.items() if group not in series} | series
+    return {group: names for group, names in groups.items() if group not in series} | series
 
 
 def _by_series(
@@ -92,8 +92,8 @@ def _by_series(
     """The moves, and the groups among them. A series' own shock overrides its group's."""
     menu = shockable(book, panel)
     groups = {name: move for name, move in moves.items() if name not in panel.names}
-    found = {name: move for group, move in groups.items() for name in menu[group]}
-    found |= {name: move for name, move in moves.items() if name not in groups}
+    by_name = {name: move for group, move in groups.items() for name in menu[group]}
+    by_name |= {name: move for name, move in moves.items() if name not in groups}
     for group in groups:
         if len({panel.unit_of(name) for name in menu[group]}) > 1:
             raise SettingError(
@@ -101,14 +101,14 @@ def _by_series(
                 "series one by one.",
                 "shock",
             )
-    for name, move in found.items():
+    for name, move in by_name.items():
         if abs(move) > _MOST_RISE or (move <= -100 and name not in panel.in_levels):
             raise SettingError(
                 f"{name} cannot move by {move:,g}: a price falls by less than 100%, and no shock is "
                 f"larger than {_MOST_RISE:,}.",
                 "shock",
             )
-    return pd.Series(found).reindex([name for name in panel.names if name in found]), groups
+    return pd.Series(by_name).reindex([name for name in panel.names if name in by_name]), groups
 
 
 def _log_moves(shocks: pd.Series, panel: Panel) -> Array:
@@ -117,18 +117,22 @@ def _log_moves(shocks: pd.Series, panel: Panel) -> Array:
 
 
 def _innovations(context: Context, known: Mask, target: Array) -> Array:
-    paths = [path for path, own in zip(fits.fit(context).paths, known, strict=True) if own]
+    paths = [
+        path for path, is_known in zip(fits.fit(context).paths, known, strict=True) if is_known
+    ]
     means, sigmas = np.array([[path.means[-1], path.sigmas[-1]] for path in paths]).T
-    found: Array = (target - means) / sigmas
-    return found
+    innovations: Array = (target - means) / sigmas
+    return innovations
 
 
 def _exact_draws(context: Context, known: Mask, target: Array) -> Array | None:
     fit = fits.fit(context)
-    margins = [margin for margin, own in zip(fit.margins.values(), known, strict=True) if own]
+    margins = [
+        margin for margin, is_known in zip(fit.margins.values(), known, strict=True) if is_known
+    ]
     innovations = _innovations(context, known, target)[:, None]
     scores = np.concatenate(
-        [margin.law.to_scores(own) for margin, own in zip(margins, innovations, strict=True)]
+        [margin.law.to_scores(column) for margin, column in zip(margins, innovations, strict=True)]
     ).clip(-_FURTHEST_SCORE, _FURTHEST_SCORE)
     copula = fit.copula_on(len(fit.returns))
     count = len(forecasts.scenarios(context, 1))
@@ -203,7 +207,9 @@ def _beyond_the_record(
 
 def _beyond_todays_volatility(context: Context, known: Mask, target: Array) -> list[StudyWarning]:
     sizes = np.abs(_innovations(context, known, target))
-    paths = [path for path, own in zip(fits.fit(context).paths, known, strict=True) if own]
+    paths = [
+        path for path, is_known in zip(fits.fit(context).paths, known, strict=True) if is_known
+    ]
     records = np.array([np.nanmax(np.abs(path.innovations)) for path in paths])
     worst = int((sizes / records).argmax())
     if sizes[worst] <= _FAR * records[worst]:
@@ -230,11 +236,11 @@ def _warnings(
     context: Context, shocks: pd.Series, target: Array, horizon: int
 ) -> list[StudyWarning]:
     known = np.isin(context.panel.names, shocks.index)
-    found = _beyond_the_record(context, known, target, horizon)
+    warnings = _beyond_the_record(context, known, target, horizon)
     if horizon > 1 or known.all():
-        return found
-    found = found or _beyond_todays_volatility(context, known, target)
-    return [*found, *_late_followers(context, shocks)]
+        return warnings
+    warnings = warnings or _beyond_todays_volatility(context, known, target)
+    return [*warnings, *_late_followers(context, shocks)]
 
 
 def shock(context: Context, book: Book, given: Mapping[str, float], horizon: int) -> Shock:
@@ -243,19 +249,19 @@ def shock(context: Context, book: Book, given: Mapping[str, float], horizon: int
     known = np.isin(panel.names, shocks.index)
     target = _log_moves(shocks, panel)
     weights = book.weights.to_numpy()
-    own = _carried(context, book, known, target, horizon)
+    modelled = _carried(context, book, known, target, horizon)
     gaussian = context.with_family("gaussian")
     plain = _carried(gaussian, book, known, target, horizon)
     answers = {
         label_of(rival.model): [carried.gains @ weights, *carried.portfolio_range]
-        for rival, carried in ((context, own), (gaussian, plain))
+        for rival, carried in ((context, modelled), (gaussian, plain))
     }
     alone = np.zeros(len(known))
     alone[known] = target
     answers[ALONE] = [book.profit(alone), np.nan, np.nan]
-    low, high = own.ranges
+    low, high = modelled.ranges
     ranges = pd.DataFrame(
-        {"move": own.moves, "low": low, "high": high, "gaussian": plain.moves}, panel.names
+        {"move": modelled.moves, "low": low, "high": high, "gaussian": plain.moves}, panel.names
     )
     # To the digit, where the way through logarithms would round.
     ranges.loc[shocks.index] = shocks.to_numpy()[:, None].repeat(ranges.shape[1], axis=1)
@@ -267,11 +273,11 @@ def shock(context: Context, book: Book, given: Mapping[str, float], horizon: int
         Basis.of(context, warnings),
         book,
         ranges["move"].rename(None),
-        pd.Series(own.gains, panel.names),
+        pd.Series(modelled.gains, panel.names),
         shocks,
         groups,
         horizon,
         ranges,
         pd.DataFrame.from_dict(answers, "index", columns=["return", "low", "high"]),
-        own.exact,
+        modelled.exact,
     )

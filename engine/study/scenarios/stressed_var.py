@@ -100,7 +100,7 @@ class StressedVar(StudyResult):
 
 def stress_period_menu(panel: Panel) -> dict[str, str]:
     """With the crises that lie within the model's own dates."""
-    named = {key: own.name for key, own in named_windows(closes_of(panel)).items()}
+    named = {key: window.name for key, window in named_windows(closes_of(panel)).items()}
     return {WORST: "The most volatile year", **named}
 
 
@@ -139,19 +139,19 @@ def _crisis_copula(context: Context, window: Window) -> tuple[str, CopulaFit]:
     family = model.copula if fits.fit(context).copula.process.parameter_count else "t"
     static = context.with_copula(family)
     scores = rank_scores(fits.fit(context).scores[window.rows])
-    found = context.cached(
+    fitted = context.cached(
         "crisis copula",
         (fits.identity(context), window.first, window.last),
         lambda _: fit_copula(scores, static.model, fits.fit_options(static)),
     )
-    return static.model.family.label, found
+    return static.model.family.label, fitted
 
 
 def _crisis_volatilities(context: Context, window: Window) -> tuple[Array, Array]:
     """Root mean squared residuals, and which series lack them. Those take their usual volatility,
     raised as the others' typically was."""
     residuals = pd.DataFrame(
-        [own.sigmas[:-1] * own.innovations for own in fits.fit(context).paths]
+        [path.sigmas[:-1] * path.innovations for path in fits.fit(context).paths]
     ).T
     usual = np.sqrt((residuals**2).mean())
     within = residuals.iloc[window.rows]

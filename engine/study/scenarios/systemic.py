@@ -62,11 +62,14 @@ def _returns_on(context: Context, rows: Indices, draws: int) -> Iterator[Array]:
         if copula is not previous:
             scores = copula.simulate(draws, generator(context.seed)).T
             innovations = np.array(
-                [own.law.from_simulated_scores(z) for own, z in zip(margins, scores, strict=True)]
+                [
+                    margin.law.from_simulated_scores(z)
+                    for margin, z in zip(margins, scores, strict=True)
+                ]
             ).T
         previous = copula
-        means, sigmas = np.nan_to_num([[own.means[row], own.sigmas[row]] for own in fit.paths]).T
-        ceilings = [own.ceiling(sigma) for own, sigma in zip(margins, sigmas, strict=True)]
+        means, sigmas = np.nan_to_num([[path.means[row], path.sigmas[row]] for path in fit.paths]).T
+        ceilings = [margin.ceiling(sigma) for margin, sigma in zip(margins, sigmas, strict=True)]
         yield np.minimum(means + sigmas * innovations, ceilings)
 
 
@@ -146,7 +149,7 @@ def systemic(context: Context, book: Book, settings: SystemicSettings) -> System
     def simulate(_: Progress | None) -> tuple[Array, Array]:
         returns = fits.fit(context).simulate_paths(_BATCHES * draws, 1, context.seed)[0]
         batches = np.split(returns, _BATCHES)
-        by_batch = [_measures(book, weights.to_numpy(), own, level) for own in batches]
+        by_batch = [_measures(book, weights.to_numpy(), batch, level) for batch in batches]
         errors = np.std(by_batch, axis=0, ddof=1) / np.sqrt(_BATCHES)
         return _measures(book, weights.to_numpy(), returns, level), errors
 
