@@ -38,8 +38,8 @@ def as_stored(text: str, names: Container[str]) -> tuple[object, str]:
     """The number or date that a view wrote out, with its format. A user's name is neither."""
     if text in names:
         return text, ""
-    if found := _NUMBER.fullmatch(text):
-        fraction, percent = found.groups("")
+    if match := _NUMBER.fullmatch(text):
+        fraction, percent = match.groups("")
         number = text.removesuffix("%").replace(",", "")
         return float(f"{number}e-2" if percent else number), decimals(len(fraction)) + percent
     for pattern, spelling in ((_DAY, "%d %b %Y"), (_ISO_DAY, "%Y-%m-%d")):

@@ -44,18 +44,22 @@ class Asked:
 
 def _needed(asked: Asked) -> dict[str, Any]:
     """By keyword: the settings that would come out otherwise if they were left out."""
-    keywords = {own.name: keyword for keyword, own in asked.question.keywords.items()}
+    keywords = {setting.name: keyword for keyword, setting in asked.question.keywords.items()}
     defaults = BookResolver(asked.context, asked.values, asked.question.quick)
     for group in asked.question.groups:
         defaults.add(group)
-    found = {}
-    for name, own in asked.question.settings.items():
+    needed = {}
+    for name, setting in asked.question.settings.items():
         value = asked.values[name]
-        overruled = any(asked.values[other] != implied for other, implied in own.implies.items())
-        usable = name in keywords and name != "seed" and own.applies(asked.values) and not overruled
-        if usable and value != defaults.default(own):
-            found[keywords[name]] = value
-    return found
+        overruled = any(
+            asked.values[other] != implied for other, implied in setting.implies.items()
+        )
+        usable = (
+            name in keywords and name != "seed" and setting.applies(asked.values) and not overruled
+        )
+        if usable and value != defaults.default(setting):
+            needed[keywords[name]] = value
+    return needed
 
 
 def _model_parts(wanted: Model, start: Model, asked: Asked | None = None) -> dict[str, Any]:
@@ -80,9 +84,9 @@ def _data_keywords(data: Data) -> dict[str, Any]:
         choices["end"] = when(data.values.index[-1])
     return {
         keyword: value
-        for keyword, own in by_keyword((Source, ReadOptions, Selection)).items()
+        for keyword, setting in by_keyword((Source, ReadOptions, Selection)).items()
         if keyword not in unused.values()
-        and (value := choices.get(own.name)) not in (None, "", own.default)
+        and (value := choices.get(setting.name)) not in (None, "", setting.default)
     }
 
 

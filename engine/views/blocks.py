@@ -69,7 +69,7 @@ class Table:
     title: str
     frame: pd.DataFrame
     digits: int = 3
-    own_digits: Mapping[str, int] = field(default_factory=dict)
+    column_digits: Mapping[str, int] = field(default_factory=dict)
     folded: bool = False
     """For the numbers behind a chart, which most readers can skip."""
     coloured: bool = False
@@ -93,11 +93,11 @@ class Table:
         """For each numeric column, in the spelling that Python and Streamlit share."""
         notation = "g" if self.significant else "f"
         digits = {
-            str(name): self.own_digits.get(str(name), self.digits if kind.kind == "f" else 0)
+            str(name): self.column_digits.get(str(name), self.digits if kind.kind == "f" else 0)
             for name, kind in self.frame.dtypes.items()
             if kind.kind in "fiu"
         }
-        return {name: f",.{own}{notation}" for name, own in digits.items()}
+        return {name: f",.{places}{notation}" for name, places in digits.items()}
 
     def as_text(self) -> pd.DataFrame:
         flat = self.flat()

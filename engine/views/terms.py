@@ -50,8 +50,8 @@ TERMS = {
 
 def used_in(text: str) -> list[str]:
     """In the order of their first use."""
-    found = {name: re.search(term.used, text) for name, term in TERMS.items()}
-    places = {name: match.start() for name, match in found.items() if match}
+    matches = {name: re.search(term.used, text) for name, term in TERMS.items()}
+    places = {name: match.start() for name, match in matches.items() if match}
     return sorted(places, key=places.__getitem__)
 
 

@@ -40,12 +40,12 @@ class _Numbers(CategoryChartData):
             self._labels = list(frame.index.date)
         else:
             self._labels = [
-                cells.printable(shortened(str(own), _LONGEST_LABEL)) for own in frame.index
+                cells.printable(shortened(str(label), _LONGEST_LABEL)) for label in frame.index
             ]
         self.categories = self._labels
         for name, values in frame.items():
             self.add_series(
-                cells.printable(name), [None if pd.isna(own) else own for own in values]
+                cells.printable(name), [None if pd.isna(value) else value for value in values]
             )
 
     @property
@@ -164,7 +164,7 @@ def waterfall(slide: Any, box: Box, exhibit: Waterfall) -> None:
 
 def _space_dates(axis: Any, dates: pd.DatetimeIndex) -> None:
     wanted = (dates[-1] - dates[0]).days / 30.4 / _DATE_LABELS
-    months = next((own for own in (1, 2, 3, 6) if own >= wanted), 12 * round(wanted / 12 + 0.4))
+    months = next((step for step in (1, 2, 3, 6) if step >= wanted), 12 * round(wanted / 12 + 0.4))
     axis.tick_labels.number_format = "mmm yyyy"
     axis.tick_labels.number_format_is_linked = False
     for name, value in (("majorUnit", months), ("majorTimeUnit", "months")):

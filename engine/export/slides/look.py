@@ -29,7 +29,7 @@ class Box(NamedTuple):
 
     @property
     def lengths(self) -> list[Any]:
-        return [Inches(own) for own in self]
+        return [Inches(length) for length in self]
 
 
 TITLE = Box(0.6, 0.35, 12.1, 0.95)
@@ -57,7 +57,7 @@ def place(shape: Any, box: Box) -> None:
 def _recolour(master: Any) -> None:
     part = master.part.part_related_by(RELATIONSHIP_TYPE.THEME)
     xml = part.blob.decode()
-    accents = {f"accent{number}": own for number, own in enumerate(theme.PALETTE[:6], 1)}
+    accents = {f"accent{number}": code for number, code in enumerate(theme.PALETTE[:6], 1)}
     for name, code in (accents | {"dk1": INK}).items():
         entry = f'<a:{name}><a:srgbClr val="{code[1:]}"/></a:{name}>'
         xml = re.sub(f"<a:{name}>.*?</a:{name}>", entry, xml, flags=re.DOTALL)

@@ -23,7 +23,7 @@ _MEANINGS = {
     directions.LIGHT_TAIL: "tail losses, in number and size together, are lighter than forecast",
 }
 # These two look at more than the breaches' timing, and can fail while the tests of that pass.
-_OWN_MEANINGS = {
+_MEANINGS_BY_TEST = {
     ("du_escanciano_conditional", directions.CLUSTERED): "deep losses tend to follow deep losses",
     ("du_escanciano_conditional", directions.APART): "deep losses tend to follow mild ones",
     (
@@ -60,7 +60,7 @@ _HOW_TO_READ = (
 
 def _meaning(card: Scorecard, name: str) -> str:
     direction = card.tests[name].direction
-    return _OWN_MEANINGS.get((name, direction), _MEANINGS[direction])
+    return _MEANINGS_BY_TEST.get((name, direction), _MEANINGS[direction])
 
 
 def main_fault(card: Scorecard) -> str:
@@ -71,7 +71,7 @@ def main_fault(card: Scorecard) -> str:
 def _finding(card: Scorecard) -> str:
     judgement = card.judgement
     if judgement.outcome == "fail":
-        return f"It fails: {'; '.join(_MEANINGS[own] for own in judgement.directions)}."
+        return f"It fails: {'; '.join(_MEANINGS[direction] for direction in judgement.directions)}."
     if judgement.doubt == "further_test_fails":
         name = judgement.dissent[0]
         return (

@@ -15,7 +15,7 @@ def left_out(misfits: Mapping[str, str]) -> str:
     """Sentences to follow another; empty if none was left out."""
     text = ""
     for fault, reason in REASONS.items():
-        if labels := [label for label, own in misfits.items() if own == fault]:
+        if labels := [label for label, misfit in misfits.items() if misfit == fault]:
             verb = "copula is left out: it" if len(labels) == 1 else "copulas are left out: they"
             text += f" The {listing(labels)} {verb} {reason}."
     return text

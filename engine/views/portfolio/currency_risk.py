@@ -46,7 +46,7 @@ def describe(result: CurrencyRisk) -> list[Block]:
     es = result.measures.loc["es", ["unhedged", "hedged"]].rename(str.capitalize)
     axis = f"{words.percent(result.level)} ES (%)"
     measures = result.measures.rename(
-        index=_MEASURES, columns=lambda own: f"{own.capitalize()} (%)"
+        index=_MEASURES, columns=lambda column: f"{column.capitalize()} (%)"
     )
     return [
         finding(result),

@@ -15,8 +15,8 @@ def _length(result: Horizons, horizon: int) -> str:
 
 def finding(result: Horizons) -> Finding:
     amounts = (
-        f"{book.with_money(result.book, own.var)} over {_length(result, horizon)}"
-        for horizon, own in result.risks.items()
+        f"{book.with_money(result.book, risk.var)} over {_length(result, horizon)}"
+        for horizon, risk in result.risks.items()
     )
     longest = result.horizons[-1]
     return Finding(
@@ -31,7 +31,7 @@ def table(result: Horizons) -> Table:
     frame = result.table.rename(
         columns=headings | {"root_of_time_var": f"VaR by the root of time ({result.unit})"}
     )
-    lengths = pd.Index([_length(result, own) for own in frame.index], name="Horizon")
+    lengths = pd.Index([_length(result, horizon) for horizon in frame.index], name="Horizon")
     title = f"{words.percent(result.level)} VaR and ES by horizon"
     return Table(title, frame.set_axis(lengths), 2, book.whole_money(result.book))
 

@@ -26,7 +26,7 @@ def _name(result: Risk, row: Any) -> str:
 
 def _digits(row: Any) -> int:
     """Enough to tell a figure from a limit that it is close to."""
-    apart = (own for own in range(3, 9) if abs(row.used - 1) > 10 ** (1 - own))
+    apart = (digits for digits in range(3, 9) if abs(row.used - 1) > 10 ** (1 - digits))
     return next(apart, 9)
 
 
@@ -52,7 +52,7 @@ def _used(result: Risk, row: Any) -> str:
     """Never rounded onto the edge of a light."""
     edges = (100, result.limit_settings.yellow_from)
     percent = 100 * row.used
-    digits = next((own for own in range(6) if round(percent, own) not in edges), 0)
+    digits = next((places for places in range(6) if round(percent, places) not in edges), 0)
     return f"{percent:,.{digits}f}%"
 
 
@@ -92,12 +92,14 @@ def finding(result: Risk) -> Finding:
 def table(result: Risk) -> Table:
     """Each limit both as a share of the value and in money."""
     per_percent = result.book.money(1.0)
-    in_money = [book.heading(result.book, own) for own in ("Now", "Limit")] if per_percent else []
+    in_money = [book.heading(result.book, what) for what in ("Now", "Limit")] if per_percent else []
     rows = {}
     for row in result.limits.itertuples():
         kind = " (UCITS)" if row.Index == UCITS else " in money" if row.in_money else ""
-        amounts = [own / per_percent if row.in_money else own for own in (row.figure, row.limit)]
-        amounts += [own * per_percent for own in amounts] if per_percent else []
+        amounts = [
+            amount / per_percent if row.in_money else amount for amount in (row.figure, row.limit)
+        ]
+        amounts += [amount * per_percent for amount in amounts] if per_percent else []
         rows[f"{_name(result, row)}{kind}"] = [row.light, 100 * row.used, *amounts]
     columns = ["Light", "Used (%)", f"Now ({result.unit})", f"Limit ({result.unit})", *in_money]
     frame = pd.DataFrame.from_dict(rows, "index", columns=columns).rename_axis("Limit on")

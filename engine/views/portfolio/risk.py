@@ -49,14 +49,14 @@ def _contributors(result: Risk) -> str:
 
 def finding(result: Risk, contributors: bool = True) -> Finding:
     unit = result.unit
-    var, es = (book.with_money(result.book, own) for own in (result.var, result.es))
+    var, es = (book.with_money(result.book, loss) for loss in (result.var, result.es))
     text = (
         f"For {_span(result)}, {'an equally weighted' if result.book.is_equal else 'the'} portfolio "
         f"has a {words.percent(result.level)} VaR of {var}; beyond that, it would lose {es} on average."
     )
     text += _contributors(result) if contributors else ""
     if (before := result.uncalibrated) is not None:
-        amounts = (words.amount(own, unit) for own in before)
+        amounts = (words.amount(loss, unit) for loss in before)
         text += f" Uncalibrated, VaR and ES are {listing(amounts)}."
     return Finding(text)
 
@@ -82,8 +82,8 @@ def _adjustments(result: Risk) -> str:
 def _before_calibration(result: Risk, labels: Sequence[str]) -> dict[str, str]:
     if (before := result.uncalibrated) is None:
         return {}
-    amounts = (words.amount(own, result.unit) for own in before)
-    return {label: f"{own} uncalibrated" for label, own in zip(labels, amounts, strict=True)}
+    amounts = (words.amount(loss, result.unit) for loss in before)
+    return {label: f"{amount} uncalibrated" for label, amount in zip(labels, amounts, strict=True)}
 
 
 def levels(results: Sequence[Risk]) -> list[Block]:

@@ -37,7 +37,7 @@ def describe(result: RiskByCopula) -> list[Block]:
         Chart(
             "The same portfolio under each copula",
             lambda: curves.bars(
-                es.rename(marked), axis, {marked[own]: colours[own] for own in marked}
+                es.rename(marked), axis, {marked[label]: colours[label] for label in marked}
             ),
         ),
         Table("Risk under each copula", result.copulas.set_axis(headings, axis=1)),

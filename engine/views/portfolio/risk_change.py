@@ -51,7 +51,7 @@ def _effect(result: RiskChange, cause: str) -> str:
 def _movement(result: RiskChange) -> str:
     measure = result.measure
     name = limits.measure_name(result.today, "var", result.level, result.horizon)
-    start, end = (_level(result, measure, own[measure]) for own in (result.start, result.end))
+    start, end = (_level(result, measure, risk[measure]) for risk in (result.start, result.end))
     since = words.day(result.since)
     since = f"{result.analysis} ({since})" if result.analysis else since
     if start == end:
@@ -76,7 +76,9 @@ def finding(result: RiskChange) -> Finding:
     elif result.has_changed:
         sentences.append("No main cause stands out from the simulation's noise.")
     if others:
-        effects = listing(f"{label(result, own).lower()} {_effect(result, own)}" for own in others)
+        effects = listing(
+            f"{label(result, cause).lower()} {_effect(result, cause)}" for cause in others
+        )
         sentences.append(f"{words.capital(effects)}.")
     return Finding(" ".join(sentences))
 
@@ -95,9 +97,9 @@ def chart(result: RiskChange, measure: str = "var") -> Chart:
     amounts = steps(result)[column]
     digits = 3 if column.endswith("_money") else 2
     moves = [
-        f"{'+' if own > 0 else ''}{words.significant(own, digits)}" for own in amounts.iloc[1:-1]
+        f"{'+' if step > 0 else ''}{words.significant(step, digits)}" for step in amounts.iloc[1:-1]
     ]
-    first, last = (words.significant(own, 3) for own in amounts.iloc[[0, -1]])
+    first, last = (words.significant(level, 3) for level in amounts.iloc[[0, -1]])
     name = limits.measure_name(result.today, measure, result.level, result.horizon)
     y_title = book.headings(result.book)[column]
     return Chart(
@@ -119,10 +121,13 @@ def _note(result: RiskChange) -> Note:
     ]
     moved = result.parts[measure] != 0
     if unclear := list(result.parts.index[moved & ~result.beyond_noise[measure]]):
-        names = listing(label(result, own).lower() for own in unclear)
+        names = listing(label(result, cause).lower() for cause in unclear)
         parts.append(f"Too small to tell from the simulation's noise in the VaR: {names}.")
     if RESTATEMENT in result.parts.index:
-        reasons = listing(_DIFFERENCES[own] for own in result.differences) or "another release"
+        reasons = (
+            listing(_DIFFERENCES[difference] for difference in result.differences)
+            or "another release"
+        )
         parts.append(
             f"The saved analysis has {reasons}, so the first step restates its positions and date "
             "under today's model and data."

@@ -17,8 +17,10 @@ def risks(now: Risk, pinned: Risk) -> list[Block]:
     if now.unit != pinned.unit:
         return blocks
     both = {"Now": now, "Pinned": pinned}
-    totals = pd.DataFrame({name: {"VaR": own.var, "ES": own.es} for name, own in both.items()})
-    parts = pd.DataFrame({name: own.contributions for name, own in both.items()}).fillna(0.0)
+    totals = pd.DataFrame(
+        {name: {"VaR": result.var, "ES": result.es} for name, result in both.items()}
+    )
+    parts = pd.DataFrame({name: result.contributions for name, result in both.items()}).fillna(0.0)
     changes = (parts["Now"] - parts["Pinned"]).abs().nlargest(_MOST_POSITIONS)
     level = words.percent(now.level)
     x_title = f"{level} risk over {outcome.length(now.panel, now.horizon)} ({now.unit})"

@@ -42,7 +42,7 @@ def _standing(result: VarHistory) -> str:
 
 def finding(result: VarHistory) -> Finding:
     latest, lowest, highest = (
-        words.amount(own, result.unit) for own in (result.latest, result.lowest, result.highest)
+        words.amount(var, result.unit) for var in (result.latest, result.lowest, result.highest)
     )
     before = f" before {done}" if (done := _adjustments(result)) else ""
     now = f"The {_name(result)}{before} is {latest}"

@@ -33,14 +33,14 @@ def finding(result: Crises) -> Finding:
 
 def menu(result: Crises) -> dict[str, str]:
     return {
-        key: f"{own.name}: {outcome.signed(own.gain, result.unit)}"
-        for key, own in result.replays.items()
+        key: f"{replay.name}: {outcome.signed(replay.gain, result.unit)}"
+        for key, replay in result.replays.items()
     }
 
 
 def table(result: Crises, folded: bool = False) -> Table:
     unit = result.unit
-    found = result.table
+    crises = result.table
     in_money = book.heading(result.book, "Gain")
     columns = {
         "start": "From",
@@ -50,19 +50,19 @@ def table(result: Crises, folded: bool = False) -> Table:
         "worst": f"Worst point ({unit})",
         "inferred": "Inferred (% of exposure)",
     }
-    unused = ["money"] * bool(found["money"].isna().all()) + ["inferred"] * (
-        not found["inferred"].any()
+    unused = ["money"] * bool(crises["money"].isna().all()) + ["inferred"] * (
+        not crises["inferred"].any()
     )
-    dates = {end: found[end].map(words.day) for end in ("start", "end")}
-    frame = found.assign(inferred=100 * found["inferred"], **dates)[list(columns)]
+    dates = {end: crises[end].map(words.day) for end in ("start", "end")}
+    frame = crises.assign(inferred=100 * crises["inferred"], **dates)[list(columns)]
     digits = {in_money: 0, columns["inferred"]: 0}
     title = "Every crisis, and the worst windows"
     return Table(title, frame.drop(columns=unused).rename(columns=columns), 1, digits, folded)
 
 
 def overview(result: Crises) -> list[Block]:
-    found = result.table
-    hatched = found.index[found["inferred"] > 0]
+    crises = result.table
+    hatched = crises.index[crises["inferred"] > 0]
     x_title = f"Gain from the first close to the last ({result.unit})"
     note = "The scenarios differ in length, from a day to years; the table has their dates."
     note += " In hatched ones, some positions have no history and are inferred." * bool(
@@ -71,7 +71,7 @@ def overview(result: Crises) -> list[Block]:
     return [
         Chart(
             "Every crisis, and the worst windows, on today's holdings",
-            lambda: scenarios.gain_bars(found["return"], x_title, hatched),
+            lambda: scenarios.gain_bars(crises["return"], x_title, hatched),
         ),
         Note(note),
         table(result, folded=True),

@@ -10,8 +10,8 @@ _VIEWS: dict[str, Any] = {"replay": replay, "shock": shock, "reverse": reverse}
 
 
 def finding(result: Outcome) -> Finding:
-    found: Finding = _VIEWS[result.scenario].finding(result)
-    return found
+    headline: Finding = _VIEWS[result.scenario].finding(result)
+    return headline
 
 
 def describe(result: Outcome) -> list[Block]:

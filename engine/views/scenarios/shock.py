@@ -20,7 +20,7 @@ def _moving(name: str, move: float, unit: str) -> str:
 def _premise(result: Shock) -> str:
     panel = result.panel
     groups = result.book.groups
-    own = {
+    individual = {
         name: move
         for name, move in result.shocks.items()
         if result.groups.get(groups[name]) != move
@@ -28,9 +28,12 @@ def _premise(result: Shock) -> str:
     parts = []
     for group, move in result.groups.items():
         members = [name for name in result.shocks.index if groups[name] == group]
-        other = "other " if own.keys() & members else ""
+        other = "other " if individual.keys() & members else ""
         parts.append(_moving(f"every {other}series in {group}", move, panel.unit_of(members[0])))
-    parts = [*(_moving(name, move, panel.unit_of(name)) for name, move in own.items()), *parts]
+    parts = [
+        *(_moving(name, move, panel.unit_of(name)) for name, move in individual.items()),
+        *parts,
+    ]
     return f"If {listing(parts, 5)} in {outcome.length(panel, result.horizon)}"
 
 

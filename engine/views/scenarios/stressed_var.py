@@ -67,7 +67,9 @@ def describe(result: StressedVar) -> list[Block]:
     table = measures.add_suffix(f" ({unit})")
     in_money = {book.heading(result.book, name): name for name in measures}
     if result.now.var_money is not None:
-        table = table.assign(**{k: result.book.money(measures[own]) for k, own in in_money.items()})
+        table = table.assign(
+            **{k: result.book.money(measures[name]) for k, name in in_money.items()}
+        )
     period = result.panel.period.name
     unit_a_period = f"{words.unit_of(result.panel, result.series_used)}, a {period}"
     volatilities = result.volatilities.set_axis(
