@@ -7,8 +7,7 @@ from typing import Any
 from engine.api import disk
 from engine.api.loading import dataset_of
 from engine.core.errors import InputError, listing
-from engine.core.settings import Choices, declared, part
-from engine.data.dataset import Dataset
+from engine.core.settings import declared, part
 from engine.data.panel import Selection
 from engine.data.reading.files import File
 from engine.data.reading.notes import ReadOptions
@@ -31,15 +30,7 @@ def _files(analysis: saved.Saved, folder: Path | None) -> list[File]:
             f"It was saved without {listing(lacking)}, and the data in use differs from what it was "
             "saved with. Use a copy that includes its files."
         )
-    return [
-        disk.read_file(Path(folder or "") / name) if content is None else (name, content)
-        for name, content in analysis.files
-    ]
-
-
-def _adjusted(dataset: Dataset, choices: Choices) -> Dataset:
-    options = part(choices, ReadOptions)
-    return dataset.adjusted(options.kind, choices.get("groups") or {}, options.kinds)
+    return disk.read_left_out(analysis.files, Path(folder or ""))
 
 
 def _data_of(
@@ -54,8 +45,9 @@ def _data_of(
         analysis = rereading.updated(analysis, files)
         dataset = dataset_of(analysis.choices, files, context.monitor, in_use.keeps_downloads)
     choices = analysis.choices
+    options = part(choices, ReadOptions)
     data = Data(
-        _adjusted(dataset, choices),
+        dataset.adjusted(options.kind, choices.get("groups") or {}, options.kinds),
         part(choices, Selection),
         choices,
         keeps_downloads=in_use.keeps_downloads,
@@ -76,13 +68,13 @@ def comparison_with(
             for key, choice in data.choices.items()
             if key not in declared(LimitSettings)
         }
-        own_context = replace(
+        saved_context = replace(
             context,
             panel=data.panel,
             model=part(choices, Model),
             seed=part(choices, Simulation).seed,
         )
-        answer, _ = question_of(risk).ask(own_context, choices)
+        answer, _ = question_of(risk).ask(saved_context, choices)
     except InputError as error:
         raise InputError(f"Cannot compare with {name}. {error}") from None
     figures = Snapshot.of(answer, (f"{name}: {warning}",) if warning else ())

@@ -1,13 +1,12 @@
 """The currencies and exchange rates that a caller gives as files or tables."""
 
-import json
 import os
 from typing import Any
 
 import pandas as pd
 
 from engine.api import disk
-from engine.core.errors import InputError, listing
+from engine.core.errors import InputError
 from engine.core.settings import Choices, declared, part
 from engine.data.currencies.assigning import assigned, read_currencies
 from engine.data.currencies.providers import PROVIDERS, name_of_file
@@ -17,22 +16,6 @@ from engine.data.dataset import Dataset
 from engine.data.reading import frames
 from engine.data.reading.notes import ReadOptions
 from engine.study.data.data import Source
-
-
-def _by_series(given: object, names: list[str]) -> dict[str, str]:
-    if disk.is_inline(given):
-        try:
-            given = json.loads(str(given))
-        except (ValueError, RecursionError):
-            raise InputError("The currencies are neither the name of a file nor JSON.") from None
-    elif isinstance(given, str | os.PathLike):
-        given = read_currencies(*disk.read_file(given), names)
-    codes: dict[str, str] = declared(Source)["currencies"].typed(given)
-    if codes and codes.keys().isdisjoint(names):
-        raise InputError(
-            f"The currencies name none of the series. There are: {listing(names, 30)}."
-        )
-    return codes
 
 
 def _is_provider(given: object) -> bool:
@@ -61,7 +44,9 @@ def with_currencies(
     choices = dict(choices)
     given_rates = None
     if currencies is not None:
-        choices["currencies"] = _by_series(currencies, list(dataset.values.columns))
+        setting = declared(Source)["currencies"]
+        names = list(dataset.values.columns)
+        choices["currencies"] = disk.by_series(setting, currencies, read_currencies, names)
     if _is_provider(rates):
         choices.update(rates=rates, rates_table="")
     elif rates is not None:

@@ -2,15 +2,17 @@
 
 import json
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 
-from engine.core.errors import InputError
+from engine.core.errors import InputError, listing
 from engine.core.limits import MAX_FILE_BYTES, too_many_bytes
-from engine.data.reading.files import File, read_groups
+from engine.core.settings import Setting
+from engine.data.dataset import File
 from engine.runtime.whole_files import write_whole
 
 Location = str | os.PathLike[str]
+Reader = Callable[[str, bytes, Sequence[str]], dict[str, str]]
 
 
 def read_file(name: Location) -> File:
@@ -28,6 +30,13 @@ def read_file(name: Location) -> File:
     if len(content) > limit:
         raise InputError(f"{name}: {too_many_bytes(size)}")
     return path.name, content
+
+
+def read_left_out(files: Iterable[tuple[str, bytes | None]], folder: Path) -> list[File]:
+    """A saved analysis' files. Those that it only names lie beside it, in `folder`."""
+    return [
+        read_file(folder / name) if content is None else (name, content) for name, content in files
+    ]
 
 
 def write_file(name: Location, content: bytes) -> None:
@@ -72,15 +81,25 @@ def require_writable(names: Iterable[Location], inputs: Sequence[Path]) -> None:
         outputs.append(path)
 
 
-def is_inline(groups: object) -> bool:
-    return isinstance(groups, str) and groups.startswith("{") and not os.path.isfile(groups)
+def is_inline(given: object) -> bool:
+    """Whether it is JSON, in place of a file's name."""
+    return isinstance(given, str) and given.startswith("{") and not os.path.isfile(given)
 
 
-def groups_at(location: Location, series: list[str]) -> object:
-    """From a file of series,group; or from the same as JSON, in place of the file's name."""
-    if not is_inline(location):
-        return read_groups(*read_file(location), series)
-    try:
-        return json.loads(str(location))
-    except ValueError:
-        raise InputError("The groups are neither the name of a file nor JSON.") from None
+def by_series(setting: Setting, given: object, read: Reader, names: list[str]) -> dict[str, str]:
+    """Each series' group or currency, from a mapping, a Series, JSON or a file."""
+    if is_inline(given):
+        try:
+            given = json.loads(str(given))
+        except (ValueError, RecursionError):
+            raise InputError(
+                f"The {setting.name} are neither the name of a file nor JSON."
+            ) from None
+    elif isinstance(given, str | os.PathLike):
+        given = read(*read_file(given), names)
+    values: dict[str, str] = setting.typed(given)
+    if values and values.keys().isdisjoint(names):
+        raise InputError(
+            f"The {setting.name} name none of the series. There are: {listing(names, 30)}."
+        )
+    return values

@@ -10,14 +10,14 @@ import pandas as pd
 
 from engine.api import disk
 from engine.api.currencies import files_among, with_currencies
-from engine.core.errors import InputError, listing
+from engine.core.errors import InputError
 from engine.core.settings import Choices, declared, part
 from engine.core.settings.manual import parameter, with_parameters
 from engine.core.settings.resolving import by_keyword, from_keywords
 from engine.data.dataset import Dataset
 from engine.data.panel import Selection
 from engine.data.reading import frames
-from engine.data.reading.files import File
+from engine.data.reading.files import File, read_groups
 from engine.data.reading.notes import ReadOptions
 from engine.data.reading.side_files import read_dropped
 from engine.data.sources.samples import available_samples, load_sample
@@ -33,11 +33,7 @@ DATA_KEYWORDS = by_keyword((Source, ReadOptions, Selection))
 def with_groups(dataset: Dataset, groups: object) -> tuple[Dataset, dict[str, str]]:
     """`groups` is a mapping, a Series, or where to read them."""
     names = list(dataset.values.columns)
-    if isinstance(groups, str | os.PathLike):
-        groups = disk.groups_at(groups, names)
-    by_series = declared(Source)["groups"].typed(groups)
-    if by_series and by_series.keys().isdisjoint(names):
-        raise InputError(f"The groups name none of the series. There are: {listing(names, 30)}.")
+    by_series = disk.by_series(declared(Source)["groups"], groups, read_groups, names)
     return dataset.adjusted(None, by_series), by_series
 
 
@@ -73,11 +69,8 @@ def _from_paths(
     choices = (analysis.choices if analysis else {}) | given
     if choices.get("source", "sample") == "sample":
         choices["sample"] = choices.get("sample") or available_samples()[0]
-    if analysis and not files and choices.get("source") == "files":  # Those left out lie beside it.
-        files = [
-            disk.read_file(folder / name) if content is None else (name, content)
-            for name, content in analysis.files
-        ]
+    if analysis and not files and choices.get("source") == "files":
+        files = disk.read_left_out(analysis.files, folder)
     if analysis:
         analysis = rereading.updated(analysis, files, given)
         choices |= {

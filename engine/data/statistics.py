@@ -17,11 +17,11 @@ def autocorrelations(values: Array, lags: int) -> Array:
     return by_lag
 
 
-def ljung_box(values: Array, lags: int = LAGS) -> tuple[float, float]:
+def ljung_box(values: Array) -> tuple[float, float]:
     """The statistic and its p-value."""
     from statsmodels.stats.diagnostic import acorr_ljungbox
 
-    statistic, p_value = acorr_ljungbox(values, [lags]).iloc[0]
+    statistic, p_value = acorr_ljungbox(values, [LAGS]).iloc[0]
     return float(statistic), float(p_value)
 
 

@@ -100,10 +100,6 @@ def _size(analysis: Path) -> int:
     return sum(max(status.st_size, _BLOCK) for _, status in _entries(analysis))
 
 
-def _write_whole(path: Path, content: bytes) -> None:
-    write_whole(path, content, 0o600)
-
-
 def _touch(path: Path) -> None:
     """With the fine clock, since the file system's own can give two writes the same time."""
     now = time.time_ns()
@@ -213,7 +209,7 @@ class Storage:
                 for folder in (self.root, analysis.parent, analysis):
                     folder.mkdir(mode=0o700, parents=True, exist_ok=True)
                 for name, data in files.items():
-                    _write_whole(analysis / name, data)
+                    write_whole(analysis / name, data, 0o600)
                 _touch(path)
                 _touch(analysis)
                 self._drop_old_revisions(analysis)

@@ -44,7 +44,7 @@ def _lateness(closes: pd.Series, pair: tuple[str, str]) -> float:
     return float(before - max(after, 0.0))
 
 
-def on_their_own_days(
+def with_late_closes_redated(
     values: pd.DataFrame, symbols: Mapping[str, str]
 ) -> tuple[pd.DataFrame, list[StudyWarning]]:
     """A pair that the ECB lacks is dated as the others are."""

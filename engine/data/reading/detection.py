@@ -209,7 +209,7 @@ def question(guesses: Mapping[str, Guess]) -> str | None:
     )
 
 
-def settled(
+def decide_kinds(
     values: pd.DataFrame, guesses: Mapping[str, Guess], kind: str | None, kinds: Mapping[str, str]
 ) -> tuple[pd.DataFrame, dict[str, str], list[str]]:
     """The values, each series' kind and the reasons, where the user's word goes before a guess."""

@@ -86,7 +86,7 @@ def titles(table: Table) -> list[str]:
     """Every column's heading, from the row that has the most known words."""
     columns = list(range(table.body.shape[1]))
     rows = [(role == "date", texts) for role, texts, _ in _heading_rows(table, columns)[:3]]
-    best = max(rows, key=lambda row: row[0] + sum(map(vocabulary.is_known, row[1])), default=None)
+    best = max(rows, key=lambda row: row[0] + sum(map(bool, map(meaning, row[1]))), default=None)
     return best[1] if best else [""] * len(columns)
 
 

@@ -14,7 +14,7 @@ from engine.data.dataset import Dataset
 from engine.data.dataset import File as File
 from engine.data.kinds import KINDS
 from engine.data.reading import archives, delimited, months, parquet, workbook
-from engine.data.reading.detection import Guess, guess_kinds, settled
+from engine.data.reading.detection import Guess, decide_kinds, guess_kinds
 from engine.data.reading.grid import Grid
 from engine.data.reading.notes import DATE_ORDERS, DECIMALS, BadRow, Notes, ReadOptions
 from engine.data.reading.series import SeriesTable, distinct, read_series
@@ -170,7 +170,9 @@ def read_files(
 ) -> Dataset:
     options = options or ReadOptions()
     surveyed = survey(files, options, read)
-    values, kinds, reasons = settled(surveyed.values, surveyed.guesses, options.kind, options.kinds)
+    values, kinds, reasons = decide_kinds(
+        surveyed.values, surveyed.guesses, options.kind, options.kinds
+    )
     return Dataset(
         values,
         "prices",

@@ -12,7 +12,7 @@ from engine.data import checks
 from engine.data.dataset import Dataset
 from engine.data.kinds import KINDS, detect_kind, looks_like_returns
 from engine.data.reading import dates
-from engine.data.reading.detection import guess_kinds, settled
+from engine.data.reading.detection import decide_kinds, guess_kinds
 from engine.data.reading.notes import BadRow, Notes
 
 _ISO_WITH_TIME = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d")
@@ -162,5 +162,5 @@ def as_dataset(
         return Dataset(values, kind, "Your table").with_kinds(kinds or {})
     # Each name speaks for its own column, but any may say that returns are logarithmic.
     words = " ".join(names) if looks_like_returns(values).mean() >= 0.5 or len(names) == 1 else ""
-    values, decided, reasons = settled(values, guess_kinds(values, words), kind, kinds or {})
+    values, decided, reasons = decide_kinds(values, guess_kinds(values, words), kind, kinds or {})
     return Dataset(values, "prices", "Your table", reading=tuple(reasons)).with_kinds(decided)

@@ -62,7 +62,7 @@ def _dates(cells: Cells, title: str, order: str | None) -> pd.DatetimeIndex | No
         return None  # Names, most of which only look like dates
 
 
-def _settled(
+def _measured(
     amounts: pd.DataFrame, measure: str | None, percent: bool, reading: list[str]
 ) -> tuple[dict[str, dict[str, float]], str]:
     """`amounts` is by date and name."""
@@ -79,14 +79,14 @@ def _settled(
     return {date: row[row != 0].to_dict() for date, row in amounts.iterrows()}, measure
 
 
-def of_table(table: pd.DataFrame, measure: str | None, reading: Sequence[str] = ()) -> Holdings:
+def of_table(table: pd.DataFrame, measure: str | None) -> Holdings:
     """With a column for each position, and dates or a single row. A blank is no position."""
     dated = isinstance(table.index, pd.DatetimeIndex)
     if not dated and len(table) > 1:
         raise InputError("Several rows of holdings need a date each, or a name each.")
     amounts = table.fillna(0.0).set_axis(table.index.strftime("%Y-%m-%d") if dated else [UNDATED])
-    notes = list(reading)
-    return Holdings(*_settled(amounts, measure, False, notes), reading=tuple(notes))
+    notes: list[str] = []
+    return Holdings(*_measured(amounts, measure, False, notes), reading=tuple(notes))
 
 
 class _Rows:
@@ -237,7 +237,7 @@ class _Rows:
         amounts = table.pivot_table("amount", "date", "name", "sum", 0.0, sort=False).sort_index()
         if len(amounts) == 1:
             amounts = amounts.set_axis([UNDATED])
-        by_date, measure = _settled(amounts, measure, cells.in_percent or "%" in title, reading)
+        by_date, measure = _measured(amounts, measure, cells.in_percent or "%" in title, reading)
         warnings = [warning.sentence for warning in notes.warnings]
         currency = self._currency(column, rows, warnings) if measure == "money" else ""
         grouping = self._column_meaning("group")

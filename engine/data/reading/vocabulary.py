@@ -95,10 +95,6 @@ def meaning(heading: str) -> str | None:
     return None if re.search(r"\d", bare) else _MEANINGS.get(folded(bare))
 
 
-def is_known(heading: str) -> bool:
-    return meaning(heading) is not None
-
-
 def instrument_and_field(heading: str) -> tuple[str, str] | None:
     """'AAPL.Adjusted' or 'Close_AAPL' as its two parts; the longest field wins."""
     bare = heading[:200].strip("()'\" ")

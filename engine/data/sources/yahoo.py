@@ -16,7 +16,7 @@ from engine.core import limits
 from engine.core.errors import InputError, listing, when
 from engine.core.warnings import StudyWarning, warning
 from engine.data.currencies.codes import NO_CURRENCY, code_in
-from engine.data.currencies.late_closes import on_their_own_days
+from engine.data.currencies.late_closes import with_late_closes_redated
 from engine.data.dataset import Dataset
 from engine.data.sources.network import FRESH_SECONDS, OFFLINE, is_offline
 from engine.data.sources.yahoo_presets import PRESETS, Preset
@@ -266,7 +266,9 @@ def load_tickers(
     if not downloads:
         raise InputError(" ".join(failures))
     values = pd.concat({name: downloads[name].closes for name in downloads}, axis=1, sort=True)
-    values, redated = on_their_own_days(values, {name: symbol for symbol, name in names.items()})
+    values, redated = with_late_closes_redated(
+        values, {name: symbol for symbol, name in names.items()}
+    )
     oldest = _day(min(downloads.values(), key=lambda download: download.fetched))
     description = f"Adjusted closes from Yahoo Finance, downloaded on {oldest}."
     short = _cut_short(values, of_preset=_preset(symbols) is not None)
