@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from engine.models.margins.lead_lag import LeadLag, fit_lead_lag, own_parts
+from engine.models.margins.lead_lag import LeadLag, fit_lead_lag, less_carried
 from engine.models.margins.margin import Margin, MarginPath
 from engine.models.margins.together import filter_each
 from engine.models.specification import Model
@@ -27,7 +27,7 @@ def less_lead_lag(values: Array, lead_lag: LeadLag | None, leaders: Array | None
     """What the margins describe. `leaders` are the returns that the means follow, if not `values`."""
     if not lead_lag:
         return values
-    return own_parts(values, lead_lag.carried(values if leaders is None else leaders))
+    return less_carried(values, lead_lag.carried(values if leaders is None else leaders))
 
 
 def scores_of(paths: Sequence[MarginPath]) -> Array:
@@ -71,7 +71,7 @@ class Filters:
         if not self.lead_lag:
             return filter_each(self.margins, dense(values.T))
         carried = self.lead_lag.carried(values if leaders is None else leaders)
-        return _shifted(filter_each(self.margins, dense(own_parts(values, carried).T)), carried)
+        return _shifted(filter_each(self.margins, dense(less_carried(values, carried).T)), carried)
 
     def scores(self, values: Array) -> Array:
         return scores_of(self.paths(values))

@@ -20,7 +20,7 @@ from engine.models.copulas import FAMILIES
 from engine.models.copulas.copula import Copula
 from engine.models.copulas.fit import CopulaFit, FitOptions
 from engine.models.copulas.gaps.filling import fit_over_gaps
-from engine.models.filters import Filters, choose_lead_lag, less_lead_lag, scores_of
+from engine.models.filters import Filters, choose_lead_lag, scores_of
 from engine.models.margins.fitting import MarginChoice, fit_margin
 from engine.models.margins.lead_lag import LeadLag
 from engine.models.margins.margin import Margin, MarginPath
@@ -106,12 +106,6 @@ class Fit:
     @property
     def filters(self) -> Filters:
         return Filters(list(self.margins.values()), self._lead_lag)
-
-    @property
-    def own_returns(self) -> pd.DataFrame:
-        """What the margins describe: the returns, less what the lead-lag carried into them."""
-        values = self.returns.to_numpy(float)
-        return self._by_day(less_lead_lag(values, self._lead_lag, self._leaders.to_numpy(float)))
 
     @cached_property
     def paths(self) -> list[MarginPath]:

@@ -239,10 +239,10 @@ class Model(Settings, section="model"):
                 f"The {self.copula_label} copula takes at most {most} series, and there are "
                 f"{len(names)}. Choose fewer series, or another copula."
             )
-        own_groups = tuple(groups.get(name, "Other") for name in names) if groups else ()
+        by_column = tuple(groups.get(name, "Other") for name in names) if groups else ()
         return FitOptions(
             tuple(names),
-            own_groups,
+            by_column,
             self.estimator,
             self.memory,
             shrinkage=self.shrinkage,

@@ -46,7 +46,7 @@ def _leading_returns(context: Context) -> Array:
 
 
 @once_for_context
-def own_returns(context: Context) -> pd.DataFrame:
+def margin_returns(context: Context) -> pd.DataFrame:
     """What the margins describe: the returns, less what the lead-lag carried into them."""
     returns = context.panel.returns
     parts = less_lead_lag(returns.to_numpy(), lead_lag(context), _leading_returns(context))
@@ -142,7 +142,7 @@ def fit(context: Context) -> Fit:
     return fitted
 
 
-def own_shocks(context: Context, names: Sequence[str], filtered: bool) -> Array:
+def shocks_with_gaps(context: Context, names: Sequence[str], filtered: bool) -> Array:
     """The series' standardised residuals, or their returns as they came, each on its own dates."""
     if filtered:
         return np.column_stack([path.innovations for path in paths(context, names)])
@@ -152,7 +152,7 @@ def own_shocks(context: Context, names: Sequence[str], filtered: bool) -> Array:
 
 def shocks(context: Context, names: Sequence[str], filtered: bool) -> Array:
     """On the dates that the series share."""
-    values = own_shocks(context, names, filtered)
+    values = shocks_with_gaps(context, names, filtered)
     if not context.panel.ragged:
         return values
     shared: Array = values[context.panel.returns.index.isin(context.panel.shared_dates(names))]

@@ -85,13 +85,11 @@ class Result(ABC):
 
     def figures(self) -> dict[str, "Figure"]:
         """Plotly figures, by title."""
-        by_name: dict[str, Figure] = self.presenter.figures(self)
-        return by_name
+        return self.presenter.figures(self)
 
     def tables(self) -> dict[str, pd.DataFrame]:
         """The tables that the page shows, by title."""
-        by_name: dict[str, pd.DataFrame] = self.presenter.tables(self)
-        return by_name
+        return self.presenter.tables(self)
 
     def __str__(self) -> str:
         return str(self.presenter.as_text(self))

@@ -6,7 +6,6 @@ model, to which margins and copula are fitted again, and the error is the root m
 replicates' distance from the estimate: spread and bias together.
 """
 
-import itertools
 import math
 from concurrent.futures import Executor
 from dataclasses import dataclass
@@ -16,7 +15,6 @@ import numpy as np
 from scipy import special
 
 from engine.core.errors import InputError
-from engine.models.copulas.correlation import correlation_name
 from engine.models.copulas.fit import CopulaFit, FitOptions
 from engine.models.filters import Filters, less_lead_lag
 from engine.models.fitting import (
@@ -55,10 +53,7 @@ def _estimates(copula: CopulaFit, options: FitOptions, with_correlations: bool) 
     if not with_correlations:
         return copula.params
     correlations = np.sin(math.pi / 2 * copula.process.long_run.tau())
-    return copula.params | {
-        correlation_name(options.name(i), options.name(j)): correlations[i, j]
-        for i, j in itertools.combinations(range(len(correlations)), 2)
-    }
+    return copula.params | options.named_correlations(correlations)
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,11 +4,14 @@ Observations come and go as normal scores, [day, series]; see `engine.numerics.s
 Thresholds, which people choose, are plain grades between 0 and 1.
 """
 
+import math
 from abc import ABC, abstractmethod
+from functools import cached_property
 from typing import ClassVar, NamedTuple
 
 import numpy as np
 
+from engine.models.copulas.correlation import cholesky
 from engine.numerics.compiling import Array, Mask
 
 
@@ -103,3 +106,21 @@ class Copula(ABC):
 
     def _off_diagonal(self, value: Array | float) -> Array:
         return np.where(np.eye(self.dimension, dtype=bool), 1.0, value)
+
+
+class Correlated(Copula):
+    """A copula that has a correlation for each pair, beside its `params`."""
+
+    correlation: Array
+
+    @property
+    def dimension(self) -> int:  # type: ignore[override]
+        return len(self.correlation)
+
+    @property
+    def parameter_count(self) -> int:
+        return math.comb(self.dimension, 2) + len(self.params)
+
+    @cached_property
+    def factor(self) -> Array:
+        return cholesky(self.correlation)

@@ -155,10 +155,6 @@ def average_correlation(scores: Array) -> float:
     return float(((standard.sum(axis=1) ** 2).mean() - size) / (size * (size - 1)))
 
 
-def correlation_name(first: str, second: str) -> str:
-    return f"rho ({first}, {second})"
-
-
 def invert_tau(scores: Array) -> tuple[Array, tuple[str, ...]]:
     """sin(pi tau / 2) for each pair, and a note if that had to be repaired."""
     correlation = np.sin(math.pi / 2 * kendall_matrix(scores))

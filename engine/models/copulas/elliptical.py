@@ -1,11 +1,10 @@
 """What the Gaussian and t copulas share: a correlation matrix, and a shape for the rest."""
 
-import itertools
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache
+from functools import lru_cache
 
 import numpy as np
 import scipy
@@ -13,10 +12,8 @@ from scipy import special
 
 from engine.core.errors import InputError
 from engine.models.copulas.conditioning import Partition
-from engine.models.copulas.copula import Copula, Probability
+from engine.models.copulas.copula import Copula, Correlated, Probability
 from engine.models.copulas.correlation import (
-    cholesky,
-    correlation_name,
     fit_correlation,
     invert_tau,
     likelihood_errors,
@@ -123,26 +120,14 @@ def _tail_rate(shape: Shape, quantile: float) -> Callable[[Array], Array]:
 
 
 @dataclass(frozen=True, eq=False)
-class Elliptical(Copula):
+class Elliptical(Correlated):
     correlation: Array
     shape: Shape
     effort: int = POINTS_PER_SCRAMBLE
 
     @property
-    def dimension(self) -> int:  # type: ignore[override]
-        return len(self.correlation)
-
-    @property
     def params(self) -> dict[str, float]:
         return self.shape.params
-
-    @property
-    def parameter_count(self) -> int:
-        return math.comb(self.dimension, 2) + len(self.params)
-
-    @cached_property
-    def factor(self) -> Array:
-        return cholesky(self.correlation)
 
     def whitened(self, quantiles: Array) -> Array:
         """inverse(L) x for each day, as [day, series]."""
@@ -320,12 +305,7 @@ class Profile:
             spread = tau_inversion_errors(self.scores, copula.correlation)
         else:
             spread = likelihood_errors(copula.correlation, copula.shape.nu, len(self.scores))
-        pairs = itertools.combinations(range(copula.dimension), 2)
-        by_pair = {
-            correlation_name(settings.name(i), settings.name(j)): float(spread[i, j])
-            for i, j in pairs
-        }
-        return problem.errors(np.array(copula.shape.point)) | by_pair
+        return problem.errors(np.array(copula.shape.point)) | settings.named_correlations(spread)
 
     def slope(self, position: float) -> float:
         """By the envelope theorem, the correlations can be held still."""

@@ -1,5 +1,6 @@
 """What goes into the fit of a copula, and what comes out."""
 
+import itertools
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -73,6 +74,13 @@ class FitOptions:
 
     def name(self, column: int) -> str:
         return str(self.names[column]) if self.names else str(column + 1)
+
+    def named_correlations(self, matrix: Array) -> dict[str, float]:
+        """Each pair's entry, under the name of its correlation."""
+        return {
+            f"rho ({self.name(i)}, {self.name(j)})": float(matrix[i, j])
+            for i, j in itertools.combinations(range(len(matrix)), 2)
+        }
 
     def members(self, size: int) -> dict[str, list[int]]:
         members: dict[str, list[int]] = {}

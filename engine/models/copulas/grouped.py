@@ -19,8 +19,8 @@ from scipy import special
 
 from engine.models.copulas.archimedean import log_sum
 from engine.models.copulas.conditioning import Partition
-from engine.models.copulas.copula import Copula, Probability
-from engine.models.copulas.correlation import cholesky, invert_tau, tau_of_correlation
+from engine.models.copulas.copula import Copula, Correlated, Probability
+from engine.models.copulas.correlation import invert_tau, tau_of_correlation
 from engine.models.copulas.dynamic.dcc import Dcc
 from engine.models.copulas.dynamic.fitting import StagedFamily, fit_nu
 from engine.models.copulas.dynamic.moving import Moving, Paths, Recursion, in_batches
@@ -132,25 +132,13 @@ def _log_scale_table(nu: float) -> Array:
 
 
 @dataclass(frozen=True, eq=False)
-class GroupedT(Copula):
+class GroupedT(Correlated):
     correlation: Array
     groups: Groups
 
     @property
-    def dimension(self) -> int:  # type: ignore[override]
-        return len(self.correlation)
-
-    @property
     def params(self) -> dict[str, float]:
         return {f"nu ({group})": nu for group, nu in self.groups.nus.items()}
-
-    @property
-    def parameter_count(self) -> int:
-        return math.comb(self.dimension, 2) + len(self.params)
-
-    @cached_property
-    def _factor(self) -> Array:
-        return cholesky(self.correlation)
 
     @property
     def _nodes(self) -> tuple[Array, Array]:
@@ -168,7 +156,7 @@ class GroupedT(Copula):
         in_group = np.array(self.groups.membership) == np.arange(len(self.groups.nus))[:, None]
         parts = (quantiles[:, None] * in_group).reshape(-1, self.dimension)
         white: Array = scipy.linalg.solve_triangular(
-            self._factor, parts.T, lower=True, check_finite=False
+            self.factor, parts.T, lower=True, check_finite=False
         )
         return white.T.reshape(len(quantiles), -1, self.dimension)
 
@@ -188,7 +176,7 @@ class GroupedT(Copula):
         return (
             joint
             - margins
-            - np.log(np.diag(self._factor)).sum()
+            - np.log(np.diag(self.factor)).sum()
             - self.dimension / 2 * math.log(2 * math.pi)
         )
 
@@ -207,7 +195,7 @@ class GroupedT(Copula):
 
     def simulate(self, count: int, rng: np.random.Generator) -> Array:
         return self.groups.scores(
-            (self._factor @ spherical_draws(rng, self.dimension, count)).T, rng
+            (self.factor @ spherical_draws(rng, self.dimension, count)).T, rng
         )
 
     def simulate_given(

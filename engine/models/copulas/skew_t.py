@@ -6,7 +6,6 @@ Z is normal with correlations R. A large W widens all series, as in the Student 
 them all by gamma W. With gamma below 0, falls come together more than rises; 0 gives the Student t.
 """
 
-import itertools
 from collections.abc import Callable
 from dataclasses import replace
 from functools import lru_cache
@@ -18,7 +17,6 @@ from engine.models.copulas.copula import Copula
 from engine.models.copulas.correlation import (
     Weighed,
     climb_correlation,
-    correlation_name,
     likelihood_errors,
     shrinkage,
     shrinkage_notes,
@@ -138,11 +136,7 @@ def _against_student(
 
 def _correlation_errors(copula: SkewT, days: int, settings: FitOptions) -> dict[str, float]:
     """The t copula's. They hold gamma still, and so are somewhat too small under a strong skew."""
-    spread = likelihood_errors(copula.correlation, copula.law.nu, days)
-    return {
-        correlation_name(settings.name(i), settings.name(j)): float(spread[i, j])
-        for i, j in itertools.combinations(range(copula.dimension), 2)
-    }
+    return settings.named_correlations(likelihood_errors(copula.correlation, copula.law.nu, days))
 
 
 class SkewTFamily(ExtendedFamily, PairAtTau):

@@ -62,7 +62,7 @@ class LeadLag:
         return self.after(np.vstack([self.centres, returns]))
 
 
-def own_parts(returns: Array, carried: Array) -> Array:
+def less_carried(returns: Array, carried: Array) -> Array:
     """u. A market that did not trade followed nobody, so its zero stays a zero."""
     return np.where(returns == 0, 0.0, returns - carried[: len(returns)])
 

@@ -41,10 +41,10 @@ def path_over_stale(recursions: Recursions, law: Law, returns: Array, known: Ind
     for last in [*revisions, count]:
         traded = known[:last] >= last
         # One more return than is used, since the recursions take no empty series.
-        own_means, own_sigmas, _ = recursions(np.r_[returns[:last][traded], 0.0])
+        traded_means, traded_sigmas, _ = recursions(np.r_[returns[:last][traded], 0.0])
         trades_before = np.r_[0, np.cumsum(traded)][first:]
-        means[first : last + 1] = own_means[trades_before]
-        sigmas[first : last + 1] = own_sigmas[trades_before]
+        means[first : last + 1] = traded_means[trades_before]
+        sigmas[first : last + 1] = traded_sigmas[trades_before]
         idle[first : last + 1] = idle_chances(traded)[first:]
         first = last + 1
     among_trades = law.to_scores((returns - means[:-1]) / sigmas[:-1])

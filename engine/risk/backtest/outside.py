@@ -136,9 +136,8 @@ def _models(titles: list[str], level: float | None) -> dict[str, dict[str, str]]
                 "own_level",
             )
         model = " ".join(_MEASURES[measure].sub("", _words(title)).split())
-        if (
-            other := by_model.setdefault(model, {}).setdefault(f"{measure}_{at_level:g}", title)
-        ) != title:
+        role = f"{measure}_{at_level:g}"
+        if (other := by_model.setdefault(model, {}).setdefault(role, title)) != title:
             raise Ambiguity(
                 f"Both '{other}' and '{title}' seem to hold the same. Choose the columns "
                 f"(--forecasts '{title}').",

@@ -28,13 +28,8 @@ def _compounded(log_returns: Array, weights: Array) -> Array:
             moves = log_returns[series, day]
             weight = 100 * weights[day, series]
             for k in range(draws):
-                held = (
-                    _WILDEST
-                    if moves[k] > _WILDEST
-                    else -_WILDEST
-                    if moves[k] < -_WILDEST
-                    else moves[k]
-                )
+                move = moves[k]
+                held = _WILDEST if move > _WILDEST else -_WILDEST if move < -_WILDEST else move
                 total[k] += weight * (vector_exp(0.01 * held) - 1)
     return earned
 

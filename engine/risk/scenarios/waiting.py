@@ -131,9 +131,7 @@ def copula_ahead(process: Process, scores: Array, long_run: bool) -> Copula:
 def returns_at(fit: Fit, grades: Array) -> Array:
     """Each series' next return at its grade."""
     series = zip(fit.margins.values(), fit.paths, special.ndtri(grades), strict=True)
-    return np.array(
-        [p.means[-1] + p.sigmas[-1] * m.law.from_scores(np.array([z]))[0] for m, p, z in series]
-    )
+    return np.array([margin.next_return(path, np.array([z]))[0] for margin, path, z in series])
 
 
 class BeyondHistory(InputError):

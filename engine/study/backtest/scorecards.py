@@ -11,7 +11,7 @@ import pandas as pd
 
 from engine.dependence.selection.significance import SIGNIFICANCE, Verdict
 from engine.risk.backtest import coverage, directions, losses
-from engine.risk.backtest.judgement import QUESTIONS, Judgement, judge, too_short
+from engine.risk.backtest.judgement import QUESTIONS, Judgement, judge
 from engine.risk.backtest.record import Backtest
 from engine.risk.backtest.scorecard import TESTS, verdicts
 from engine.risk.forecast.forecasters import CopulaForecaster, Forecaster
@@ -68,10 +68,6 @@ class Scorecard:
             return None
         date = losses.idxmax()
         return date, float(losses[date]), float(self.record.var(self.level)[date])
-
-    @property
-    def weak(self) -> bool:
-        return too_short(self.periods, self.level)
 
     @property
     def recent_breaches(self) -> int:

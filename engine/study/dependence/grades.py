@@ -139,7 +139,7 @@ def grades(context: Context, settings: PairSettings) -> Grades:
     family = "t" if context.model.copula == "gaussian" else context.model.copula
     basis, fitted = fit_pair(context, [family, "gaussian"], settings)
     panel = context.panel
-    shocks = fits.own_shocks(context, panel.names, settings.filtered)
+    shocks = fits.shocks_with_gaps(context, panel.names, settings.filtered)
     ranks = fits.ranks(context, settings.pair, settings.filtered)
     return Grades(
         basis,

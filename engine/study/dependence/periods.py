@@ -180,14 +180,8 @@ class LeftOutOfComparison(StudyWarning):
 @warning
 class PeriodOnBestCoveredDates(StudyWarning):
     topic = "periods"
-
-    @property
-    def sentence(self) -> str:
-        return "A period that is not chosen is sought among the dates that the most series cover."
-
-    @property
-    def minor(self) -> bool:
-        return True
+    minor = True
+    sentence = "A period that is not chosen is sought among the dates that the most series cover."
 
 
 @dataclass(frozen=True)
@@ -271,7 +265,7 @@ def two_periods(
 
 def samples_of(context: Context, chosen: TwoPeriods) -> list[Array]:
     """For each period, as [day, series]."""
-    shocks = fits.own_shocks(context, chosen.compared, chosen.filtered)
+    shocks = fits.shocks_with_gaps(context, chosen.compared, chosen.filtered)
     return [shocks[period.window.rows] for period in chosen.periods]
 
 

@@ -210,7 +210,7 @@ def _shocks(context: Context, settings: TailSettings) -> Array:
     pairs = all_pairs(len(panel.names))
     fewest = pairs[(present.T @ present)[pairs[:, 0], pairs[:, 1]].argmin()]
     panel.shared_dates([panel.names[column] for column in fewest])
-    return fits.own_shocks(context, panel.names, settings.filtered)
+    return fits.shocks_with_gaps(context, panel.names, settings.filtered)
 
 
 def _empirical(context: Context, settings: TailSettings) -> TailDependence:

@@ -119,7 +119,7 @@ def margin_checks(context: Context, settings: Inspection) -> MarginChecks:
     margins = fits.margins(context)
 
     def traded_path(name: str) -> MarginPath:
-        path = margins[name].filter(fits.own_returns(context)[name].to_numpy())
+        path = margins[name].filter(fits.margin_returns(context)[name].to_numpy())
         return path.traded or path
 
     tests = context.cached(

@@ -144,7 +144,7 @@ class BoundedRises(StudyWarning):
 
 def _returns(context: Context, name: str) -> Array:
     """What the series' margin is fitted to."""
-    returns: Array = fits.own_returns(context)[name].to_numpy()
+    returns: Array = fits.margin_returns(context)[name].to_numpy()
     return returns[~np.isnan(returns)]
 
 

@@ -135,7 +135,7 @@ class Margins(StudyResult):
 
 
 def _standard_errors(context: Context) -> dict[str, dict[str, float]]:
-    returns = fits.own_returns(context)
+    returns = fits.margin_returns(context)
     fitted = fits.margins(context)
     return context.cached(
         "standard errors",
@@ -154,6 +154,6 @@ def margins(context: Context, settings: FitSettings) -> Margins:
         Basis.of(context, warnings),
         fits.margins(context),
         lead_lag_terms(fits.lead_lag(context), context.panel.names, leaders),
-        fits.own_returns(context),
+        fits.margin_returns(context),
         _standard_errors(context) if settings.copula_errors else None,
     )

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -117,9 +118,7 @@ def _log_moves(shocks: pd.Series, panel: Panel) -> Array:
 
 
 def _innovations(context: Context, known: Mask, target: Array) -> Array:
-    paths = [
-        path for path, is_known in zip(fits.fit(context).paths, known, strict=True) if is_known
-    ]
+    paths = list(compress(fits.fit(context).paths, known))
     means, sigmas = np.array([[path.means[-1], path.sigmas[-1]] for path in paths]).T
     innovations: Array = (target - means) / sigmas
     return innovations
@@ -127,9 +126,7 @@ def _innovations(context: Context, known: Mask, target: Array) -> Array:
 
 def _exact_draws(context: Context, known: Mask, target: Array) -> Array | None:
     fit = fits.fit(context)
-    margins = [
-        margin for margin, is_known in zip(fit.margins.values(), known, strict=True) if is_known
-    ]
+    margins = list(compress(fit.margins.values(), known))
     innovations = _innovations(context, known, target)[:, None]
     scores = np.concatenate(
         [margin.law.to_scores(column) for margin, column in zip(margins, innovations, strict=True)]
@@ -207,9 +204,7 @@ def _beyond_the_record(
 
 def _beyond_todays_volatility(context: Context, known: Mask, target: Array) -> list[StudyWarning]:
     sizes = np.abs(_innovations(context, known, target))
-    paths = [
-        path for path, is_known in zip(fits.fit(context).paths, known, strict=True) if is_known
-    ]
+    paths = list(compress(fits.fit(context).paths, known))
     records = np.array([np.nanmax(np.abs(path.innovations)) for path in paths])
     worst = int((sizes / records).argmax())
     if sizes[worst] <= _FAR * records[worst]:

@@ -91,7 +91,7 @@ def diversification(
     rivals = context.rivals([name for name in scenario.stress_copulas if name != SEQUENTIAL])
     holding = settings.cushion or ""
     position = context.panel.names.index(holding)
-    law = fits.margins(context)[holding].law
+    margin = fits.margins(context)[holding]
     path = fits.fit(context).paths[position]
     zero = chance_of_loss(fits.fit(context), holding) or grade_of(fits.fit(context), holding, 0.0)
     chances = {}
@@ -103,7 +103,7 @@ def diversification(
             partial(_given_others, rival, position, zero),
         )
         chances[label] = {"common_grade": common, "no_loss": no_loss}
-        returns = path.means[-1] + path.sigmas[-1] * law.from_scores(special.ndtri(grades))
+        returns = margin.next_return(path, special.ndtri(grades))
         var[label] = -Portfolio(compounds=holding not in context.panel.in_levels).simple(returns)
     table = pd.DataFrame(chances).T.rename_axis("Copula")
     basis = Basis.of(

@@ -1,6 +1,5 @@
 """The skew-t copula with fixed parameters."""
 
-import math
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
@@ -9,8 +8,7 @@ import scipy
 from scipy import special
 
 from engine.models.copulas.conditioning import Partition
-from engine.models.copulas.copula import Copula, Probability
-from engine.models.copulas.correlation import cholesky
+from engine.models.copulas.copula import Copula, Correlated, Probability
 from engine.models.copulas.skewed import pairs
 from engine.models.copulas.skewed.law import SkewLaw
 from engine.models.copulas.skewed.mixing import later_grades
@@ -21,7 +19,7 @@ from engine.numerics.orthants import POINTS_PER_SCRAMBLE
 
 
 @dataclass(frozen=True, eq=False)
-class SkewT(Copula):
+class SkewT(Correlated):
     correlation: Array
     law: SkewLaw
     effort: int = POINTS_PER_SCRAMBLE
@@ -29,33 +27,21 @@ class SkewT(Copula):
     tail_depth = pairs.TAIL_DEPTH
 
     @property
-    def dimension(self) -> int:  # type: ignore[override]
-        return len(self.correlation)
-
-    @property
     def params(self) -> dict[str, float]:
         return self.law.params
 
-    @property
-    def parameter_count(self) -> int:
-        return math.comb(self.dimension, 2) + len(self.params)
-
-    @cached_property
-    def _factor(self) -> Array:
-        return cholesky(self.correlation)
-
     @cached_property
     def _whitener(self) -> Array:
-        inverse: Array = scipy.linalg.lapack.dtrtri(self._factor, lower=True)[0]
+        inverse: Array = scipy.linalg.lapack.dtrtri(self.factor, lower=True)[0]
         return inverse
 
     def logpdf(self, scores: Array) -> Array:
         split = self.law.split(self.law.quantiles(scores), self._whitener)
-        joint = split.log_density(self.law.nu, self.dimension) - np.log(np.diag(self._factor)).sum()
+        joint = split.log_density(self.law.nu, self.dimension) - np.log(np.diag(self.factor)).sum()
         return joint - self.law.margin_densities(scores).sum(axis=1)
 
     def simulate(self, count: int, rng: np.random.Generator) -> Array:
-        return self.law.draw(partial(np.matmul, self._factor), self.dimension, count, rng)
+        return self.law.draw(partial(np.matmul, self.factor), self.dimension, count, rng)
 
     def simulate_given(
         self, known: Mask, scores: Array, count: int, rng: np.random.Generator
