@@ -18,7 +18,7 @@ with shell.page("Overview") as page:
     st.markdown("**Do these markets fall together, and does your risk model know it?**")
     tau = ask(questions.kendall_tau)
     cockpit = st.container(key="cockpit")  # Filled last, since the rest is ready sooner.
-    page.draw(overview.charts, tau)
+    page.show(overview.charts(tau))
     examples.offer()
     st.caption(literal(f"{page.data.title}. {page.data.dataset.description}"))
     with st.container(horizontal=True):

@@ -20,7 +20,7 @@ with shell.page(
     with controls.row():
         models.pick_copula(page.model, len(page.panel.names))
     result = page.ask(questions.fit, page.settings(FitSettings))
-    page.draw(fit.copula, result)
+    page.show(fit.copula(result))
     page.beside_pin(lambda ask, _: fit.copula(ask(questions.fit))[:1])
     page.controls(FitSettings)
-    page.draw(fit.errors, result)
+    page.show(fit.errors(result))

@@ -30,12 +30,12 @@ with shell.page(
         result = page.ask(questions.summary)
         folded = minor_warnings(result.warnings)
         shown = [Alert(warning) for warning in result.warnings if warning not in folded]
-        page.draw(summary.finding, result)
+        page.show(summary.finding(result))
         page.show(shown)
         warnings.fold(folded)
     view = controls.switch("Show", "data_view", VIEWS, label_visibility="collapsed")
     if view in ("prices", "returns"):
-        page.draw(summary.paths, result, view == "returns")
+        page.show(summary.paths(result, view == "returns"))
     elif view == "reading":
         page.show(data.reading(page.as_read()))
     elif view == "calendar":

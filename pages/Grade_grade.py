@@ -18,10 +18,10 @@ with shell.page("Grade-grade", "Grades and corners", "Two periods") as page:
     if comparing:
         periods.show_grades(page, settings)
     else:
-        page.draw(grades.describe, result, style)
+        page.show(grades.describe(result, style))
         page.beside_pin(lambda ask, _: [grades.finding(ask(questions.grades, settings))])
     with page.section("Several series at once"):
         names = page.panel.names
         shown = controls.several("Series", "matrix_series", names, names[:4], max_selections=6)
         page.uses(shown)
-        page.draw(grades.matrix, result, shown)
+        page.show(grades.matrix(result, shown))

@@ -5,12 +5,11 @@ from engine.study.dependence.constancy import ConstancySettings
 from engine.study.dependence.kendall_tau import DateSettings, KendallTau, TauSettings
 from engine.study.dependence.tau_paths import TauPathSettings
 from engine.views.blocks import Note
-from engine.views.dependence import constancy, kendall_tau, tau_paths
+from engine.views.dependence import constancy, kendall_tau, tau_animation, tau_paths
 from pages import shell
 from pages.shell import Page, controls
 from pages.shell.controls import periods
 from pages.shell.controls.heatmaps import pick_view
-from pages.shell.frame import player
 
 ALL_PAIRS = {"date": "On one date", "heatmap": "Play the heatmap", "network": "Play the network"}
 
@@ -21,9 +20,12 @@ def show_all_pairs(page: Page, tau: KendallTau) -> None:
         view = pick_view(page.panel, ordered=shown != "network")
     if shown == "date":
         page.controls(DateSettings)
-        page.draw(kendall_tau.all_pairs, tau, view)
-    else:
-        player.show(page, shown, view)
+        page.show(kendall_tau.all_pairs(tau, view))
+        return
+    with page.section():
+        mapped = view.groups(page.panel) if shown == "network" else []
+        animation = page.ask(questions.tau_animation, mapped_groups=mapped)
+        page.show(tau_animation.played(animation, shown, view))
 
 
 with shell.page("Kendall's tau", "Kendall's tau", "Two periods", "Constancy tests") as page:
@@ -32,10 +34,10 @@ with shell.page("Kendall's tau", "Kendall's tau", "Two periods", "Constancy test
         comparing = periods.chosen()
     tau = page.ask(questions.kendall_tau, settings, page.settings(DateSettings))
     if not comparing:
-        page.draw(kendall_tau.level_finding, tau)
+        page.show(kendall_tau.level_finding(tau))
         page.beside_pin(lambda ask, _: [kendall_tau.level_finding(ask(questions.kendall_tau))])
     with page.section():
-        page.draw(kendall_tau.through_time, tau)
+        page.show(kendall_tau.through_time(tau))
     if comparing:
         periods.show_tau(page, pick_view(page.panel))
     else:
@@ -44,14 +46,14 @@ with shell.page("Kendall's tau", "Kendall's tau", "Two periods", "Constancy test
     with page.section("Pairs"):
         pairs = page.controls(TauPathSettings)
         if pairs.tau_partners:
-            page.draw(tau_paths.describe, page.ask(questions.tau_paths, pairs))
+            page.show(tau_paths.describe(page.ask(questions.tau_paths, pairs)))
         else:
             page.show([Note("Choose a pair to see its path.")])
     with page.section("Do I need a dynamic model?"):
         tested = page.ask(questions.constancy, page.controls(ConstancySettings, "significance"))
-        page.draw(constancy.finding, tested)
-        page.draw(constancy.rejections, tested)
+        page.show(constancy.finding(tested))
+        page.show(constancy.rejections(tested))
         page.controls(
             ConstancySettings, "constancy_first", "constancy_second", "constancy_quantile"
         )
-        page.draw(constancy.one_pair, tested)
+        page.show(constancy.one_pair(tested))

@@ -20,7 +20,7 @@ with shell.page("Margins", "Margins", "Lead-lag", "Choosing and checking margins
     with controls.row():
         models.pick_margins(page.model, names)
     result = page.ask(questions.margins, errors=view == "errors")
-    page.draw(margins.finding, result)
+    page.show(margins.finding(result))
     with controls.row():
         controls.switch("Show", "margins_view", VIEWS)
         if view == "volatility":
@@ -28,9 +28,9 @@ with shell.page("Margins", "Margins", "Lead-lag", "Choosing and checking margins
         elif view != "errors":
             inspection = page.controls(Inspection)
     if view == "volatility" and shown:
-        page.draw(margins.volatility_chart, result, shown)
+        page.show(margins.volatility_chart(result, shown))
     if view in ("volatility", "errors"):
-        page.draw(margins.parameters, result)
+        page.show(margins.parameters(result))
     elif view == "checks":
         checks = page.ask(questions.margin_checks, inspection)
         page.show(margin_checks.one_series(checks) + margin_checks.tests(checks))

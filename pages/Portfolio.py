@@ -71,10 +71,10 @@ def pick_parts(result: Risk) -> str:
 
 def show_parts(page: Page, result: Risk, opened: str) -> None:
     if opened == "groups":
-        page.draw(risk.by_group, result)
+        page.show(risk.by_group(result))
     else:
-        page.draw(risk.by_position, result, None if opened == "positions" else opened[3:])
-    page.draw(risk.details, result)
+        page.show(risk.by_position(result, None if opened == "positions" else opened[3:]))
+    page.show(risk.details(result))
 
 
 def show_risk(page: Page, held: PortfolioSettings, result: Risk) -> None:

@@ -28,7 +28,7 @@ def show_replay(page: Page, held: PortfolioSettings) -> None:
         page.beside_pin(
             lambda ask, portfolio: [scenario.finding(ask(questions.scenario, portfolio, settings))]
         )
-    page.draw(crises.overview, listed)
+    page.show(crises.overview(listed))
 
 
 def choose_view() -> str:

@@ -17,13 +17,13 @@ with shell.page("Stress test", "Waiting times") as page:
     ask = page.ask
     settings = page.controls(StressSettings)
     result = ask(questions.stress, settings)
-    page.draw(stress.finding, result)
+    page.show(stress.finding(result))
     page.beside_pin(lambda pinned, _: [stress.finding(pinned(questions.stress, settings))])
     chart = st.container()  # Filled after the tables, which are ready sooner.
     curves = page.controls(CurveSettings)
-    page.draw(stress.tables, result)
+    page.show(stress.tables(result))
     with chart:
-        page.draw(waiting_curves.describe, ask(questions.waiting_curves, settings, curves))
+        page.show(waiting_curves.describe(ask(questions.waiting_curves, settings, curves)))
     with page.section("Consequences"):
         with controls.row():
             view = controls.switch("Show", "stress_view", VIEWS, label_visibility="collapsed")
@@ -31,6 +31,6 @@ with shell.page("Stress test", "Waiting times") as page:
                 cushion = page.controls(CushionSettings)
         if view == "loss":
             loss = ask(questions.stress_loss, settings, page.settings(PortfolioSettings))
-            page.draw(stress_loss.describe, loss)
+            page.show(stress_loss.describe(loss))
         else:
             page.show(diversification.describe(ask(questions.diversification, settings, cushion)))

@@ -27,13 +27,13 @@ def show_tails(page: Page, side: str, settings: TailSettings) -> None:
     chart = st.container()
     view = pick_view(page.panel)
     with chart:
-        page.draw(tail_dependence.coefficients, result, side, view)
+        page.show(tail_dependence.coefficients(result, side, view))
     page.beside_pin(
         lambda ask, _: [tail_dependence.finding(ask(questions.tail_dependence, settings, on), side)]
     )
     with page.section():
         modelled = page.ask(questions.tail_dependence, settings.with_model, on)
-        page.draw(tail_dependence.through_time, modelled, side)
+        page.show(tail_dependence.through_time(modelled, side))
 
 
 with shell.page("Tail dependence", "Tail dependence", "Two periods") as page:
@@ -52,4 +52,4 @@ with shell.page("Tail dependence", "Tail dependence", "Two periods") as page:
         with controls.row():
             page.controls(PairSettings, "pair_first", "pair_second")
             pair = page.controls(PairSettings, "filtered", place="pair_")
-        page.draw(tail_concentration.describe, page.ask(questions.tail_concentration, pair))
+        page.show(tail_concentration.describe(page.ask(questions.tail_concentration, pair)))

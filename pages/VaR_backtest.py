@@ -19,8 +19,8 @@ VIEWS = {"scorecard": "Scorecard", "ranking": "Ranking", "detail": "One model in
 
 def show(page: Page, result: BacktestResult) -> None:
     shown = controls.chosen("backtest_shown", list(result.records))
-    page.draw(backtest.finding, result, shown)
-    page.draw(backtest.breach_chart, result, shown)
+    page.show(backtest.finding(result, shown))
+    page.show(backtest.breach_chart(result, shown))
     with controls.row():
         controls.select("Model in the chart", "backtest_shown", list(result.records), width=280)
         view = controls.switch("Show", "backtest_view", VIEWS)
@@ -28,11 +28,11 @@ def show(page: Page, result: BacktestResult) -> None:
             levels = {level: words.percent(level) for level in result.levels}
             level = controls.switch("At", "backtest_level", levels, result.levels[-1])
     if view == "scorecard":
-        page.draw(scorecards.scorecard, result, level)
+        page.show(scorecards.scorecard(result, level))
     elif view == "ranking":
-        page.draw(backtest.ranking, result, level)
+        page.show(backtest.ranking(result, level))
     else:
-        page.draw(backtest.one_model, result, shown)
+        page.show(backtest.one_model(result, shown))
 
 
 def test_models(page: Page) -> None:

@@ -7,12 +7,8 @@ from pages.shell.controls import widgets
 _INSIDE = "Inside groups"
 
 
+@widgets.row()
 def pick_view(panel: Panel, ordered: bool = True) -> View:
-    with widgets.row():
-        return _picked(panel, ordered)
-
-
-def _picked(panel: Panel, ordered: bool) -> View:
     groups = panel.group_names
     if len(groups) < 2:
         return View()

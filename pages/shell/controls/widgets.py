@@ -145,7 +145,7 @@ def per_series(
     *,
     names: str = "Series",
     then: Callable[[], None] = lambda: None,
-) -> dict[str, Any]:
+) -> None:
     """A value for each series, edited in a table."""
     series = list(defaults)
     kept = tab.choices().get(name) or {}
@@ -172,7 +172,6 @@ def per_series(
         disabled=[names],
         column_config={heading: column or st.column_config.TextColumn()},
     )
-    return values
 
 
 def upload(label: str, key: str, keep: Callable[..., None], several: bool = False) -> None:

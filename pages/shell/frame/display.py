@@ -3,15 +3,14 @@
 import re
 from collections.abc import Callable
 from functools import cache
-from weakref import WeakKeyDictionary
 
-import plotly.graph_objects as go
 import streamlit as st
 
 from engine.figures import links, theme
 from engine.paths import METHODS
+from engine.views import terms
 from engine.views.blocks import Alert, Block, Chart, Finding, Metrics, Note, Row, Table, tint
-from pages.shell.frame import terms, warnings
+from pages.shell.frame import warnings
 from pages.shell.state import tab
 from pages.shell.text import literal
 
@@ -55,20 +54,9 @@ def _download(table: Table) -> None:
     )
 
 
-_DRAWN: WeakKeyDictionary[Chart, dict[bool, go.Figure]] = WeakKeyDictionary()
-
-
-def _figure(chart: Chart, presenting: bool) -> go.Figure:
-    """Drawn once for as long as the chart is remembered."""
-    sizes = _DRAWN.setdefault(chart, {})
-    if presenting not in sizes:
-        sizes[presenting] = theme.enlarged(chart.draw()) if presenting else chart.draw()
-    return sizes[presenting]
-
-
 def _chart(chart: Chart, hints: bool) -> None:
     presenting = bool(tab.choices().get("presenting"))
-    figure = _figure(chart, presenting)
+    figure = theme.enlarged(chart.draw()) if presenting else chart.draw()
     leads = links.leads_of(figure) if hints and not presenting else []
     hint = f" :small[:gray[· {', '.join(_HINTS[lead] for lead in leads)}]]" if leads else ""
     st.markdown(f"**{literal(chart.title)}**{hint}")
@@ -78,9 +66,15 @@ def _chart(chart: Chart, hints: bool) -> None:
     st.plotly_chart(figure, config=config, key=f"chart-{tab.serial()}")
 
 
+def _explain(text: str) -> None:
+    """Each term is explained once on a page, under the first text that uses it."""
+    if meanings := terms.explain(text, tab.current().drawing.explained_terms):
+        st.caption(f":small[{literal(meanings)}]")
+
+
 def draw(block: Block, hints: bool = True) -> None:
     """`hints` say where a chart's clicks lead, and what the terms mean."""
-    explain = terms.explain if hints else lambda text: None
+    explain = _explain if hints else lambda text: None
     match block:
         case Finding(text):
             with st.container(key=f"finding-{tab.serial()}", gap="xsmall"):

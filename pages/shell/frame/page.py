@@ -206,9 +206,9 @@ class Page:
                 yield progress
         self._status.empty()
 
-    def show(self, blocks: Iterable[Block]) -> None:
+    def show(self, blocks: Block | Iterable[Block]) -> None:
         """The page's first finding goes to the top, above its controls. A warning is given once."""
-        for block in blocks:
+        for block in [blocks] if isinstance(blocks, Block) else blocks:
             if isinstance(block, Alert):
                 self._warnings.show(block.text)
             elif isinstance(block, Finding) and not self._led:
@@ -217,11 +217,6 @@ class Page:
                     display.draw(block)
             else:
                 display.draw(block)
-
-    def draw(self, view: Callable[..., Any], result: object, *choices: object) -> None:
-        """Shows `view(result, *choices)`: a block or several."""
-        shown = view(result, *choices)
-        self.show(shown if isinstance(shown, list) else [shown])
 
     @contextmanager
     def section(self, heading: str = "") -> Iterator[None]:
