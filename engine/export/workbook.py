@@ -27,7 +27,6 @@ _TABS = {
     "The portfolio's loss when": "Stress losses",
     "When it happened": "Stress dates",
     "Percent error against": "Volatility errors",
-    "Pairs that reject": "Tests of constant dependence",
 }
 _WIDEST = 90
 _BLUE = "1F6FAB"

@@ -37,11 +37,10 @@ def curves(
     frame: pd.DataFrame,
     x_axis: dict[str, Any],
     y_axis: dict[str, Any],
-    colours: Mapping[str, str] | None = None,
     height: int = 400,
 ) -> go.Figure:
     """A line for each column; the observed one as points."""
-    colours = colours or theme.model_colours(frame.columns)
+    colours = theme.model_colours(frame.columns)
     traces = [curve(frame[name], colours[name]) for name in frame.columns]
     return theme.figure(traces, height, xaxis=x_axis, yaxis=y_axis, hovermode="x unified")
 

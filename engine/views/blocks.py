@@ -17,7 +17,7 @@ _BAD = (213, 94, 0)
 _DOUBTFUL = (240, 200, 0)
 _OPEN = (128, 128, 128)
 _TINTS = {"Passes": _GOOD, "Unclear": _DOUBTFUL, "Fails": _BAD}
-_TINTS |= {"Green": _GOOD, "Yellow": _DOUBTFUL, "Amber": _DOUBTFUL, "Red": _BAD}
+_TINTS |= {"Green": _GOOD, "Yellow": _DOUBTFUL, "Red": _BAD}
 _TINTS |= {"Not established": _OPEN}
 # What a spreadsheet would take for the start of a formula.
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")

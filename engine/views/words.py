@@ -73,6 +73,10 @@ def day(label: object) -> str:
     return f"{label.day} {label:%b %Y}" if isinstance(label, date) else f"row {label}"
 
 
+def dates(start: object, end: object) -> str:
+    return f"{day(start)} to {day(end)}"
+
+
 def duration(periods: float, period: Period, digits: int = 2) -> str:
     """In the unit that keeps the number easy to picture."""
     if period.per_year:
@@ -109,7 +113,7 @@ def span(panel: Panel) -> str:
     most = f"{'up to ' if panel.ragged else ''}{panel.longest_history:,}"
     return (
         f"{len(panel.names)} series, {most} {panel.period.adjective} {changes}{_in_base(panel)}, "
-        f"{day(index[0])} to {day(index[-1])}"
+        f"{dates(index[0], index[-1])}"
     )
 
 

@@ -13,7 +13,7 @@ from engine.views.backtest import scorecards
 from engine.views.blocks import Block, Chart, Finding, Note, Table
 
 
-def _spans(result: BacktestResult) -> str:
+def spans_of(result: BacktestResult) -> str:
     period = result.panel.period
     horizon = result.plan.horizon
     return period.plural if horizon == 1 else f"spans of {horizon} {period.plural}"
@@ -34,7 +34,7 @@ def in_brief(result: BacktestResult, label: str | None = None) -> Finding:
     if result.uncalibrated and card.record.label == result.label:
         before = result.scorecard(label=result.uncalibrated)
         aside = f" (uncalibrated: {words.count(before.breaches, 'time')})"
-    return headline(card, subject, _spans(result), aside)
+    return headline(card, subject, spans_of(result), aside)
 
 
 def finding(result: BacktestResult, label: str | None = None) -> Finding:
@@ -80,7 +80,7 @@ def in_detail(cards: Sequence[Scorecard], spans: str) -> list[Block]:
 
 
 def one_model(result: BacktestResult, label: str | None = None) -> list[Block]:
-    return in_detail([result.scorecard(level, label) for level in result.levels], _spans(result))
+    return in_detail([result.scorecard(level, label) for level in result.levels], spans_of(result))
 
 
 def ranking(result: BacktestResult, level: float) -> list[Block]:

@@ -49,7 +49,7 @@ _SUBJECTS = {
     "clustering": "their timing",
     "mean_excess": "the size of the losses beyond the VaR",
 }
-_OUTCOMES = {"pass": "Passes", "fail": "Fails", "unclear": "Unclear"}
+OUTCOMES = {"pass": "Passes", "fail": "Fails", "unclear": "Unclear"}
 _HOW_TO_READ = (
     "The verdict rests on the number of breaches, their clustering and, where there is an ES, their "
     "size. It fails a right model about 1 time in 20. So does each single test, so a failure or two "
@@ -124,7 +124,7 @@ def _verdict_cell(card: Scorecard) -> str:
     reasons = [judgement.doubt] if judgement.doubt else list(judgement.directions)
     detail = ", ".join(_IN_BRIEF[reason] for reason in reasons)
     p_value = "" if judgement.doubt else words.p_value(judgement.p_value)
-    return f"{_OUTCOMES[judgement.outcome]} ({'; '.join(filter(None, [detail, p_value]))})"
+    return f"{OUTCOMES[judgement.outcome]} ({'; '.join(filter(None, [detail, p_value]))})"
 
 
 def _test_cell(test: Verdict) -> str:
@@ -186,7 +186,7 @@ def in_numbers(result: Backtests, level: float) -> list[Block]:
     """The scorecard's figures, for a spreadsheet."""
     cards = {label: result.scorecard(level, label) for label in result.records}
     counts = {
-        label: [card.periods, card.breaches, card.expected, _OUTCOMES[card.judgement.outcome]]
+        label: [card.periods, card.breaches, card.expected, OUTCOMES[card.judgement.outcome]]
         for label, card in cards.items()
     }
     p_values = {

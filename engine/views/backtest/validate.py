@@ -3,16 +3,16 @@
 from engine.study.backtest.validate import Validation
 from engine.views import words
 from engine.views.backtest import backtest
+from engine.views.backtest.scorecards import OUTCOMES
 from engine.views.blocks import Block, Note, Table
 
-_VERDICTS = {"pass": "Passes", "fail": "Fails", "unclear": "Unclear"}
 _ALIGNMENT = "Each forecast is taken to be for the period of its own row."
 
 
 def _ranking(result: Validation) -> Table:
     headings = {"breaches": "Breaches", "verdict": "Verdict", "quantile_loss": "Quantile loss"}
     table = result.ranking.rename(index=words.percent, level="level")
-    table = table.assign(verdict=table["verdict"].map(_VERDICTS)).rename(columns=headings)
+    table = table.assign(verdict=table["verdict"].map(OUTCOMES)).rename(columns=headings)
     title = "The models, the lowest loss first"
     return Table(title, table.rename_axis(["Level", "Model"]), 4, coloured=True)
 

@@ -12,7 +12,7 @@ _ROUNDING = 1e-9
 def title(result: MarketMoves) -> str:
     if result.span == 1 and result.panel.period.name == "day":
         return words.capital(words.day(result.end))
-    return words.capital(outcome.dates(result.start, result.end))
+    return words.capital(words.dates(result.start, result.end))
 
 
 def finding(result: MarketMoves) -> Finding:

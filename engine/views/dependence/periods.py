@@ -22,7 +22,7 @@ _COLUMNS = {
 
 
 def _span(period: Stretch) -> str:
-    return f"{words.day(period.start)} to {words.day(period.end)}"
+    return words.dates(period.start, period.end)
 
 
 def _name(period: Stretch) -> str:

@@ -4,9 +4,8 @@ from engine.figures import curves
 from engine.study.portfolio.currency_risk import CurrencyRisk
 from engine.views import words
 from engine.views.blocks import Block, Chart, Finding, Note, Table
-from engine.views.portfolio import book
+from engine.views.portfolio import book, limits
 
-_MEASURES = {"var": "VaR", "es": "ES"}
 _EXPOSURES = {
     "weight": "Weight (%)",
     "futures": "Of which futures (%)",
@@ -46,7 +45,7 @@ def describe(result: CurrencyRisk) -> list[Block]:
     es = result.measures.loc["es", ["unhedged", "hedged"]].rename(str.capitalize)
     axis = f"{words.percent(result.level)} ES (%)"
     measures = result.measures.rename(
-        index=_MEASURES, columns=lambda column: f"{column.capitalize()} (%)"
+        index=limits.MEASURES, columns=lambda column: f"{column.capitalize()} (%)"
     )
     return [
         finding(result),

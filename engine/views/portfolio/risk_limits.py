@@ -1,7 +1,7 @@
 """Whether the portfolio is within its limits."""
 
 from engine.study.portfolio.risk_limits import RiskLimits
-from engine.views.blocks import Block, Finding, Table
+from engine.views.blocks import Block, Finding
 from engine.views.portfolio import limits
 
 
@@ -9,9 +9,5 @@ def finding(result: RiskLimits) -> Finding:
     return limits.finding(result.today)
 
 
-def table(result: RiskLimits) -> Table:
-    return limits.table(result.today)
-
-
 def describe(result: RiskLimits) -> list[Block]:
-    return limits.blocks(result.today) or [finding(result), table(result)]
+    return limits.blocks(result.today) or [finding(result), limits.table(result.today)]

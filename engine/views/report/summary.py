@@ -164,7 +164,7 @@ def scenario_name(name: str, row: Any) -> str:
 def scenarios(report: Report, most: int = MOST_ROWS) -> Section:
     worst = report.result_of(crises).table.head(most)
     first = worst.iloc[0]
-    dates = f"{words.day(first['start'])} to {words.day(first['end'])}"
+    dates = words.dates(first["start"], first["end"])
     outcome = "lose" if first["return"] < 0 else "still gain"
     text = (
         f"In the worst of those replayed, {dates}, today's holdings would {outcome} "
@@ -219,9 +219,7 @@ def untested(report: Report, tested_level: float) -> str:
 
 def verdict(report: Report) -> Section:
     card = scorecard(report)
-    periods = report.panel.period.plural
-    horizon = report.plan.horizon
-    spans = periods if horizon == 1 else f"spans of {horizon} {periods}"
+    spans = backtest_view.spans_of(report.result_of(backtest))
     headline = backtest_view.headline(card, f"The model's {tested_name(report)}", spans)
     return Section.of(HEADINGS["backtest"], headline.text + untested(report, card.level))
 

@@ -10,7 +10,7 @@ from engine.views.scenarios import outcome
 
 
 def _cost(replay: Replay) -> str:
-    return f"{outcome.lose_or_gain(replay.book, replay.gain)} from {outcome.dates(replay.start, replay.end)}"
+    return f"{outcome.lose_or_gain(replay.book, replay.gain)} from {words.dates(replay.start, replay.end)}"
 
 
 def finding(result: Crises) -> Finding:

@@ -27,10 +27,6 @@ def length(panel: Panel, horizon: int) -> str:
     return f"a {panel.period.name}" if horizon == 1 else words.count(horizon, panel.period.name)
 
 
-def dates(start: object, end: object) -> str:
-    return f"{words.day(start)} to {words.day(end)}"
-
-
 def lose_or_gain(held: Book, gain: float) -> str:
     return f"{'gain' if gain > 0 else 'lose'} {book.with_money(held, abs(gain))}"
 

@@ -23,7 +23,7 @@ def _inferred(result: Replay) -> str:
 
 
 def finding(result: Replay) -> Finding:
-    span = outcome.dates(result.start, result.end)
+    span = words.dates(result.start, result.end)
     what = f"{result.name} ({span})" if result.name else span
     text = (
         f"{words.capital(what)}: if that happened again, {outcome.whose(result.book)} would "

@@ -12,7 +12,7 @@ _NOISE = 0.03
 
 
 def _crisis(result: StressedVar) -> str:
-    span = outcome.dates(result.start, result.end)
+    span = words.dates(result.start, result.end)
     if result.is_worst:
         length = words.count(result.periods, result.panel.period.name)
         return f"the portfolio's most volatile {length} ({span})"

@@ -8,7 +8,6 @@ from engine.study.scenarios.systemic import Systemic
 from engine.views import words
 from engine.views.blocks import Block, Chart, Finding, Note, Row, Table
 from engine.views.portfolio import risk
-from engine.views.scenarios import outcome
 
 _MOST_RANKED = 12
 _PLAIN_VAR = "Plain VaR"
@@ -97,7 +96,7 @@ def through_time(result: Systemic) -> list[Block]:
         chart("MES through time", mes, f"MES ({unit})"),
         Note(
             f"Today's largest, with today's weights, on {len(mes):,} evenly spaced dates from "
-            f"{outcome.dates(mes.index[0], mes.index[-1])}; a peak between two of them is missed. The "
+            f"{words.dates(mes.index[0], mes.index[-1])}; a peak between two of them is missed. The "
             "parameters are those of the whole sample."
         ),
         Table("CoVaR through time", covar, folded=True),
