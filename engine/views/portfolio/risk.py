@@ -27,17 +27,20 @@ def _named(shares: pd.Series) -> str:
     return listing(f"{name} ({share:z.0%})" for name, share in shares.head(3).items())
 
 
-def _by_group(result: Risk) -> bool:
+def has_groups(result: Risk) -> bool:
+    return 1 < len(result.groups) < len(result.positions)
+
+
+def leads_with_groups(result: Risk) -> bool:
     """Whether groups say more than the largest positions do."""
-    shares = result.positions["share"]
-    return 1 < len(result.groups) < len(shares) and shares.head(3).sum() < _TELLING_SHARE
+    return has_groups(result) and result.positions["share"].head(3).sum() < _TELLING_SHARE
 
 
 def _contributors(result: Risk) -> str:
     shares = result.positions["share"]
     if len(shares) < 2:
         return ""
-    if _by_group(result):
+    if leads_with_groups(result):
         return f" The largest parts of that come from {_named(result.groups['share'])}."
     if shares.head(3).sum() < _TELLING_SHARE:
         return (
@@ -156,14 +159,6 @@ def unadjusted(model: Model) -> list[Block]:
     return [Note(f"These figures are before {listing(done)}.")] if done else []
 
 
-def has_groups(result: Risk) -> bool:
-    return 1 < len(result.groups) < len(result.positions)
-
-
-def leads_with_groups(result: Risk) -> bool:
-    return has_groups(result) and _by_group(result)
-
-
 def _bars(result: Risk, title: str, parts: pd.DataFrame) -> Chart:
     axis = f"Part of the {words.percent(result.level)} ES ({result.unit})"
     # Hedges are among the largest parts too.
@@ -197,12 +192,10 @@ def details(result: Risk) -> list[Block]:
     return [*([_members(result)] if len(result.members) > 1 else []), *book.table(result.book)]
 
 
-def describe(result: Risk) -> list[Block]:
+def breakdown(result: Risk) -> list[Block]:
     groups = by_group(result) if has_groups(result) else []
-    return [
-        *headline(result),
-        *limits.blocks(result),
-        *groups,
-        *by_position(result),
-        *details(result),
-    ]
+    return [*groups, *by_position(result), *details(result)]
+
+
+def describe(result: Risk) -> list[Block]:
+    return [*headline(result), *limits.blocks(result), *breakdown(result)]

@@ -124,9 +124,7 @@ def _portfolio(report: Report) -> list[Block]:
     return [
         *risk_view.headline(result),
         *map(Alert, result.answer_warnings),
-        *(risk_view.by_group(result) if risk_view.has_groups(result) else []),
-        *risk_view.by_position(result),
-        *risk_view.details(result),
+        *risk_view.breakdown(result),
         *_whole(horizons, risk_by_copula)(report),
     ]
 
