@@ -18,6 +18,11 @@ from engine.study.backtest.scorecards import Scorecard
 from engine.study.data.data import Data
 
 PLAN = {"levels": (0.95, 0.975, 0.99)}
+FUTURES = {
+    "bonds": ["US 2-year", "US 5-year", "US 10-year", "US long bond", "German 10-year", "UK gilt"],
+    "grains": ["Corn", "Chicago wheat", "Kansas wheat", "Soybeans", "Soybean meal", "Soybean oil"],
+    "energy": ["WTI crude", "Brent crude", "Heating oil", "Gas oil", "Natural gas"],
+}
 PANELS = ["world", "multi-asset", "ecb", "stocks"]
 NAMES = ("Recommended", "Uncalibrated", "Classic", "Filtered historical", "EWMA")
 
@@ -26,6 +31,11 @@ def panels(sources: list[str]) -> Iterator[tuple[str, Data]]:
     for source in sources:
         if source == "stocks":
             yield source, copulascope.load(load_sp500_dataset(), start="2000")
+        elif source in FUTURES:
+            yield (
+                source,
+                copulascope.load(sample="all-markets", series=FUTURES[source], start="2006"),
+            )
         elif source in ("world", "multi-asset", "ecb"):
             yield source, copulascope.load(sample=source)
         else:
@@ -77,7 +87,7 @@ def cell(cards: list[Scorecard], classic: list[Scorecard]) -> str:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("sources", nargs="*", default=PANELS)
+    parser.add_argument("sources", nargs="*", default=[*PANELS, *FUTURES])
     parser.add_argument("--horizon", type=int, default=1)
     options = parser.parse_args()
     heading("Panel, weights, forecasts", *NAMES, "Independence p", "Verdicts")
