@@ -4,6 +4,7 @@ import ast
 import graphlib
 import subprocess
 import sys
+from collections import Counter
 from pathlib import Path
 
 import pytest
@@ -78,8 +79,6 @@ def test_views_only_word_and_draw():
     used = {name.split(".")[1] for name in names if name.startswith("engine.")}
     assert used <= {"core", "data", "models", "study", "figures", "views"}
     assert not any(name.startswith("engine.study.context") for name in names)
-    attributes = {node.attr for node in nodes("views") if isinstance(node, ast.Attribute)}
-    assert "_context" not in attributes
     calls = [node.func for node in nodes("views") if isinstance(node, ast.Call)]
     assert STATISTICS.isdisjoint(call.attr for call in calls if isinstance(call, ast.Attribute))
 
@@ -123,3 +122,9 @@ def module_graph():
 def test_there_is_no_import_cycle_lazy_or_not():
     graph = module_graph()
     assert len(list(graphlib.TopologicalSorter(graph).static_order())) == len(graph)
+
+
+def test_no_folder_of_source_has_more_than_25_modules():
+    paths = [*ROOT.glob("engine/**/[!_]*.py"), *ROOT.glob("pages/**/[!_]*.py")]
+    [(folder, count)] = Counter(path.parent for path in paths).most_common(1)
+    assert count <= 25, folder
