@@ -8,13 +8,14 @@ import pandas as pd
 from engine.api import disk
 from engine.core.errors import InputError
 from engine.core.settings import Choices, declared, part
-from engine.data.currencies.assigning import assigned, read_currencies
+from engine.data.currencies.assigning import assigned
 from engine.data.currencies.providers import PROVIDERS, name_of_file
 from engine.data.currencies.rates import Rates
 from engine.data.currencies.rates_file import rates_of, read_rates, to_setting
 from engine.data.dataset import Dataset
 from engine.data.reading import frames
 from engine.data.reading.notes import ReadOptions
+from engine.data.reading.side_files import read_currencies
 from engine.study.data.data import Source
 
 

@@ -17,9 +17,9 @@ from engine.core.settings.resolving import by_keyword, from_keywords
 from engine.data.dataset import Dataset
 from engine.data.panel import Selection
 from engine.data.reading import frames
-from engine.data.reading.files import File, read_groups
+from engine.data.reading.files import File
 from engine.data.reading.notes import ReadOptions
-from engine.data.reading.side_files import read_dropped
+from engine.data.reading.side_files import read_dropped, read_groups
 from engine.data.sources.samples import available_samples, load_sample
 from engine.data.sources.yahoo import load_tickers
 from engine.storage import opening, saved

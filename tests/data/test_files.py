@@ -11,8 +11,9 @@ import pytest
 
 from engine import InputError
 from engine.core import limits
-from engine.data.reading.files import read_files, read_groups
+from engine.data.reading.files import read_files
 from engine.data.reading.notes import ReadOptions
+from engine.data.reading.side_files import read_groups
 from engine.data.reading.warnings import Columns, DuplicateDates, OddRows, Rows
 from engine.data.warnings import LeftOut, Unusable
 from tests.warned import all_of, one_of
@@ -346,5 +347,5 @@ def test_groups_are_read_by_name():
         "B": "Oil",
         "A": "Banks",
     }
-    with pytest.raises(InputError, match="two columns"):
+    with pytest.raises(InputError, match="gives no group to any of A"):
         read_groups("g.csv", b"X,Y\n", ["A"])

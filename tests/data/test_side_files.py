@@ -101,3 +101,22 @@ def test_load_keeps_every_file_for_saving(tmp_path):
     data = load(tmp_path / "prices.csv", tmp_path / "sectors.csv")
     assert data.panel.groups == {"A": "Tech", "B": "Oil"}
     assert [name for name, _ in data.files] == ["prices.csv", "sectors.csv"]
+
+
+@pytest.mark.parametrize(
+    ("keyword", "text", "expected"),
+    [
+        ("currencies", "series,currency\nA,ZAc\nB,pence\n", {"A": "ZAc", "B": "GBp"}),
+        (
+            "groups",
+            "Ticker,Name,Country\na,Alpha,France\nB,Beta,Spain\n",
+            {"A": "France", "B": "Spain"},
+        ),
+    ],
+)
+def test_a_file_says_the_same_dropped_in_as_named_by_its_flag(tmp_path, keyword, text, expected):
+    prices, side = tmp_path / "prices.csv", tmp_path / "side.csv"
+    PRICES.to_csv(prices)
+    side.write_text(text)
+    for data in (load(prices, side), load(prices, **{keyword: side})):
+        assert getattr(data.dataset, keyword) == expected

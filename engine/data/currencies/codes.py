@@ -43,6 +43,12 @@ def is_currency(code: str) -> bool:
     return code != NO_CURRENCY and numbers.is_currency(code)
 
 
+def known_code(text: str) -> str | None:
+    """Of a currency, of a minor unit, or `NO_CURRENCY`."""
+    code = "GBp" if text.strip().casefold() in ("pence", "p") else code_in(text)
+    return code if code and (code == NO_CURRENCY or is_currency(major(code))) else None
+
+
 def base_code(text: str) -> str:
     code = text.strip().upper()
     if not is_currency(code):

@@ -19,7 +19,6 @@ from engine.data.reading.grid import Grid
 from engine.data.reading.notes import DATE_ORDERS, DECIMALS, BadRow, Notes, ReadOptions
 from engine.data.reading.series import SeriesTable, distinct, read_series
 from engine.data.reading.table import Table, find_tables
-from engine.data.reading.vocabulary import meaning
 from engine.data.reading.warnings import (
     SheetAssumed,
 )
@@ -193,21 +192,3 @@ def read_pairs(name: str, content: bytes) -> Grid:
         return delimited.read_text(content, None, Notes())
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
-
-
-def read_groups(name: str, content: bytes, series: Sequence[str]) -> dict[str, str]:
-    """From rows of `series,group`."""
-    cells = read_pairs(name, content).cells
-    titles = [meaning(cell) for cell in cells[0]]
-    first = max(range(len(titles)), key=lambda k: len(set(cells[:, k]) & set(series)))
-    second = titles.index("group") if "group" in titles else first + 1
-    groups = {
-        row[first]: row[second]
-        for row in cells
-        if second < len(row) and row[first] in series and row[second]
-    }
-    if not groups:
-        raise InputError(
-            f"{name} gives no group to any of {listing(series)}. It needs two columns: series and group."
-        )
-    return groups

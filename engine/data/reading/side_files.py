@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 
 from engine.core import limits
 from engine.core.errors import InputError, listing
+from engine.data.currencies.codes import known_code
 from engine.data.dataset import Dataset, File
 from engine.data.reading import archives, dates, parquet, workbook
 from engine.data.reading.files import read_files, read_pairs
@@ -27,7 +28,6 @@ _ROLES = {
     "group": r"groups|country|category|class|subsector|sectorname",
     "currency": r"(quote|local|trading|price)?(currency|ccy)(code)?|currencies|wahrung|devise",
 }
-_PENCE = ("gbx", "pence", "p")
 
 
 @dataclass
@@ -71,21 +71,13 @@ def _holds_names(heading: str, cells: Cells) -> bool:
     return numbered or not (_mostly_numbers(cells) or _mostly_dates(cells))
 
 
-def _currency(text: str) -> str | None:
-    from babel.numbers import is_currency
-
-    if text == "GBp" or text.casefold() in _PENCE:
-        return "GBp"
-    return text.upper() if is_currency(text.upper()) else None
-
-
 def _without_header(cells: Cells) -> set[str]:
     """Two columns of words cannot be prices."""
     if cells.shape[1] != 2 or any(map(is_number, cells[:, 1])) or not all(cells[:, 0]):
         return set()
     if any(map(_mostly_dates, cells.T)) or _role(cells[0, 0]) == "date" or not any(cells[:, 1]):
         return set()
-    codes = sum(bool(_currency(cell)) for cell in cells[:, 1])
+    codes = sum(bool(known_code(cell)) for cell in cells[:, 1])
     return {"currency"} if 2 * codes >= len(cells) else {"group"}
 
 
@@ -168,23 +160,25 @@ def sort_files(files: Sequence[File]) -> Dropped:
     return dropped
 
 
-def _by_series(file: File, role: str, series: Sequence[str], notes: Notes) -> dict[str, str]:
-    """Names match whatever their case."""
+def _by_series(file: File, role: str, series: Sequence[str]) -> dict[str, str]:
+    """From rows of a name and its group or currency. Names match whatever their case."""
     cells = read_pairs(*file).cells
     known = {name.casefold(): name for name in series} | {name: name for name in series}
     row = _header(cells)
-    roles = ["name", role] if row is None else list(map(_role, cells[row]))
+    roles = list(map(_role, cells[row or 0]))
     body = cells if row is None else cells[row + 1 :]
-    column = roles.index(role)
+    headed = roles.index(role) if role in roles and cells.shape[1] > 1 else None
     matches = [
         [known.get(cell) or known.get(cell.casefold()) for cell in texts] for texts in body.T
     ]
-    first = max(range(len(matches)), key=lambda k: (k != column, sum(map(bool, matches[k]))))
+    first = max(range(len(matches)), key=lambda k: (k != headed, sum(map(bool, matches[k]))))
+    column = first + 1 if headed is None else headed
+    texts = body[:, column] if column < cells.shape[1] else ()
     by_name: dict[str, str] = {}
-    for name, text in zip(matches[first], body[:, column], strict=True):
+    for name, text in zip(matches[first], texts, strict=False):
         if not name or not text:
             continue
-        value = _currency(text) if role == "currency" else text
+        value = known_code(text) if role == "currency" else text
         if value is None:
             raise InputError(
                 f"{file[0]}: {quoted(text)}, for {name}, is not a currency. Use a code such as "
@@ -196,6 +190,19 @@ def _by_series(file: File, role: str, series: Sequence[str], notes: Notes) -> di
         raise InputError(
             f"{file[0]} gives no {role} to any of {listing(series)}. Name the series as the prices do."
         )
+    return by_name
+
+
+def read_groups(name: str, content: bytes, series: Sequence[str]) -> dict[str, str]:
+    return _by_series((name, content), "group", series)
+
+
+def read_currencies(name: str, content: bytes, series: Sequence[str]) -> dict[str, str]:
+    return _by_series((name, content), "currency", series)
+
+
+def _noted(file: File, role: str, series: Sequence[str], notes: Notes) -> dict[str, str]:
+    by_name = _by_series(file, role, series)
     lacking = [name for name in series if name not in by_name]
     but = f", and none for {listing(lacking)}" if lacking else ""
     notes.decisions.append(f"{file[0]} gives the {role} of {len(by_name):,} series{but}.")
@@ -222,10 +229,10 @@ def read_dropped(files: Sequence[File], options: ReadOptions | None = None) -> D
     series = list(dataset.values.columns)
     groups = dict(dataset.groups)
     for file in dropped.groups:
-        groups |= _by_series(file, "group", series, notes)
+        groups |= _noted(file, "group", series, notes)
     currencies = dict(dataset.currencies)
     for file in dropped.currencies:
-        currencies |= _by_series(file, "currency", series, notes)
+        currencies |= _noted(file, "currency", series, notes)
     notes.decisions += [f"{name} lists the holdings." for name, _ in dropped.holdings]
     return replace(
         dataset,

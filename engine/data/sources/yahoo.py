@@ -123,7 +123,7 @@ def _currency(metadata: Mapping[str, Any]) -> str:
 def _without_time_zone(symbol: str) -> Failure:
     """yfinance takes a server's error in JSON for an unknown symbol. The status tells them apart."""
     yfinance = _yfinance()
-    address = f"{yfinance.const._BASE_URL_}/v8/finance/chart/{symbol}"
+    address = f"https://query2.finance.yahoo.com/v8/finance/chart/{symbol}"
     try:
         status = yfinance.data.YfData().get(address, {"range": "1d"}, 15).status_code
     except (OSError, yfinance.exceptions.YFException):

@@ -3,7 +3,6 @@
 import streamlit as st
 
 from engine.core.warnings import StudyWarning
-from engine.data.currencies.assigning import read_currencies
 from engine.data.currencies.codes import MINOR_UNITS, NO_CURRENCY, is_currency, major
 from engine.data.currencies.ecb import ecb_currencies
 from engine.data.currencies.providers import PROVIDERS, name_of_file
@@ -12,6 +11,7 @@ from engine.data.currencies.warnings import MixedCurrencies, UnconvertedLevels
 from engine.data.panel import Panel, Selection
 from engine.data.reading.files import File
 from engine.data.reading.notes import ReadOptions
+from engine.data.reading.side_files import read_currencies
 from engine.study.data.data import Source
 from engine.study.menus import named
 from pages.shell.controls import widgets

@@ -11,8 +11,8 @@ from engine.core.errors import InputError, listing
 from engine.data.dataset import Dataset
 from engine.data.kinds import KINDS
 from engine.data.panel import Panel, Selection
-from engine.data.reading.files import read_groups
 from engine.data.reading.notes import ReadOptions
+from engine.data.reading.side_files import read_groups
 from engine.data.sources.samples import SAMPLES, available_samples
 from engine.data.sources.yahoo_presets import PRESETS
 from engine.study.context import unmonitored
