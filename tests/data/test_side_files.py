@@ -119,4 +119,4 @@ def test_a_file_says_the_same_dropped_in_as_named_by_its_flag(tmp_path, keyword,
     PRICES.to_csv(prices)
     side.write_text(text)
     for data in (load(prices, side), load(prices, **{keyword: side})):
-        assert getattr(data.dataset, keyword) == expected
+        assert getattr(data.panel.dataset, keyword) == expected

@@ -51,6 +51,9 @@ def test_the_margins_are_checked_again_without_the_lead_lag(trio):
     followed = study.margin_checks(lead_lag="auto").tests
     alone = study.margin_checks(lead_lag="none").tests
     assert not alone.loc["Asia"].equals(followed.loc["Asia"])
+    study.constancy(lead_lag="auto")
+    fresh = Study(lagging, cache=False).constancy(lead_lag="none")
+    assert study.constancy(lead_lag="none").to_dict() == fresh.to_dict()
 
 
 @pytest.mark.parametrize("dynamics", ["static", "sequential"])

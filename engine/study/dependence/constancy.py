@@ -89,7 +89,7 @@ def constancy(context: Context, settings: ConstancySettings) -> Constancy:
     names = context.panel.names
     rejections = context.cached(
         "constancy tests",
-        (context.model.margins_for(names), settings.significance),
+        (fits.margins_identity(context), settings.significance),
         lambda _: rejection_ratios(
             fits.ranks(context, names, filtered=True), settings.significance
         ),
