@@ -1,4 +1,4 @@
-"""Results on standard output; progress and cautions on standard error."""
+"""Results on standard output; progress and warnings on standard error."""
 
 import json
 import sys
