@@ -1,10 +1,12 @@
 """Would the model's VaR have held?"""
 
 from engine.api import questions
+from engine.api.asking import Asker
 from engine.core.settings import declared
 from engine.study.backtest.backtest import IN_USE, BacktestResult, RivalSettings
 from engine.study.portfolio.outlook import RiskSettings
 from engine.study.portfolio.portfolio import PortfolioSettings
+from engine.study.portfolio.risk import Risk
 from engine.views import words
 from engine.views.backtest import backtest, scorecards
 from engine.views.portfolio import risk
@@ -42,21 +44,24 @@ def test_models(page: Page) -> None:
         )
         plan = pick_plan(page)
     rivals = page.controls(RivalSettings)
-    upcoming = [
-        page.ask(questions.risk, held, RiskSettings.of(plan, level))
-        for level in sorted(plan.levels)
-    ]
-    page.show(risk.levels(upcoming))
-    page.beside_pin(
-        lambda ask, portfolio: [
-            risk.finding(ask(questions.risk, portfolio, upcoming[-1].settings), contributors=False)
-        ]
-    )
     request = held, plan, rivals
-    rivals_only = IN_USE not in rivals.models
-    if result := page.in_background(
-        lambda ask: ask(questions.backtest, *request, rivals_only=rivals_only), request
-    ):
+
+    def forecast(ask: Asker) -> tuple[list[Risk], BacktestResult]:
+        """Today's figures are calibrated with the same refits, and so can be long work too."""
+        measures = (RiskSettings.of(plan, level) for level in sorted(plan.levels))
+        result = ask(questions.backtest, *request, rivals_only=IN_USE not in rivals.models)
+        return [ask(questions.risk, held, measure) for measure in measures], result
+
+    if answers := page.in_background(forecast, request):
+        upcoming, result = answers
+        page.show(risk.levels(upcoming))
+        page.beside_pin(
+            lambda ask, portfolio: [
+                risk.finding(
+                    ask(questions.risk, portfolio, upcoming[-1].settings), contributors=False
+                )
+            ]
+        )
         show(page, result)
 
 

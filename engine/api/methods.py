@@ -11,7 +11,7 @@ from typing import Any, TypeAlias
 
 import pandas as pd
 
-from engine.api.asking import STUDY_KEYWORDS, Asker
+from engine.api.asking import STUDY_KEYWORDS, Asker, ask_without_data
 from engine.api.disk import Location
 from engine.api.outputs import OUTPUTS
 from engine.api.positions import WEIGHTS_FILE
@@ -65,6 +65,10 @@ from engine.study.stress.waiting_curves import WaitingCurves
 Day = str | datetime.date
 ByName: TypeAlias = Mapping[str, float] | pd.Series
 Positions: TypeAlias = ByName | pd.DataFrame | Location
+
+
+def _without_data(name: str, keywords: dict[str, Any]) -> Any:
+    return ask_without_data(QUESTIONS[name], (), keywords)[0]
 
 
 class Methods:
@@ -335,6 +339,7 @@ class Methods:
         window: int | None = None,
         expanding: bool | None = None,
         refit: int | None = None,
+        draws: int | None = None,
         crisis: str | None = None,
         **others: Any,
     ) -> StressedVar:
@@ -375,6 +380,7 @@ class Methods:
         window: int | None = None,
         expanding: bool | None = None,
         refit: int | None = None,
+        draws: int | None = None,
         var_limit: float | None = None,
         var_limit_money: float | None = None,
         es_limit: float | None = None,
@@ -398,6 +404,7 @@ class Methods:
         window: int | None = None,
         expanding: bool | None = None,
         refit: int | None = None,
+        draws: int | None = None,
         **others: Any,
     ) -> Horizons:
         return self._ask("horizons", locals())
@@ -413,6 +420,7 @@ class Methods:
         window: int | None = None,
         expanding: bool | None = None,
         refit: int | None = None,
+        draws: int | None = None,
         periods: int | None = None,
         **others: Any,
     ) -> VarHistory:
@@ -429,6 +437,7 @@ class Methods:
         window: int | None = None,
         expanding: bool | None = None,
         refit: int | None = None,
+        draws: int | None = None,
         var_limit: float | None = None,
         var_limit_money: float | None = None,
         es_limit: float | None = None,
@@ -452,6 +461,7 @@ class Methods:
         window: int | None = None,
         expanding: bool | None = None,
         refit: int | None = None,
+        draws: int | None = None,
         since: Day | None = None,
         since_analysis: Location | None = None,
         **others: Any,
@@ -469,6 +479,7 @@ class Methods:
         window: int | None = None,
         expanding: bool | None = None,
         refit: int | None = None,
+        draws: int | None = None,
         position: str | None = None,
         size: float | None = None,
         **others: Any,
@@ -486,6 +497,7 @@ class Methods:
         window: int | None = None,
         expanding: bool | None = None,
         refit: int | None = None,
+        draws: int | None = None,
         compare: Sequence[str] | None = None,
         **others: Any,
     ) -> RiskByCopula:
@@ -502,6 +514,7 @@ class Methods:
         window: int | None = None,
         expanding: bool | None = None,
         refit: int | None = None,
+        draws: int | None = None,
         **others: Any,
     ) -> CurrencyRisk:
         return self._ask("currency_risk", locals())
@@ -640,8 +653,8 @@ class Methods:
     ) -> Report:
         return self._ask("report", locals())
 
+    @staticmethod
     def playground(
-        self,
         *,
         margins: str | None = None,
         first: str | None = None,
@@ -650,10 +663,10 @@ class Methods:
         tau: float | None = None,
         nu: float | None = None,
     ) -> Playground:
-        return self._ask("playground", locals())
+        return _without_data("playground", locals())
 
+    @staticmethod
     def lesson(
-        self,
         *,
         topic: str | None = None,
         tau: float | None = None,
@@ -662,7 +675,7 @@ class Methods:
         nu: float | None = None,
         days: int | None = None,
     ) -> Lesson:
-        return self._ask("lesson", locals())
+        return _without_data("lesson", locals())
 
 
 def _doc(question: Question[Any]) -> str:

@@ -124,7 +124,6 @@ def test_editing_a_result_leaves_the_next_one_as_it_was(study):
         (lambda study: study.risk(horizon="ten"), "horizon must be a whole number"),
         (lambda study: study.risk(weights=[0.5, 0.5]), "weights must be"),
         (lambda study: study.risk(weights={"IBM": 1}), "weights cannot be IBM"),
-        (lambda study: study.risk(0.99), "by keyword"),
         (lambda study: study.backtest(out=7), "argument out"),
         (lambda study: Study(study.returns, "t"), "argument model"),
         (lambda study: Study(study.returns.to_numpy()), "argument data"),

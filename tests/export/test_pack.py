@@ -30,6 +30,7 @@ from engine.views.report.report import document_of
 from tests.dashboard import settled, text, visit
 
 PLAN = {"window": 300, "days": 100, "draws": 1000}
+RECORD = {"window": 300, "draws": 1000}
 BOOK = {"holdings": {"JPM": 6e6, "BAC": 3e6, "XOM": -1e6}, "horizon": 5}
 WORDS = {"portfolio_name": "Banks", "author": "Risk", "issue_date": "2023-01-05"}
 LONG_NAME = "A very long name " * 30
@@ -78,11 +79,11 @@ def charts_of(deck):
 
 def test_the_summary_holds_the_other_answers(study, report):
     summary = report.to_dict()["summary"]
-    today = study.risk(**BOOK)
+    today = study.risk(**BOOK, **RECORD)
     assert (summary["value"], summary["as_of"]) == (8e6, "2022-12-28")
     assert summary["var_money"] == pytest.approx(8e4 * today.var)
     assert summary["limits"]["var_limit_money"]["used"] == pytest.approx(today.var_money / 4e5)
-    assert summary["change"]["var"] == study.risk_change(**BOOK).change["var"]
+    assert summary["change"]["var"] == study.risk_change(**BOOK, **RECORD).change["var"]
     worst = study.crises(holdings=BOOK["holdings"]).table["money"].min()
     assert next(iter(summary["scenarios"].values()))["money"] == worst
     assert "horizon of 1 day, and not for the 5-day 99% VaR" in summary["statements"]["backtest"]
@@ -195,11 +196,11 @@ def test_the_deck_draws_the_reports_numbers(study, report):
     assert titles[1].endswith("over its limit")
     charts = charts_of(deck)
     [parts] = charts["Part of the ES in money"].plots
-    expected = study.risk(**BOOK).positions["es_money"]
+    expected = study.risk(**BOOK, **RECORD).positions["es_money"]
     assert list(parts.categories) == list(expected.index)
     assert parts.series[0].values == pytest.approx(expected.to_numpy())
     steps = pd.DataFrame({own.name: own.values for own in charts["VaR in money"].plots[0].series})
-    moved = study.risk_change(**BOOK)
+    moved = study.risk_change(**BOOK, **RECORD)
     signed = (steps["Rise"].astype(float).fillna(0) - steps["Fall"].astype(float).fillna(0))[1:-1]
     assert signed.to_numpy() == pytest.approx(moved.parts["var_money"].to_numpy())
     reached = moved.start["var_money"] + np.r_[0, signed.cumsum()]
@@ -235,7 +236,7 @@ def test_the_workbook_has_contents_and_real_numbers(study, report):
     assert (summary["Value"], summary["Issued"]) == (8e6, datetime(2023, 1, 5))
     loss = book["Limits"]["B3"]
     assert (loss.value, loss.number_format) == (
-        pytest.approx(study.risk(**BOOK).var_money),
+        pytest.approx(study.risk(**BOOK, **RECORD).var_money),
         "#,##0",
     )
     assert book["Forecasts by date"]["A3"].is_date

@@ -25,7 +25,11 @@ def opened(path):
 
 
 def test_a_saved_analysis_stands_in_for_its_flags_and_its_data(analysis, prices_file, command):
-    flags = {"fit": [], "backtest": [*PLAN, "--compare", "historical"], "optimize": PLAN[-2:]}
+    flags = {
+        "fit": [],
+        "backtest": [*PLAN, "--compare", "historical"],
+        "optimize": [*PLAN[:2], *PLAN[-2:]],
+    }
     expected = {name: command(name, prices_file, *CHOICES, *own) for name, own in flags.items()}
     prices_file.unlink()
     assert command("fit", analysis, "--no-cache") == expected["fit"]
@@ -70,8 +74,9 @@ def test_a_file_of_format_1_opens_whole(command, tmp_path):
     for section in ("data", "model", "portfolio", "backtest", "stress", "optimize", "report"):
         assert before[section].items() <= after[section].items()
     assert (after["seed"], after["files"]) == (before["seed"], before["files"])
-    # As the release that saved it printed them.
-    assert (round(facts["summary"]["var"], 3), round(facts["summary"]["es"], 2)) == (0.992, 1.19)
+    # As the release that saved it printed them, which fitted today's figures on all history.
+    whole = command("risk", FORMAT_1, "--expanding")
+    assert (round(whole["var"], 3), round(whole["es"], 2)) == (0.992, 1.19)
 
 
 @pytest.mark.parametrize(

@@ -213,7 +213,7 @@ def test_many_small_positions_are_told_by_group(stocks):
 def test_a_saved_analysis_keeps_the_book_and_a_link_does_not(prices_file, book_file, tmp_path):
     study = Study(load(prices_file))
     study.report(holdings=book_file, **PLAN, save=tmp_path / "saved.json")
-    record = {name: PLAN[name] for name in ("window", "refit")}
+    record = {name: PLAN[name] for name in ("window", "refit", "draws")}
     expected = study.risk(holdings=book_file, **record).to_dict()
     book_file.unlink()
     assert engine.Study(load(tmp_path / "saved.json")).risk().to_dict() == expected

@@ -23,4 +23,4 @@ def test_each_sides_path_ends_at_the_models_last_matrix(study):
 def test_a_method_of_the_data_has_no_path_of_the_model(study, method):
     result = study.tail_dependence(method=method, quantile=0.1)
     assert result.path is None
-    assert study.tail_dependence(result.settings.with_model).path["Average"].std() > 0
+    assert study.tail_dependence().path["Average"].std() > 0

@@ -221,7 +221,7 @@ def test_clusters_are_claimed_only_by_a_test_of_the_breaches_timing():
     data = copulascope.load(
         sample="ecb", series=["Swiss franc", "US dollar"], start="2012", end="2015"
     )
-    card = copulascope.Study(data).backtest(refit=250).scorecard(0.95)
+    card = copulascope.Study(data).backtest(window=800, refit=250).scorecard(0.95)
     assert card.tests["du_escanciano_conditional"].rejects
     timing = ("clustering", "independence", "ljung_box", "duration")
     assert not any(card.tests[name].rejects for name in timing)

@@ -42,9 +42,10 @@ def test_a_page_explains_its_terms_once_on_every_run():
 
 def test_a_warning_keeps_its_flag_off_the_page(command):
     arguments = "--sample", "world", "--series", "S&P 500,Nikkei 225", "--start", "2018"
-    assert "A base currency (--base " in " ".join(command("ask", "summary", *arguments)["warnings"])
+    assert "(--base" in " ".join(command("ask", "summary", *arguments)["warnings"])
     app = visit("Data", sample="world", series=("S&P 500", "Nikkei 225"), start="2018")
-    assert "A base currency converts them" in text(app.markdown)
+    assert "in different currencies" in text(app.markdown)
+    assert "--base" not in text(app.markdown)
 
 
 def test_a_link_with_a_year_or_month_fills_the_date_boxes():

@@ -67,7 +67,7 @@ class Plan(Settings, section="backtest"):
     draws: int = setting(
         5000,
         "Draws for each forecast",
-        "The scenarios simulated for each period.",
+        "The scenarios simulated for each past forecast, in a backtest or a calibration.",
         bounds=(1, limits.MAX_DRAWS),
         folded=True,
         step=1000,

@@ -43,7 +43,7 @@ class RiskSettings(WindowSettings, Measure):
     """With the backtest's settings that today's figures depend on. They are saved with its own."""
 
     refit: int = same_as(Plan, "refit")
-    draws: int = same_as(Plan, "draws", has_flag=False, control="none")
+    draws: int = same_as(Plan, "draws")
 
     @classmethod
     def of(cls, plan: Plan, level: float) -> "RiskSettings":

@@ -36,7 +36,7 @@ def describe(result: Playground, style: str = "scatter") -> list[Block]:
         ),
         _chart(result, style),
     ]
-    if result.scale is not (grades := SCALES["grades"]):
+    if result.scale.label != (grades := SCALES["grades"]).label:
         blocks += [
             Chart(
                 "The grades of those points",

@@ -27,6 +27,7 @@ class Form:
     def __init__(self, context: Context, chosen: Choices | None = None) -> None:
         choices = {**(tab.choices() if chosen is None else chosen), "seed": context.seed}
         self._resolver = BookResolver(context, choices, quick=True, adaptable=_Every())
+        self._drawn: set[str] = set()
 
     def values(self, group: type[Settings]) -> dict[str, Any]:
         """Not yet checked against their bounds."""
@@ -52,6 +53,8 @@ class Form:
             for name in names
             if settings[name].control != "none" and settings[name].applies(values)
         ]
+        shown = [name for name in shown if name not in self._drawn]  # Groups may share a setting.
+        self._drawn.update(shown)
         folded = [name for name in shown if settings[name].folded]
 
         def draw_one(name: str) -> None:

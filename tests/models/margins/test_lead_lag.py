@@ -39,7 +39,10 @@ def test_noise_and_one_wild_pair_of_days_bring_no_terms(rng):
 
 def test_markets_that_close_together_keep_their_fit(trio):
     returns = trio.iloc[-1000:]
-    assert engine.fit(returns, classic(lead_lag="auto")).loglik == engine.fit(returns).loglik
+    assert (
+        engine.fit(returns, classic(lead_lag="auto")).loglik
+        == engine.fit(returns, classic()).loglik
+    )
 
 
 def test_paths_carry_the_lead_through_the_horizon(following):
