@@ -32,7 +32,7 @@ from engine.views.portfolio import (
 )
 from pages import shell
 from pages.shell import Page, controls
-from pages.shell.controls import comparison
+from pages.shell.controls import comparison, holdings_file
 from pages.shell.controls.plans import pick_plan
 
 METHODS = (
@@ -109,13 +109,8 @@ def show_strategies(page: Page, held: PortfolioSettings) -> None:
         page.show(strategies.describe(result))
 
 
-with shell.page("Portfolio", *METHODS) as page:
+def show_portfolio(page: Page, held: PortfolioSettings, measure: RiskSettings) -> None:
     ask = page.ask
-    with controls.row():
-        held = page.controls(PortfolioSettings)
-        measure = page.controls(RiskSettings)
-        with suppress(SettingError):  # A bad limit is refused below, and leaves the risk standing.
-            page.controls(LimitSettings, more="Limits")
     window = page.settings(WindowSettings)
     today = ask(questions.risk, held, measure)
     page.show(risk.headline(today))
@@ -130,7 +125,11 @@ with shell.page("Portfolio", *METHODS) as page:
     with page.section():
         show_risk(page, held, today)
     with page.section("What if"):
-        views = VIEWS | ({"currencies": "Currencies hedged"} if foreign_series(page.panel) else {})
+        views = VIEWS | (
+            {"currencies": "Currencies hedged"}
+            if foreign_series(today.panel) or today.book.currency_series
+            else {}
+        )
         view = controls.switch("Show", "portfolio_view", views, label_visibility="collapsed")
         if view == "trade":
             page.show(
@@ -157,3 +156,14 @@ with shell.page("Portfolio", *METHODS) as page:
             page.show(group_share.describe(ask(questions.group_share, held, limits, group, window)))
         else:
             show_strategies(page, held)
+
+
+with shell.page("Portfolio", *METHODS) as page:
+    with controls.row():
+        held = page.controls(PortfolioSettings)
+        measure = page.controls(RiskSettings)
+        with suppress(SettingError):  # A bad limit is refused below, and leaves the risk standing.
+            page.controls(LimitSettings, more="Limits")
+        holdings_file.offer_example()
+    if holdings_file.review(page.panel):
+        show_portfolio(page, held, measure)

@@ -14,7 +14,7 @@ import pandas as pd
 from engine.api.asking import STUDY_KEYWORDS, Asker, ask_without_data
 from engine.api.disk import Location
 from engine.api.outputs import OUTPUTS
-from engine.api.positions import WEIGHTS_FILE
+from engine.api.positions import ANSWERS, WEIGHTS_FILE
 from engine.api.questions import QUESTIONS
 from engine.core.settings import Setting
 from engine.core.settings.manual import parameter, type_name, with_parameters
@@ -301,7 +301,7 @@ class Methods:
         mode: str | None = None,
         horizon: int | None = None,
         replay: str | None = None,
-        shock: ByName | None = None,
+        shock: Mapping[str, float | str] | pd.Series | None = None,
         reverse: float | None = None,
         **others: Any,
     ) -> Outcome:
@@ -687,6 +687,7 @@ def _doc(question: Question[Any]) -> str:
     }
     if "weights" in entries:
         entries["weights_file"] = parameter("weights_file", "path", WEIGHTS_FILE)
+        entries |= {name: parameter(name, "dict", text) for name, text in ANSWERS.items()}
     for keyword, output in OUTPUTS.get(question.name, {}).items():
         entries[keyword] = parameter(keyword, "path", output.help)
     if question.uses_data:

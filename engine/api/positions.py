@@ -4,6 +4,7 @@ import json
 import os
 from collections import Counter
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -12,16 +13,28 @@ import pandas as pd
 
 from engine.api import disk
 from engine.core.errors import InputError
-from engine.core.settings import declared
+from engine.core.settings import declared, part
+from engine.data.currencies.codes import base_code, major
+from engine.data.holdings.fates import FATES
+from engine.data.holdings.headings import ROLES
+from engine.data.holdings.positions import Holdings
+from engine.data.holdings.reading import read_holdings
+from engine.data.holdings.sheet import Answers
+from engine.data.panel import Panel
 from engine.data.reading import frames
 from engine.data.reading.files import File, read_files
-from engine.data.reading.holdings import Holdings, read_holdings
 from engine.data.reading.notes import ReadOptions
 from engine.study.data.data import Data
 from engine.study.portfolio.portfolio import PortfolioSettings, choices_of, schedule_of
 from engine.study.portfolio.weight_units import unit_of_holdings
+from engine.study.scenarios.shockable import as_moves
 
 WEIGHTS_FILE = "Dated weights or market values: a date column, and a column for each series."
+ANSWERS = {
+    "holdings_columns": "What columns of a file of holdings are, as 'Cur. val=value,Invested=ignore'. "
+    f"The roles: {', '.join(ROLES)}.",
+    "holdings_rows": f"What lines of it are, as 7=subtotal. The kinds: {', '.join(FATES)}.",
+}
 _OTHER_WAYS = ("weights", "schedule", "dated_holdings")
 
 
@@ -80,10 +93,40 @@ def _take_schedule(keywords: dict[str, Any]) -> list[Path]:
     return []
 
 
+def _take_answers(keywords: dict[str, Any], data: Data) -> Answers:
+    text = declared(PortfolioSettings)["matches"]
+    given = {name: keywords.pop(name, None) or {} for name in ANSWERS}
+    columns, rows = (
+        replace(text, name=name, keyword=name).typed(
+            _written_out(value, name) if isinstance(value, str) else value
+        )
+        for name, value in given.items()
+    )
+    if not all(line.isdecimal() for line in rows):
+        raise InputError("Give holdings_rows by the number of each line, as 7=subtotal.")
+    measure = keywords.get("holdings_in") and declared(PortfolioSettings)["holdings_in"].checked(
+        keywords["holdings_in"]
+    )
+    lines = {int(line): fate for line, fate in rows.items()}
+    options = part(data.choices, ReadOptions)
+    layouts = data.choices.get("holdings_layouts") or {}
+    return Answers(columns, lines, measure, options.date_order, options.decimal, layouts)
+
+
+def choices_for(holdings: Holdings, panel: Panel) -> dict[str, Any]:
+    """A book that states its currency, and holds others, makes that the base where there is none."""
+    codes = {major(terms.currency) for terms in holdings.terms.values()} - {"", holdings.currency}
+    needs_base = codes and holdings.currency and panel.dataset.dated and not panel.selection.base
+    return choices_of(holdings) | ({"base": holdings.currency} if needs_base else {})
+
+
 def take_positions(keywords: dict[str, Any], data: Data) -> tuple[dict[str, Any], list[Path]]:
     """Takes files and tables out of `keywords`. Gives the choices that they stand for, which other
     keywords may override, and the files that were read."""
     paths = _take_schedule(keywords)
+    answers = _take_answers(keywords, data)
+    if isinstance(keywords.get("shock"), Mapping):
+        keywords["shock"] = as_moves(keywords["shock"])
     for name in ("matches", "holdings_groups"):
         if isinstance(keywords.get(name), str):
             keywords[name] = _written_out(keywords[name], name)
@@ -113,6 +156,13 @@ def take_positions(keywords: dict[str, Any], data: Data) -> tuple[dict[str, Any]
         # New weights do not inherit the unit of saved ones.
         return {"weights_in": None} if others else {}, paths
     keywords.pop("holdings", None)
-    series = list(data.dataset.values.columns)
-    order = data.choices.get("date_order")
-    return choices_of(read_holdings(file, series, keywords.get("holdings_in"), order)), paths
+    holdings = read_holdings(file, data.panel.dataset, answers)
+    # The flag names the currency of amounts that have none, and cannot relabel those that do.
+    named = str(keywords.pop("holdings_currency", None) or "")
+    if named and not holdings.currency:
+        holdings = replace(holdings, currency=base_code(named))
+    elif named and named.upper() != holdings.currency:
+        raise InputError(
+            f"The file's amounts are in {holdings.currency}. To convert them, give --base {named}."
+        )
+    return choices_for(holdings, data.panel), paths

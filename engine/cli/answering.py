@@ -7,6 +7,7 @@ from concurrent.futures import Executor
 from engine.api.asking import MODEL_KEYWORDS, Asker, ask_without_data
 from engine.api.loading import DATA_KEYWORDS, gather
 from engine.api.outputs import OUTPUTS
+from engine.api.positions import ANSWERS
 from engine.cli import output
 from engine.cli.interrupting import interruptibly
 from engine.core.errors import InputError
@@ -70,7 +71,13 @@ def _answer(options: Namespace) -> Result:
         output.warn(warning)
     if first_compile_pending():
         print(FIRST_COMPILE, file=sys.stderr)
-    names = [*question.keywords, *MODEL_KEYWORDS, *OUTPUTS.get(question.name, {}), "weights_file"]
+    names = [
+        *question.keywords,
+        *MODEL_KEYWORDS,
+        *OUTPUTS.get(question.name, {}),
+        "weights_file",
+        *ANSWERS,
+    ]
     groups = []
     if question.name == "report":
         groups = [Extent(summary_only=not any(flags[name] for name in ("out", "slides", "excel")))]

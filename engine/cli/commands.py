@@ -6,7 +6,7 @@ from typing import Any
 from engine.api.asking import MODEL_KEYWORDS
 from engine.api.loading import DATA_KEYWORDS
 from engine.api.outputs import OUTPUTS
-from engine.api.positions import WEIGHTS_FILE
+from engine.api.positions import ANSWERS, WEIGHTS_FILE
 from engine.api.questions import QUESTIONS
 from engine.cli.flags import add_flags
 from engine.cli.parsing import add_command, add_scheduler
@@ -48,6 +48,8 @@ def _add_question(parser: argparse.ArgumentParser, question: Question[Any]) -> N
     add_flags(parser, settings, question.quick)
     if "weights" in settings:
         parser.add_argument("--weights-file", metavar="FILE", help=WEIGHTS_FILE)
+        for keyword, text in ANSWERS.items():
+            parser.add_argument(flag_of(keyword), metavar="A=X,B=Y", help=text)
     for keyword, output in OUTPUTS.get(question.name, {}).items():
         parser.add_argument(flag_of(keyword), metavar=f"FILE.{output.ending}", help=output.help)
     if question.uses_data:

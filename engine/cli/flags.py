@@ -96,7 +96,7 @@ def add_flags(parser: Any, settings: Mapping[str, Setting], quick: bool = False)
             details["metavar"] = "FILE"
         elif setting.name == "weights":
             details |= {"type": named_shares, "metavar": "A=X,B=Y"}
-        elif setting.kind == dict[str, str] and setting.offered:
+        elif setting.name == "shock" or (setting.kind == dict[str, str] and setting.offered):
             details |= {"type": named_words, "metavar": "A=X,B=Y"}
         else:
             details["type"], details["metavar"] = _reader(setting.kind)

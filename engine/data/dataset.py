@@ -36,6 +36,10 @@ class Dataset:
     """The series whose holder puts up no notional."""
     pairs: dict[str, tuple[str, str]] = field(default_factory=dict)
     """For exchange rates: the currency that each prices, and the one that it is quoted in."""
+    stands_in: bool = False
+    """Whether its futures stand for their markets, so that money held in one is invested."""
+    currency_series: dict[str, str] = field(default_factory=dict)
+    """By currency, the series of its price in the base, where a book has needed one."""
     holdings_file: File | None = None
     """One that came with the prices, still unread."""
 

@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -115,6 +115,10 @@ class Panel:
     """Where some series are in another currency than the base."""
     local: pd.DataFrame | None = None
     """Where `returns` are converted to the base, what they were in their own currencies."""
+    rates_for: Callable[[set[str]], Rates] | None = None
+    """Gives the rates of any currencies, such as those of a book's cash."""
+    plain: "Panel | None" = None
+    """Where a book has added its currencies, the panel without them."""
 
     @property
     def synchronised(self) -> bool:

@@ -115,6 +115,7 @@ def as_chosen(
 def write(choices: Choices, panel: Panel, files: Sequence[File], include_files: bool) -> bytes:
     """Every setting of the report is written out, so that no later change of a default can move its
     numbers. Of the other pages' settings, only the chosen ones are."""
+    panel = panel.plain or panel
     dataset = panel.dataset
     selection = replace(
         panel.selection,

@@ -232,6 +232,10 @@ class Storage:
                     listed.append(Recent(title or "Untitled", revision, used))
         return listed
 
+    def latest_files(self, key: str) -> list[Path]:
+        """Of each analysis, the latest first. Looking at them does not count as use."""
+        return [self._path(key, recent.revision) for recent in self.recent(key)]
+
     def delete(self, key: str, revision: Revision | None = None) -> None:
         """Its whole analysis, with the files; or with no revision, all that the user has."""
         folder = self._path(key, revision).parent if revision else self._user(key)

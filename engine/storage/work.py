@@ -179,3 +179,13 @@ def read(path: Path) -> Work:
         raise
     except (OSError, ValueError, KeyError, TypeError, AttributeError, RecursionError):
         raise InputError("Its stored copy is damaged.") from None
+
+
+def layouts_in(path: Path) -> dict[str, dict[str, str]]:
+    """What was said in it about files of holdings, without reading its uploads."""
+    try:
+        return dict(
+            saved.parsed(json.loads(path.read_bytes())).choices.get("holdings_layouts") or {}
+        )
+    except (OSError, ValueError, KeyError, TypeError, AttributeError):
+        return {}  # Opening that work says what is wrong with it.

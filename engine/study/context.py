@@ -17,7 +17,7 @@ from engine.models.copulas import dynamics_for
 from engine.models.specification import Model
 from engine.runtime.cache.store import Store
 from engine.runtime.parallel import Progress
-from engine.study.data.lining_up import for_book
+from engine.study.data.lining_up import Needs, for_book
 
 Value = TypeVar("Value")
 Monitor = Callable[[str], AbstractContextManager[Progress | None]]
@@ -117,9 +117,9 @@ class Context:
             wider = replace(wider, returns=returns)
         return replace(self, panel=self.panel.on(dates), wider=wider)
 
-    def for_book(self, held: Sequence[str]) -> "Context":
+    def for_book(self, needs: Needs) -> "Context":
         """A book's dates come from the series that it holds."""
-        panel = for_book(self.panel, held)
+        panel = for_book(self.panel, needs)
         if panel is self.panel:
             return self
         overrides = {k: margin for k, margin in self.model.overrides.items() if k in panel.names}

@@ -2,7 +2,7 @@
 
 import inspect
 from collections.abc import Callable, Container
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from functools import cached_property
 from typing import Any, Generic, TypeVar
 
@@ -12,7 +12,8 @@ from engine.models.specification import Model
 from engine.risk.book.book import Book
 from engine.study.context import Context
 from engine.study.portfolio.book import book_of
-from engine.study.portfolio.portfolio import PortfolioSettings, held_series
+from engine.study.portfolio.identifying import needs_of
+from engine.study.portfolio.portfolio import PortfolioSettings
 from engine.study.result import Result
 from engine.study.stress.stress_settings import StressSettings
 
@@ -34,9 +35,11 @@ class BookResolver(Resolver):
 
     def add(self, group: type[Settings]) -> None:
         super().add(group)
-        if group is PortfolioSettings and "stress_series" not in self.values:
-            held = held_series(self.values, self.context.panel.names)
-            self.context = self.context.for_book(held)
+        if group is PortfolioSettings:
+            needs = needs_of(part(self.values, PortfolioSettings), self.context.panel)
+            if "stress_series" in self.values:
+                needs = replace(needs, held=())
+            self.context = self.context.for_book(needs)
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,8 @@ from scipy import stats
 
 import engine
 from engine import InputError, Study, load
-from engine.data.reading.holdings import read_holdings
+from engine.data.dataset import Dataset
+from engine.data.holdings.reading import read_holdings
 from engine.storage import links
 from tests.classic import classic
 from tests.dashboard import settled, text, upload, visit
@@ -18,6 +19,10 @@ PLAN = {"window": 500, "refit": 100, "draws": 1000}
 NORMAL = classic(
     mean="zero", volatility="constant", innovations="normal", copula="gaussian", dynamics="static"
 )
+
+
+def named(*names):
+    return Dataset(pd.DataFrame(0.0, [1], names), "returns", "")
 
 
 @pytest.fixture
@@ -48,7 +53,7 @@ def test_money_with_cash_and_a_short_is_its_weights(prices_file, book_file, comm
         ("JPM,0.6\nXOM,0.4\n", {"JPM": 0.6, "XOM": 0.4}, "weights"),
         ("Name;Weight\nJPM;60,5%\nXOM;39,5%\n", {"JPM": 0.605, "XOM": 0.395}, "weights"),
         ("Symbol,Weight\nJPM,60\nXOM,30\n", {"JPM": 0.6, "XOM": 0.3}, "weights"),
-        ("Symbol,Price,Shares\nJPM,130.5,10\nXOM,99.5,-4\n", {"JPM": 10, "XOM": -4}, "units"),
+        ("Symbol,Shares\nJPM,10\nXOM,-4\n", {"JPM": 10, "XOM": -4}, "units"),
         ("JPM,XOM,Cash\n600,300,100\n", {"JPM": 600, "XOM": 300, "Cash": 100}, "money"),
         (
             "Account 7, 2 May\n\nDescription,Symbol,Qty,Cost basis,Market Value,% of account\n"
@@ -66,7 +71,7 @@ def test_money_with_cash_and_a_short_is_its_weights(prices_file, book_file, comm
     ],
 )
 def test_files_as_brokers_write_them(content, amounts, measure):
-    found = read_holdings(("book.csv", content.encode()), ["JPM", "XOM"])
+    found = read_holdings(("book.csv", content.encode()), named("JPM", "XOM"))
     assert found.amounts == {"": pytest.approx(amounts)}
     assert found.measure == measure
 
@@ -87,13 +92,8 @@ def test_a_file_that_cannot_be_used_says_why(study, book_file, content, message)
 
 def test_headings_and_names_that_only_look_like_something_else():
     content = b"Name,Units,MKT VAL\nTotal,100,700\nXOM,200,300\nSum,,1000\n"
-    found = read_holdings(("book.csv", content), ["TOTAL", "XOM"])
+    found = read_holdings(("book.csv", content), named("TOTAL", "XOM"))
     assert (found.amounts, found.currency) == ({"": {"Total": 700, "XOM": 300}}, "")
-
-
-def test_money_in_several_currencies_is_warned_of(study, book_file):
-    book_file.write_text("Ticker,Market value,Currency\nJPM,700,USD\nXOM,300,JPY\n")
-    assert "are in JPY and USD" in study.risk(holdings=book_file).answer_warnings[0]
 
 
 def test_what_does_not_match_is_named_and_never_scaled_away(study):

@@ -95,7 +95,7 @@ def test_a_series_without_history_is_inferred_and_labelled(prices, tmp_path, hid
     assert found.inferred.loc["BAC", "low"] < real["BAC"] < found.inferred.loc["BAC", "high"]
     assert found.moves["BAC"] == pytest.approx(real["BAC"], rel=0.15)
     assert "BAC (33% of the exposure) has no full history then" in str(found)
-    assert found.tables()["Each series in the scenario"].loc["BAC", "Source"] == "Inferred"
+    assert found.tables()["Each position in the scenario"].loc["BAC", "Source"] == "Inferred"
 
 
 def test_yields_move_in_points_and_lose_when_they_rise(prices, tmp_path):

@@ -139,9 +139,13 @@ def without_recent_rates(panel: Panel) -> list[str]:
 def unhedged_and_hedged(panel: Panel) -> tuple[Panel, Panel]:
     """On the same dates, as recorded."""
     panel = panel.as_recorded
+    unhedged, hedged = (
+        replace(panel, selection=replace(panel.selection, hedged=is_hedged))
+        for is_hedged in (False, True)
+    )
     if panel.rates is None or not foreign_series(panel):
         return panel, panel
     local = panel.returns if panel.local is None else panel.local[panel.names]
-    unhedged = _unhedged(panel, panel.rates) if panel.local is None else panel
-    hedged = replace(panel, returns=local.loc[unhedged.returns.index], local=None)
-    return unhedged, hedged
+    if panel.local is None:
+        unhedged = replace(_unhedged(unhedged, panel.rates), local=local)
+    return unhedged, replace(hedged, returns=local.loc[unhedged.returns.index], local=None)

@@ -1,7 +1,7 @@
 """Where the exchange rates come from."""
 
 from collections.abc import Iterable
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 
 import pandas as pd
 
@@ -67,12 +67,27 @@ def _ecb_rates(currencies: set[str], last: pd.Timestamp, use_disk: bool) -> Rate
     return Rates("The ECB's and Yahoo's rates", rates.quotes | quotes, warnings)
 
 
-def rates_from(
-    provider: str, text: str, currencies: set[str], last: pd.Timestamp, use_disk: bool
-) -> Rates:
-    """`text` holds the rates of a file, and `last` is the date of the last prices."""
-    if provider == "ecb":
-        return _ecb_rates(currencies, last, use_disk)
-    if provider == "yahoo":
-        return _yahoo_rates(currencies, use_disk)
-    return from_setting(provider, text)
+@dataclass(frozen=True, eq=False)
+class RateSource:
+    provider: str
+    text: str
+    """The rates of a file."""
+    last: pd.Timestamp
+    """The date of the last prices."""
+    use_disk: bool
+    given: Rates | None = None
+    """The caller's own table, which goes first."""
+    _fetched: dict[frozenset[str], Rates] = field(default_factory=dict)
+
+    def __call__(self, currencies: set[str]) -> Rates:
+        key = frozenset(currencies)
+        if key not in self._fetched:
+            self._fetched[key] = self.given or self._fetch(currencies)
+        return self._fetched[key]
+
+    def _fetch(self, currencies: set[str]) -> Rates:
+        if self.provider == "ecb":
+            return _ecb_rates(currencies, self.last, self.use_disk)
+        if self.provider == "yahoo":
+            return _yahoo_rates(currencies, self.use_disk)
+        return from_setting(self.provider, self.text)

@@ -135,7 +135,11 @@ def _separator(text: str) -> str:
     # So do names with one number each, as in a list of weights.
     if best == "," and "," not in unquoted[0] and all(";" in line for line in unquoted):
         return ";"
-    if best == " " and all(", " in line for line in unquoted):
+    # Spaces inside the cells, as in "A,USD 500", do not separate them.
+    is_headed = unquoted and (
+        re.search(r"[^\W\d],", unquoted[0]) and len({line.count(",") for line in unquoted}) == 1
+    )
+    if best == " " and (is_headed or all(", " in line for line in unquoted)):
         return ","
     return best
 

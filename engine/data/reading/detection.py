@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from engine.core.errors import Ambiguity, SettingError, listing, require_known
+from engine.core.errors import Ambiguity, listing, require_known
 from engine.data.dataset import Dataset
 from engine.data.kinds import KINDS, detect_kind, looks_like_returns
 from engine.data.periods import period_of
@@ -235,17 +235,14 @@ def decide_kinds(
 
 
 def with_yields(dataset: Dataset, durations: Mapping[str, float]) -> Dataset:
-    """A series that is given a duration is a yield, whatever its name suggested."""
-    priced = [
+    """A series that is given a duration is a yield, whatever its name suggested. One that is too high
+    for a yield is a bond's price."""
+    yields = [
         name
         for name, years in durations.items()
-        if years and name in dataset.values and dataset.kind_of(name) == "prices"
+        if years
+        and name in dataset.values
+        and dataset.kind_of(name) == "prices"
+        and dataset.values[name].abs().median() <= _HIGHEST_USUAL_YIELD
     ]
-    for name in priced:
-        if (size := dataset.values[name].abs().median()) > _HIGHEST_USUAL_YIELD:
-            raise SettingError(
-                f"A duration is for a yield in percent, and {name} is about {size:,.0f}. Leave its "
-                f"duration out, or read it as a level (--kinds '{name}=levels').",
-                "durations",
-            )
-    return dataset.with_kinds(dict.fromkeys(priced, "levels"))
+    return dataset.with_kinds(dict.fromkeys(yields, "levels"))

@@ -63,6 +63,11 @@ def _matches(texts: pa.Array, pattern: str) -> Mask:
     return matches
 
 
+def says_nothing(cells: Cells) -> Mask:
+    """Unlike in a column of numbers, a currency alone says something."""
+    return _matches(pa.array(cells, pa.string()), MISSING)
+
+
 @dataclass(frozen=True, eq=False)
 class Column:
     """A column's cells, sorted by the decimal marks under which each is a number."""

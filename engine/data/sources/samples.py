@@ -81,6 +81,7 @@ def _futures(title: str, chosen: pd.DataFrame, group_by: str, first: tuple[str, 
         first,
         currencies=chosen["currency"].to_dict(),
         futures=tuple(chosen.index),
+        stands_in=True,
     )
 
 

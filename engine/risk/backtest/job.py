@@ -36,7 +36,7 @@ class Job:
         values = np.ascontiguousarray(checks.history_values(returns))
         names = list(returns.columns)
         portfolio.on(returns.index[plan.first_day(*values.shape) :][:1], names)
-        job = cls(values, returns.index, names, dict(groups), portfolio, plan)
+        job = cls(values, returns.index, names, dict(groups), portfolio.after(plan.horizon), plan)
         if not job.spells:
             raise InputError(
                 f"No holding has {enough_past(plan, len(values)):,} past returns on any date that is tested. "

@@ -41,12 +41,16 @@ def _stacked(rows: list[dict[str, Array]], index: pd.Index) -> pd.DataFrame:
 
 
 def _predictive(
-    prediction: Prediction, weights: Array, portfolio: Portfolio, plan: Plan
+    prediction: Prediction,
+    weights: Array,
+    portfolio: Portfolio,
+    plan: Plan,
+    dates: pd.Index | None = None,
 ) -> Predictive:
     if prediction.scenarios is None:
         assert prediction.formula is not None
         return prediction.formula(portfolio.on_log_returns(weights))
-    ordered = np.sort(portfolio.earned(prediction.scenarios, weights))
+    ordered = np.sort(portfolio.earned(prediction.scenarios, weights, dates))
     return ParetoSmoothed(ordered) if plan.smooth_tail else Sampled(ordered)
 
 
@@ -60,6 +64,7 @@ def next_forecast(
     """VaR, ES and median at the plan's first level, for the horizon after the last return."""
     names = list(returns.columns)
     forecaster.check(names, groups, plan)
+    portfolio = portfolio.after(plan.horizon)
     weights = portfolio.vector(names)
     trading = returns.iloc[-1].notna().to_numpy()
     if len(ended := returns.columns[~trading & (weights != 0)]):
@@ -159,8 +164,11 @@ class _Track:
             weights = all_weights[first : first + at_once]
             prediction = next(predictions)
             checkpoint()
-            predictive = _predictive(prediction, weights, job.portfolio, job.plan)
-            earned = (job.portfolio.simple(self.stage.outcomes(some)) * weights).sum(axis=1)
+            dates = job.index[some.start : some.stop : some.step] if job.portfolio.options else None
+            predictive = _predictive(prediction, weights, job.portfolio, job.plan, dates)
+            moves = self.stage.outcomes(some)
+            earned = (job.portfolio.simple(moves) * weights).sum(axis=1)
+            earned += job.portfolio.curvature(moves, dates)
             row = {"return": earned}
             detail = {"grade": predictive.grades(earned), "sigma": predictive.spread}
             for level in job.plan.levels:

@@ -1,8 +1,9 @@
 """What is held, and what the series' moves make of it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from engine.core.warnings import StudyWarning
@@ -22,12 +23,15 @@ class Book:
     Attributes
     ----------
     holdings : DataFrame
-        By name: its `status` (series, cash, none or unmatched), its `series`, and its latest
-        `weight`, which is NaN for units that have no price.
+        By name: its `status` (series, cash, none or unmatched), `series`, `type` and `group`; its latest
+        `weight`, which is its exposure over the value, and NaN where it has no price; its `value` as
+        a share of the book's; and the `reason` why it cannot be valued, if it cannot.
     value : float
-        What percentages are of.
+        The net asset value, which percentages are of.
     net, gross : float
-        Exposure without cash, as shares of the value.
+        Exposure without cash and currencies, as shares of the value.
+    leverage : float
+        The sum of the derivatives' notionals, without their signs, over the value.
     covered : float
         The share of the gross exposure that the model sees.
     """
@@ -37,7 +41,12 @@ class Book:
     value: float
     currency: str
     payoffs: Payoffs
-    groups: dict[str, str]
+    exposures: pd.DataFrame
+    """By holding and series, as shares of the value. A foreign one may have its currency beside it."""
+    currency_series: tuple[str, ...] = ()
+    leverage: float = 0.0
+    durations: dict[str, float] = field(default_factory=dict)
+    """Of the holdings whose series are prices."""
     own_value: bool = False
     """Whether the value is the holdings' own sum."""
     is_valued: bool = False
@@ -54,15 +63,35 @@ class Book:
 
     @property
     def series_held(self) -> list[str]:
-        return [name for name, weight in self.weights.items() if weight]
+        names = self.payoffs.names
+        return [name for name, held in zip(names, self.portfolio.held(names), strict=True) if held]
+
+    @property
+    def positions(self) -> pd.DataFrame:
+        """The holdings that are at risk."""
+        return self.holdings.loc[self.exposures.index]
+
+    @property
+    def groups(self) -> dict[str, str]:
+        return dict(self.holdings["group"])
+
+    def after(self, periods: int) -> "Book":
+        return replace(self, portfolio=self.portfolio.after(periods))
 
     def profits(self, moves: Array) -> Array:
-        """Each series' part of the profit, in percent of the value, from log returns [..., series]."""
-        return self.portfolio.simple(moves) * self.portfolio.vector(self.payoffs.names)
+        """Each position's profit, in percent of the value, from log returns [..., series]."""
+        simple = self.portfolio.simple(moves)
+        exposures = self.exposures.to_numpy()
+        profits: Array = np.nan_to_num(simple) @ exposures.T
+        if (unknown := np.isnan(simple)).any():
+            profits[unknown @ (exposures != 0).T] = np.nan
+        for name, curvature in self.portfolio.curvatures(moves).items():
+            if name in self.exposures.index:
+                profits[..., self.exposures.index.get_loc(name)] += curvature
+        return profits
 
     def profit(self, moves: Array) -> Array:
-        total: Array = self.portfolio.simple(moves) @ self.portfolio.vector(self.payoffs.names)
-        return total
+        return self.portfolio.profit(moves, self.payoffs.names)
 
     @property
     def unit(self) -> str:
@@ -72,11 +101,21 @@ class Book:
         return self.holdings["weight"][self.holdings["status"].isin(statuses)]
 
     @property
+    def _in_markets(self) -> pd.Series:
+        weights = self._weights(SERIES, LEFT_OUT, UNMATCHED)
+        return weights[~self.holdings["series"][weights.index].isin(self.currency_series)]
+
+    @property
     def net(self) -> float:
-        return float(self._weights(SERIES, LEFT_OUT, UNMATCHED).sum())
+        return float(self._in_markets.sum())
 
     @property
     def gross(self) -> float:
+        return float(self._in_markets.abs().sum())
+
+    @property
+    def size(self) -> float:
+        """As `gross`, with the currencies."""
         return float(self._weights(SERIES, LEFT_OUT, UNMATCHED).abs().sum())
 
     @property
@@ -85,12 +124,12 @@ class Book:
 
     @property
     def covered(self) -> float:
-        return float(self._weights(SERIES).abs().sum()) / self.gross
+        return float(self._weights(SERIES).abs().sum()) / self.size if self.size else 1.0
 
     def money(self, percent: Any) -> Any:
         """None where gains are in points."""
         return self.value * percent / 100 if self.portfolio.compounds else None
 
     def facts(self) -> dict[str, Any]:
-        names = ("value", "net", "gross", "cash", "covered", "holdings")
+        names = ("value", "net", "gross", "leverage", "cash", "covered", "holdings")
         return {name: getattr(self, name) for name in names} | {"currency": self.currency or None}

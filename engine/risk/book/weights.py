@@ -8,8 +8,9 @@ import numpy as np
 import pandas as pd
 
 from engine.core.errors import InputError, look_up, require_known, when
-from engine.numerics.compiling import Array, dense, kernel
+from engine.numerics.compiling import Array, Mask, dense, kernel
 from engine.numerics.special import vector_exp
+from engine.risk.book.options import Option
 
 OBJECTIVES = {"min-cvar": "Minimum CVaR", "min-variance": "Minimum variance"}
 
@@ -49,6 +50,11 @@ class Portfolio:
     and -1 for the other side of an exchange rate."""
     linear: tuple[bool, ...] = ()
     """With `slopes`: the series that are levels, and so do not compound."""
+    options: tuple[Option, ...] = ()
+    years_a_period: float = 0.0
+    elapsed: float = 0.0
+    """The years by which the options are nearer their expiry when the moves are over."""
+    volatility_change: float = 0.0
 
     def __post_init__(self) -> None:
         if self.objective:
@@ -63,9 +69,39 @@ class Portfolio:
         for name, weight in weights.items():
             if not math.isfinite(weight):
                 raise InputError(f"The weight of {name} must be a number.")
-        if not any(weights.values()):
+        if not (any(weights.values()) or self.options):
             raise InputError("Every weight is zero. Give at least one series a weight.")
         return np.array([weights.get(name, 0.0) for name in names], float)
+
+    def held(self, names: list[str]) -> Mask:
+        """The series that the latest profit depends on."""
+        held: Mask = self.vector(names) != 0
+        for option in self.options:
+            if option.terms["size"].iloc[-1]:
+                held[
+                    [option.series, option.series if option.currency is None else option.currency]
+                ] = True
+        return held
+
+    def after(self, periods: int) -> "Portfolio":
+        """Held for so long. Otherwise the moves come at once."""
+        return replace(self, elapsed=periods * self.years_a_period) if self.options else self
+
+    def optimising(self, objective: str) -> "Portfolio":
+        return replace(self, objective=objective, options=()) if objective else self
+
+    def curvatures(self, moves: Array, dates: pd.Index | None = None) -> dict[str, Array]:
+        """What each option gains beyond its delta, from log returns [..., series]."""
+        changes = self.elapsed, self.volatility_change
+        return {option.name: option.curvature(moves, *changes, dates) for option in self.options}
+
+    def curvature(self, moves: Array, dates: pd.Index | None = None) -> Array | float:
+        return sum(self.curvatures(moves, dates).values(), 0.0)
+
+    def profit(self, moves: Array, names: list[str]) -> Array:
+        """Of the latest positions, in percent of the value, from log returns [..., series]."""
+        total: Array = self.simple(moves) @ self.vector(names) + self.curvature(moves)
+        return total
 
     def on(self, dates: pd.Index, names: list[str]) -> Array:
         """[date, series]."""
@@ -109,13 +145,15 @@ class Portfolio:
         highest = np.where(np.array(self.slopes) < 0, _DOUBLING, _WILDEST)
         return np.where(self.linear, moves, 100 * np.expm1(np.minimum(moves, highest) / 100))
 
-    def earned(self, scenarios: Array, weights: Array) -> Array:
+    def earned(self, scenarios: Array, weights: Array, dates: pd.Index | None = None) -> Array:
         """From log returns [series, day, draw] and weights [day, series], as [day, draw]."""
         if weights.shape[::-1] != scenarios.shape[:2]:
             raise ValueError("Each day needs one weight for each series.")
-        if self.slopes:
-            scenarios = self._with_slopes(scenarios.T).T
-        elif self.compounds:
-            return _compounded(dense(scenarios), dense(weights))
-        gains: Array = np.einsum("stk,ts->tk", scenarios, weights)
+        if self.compounds and not self.slopes:
+            gains: Array = _compounded(dense(scenarios), dense(weights))
+        else:
+            simple = self._with_slopes(scenarios.T).T if self.slopes else scenarios
+            gains = np.einsum("stk,ts->tk", simple, weights)
+        if self.options:
+            gains += self.curvature(np.moveaxis(scenarios, 0, -1), dates)
         return gains

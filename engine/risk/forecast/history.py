@@ -81,6 +81,11 @@ def risk_through_time(
     exposures = portfolio.on_log_returns(weights) * sigmas
     stretches = _stretches(fit, exposures, rows, nearest)
     figures = np.empty((count, 3))
+    closes = fit.returns.index[-count:]
+    if isinstance(
+        closes, pd.DatetimeIndex
+    ):  # The positions of a date are held just after its close.
+        closes += pd.Timedelta(seconds=1)
     returns = np.empty((len(margins), draws))
     copulas = fit.copula.process.copulas(fit.scores, anchors)
     for anchor, innovations in zip(anchors, _innovations(fit, copulas, draws, seed), strict=True):
@@ -88,7 +93,7 @@ def risk_through_time(
             np.multiply(innovations, sigmas[day, :, None], out=returns)
             returns += means[day, :, None]
             np.minimum(returns, ceilings[day, :, None], out=returns)
-            [gains] = portfolio.earned(returns[:, None], weights[[day]])
+            [gains] = portfolio.after(1).earned(returns[:, None], weights[[day]], closes[[day]])
             gains += (stretches[day] - 1) * (gains - gains.mean())
             figures[day] = *var_and_es(np.sort(gains), level), gains.std()
     return pd.DataFrame(figures, fit.returns.index[-count:], ["var", "es", "spread"])

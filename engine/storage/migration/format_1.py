@@ -13,7 +13,9 @@ from engine.core.errors import listing
 from engine.data.reading.files import File
 from engine.data.sources.yahoo_presets import PRESETS
 from engine.storage.migration import rereading
+from engine.storage.migration.holdings import changes_to_holdings
 from engine.storage.migration.renaming import renamed
+from engine.storage.saved import files_of
 
 Section = dict[str, Any]
 
@@ -139,4 +141,5 @@ def upgraded(original: Section, files: Sequence[File]) -> tuple[Section, tuple[s
     _state_unit_of_weights(document["portfolio"], levels)
     _hold_limits(document["portfolio"])
     changes = [*_simple_thresholds(document["stress"], levels), *_name_symbols(document)]
-    return document, tuple(changes)
+    included = [(name, content) for name, content in files_of(document) if content is not None]
+    return document, (*changes, *changes_to_holdings(document, files or included))

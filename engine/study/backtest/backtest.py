@@ -193,7 +193,7 @@ def backtest(
     """Forecast VaR and ES through history, and test them."""
     if run.rebalance:
         book.payoffs.require_priced(context.panel.names)
-    portfolio = replace(book.portfolio, objective=run.rebalance or "")
+    portfolio = book.portfolio.optimising(run.rebalance or "")
     model = context.model
     in_use = not run.rivals_only or IN_USE in rivals.models
     keys = (IN_USE, *rivals.models) if in_use else rivals.models

@@ -38,7 +38,7 @@ def strategies(context: Context, book: Book, plan: Plan) -> Strategies:
     book.payoffs.require_priced(context.panel.names)
     current = book.portfolio
     rules = {"Current": current} | {
-        label: replace(current, objective=objective) for objective, label in OBJECTIVES.items()
+        label: current.optimising(objective) for objective, label in OBJECTIVES.items()
     }
     # Each member of a combination would choose weights of its own.
     context = context.using(replace(context.model, combine=()))

@@ -10,7 +10,7 @@ import pandas as pd
 from engine.core.settings import Choices, Settings, part, setting
 from engine.core.warnings import StudyWarning
 from engine.data.currencies.assigning import assigned
-from engine.data.currencies.providers import rates_from
+from engine.data.currencies.providers import RateSource
 from engine.data.currencies.rates import Rates
 from engine.data.dataset import Dataset
 from engine.data.panel import Panel, Selection, choose
@@ -109,16 +109,14 @@ class Data(Result):
     def _assigned(self) -> Dataset:
         return assigned(self.dataset, self._source.currencies, self._source.futures)
 
-    def _rates_for(self, currencies: set[str]) -> Rates:
-        if self.given_rates:
-            return self.given_rates
-        source = self._source
-        last = self.values.index[-1] if self.dataset.dated else pd.Timestamp(0)
-        return rates_from(source.rates, source.rates_table, currencies, last, self.keeps_downloads)
-
     @cached_property
     def panel(self) -> Panel:
-        return lined_up(self._assigned, self.selection, self._rates_for)
+        source = self._source
+        last = self.values.index[-1] if self.dataset.dated else pd.Timestamp(0)
+        rates = RateSource(
+            source.rates, source.rates_table, last, self.keeps_downloads, self.given_rates
+        )
+        return lined_up(self._assigned, self.selection, rates)
 
     @cached_property
     def values(self) -> pd.DataFrame:

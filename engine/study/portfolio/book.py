@@ -9,36 +9,20 @@ import pandas as pd
 
 from engine.core.errors import InputError, listing, when
 from engine.core.warnings import StudyWarning
-from engine.data.currencies.codes import NO_CURRENCY, major
-from engine.data.currencies.prices import price_history
-from engine.data.names import is_cash, matching
-from engine.data.panel import Panel
-from engine.data.reading.holdings import UNDATED, Holdings
+from engine.data.holdings.positions import UNDATED, Holdings
+from engine.data.names import matching
+from engine.data.panel import UNGROUPED, Panel
+from engine.numerics.compiling import Array
 from engine.risk.book.book import CASH, LEFT_OUT, SERIES, UNMATCHED, Book
 from engine.risk.book.payoffs import Payoffs, payoffs
+from engine.risk.book.weights import Portfolio
 from engine.study.portfolio import book_warnings
+from engine.study.portfolio.identifying import Subject, require_one_firm_each, subjects
 from engine.study.portfolio.portfolio import NOMINAL_VALUE, PortfolioSettings
+from engine.study.portfolio.valuing import Valued, Valuer
 
 # A net value below this share of the positions' sizes is no yardstick for percentages.
 _LEAST_CAPITAL = 0.01
-
-
-def statuses(names: list[str], held: PortfolioSettings, panel: Panel) -> pd.DataFrame:
-    series = matching(names, panel.names)
-    chosen = matching(held.matches.values(), panel.names)
-    currency = held.holdings_currency or panel.currency
-    rows = {}
-    for name in names:
-        wish = held.matches.get(name)
-        if wish in chosen:
-            rows[name] = SERIES, chosen[wish]
-        elif wish in (CASH, LEFT_OUT):
-            rows[name] = wish, ""
-        elif name in series and wish is None:
-            rows[name] = SERIES, series[name]
-        else:
-            rows[name] = CASH if is_cash(name, currency) and wish is None else UNMATCHED, ""
-    return pd.DataFrame.from_dict(rows, "index", columns=["status", "series"]).rename_axis("name")
 
 
 def _by_date(amounts: Mapping[str, Mapping[str, float]]) -> pd.DataFrame:
@@ -69,54 +53,37 @@ def _until(amounts: pd.DataFrame, last: pd.Timestamp) -> pd.DataFrame:
     return amounts.loc[:last]
 
 
-def _valued(units: pd.DataFrame, holdings: pd.DataFrame, panel: Panel) -> pd.DataFrame:
-    """Dated units get a row for every later date, since their weights drift with the prices."""
-    prices = price_history(panel)
-    held = holdings["series"][holdings["status"] == SERIES]
-    codes = {major(code) for name in held if (code := panel.dataset.currencies.get(name))} - {
-        NO_CURRENCY
-    }
-    if len(codes) > 1 and not panel.currency:
-        raise InputError(
-            f"Units cannot be added up, since their prices are in {listing(sorted(codes))}. Choose a "
-            "base currency (--base)."
-        )
-    if isinstance(units.index, pd.DatetimeIndex) and panel.dataset.dated:
-        dates = units.index.union(prices.index[prices.index > units.index[0]])
-        units = units.reindex(dates, method="ffill")
-        prices = prices.reindex(dates, method="ffill")
-    else:
-        prices = prices.iloc[[-1] * len(units)].set_axis(units.index)
-    money = units * np.where(holdings["status"] == CASH, 1.0, np.nan)
-    for name, series in held.items():
-        money[name] = (units[name] * prices[series]).where(units[name] != 0, 0.0)
-        if np.isnan(money[name].iloc[-1]):
-            raise InputError(
-                f"Units of {name} cannot be valued, since {series} is not given as prices. Give the "
-                "holdings in money or as weights."
-            )
-    return money.dropna(subset=held.index)
-
-
-def _as_shares(money: pd.DataFrame) -> tuple[pd.DataFrame, float, bool]:
-    """With the latest capital, and whether the gross value has had to stand in for any."""
-    net = money.sum(axis=1)
-    gross = money.abs().sum(axis=1)
+def _capital(valued: Mapping[str, Valued]) -> tuple[Array, bool]:
+    """By date, and whether the gross value has had to stand in for any."""
+    net = np.nansum([each.value for each in valued.values()], axis=0)
+    gross = np.nansum([np.abs(each.exposure) for each in valued.values()], axis=0)
     without_capital = net <= _LEAST_CAPITAL * gross
-    capital = net.mask(without_capital, gross)
-    shares = money.div(capital.where(capital > 0), axis=0).mask(money == 0, 0.0)
-    return shares, float(capital.iloc[-1]), bool((without_capital & (gross > 0)).any())
+    capital = np.where(without_capital, gross, net)
+    return np.where(capital > 0, capital, 1.0), bool((without_capital & (gross > 0)).any())
 
 
-def _uncovered(book: Book, panel: Panel) -> list[StudyWarning]:
-    status = book.holdings["status"]
+def _uncovered(book: Book, panel: Panel, by_name: Mapping[str, Subject]) -> list[StudyWarning]:
+    holdings = book.holdings
+    status = holdings["status"]
+    reasons = holdings["reason"][holdings["reason"] != ""]
+    warnings: list[StudyWarning] = (
+        [book_warnings.CannotBeValued(dict(reasons))] if len(reasons) else []
+    )
     unmatched = tuple(status.index[status == UNMATCHED])
-    missing = book.holdings["weight"][status.isin([UNMATCHED, LEFT_OUT])]
+    missing = holdings["weight"][status.isin([UNMATCHED, LEFT_OUT])]
     covered = None if missing.hasnans else book.covered
     if unmatched:
-        unused = tuple(matching(unmatched, list(panel.dataset.values.columns)).values())
-        return [book_warnings.UnmatchedHoldings(unmatched, covered, tuple(panel.names), unused)]
-    return [book_warnings.HoldingsLeftOut(tuple(missing.index), covered)] if len(missing) else []
+        keys = [by_name[name].terms.underlying or name for name in unmatched]
+        unused = tuple(matching(keys, list(panel.dataset.values.columns)).values())
+        unused = tuple(name for name in unused if name not in panel.names)
+        in_use = tuple((panel.plain or panel).names)
+        needs_base = not panel.selection.base and any(by_name[name].key for name in unmatched)
+        warnings.append(
+            book_warnings.UnmatchedHoldings(unmatched, covered, in_use, unused, needs_base)
+        )
+    elif left_out := tuple(missing.index.difference(reasons.index, sort=False)):
+        warnings.append(book_warnings.HoldingsLeftOut(left_out, covered))
+    return warnings
 
 
 def _in_points(paid: Payoffs, series: Iterable[str]) -> list[StudyWarning]:
@@ -132,13 +99,19 @@ def _equal(held: PortfolioSettings, panel: Panel, paid: Payoffs) -> Book:
         warnings.append(book_warnings.NoPositions())
     if paid.unpriced:
         warnings.append(book_warnings.LevelsWithoutDuration(tuple(paid.unpriced), left_out=True))
+    table = {"status": SERIES, "series": names, "weight": weights, "value": weights, "type": ""}
     return Book(
         paid.portfolio(weights if paid.unpriced else None),
-        pd.DataFrame({"status": SERIES, "series": names, "weight": weights}, names),
+        pd.DataFrame(table | {"group": panel.groups, "reason": ""}, names),
         held.value or NOMINAL_VALUE,
         panel.currency,
         paid,
-        panel.groups,
+        pd.DataFrame(np.eye(len(panel.names)) / len(names), panel.names, panel.names).loc[names],
+        durations={
+            name: years
+            for name, years in held.durations.items()
+            if years and name in names and name not in paid.durations
+        },
         is_valued=held.value is not None,
         is_equal=True,
         warnings=tuple(warnings),
@@ -159,49 +132,147 @@ def _amounts(positions: Holdings, held: PortfolioSettings, panel: Panel) -> pd.D
     return amounts
 
 
-def book_of(held: PortfolioSettings, panel: Panel) -> Book:
-    paid = payoffs(held.durations, held.turned, panel)
-    if (positions := held.positions(paid.in_percent)) is None:
-        return _equal(held, panel, paid)
-    amounts = _amounts(positions, held, panel)
-    holdings = statuses(list(amounts.columns), held, panel)
-    series = holdings["series"][holdings["status"] == SERIES]
-    if series.empty:
+def _durations(by_name: Mapping[str, Subject], held: PortfolioSettings) -> dict[str, float]:
+    """By holding: the one that was given for it, else its file's, else its series'."""
+    given = held.durations
+    return {
+        name: years
+        for name, subject in by_name.items()
+        if subject.status == SERIES
+        and (years := given.get(name) or subject.terms.duration or given.get(subject.key))
+    }
+
+
+def _portfolio(
+    valued: Mapping[str, Valued], capital: Array, dates: pd.Index, paid: Payoffs, panel: Panel
+) -> Portfolio:
+    totals: dict[str, Array] = {}
+    for each in valued.values():
+        for series, leg in each.legs.items():
+            totals[series] = totals.get(series, 0.0) + leg / capital
+    by_series = pd.DataFrame(totals, dates).dropna()
+    portfolio = paid.portfolio(by_series.iloc[-1].to_dict())
+    if isinstance(dates, pd.DatetimeIndex):
+        portfolio = replace(portfolio, weights=None, schedule=by_series)
+    options = tuple(
+        replace(option, terms=option.terms.assign(size=option.terms["size"] / capital).dropna())
+        for each in valued.values()
+        if (option := each.option)
+    )
+    if any(panel.names[option.series] in paid.turned for option in options):
         raise InputError(
-            f"None of the positions ({listing(holdings.index, 8)}) is among the series in use "
-            f"({listing(panel.names, 12)}). Load their prices, or match them (--matches)."
+            "An option cannot be on the other side of a series. Hold a put for a call."
         )
-    paid.require_priced(list(series))
+    years = 1 / (panel.period.per_year or math.inf)
+    return replace(portfolio, options=options, years_a_period=years) if options else portfolio
+
+
+def _table(
+    valued: Mapping[str, Valued],
+    capital: float,
+    by_name: Mapping[str, Subject],
+    groups: Mapping[str, str],
+    panel: Panel,
+) -> pd.DataFrame:
+    of_series = panel.groups
+    rows = {
+        name: {
+            "status": each.status,
+            "series": each.series,
+            "weight": each.exposure[-1] / capital,
+            "value": each.value[-1] / capital,
+            "type": by_name[name].terms.type,
+            "group": groups.get(name)
+            or of_series.get(each.series, "Cash" if each.status == CASH else UNGROUPED),
+            "reason": each.reason,
+        }
+        for name, each in valued.items()
+    }
+    return pd.DataFrame.from_dict(rows, "index").rename_axis("name")
+
+
+def _exposures(valued: Mapping[str, Valued], capital: float, names: list[str]) -> pd.DataFrame:
+    at_risk = [
+        name
+        for name, each in valued.items()
+        if each.legs and (each.exposure[-1] or np.ravel(each.notional)[-1])
+    ]
+    places = {series: place for place, series in enumerate(names)}
+    exposures = np.zeros((len(at_risk), len(names)))
+    for row, name in enumerate(at_risk):
+        for series, leg in valued[name].legs.items():
+            exposures[row, places[series]] = leg[-1] / capital
+    return pd.DataFrame(exposures, at_risk, names)
+
+
+def _require_some_series(valued: Mapping[str, Valued], panel: Panel) -> None:
+    if not any(each.legs for each in valued.values()):
+        reasons = (
+            f" {name} cannot be valued: {each.reason}."
+            for name, each in valued.items()
+            if each.reason
+        )
+        raise InputError(
+            f"None of the positions ({listing(valued, 8)}) is among the series in use "
+            f"({listing(panel.names, 12)}). Load their prices, or match them (--matches).{next(reasons, '')}"
+        )
+
+
+def _at_own_duration(each: Valued, years: float | None, paid: Payoffs) -> Valued:
+    """Bonds of several durations can share one yield."""
+    if not years or each.series not in paid.durations:
+        return each
+    scaled = each.legs[each.series] * years / paid.durations[each.series]
+    return replace(each, legs=each.legs | {each.series: scaled})
+
+
+def book_of(held: PortfolioSettings, panel: Panel) -> Book:
+    if (given := held.as_given()) is None:
+        return _equal(held, panel, payoffs(held.durations, held.turned, panel))
+    by_name = subjects(given, held, panel)
+    require_one_firm_each(by_name, held)
+    durations = _durations(by_name, held)
+    of_series = {by_name[name].key: years for name, years in durations.items()}
+    paid = payoffs(of_series | held.durations, held.turned, panel)
+    positions = held.positions(paid.in_percent) or given
+    valuer = Valuer(_amounts(positions, held, panel), positions, by_name, panel)
+    valued = {
+        name: _at_own_duration(valuer.valued(name), durations.get(name), paid)
+        for name in valuer.amounts
+    }
+    _require_some_series(valued, panel)
+    series = [each.series for each in valued.values() if each.legs]
+    paid.require_priced(series)
     notes = list(positions.reading)
     warnings = [*map(book_warnings.DoubtfulHoldings, positions.warnings), *_in_points(paid, series)]
-    value = held.value or NOMINAL_VALUE
-    own_value = positions.measure != "weights" and held.weighting != "dated"
-    if positions.measure == "units":
-        amounts = _valued(amounts, holdings, panel)
+    if valuer.has_units:
         notes.append(f"Units are valued at the prices of {when(panel.returns.index[-1])}.")
+    capital = np.ones(len(valuer.amounts))
     if positions.measure != "weights":
-        amounts, capital, is_gross = _as_shares(amounts)
-        value = capital if own_value else value
+        capital, is_gross = _capital(valued)
         warnings += [book_warnings.NoCapital()] if is_gross else []
+    own_value = positions.measure != "weights" and held.weighting != "dated"
+    value = float(capital[-1]) if own_value else held.value or NOMINAL_VALUE
     if held.value is not None and not math.isclose(held.value, value, rel_tol=1e-3):
         warnings.append(book_warnings.ValueSetAside(value, held.value))
-    currency = positions.currency or panel.currency
-    if panel.currency and currency != panel.currency:
-        warnings.append(book_warnings.OtherCurrency(currency, panel.currency))
-    by_series = amounts[series.index].T.groupby(series, sort=False).sum().T
-    portfolio = paid.portfolio(by_series.iloc[-1].to_dict())
-    if isinstance(by_series.index, pd.DatetimeIndex):
-        portfolio = replace(portfolio, weights=None, schedule=by_series)
-    groups = {series[name]: group for name, group in positions.groups.items() if name in series}
+    if panel.currency and valuer.currency != panel.currency:
+        warnings.append(book_warnings.OtherCurrency(valuer.currency, panel.currency))
     book = Book(
-        portfolio,
-        holdings.assign(weight=amounts.iloc[-1]),
+        _portfolio(valued, capital, valuer.amounts.index, paid, panel),
+        _table(valued, capital[-1], by_name, positions.groups, panel),
         value,
-        currency,
+        valuer.currency,
         paid,
-        panel.groups | groups,
+        _exposures(valued, capital[-1], panel.names),
+        tuple(panel.dataset.currency_series.values()),
+        float(sum(abs(np.ravel(each.notional)[-1]) for each in valued.values()) / capital[-1]),
+        {
+            name: years
+            for name, years in durations.items()
+            if by_name[name].key not in paid.durations
+        },
         own_value,
         is_valued=own_value or held.value is not None,
         notes=tuple(notes),
     )
-    return replace(book, warnings=(*_uncovered(book, panel), *warnings))
+    return replace(book, warnings=(*_uncovered(book, panel, by_name), *warnings))

@@ -1,6 +1,6 @@
 """What can be amiss with the positions that a user gives."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from engine.core.errors import listing
 from engine.core.warnings import PlainWarning, Remedy, StudyWarning, warning
@@ -21,6 +21,8 @@ class UnmatchedHoldings(StudyWarning):
     in_use: tuple[str, ...] = ()
     unused: tuple[str, ...] = ()
     """The series that would match, and are not in use."""
+    needs_base: bool = False
+    """Whether some are in foreign currencies, which only a base currency makes a risk of."""
 
     @property
     def sentence(self) -> str:
@@ -32,7 +34,18 @@ class UnmatchedHoldings(StudyWarning):
         add = Remedy(f"Add {listing(self.unused, 3)} to the series", {"series": series})
         leave_out = Remedy("Leave them out", {"matches": dict.fromkeys(self.names, LEFT_OUT)})
         match = Remedy("Match each to a series", setting="matches")
-        return [add, match, leave_out] if self.unused else [match, leave_out]
+        base = [Remedy("Choose a base currency", setting="base")] * self.needs_base
+        return [*base, *[add] * bool(self.unused), match, leave_out]
+
+
+@warning
+class CannotBeValued(StudyWarning):
+    reasons: Mapping[str, str]
+
+    @property
+    def sentence(self) -> str:
+        named = (f"{name} ({reason})" for name, reason in self.reasons.items())
+        return f"Left out of the risk, since it cannot be valued: {listing(named, 6)}."
 
 
 @warning

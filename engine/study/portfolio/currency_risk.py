@@ -49,11 +49,13 @@ class CurrencyRisk(StudyResult):
     @property
     def foreign(self) -> list[str]:
         """The series that are held in another currency than the base."""
-        return [name for name in foreign_series(self.panel) if name in self.series_used]
+        added = self.panel.dataset.currency_series.values()
+        return [name for name in (*foreign_series(self.panel), *added) if name in self.series_used]
 
     @property
     def only_futures_are_foreign(self) -> bool:
-        return set(self.foreign) <= set(self.panel.dataset.futures)
+        dataset = self.panel.dataset
+        return set(self.foreign) <= set(dataset.futures) and not dataset.currency_series
 
     @property
     def measures(self) -> pd.DataFrame:
@@ -70,11 +72,12 @@ class CurrencyRisk(StudyResult):
         weights = self.unhedged.weights[self.series_used]
         dataset = self.panel.dataset
         is_future = weights.index.isin(dataset.futures)
+        added = {name: code for code, name in dataset.currency_series.items()}
         is_exposed = weights.index.isin(self.foreign) & ~is_future
         table = pd.DataFrame(
             {"weight": weights, "futures": weights * is_future, "exposure": weights * is_exposed}
         )
-        by_currency = table.groupby(currencies_of(dataset, weights.index)).sum()
+        by_currency = table.groupby(currencies_of(dataset, weights.index) | added).sum()
         by_currency = by_currency.rename(index=_WITHOUT_CODE).rename_axis("Currency")
         return by_currency.sort_values("weight", key=abs, ascending=False, kind="stable")
 

@@ -1,6 +1,7 @@
 """The portfolio's risk as it was: on an earlier date, or in a saved analysis."""
 
 import json
+import math
 from dataclasses import asdict, dataclass, fields, replace
 from typing import Any
 
@@ -11,9 +12,12 @@ from engine.core.settings import kinds
 from engine.core.warnings import StudyWarning, warning
 from engine.data.panel import Panel
 from engine.data.periods import DAY, UNKNOWN, WEEK
+from engine.risk.book.book import Book
+from engine.risk.book.options import Option
 from engine.runtime.cache.codec import digest
 from engine.study.context import Context
 from engine.study.data.lining_up import again
+from engine.study.portfolio.book import book_of
 from engine.study.portfolio.portfolio import PortfolioSettings
 from engine.study.portfolio.risk import Risk
 
@@ -42,6 +46,9 @@ class Snapshot:
     basis: dict[str, str]
     """Digests of what else its figures rest on."""
     warnings: tuple[str, ...]
+    currencies: tuple[str, ...] = ()
+    """Those that its book added to the series."""
+    options: tuple[dict[str, str], ...] = ()
 
     @classmethod
     def of(cls, today: Risk, warnings: tuple[str, ...] = ()) -> "Snapshot":
@@ -63,6 +70,8 @@ class Snapshot:
             tuple(book.payoffs.turned),
             _basis(today),
             warnings,
+            tuple(today.panel.dataset.currency_series),
+            tuple(_as_text(option, today.panel.names) for option in book.portfolio.options),
         )
 
     def as_text(self) -> str:
@@ -71,7 +80,7 @@ class Snapshot:
     @classmethod
     def from_text(cls, text: str) -> "Snapshot":
         try:
-            stored = json.loads(text)
+            stored = {"currencies": (), "options": ()} | json.loads(text)
             typed = (kinds.converted(member.type, stored[member.name]) for member in fields(cls))
             snapshot = cls(*typed)
             if snapshot.standard_errors.keys() != {"var", "es"}:
@@ -83,15 +92,49 @@ class Snapshot:
             ) from None
         return snapshot
 
-    @property
-    def held(self) -> PortfolioSettings:
-        return PortfolioSettings(
+    def book(self, panel: Panel) -> Book:
+        """Its weights hold the options' deltas, and their curvature is added to that."""
+        held = PortfolioSettings(
             "holdings",
             holdings=self.weights,
             holdings_in="weights",
             durations=self.durations,
             turned=self.turned,
         )
+        book = book_of(held, panel)
+        if not self.options:
+            return book
+        try:
+            options = tuple(_from_text(option, panel.names) for option in self.options)
+        except (KeyError, ValueError):
+            raise InputError("Its options are damaged. Give its file again.") from None
+        years = 1 / (panel.period.per_year or math.inf)
+        return replace(
+            book, portfolio=replace(book.portfolio, options=options, years_a_period=years)
+        )
+
+
+def _as_text(option: Option, names: list[str]) -> dict[str, str]:
+    return {name: repr(float(value)) for name, value in option.terms.iloc[-1].items()} | {
+        "right": str(option.right),
+        "series": names[option.series],
+        "currency": "" if option.currency is None else names[option.currency],
+        "on_future": "yes" * option.on_future,
+    }
+
+
+def _from_text(text: dict[str, str], names: list[str]) -> Option:
+    terms = {name: [float(text[name])] for name in ("size", "strike", "years", "volatility")}
+    currency = names.index(text["currency"]) if text["currency"] else None
+    series = names.index(text["series"])
+    return Option(
+        repr(text),
+        int(text["right"]),
+        series,
+        pd.DataFrame(terms),
+        currency,
+        bool(text["on_future"]),
+    )
 
 
 def label_text(label: Any) -> str:

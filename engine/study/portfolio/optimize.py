@@ -176,10 +176,10 @@ def optimize(
     key = fits.identity(context), book.portfolio, window, settings
     optimal = context.cached("optimum", key, lambda _: _solved(possible, settings))
     weights = pd.DataFrame({"Optimal": optimal, "Current": book.weights}, names)
-    measures = {
-        label: _measures(possible.scenarios @ weights[label].to_numpy(), settings.cvar_level)
-        for label in weights
-    }
+    outcomes = {label: possible.scenarios @ weights[label].to_numpy() for label in weights}
+    drawn = forecasts.scenarios(latest(context, window), 1)[:_DRAWS]
+    outcomes["Current"] += book.portfolio.after(1).curvature(drawn)
+    measures = {label: _measures(gains, settings.cvar_level) for label, gains in outcomes.items()}
     table = pd.DataFrame(measures).T.rename_axis("Portfolio")
     return Optimum(
         basis_of(context, window), settings, book, weights["Optimal"], weights["Current"], table

@@ -111,7 +111,7 @@ def outlook(context: Context, book: Book, settings: RiskSettings) -> Outlook:
     model = context.model
 
     def compute() -> Outlook:
-        profits = book.profit(moves(context, settings))
+        profits = book.after(settings.horizon).profit(moves(context, settings))
         require_levels([settings.level], len(profits))
         others = _combined_with(latest(context, settings), book, settings) if model.combine else {}
         record = _past_record(context, book, settings) if model.calibrate else None

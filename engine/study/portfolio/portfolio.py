@@ -1,6 +1,5 @@
 """The choices that make up the portfolio, which all questions about risk have in common."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,8 +7,8 @@ import pandas as pd
 
 from engine.core.errors import InputError
 from engine.core.settings import Choices, Settings, setting
+from engine.data.holdings.positions import MEASURES, UNDATED, Holdings, Terms
 from engine.data.names import is_cash, matching
-from engine.data.reading.holdings import MEASURES, UNDATED, Holdings
 from engine.risk.book.book import CASH, LEFT_OUT
 from engine.study import menus
 from engine.study.context import Context
@@ -37,7 +36,7 @@ def _as_the_series_are_spelled(context: Context, values: Choices) -> dict[str, f
 
 def _series_and_cash(context: Context, values: Choices) -> dict[str, str]:
     given = values.get("weights")
-    cash = [name for name in given or () if is_cash(name, "")]
+    cash = [name for name in given or () if is_cash(name)]
     return menus.named([*context.panel.names, *cash])
 
 
@@ -49,8 +48,11 @@ def _by_name(values: Choices) -> bool:
     return values["weighting"] in ("holdings", "dated")
 
 
-def _in_levels(context: Context, values: Choices) -> dict[str, str]:
-    return menus.named(context.panel.in_levels)
+def _series_and_holdings(context: Context, values: Choices) -> dict[str, str]:
+    dated = values["dated_holdings"].values()
+    return menus.named(
+        [*context.panel.names, *values["holdings"], *(n for row in dated for n in row)]
+    )
 
 
 @dataclass(frozen=True)
@@ -131,6 +133,22 @@ class PortfolioSettings(Settings, section="portfolio"):
         control="none",
         private=True,
     )
+    holdings_terms: dict[str, dict[str, str]] = setting(
+        {},
+        "Terms",
+        "What a file has said of each holding, such as its type, currency or strike.",
+        applies=_of_holdings,
+        control="none",
+        private=True,
+    )
+    holdings_layouts: dict[str, dict[str, str]] = setting(
+        {},
+        "Layouts",
+        "The roles that were given to columns, for each row of headings.",
+        has_flag=False,
+        control="none",
+        private=True,
+    )
     holdings_reading: tuple[str, ...] = setting(
         (), "Reading", "How the file was read.", has_flag=False, control="none", private=True
     )
@@ -148,8 +166,9 @@ class PortfolioSettings(Settings, section="portfolio"):
     durations: dict[str, float] = setting(
         {},
         "Duration (years)",
-        "For yields in percent: a rise of one point loses this many percent of the position.",
-        menu=_in_levels,
+        "For yields in percent, and for bonds or their funds: a rise of one point in the yield loses "
+        "this many percent of the position.",
+        menu=_series_and_holdings,
     )
     turned: tuple[str, ...] = setting(
         (),
@@ -168,34 +187,36 @@ class PortfolioSettings(Settings, section="portfolio"):
         step=100_000,
     )
 
-    def positions(self, in_percent: bool) -> Holdings | None:
-        """As one value, however they were given; None for equal shares. Gains in points take their
-        weights as they are."""
+    def as_given(self) -> Holdings | None:
+        """Before the unit of bare weights is known. None for equal shares."""
         undated = {"holdings": self.holdings, "custom": self.weights}.get(self.weighting)
         dated = {"holdings": self.dated_holdings, "dated": self.schedule}.get(self.weighting)
         if not (rows := dated or ({UNDATED: undated} if undated else None)):
             return None
-        if self.weighting == "holdings":
-            read = self.holdings_groups, self.holdings_reading, self.holdings_doubts
-            return Holdings(rows, self.holdings_in, self.holdings_currency, *read)
+        if self.weighting != "holdings":
+            return Holdings(rows, "weights")
+        read = self.holdings_groups, self.holdings_reading, self.holdings_doubts
+        terms = {name: Terms.from_text(name, text) for name, text in self.holdings_terms.items()}
+        return Holdings(rows, self.holdings_in, self.holdings_currency.upper(), *read, terms)
+
+    @property
+    def wishes(self) -> dict[str, str]:
+        """The matches that apply."""
+        return self.matches if _by_name(vars(self)) else {}
+
+    def positions(self, in_percent: bool) -> Holdings | None:
+        """As one value, however they were given. Gains in points take their weights as they are."""
+        if (given := self.as_given()) is None or self.weighting == "holdings":
+            return given
+        rows = given.amounts
         unit = self.weights_in or (unit_of_weights(rows.values()) if in_percent else "shares")
         if unit == "percent":
             rows = {day: {name: row[name] / 100 for name in row} for day, row in rows.items()}
         if unit != "money":
             return Holdings(rows, "weights")
-        return Holdings(rows, "money", reading=(_SCALED if dated else _IN_MONEY,))
-
-
-def held_series(values: Choices, series: Sequence[str]) -> list[str]:
-    """Those with a position on any date, by the values of `PortfolioSettings`. None for equal shares."""
-    rows = {
-        "custom": [values["weights"]],
-        "dated": values["schedule"].values(),
-        "holdings": values["dated_holdings"].values() or [values["holdings"]],
-    }.get(values["weighting"], [])
-    names = {name for row in rows for name, amount in row.items() if amount}
-    matches = values["matches"] if _by_name(values) else {}
-    return list(matching((matches.get(name, name) for name in names), series).values())
+        return Holdings(
+            rows, "money", reading=(_SCALED if self.weighting == "dated" else _IN_MONEY,)
+        )
 
 
 def schedule_of(table: pd.DataFrame) -> dict[str, dict[str, float]]:
@@ -216,6 +237,7 @@ def choices_of(holdings: Holdings) -> dict[str, Any]:
         "holdings_in": holdings.measure,
         "holdings_currency": holdings.currency,
         "holdings_groups": holdings.groups,
+        "holdings_terms": {name: terms.as_text() for name, terms in holdings.terms.items()},
         "holdings_reading": holdings.reading,
         "holdings_doubts": holdings.warnings,
     }

@@ -10,8 +10,8 @@ from engine.data.currencies.conversion import without_recent_rates
 from engine.data.panel import Panel
 from engine.data.reading.frames import NotInPercent
 from engine.models.fitting import Fit
-from engine.risk.book.book import LEFT_OUT, SERIES, UNMATCHED, Book
-from engine.study.portfolio.book_warnings import DoubtfulHoldings, NoPositions
+from engine.risk.book.book import LEFT_OUT, UNMATCHED, Book
+from engine.study.portfolio.book_warnings import DoubtfulHoldings, NoCapital, NoPositions
 
 # Of the gross exposure. A flaw in less cannot move a light.
 _MATERIAL = 0.01
@@ -23,7 +23,9 @@ _DAYS_IN_A_YEAR = 250
 def _of_coverage(book: Book, panel: Panel) -> Iterator[str]:
     status = book.holdings["status"]
     outside = book.holdings["weight"][status.isin([UNMATCHED, LEFT_OUT])]
-    if outside.hasnans:
+    if len(unvalued := status.index[book.holdings["reason"] != ""]):
+        yield f"it leaves out {listing(unvalued, 3)}, which cannot be valued"
+    elif outside.hasnans:
         yield f"there is no price for {listing(outside.index[outside.isna()], 3)}"
     elif 1 - book.covered >= _MATERIAL:
         yield f"only {book.covered:.0%} of the positions are in it, without {listing(outside.index, 3)}"
@@ -65,13 +67,14 @@ def _of_prices(panel: Panel, fit: Fit, held: Sequence[str]) -> dict[str, list[st
 
 def doubts(panel: Panel, fit: Fit, book: Book) -> list[str]:
     """Each is a clause about the figure. There is none for a figure that can be relied on."""
-    positions = book.holdings[book.holdings["status"] == SERIES]
-    sizes = positions["weight"].abs().groupby(positions["series"], sort=False).sum() / book.gross
+    sizes = book.exposures.abs().sum() / (book.size or 1.0)
     reasons = list(_of_coverage(book, panel))
     if any(isinstance(warning, DoubtfulHoldings) for warning in book.warnings):
         reasons.append("the holdings may have been misread")
     if any(isinstance(warning, NotInPercent) for warning in panel.dataset.warnings):
         reasons.append("the returns do not seem to be in percent")
+    if book.leverage and NoCapital() in book.warnings:
+        reasons.append("the capital behind the derivatives is not known")
     if NoPositions() in book.warnings:
         reasons.append("no positions have been given yet")
     if histories.ends_early(panel.observed, panel.returns):

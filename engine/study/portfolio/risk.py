@@ -205,14 +205,23 @@ def _positions(
     context: Context, book: Book, settings: RiskSettings, today: Outlook
 ) -> pd.DataFrame:
     parts = context.kept(
-        ("parts", fits.identity(context), book.portfolio, settings),
-        lambda: contributions(book.profits(moves(context, settings)), settings.level),
+        ("parts", fits.identity(context), book.portfolio, book.exposures, settings),
+        lambda: contributions(
+            book.after(settings.horizon).profits(moves(context, settings)), settings.level
+        ),
     )
     var, es = today.adjusted(*parts)
-    table = pd.DataFrame({"weight": book.weights, "var": var, "es": es, "share": es / es.sum()})
+    table = pd.DataFrame(
+        {
+            "weight": book.positions["weight"].rename_axis(None),
+            "var": var,
+            "es": es,
+            "share": es / es.sum(),
+        }
+    )
     if book.unit == "%":
         table["es_money"] = book.money(table["es"])
-    return table[table["weight"] != 0].sort_values("es", ascending=False)
+    return table.sort_values("es", ascending=False)
 
 
 def _measured(

@@ -19,6 +19,7 @@ from engine.risk.book.shapley import shapley
 from engine.risk.forecast.measures import var_and_es
 from engine.study import fits, forecasts
 from engine.study.context import Context
+from engine.study.data.lining_up import Needs
 from engine.study.portfolio import earlier
 from engine.study.portfolio.book import book_of
 from engine.study.portfolio.earlier import Snapshot
@@ -200,7 +201,7 @@ def _corners(ends: tuple[_End, _End], same_market: bool) -> Array:
         scenarios = _scenarios(markets[margins], markets[copula])
         for positions, means in itertools.product(range(2), repeat=2):
             shifted = scenarios + (next_means[means] - next_means[margins])
-            gains = ends[positions].risk.book.profit(shifted)
+            gains = ends[positions].risk.book.after(ends[1].risk.horizon).profit(shifted)
             corner = corners[positions, margins, copula, means]
             corner[0] = var_and_es(np.sort(gains), level)
             corner[1:] = np.transpose(var_and_es(np.sort(gains.reshape(_BATCHES, -1)), level))
@@ -335,7 +336,8 @@ def _since_analysis(context: Context, today: _End, settings: ChangeSettings) -> 
     name = settings.since_analysis or "the saved analysis"
     try:
         context = earlier.context_of(saved, context, today.risk)
-        then = _End.of(context, saved.held, today.risk.settings)
+        book = saved.book(context.panel)
+        then = _End(risk(context, book, today.risk.settings), latest(context, today.risk.settings))
     except InputError as error:
         raise SettingError(f"Cannot compare with {name}. {error}", "since_source") from None
     return _explained((then, today), saved, list(map(PlainWarning, saved.warnings)), name)
@@ -349,6 +351,12 @@ def risk_change(
     settings: ChangeSettings,
 ) -> RiskChange:
     """Why VaR and ES have changed since an earlier date or a saved analysis, in parts that add up."""
+    if settings.since_source == "analysis" and settings.since_figures:
+        codes = Snapshot.from_text(settings.since_figures).currencies * bool(
+            context.panel.selection.base
+        )
+        context = context.for_book(Needs(tuple(book.series_held), (), codes))
+        book = book_of(held, context.panel)
     today = _End(risk(context, book, measure), latest(context, measure))
     if settings.since_source == "analysis":
         return _since_analysis(context, today, settings)

@@ -23,7 +23,7 @@ def _largest_risk(context: Context, values: Choices) -> str:
     now = risk(
         context, book_of(part(values, PortfolioSettings), context.panel), part(values, RiskSettings)
     )
-    return str(now.contributions.index[0])
+    return str(now.book.holdings["series"][now.contributions.index[0]])
 
 
 def _half_the_position(context: Context, values: Choices) -> int:
@@ -100,8 +100,10 @@ def trade(context: Context, book: Book, measure: RiskSettings, settings: TradeSe
 
     def risks_after(shares: list[float]) -> pd.DataFrame:
         def simulate() -> Array:
-            gains = book.portfolio.simple(moves(context, measure))
-            traded = (gains @ (weights.to_numpy() + share * direction) for share in shares)
+            drawn = moves(context, measure)
+            before = book.after(measure.horizon).profit(drawn)
+            [gains] = book.portfolio.simple(drawn).T[direction]
+            traded = (before + share * gains for share in shares)
             return np.transpose([var_and_es(np.sort(profits), measure.level) for profits in traded])
 
         key = fits.identity(context), book.portfolio, measure, settings.trade_series, shares

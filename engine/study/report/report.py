@@ -1,7 +1,7 @@
 """A report: the answers to the questions that its summary and its sections need."""
 
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, cast
 
 from engine.core.errors import InputError
@@ -117,7 +117,9 @@ class Report(StudyResult):
 
     @property
     def data_fingerprint(self) -> str:
-        return data_fingerprint(choose(self.panel.dataset, self.panel.selection))
+        return data_fingerprint(
+            choose((plain := self.panel.plain or self.panel).dataset, plain.selection)
+        )
 
     @property
     def findings(self) -> dict[str, str]:
@@ -142,6 +144,10 @@ def _ask(function: Callable[..., Answer], context: Context, choices: Choices) ->
             "Other horizons are slow with so many series. The Portfolio page has them."
         )
     question = question_of(function)
+    if context.panel.plain and (
+        PortfolioSettings not in question.groups or StressSettings in question.groups
+    ):
+        context = replace(context, panel=context.panel.plain)
     return question.ask(context.using(question.model(context.model, choices, {})), choices)[0]
 
 

@@ -15,7 +15,7 @@ from engine.data.panel import Panel
 from engine.data.periods import DAY, Period
 from engine.data.quality import value_warnings
 from engine.numerics.compiling import Array, Mask
-from engine.risk.book.weights import Portfolio
+from engine.risk.book.book import Book
 from engine.risk.scenarios.backfill import Backfill, backfilled, runs
 from engine.risk.scenarios.windows import Window, named_windows, window_sums
 from engine.study.context import Context
@@ -62,14 +62,15 @@ class Archive:
         lacking = ~self.real[window.rows].all(axis=0)
         return float(np.abs(weights) @ lacking / np.abs(weights).sum())
 
-    def position_gains(self, portfolio: Portfolio, length: int, most_inferred: float) -> Array:
-        """In every window of this length, as [first row, series]; NaN where more than
+    def position_gains(self, book: Book, length: int, most_inferred: float) -> Array:
+        """In every window of this length, as [first row, position]; NaN where more than
         that share of the exposure is inferred."""
-        weights = portfolio.vector(self.names)
-        totals = window_sums(np.where(weights != 0, self.returns, 0.0)[: self.as_of], length)
+        sizes = book.exposures.abs().sum().to_numpy()
+        held = book.portfolio.held(self.names) | (sizes != 0)
+        totals = window_sums(np.where(held, self.returns, 0.0)[: self.as_of], length)
         lacking = window_sums((~self.real[: self.as_of]).astype(float), length) > 0
-        unknown = lacking @ np.abs(weights) > most_inferred * np.abs(weights).sum()
-        return np.where(unknown[:, None], np.nan, portfolio.simple(totals) * weights)
+        unknown = lacking @ sizes > most_inferred * sizes.sum()
+        return np.where(unknown[:, None], np.nan, book.profits(totals))
 
 
 def _whole(panel: Panel) -> tuple[Panel, list[StudyWarning]]:
@@ -79,7 +80,7 @@ def _whole(panel: Panel) -> tuple[Panel, list[StudyWarning]]:
 
     def aligned(start: str | None, end: str | None) -> Panel:
         series = tuple(panel.names)
-        return again(panel, (), series=series, history="all", start=start, end=end, **daily)
+        return again(panel, (), None, series=series, history="all", start=start, end=end, **daily)
 
     if not (selection.start or selection.end):
         return aligned(None, None), []

@@ -78,7 +78,14 @@ def _worst_of_each_length(archive: Archive, book: Book) -> dict[str, Window]:
 
 
 def _searched(archive: Archive, book: Book) -> object:
-    return archive.returns, archive.real, archive.closes, archive.as_of, book.portfolio
+    return (
+        archive.returns,
+        archive.real,
+        archive.closes,
+        archive.as_of,
+        book.portfolio,
+        book.exposures,
+    )
 
 
 def crises(context: Context, book: Book) -> Crises:

@@ -6,6 +6,7 @@ from typing import Any, ClassVar
 
 import pandas as pd
 
+from engine.numerics.compiling import Array
 from engine.risk.book.book import Book
 from engine.study.result import StudyResult
 
@@ -33,8 +34,8 @@ class Outcome(StudyResult):
 
     book: Book
     moves: pd.Series
-    _gains: pd.Series
-    """By series, in percent of a long position."""
+    _gains: Array
+    """Of the book's positions."""
 
     scenario: ClassVar[str]
     _headline = ("gain",)
@@ -45,7 +46,7 @@ class Outcome(StudyResult):
 
     @cached_property
     def contributions(self) -> pd.Series:
-        return (self._gains * self.weights)[self.weights != 0].sort_values(kind="stable")
+        return pd.Series(self._gains, self.book.exposures.index).sort_values(kind="stable")
 
     @property
     def by_group(self) -> pd.Series:

@@ -69,7 +69,7 @@ class Replay(Outcome):
 
     @property
     def series_used(self) -> list[str]:
-        return list(self.contributions.index)
+        return self.book.series_held
 
     def _facts(self) -> dict[str, Any]:
         names = "name start end worst worst_date inferred inferred_share path"
@@ -82,7 +82,7 @@ def _unknown(archive: Archive, window: Window) -> list[str]:
 
 
 def can_replay(archive: Archive, book: Book, window: Window) -> bool:
-    held = book.portfolio.vector(archive.names) != 0
+    held = book.portfolio.held(archive.names)
     return not np.isnan(archive.returns[window.rows, held]).any()
 
 
@@ -98,7 +98,7 @@ def replay_of(context: Context, book: Book, window: Window) -> Replay:
             "nor of any series to infer it from. Choose other dates, or add a series that has one."
         )
     reached = np.cumsum(np.insert(archive.returns[window.rows], 0, 0.0, axis=0), axis=0)
-    gains = np.nan_to_num(book.portfolio.simple(reached))
+    gains = book.profits(np.nan_to_num(reached))
     spread = archive.filled.spread(window.rows)
     ends = simple_moves(panel, reached[-1] + np.outer(special.ndtri(RANGE), spread))
     ranges = pd.DataFrame(ends.T, panel.names, ["low", "high"])
@@ -109,9 +109,9 @@ def replay_of(context: Context, book: Book, window: Window) -> Replay:
         Basis.of(context, warnings),
         book,
         pd.Series(simple_moves(panel, reached[-1]), panel.names),
-        pd.Series(gains[-1], panel.names),
+        gains[-1],
         window.name,
-        pd.Series(gains @ weights.to_numpy(), dates, name="Portfolio"),
+        pd.Series(gains.sum(axis=1), dates, name="Portfolio"),
         ranges[~archive.real[window.rows].all(axis=0)].dropna(),
         archive.inferred_share(window, weights.to_numpy()),
         archive.period,
@@ -120,7 +120,7 @@ def replay_of(context: Context, book: Book, window: Window) -> Replay:
 
 def worst_windows(archive: Archive, book: Book, length: int, count: int) -> list[Window]:
     """Of `length` rows, worst first, and none overlapping another."""
-    gains = archive.position_gains(book.portfolio, length, _MOST_INFERRED).sum(axis=1)
+    gains = archive.position_gains(book, length, _MOST_INFERRED).sum(axis=1)
     return list(islice(lowest_apart(gains, length), count))
 
 

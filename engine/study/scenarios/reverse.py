@@ -126,7 +126,7 @@ def _history(
 ) -> tuple[Seen, pd.DataFrame]:
     """A window is like the scenario if both its positions' gains and their sum are."""
     length = archive.length_of(horizon)
-    positions = archive.position_gains(book.portfolio, length, most_inferred=0.0)
+    positions = archive.position_gains(book, length, most_inferred=0.0)
     gains = positions.sum(axis=1)
     losing = takewhile(lambda span: gains[span.first] <= -loss, lowest_apart(gains, length))
     windows = np.isfinite(gains).sum()
@@ -162,5 +162,5 @@ def reverse(context: Context, book: Book, loss: float, horizon: int) -> Reverse:
         warnings.append(scenario_warnings.LossBeyondTheDraws(wait.hits, wait.simulated))
     basis = Basis.of(context, [*warnings, *fit_warnings.of_fit(context, panel.names)])
     moves = pd.Series(simple_moves(panel, typical), panel.names)
-    gains = pd.Series(book.portfolio.simple(typical), panel.names)
+    gains = book.profits(typical)
     return Reverse(basis, book, moves, gains, loss, horizon, wait, seen, similar)

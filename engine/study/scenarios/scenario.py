@@ -8,10 +8,11 @@ import numpy as np
 from engine.core.errors import SettingError, listing
 from engine.core.limits import MAX_HORIZON
 from engine.core.settings import Choices, Settings, part, setting
+from engine.data.currencies.codes import is_currency
 from engine.data.names import matching
 from engine.risk.book.book import Book
 from engine.risk.scenarios.windows import CRISES, WORST
-from engine.study import fits, forecasts, menus
+from engine.study import fits, forecasts
 from engine.study.context import Context
 from engine.study.portfolio.book import book_of
 from engine.study.portfolio.portfolio import PortfolioSettings
@@ -19,7 +20,8 @@ from engine.study.scenarios.crises import worst_crisis
 from engine.study.scenarios.outcome import Outcome
 from engine.study.scenarios.replay import replay
 from engine.study.scenarios.reverse import reverse
-from engine.study.scenarios.shock import shock, shockable
+from engine.study.scenarios.shock import shock
+from engine.study.scenarios.shockable import shockable, without_unit
 
 _USUAL_SIGMAS = 4
 _LARGEST_USUAL_SHOCK = 50
@@ -39,13 +41,22 @@ def _worst_crisis(context: Context, values: Choices) -> str:
 
 
 def _shockable(context: Context, values: Choices) -> dict[str, str]:
-    return menus.named(shockable(_book(context, values), context.panel))
+    """Each label ends in its unit."""
+    return {
+        name: f"{'All of ' * (target.kind == 'group')}{without_unit(name)} ({target.unit})"
+        for name, target in shockable(_book(context, values), context.panel).items()
+    }
 
 
 def _as_they_are_spelled(context: Context, values: Choices) -> dict[str, float]:
     given = values["shock"]
     spelled = matching(given, list(_shockable(context, values)))
-    respelled = {spelled.get(name, name): move for name, move in given.items()}
+    series = _book(context, values).positions["series"]
+    respelled = {spelled.get(name) or series.get(name, name): move for name, move in given.items()}
+    if not context.panel.selection.base and any(is_currency(n) and n not in spelled for n in given):
+        raise SettingError(
+            "A currency moves against a base currency. Choose one (--base).", "shock"
+        )
     if len(respelled) < len(given):
         raise SettingError(f"One series is shocked twice among {listing(given)}.", "shock")
     return respelled
@@ -60,7 +71,13 @@ def _usual_shock(context: Context, values: Choices) -> dict[str, float]:
     correlation = fits.fit(context).copula_on(len(context.panel.returns)).rho()
     largest = int((risks * (correlation @ risks)).argmax())
     size = min(_USUAL_SIGMAS * sigmas[largest] * math.sqrt(_horizon(values)), _LARGEST_USUAL_SHOCK)
-    return {context.panel.names[largest]: _round_figure(-math.copysign(size, exposures[largest]))}
+    codes = {name: code for code, name in context.panel.dataset.currency_series.items()}
+    name = context.panel.names[largest]
+    return {
+        name if name in _shockable(context, values) else codes[name]: _round_figure(
+            -math.copysign(size, exposures[largest])
+        )
+    }
 
 
 def _horizon(values: Choices) -> int:
@@ -108,7 +125,8 @@ class ScenarioSettings(Settings, section="pages"):
     shock: dict[str, float] = setting(
         {},
         "Shock",
-        "Moves of series, or of whole groups, in simple percent; for a level, in points.",
+        "Moves of series, groups or currencies in simple percent, and of a level or the options' "
+        "Volatility in points. A bond, its group or all Yields move in basis points, as Yields=50bp.",
         menu=_shockable,
         spelled_out=_as_they_are_spelled,
         usual=_usual_shock,

@@ -1,15 +1,16 @@
 """Some series move by a given amount, and the copula carries that to the rest."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import compress
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from engine.core.errors import SettingError
+from engine.core.errors import SettingError, listing
 from engine.core.warnings import StudyWarning
+from engine.data.currencies.conversion import foreign_series
 from engine.data.panel import Panel
 from engine.models.fitting import generator
 from engine.numerics.compiling import Array, Mask
@@ -18,6 +19,7 @@ from engine.risk.scenarios.nearest import moved_onto
 from engine.risk.scenarios.windows import window_sums
 from engine.study import fits, forecasts
 from engine.study.context import Context, label_of
+from engine.study.data.lining_up import Needs, again
 from engine.study.model import fit_warnings
 from engine.study.moves import simple_moves
 from engine.study.result import Basis
@@ -25,9 +27,9 @@ from engine.study.scenarios import warnings as scenario_warnings
 from engine.study.scenarios.archive import archive_of
 from engine.study.scenarios.extremes import extremes
 from engine.study.scenarios.outcome import RANGE, Outcome
+from engine.study.scenarios.shockable import Shocks, Target, shocks_of
 
 ALONE = "The shock alone"
-_MOST_RISE = 10_000
 # This many times the record is far beyond it.
 _FAR = 1.25
 # No grade that a sample can hold is further out, and the copulas are tested this far.
@@ -63,8 +65,9 @@ class Shock(Outcome):
     """
 
     shocks: pd.Series
-    groups: dict[str, float]
-    """Those that were shocked as a whole."""
+    given: dict[str, tuple[float, Target]]
+    """As they were typed, each with what it is about."""
+    in_own_currencies: bool
     horizon: int
     ranges: pd.DataFrame
     answers: pd.DataFrame
@@ -77,39 +80,44 @@ class Shock(Outcome):
         return super()._facts() | {name: getattr(self, name) for name in names}
 
 
-def shockable(book: Book, panel: Panel) -> dict[str, list[str]]:
-    """Each series, and each group of several, with the series that it stands for."""
-    members: dict[str, list[str]] = {}
-    for name in panel.names:
-        members.setdefault(book.groups[name], []).append(name)
-    groups = {group: names for group, names in members.items() if 1 < len(names) < len(panel.names)}
-    series = {name: [name] for name in panel.names}
-    return {group: names for group, names in groups.items() if group not in series} | series
+@dataclass(frozen=True, eq=False)
+class _Conversion:
+    """From the moves of a panel in which each series has its own currency, to those of the book's."""
+
+    columns: list[int]
+    rates: list[int]
+    """For each, the column of its currency; -1 for none."""
+    futures: list[bool]
+
+    def __call__(self, moves: Array) -> Array:
+        local = moves[..., self.columns]
+        rate = np.where(np.array(self.rates) < 0, 0.0, moves[..., self.rates])
+        of_future = 100 * np.log1p(
+            np.maximum(np.expm1(local / 100) * np.exp(rate / 100), -1 + 1e-12)
+        )
+        return np.where(np.array(self.futures) & (rate != 0), of_future, local + rate)
 
 
-def _by_series(
-    moves: Mapping[str, float], book: Book, panel: Panel
-) -> tuple[pd.Series, dict[str, float]]:
-    """The moves, and the groups among them. A series' own shock overrides its group's."""
-    menu = shockable(book, panel)
-    groups = {name: move for name, move in moves.items() if name not in panel.names}
-    by_name = {name: move for group, move in groups.items() for name in menu[group]}
-    by_name |= {name: move for name, move in moves.items() if name not in groups}
-    for group in groups:
-        if len({panel.unit_of(name) for name in menu[group]}) > 1:
-            raise SettingError(
-                f"{group} holds both prices and levels, which move in different units. Shock its "
-                "series one by one.",
-                "shock",
-            )
-    for name, move in by_name.items():
-        if abs(move) > _MOST_RISE or (move <= -100 and name not in panel.in_levels):
-            raise SettingError(
-                f"{name} cannot move by {move:,g}: a price falls by less than 100%, and no shock is "
-                f"larger than {_MOST_RISE:,}.",
-                "shock",
-            )
-    return pd.Series(by_name).reindex([name for name in panel.names if name in by_name]), groups
+def _in_own_currencies(context: Context, book: Book, shocks: Shocks) -> tuple[Context, _Conversion]:
+    """With a series for each currency that is shocked or held."""
+    panel = context.panel
+    foreign = foreign_series(panel) if shocks.is_local and not panel.selection.hedged else {}
+    foreign = {name: code for name, code in foreign.items() if book.exposures[name].any()}
+    if foreign or shocks.currencies:
+        codes = tuple(sorted({*foreign.values(), *shocks.currencies}))
+        wider = context.for_book(Needs(tuple(book.series_held), (), codes)).panel
+        context = replace(context, panel=again(wider, wider.held, hedged=True, synchronise=False))
+    local = context.panel
+    added = local.dataset.currency_series
+    if lacking := [
+        c for c in {*foreign.values(), *shocks.currencies} if added.get(c) not in local.names
+    ]:
+        raise SettingError(f"There are too few moves of {listing(lacking)} to shock.", "shock")
+    rates = [
+        local.names.index(added[foreign[name]]) if name in foreign else -1 for name in panel.names
+    ]
+    futures = [name in panel.dataset.futures for name in panel.names]
+    return context, _Conversion(local.columns_of(panel.names), rates, futures)
 
 
 def _log_moves(shocks: pd.Series, panel: Panel) -> Array:
@@ -151,9 +159,13 @@ def _nearest_draws(context: Context, known: Mask, target: Array, horizon: int) -
     return drawn
 
 
-def _carried(context: Context, book: Book, known: Mask, target: Array, horizon: int) -> _Carried:
+def _carried(
+    context: Context, book: Book, convert: _Conversion, known: Mask, target: Array, horizon: int
+) -> _Carried:
     def compute() -> _Carried:
         drawn = np.zeros((1, len(known))) if known.all() else None
+        if not known.any():
+            drawn = forecasts.scenarios(context, horizon).copy()
         if drawn is None and horizon == 1:
             drawn = _exact_draws(context, known, target)
         exact = drawn is not None
@@ -161,15 +173,24 @@ def _carried(context: Context, book: Book, known: Mask, target: Array, horizon: 
             drawn = _nearest_draws(context, known, target, horizon)
         drawn[:, known] = target
         moves = simple_moves(context.panel, drawn)
-        gains = book.portfolio.simple(drawn)
-        outcomes = book.profit(drawn)
+        gains = book.profits(convert(drawn))
+        outcomes = gains.sum(axis=1)
         ranges = np.quantile(moves, RANGE, axis=0)
         portfolio_range = np.quantile(outcomes, RANGE)
         return _Carried(moves.mean(axis=0), gains.mean(axis=0), ranges, portfolio_range, exact)
 
     # Reported as itself, or refused, before the step that is not.
     forecasts.scenarios(context, horizon)
-    key = "shock", fits.identity(context), book.portfolio, known, target, horizon
+    key = (
+        "shock",
+        fits.identity(context),
+        book.portfolio,
+        book.exposures,
+        convert,
+        known,
+        target,
+        horizon,
+    )
     return context.kept(key, compute)
 
 
@@ -231,6 +252,8 @@ def _warnings(
     context: Context, shocks: pd.Series, target: Array, horizon: int
 ) -> list[StudyWarning]:
     known = np.isin(context.panel.names, shocks.index)
+    if not known.any():
+        return []
     warnings = _beyond_the_record(context, known, target, horizon)
     if horizon > 1 or known.all():
         return warnings
@@ -239,21 +262,28 @@ def _warnings(
 
 
 def shock(context: Context, book: Book, given: Mapping[str, float], horizon: int) -> Shock:
+    typed = shocks_of(given, book, context.panel)
+    context, convert = _in_own_currencies(context, book, typed)
     panel = context.panel
-    shocks, groups = _by_series(given, book, panel)
+    added = panel.dataset.currency_series
+    moves = typed.series | {added[code]: move for code, move in typed.currencies.items()}
+    shocks = pd.Series({name: moves[name] for name in panel.names if name in moves}, dtype=float)
     known = np.isin(panel.names, shocks.index)
     target = _log_moves(shocks, panel)
-    weights = book.weights.to_numpy()
-    modelled = _carried(context, book, known, target, horizon)
+    shocked = replace(
+        book, portfolio=replace(book.portfolio, volatility_change=typed.volatility / 100)
+    )
+    modelled = _carried(context, shocked, convert, known, target, horizon)
     gaussian = context.with_family("gaussian")
-    plain = _carried(gaussian, book, known, target, horizon)
+    plain = _carried(gaussian, shocked, convert, known, target, horizon)
+    correction = typed.corrections.sum()
     answers = {
-        label_of(rival.model): [carried.gains @ weights, *carried.portfolio_range]
+        label_of(rival.model): np.r_[carried.gains.sum(), carried.portfolio_range] + correction
         for rival, carried in ((context, modelled), (gaussian, plain))
     }
     alone = np.zeros(len(known))
     alone[known] = target
-    answers[ALONE] = [book.profit(alone), np.nan, np.nan]
+    answers[ALONE] = np.array([shocked.profit(convert(alone)) + correction, np.nan, np.nan])
     low, high = modelled.ranges
     ranges = pd.DataFrame(
         {"move": modelled.moves, "low": low, "high": high, "gaussian": plain.moves}, panel.names
@@ -268,9 +298,10 @@ def shock(context: Context, book: Book, given: Mapping[str, float], horizon: int
         Basis.of(context, warnings),
         book,
         ranges["move"].rename(None),
-        pd.Series(modelled.gains, panel.names),
+        modelled.gains + typed.corrections.to_numpy(),
         shocks,
-        groups,
+        typed.given,
+        bool(max(convert.rates) >= 0),
         horizon,
         ranges,
         pd.DataFrame.from_dict(answers, "index", columns=["return", "low", "high"]),

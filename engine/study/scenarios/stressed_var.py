@@ -107,7 +107,7 @@ def stress_period_menu(panel: Panel) -> dict[str, str]:
 def _most_volatile(context: Context, now: Risk) -> Window:
     """Among the dates on which all positions have a history, if there are enough of them."""
     returns = context.panel.returns.to_numpy()
-    gains = now.book.profits(returns)[:, now.weights != 0]
+    gains = now.book.profits(returns)
     year = max(context.panel.period.per_year or _UNDATED_YEAR, MIN_OBSERVATIONS)
     length = max(min(year, len(returns) // 2), min(MIN_OBSERVATIONS, len(returns)))
     squares = window_sums(gains.sum(axis=1) ** 2, length)
@@ -196,10 +196,10 @@ def _simulated(context: Context, now: Risk, copula: Copula, sigmas: Array) -> Ar
 
 def _measures(context: Context, now: Risk, copula: Copula, sigmas: Array) -> Array:
     rows = [
-        var_and_es(np.sort(now.book.profit(totals)), now.level)
+        var_and_es(np.sort(now.book.after(now.horizon).profit(totals)), now.level)
         for totals in _simulated(context, now, copula, sigmas)
     ]
-    positions = now.book.profits(moves(context, now.settings))
+    positions = now.book.after(now.horizon).profits(moves(context, now.settings))
     alone = np.sum(var_and_es(np.sort(positions.T), now.level), axis=1)
     return np.array([*rows, alone])
 
@@ -234,7 +234,14 @@ def stressed_var(
     def simulate(_: Progress | None) -> Array:
         return _measures(context, now, copula, sigmas)
 
-    key = fits.identity(context), now.book.portfolio, measure, window.first, window.last
+    key = (
+        fits.identity(context),
+        now.book.portfolio,
+        now.book.exposures,
+        measure,
+        window.first,
+        window.last,
+    )
     var, es = now.outlook.adjusted(*context.cached("stressed VaR", key, simulate).T)
     table = pd.DataFrame(
         {"var": [now.var, *var], "es": [now.es, *es]}, [TODAY, DEPENDENCE, STRESSED, NONE_LEFT]

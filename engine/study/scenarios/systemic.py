@@ -47,7 +47,7 @@ def _measures(book: Book, weights: Array, returns: Array, level: float) -> Array
     """CoVaR, MES and the portfolio's own VaR, as [measure, position], from log returns [draw, series]."""
     held = weights != 0
     gains = book.portfolio.simple(returns)[:, held]
-    outcomes = gains @ weights[held]
+    outcomes = gains @ weights[held] + book.portfolio.after(1).curvature(returns)
     covar, mes = covar_and_mes((gains * np.sign(weights[held])).T.copy(), outcomes, level)
     var, _ = var_and_es(np.sort(outcomes), level)
     return np.array([covar, mes, np.full(len(mes), var)])

@@ -74,7 +74,7 @@ def _draws(context: Context, scenario: Scenario, portfolio: Portfolio) -> tuple[
         scores = copula.simulate(_NUMBERS_DRAWN // len(fit.margins), generator(context.seed))
         scores = scores[mildest.met_by(scores[:, columns])]
         returns = fit.returns_from(scores[None].copy())[0]
-        return scores[:, columns], portfolio.simple(returns) @ portfolio.vector(context.panel.names)
+        return scores[:, columns], portfolio.profit(returns, context.panel.names)
 
     kept = columns, mildest.event
     return context.cached("forecast", (fits.identity(context), kept, portfolio), simulate)
@@ -103,9 +103,8 @@ def stress_loss(context: Context, scenario: StressSettings, held: PortfolioSetti
             scores, outcomes = _draws(fitted[label], stress.scenario, portfolio)
             rows[label] = _average_loss(outcomes[stress.scenario.met_by(scores)], _MIN_HITS)
     happened = panel.returns.loc[stress.dates]
-    weights = portfolio.vector(panel.names)
-    earned = portfolio.simple(happened.fillna(0.0).to_numpy()) @ weights
-    earned[happened.loc[:, weights != 0].isna().any(axis=1)] = np.nan
+    earned = book.profit(happened.fillna(0.0).to_numpy())
+    earned[happened[book.series_held].isna().any(axis=1)] = np.nan
     rows[OBSERVED] = _average_loss(earned[np.isfinite(earned)], 2)
     losses = pd.DataFrame.from_dict(
         rows, "index", columns=["expected_loss", "standard_error", "cases"]

@@ -3,6 +3,7 @@
 import pandas as pd
 
 from engine.core.errors import listing
+from engine.data.holdings.positions import INSTRUMENTS
 from engine.study.portfolio.book import CASH, LEFT_OUT, SERIES, UNMATCHED, Book
 from engine.views import words
 from engine.views.blocks import Block, Note, Table
@@ -51,11 +52,22 @@ def _exposure(book: Book) -> str:
     else:
         start = f"The portfolio is worth {book.currency} {book.value:,.0f}.".replace("  ", " ")
     cash = f", with {book.cash:.1%} in cash" if book.cash else ""
-    return f"{start} Its exposure is {book.net:.1%} net and {book.gross:.1%} gross{cash}."
+    notionals = f" Its derivatives' notionals add up to {book.leverage:.1%} of that value."
+    exposure = f"Its exposure is {book.net:.1%} net and {book.gross:.1%} gross{cash}."
+    return f"{start} {exposure}{notionals * bool(book.leverage)}"
+
+
+def _options(book: Book) -> str:
+    if not book.portfolio.options:
+        return ""
+    return (
+        "Options are priced anew in every outcome, with their volatility held constant "
+        "unless a scenario shocks it."
+    )
 
 
 def _sides(book: Book) -> str:
-    held = set(book.holdings["series"])
+    held = set(book.holdings["series"]) - set(book.currency_series)
     by_currency: dict[str, list[str]] = {}
     for name, (bought, sold) in book.payoffs.sides.items():
         if name in held:
@@ -78,7 +90,9 @@ def _yields(book: Book) -> str:
 
 
 def summary(book: Book) -> list[Block]:
-    text = " ".join(filter(None, [_exposure(book), _sides(book), _yields(book), *book.notes]))
+    text = " ".join(
+        filter(None, [_exposure(book), _sides(book), _yields(book), _options(book), *book.notes])
+    )
     return [Note(text.strip())] if text else []
 
 
@@ -92,10 +106,13 @@ def table(book: Book) -> list[Block]:
     )
     value = heading(book, "Value")
     columns = {
+        "Type": holdings["type"].map(lambda kind: INSTRUMENTS[kind].label),
         "Series": matched,
+        "Group": holdings["group"],
         "Weight (%)": 100 * holdings["weight"],
-        value: book.value * holdings["weight"],
+        value: book.value * holdings["value"],
     }
-    return [
-        Table("Holdings", pd.DataFrame(columns).rename_axis("Name"), 1, {value: 0}, folded=True)
-    ]
+    frame = pd.DataFrame(columns).rename_axis("Name")
+    if not holdings["type"].any():
+        frame = frame.drop(columns="Type")
+    return [Table("Holdings", frame, 1, {value: 0}, folded=True)]

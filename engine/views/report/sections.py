@@ -189,7 +189,7 @@ def appendix(report: Report) -> Section:
     model = report.model
     plan = report.plan
     exceptions = (f"{name}: {model.margin_for(name).label}" for name in model.overrides)
-    weights = zip(panel.names, report.book.portfolio.vector(panel.names), strict=True)
+    weights = report.book.positions["weight"].items()
     held = (f"{name} {weight:.1%}" for name, weight in weights if weight)
     rows = {
         "Data": " ".join(

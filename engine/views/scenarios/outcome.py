@@ -93,18 +93,23 @@ def move_heading(result: Outcome, what: str = "Move") -> str:
     return f"{what} ({words.unit_of(result.panel, result.panel.names)})"
 
 
+def series_by_gain(result: Outcome) -> list[str]:
+    """Those of the positions, from the one that loses most."""
+    return list(dict.fromkeys(result.book.holdings["series"][result.contributions.index]))
+
+
 def table(result: Outcome, others: dict[str, pd.Series]) -> Table:
+    """A row for each position, and one for each series that is not held."""
     in_money = book.heading(result.book, "Gain")
-    columns = {
-        move_heading(result): result.moves,
-        **others,
-        "Weight (%)": 100 * result.weights,
-        f"Gain ({result.unit}{' of value' if result.unit == '%' else ''})": result.contributions,
-    }
+    positions = result.book.positions.loc[result.contributions.index]
+    unheld = result.moves.index.difference([*positions["series"], *positions.index], sort=False)
+    series = pd.concat([positions["series"], unheld.to_series()])
+    by_series = pd.DataFrame({move_heading(result): result.moves, **others})
+    frame = by_series.reindex(series).set_axis(series.index.rename(None))
+    frame["Weight (%)"] = 100 * positions["weight"].reindex(frame.index, fill_value=0.0)
+    frame[f"Gain ({result.unit}{' of value' if result.unit == '%' else ''})"] = result.contributions
     if result.money is not None:
-        columns[in_money] = result.book.money(result.contributions)
-    unheld = result.moves.index.difference(result.contributions.index, sort=False)
-    frame = pd.DataFrame(columns).loc[[*result.contributions.index, *unheld]]
+        frame[in_money] = result.book.money(result.contributions)
     return Table(
-        "Each series in the scenario", frame, 2, {"Weight (%)": 1, in_money: 0}, folded=True
+        "Each position in the scenario", frame, 2, {"Weight (%)": 1, in_money: 0}, folded=True
     )

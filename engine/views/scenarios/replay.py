@@ -12,7 +12,7 @@ from engine.views.scenarios import outcome
 
 
 def _inferred(result: Replay) -> str:
-    held = [name for name in result.inferred.index if name in result.contributions.index]
+    held = [name for name in result.inferred.index if name in result.series_used]
     if not held:
         return ""
     return (

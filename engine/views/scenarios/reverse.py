@@ -38,7 +38,7 @@ def finding(result: Reverse) -> Finding:
     loss = book.with_money(result.book, result.loss)
     moves = (
         f"{name} {outcome.signed(result.moves[name], panel.unit_of(name))}"
-        for name in result.contributions.index[:_NAMED]
+        for name in outcome.series_by_gain(result)[:_NAMED]
     )
     among = " in the positions that cost most" if len(result.contributions) > _NAMED else ""
     return Finding(

@@ -3,6 +3,7 @@
 from engine.core.errors import listing
 from engine.figures import scenarios
 from engine.study.scenarios.shock import ALONE, Shock
+from engine.study.scenarios.shockable import YIELDS, without_unit
 from engine.views import words
 from engine.views.blocks import Block, Chart, Finding, Note, Table
 from engine.views.portfolio import book
@@ -14,32 +15,28 @@ _GAUSSIAN = "Gaussian"
 def _moving(name: str, move: float, unit: str) -> str:
     if not move:
         return f"{name} does not move"
-    return f"{name} {'falls' if move < 0 else 'rises'} {abs(move):g}{'%' if unit == '%' else ' points'}"
+    units = {"%": "%", "bp": " basis points"}.get(unit, " points")
+    return f"{name} {'falls' if move < 0 else 'rises'} {abs(move):g}{units}"
 
 
 def _premise(result: Shock) -> str:
-    panel = result.panel
-    groups = result.book.groups
-    individual = {
-        name: move
-        for name, move in result.shocks.items()
-        if result.groups.get(groups[name]) != move
-    }
+    named = {name for name, (_, target) in result.given.items() if target.kind == "series"}
     parts = []
-    for group, move in result.groups.items():
-        members = [name for name in result.shocks.index if groups[name] == group]
-        other = "other " if individual.keys() & members else ""
-        parts.append(_moving(f"every {other}series in {group}", move, panel.unit_of(members[0])))
-    parts = [
-        *(_moving(name, move, panel.unit_of(name)) for name, move in individual.items()),
-        *parts,
-    ]
-    return f"If {listing(parts, 5)} in {outcome.length(panel, result.horizon)}"
+    for name, (move, target) in sorted(result.given.items(), key=lambda item: item[0] not in named):
+        subject = {
+            "group": f"every {'other ' if named & set(target.members) else ''}series in {name}",
+            "yields": "every yield"
+            if without_unit(name) == YIELDS
+            else f"the yield of {without_unit(name)}",
+            "volatility": "the options' volatility",
+        }.get(target.kind, name)
+        parts.append(_moving(subject, move, target.unit))
+    return f"If {listing(parts, 5)} in {outcome.length(result.panel, result.horizon)}"
 
 
 def _carries(result: Shock) -> bool:
     """Whether any position is left for the copula to move."""
-    return not result.contributions.index.isin(result.shocks.index).all()
+    return bool(result.answers["low"].iloc[0] != result.answers["high"].iloc[0])
 
 
 def finding(result: Shock) -> Finding:
@@ -64,7 +61,12 @@ def finding(result: Shock) -> Finding:
 def _ranges(result: Shock) -> Chart:
     ranges = result.ranges
     label = result.answers.index[0]
-    order = [*result.shocks.index, *result.contributions.abs().nlargest(outcome.MOST_BARS).index]
+    order = [
+        *result.shocks.index,
+        *result.book.holdings["series"][
+            result.contributions.abs().nlargest(outcome.MOST_BARS).index
+        ].unique(),
+    ]
     title = "Each series' expected move"
     if len(ranges) > outcome.MOST_BARS:
         given = order[: min(len(result.shocks), outcome.MOST_BARS // 4)]
@@ -93,6 +95,8 @@ def _answers(result: Shock) -> Table:
 
 def _basis(result: Shock) -> Note:
     start = f"From the model's volatilities and dependence after {words.day(result.panel.returns.index[-1])}"
+    if result.in_own_currencies:
+        start = f"Each series moves in its own currency. {start}"
     if result.exact:
         return Note(f"{start}, with exact draws given the shock.")
     return Note(

@@ -5,17 +5,14 @@ from functools import partial
 
 import streamlit as st
 
-from engine.core.errors import InputError
 from engine.core.settings import Choices, part
-from engine.data.dataset import Dataset
 from engine.data.panel import Panel
 from engine.data.reading.files import File, read_files
-from engine.data.reading.holdings import read_holdings
 from engine.data.reading.notes import ReadOptions
-from engine.storage.work import Upload
-from engine.study.portfolio.book import CASH, LEFT_OUT, UNMATCHED, statuses
-from engine.study.portfolio.portfolio import PortfolioSettings, choices_of, schedule_of
-from pages.shell.controls import widgets
+from engine.risk.book.book import CASH, LEFT_OUT, SERIES, UNMATCHED
+from engine.study.portfolio.identifying import CURRENCY, Subject, subjects
+from engine.study.portfolio.portfolio import PortfolioSettings, schedule_of
+from pages.shell.controls import holdings_file, widgets
 from pages.shell.controls.fields import Field, field_of
 from pages.shell.state import tab
 from pages.shell.text import literal
@@ -26,7 +23,7 @@ _MOST_MENUS = 30
 def _weights(field: Field, values: Choices, panel: Panel) -> None:
     with st.popover("Edit weights"):
         st.caption("Shares of the portfolio's value: 0.25 is a quarter. Negative is short.")
-        weights = {name: field.value.get(name, 0.0) for name in panel.names}
+        weights = {name: field.value.get(name, 0.0) for name in (panel.plain or panel).names}
         widgets.per_series(
             field.label, "weights", weights, st.column_config.NumberColumn(format="%.4f")
         )
@@ -43,26 +40,10 @@ def _schedule(field: Field, values: Choices, panel: Panel) -> None:
         widgets.upload(label, "schedule_file", _keep_schedule)
 
 
-def keep_holdings(series: list[str], file: File) -> None:
-    choices = tab.choices()
-    holdings = read_holdings(file, series, date_order=choices.get("date_order"))
-    choices.update(choices_of(holdings))
-    if holdings.measure != "weights":
-        choices.pop("value", None)
-
-
-def take_dropped(dataset: Dataset) -> list[str]:
-    """Once, for a file that came with the prices. Gives the reason if it cannot be read."""
-    file = dataset.holdings_file
-    digest = Upload.of(file).digest if file else ""
-    state = tab.current()
-    if file and digest != state.holdings_taken and not state.opened:
-        try:
-            keep_holdings(list(dataset.values.columns), file)
-        except InputError as error:
-            return [f"The holdings are not in use. {error}"]
-    tab.current().holdings_taken = digest
-    return []
+def _subjects(values: Choices, panel: Panel) -> dict[str, Subject]:
+    held = part(values, PortfolioSettings)
+    given = held.as_given()
+    return subjects(given, held, panel) if given else {}
 
 
 def _edited() -> None:
@@ -72,24 +53,33 @@ def _edited() -> None:
 def _holdings(field: Field, values: Choices, panel: Panel) -> None:
     dated = values["dated_holdings"]
     with st.popover("Edit holdings" if field.value or dated else "Enter holdings"):
-        label = (
-            "A file with names, and market values, quantities or weights; with dates if you like"
+        label = "Your broker's or custodian's export, or the template filled in"
+        widgets.upload(label, "holdings_file", partial(holdings_file.keep, panel))
+        if holdings_file.problem():
+            st.warning("The Portfolio page has a question about this file.")
+        template = holdings_file.TEMPLATE
+        st.download_button(
+            "Template",
+            template.read_bytes,
+            template.name,
+            "text/csv",
+            on_click="ignore",
+            type="tertiary",
+            icon=":material/download:",
         )
-        series = list(panel.dataset.values.columns)
-        widgets.upload(label, "holdings_file", partial(keep_holdings, series))
-        field_of(PortfolioSettings, "holdings_in").draw()
+        if not values["holdings_terms"]:
+            field_of(PortfolioSettings, "holdings_in").draw()
         if dated:
             st.caption(f"Holdings on {len(dated):,} dates, the last on {literal(max(dated))}.")
             st.button("Forget them", on_click=tab.choices().pop, args=("dated_holdings", None))
             return
         st.caption("Or type them. Negative is short, or borrowed cash.")
-        names = statuses(list(field.value), part(values, PortfolioSettings), panel)
-        unheld = [name for name in panel.names if name not in set(names["series"])]
-        rows = [*field.value, *([] if CASH in set(names["status"]) else ["Cash"]), *unheld]
-        if (
-            not (set(names["series"]) - {""}) - set(names.index)
-            and len(rows) <= len(panel.names) + 1
-        ):
+        known = _subjects(values, panel)
+        series = {subject.key for subject in known.values() if subject.status == SERIES}
+        unheld = [name for name in (panel.plain or panel).names if name not in series]
+        has_cash = any(subject.status in (CASH, CURRENCY) for subject in known.values())
+        rows = list(dict.fromkeys([*field.value, *([] if has_cash else ["Cash"]), *unheld]))
+        if series <= known.keys() and len(rows) <= len(panel.names) + 1:
             # Typed holdings keep the series' order, so that no row moves under the cursor.
             rows.sort(key=[*panel.names, *rows].index)
         column = st.column_config.NumberColumn(format="localized")
@@ -98,15 +88,16 @@ def _holdings(field: Field, values: Choices, panel: Panel) -> None:
 
 
 def _matches(field: Field, values: Choices, panel: Panel) -> None:
-    rows = [values["schedule"], {"": values["holdings"]} | values["dated_holdings"]]
-    by_date = rows[values["weighting"] == "holdings"]
-    names = list(dict.fromkeys(name for row in by_date.values() for name in row if row[name]))
-    status = statuses(names, part(values, PortfolioSettings), panel)["status"]
-    unmatched = list(status.index[status == UNMATCHED])
-    open_to_choice = [name for name in names if name in unmatched or name in field.value]
+    open_to_choice = [
+        name
+        for name, subject in _subjects(values, panel).items()
+        if subject.status == UNMATCHED or name in field.value
+    ]
     if not open_to_choice:
         return
-    options = {"": "Not matched", LEFT_OUT: "Leave out", CASH: "Cash"} | {n: n for n in panel.names}
+    options = {"": "Not matched", LEFT_OUT: "Leave out", CASH: "Cash"} | {
+        n: n for n in (panel.plain or panel).names
+    }
     with st.popover("Match names"):
         for position, name in enumerate(open_to_choice[:_MOST_MENUS]):
             chosen = field.value.get(name, "")
@@ -131,7 +122,7 @@ def _durations(field: Field, values: Choices, panel: Panel) -> None:
 
 
 def _turned(field: Field, values: Choices, panel: Panel) -> None:
-    rates = panel.exchange_rates
+    rates = (panel.plain or panel).exchange_rates
     if rates or field.value or panel.dataset.kind == "levels":
         with st.popover("Sides"):
             field.draw(width=320)

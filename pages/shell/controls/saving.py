@@ -5,13 +5,14 @@ from dataclasses import replace
 import streamlit as st
 
 from engine.api.outputs import saved_analysis
-from engine.core.settings import Choices
+from engine.core.settings import Choices, part
 from engine.data.reading.files import File
 from engine.models.specification import Simulation
 from engine.storage import links, opening
 from engine.study.context import Context
 from engine.study.data.data import Data
-from engine.study.portfolio.portfolio import held_series
+from engine.study.portfolio.identifying import needs_of
+from engine.study.portfolio.portfolio import PortfolioSettings
 from pages.shell.controls import widgets
 from pages.shell.controls.fields import field_of
 from pages.shell.state import sources, stored, tab
@@ -29,7 +30,7 @@ def offer_to_open() -> None:
 
 def offer_to_save(settled: Choices, context: Context, data: Data) -> None:
     """`settled` holds the value of each setting of the report."""
-    for_book = context.for_book(held_series(settled, context.panel.names))
+    for_book = context.for_book(needs_of(part(settled, PortfolioSettings), context.panel))
     with_choices = replace(data, choices={**tab.choices(), **data.choices})
     with widgets.row():
         field_of(Simulation, "seed").draw()

@@ -17,7 +17,7 @@ from pages.shell.text import literal
 
 _OTHER_DATES = "Other dates"
 _DATE_RANGE: dict[str, Any] = {"min_value": date(1900, 1, 1), "max_value": date(2100, 1, 1)}
-_FIRST_MOVES = {"%": -5.0, "points": 0.5}
+_FIRST_MOVES = {"%": -5.0, "points": 0.5, "bp": 100.0}
 
 
 def _dates_in(text: str) -> list[date | None]:
@@ -61,16 +61,16 @@ def pick_replay(chosen: str, crises: Crises) -> None:
 
 def _shock(field: Field, values: Choices, panel: Panel) -> None:
     moves: dict[str, float] = field.value
+    menu = field.menu or {}
 
     def unit_of(name: str) -> str:
-        return panel.unit_of(name) if name in panel.names else panel.unit
+        return menu[name].rpartition("(")[2][:-1]
 
     def with_names(names: list[str]) -> dict[str, float] | None:
         """A newcomer starts with the move of another in its unit."""
         usual = _FIRST_MOVES | {unit_of(name): move for name, move in moves.items()}
         return {name: moves.get(name, usual[unit_of(name)]) for name in names} or None
 
-    menu = {name: name if name in panel.names else f"All of {name}" for name in field.menu or {}}
     field.bind(st.multiselect, list(moves), keep=with_names, width=330, **widgets.listed(menu))
     for position, (name, move) in enumerate(moves.items()):
         field.bind_entry(
@@ -78,8 +78,8 @@ def _shock(field: Field, values: Choices, panel: Panel) -> None:
             name,
             position,
             move,
-            label=literal(f"{name} ({unit_of(name)})"),
-            step=1.0 if unit_of(name) == "%" else 0.25,
+            label=literal(menu[name]),
+            step={"%": 1.0, "bp": 25.0}.get(unit_of(name), 0.25),
             format="%g",
             width=170,
         )

@@ -35,7 +35,7 @@ from engine.study.portfolio.risk import limit_basis
 from engine.study.result import StudyResult
 from engine.views.blocks import Alert, Block, Finding
 from engine.views.progress import FIRST_COMPILE, TASKS, Clock
-from pages.shell.controls import holdings, models, pin
+from pages.shell.controls import holdings_file, models, pin
 from pages.shell.controls.forms import Form
 from pages.shell.frame import address, background, clicks, display, sidebar, warnings
 from pages.shell.frame.foreground import CancelledByUser, Foreground, while_connected
@@ -65,8 +65,8 @@ class Page:
         errors = address.follow()
         tab.choices().update(limit_basis(tab.choices()))
         self.data, refusal = address.data_in_use(self._monitor)
-        errors += holdings.take_dropped(self.data.dataset)
         self.panel = self.data.panel
+        errors += holdings_file.take_dropped(self.panel)
         self.model = models.current_model(self.panel.names)
         address.update(models.with_memory(self.model))
         self._compiling = first_compile_pending()

@@ -92,6 +92,7 @@ def restore_files(work: Work) -> None:
     state = tab.current()
     state.opened = work.opened
     state.holdings_taken = work.holdings_taken
+    state.holdings_file = None
     state.forecasts = work.forecasts
 
 

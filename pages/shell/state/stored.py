@@ -142,3 +142,12 @@ def keep(now: Work, model: Model | None) -> PrivateWork | None:
 def start_new_analysis() -> None:
     """What was stored stays as it is."""
     tab.current().private = None
+
+
+def remembered_layouts() -> dict[str, dict[str, str]]:
+    """From this browser's other analyses, and this one."""
+    storage, key = configured_storage(), browser_key.current()
+    layouts: dict[str, dict[str, str]] = {}
+    for path in reversed(storage.latest_files(key) if storage and key else []):
+        layouts |= work.layouts_in(path)
+    return layouts | (tab.choices().get("holdings_layouts") or {})

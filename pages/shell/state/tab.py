@@ -19,6 +19,7 @@ from engine.core import settings
 from engine.core.errors import InputError
 from engine.core.settings.declaration import Group
 from engine.data.dataset import Dataset
+from engine.data.holdings.reading import Reading
 from engine.data.reading.files import File
 from engine.models.specification import Model
 from engine.runtime.jobs import Running
@@ -100,6 +101,16 @@ class LongRun:
 
 
 @dataclass
+class HoldingsFile:
+    """The last one that was given, and how it was read."""
+
+    file: File
+    reading: Reading = field(default_factory=Reading)
+    rows: dict[int, str] = field(default_factory=dict)
+    """The fates of rows that have no name of their own, by line."""
+
+
+@dataclass
 class Drawing:
     """What one run of a page has drawn so far."""
 
@@ -126,6 +137,7 @@ class Tab:
     opened: Saved | None = None
     holdings_taken: str = ""
     """The digest of the holdings file that came with the prices, once it has been read."""
+    holdings_file: HoldingsFile | None = None
     loaded: Loaded = field(default_factory=Loaded)
     refusals: dict[str, str] = field(default_factory=dict)
     """By a widget's key, why what it was last given was refused."""
