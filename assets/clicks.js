@@ -1,6 +1,11 @@
 // Streamlit reports neither a click on a heatmap nor a click beside a drag, so this does.
 // A figure says where it leads in layout.meta; see engine/figures/links.py.
-export default function ({ setTriggerValue }) {
+export default function ({ data, setTriggerValue, setStateValue }) {
+  // Figures are laid out on the server, which cannot see the screen.
+  const isTall = data.presenting && innerHeight > 950;
+  const screen = innerWidth <= 640 ? "phone" : isTall ? "tall" : "";
+  if (screen !== data.screen) setStateValue("screen", screen);
+
   const report = (picked) => setTriggerValue("picked", picked);
 
   function listen(event) {

@@ -9,7 +9,7 @@ from playwright.sync_api import Browser, Page
 
 from benchmarks.browsing import CHART, PATIENCE, chromium, free_port, go_to, server, wait_for
 from benchmarks.timing import duration, heading, row
-from pages.shell.frame.sidebar import SCRIPTS
+from pages.shell.navigation import SCRIPTS
 
 SLIDERS = ("Stress test", "Tail dependence", "Classroom")
 READING_SECONDS = (0, 5)

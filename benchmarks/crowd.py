@@ -24,7 +24,7 @@ from websockets.sync.client import connect
 
 from benchmarks.browsing import server
 from benchmarks.timing import duration, heading, row
-from pages.shell.frame.sidebar import SCRIPTS
+from pages.shell.navigation import SCRIPTS
 
 USERS = 30
 READING_SECONDS = (2, 8)

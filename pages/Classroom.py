@@ -18,24 +18,21 @@ with shell.page("Classroom", "Copulas", "Kendall's tau", "Tail dependence") as p
     # Presentation mode keeps what is in here.
     taught = st.container(key="taught")
     with taught, controls.row():
-        playing = controls.select("Topic", "topic", MENU, width=340) == "playground"
+        playing = controls.select("Topic", "topic", MENU, width=260) == "playground"
         if playing:
-            style = controls.switch("Show", "play_view", playground.STYLES)
-            page.controls(PlaygroundSettings, "play_margins")
+            style = page.views("play_view", playground.STYLES)
+            copulas = page.controls(
+                PlaygroundSettings, fold=("play_margins", "play_rotation", "play_nu")
+            )
         else:
             dial = page.controls(LessonSettings)
     if playing:
-        with taught:
-            copulas = page.controls(
-                PlaygroundSettings,
-                "play_first",
-                "play_rotation",
-                "play_second",
-                "play_tau",
-                "play_nu",
-            )
         page.show(playground.describe(page.ask(questions.playground, copulas), style))
     else:
         question, chart, answer = lesson.parts(page.ask(questions.lesson, dial))
         page.show([question, chart])
-        st.container(key="answer").expander("Show the answer").markdown(literal(answer.text))
+        # With a key for each lesson, an answer that was opened does not give away the next.
+        fold = st.container(key="answer").expander(
+            "Show the answer", key=f"answer-{dial.topic}", on_change="rerun"
+        )
+        fold.markdown(literal(answer.text))

@@ -19,8 +19,8 @@ with shell.page(
 ) as page:
     with controls.row():
         models.pick_copula(page.model, len(page.panel.names))
+        page.controls(FitSettings)
     result = page.ask(questions.fit, page.settings(FitSettings))
     page.show(fit.copula(result))
     page.beside_pin(lambda ask, _: fit.copula(ask(questions.fit))[:1])
-    page.controls(FitSettings)
     page.show(fit.errors(result))

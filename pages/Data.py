@@ -3,15 +3,18 @@
 import streamlit as st
 
 from engine.api import questions
+from engine.data.currencies.warnings import MixedCurrencies, UnconvertedLevels
+from engine.data.quality import LaggingMarkets
 from engine.study.data.diagnostics import Inspection
 from engine.views.blocks import Alert
 from engine.views.data import data, diagnostics, summary
 from pages import shell
-from pages.shell import controls
-from pages.shell.controls.currencies import minor_warnings, pick_currencies
+from pages.shell.controls.currencies import pick_currencies
 from pages.shell.controls.data import pick_data, pick_groups
 from pages.shell.frame import warnings
 
+# These tell of no flaw in the data, so even this page folds them.
+FACTS = MixedCurrencies, UnconvertedLevels, LaggingMarkets
 VIEWS = {
     "prices": "Prices",
     "returns": "Returns",
@@ -25,15 +28,14 @@ VIEWS = {
 with shell.page(
     "Data", "Returns", "Unequal histories", "Return diagnostics", lists_data_warnings=True
 ) as page:
+    view = page.views("data_view", VIEWS)
     pick_data()
     with st.container():
         result = page.ask(questions.summary)
-        folded = minor_warnings(result.warnings)
+        folded = [each for each in result.warnings if isinstance(each, FACTS)]
         shown = [Alert(warning) for warning in result.warnings if warning not in folded]
         page.show(summary.finding(result))
         page.show(shown)
-        warnings.fold(folded)
-    view = controls.switch("Show", "data_view", VIEWS, label_visibility="collapsed")
     if view in ("prices", "returns"):
         page.show(summary.paths(result, view == "returns"))
     elif view == "reading":
@@ -49,3 +51,4 @@ with shell.page(
         page.show(diagnostics.tests(tested))
         page.controls(Inspection)
         page.show(diagnostics.one_series(tested))
+    warnings.fold(folded, as_facts=True)

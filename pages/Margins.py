@@ -16,17 +16,15 @@ VIEWS = {
 
 with shell.page("Margins", "Margins", "Lead-lag", "Choosing and checking margins") as page:
     names = page.panel.names
-    view = controls.chosen("margins_view", VIEWS)
+    view = page.views("margins_view", VIEWS)
     with controls.row():
         models.pick_margins(page.model, names)
-    result = page.ask(questions.margins, errors=view == "errors")
-    page.show(margins.finding(result))
-    with controls.row():
-        controls.switch("Show", "margins_view", VIEWS)
         if view == "volatility":
-            shown = controls.several("Series", "margins_shown", names, names[:3])
+            shown = controls.several("Series", "margins_shown", names, names[:3], width=390)
         elif view != "errors":
             inspection = page.controls(Inspection)
+    result = page.ask(questions.margins, errors=view == "errors")
+    page.show(margins.finding(result))
     if view == "volatility" and shown:
         page.show(margins.volatility_chart(result, shown))
     if view in ("volatility", "errors"):

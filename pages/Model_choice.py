@@ -7,10 +7,13 @@ from engine.api import questions
 from engine.api.asking import Asker
 from engine.study.model.gof import GofSettings, GoodnessOfFit
 from engine.study.model.ranking import RankingSettings
+from engine.views.blocks import Finding
 from engine.views.model import gof, ranking, rosenblatt
 from pages import shell
 from pages.shell import Page, controls
 from pages.shell.controls import models
+
+VIEWS = {"ranking": "Ranking", "gof": "Does a static copula fit?", "rosenblatt": "Day by day"}
 
 
 def show_bootstrap(page: Page, settings: GofSettings) -> None:
@@ -25,21 +28,22 @@ def show_bootstrap(page: Page, settings: GofSettings) -> None:
         test(*tested), settings, "bootstrap", repeats=len(tested), unasked=0
     ):
         page.show(gof.describe(result))
+    else:
+        page.show(Finding("A bootstrap asks whether each copula could have made data like these."))
 
 
 with shell.page("Model choice", "Information criteria", "Goodness of fit") as page:
-    with page.section():
-        ranked = page.ask(questions.ranking, page.controls(RankingSettings))
-        *above, table = ranking.describe(ranked)
-        page.show(above)
-        models.offer_to_use(
-            {label: ranked.models[label] for label in ranked.table.index}, page.model
-        )
-        page.show([table])
-    with page.section("Does a static copula fit at all?"):
-        settings = page.controls(GofSettings)
-        if settings.gof_copulas:
-            show_bootstrap(page, settings)
-    with page.section("Does the model in use fit, day by day?"):
-        if controls.toggle("Test its Rosenblatt transform", "rosenblatt"):
-            page.show(rosenblatt.describe(page.ask(questions.rosenblatt)))
+    view = page.views("choice_view", VIEWS)
+    if view == "ranking":
+        with controls.row():
+            ranked = page.ask(
+                questions.ranking, page.controls(RankingSettings, fold=("eight_models",))
+            )
+            models.offer_to_use(
+                {label: ranked.models[label] for label in ranked.table.index}, page.model
+            )
+        page.show(ranking.describe(ranked))
+    elif view == "rosenblatt":
+        page.show(rosenblatt.describe(page.ask(questions.rosenblatt)))
+    elif (settings := page.controls(GofSettings)).gof_copulas:
+        show_bootstrap(page, settings)

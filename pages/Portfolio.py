@@ -4,7 +4,6 @@ from contextlib import suppress
 
 from engine.api import questions
 from engine.core.errors import SettingError
-from engine.data.currencies.conversion import foreign_series
 from engine.risk.book.weights import OBJECTIVES
 from engine.study.portfolio.group_share import GroupSettings
 from engine.study.portfolio.limits import LimitSettings
@@ -44,10 +43,11 @@ METHODS = (
     "Why the risk changed",
 )
 RISK_VIEWS = {
-    "parts": "Where it comes from",
-    "horizons": "Longer horizons",
+    "parts": "Today",
+    "horizons": "Horizons",
     "history": "Through time",
     "change": "Why it changed",
+    "what_if": "What if",
 }
 VIEWS = {
     "trade": "A trade or hedge",
@@ -58,46 +58,67 @@ VIEWS = {
 }
 
 
-def pick_parts(result: Risk) -> str:
+def parts_menu(result: Risk) -> dict[str, str]:
+    menu = {"groups": "By group", "positions": "By position"}
+    return menu | {f"in {group}": f"Inside {group}" for group in result.groups.index}
+
+
+def chosen_parts(result: Risk) -> str:
     if not risk.has_groups(result):
         return "positions"
-    menu = {"groups": "By group", "positions": "By position"}
-    menu |= {f"in {group}": f"Inside {group}" for group in result.groups.index}
     first = "groups" if risk.leads_with_groups(result) else "positions"
-    return controls.select(
-        "Where it comes from", "risk_parts", menu, first, width=280, label_visibility="collapsed"
+    return controls.chosen("risk_parts", parts_menu(result), first)
+
+
+def show_today(page: Page, held: PortfolioSettings, today: Risk) -> None:
+    page.show(risk.headline(today))
+    page.beside_pin(
+        lambda pinned, portfolio: side_by_side.risks(
+            today, pinned(questions.risk, portfolio, today.settings)
+        )
     )
-
-
-def show_parts(page: Page, result: Risk, opened: str) -> None:
+    opened = chosen_parts(today)
     if opened == "groups":
-        page.show(risk.by_group(result))
+        chart, table = risk.by_group(today)
     else:
-        page.show(risk.by_position(result, None if opened == "positions" else opened[3:]))
-    page.show(risk.details(result))
+        chart, table = risk.by_position(today, None if opened == "positions" else opened[3:])
+    page.show(chart)
+    if risk.has_groups(today):
+        controls.select(
+            "Where it comes from",
+            "risk_parts",
+            parts_menu(today),
+            opened,
+            width=280,
+            label_visibility="collapsed",
+        )
+    page.show([table, *risk.details(today)])
 
 
-def show_risk(page: Page, held: PortfolioSettings, result: Risk) -> None:
+def show_risk(page: Page, view: str, held: PortfolioSettings, measure: RiskSettings) -> None:
     """One view at a time, so that only what is looked at is computed."""
     ask = page.ask
-    about = held, result.settings
-    with controls.row():
-        view = controls.switch("Look at", "risk_view", RISK_VIEWS, label_visibility="collapsed")
-        opened = pick_parts(result) if view == "parts" else ""
-        if view == "history":
-            page.controls(HistorySettings)
-        elif view == "change":
-            comparison.draw_controls(page)
     if view == "parts":
-        show_parts(page, result, opened)
+        limits = None
+        with suppress(SettingError):  # A bad limit is refused below, and leaves the risk standing.
+            if (set_limits := page.settings(LimitSettings)).any_set:
+                limits = ask(questions.risk_limits, held, measure, set_limits)
+        show_today(page, held, limits.today if limits else ask(questions.risk, held, measure))
+        with page.section():
+            if (set_limits := page.settings(LimitSettings)).any_set:
+                page.show(
+                    risk_limits.describe(ask(questions.risk_limits, held, measure, set_limits))
+                )
     elif view == "horizons":
-        page.show(horizons.describe(ask(questions.horizons, *about)))
+        page.show(horizons.describe(ask(questions.horizons, held, measure)))
     elif view == "history":
         page.show(
-            var_history.describe(ask(questions.var_history, *about, page.settings(HistorySettings)))
+            var_history.describe(
+                ask(questions.var_history, held, measure, page.settings(HistorySettings))
+            )
         )
     elif since := comparison.chosen(page):
-        page.show(risk_change.describe(ask(questions.risk_change, *about, since)))
+        page.show(risk_change.describe(ask(questions.risk_change, held, measure, since)))
 
 
 def show_strategies(page: Page, held: PortfolioSettings) -> None:
@@ -109,61 +130,54 @@ def show_strategies(page: Page, held: PortfolioSettings) -> None:
         page.show(strategies.describe(result))
 
 
-def show_portfolio(page: Page, held: PortfolioSettings, measure: RiskSettings) -> None:
+def show_what_if(page: Page, view: str, held: PortfolioSettings, measure: RiskSettings) -> None:
     ask = page.ask
     window = page.settings(WindowSettings)
-    today = ask(questions.risk, held, measure)
-    page.show(risk.headline(today))
-    page.beside_pin(
-        lambda pinned, portfolio: side_by_side.risks(
-            today, pinned(questions.risk, portfolio, measure)
-        )
-    )
-    with page.section():
-        if (set_limits := page.settings(LimitSettings)).any_set:
-            page.show(risk_limits.describe(ask(questions.risk_limits, held, measure, set_limits)))
-    with page.section():
-        show_risk(page, held, today)
-    with page.section("What if"):
-        views = VIEWS | (
-            {"currencies": "Currencies hedged"}
-            if foreign_series(today.panel) or today.book.currency_series
-            else {}
-        )
-        view = controls.switch("Show", "portfolio_view", views, label_visibility="collapsed")
-        if view == "trade":
-            page.show(
-                trade.describe(ask(questions.trade, held, measure, page.controls(TradeSettings)))
+    if view == "trade":
+        page.show(trade.describe(ask(questions.trade, held, measure, page.controls(TradeSettings))))
+    elif view == "copulas":
+        compared = page.controls(ComparedCopulas)
+        page.show(risk_by_copula.describe(ask(questions.risk_by_copula, held, measure, compared)))
+    elif view == "currencies":
+        page.show(currency_risk.describe(ask(questions.currency_risk, held, measure)))
+    elif view == "optimum":
+        limits = page.controls(OptimizeSettings, more="Bounds")
+        page.show(optimize.describe(ask(questions.optimize, held, limits, window)))
+        if limits.expected != "zero":
+            page.show(frontier.describe(ask(questions.frontier, held, limits, window)))
+    elif view == "groups":
+        with controls.row():
+            group = page.controls(GroupSettings)
+            limits = page.controls(
+                OptimizeSettings, "expected", "aversion", "lower", "upper", more="Bounds"
             )
-        elif view == "copulas":
-            compared = page.controls(ComparedCopulas)
-            page.show(
-                risk_by_copula.describe(ask(questions.risk_by_copula, held, measure, compared))
-            )
-        elif view == "currencies":
-            page.show(currency_risk.describe(ask(questions.currency_risk, held, measure)))
-        elif view == "optimum":
-            limits = page.controls(OptimizeSettings, more="Bounds")
-            page.show(optimize.describe(ask(questions.optimize, held, limits, window)))
-            if limits.expected != "zero":
-                page.show(frontier.describe(ask(questions.frontier, held, limits, window)))
-        elif view == "groups":
-            with controls.row():
-                group = page.controls(GroupSettings)
-                limits = page.controls(
-                    OptimizeSettings, "expected", "aversion", "lower", "upper", more="Bounds"
-                )
-            page.show(group_share.describe(ask(questions.group_share, held, limits, group, window)))
-        else:
-            show_strategies(page, held)
+        page.show(group_share.describe(ask(questions.group_share, held, limits, group, window)))
+    else:
+        show_strategies(page, held)
 
 
 with shell.page("Portfolio", *METHODS) as page:
+    opened = page.views(
+        "risk_view", RISK_VIEWS, "what_if" if "portfolio_view" in controls.choices() else None
+    )
     with controls.row():
         held = page.controls(PortfolioSettings)
         measure = page.controls(RiskSettings)
-        with suppress(SettingError):  # A bad limit is refused below, and leaves the risk standing.
-            page.controls(LimitSettings, more="Limits")
-        holdings_file.offer_example()
+        if opened == "parts":
+            with suppress(SettingError):
+                page.controls(LimitSettings, more="Limits")
+            holdings_file.offer_example()
+        elif opened == "history":
+            page.controls(HistorySettings)
+        elif opened == "change":
+            comparison.draw_controls(page)
+        elif opened == "what_if":
+            views = VIEWS | (
+                {"currencies": "Currencies hedged"} if page.panel.selection.base else {}
+            )
+            what_if = controls.select("What if", "portfolio_view", views, width=190)
     if holdings_file.review(page.panel):
-        show_portfolio(page, held, measure)
+        if opened == "what_if":
+            show_what_if(page, what_if, held, measure)
+        else:
+            show_risk(page, opened, held, measure)

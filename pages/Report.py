@@ -1,20 +1,19 @@
 """A report to hand out, and the analysis to keep."""
 
-from collections.abc import Callable
 from contextlib import AbstractContextManager, suppress
 from datetime import date
-from functools import partial
 
 import streamlit as st
 
 from engine.api import questions
 from engine.api.questions import QUESTIONS
 from engine.core.errors import InputError
+from engine.core.settings import Settings
 from engine.export.html import to_html
 from engine.export.slides import to_slides
 from engine.export.workbook import to_workbook
 from engine.study.dependence.kendall_tau import kendall_tau
-from engine.study.report.report import Report, choices_of
+from engine.study.report.report import choices_of
 from engine.study.report.report_settings import Extent, ReportSettings
 from engine.views.blocks import Finding, Note
 from engine.views.dependence.kendall_tau import average_chart
@@ -22,7 +21,7 @@ from engine.views.report.document import Document, Section
 from engine.views.report.report import document_of
 from pages import shell
 from pages.shell import Page, controls
-from pages.shell.controls import saving
+from pages.shell.controls import downloads, saving
 from pages.shell.controls.fields import field_of
 from pages.shell.frame import display
 from pages.shell.text import literal
@@ -34,17 +33,15 @@ DOWNLOADS = {
 }
 
 
-def offer(ending: str, title: str, whole_report: Callable[[], Report]) -> None:
-    """The sections are computed at the click, on another thread."""
+def send(page: Page, ending: str, settings: list[Settings]) -> None:
+    """The sections are computed only now."""
     label, write = DOWNLOADS[ending]
-    st.download_button(
-        label,
-        lambda: write(document_of(whole_report())),
-        f"{display.file_stem(title) or 'report'}.{ending}",
-        on_click="ignore",
-        icon=":material/download:",
-        type="primary" if ending == "html" else "secondary",
-    )
+    if downloads.is_wanted(label):
+        name = f"{display.file_stem(page.settings(ReportSettings).title) or 'report'}.{ending}"
+        with st.spinner("Writing it…", show_time=True):
+            downloads.send(
+                name, lambda: write(document_of(page.ask_quietly(questions.report, *settings)))
+            )
 
 
 def ask_for_settings(page: Page) -> None:
@@ -102,7 +99,7 @@ with shell.page("Report") as page:
         saving.offer_to_open()
     with body, page.section():
         ask_for_settings(page)
-        downloads = st.container()
+        buttons = st.container()
         settings = [page.settings(group) for group in QUESTIONS["report"].groups]
         with to_save:
             saving.offer_to_save(choices_of(settings), page.context, page.data)
@@ -112,12 +109,14 @@ with shell.page("Report") as page:
         if report:
             document = document_of(report)
             show_summary(page, document)
-            with downloads, controls.row():
-                for ending in DOWNLOADS:
-                    offer(
-                        ending, report.title, partial(page.ask_quietly, questions.report, *settings)
+            with buttons, controls.row():
+                for ending, (label, _) in DOWNLOADS.items():
+                    downloads.offer(
+                        label,
+                        icon=":material/download:",
+                        type="primary" if ending == "html" else "secondary",
                     )
-                st.caption("Each takes a few seconds. For a PDF, open the report and print it.")
+                st.caption("For a PDF, open the report and print it.")
             st.caption(
                 "Holdings, limits and the date to compare with are set on the Portfolio page."
             )
@@ -126,3 +125,6 @@ with shell.page("Report") as page:
                     st.markdown(f"**{literal(question)}** {literal(answer)}")
             with suppress(InputError):  # The findings say why there is no chart.
                 page.show([average_chart(report.result_of(kendall_tau), extremes=False)])
+            with buttons:
+                for ending in DOWNLOADS:
+                    send(page, ending, settings)

@@ -9,6 +9,7 @@ from engine.study.scenarios.systemic import SystemicSettings
 from engine.views.scenarios import crises, scenario, stressed_var, systemic
 from pages import shell
 from pages.shell import Page, controls
+from pages.shell.controls import holdings
 from pages.shell.controls.scenarios import pick_replay
 
 SCENARIOS = {"replay": "Replay", "shock": "Shock", "reverse": "Reverse"}
@@ -21,6 +22,7 @@ def show_replay(page: Page, held: PortfolioSettings) -> None:
     settings = page.settings(ScenarioSettings)
     with controls.row():
         pick_replay(settings.replay, listed)
+        holdings.name_portfolio(held)
     with page.section():
         result = page.ask(questions.scenario, held, settings)
         # The list also knows the names of the worst windows.
@@ -31,24 +33,25 @@ def show_replay(page: Page, held: PortfolioSettings) -> None:
     page.show(crises.overview(listed))
 
 
-def choose_view() -> str:
+def choose_view(page: Page) -> str:
     """A link or a saved analysis opens on the scenario that it holds."""
     choices = controls.choices()
     brought = choices.get("scenario_mode") or next(filter(choices.get, SCENARIOS), None)
-    view = controls.switch("Show", "scenario_view", VIEWS, brought)
+    view = page.views("scenario_view", VIEWS, brought)
     if view in SCENARIOS and view != choices.get("scenario_mode", "replay"):
         choices["scenario_mode"] = view
     return view
 
 
 with shell.page("Scenarios", *METHODS) as page:
-    with controls.row():
-        view = choose_view()
-        held = page.controls(PortfolioSettings)
+    view = choose_view(page)
+    held = page.settings(PortfolioSettings)
     if view == "replay":
         show_replay(page, held)
     elif view == "systemic":
-        distress = page.controls(SystemicSettings)
+        with controls.row():
+            distress = page.controls(SystemicSettings)
+            holdings.name_portfolio(held)
         result = page.ask(questions.systemic, held, distress)
         page.show(systemic.ranking(result))
         page.beside_pin(
@@ -59,6 +62,7 @@ with shell.page("Scenarios", *METHODS) as page:
         with controls.row():
             period = page.controls(StressPeriod)
             measure = page.controls(RiskSettings)
+            holdings.name_portfolio(held)
         page.show(stressed_var.describe(page.ask(questions.stressed_var, held, measure, period)))
         page.beside_pin(
             lambda ask, portfolio: [
@@ -66,7 +70,9 @@ with shell.page("Scenarios", *METHODS) as page:
             ]
         )
     else:
-        settings = page.controls(ScenarioSettings, view, "scenario_horizon")
+        with controls.row():
+            settings = page.controls(ScenarioSettings, view, "scenario_horizon")
+            holdings.name_portfolio(held)
         page.show(scenario.describe(page.ask(questions.scenario, held, settings)))
         page.beside_pin(
             lambda ask, portfolio: [scenario.finding(ask(questions.scenario, portfolio, settings))]

@@ -1,7 +1,5 @@
 """How long until they all fall together."""
 
-import streamlit as st
-
 from engine.api import questions
 from engine.study.portfolio.portfolio import PortfolioSettings
 from engine.study.stress.diversification import CushionSettings
@@ -10,27 +8,34 @@ from engine.study.stress.waiting_curves import CurveSettings
 from engine.views.stress import diversification, stress, stress_loss, waiting_curves
 from pages import shell
 from pages.shell import controls
+from pages.shell.controls import holdings
 
-VIEWS = {"loss": "What it costs", "diversification": "Does one holding cushion the others?"}
+VIEWS = {
+    "wait": "Waiting time",
+    "loss": "What it costs",
+    "diversification": "Does one cushion the others?",
+}
 
 with shell.page("Stress test", "Waiting times") as page:
     ask = page.ask
-    settings = page.controls(StressSettings)
-    result = ask(questions.stress, settings)
-    page.show(stress.finding(result))
-    page.beside_pin(lambda pinned, _: [stress.finding(pinned(questions.stress, settings))])
-    chart = st.container()  # Filled after the tables, which are ready sooner.
-    curves = page.controls(CurveSettings)
-    page.show(stress.tables(result))
-    with chart:
-        page.show(waiting_curves.describe(ask(questions.waiting_curves, settings, curves)))
-    with page.section("Consequences"):
-        with controls.row():
-            view = controls.switch("Show", "stress_view", VIEWS, label_visibility="collapsed")
-            if view == "diversification":
-                cushion = page.controls(CushionSettings)
-        if view == "loss":
-            loss = ask(questions.stress_loss, settings, page.settings(PortfolioSettings))
-            page.show(stress_loss.describe(loss))
+    view = page.views("stress_view", VIEWS)
+    with controls.row():
+        settings = page.controls(StressSettings, fold=("rises", "today", "at_least"))
+        if view == "wait":
+            with controls.more():
+                curves = page.controls(CurveSettings)
+        elif view == "loss":
+            held = page.settings(PortfolioSettings)
+            holdings.name_portfolio(held)
         else:
-            page.show(diversification.describe(ask(questions.diversification, settings, cushion)))
+            cushion = page.controls(CushionSettings)
+    if view == "wait":
+        result = ask(questions.stress, settings)
+        page.show(stress.finding(result))
+        page.beside_pin(lambda pinned, _: [stress.finding(pinned(questions.stress, settings))])
+        page.show(waiting_curves.describe(ask(questions.waiting_curves, settings, curves)))
+        page.show(stress.tables(result))
+    elif view == "loss":
+        page.show(stress_loss.describe(ask(questions.stress_loss, settings, held)))
+    else:
+        page.show(diversification.describe(ask(questions.diversification, settings, cushion)))

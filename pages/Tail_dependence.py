@@ -1,11 +1,10 @@
 """Which extremes come together."""
 
-import streamlit as st
-
 from engine.api import questions
 from engine.study.dependence.grades import PairSettings
 from engine.study.dependence.kendall_tau import DateSettings
 from engine.study.dependence.tail_dependence import TailSettings
+from engine.views.blocks import Finding
 from engine.views.dependence import tail_concentration, tail_dependence
 from pages import shell
 from pages.shell import Page, controls
@@ -21,35 +20,45 @@ CONTROLS = {
 OF_PERIODS = "tail_quantile", "filtered"
 
 
-def show_tails(page: Page, side: str, settings: TailSettings) -> None:
-    on = page.controls(DateSettings) if settings.of_model else DateSettings()
-    result = page.ask(questions.tail_dependence, settings, on)
-    chart = st.container()
-    view = pick_view(page.panel)
-    with chart:
-        page.show(tail_dependence.coefficients(result, side, view))
-    page.beside_pin(
-        lambda ask, _: [tail_dependence.finding(ask(questions.tail_dependence, settings, on), side)]
-    )
-    with page.section():
-        modelled = page.ask(questions.tail_dependence, settings.with_model, on)
-        page.show(tail_dependence.through_time(modelled, side))
+VIEWS = {"pairs": "All pairs", "time": "Through time", "pair": "One pair"}
 
 
-with shell.page("Tail dependence", "Tail dependence", "Two periods") as page:
+def show_heatmaps(page: Page) -> None:
     with controls.row():
         side = controls.switch("Tail", "tail_side", tail_dependence.SIDES)
         source = page.values(TailSettings)["tail_source"]
         shown = OF_PERIODS if controls.choices().get("periods") else CONTROLS.get(source, ())
-        settings = page.controls(TailSettings, *shown)
+        settings = page.controls(TailSettings, *shown, fold=("tail_source", "filtered"))
         comparing = periods.chosen()
+        with controls.more():
+            on = (
+                page.controls(DateSettings)
+                if settings.of_model and not comparing
+                else DateSettings()
+            )
+            view = pick_view(page.panel)
     if comparing:
-        view = pick_view(page.panel)
         periods.show_tails(page, side, settings.tail_quantile, settings.filtered, view)
-    else:
-        show_tails(page, side, settings)
-    with page.section("One pair, from the centre to the tails"):
-        with controls.row():
-            page.controls(PairSettings, "pair_first", "pair_second")
-            pair = page.controls(PairSettings, "filtered", place="pair_")
+        return
+    page.show(
+        tail_dependence.coefficients(page.ask(questions.tail_dependence, settings, on), side, view)
+    )
+    page.beside_pin(
+        lambda ask, _: [tail_dependence.finding(ask(questions.tail_dependence, settings, on), side)]
+    )
+
+
+with shell.page("Tail dependence", "Tail dependence", "Two periods") as page:
+    opened = page.views("tail_page", VIEWS)
+    if opened == "pairs":
+        show_heatmaps(page)
+    elif opened == "pair":
+        pair = page.controls(PairSettings)
         page.show(tail_concentration.describe(page.ask(questions.tail_concentration, pair)))
+    else:
+        side = controls.switch("Tail", "tail_side", tail_dependence.SIDES)
+        modelled = page.ask(questions.tail_dependence, page.settings(TailSettings).with_model)
+        page.show(
+            tail_dependence.through_time(modelled, side)
+            or [Finding("This copula's tails do not move.")]
+        )

@@ -2,7 +2,7 @@
 
 from engine.api import questions
 from engine.api.asking import Asker
-from engine.core.settings import declared
+from engine.risk.forecast.plan import Plan
 from engine.study.backtest.backtest import IN_USE, BacktestResult, RivalSettings
 from engine.study.portfolio.outlook import RiskSettings
 from engine.study.portfolio.portfolio import PortfolioSettings
@@ -12,38 +12,52 @@ from engine.views.backtest import backtest, scorecards
 from engine.views.portfolio import risk
 from pages import shell
 from pages.shell import Page, controls
-from pages.shell.controls import forecasts_file
+from pages.shell.controls import forecasts_file, holdings
 from pages.shell.controls.plans import pick_plan
 
-FORECASTS = {"models": "The models' forecasts", "own": "Your own, from a file"}
-VIEWS = {"scorecard": "Scorecard", "ranking": "Ranking", "detail": "One model in detail"}
+VIEWS = {
+    "verdict": "Verdict",
+    "detail": "All tests",
+    "scorecard": "Rivals",
+    "ranking": "Ranking",
+    "own": "Your own forecasts",
+}
 
 
-def show(page: Page, result: BacktestResult) -> None:
+def show(page: Page, result: BacktestResult, view: str, level: float) -> None:
     shown = controls.chosen("backtest_shown", list(result.records))
-    page.show(backtest.finding(result, shown))
-    page.show(backtest.breach_chart(result, shown))
-    with controls.row():
-        controls.select("Model in the chart", "backtest_shown", list(result.records), width=280)
-        view = controls.switch("Show", "backtest_view", VIEWS)
-        if view != "detail":
-            levels = {level: words.percent(level) for level in result.levels}
-            level = controls.switch("At", "backtest_level", levels, result.levels[-1])
+    if view == "ranking":
+        page.show(backtest.ranking(result, level))
+        return
+    page.show(backtest.finding(result, shown, level))
     if view == "scorecard":
         page.show(scorecards.scorecard(result, level))
-    elif view == "ranking":
-        page.show(backtest.ranking(result, level))
-    else:
-        page.show(backtest.one_model(result, shown))
-
-
-def test_models(page: Page) -> None:
+        return
+    page.show(
+        backtest.breach_chart(result, shown)
+        if view == "verdict"
+        else backtest.one_model(result, shown)
+    )
     with controls.row():
-        held = page.controls(
-            PortfolioSettings, *(n for n in declared(PortfolioSettings) if n != "value")
+        controls.select("Model", "backtest_shown", list(result.records), width=280)
+
+
+def test_models(page: Page, view: str) -> None:
+    held = page.settings(PortfolioSettings)
+    with controls.row():
+        tested = sorted(page.values(Plan)["levels"])
+        levels = {level: words.percent(level) for level in tested}
+        level = (
+            controls.switch(
+                "Level", "backtest_level", levels, max(tested), label_visibility="collapsed"
+            )
+            if levels
+            else 0.0
         )
         plan = pick_plan(page)
-    rivals = page.controls(RivalSettings)
+        compares = view in ("scorecard", "ranking")
+        rivals = page.controls(RivalSettings) if compares else page.settings(RivalSettings)
+        holdings.name_portfolio(held)
     request = held, plan, rivals
 
     def forecast(ask: Asker) -> tuple[list[Risk], BacktestResult]:
@@ -54,7 +68,7 @@ def test_models(page: Page) -> None:
 
     if answers := page.in_background(forecast, request):
         upcoming, result = answers
-        page.show(risk.levels(upcoming))
+        page.fold(risk.levels(upcoming))
         page.beside_pin(
             lambda ask, portfolio: [
                 risk.finding(
@@ -62,13 +76,14 @@ def test_models(page: Page) -> None:
                 )
             ]
         )
-        show(page, result)
+        show(page, result, view, level)
 
 
 with shell.page(
     "VaR backtest", "Value at risk", "Calibration and combination", "Backtests", "Ranking forecasts"
 ) as page:
-    if controls.switch("Test", "forecasts", FORECASTS, label_visibility="collapsed") == "own":
+    opened = page.views("backtest_view", VIEWS, controls.choices().get("forecasts"))
+    if opened == "own":
         forecasts_file.test(page)
     else:
-        test_models(page)
+        test_models(page, opened)

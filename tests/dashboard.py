@@ -5,7 +5,7 @@ import re
 from streamlit.testing.v1 import AppTest
 
 from engine.paths import APP_ROOT
-from pages.shell.frame.sidebar import SCRIPTS
+from pages.shell.navigation import SCRIPTS
 from pages.shell.state import tab
 
 
@@ -46,9 +46,14 @@ def text(elements):
 
 
 def upload(app, *files):
+    """In place of any earlier files."""
     settled(app.segmented_control(key="source").set_value("files"))
+    while state(app).uploads:
+        settled(app.button(key="remove-0").click())
     return settled(
-        app.file_uploader(key="uploader").set_value([(n, c, "text/csv") for n, c in files])
+        app.file_uploader(key=f"uploader{state(app).uploads_taken or ''}").set_value(
+            [(n, c, "text/csv") for n, c in files]
+        )
     )
 
 

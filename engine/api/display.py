@@ -2,8 +2,10 @@
 
 import html
 import textwrap
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 import pandas as pd
 
 from engine import views
@@ -21,6 +23,8 @@ if TYPE_CHECKING:
 
 _WIDTH = 100
 _SHORT_TABLE = 60
+_EXCERPT_ROWS = 12
+_EXCERPT_COLUMNS = 12
 _STYLES = {
     Finding: "border-left:4px solid #2b7bba;padding:0.3em 0.8em",
     Alert: "border-left:4px solid #e69f00;padding:0.3em 0.8em",
@@ -84,6 +88,18 @@ def _is_read(table: Table) -> bool:
     return not table.folded or table.frame.size <= _SHORT_TABLE
 
 
+def _excerpt(table: Table) -> str:
+    """A terminal shows no chart, so it gets rows from all along the numbers behind one."""
+    frame = table.frame
+    rows = np.unique(np.linspace(0, len(frame) - 1, _EXCERPT_ROWS).round().astype(int))
+    some = replace(table, frame=frame.iloc[rows, :_EXCERPT_COLUMNS])
+    cut = f" ({len(rows)} of {len(frame):,} rows)" if len(rows) < len(frame) else ""
+    cut += f" ({_EXCERPT_COLUMNS} of {frame.shape[1]:,} columns)" * (
+        frame.shape[1] > _EXCERPT_COLUMNS
+    )
+    return f"{table.title}{cut}\n{some.as_text().to_string(index=False)}"
+
+
 def _text(block: Block) -> str:
     match block:
         case Finding(text) | Note(text):
@@ -94,6 +110,8 @@ def _text(block: Block) -> str:
             return "\n".join(f"{name}: {value}" for name, value in block.in_full().items())
         case Table() if _is_read(block):
             return f"{block.title}\n{block.as_text().to_string(index=False)}"
+        case Table():
+            return _excerpt(block)
     return ""
 
 

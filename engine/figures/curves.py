@@ -110,6 +110,7 @@ def waiting_times(
             tickformat=",~r",
             hoverformat=",.3~r",
             minorloglabels="complete",
+            dtick="D2" if (top or waits.max(axis=None)) < 1e5 * waits.min(axis=None) else None,
             **limits,
         ),
         hovermode="x unified",

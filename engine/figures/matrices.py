@@ -80,7 +80,7 @@ def heatmap(
     ticks |= {"dtick": 1} if size <= _MAX_LABELLED else {}
     return theme.figure(
         [trace],
-        min(820, 220 + 26 * size),
+        min(820, 170 + 22 * size),
         xaxis=axis(tickangle=-40 if size > 5 else 0, **ticks),
         yaxis=axis(autorange="reversed", **ticks),
     )

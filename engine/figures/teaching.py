@@ -81,10 +81,10 @@ def surfaces(grids: Grids, title: str) -> go.Figure:
         )
         layout[scene] = {
             "domain": {"x": [left, left + 1 / len(grids)]},
-            "xaxis": {"title": f"{title}, first"},
-            "yaxis": {"title": f"{title}, second"},
-            "zaxis": {"title": "Density", "range": [0, 1.01 * top]},
-            "camera": {"eye": {"x": 1.3, "y": -1.7, "z": 0.9}},
+            "xaxis": {"title": f"{title}, first", "nticks": 3},
+            "yaxis": {"title": f"{title}, second", "nticks": 3},
+            "zaxis": {"title": "Density", "nticks": 3, "range": [0, 1.01 * top]},
+            "camera": {"eye": {"x": 1.6, "y": -2.0, "z": 1.0}, "center": {"z": -0.2}},
         }
         place = {
             "x": left + 0.5 / len(grids),
@@ -94,7 +94,7 @@ def surfaces(grids: Grids, title: str) -> go.Figure:
             "xanchor": "center",
         }
         layout["annotations"].append({"text": f"<b>{label}</b>", "showarrow": False, **place})
-    return theme.figure(traces, 460, **layout)
+    return theme.figure(traces, 410, **layout)
 
 
 def counts(chances: pd.DataFrame, lowest: float, highest: float) -> go.Figure:

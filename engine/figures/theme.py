@@ -94,7 +94,7 @@ def positions(index: pd.Index) -> np.ndarray:
 
 def axis(title: str = "", **options: Any) -> dict[str, Any]:
     titled = {"title": {"text": plain(title)}} if title else {}
-    return {**titled, "automargin": True, "zeroline": False, **options}
+    return {**titled, "automargin": True, "zeroline": False, "exponentformat": "none", **options}
 
 
 def figure(traces: list[dict[str, Any]], height: int = 400, **layout: Any) -> go.Figure:
@@ -116,10 +116,10 @@ def figure(traces: list[dict[str, Any]], height: int = 400, **layout: Any) -> go
     return go.Figure({"data": traces, "layout": shared | layout})
 
 
-def enlarged(drawn: go.Figure) -> go.Figure:
+def enlarged(drawn: go.Figure, growth: float) -> go.Figure:
     """For a projector."""
     font = {"size": 18}
-    drawn.update_layout(font=font, legend_font=font, height=int(1.25 * drawn.layout.height))
+    drawn.update_layout(font=font, legend_font=font, height=int(growth * drawn.layout.height))
     drawn.update_xaxes(tickfont_size=16, title_font=font).update_yaxes(
         tickfont_size=16, title_font=font
     )

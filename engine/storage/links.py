@@ -29,7 +29,8 @@ def _is_json(text: str) -> bool:
 def _private() -> dict[str, Any]:
     """With their defaults."""
     settings = (setting for section in sections().values() for setting in section.values())
-    return {setting.name: setting.default for setting in settings if setting.private}
+    private = {setting.name: setting.default for setting in settings if setting.private}
+    return private | {"pin": None}  # The dashboard's, which can hold a portfolio
 
 
 def to_query(choices: Choices) -> dict[str, str]:

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from engine.data import checks
+from engine.data.closures import all_open
 from engine.dependence import kendall
 from engine.models.copulas.fit import CopulaFit, FitOptions
 from engine.models.copulas.gaps.filling import with_real_likelihood
@@ -159,14 +160,20 @@ def shocks(context: Context, names: Sequence[str], filtered: bool) -> Array:
     return shared
 
 
+def traded_shocks(context: Context, names: Sequence[str], filtered: bool) -> Array:
+    """As `shocks`, without the days on which any of the markets was closed."""
+    context.panel.shared_dates(names)  # Refuses too few.
+    traded: Array = shocks_with_gaps(context, names, filtered)[all_open(context.panel, names)]
+    return traded
+
+
 def ranks(context: Context, names: Sequence[str], filtered: bool) -> Array:
     return rank_grades(shocks(context, names, filtered))
 
 
-def rank_copula(context: Context, family: str, names: Sequence[str], filtered: bool) -> CopulaFit:
+def rank_copula(context: Context, family: str, names: Sequence[str], values: Array) -> CopulaFit:
     """A static copula fitted to ranks, which no misfit of the innovation law can distort."""
     model = Model.preset("classic", copula=family, dynamics="static")
-    values = shocks(context, names, filtered)
     options = model.settings(names, context.panel.groups)
     return context.cached(
         "comparison copulas",

@@ -1,5 +1,6 @@
 """The pieces that a view of a result is made of. All text in them is plain, never markup."""
 
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
@@ -19,6 +20,10 @@ _OPEN = (128, 128, 128)
 _TINTS = {"Passes": _GOOD, "Unclear": _DOUBTFUL, "Fails": _BAD}
 _TINTS |= {"Green": _GOOD, "Yellow": _DOUBTFUL, "Red": _BAD}
 _TINTS |= {"Not established": _OPEN}
+# Not the point of an abbreviation in a name, such as "U.S. Steel" or "Acme Inc. A".
+_SENTENCE_END = re.compile(
+    r"(?<=\.)(?<![ .][A-Z]\.)(?<!Corp\.)(?<! Inc\.)(?<! Ltd\.)(?<! Co\.) (?=[A-Z])"
+)
 # What a spreadsheet would take for the start of a formula.
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
@@ -26,6 +31,14 @@ _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 @dataclass(frozen=True)
 class Finding:
     text: str
+    lead: str = ""
+    """The one sentence that a page opens with, where that is not the text's first."""
+    figures: Mapping[str, str] = field(default_factory=dict)
+    """The few that it rests on."""
+
+    @property
+    def brief(self) -> str:
+        return self.lead or _SENTENCE_END.split(self.text, maxsplit=1)[0]
 
 
 @dataclass(frozen=True)

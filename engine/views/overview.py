@@ -9,6 +9,7 @@ import pandas as pd
 from engine.figures.history import thinned
 from engine.study.dependence.kendall_tau import KendallTau
 from engine.study.dependence.tail_dependence import TailDependence
+from engine.study.portfolio.risk import Risk
 from engine.study.portfolio.var_history import VarHistory
 from engine.study.scenarios.crises import Crises
 from engine.views import words
@@ -20,6 +21,7 @@ from engine.views.scenarios import outcome
 
 _TREND_YEARS = 3
 _UNDATED_TREND = 5
+_HEIGHT = 380
 _MOST_POINTS = 120
 
 
@@ -67,19 +69,22 @@ def _trending(gauge: Gauge, path: pd.Series, change: float, size: str, since: st
 def charts(result: KendallTau) -> Row:
     pairs = heatmaps({"Each pair's tau now": result.pairs}, "Kendall's tau", narrow=True)[0]
     assert isinstance(pairs, Chart)
-    return Row(kendall_tau.average_chart(result, extremes=False, height=470), pairs)
+    beside = Chart(pairs.title, lambda: pairs.draw().update_layout(height=_HEIGHT))
+    return Row(kendall_tau.average_chart(result, extremes=False, height=_HEIGHT), beside)
 
 
-def var(result: VarHistory) -> Gauge:
-    today = result.today
+def var(today: Risk, result: VarHistory) -> Gauge:
+    """The trend is that of one period's VaR."""
     path = result.history["var"]
     period = result.panel.period
     whose = "An equally weighted portfolio" if today.book.is_equal else "The portfolio"
+    span = period.upcoming if today.horizon == 1 else f"over {today.horizon} {period.plural}"
     meaning = (
-        f"{whose} is expected to lose more than {book.with_money(today.book, today.var)} "
-        f"{words.on(period)} {words.percent(1 - today.level)} of {period.plural} like {period.upcoming}."
+        f"{whose} has a {words.percent(1 - today.level)} chance of losing more than "
+        f"{book.with_money(today.book, today.var)} {span}."
     )
     label = f"{words.percent(today.level)} value at risk"
+    label += f", {today.horizon} {period.plural}" * (today.horizon > 1)
     value = words.amount(today.var, today.unit)
     before, since = _earlier(path)
     if len(path) < 2 or before <= 0 or result.lowest == result.highest:
@@ -138,4 +143,4 @@ def worst_crisis(result: Crises) -> Gauge:
     if worst.inferred_share:
         meaning += f" Of the exposure, {words.share(worst.inferred_share)} is inferred."
     label = "Worst crisis" if result.worst_named else "Worst stretch"
-    return Gauge(label, outcome.signed(worst.gain, result.unit), meaning, worst.path)
+    return Gauge(label, outcome.signed(worst.gain, result.unit), meaning, worst.path, worst.name)

@@ -1,4 +1,4 @@
-"""The trade's terms, each in a few words, for the place where a reader first meets it."""
+"""The trade's terms, each in a few words, for tooltips and the report."""
 
 import re
 from dataclasses import dataclass
@@ -9,32 +9,30 @@ class Term:
     meaning: str
     used: str
     """A pattern that finds it."""
-    defined: str = ""
-    """A pattern that finds a text's own explanation of it."""
 
 
 TERMS = {
     "VaR": Term(
         "value at risk, a loss that is rarely exceeded (at 99%, 1 time in 100)", r"\bVaR\b"
     ),
-    "ES": Term("expected shortfall, the average loss beyond the VaR", r"\bES\b", r"\bES is the av"),
+    "ES": Term("expected shortfall, the average loss beyond the VaR", r"\bES\b"),
     "CVaR": Term("another name for ES, the average of the worst losses", r"\bCVaR\b"),
     "Breach": Term("a loss larger than the VaR", r"\bVaR\b.*\bbreach|\b[Bb]reach.*\bVaR\b"),
-    "Copula": Term("a model of how series move together", r"\b[Cc]opulas?\b", r"A copula is"),
+    "Copula": Term("a model of how series move together", r"\b[Cc]opulas?\b"),
     "DCC": Term("each pair's correlation changes through time", r"\b[cA]?DCC\b"),
     "DECO": Term("one changing correlation for all pairs", r"\bDECO\b"),
     "Margin": Term("the model of one series on its own", r"\b[Mm]argins?\b(?! of)"),
-    "Grade": Term("a move's rank, from 0 (lowest) to 1", r"\b[Gg]rades?\b", r"A grade is"),
+    "Grade": Term(
+        "a move's rank, from 0 (lowest) to 1; papers call grades pseudo-observations",
+        r"\b[Gg]rades?\b",
+    ),
     "Kendall's tau": Term(
         "1 for series that move in step, 0 for unrelated ones, -1 for opposites",
         r"\b[Tt]au\b",
-        r"in step|-1 \(opposite\)",
     ),
-    "Nu": Term("degrees of freedom; the lower, the heavier the tails", r"\bnu\b", r"nu \(degrees"),
+    "Nu": Term("degrees of freedom; the lower, the heavier the tails", r"\bnu\b"),
     "Volatility": Term("the usual size of a series' moves", r"\b[Vv]olatilit(y|ies)\b"),
-    "Filtered": Term(
-        "with each series' own volatility taken out", r"\b[Ff]iltered\b", r"Filtered returns have"
-    ),
+    "Filtered": Term("with each series' own volatility taken out", r"\b[Ff]iltered\b"),
     "GARCH": Term("a model in which large moves follow large moves", r"GARCH\b"),
     "Innovations": Term("the surprises that a model leaves unexplained", r"\b[Ii]nnovations\b"),
     "p-value": Term(
@@ -53,14 +51,3 @@ def used_in(text: str) -> list[str]:
     matches = {name: re.search(term.used, text) for name, term in TERMS.items()}
     places = {name: match.start() for name, match in matches.items() if match}
     return sorted(places, key=places.__getitem__)
-
-
-def explain(text: str, known: set[str]) -> str:
-    """The terms that `text` uses without explaining them, unless `known`, to which they are added."""
-    new = [name for name in used_in(text) if name not in known]
-    known.update(new)
-    return " ".join(
-        f"{name}: {TERMS[name].meaning}."
-        for name in new
-        if not (TERMS[name].defined and re.search(TERMS[name].defined, text))
-    )

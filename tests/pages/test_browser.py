@@ -14,10 +14,10 @@ from engine.paths import APP_ROOT
 pytestmark = pytest.mark.skipif(not BROWSER, reason=NO_BROWSER)
 VIEWS = {
     "Grade-grade": "were both in their worst 5%",
-    "Kendall's tau": "of past days",
+    "Kendall's tau": "with a Kendall's tau of 0.22",
     "Tail dependence": "chance alone gives 5%",
     "Stress test": "together once every",
-    "VaR backtest": "was breached",
+    "VaR backtest": "Losses beat the 99% VaR",
 }
 
 

@@ -19,7 +19,7 @@ def test_a_page_gives_the_figure_of_the_bare_command(markets, query, command, tm
     (path := tmp_path / markets[0]).write_bytes(markets[1])
     app = visit("Portfolio", upload(follow("Data", query), markets))
     assert f"VaR of {command('risk', path)['var']:.3g}%" in text(app.main.markdown)
-    assert reproduction(app)[0].startswith("copulascope risk markets.csv\n")
+    assert reproduction(app)[0] == "copulascope risk markets.csv"
 
 
 def test_the_opening_page_gives_the_figure_of_the_bare_command(command):

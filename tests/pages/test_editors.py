@@ -35,7 +35,7 @@ def test_weights_holdings_and_groups_take_what_is_typed():
         page.goto(f"{address}/Portfolio?{RATES}")
         wait_for(page, "Portfolio")
         page.get_by_role("radio", name="Holdings").click()
-        page.get_by_role("button", name="Enter holdings").click()
+        page.get_by_role("button", name="Edit holdings").click()
         type_in(page, popover, 0, "2500000")
         expect(main).to_contain_text("The portfolio is worth 2,500,000", timeout=PATIENCE)
         assert "2500000" not in page.url

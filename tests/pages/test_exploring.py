@@ -45,7 +45,7 @@ def test_a_cell_opens_its_pair(tab, address):
     dialog = tab.get_by_role("dialog")
     expect(dialog).to_contain_text(f"{names[0]} and {names[2]} were both", timeout=PATIENCE)
     expect(dialog.locator(".js-plotly-plot")).to_have_count(3, timeout=PATIENCE)
-    dialog.get_by_role("link", name="This pair on Grade-grade").click()
+    dialog.get_by_role("button", name="This pair on Grade-grade").click()
     wait_for(tab, "Grade-grade")
     expect(tab.get_by_test_id("stMain")).to_contain_text(f"{names[0]} and {names[2]} were both")
     tab.get_by_text("Crash corner", exact=True).click(force=True)
@@ -112,11 +112,11 @@ def test_one_action_is_one_step_back_in_whichever_order_the_address_changes(tab,
 
 def test_a_pin_keeps_the_earlier_answer_beside_the_new_one():
     def var(app):
-        return re.findall(r"VaR of ([\d.]+)%", text(app.markdown))
+        return re.findall(r"losing more than ([\d.]+)%", text(app.markdown))
 
     app = visit("Portfolio", sample="ecb", start="2022", copula="independence")
     [before] = var(app)
-    settled(next(own for own in app.button if own.label == "Pin to compare").click())
+    settled(next(own for own in app.button if own.label == "Pin").click())
     settled(app.selectbox(key="sidebar_copula").set_value("t"))
     now, pinned = var(app)
     assert pinned == before < now
@@ -132,5 +132,5 @@ def test_model_choice_hands_over_its_best_model():
     best = app.selectbox(key="ranked_model").value
     settled(next(own for own in app.button if own.label == "Use this model").click())
     assert f"{best} copula" in text(app.sidebar.caption)
-    assert "Skewed t" in text(app.sidebar.caption)
+    assert app.selectbox(key="sidebar_innovations").value == "skew-t"
     assert next(own for own in app.button if own.label == "This model is in use").disabled

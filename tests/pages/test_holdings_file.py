@@ -14,7 +14,7 @@ def give(page, address, file):
     page.goto(f"{address}/{PORTFOLIO}")
     wait_for(page, "Portfolio")
     page.get_by_role("radio", name="Holdings").click()
-    page.get_by_role("button", name="Enter holdings").click()
+    page.get_by_role("button", name="Edit holdings").click()
     page.locator("input[type=file]").set_input_files(file)
     expect(page.get_by_test_id("stMain")).to_contain_text(file.name, timeout=PATIENCE)
     page.keyboard.press("Escape")

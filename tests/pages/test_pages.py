@@ -1,16 +1,16 @@
 import pytest
 
-from pages.shell.frame.sidebar import SCRIPTS
-from tests.dashboard import follow, settled, text, upload, visit
+from pages.shell.navigation import SCRIPTS
+from tests.dashboard import follow, settled, state, text, upload, visit
 
 FINDINGS = {
-    "Overview": "Do these markets fall together",
+    "Overview": "these series now move together",
     "Data": "12 series, 6,919 daily returns",
     "Margins": "12 of 12 margins converged",
     "Copula": "Under the DCC Student t copula",
     "Model choice": "By BIC, the DCC Student t copula fits best",
     "Grade-grade": "were both in their worst 5%",
-    "Kendall's tau": "move together most",
+    "Kendall's tau": "with a Kendall's tau of 0.22",
     "Tail dependence": "In the data, when one series has one of its worst 5% of days",
     "Stress test": "together once every",
     "Scenarios": "if that happened again",
@@ -61,8 +61,9 @@ def test_an_upload_stays_loaded_after_a_bad_one_and_is_private(prices_file):
     assert "banks: 3 series, 700 daily returns" in text(app.markdown)
     upload(app, ("letter.csv", b"Dear committee,\nno numbers here\n"))
     assert "letter.csv" in text(app.error)
+    state(app).choices["tau_page"] = "all"
     assert "JPM and BAC move together most" in text(visit("Kendall's tau", app).markdown)
-    assert "JPM" not in text(visit("Kendall's tau").markdown)
+    assert "JPM" not in text(visit("Kendall's tau", tau_page="all").markdown)
 
 
 @pytest.mark.parametrize(
@@ -96,7 +97,7 @@ def test_an_impossible_choice_gets_a_sentence(title, choices, message):
         ("Grade-grade", "filtered", False, "rank of a raw return"),
         ("Tail dependence", "tail_source", "empirical", "In the filtered returns, when one"),
         ("Tail dependence", "tail_side", "difference", "falls are ahead in"),
-        ("Stress test", "thresholds", "returns", "fall that far together"),
+        ("Stress test", "thresholds", "returns", "fall by at least 1.20%"),
     ],
 )
 def test_switches_change_the_result(title, key, value, expected):
@@ -121,12 +122,13 @@ def test_data_views(view, expected):
 
 
 @pytest.mark.parametrize(
-    ("button", "expected"), [(0, "synchronised returns"), (1, "weekly returns")]
+    ("button", "expected"),
+    [("Synchronise the returns", "synchronised returns"), ("Use weekly returns", "weekly returns")],
 )
 def test_lagging_markets_are_offered_a_remedy(button, expected):
     app = visit("Data")
-    assert "close at different hours" in text(app.warning)
-    settled(app.button[button].click())
+    assert "close at different hours" in text(app.markdown)
+    settled(next(own for own in app.button if own.label == button).click())
     assert expected in text(app.main.markdown)
     assert not app.warning
 
@@ -158,8 +160,10 @@ SMALL = {"start": "2023-01-01", "series": ("S&P 500", "Nasdaq 100", "DAX", "SMI"
         ("Copula", {"dynamics": "moving-nu-deco"}, "likelihood-ratio test"),
         ("Copula", {"dynamics": "sequential", "copula_errors": True}, "of negative probability"),
         ("Copula", {"copula": "clayton-90"}, "takes at most 2 series"),
-        ("Model choice", {"eight_models": True, "rosenblatt": True}, "the test of an even spread"),
-        ("Kendall's tau", {"tau_view": "groups", "zoom": "Averages by group"}, "averaged by group"),
+        ("Model choice", {"choice_view": "rosenblatt"}, "the test of an even spread"),
+        ("Model choice", {"eight_models": True}, "fits best"),
+        ("Kendall's tau", {"tau_page": "all", "zoom": "Averages by group"}, "averaged by group"),
+        ("Kendall's tau", {"tau_view": "groups"}, "within and between groups"),
         ("Kendall's tau", {"tau_view": "deco", "zoom": "Inside groups"}, "against DECO"),
         ("Tail dependence", {"tail_source": "pairwise"}, "the best copula for each pair puts"),
         (
@@ -186,7 +190,8 @@ SMALL = {"start": "2023-01-01", "series": ("S&P 500", "Nasdaq 100", "DAX", "SMI"
         ("Copula", {"copula": "skew-t", "shrinkage": "nonlinear"}, "DCC Skew-t copula"),
         ("VaR backtest", {"backtest_horizon": 10, "draws": 1000}, "spans of 10 days"),
         ("Portfolio", {"combine": ("ewma",), "calibrate": True}, "the means of those from"),
-        ("Portfolio", {"horizon": 10, "portfolio_view": "copulas"}, "root-of-time rule"),
+        ("Portfolio", {"horizon": 10}, "root-of-time rule"),
+        ("Portfolio", {"horizon": 10, "portfolio_view": "copulas"}, "With the margins unchanged"),
         (
             "Portfolio",
             {"portfolio_view": "optimum", "objective": "max-return"},
@@ -218,7 +223,7 @@ def test_each_method_is_on_a_page(title, choices, expected):
 
 
 def test_the_bootstrap_waits_for_its_button():
-    app = visit("Model choice", **SMALL, replicates=39)
+    app = visit("Model choice", **SMALL, replicates=39, choice_view="gof")
     assert "Rejected at the 5% level" not in text(app.markdown)
     settled(app.button(key="run_bootstrap").click())
     assert "Rejected at the 5% level" in text(app.markdown)

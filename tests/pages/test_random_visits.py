@@ -7,7 +7,7 @@ import pytest
 
 from engine.models.copulas import FAMILIES, dynamics_for
 from engine.models.margins.fitting import MENUS
-from pages.shell.frame.sidebar import SCRIPTS
+from pages.shell.navigation import SCRIPTS
 from tests.dashboard import settled, visit
 
 ROUNDS = int(os.environ.get("COPULASCOPE_VISITS", "3"))

@@ -11,7 +11,7 @@ from playwright.sync_api import expect
 from benchmarks.browsing import BROWSER, NO_BROWSER, PATIENCE, chromium, go_to, server, wait_for
 from engine.api.memory import MEMORY
 from engine.storage.work import Upload
-from pages.shell.frame.sidebar import SCRIPTS
+from pages.shell.navigation import SCRIPTS
 from tests.dashboard import fresh, settled, state, text, upload
 
 MINE = "a" * 64
@@ -240,6 +240,10 @@ def test_uploads_in_a_real_browser(prices_file, folder):
             first.go_back()
             uses(first, "prices: 3 series")
             [stored] = folder.rglob("prices.csv")
+            row = first.get_by_test_id("stHorizontalBlock").filter(
+                has=first.locator(f".st-key-reopen_{stored.parent.name}")
+            )
+            row.last.get_by_role("button", name="Delete").click()
             first.locator(f".st-key-delete_{stored.parent.name} button:visible").click()
             refuses(first, "has been deleted")
             [left] = folder.rglob("*.csv")

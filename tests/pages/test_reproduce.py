@@ -7,7 +7,7 @@ import pytest
 
 from engine.study.result import Result
 from pages.shell.frame.page import Page
-from pages.shell.frame.sidebar import SCRIPTS
+from pages.shell.navigation import SCRIPTS
 from tests.dashboard import reproduction, state, upload, visit
 
 CHOICES = {

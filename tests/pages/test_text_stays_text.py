@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 
 from benchmarks.browsing import BROWSER, NO_BROWSER, PATIENCE, chromium, go_to, server, wait_for
 from engine.views.blocks import Table
-from pages.shell.frame.sidebar import SCRIPTS
+from pages.shell.navigation import SCRIPTS
 
 NAMES = ["<a href='/x'>A</a> **b**", "![i](/x.png) $x$ :smile:", "=1+1 www.b.test %{y}"]
 

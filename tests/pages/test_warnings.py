@@ -32,9 +32,10 @@ def flawed(trio, rng):
 
 def test_each_flaw_is_shown_once_and_goes_with_a_click(flawed):
     app = visit("Portfolio", flawed)
-    assert text(app.warning).count("Stale prices in XOM") == 1
+    assert text([*app.warning, *app.markdown]).count("Stale prices in XOM") == 1
     assert text(app.warning).count("A likely split") == 1
-    assert "Stale" not in text(click(app, "Treat repeated prices as holidays").warning)
+    click(app, "Treat repeated prices as holidays")
+    assert "Stale" not in text([*app.warning, *app.markdown])
     assert "split" not in text(click(app, "Leave out BAC").warning)
     assert state(app).choices["series"] == ("JPM", "XOM")
 
@@ -47,12 +48,14 @@ def test_series_that_are_not_held_bring_no_warning(flawed):
     assert folds(app) == []
 
 
-def test_minor_warnings_share_one_folded_line(trio):
+def test_facts_about_the_data_stay_on_its_page(trio):
     returns = trio.iloc[-600:].assign(Asia=0.6 * trio["XOM"].shift() + 0.4 * trio["BAC"])
     returns.iloc[100:120, 0] = 0.0
     app = visit("Margins", loaded(returns))
-    assert folds(app) == ["2 warnings: closing hours, stale prices"]
+    assert folds(app) == ["1 warning: stale prices"]
     assert "Stale" not in text(app.warning)
+    app = visit("Data", app)
+    assert "About this data: closing hours" in [own.label.replace("\\", "") for own in app.expander]
     assert state(click(app, "Use weekly returns")).choices["frequency"] == "weekly"
 
 
@@ -60,9 +63,10 @@ def test_a_disputed_model_is_replaced_for_its_series_alone():
     app = loaded(dated(A=np.r_[0.0, calm_then_a_jump(10)]))
     state(app).choices |= {"volatility": "egarch"}
     app = visit("Portfolio", app)
-    assert "EGARCH is far from every other" in text(app.warning)
+    assert "EGARCH is far from every other" in text([*app.warning, *app.markdown])
     [button] = [own for own in app.button if own.label.endswith("for A")]
-    assert "far from" not in text(settled(button.click()).warning)
+    settled(button.click())
+    assert "far from" not in text([*app.warning, *app.markdown])
     assert state(app).choices["volatility"] == "egarch"
 
 

@@ -16,7 +16,7 @@ from pathlib import Path
 import engine
 from engine.cli import main
 from engine.cli.arguments import build_parser
-from pages.shell.frame.sidebar import SCRIPTS
+from pages.shell.navigation import SCRIPTS
 from tests.dashboard import follow
 
 FORMAT_1 = Path(__file__).with_name("format-1.copulascope.json")

@@ -225,8 +225,9 @@ def test_a_book_dropped_with_the_prices_serves_every_page(prices_file):
     app = upload(visit("Data", **PLAN), *files)
     for title in ("Overview", "Portfolio", "Report"):
         main = visit(title, app).main
-        assert "% (USD " in text([*main.markdown, *main.caption])
-    for title in ("VaR backtest", "Stress test", "Portfolio"):
+        on_cards = " ".join(card.help for card in main.metric).replace("\\", "")
+        assert "% (USD " in text([*main.markdown, *main.caption]) + on_cards
+    for title in ("VaR backtest", "Scenarios", "Portfolio"):
         assert "No series in use matches Citi" in text(visit(title, app).warning)
     settled(app.selectbox(key="0_matches").set_value("BAC"))
     assert not app.warning

@@ -90,5 +90,5 @@ def test_a_duration_makes_a_yield_of_any_name():
     held = {"weights": {"Stocks": 0.5, "Staatsanleihe": 0.5}, "durations": {"Staatsanleihe": 8}}
     told = Study(load(table, kinds={"Staatsanleihe": "levels"})).risk(**held)
     assert Study(load(table)).risk(**held).var == told.var
-    with pytest.raises(InputError, match="Stocks"):
-        Study(load(table)).risk(durations={"Stocks": 8})
+    study, held = Study(load(table)), {"Stocks": 1}
+    assert study.risk(weights=held, durations={"Stocks": 8}).var == study.risk(weights=held).var

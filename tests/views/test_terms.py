@@ -1,4 +1,4 @@
-"""Terms are explained once, and pages quote no flags."""
+"""Terms are explained on hover, and pages quote no flags."""
 
 import pytest
 
@@ -7,18 +7,9 @@ from engine.views import terms
 from tests.dashboard import follow, text, visit
 
 
-def test_a_term_is_explained_at_its_first_use_only():
-    known = set()
-    first = terms.explain("The 99% VaR was breached twice.", known)
-    assert [part.split(":")[0] for part in first.split(". ")] == ["VaR", "Breach"]
-    assert terms.explain("The VaR and the ES.", known).startswith("ES:")
-    assert terms.explain("The VaR and the ES.", known) == ""
-
-
-def test_a_text_that_explains_a_term_needs_no_help():
-    known = set()
-    assert terms.explain("A grade is the rank of a return.", known) == ""
-    assert terms.explain("These grades are even.", known) == ""
+def test_terms_are_found_in_the_order_of_their_use():
+    assert terms.used_in("The 99% VaR was breached twice.") == ["VaR", "Breach"]
+    assert terms.used_in("Prices are estimates.") == []
 
 
 @pytest.mark.parametrize(
@@ -33,11 +24,10 @@ def test_only_flags_are_dropped(message, shown):
     assert without_flags(message) == shown
 
 
-def test_a_page_explains_its_terms_once_on_every_run():
+def test_the_leading_sentence_explains_its_terms_on_hover():
     app = visit("Copula", sample="ecb", series=("US dollar", "Swiss franc"), start="2023")
-    for _ in range(2):
-        assert text(app.caption).count("Copula: a model of how") == 1
-        app.run()
+    lead = next(own for own in app.main.markdown if "Student t copula" in own.value)
+    assert "**Copula**: a model of how" in lead.help
 
 
 def test_a_warning_keeps_its_flag_off_the_page(command):

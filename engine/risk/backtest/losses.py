@@ -53,8 +53,6 @@ def equal_accuracy(differences: Array) -> tuple[float, float]:
 
 def confidence_set(losses: pd.DataFrame, seed: int) -> pd.Series:
     """Each model's p-value in the model confidence set of Hansen, Lunde and Nason (2011)."""
-    from arch.bootstrap import MCS
-
     # Models with the same losses would divide by zero, and must share one answer anyway.
     twins = {
         name: next(other for other in losses if losses[other].equals(losses[name]))
@@ -65,6 +63,8 @@ def confidence_set(losses: pd.DataFrame, seed: int) -> pd.Series:
         return pd.Series(1.0, losses.columns)
     if len(losses) < 30:
         return pd.Series(math.nan, losses.columns)
+    from arch.bootstrap import MCS  # It takes over a second, which one model alone need not wait.
+
     procedure = MCS(distinct, CONFIDENCE_SET, reps=1000, seed=seed)
     procedure.compute()
     return pd.Series(twins).map(procedure.pvalues["Pvalue"])

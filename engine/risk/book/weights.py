@@ -87,6 +87,14 @@ class Portfolio:
         """Held for so long. Otherwise the moves come at once."""
         return replace(self, elapsed=periods * self.years_a_period) if self.options else self
 
+    def traded(self, weights: pd.Series) -> "Portfolio":
+        """With these as its latest weights. Dated ones keep their past."""
+        if self.schedule is None:
+            return replace(self, weights=weights.to_dict())
+        later = pd.DatetimeIndex([pd.Timestamp.max.floor("D").as_unit(self.schedule.index.unit)])
+        schedule = pd.concat([self.schedule, weights.to_frame().T.set_axis(later)])
+        return replace(self, schedule=schedule.fillna(0.0))
+
     def optimising(self, objective: str) -> "Portfolio":
         return replace(self, objective=objective, options=()) if objective else self
 

@@ -38,6 +38,8 @@ CRISES = {
     "tariffs": Crisis("Tariff shock 2025", "2025-04-02", "2025-04-08"),
 }
 WORST = "worst"
+# A dash parts two dates where a year follows it, as in 2004-2006.
+_UNTIL = r":|\.\.|–| to | - |(?<=\d)-(?=\d{4})"
 _DAY = pd.Timedelta(days=1)
 _LONG_WEEKEND = 3 * _DAY
 
@@ -114,7 +116,7 @@ def window_of(text: str, closes: pd.Index, others: Sequence[str] = (WORST,)) -> 
     for key, crisis in CRISES.items():
         if spelled in (key, crisis.label.casefold()):
             return _of_crisis(closes, crisis)
-    ends = [part.strip() for part in spelled.split(":")]
+    ends = [part.strip() for part in re.split(_UNTIL, spelled)]
     if not isinstance(closes, pd.DatetimeIndex):
         if len(ends) != 2 or not all(re.fullmatch(r"[0-9]{1,9}", end) for end in ends):
             raise InputError(f"This data has no dates. Give rows, as in 100:120, and not '{text}'.")

@@ -9,6 +9,7 @@ import pandas as pd
 from scipy import special
 
 from engine.core.settings import Settings, setting
+from engine.data.closures import all_open
 from engine.dependence import tails
 from engine.models.copulas import FAMILIES
 from engine.models.copulas.copula import Copula
@@ -76,9 +77,9 @@ def fit_pair(
     """The fits are by label."""
     context.require_dependence()
     pair = settings.pair
+    shocks = fits.traded_shocks(context, pair, settings.filtered)
     fitted = {
-        FAMILIES[name].label: fits.rank_copula(context, name, pair, settings.filtered)
-        for name in families
+        FAMILIES[name].label: fits.rank_copula(context, name, pair, shocks) for name in families
     }
     warnings = list(fit_warnings.of_margins(context, pair)) if settings.filtered else []
     for label, fit in fitted.items():
@@ -111,8 +112,8 @@ class Grades(PairResult):
     corners: pd.DataFrame
 
     def grades_of(self, names: Sequence[str]) -> pd.DataFrame:
-        """On the dates that they share."""
-        shared = self.shocks.loc[self.panel.shared_dates(names), list(names)]
+        """On the dates on which all of them traded."""
+        shared = self.shocks.loc[all_open(self.panel, names), list(names)]
         return pd.DataFrame(rank_grades(shared.to_numpy()), shared.index, shared.columns)
 
     @property
@@ -140,7 +141,7 @@ def grades(context: Context, settings: PairSettings) -> Grades:
     basis, fitted = fit_pair(context, [family, "gaussian"], settings)
     panel = context.panel
     shocks = fits.shocks_with_gaps(context, panel.names, settings.filtered)
-    ranks = fits.ranks(context, settings.pair, settings.filtered)
+    ranks = rank_grades(fits.traded_shocks(context, settings.pair, settings.filtered))
     return Grades(
         basis,
         settings.pair,

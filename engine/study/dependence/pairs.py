@@ -2,13 +2,18 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from weakref import WeakKeyDictionary
 
+import numpy as np
 import pandas as pd
 
 from engine.data.panel import Panel
 from engine.dependence import ordering
 from engine.dependence.groups import block_averages
 from engine.dependence.kendall import all_pairs, ranked_pairs
+
+_SPAN = 5
+_ORDERS: WeakKeyDictionary[Panel, list[str]] = WeakKeyDictionary()
 
 
 def pair_name(first: str, second: str) -> str:
@@ -20,12 +25,28 @@ def pair_index(names: list[str]) -> pd.Index:
     return pd.Index([pair_name(names[i], names[j]) for i, j in all_pairs(len(names))], name="Pair")
 
 
+def _market_order(panel: Panel) -> list[str]:
+    """By the data alone, so that every heatmap has the same, whatever it shows and of which dates."""
+    if panel not in _ORDERS:
+        values = panel.observed
+        summed = {
+            name: values[name].cumsum() for name in values if not panel.dataset.is_cumulative(name)
+        }
+        # Over several days, closing hours do not set markets apart.
+        moves = values.assign(**summed).ffill().diff(_SPAN).rank(pct=True)
+        centred = (moves - moves.mean()).fillna(0.0).to_numpy()
+        products = centred.T @ centred
+        sizes = np.sqrt(np.maximum(np.diag(products), 1e-12))
+        similarity = pd.DataFrame(products / np.outer(sizes, sizes), values.columns, values.columns)
+        _ORDERS[panel] = ordering.clustered(similarity)
+    return _ORDERS[panel]
+
+
 @dataclass(frozen=True, eq=False)
 class Pairs:
     panel: Panel
     matrix: pd.DataFrame
-    similarity: pd.DataFrame | None = None
-    """For a matrix that has no order of its own, such as a difference: what to cluster by."""
+    is_difference: bool = False
 
     @cached_property
     def ranked(self) -> pd.Series:
@@ -50,9 +71,8 @@ class Pairs:
     def arranged(self, groups: list[str], clustered: bool) -> pd.DataFrame:
         """The series of these groups: the closest next to each other, or else group by group."""
         kept = {name: group for name, group in self.panel.groups.items() if group in groups}
-        similarity = self.matrix if self.similarity is None else self.similarity
         if clustered:
-            names = ordering.clustered(similarity.loc[list(kept), list(kept)])
+            names = [name for name in _market_order(self.panel) if name in kept]
         else:
             names = ordering.by_group(kept)
         return self.matrix.loc[names, names]

@@ -10,10 +10,11 @@ import pandas as pd
 from engine.core.errors import InputError, SettingError, listing, when
 from engine.core.settings import Settings, same_as, setting
 from engine.core.warnings import StudyWarning, warning
+from engine.data.closures import all_open
 from engine.data.panel import Panel
 from engine.dependence.differences import Contrast
 from engine.dependence.selection.significance import SIGNIFICANCE
-from engine.numerics.compiling import Array
+from engine.numerics.compiling import Array, Indices
 from engine.risk.scenarios.turbulence import ranked_starts, usual_length
 from engine.risk.scenarios.windows import Window, named_windows, window_of
 from engine.study import fits
@@ -223,8 +224,13 @@ class TwoPeriods(StudyResult):
     def significance(self) -> float:
         return SIGNIFICANCE_WHEN_FOUND if self.by_volatility else SIGNIFICANCE
 
+    def rows(self, stretch: Stretch) -> Indices:
+        """Of a single pair, without the days on which either market was closed."""
+        rows: Indices = np.arange(len(self.panel.returns))[stretch.window.rows]
+        return rows[all_open(self.panel, self.compared)[rows]] if len(self.compared) == 2 else rows
+
     def dates(self, stretch: Stretch) -> pd.Index:
-        return self.panel.returns.index[stretch.window.rows]
+        return self.panel.returns.index[self.rows(stretch)]
 
     def _facts(self) -> dict[str, Any]:
         return {
@@ -266,7 +272,7 @@ def two_periods(
 def samples_of(context: Context, chosen: TwoPeriods) -> list[Array]:
     """For each period, as [day, series]."""
     shocks = fits.shocks_with_gaps(context, chosen.compared, chosen.filtered)
-    return [shocks[period.window.rows] for period in chosen.periods]
+    return [shocks[chosen.rows(period)] for period in chosen.periods]
 
 
 def cached_test(

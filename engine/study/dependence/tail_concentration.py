@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 
 from engine.dependence import tails
+from engine.numerics.ranks import rank_grades
 from engine.study import fits
 from engine.study.context import Context
 from engine.study.dependence.grades import PairResult, PairSettings, copulas_of, fit_pair
@@ -31,6 +32,6 @@ def tail_concentration(context: Context, settings: PairSettings) -> TailConcentr
     """How often a pair's extremes coincide, at every depth."""
     families = dict.fromkeys(["gaussian", "t", "survival-gumbel", context.model.copula])
     basis, fitted = fit_pair(context, families, settings)
-    ranks = fits.ranks(context, settings.pair, settings.filtered)
+    ranks = rank_grades(fits.traded_shocks(context, settings.pair, settings.filtered))
     curves = tails.concentration(ranks, copulas_of(fitted)).rename_axis("Grade")
     return TailConcentration(basis, settings.pair, settings.filtered, fitted, curves)

@@ -111,7 +111,7 @@ class TailDependence(StudyResult):
     def pairs(self, side: str) -> Pairs:
         """Of "lower", "upper" or their "difference"."""
         if side == "difference":
-            return Pairs(self.panel, self.lower - self.upper, (self.lower + self.upper) / 2)
+            return Pairs(self.panel, self.lower - self.upper, is_difference=True)
         return Pairs(self.panel, self.lower if side == "lower" else self.upper)
 
     @property

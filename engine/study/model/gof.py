@@ -165,7 +165,7 @@ def _bootstrap(context: Context, settings: GofSettings) -> Goodness:
     """On the ranks of the standardised residuals."""
     names = context.panel.names
     # Refuses series that move as one.
-    fits.rank_copula(context, context.model.copula, names, filtered=True)
+    fits.rank_copula(context, context.model.copula, names, fits.shocks(context, names, True))
     tests = tuple(dict.fromkeys(settings.gof_tests))
     bootstrap = Bootstrap(context.model.family, fits.fit_options(context), tests, context.seed)
     shocks = fits.shocks(context, names, filtered=True)

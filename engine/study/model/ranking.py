@@ -132,7 +132,14 @@ def ranking(context: Context, settings: RankingSettings) -> Ranking:
     menu = _candidates(context)
     models = {menu[key].copula_label: menu[key] for key in settings.candidates}
     if settings.eight_models:
-        models |= eight_models("auto", context.model.criterion)
+        standard = eight_models("auto", context.model.criterion).items()
+        # One that is fitted as a candidate already is would be ranked against itself.
+        known = [fits.fit(context.using(model)).loglik for model in models.values()]
+        models |= {
+            label: model
+            for label, model in standard
+            if fits.fit(context.using(model)).loglik not in known
+        }
     if not models:
         raise InputError("Choose at least one of the candidates to rank.")
     shared = context.on(context.panel.shared_dates())

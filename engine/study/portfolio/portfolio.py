@@ -185,6 +185,7 @@ class PortfolioSettings(Settings, section="portfolio"):
         bounds=(1, 10**15),
         applies=lambda values: not _of_holdings(values) or values["holdings_in"] == "weights",
         step=100_000,
+        folded=True,
     )
 
     def as_given(self) -> Holdings | None:

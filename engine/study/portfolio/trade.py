@@ -1,6 +1,6 @@
 """What a trade or a hedge would do to the risk."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -112,14 +112,24 @@ def trade(context: Context, book: Book, measure: RiskSettings, settings: TradeSe
 
     share = settings.trade_size / 100
     reach = max(0.1, 2 * abs(share), 2 * abs(weights[settings.trade_series]))
-    ends = risks_after([0.0, share])
+    # The traded book has a past record of its own, as it will once the trade is entered.
+    traded = outlook(
+        context,
+        replace(book, portfolio=book.portfolio.traded(weights + share * direction)),
+        measure,
+    )
+    curve = risks_after(np.linspace(-reach, reach, 41).tolist())
+    after = pd.Series({"VaR": traded.var, "ES": traded.es})
+    if share:  # The curve then passes through both.
+        gap = after / risks_after([share]).iloc[0] - 1
+        curve *= 1 + np.outer(np.clip(curve.index / (100 * share), 0, 1), gap)
     return Trade(
         Basis.of(context, warnings_of(context, book, measure, weights + share * direction)),
         book,
         settings.trade_series,
         settings.trade_size,
         measure.level,
-        ends.iloc[0].rename(None),
-        ends.iloc[1].rename(None),
-        risks_after(np.linspace(-reach, reach, 41).tolist()),
+        pd.Series({"VaR": today.var, "ES": today.es}),
+        after,
+        curve,
     )

@@ -1,6 +1,7 @@
 """The VaR backtest: one model in detail, and several ranked."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import pandas as pd
 
@@ -22,32 +23,39 @@ def spans_of(result: BacktestResult) -> str:
 def headline(card: Scorecard, subject: str, spans: str, aside: str = "") -> Finding:
     return Finding(
         f"{subject} was breached {words.count(card.breaches, 'time')} in {card.periods:,} {spans}, "
-        f"where {card.expected:,.1f} were expected{aside}. {scorecards.verdict(card)}"
+        f"where {card.expected:,.1f} were expected{aside}. {scorecards.verdict(card)}",
+        scorecards.in_a_sentence(card, f"the {words.percent(card.level)} VaR"),
+        scorecards.figures(card, spans),
     )
 
 
-def in_brief(result: BacktestResult, label: str | None = None) -> Finding:
-    card = result.scorecard(label=label)
+def in_brief(
+    result: BacktestResult, label: str | None = None, level: float | None = None
+) -> Finding:
+    card = result.scorecard(level, label)
     horizon = f"{result.plan.horizon}-{result.panel.period.name} " * (result.plan.horizon > 1)
     subject = f"The {horizon}{words.percent(card.level)} VaR of the {card.record.label} model"
     aside = ""
     if result.uncalibrated and card.record.label == result.label:
-        before = result.scorecard(label=result.uncalibrated)
+        before = result.scorecard(level, result.uncalibrated)
         aside = f" (uncalibrated: {words.count(before.breaches, 'time')})"
     return headline(card, subject, spans_of(result), aside)
 
 
-def finding(result: BacktestResult, label: str | None = None) -> Finding:
-    text = in_brief(result, label).text
-    card = result.scorecard(label=label)
+def finding(
+    result: BacktestResult, label: str | None = None, level: float | None = None
+) -> Finding:
+    brief = in_brief(result, label, level)
+    card = result.scorecard(level, label)
     if (largest := card.largest_breach) is None:
-        return Finding(text)
+        return brief
     date, loss, var = largest
     # Not "the largest breach": a smaller loss may have passed its VaR by more.
     which = "largest loss among the breaches" if card.breaches > 1 else "loss in the one breach"
-    return Finding(
-        f"{text} The {which}, dated {words.day(date)}, was {words.amount(loss, result.unit)} "
-        f"against a VaR of {words.amount(var, result.unit)}."
+    return replace(
+        brief,
+        text=f"{brief.text} The {which}, dated {words.day(date)}, was {words.amount(loss, result.unit)} "
+        f"against a VaR of {words.amount(var, result.unit)}.",
     )
 
 

@@ -44,6 +44,10 @@ _IN_BRIEF = {
     "rate_may_be_double": "VaR may be too low",
     "further_test_fails": "a further test fails clearly",
 }
+_AND_ALSO = {
+    directions.CLUSTERED: "come in clusters",
+    directions.ES_TOO_SMALL: "go further than the ES said",
+}
 _SUBJECTS = {
     "binomial": "the number of breaches",
     "clustering": "their timing",
@@ -117,6 +121,32 @@ def _reconciliation(card: Scorecard) -> str:
 def verdict(card: Scorecard) -> str:
     """One or two sentences, to follow one that names the model and counts its breaches."""
     return f"{_finding(card)} {_reconciliation(card)}".strip()
+
+
+def in_a_sentence(card: Scorecard, var: str) -> str:
+    """`var` names it, as "the 99% VaR"."""
+    judgement = card.judgement
+    counted = {
+        directions.TOO_MANY: "more often than they should",
+        directions.TOO_FEW: "less often than they should",
+    }
+    often = next((counted[d] for d in judgement.directions if d in counted), "")
+    others = [_AND_ALSO.get(d, _MEANINGS[d]) for d in judgement.directions if d not in counted]
+    if judgement.doubt == "further_test_fails":
+        others = [f"a further test finds that {_meaning(card, judgement.dissent[0])}"]
+    elif judgement.doubt:
+        times = words.count(card.breaches, "time")
+        return f"Losses beat {var} {times}, which cannot yet tell a good model from a bad one."
+    rest = f", {'and' if often else 'but'} {listing(others)}" if others else ""
+    return f"Losses beat {var} {often or 'about as often as they should'}{rest}."
+
+
+def figures(card: Scorecard, spans: str) -> dict[str, str]:
+    return {
+        "Verdict": OUTCOMES[card.judgement.outcome],
+        "Breaches": f"{card.breaches:,} of {card.expected:,.{int(card.expected < 10)}f} expected",
+        f"In the last {min(card.periods, card.recent_span)} {spans}": f"{card.recent_breaches:,}",
+    }
 
 
 def _verdict_cell(card: Scorecard) -> str:

@@ -46,10 +46,17 @@ def _why_filter(result: Lesson) -> tuple[Chart, str]:
         "Grades of two simulated series with independent shocks",
         lambda: teaching.scatters(result.samples, "Grade", (0, 1)),
     )
+    # Twice the count's own spread
+    is_inflated = falls["Raw"] > falls["Expected"] + 2 * falls["Expected"] ** 0.5
+    cause = ", because turbulent times are shared" if is_inflated else ", which is within chance"
+    moral = (
+        "Unfiltered, volatility passes for tail dependence."
+        if is_inflated
+        else "Widen the swing, and the raw count rises."
+    )
     answer = (
         f"The shocks are independent, so about {falls['Expected']:.0f} joint 5% falls are due. The raw "
-        f"grades have {falls['Raw']}, because turbulent times are shared; after GARCH there are "
-        f"{falls['Filtered']}. Unfiltered, volatility passes for tail dependence."
+        f"grades have {falls['Raw']}{cause}; after GARCH there are {falls['Filtered']}. {moral}"
     )
     return chart, answer
 
@@ -89,7 +96,7 @@ def _breaches(result: Lesson) -> tuple[Chart, str]:
     answer = (
         f"Kupiec's test accepts {numbers['fewest']} to {numbers['most']} breaches in "
         f"{numbers['days']:,} days (between the dashed lines). A model that is breached twice as often "
-        f"as it claims still passes {numbers['missed']:.0%} of the time."
+        f"as it claims passes {words.share(numbers['missed'])} of the time."
     )
     return chart, answer
 
@@ -106,7 +113,8 @@ _LESSONS = {
         _round_trip,
     ),
     "filtering": (
-        "Two assets share calm and turbulent times, and nothing else. Do these assets crash together?",
+        "Two assets share their swings in volatility, if they have any, and nothing else. Do they crash "
+        "together?",
         _why_filter,
     ),
     "waiting": (
@@ -126,7 +134,7 @@ def parts(result: Lesson) -> tuple[Finding, Chart, Note]:
     """The question, the picture and the answer."""
     question, teach = _LESSONS[result.topic]
     chart, answer = teach(result)
-    return Finding(question), chart, Note(answer)
+    return Finding(question, question), chart, Note(answer)
 
 
 def describe(result: Lesson) -> list[Block]:

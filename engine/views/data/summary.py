@@ -47,7 +47,10 @@ def finding(result: Summary) -> list[Block]:
         text = f"leaving aside the series in points, {text}"
     reading = panel.dataset.reading
     return [
-        Finding(f"{panel.dataset.title}: {words.span(panel)}. {words.capital(text)}."),
+        Finding(
+            f"{panel.dataset.title}: {words.span(panel)}. {words.capital(text)}.",
+            f"{words.capital(text)}.",
+        ),
         *([Note(" ".join(reading))] if reading else []),
     ]
 

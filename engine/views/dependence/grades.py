@@ -50,7 +50,15 @@ def finding(result: Grades) -> Finding:
         f"{pair_name(*result.pair)} were both in their {end} 5% {words.on(result.panel.period)} "
         f"{result.corner_counts.iloc[0]:,} of {result.points:,} {periods}{after}. The {labels[0]} "
         f"copula expects {_expected(fitted)}, the Gaussian {_expected(gaussian)}, and chance alone "
-        f"{_expected(0.05**2 * result.points)}."
+        f"{_expected(0.05**2 * result.points)}.",
+        f"{pair_name(*result.pair)} were both in their {end} 5% {words.on(result.panel.period)} "
+        f"{result.corner_counts.iloc[0]:,} {periods}, where chance alone gives "
+        f"{_expected(0.05**2 * result.points)}.",
+        {
+            "Seen": f"{result.corner_counts.iloc[0]:,} of {result.points:,}",
+            f"{labels[0]} copula": _expected(fitted),
+            "Gaussian copula": _expected(gaussian),
+        },
     )
 
 
@@ -67,6 +75,8 @@ def _how_to_read(result: Grades, style: str) -> Note:
         f"A grade is the rank of a {'volatility-filtered' if result.filtered else 'raw'} return, "
         "from 0 for the lowest to 1 for the highest."
     ]
+    if closed := len(result.panel.shared_dates(result.pair)) - result.points:
+        sentences.append(f"The {closed:,} days on which either market was closed are left out.")
     if style == "scatter":
         sentences.append("The red square is the crash corner, where both are in their lowest 5%.")
         if result.grades_of(result.pair).apply(_largest_tie).max() >= _VISIBLE_TIE:
@@ -96,4 +106,4 @@ def matrix(result: Grades, names: Sequence[str]) -> list[Block]:
     chart = Chart("Density of every pair", lambda: figures.matrix(grades))
     if len(grades) == len(result.panel.returns):
         return [chart]
-    return [chart, Note(f"On the {len(grades):,} dates that these series share.")]
+    return [chart, Note(f"On the {len(grades):,} dates on which all these series traded.")]

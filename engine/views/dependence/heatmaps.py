@@ -55,7 +55,7 @@ def heatmaps(
     shares: bool = False,
     narrow: bool = False,
 ) -> list[Block]:
-    """All in the order of the first, and in the same colours. `shares` are written as percentages,
+    """All in the same colours. `shares` are written as percentages,
     and a `narrow` heatmap has half of the page's width."""
     view = view or View()
     first = next(iter(titled.values()))
@@ -65,7 +65,7 @@ def heatmaps(
     else:
         names = first.arranged(view.groups(first.panel), view.clustered).index
         shown = {title: pairs.matrix.loc[names, names] for title, pairs in titled.items()}
-    signed = first.similarity is not None
+    signed = first.is_difference
     reach = max(matrices.reach_of(matrix, averaged) for matrix in shown.values())
     is_small = len(next(iter(shown.values()))) <= _MOST_BESIDE
     beside = is_small and len(shown) > 1

@@ -77,7 +77,13 @@ def level_finding(result: KendallTau) -> Finding:
     if standing.peak - standing.latest >= _FAINT:
         peak = f" Its highest was {standing.peak:z.2f}, around {words.day(standing.peak_on)}."
     return Finding(
-        f"{_verdict(result)}. {measure}, {rank_in_history(result)}.{peak}{_hedge(result)}"
+        f"{_verdict(result)}. {measure}, {rank_in_history(result)}.{peak}{_hedge(result)}",
+        f"{_verdict(result)}, with a Kendall's tau of {standing.latest:z.2f}.",
+        {
+            "Tau now": f"{standing.latest:z.2f}",
+            "Highest": f"{standing.peak:z.2f}, {words.day(standing.peak_on)}",
+            "Lowest": f"{standing.trough:z.2f}",
+        },
     )
 
 
@@ -98,7 +104,8 @@ def pairs_finding(pairs: Pairs) -> Finding:
     else:
         top = f"{ranked.index[0]} move together most {_named(pairs, 0)}"
     how = "move against each other most" if ranked.iloc[-1] < -_FAINT else "move together least"
-    return Finding(f"{top}. {ranked.index[-1]} {how} {_named(pairs, -1)}.")
+    text = f"{top}. {ranked.index[-1]} {how} {_named(pairs, -1)}."
+    return Finding(text, text)
 
 
 def average_chart(result: KendallTau, extremes: bool, height: int = 400) -> Chart:
@@ -144,7 +151,7 @@ def pairs_on(pairs: Pairs, date: object, view: View | None = None) -> list[Block
     return [
         pairs_finding(pairs),
         *heatmap(pairs, f"Kendall's tau on {words.day(date)}", "Kendall's tau", view),
-        Table("Most and least dependent pairs", extremes, 2),
+        *([Table("Most and least dependent pairs", extremes, 2)] if len(most) > 1 else []),
     ]
 
 

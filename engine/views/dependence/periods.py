@@ -57,7 +57,9 @@ def verdict(result: TwoPeriods, change: Change) -> str:
         return "There is no difference."
     chance = words.p_value(change.p_value)
     if result.significance < change.p_value <= _USUAL_LEVEL:
-        chance += f"; a period picked for its volatility needs {result.significance:g}"
+        if round(change.p_value, 3) <= result.significance:
+            chance = f"p just above {result.significance:g}"
+        chance += f"; a period picked for its volatility needs {result.significance:g} or less"
     if not change.beyond_noise:
         return f"The difference could be noise ({chance})."
     return (

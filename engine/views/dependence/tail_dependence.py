@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from engine.figures import history, links
+from engine.figures import history, links, theme
 from engine.study.dependence.pairs import Pairs
 from engine.study.dependence.tail_dependence import TailDependence
 from engine.views import words
@@ -79,6 +79,19 @@ def _beside_data(result: TailDependence, side: str) -> str:
     return text
 
 
+def _with_lead(text: str, result: TailDependence, side: str) -> Finding:
+    if result.raw is None or result.filtered is None:
+        return Finding(text, text)
+    figures = {
+        "In the data": words.share(result.raw.pairs(side).average),
+        "With volatility taken out": words.share(result.filtered.pairs(side).average),
+        "The copula expects": words.share(result.on_all_dates(side))
+        + _MISFITS[result.misfit(side)].replace("which is ", ""),
+    }
+    chance = f"chance alone gives {words.percent(result.quantile or 0)}"
+    return Finding(text, f"{words.capital(_follows(result.raw, side))}; {chance}.", figures)
+
+
 def in_limit(result: TailDependence, side: str = "lower") -> str:
     pairs = result.pairs(side)
     pairwise = result.settings.tail_source == "pairwise"
@@ -135,7 +148,7 @@ def finding(result: TailDependence, side: str = "lower") -> Finding:
     if side == "difference":
         return Finding(_difference(result))
     if source == "both":
-        return Finding(_beside_data(result, side))
+        return _with_lead(_beside_data(result, side), result, side)
     if result.quantile is None:
         seen = "" if result.raw is None else f" In the data, {_follows(result.raw, side)}."
         return Finding(in_limit(result, side) + seen)
@@ -205,15 +218,20 @@ def coefficients(
 
 def through_time(result: TailDependence, side: str = "lower") -> list[Block]:
     """Nothing for a copula whose tails do not move."""
-    side = side if side in _MOVES else "lower"
-    if (path := result.paths.get(side)) is None:
+    paths = result.paths
+    if side == "difference" and {"lower", "upper"} <= paths.keys():
+        path = (paths["lower"] - paths["upper"])[["Average"]]
+    elif (path := paths.get(side)) is None:
         return []
     read_at = _read_at(result.quantile)
     title = f"Tail dependence{read_at} through time"
-    y_title = f"The model's {side} tail{read_at or ', in the limit'}"
+    y_title = f"The model's {SIDES[side].lower()} tail{read_at or ', in the limit'}"
 
     def draw() -> "Figure":
-        figure = history.fan(path, y_title, False)
+        if side == "difference":  # A difference of two bands is no band.
+            figure = history.lines(path, {"Average": theme.BLUE}, y_title, crises=True)
+        else:
+            figure = history.fan(path, y_title, False)
         return links.to_any_day(figure.update_yaxes(tickformat=".0%", hoverformat=".1%"))
 
     return [Chart(title, draw), Table(title, path, folded=True)]

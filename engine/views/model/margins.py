@@ -14,11 +14,15 @@ def finding(result: Margins) -> Finding:
         f"{converged.sum()} of {words.count(len(converged), 'margin')} converged, with a total "
         f"log-likelihood of {result.loglik:z,.1f}."
     )
+    figures = {"Converged": f"{converged.sum()} of {len(converged)}"}
+    said = []
     if periods := result.typical_half_life:
-        text += f" A volatility shock typically halves in {words.duration(periods, result.panel.period)}."
+        figures["Half-life"] = words.duration(periods, result.panel.period)
+        said.append(f"A volatility shock typically halves in {figures['Half-life']}.")
     if "nu" in result.params and len(nus := result.params["nu"].dropna()) > 1:
-        text += f" {nus.idxmin()} has the heaviest tails (nu {nus.min():.1f})."
-    return Finding(text)
+        figures["Lowest nu"] = f"{nus.min():.1f}"
+        said.append(f"{nus.idxmin()} has the heaviest tails (nu {nus.min():.1f}).")
+    return Finding(" ".join([text, *said]), " ".join(said), figures)
 
 
 def volatility_chart(result: Margins, names: Sequence[str]) -> Chart:

@@ -14,7 +14,10 @@ def _lead(points: float) -> str:
 
 def describe(result: Ranking) -> list[Block]:
     behind = result.behind
-    text = f"By {result.by}, the {result.best} copula fits best"
+    kind = (
+        "" if "copula" in result.best else " model" if "multivariate" in result.best else " copula"
+    )
+    text = f"By {result.by}, the {result.best}{kind} fits best"
     if len(behind) > 1:
         text += (
             f", {behind.iloc[1]:,.1f} points ahead of {behind.index[1]}: {_lead(behind.iloc[1])}"
@@ -24,7 +27,13 @@ def describe(result: Ranking) -> list[Block]:
     else:
         text += ". Every criterion agrees."
     return [
-        Finding(text),
+        Finding(
+            text,
+            figures={
+                "Models": str(len(behind)),
+                "Criteria that disagree": str(len(result.dissenting)),
+            },
+        ),
         Chart(
             "Distance from the best model",
             lambda: curves.bars(behind, f"Points of {result.by} behind"),

@@ -61,7 +61,17 @@ def finding(result: Risk, contributors: bool = True) -> Finding:
     if (before := result.uncalibrated) is not None:
         amounts = (words.amount(loss, unit) for loss in before)
         text += f" Uncalibrated, VaR and ES are {listing(amounts)}."
-    return Finding(text)
+    period = result.panel.period
+    when = period.upcoming if result.horizon == 1 else f"over {result.horizon} {period.plural}"
+    lead = (
+        f"{words.capital(when)}, {'an equally weighted' if result.book.is_equal else 'the'} portfolio has "
+        f"a {words.percent(1 - result.level)} chance of losing more than {var}."
+    )
+    figures = dict(list(_metrics(result).values.items())[: 4 if result.book.is_valued else 2])
+    if not result.limits.empty:
+        worst = result.limits.iloc[0]
+        figures["Limits"] = f"{worst['light']}, {worst['used']:.0%} used"
+    return Finding(text, lead, figures)
 
 
 def _basis(result: Risk) -> str:

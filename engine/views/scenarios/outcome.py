@@ -67,7 +67,7 @@ def causes(result: Outcome) -> str:
 def metrics(result: Outcome, label: str, others: dict[str, str]) -> Metrics:
     values = {label: signed(result.gain, result.unit)}
     beside = {}
-    if result.money is not None:
+    if result.money is not None and result.book.is_valued:
         values["In money"] = book.money(result.book, result.money)
         beside["In money"] = f"on a value of {result.book.value:,.0f}"
     return Metrics(values | others, beside)

@@ -29,12 +29,13 @@ def finding(result: Replay) -> Finding:
         f"{words.capital(what)}: if that happened again, {outcome.whose(result.book)} would "
         f"{outcome.lose_or_gain(result.book, result.gain)}."
     )
+    lead = text
     if result.worst_date != result.end and result.worst < 0:
         text += (
             f" At its worst, on {words.day(result.worst_date)}, it would be down "
             f"{book.with_money(result.book, -result.worst)}."
         )
-    return Finding(text + outcome.causes(result) + _inferred(result))
+    return Finding(text + outcome.causes(result) + _inferred(result), lead)
 
 
 def _table(result: Replay) -> Table:
@@ -48,17 +49,25 @@ def _table(result: Replay) -> Table:
 
 def describe(result: Replay) -> list[Block]:
     unit = result.unit
+    series = result.book.positions["series"]
     y_title = f"Gain since {words.day(result.start)} ({unit})"
+    inferred = (
+        {"Inferred": f"{words.share(result.inferred_share)} of the exposure"}
+        if result.inferred_share
+        else {}
+    )
     hatched = " Hatched bars are inferred." if result.inferred_share else ""
     return [
         finding(result),
-        outcome.metrics(result, "At the end", {"Worst point": outcome.signed(result.worst, unit)}),
+        outcome.metrics(
+            result, "At the end", {"Worst point": outcome.signed(result.worst, unit)} | inferred
+        ),
         Row(
             Chart(
                 "The portfolio's path",
                 lambda: scenarios.path(result.path, result.worst_date, y_title),
             ),
-            outcome.cause_chart(result, result.inferred.index),
+            outcome.cause_chart(result, series.index[series.isin(result.inferred.index)]),
         ),
         Note(
             "Today's weights are bought at the first close and held to the last, with no trading in "

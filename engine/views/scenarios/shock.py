@@ -55,7 +55,7 @@ def finding(result: Shock) -> Finding:
     if answers.index[0] != _GAUSSIAN:
         gaussian = outcome.loss_or_gain(held, answers.loc[_GAUSSIAN, "return"])
         text += f" The Gaussian copula expects {gaussian}."
-    return Finding(text)
+    return Finding(text, f"{start} can expect to {outcome.lose_or_gain(held, result.gain)}.")
 
 
 def _ranges(result: Shock) -> Chart:

@@ -33,7 +33,9 @@ def _depth(result: Stress, end: str) -> str:
     tied = [tie.name for tie in result.scenario.ties]
     usual = chances.drop(tied)
     if usual.nunique() != 1 or (tied and result.quantile is None):
-        return "that far"
+        moves = result.threshold_moves.items()
+        sizes = (words.amount(abs(move), result.panel.unit_of(str(name))) for name, move in moves)
+        return f"by at least {listing(sizes, 4)}"
     depth = f"into their {end} {words.percent(usual.iloc[0])}"
     of_tied = [f"{words.significant(100 * chances[name])}% for {name}" for name in tied]
     return f"{depth} ({listing(of_tied, 3)})" if of_tied else depth
@@ -101,6 +103,17 @@ def _misfit(result: Stress) -> str:
     return f" The {result.label} copula {misfits.REASONS[fault]}." if fault else ""
 
 
+def _with_lead(text: str, result: Stress, waits: dict[str, str]) -> Finding:
+    seen = "Never"
+    if result.observed_probability:
+        seen = words.duration(1 / result.observed_probability, result.panel.period)
+    today = "" if result.long_run else "As things stand today, "
+    doubt = ", says the model, but the data contradict it" if result.contradicted else ""
+    lead = f"{today}{event(result)} once every {waits[result.label]}{doubt}.{_misfit(result)}"
+    figures = {f"{result.label} copula": waits[result.label], "In the data": seen}
+    return Finding(text, words.capital(lead) if lead.startswith("at least") else lead, figures)
+
+
 def finding(result: Stress) -> Finding:
     period = result.panel.period
     rivals = [label for label in result.copulas.index if label != result.label]
@@ -108,16 +121,19 @@ def finding(result: Stress) -> Finding:
     shown = result.copulas.drop(list(left_out))
     waits = {label: _wait(chance, period) for label, chance in shown.iterrows()}
     if result.contradicted:
-        return Finding(_contradiction(result, waits) + _misfit(result) + misfits.left_out(left_out))
+        text = _contradiction(result, waits) + _misfit(result) + misfits.left_out(left_out)
+        return _with_lead(text, result, waits)
     # Only the first rival is quoted, so only those before it were passed over.
     passed_over = {label: left_out[label] for label in takewhile(left_out.__contains__, rivals)}
     aside = _misfit(result) + misfits.left_out(passed_over)
     basis = "In the long run" if result.long_run else "If today's volatility and dependence held"
-    text = f"{basis}, {event(result)} once every {waits.pop(result.label)} under the {result.label} copula"
-    if rival := next(iter(waits), None):
+    text = (
+        f"{basis}, {event(result)} once every {waits[result.label]} under the {result.label} copula"
+    )
+    if rival := next((label for label in waits if label != result.label), None):
         text += f"; the {rival} copula would say {waits[rival]}"
     subject = "It" if result.long_run else "Over calm and turbulent times together, it"
-    return Finding(f"{text}. {subject} {_history(result)}.{aside}")
+    return _with_lead(f"{text}. {subject} {_history(result)}.{aside}", result, waits)
 
 
 def _copula_row(chance: pd.Series, period: Period) -> list[str]:

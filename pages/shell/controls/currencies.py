@@ -2,26 +2,19 @@
 
 import streamlit as st
 
-from engine.core.warnings import StudyWarning
 from engine.data.currencies.codes import MINOR_UNITS, NO_CURRENCY, is_currency, major
 from engine.data.currencies.ecb import ecb_currencies
 from engine.data.currencies.providers import PROVIDERS, name_of_file
 from engine.data.currencies.rates_file import read_rates, to_setting
-from engine.data.currencies.warnings import MixedCurrencies, UnconvertedLevels
 from engine.data.panel import Panel, Selection
 from engine.data.reading.files import File
 from engine.data.reading.notes import ReadOptions
 from engine.data.reading.side_files import read_currencies
 from engine.study.data.data import Source
 from engine.study.menus import named
-from pages.shell.controls import widgets
+from pages.shell.controls import editors, widgets
 from pages.shell.controls.fields import field_of
 from pages.shell.state import tab
-
-
-def minor_warnings(warnings: list[StudyWarning]) -> list[StudyWarning]:
-    """These tell of no flaw in the data, so even the page that lists all warnings folds them."""
-    return [each for each in warnings if isinstance(each, MixedCurrencies | UnconvertedLevels)]
 
 
 def _keep_rates(file: File) -> None:
@@ -58,8 +51,8 @@ def pick_currencies(panel: Panel) -> None:
             options=sorted({*codes, *MINOR_UNITS, NO_CURRENCY}),
             help=f"GBp is pence. {NO_CURRENCY} is for a series that is not to be converted.",
         )
-        known = {name: dataset.currencies.get(name) for name in panel.names}
-        widgets.per_series("Currency", "currencies", known, column)
+        known = {name: dataset.currencies.get(name, "") for name in panel.names}
+        editors.per_name("Currency", "currencies", known, column)
     with others:
         label = "Or a file of series,currency"
         widgets.upload_per_series(label, "currencies", read_currencies, names)

@@ -7,7 +7,7 @@ from datetime import date
 import pandas as pd
 import streamlit as st
 
-from engine.core.errors import InputError, listing
+from engine.core.errors import InputError
 from engine.data.dataset import Dataset
 from engine.data.kinds import KINDS
 from engine.data.panel import Panel, Selection
@@ -18,26 +18,46 @@ from engine.data.sources.yahoo_presets import PRESETS
 from engine.study.context import unmonitored
 from engine.study.data.data import Source
 from engine.study.menus import named
-from pages.shell.controls import widgets
+from pages.shell.controls import editors, widgets
 from pages.shell.controls.fields import field_of
 from pages.shell.controls.kinds import forget_kinds, pick_kinds
 from pages.shell.state import sources, tab
 from pages.shell.text import literal
 
-_TAGS_WITHOUT_FOLDING = 24
+_MOST_FILES = 30
+
+
+def uploader_key() -> str:
+    """A new box after each upload, since the list below it shows the files."""
+    return f"uploader{tab.current().uploads_taken or ''}"
 
 
 def _pick_files() -> None:
     widgets.upload(
-        "CSV, text, Excel or Parquet files, plain or zipped, in any usual layout. Several are merged "
-        "by date. Groups, currencies and holdings can come with them.",
-        "uploader",
-        sources.keep_files,
+        "Add CSV, Excel or Parquet files: prices or returns, and any groups, currencies or holdings",
+        uploader_key(),
+        sources.add_files,
         several=True,
     )
     if not (uploads := tab.current().uploads):
         return
-    st.caption(literal(f"Loaded: {listing(name for name, _ in uploads)}"))
+    with widgets.row():
+        for place, (name, _) in enumerate(uploads[:_MOST_FILES]):
+            st.button(
+                literal(name),
+                key=f"remove-{place}",
+                icon=":material/close:",
+                help="Remove this file",
+                on_click=sources.remove_file,
+                args=(place,),
+            )
+        if len(uploads) > 1:
+            st.button(
+                f"Remove all {len(uploads)}",
+                key="remove_all",
+                on_click=sources.keep_files,
+                type="tertiary",
+            )
     with widgets.row():
         field_of(ReadOptions, "kind").draw(then=forget_kinds)
         if len(sheets := tab.current().sheets) > 1:
@@ -85,11 +105,12 @@ def _date(name: str, default: pd.Timestamp) -> None:
 
 
 def _pick_dates(dataset: Dataset) -> None:
-    if dataset.dated:
-        _date("start", dataset.values.index[0])
-        _date("end", dataset.values.index[-1])
-        field_of(Selection, "frequency").draw()
-    with st.popover("Calendar"):
+    with st.popover("Dates"):
+        if dataset.dated:
+            with st.container(horizontal=True):
+                _date("start", dataset.values.index[0])
+                _date("end", dataset.values.index[-1])
+            field_of(Selection, "frequency").draw()
         field_of(Selection, "calendar").draw()
         field_of(Selection, "history").draw()
         field_of(Selection, "repeats").draw()
@@ -102,41 +123,37 @@ def pick_data() -> None:
         dataset = sources.chosen_dataset(unmonitored)
     with widgets.row():
         field = field_of(Source, "source")
-        field.draw(then=sources.forget_selection)
+        field.draw(then=sources.switching())
         source = field.value
         if source == "sample":
             titles = {name: SAMPLES[name].title for name in available_samples()}
             field = field_of(Source, "sample", titles)
-            replace(field, value=field.value or next(iter(titles))).draw(
-                then=sources.forget_selection
-            )
+            replace(field, value=field.value or next(iter(titles))).draw(then=sources.switching())
         if dataset is not None:
+            _pick_series(dataset)
             _pick_dates(dataset)
     with st.container():
         if source == "files":
             _pick_files()
         elif source == "yahoo":
             _pick_symbols()
-    if dataset is None:
-        if tab.current().loaded.data:
-            st.caption("The data named in the sidebar is still in use.")
-        return
+    if dataset is None and tab.current().loaded.data:
+        st.caption("The data named in the sidebar is still in use.")
+
+
+def _pick_series(dataset: Dataset) -> None:
     names = list(dataset.values.columns)
-    with (
-        st.expander(f"Choose among {len(names)} series")
-        if len(names) > _TAGS_WITHOUT_FOLDING
-        else st.container()
-    ):
+    with st.popover("Series"):
         field = field_of(Selection, "series", named(names))
         series = (dataset.preselected or names) if field.value is None else field.value
-        replace(field, value=series).draw(width="stretch", help=None)
+        replace(field, value=series).draw(width=520, help=None)
 
 
 def pick_groups(panel: Panel) -> None:
     st.caption("Groups order the heatmaps, and the grouped and block models use them.")
     table, upload = st.columns(2)
     with table:
-        widgets.per_series("Group", "groups", panel.groups)
+        editors.per_name("Group", "groups", panel.groups)
     names = list(panel.dataset.values.columns)
     with upload:
         widgets.upload_per_series("Or a file of series,group", "groups", read_groups, names)

@@ -42,7 +42,14 @@ class Form:
     def settings(self, group: type[Group]) -> Group:
         return part(self.values(group), group)
 
-    def draw(self, group: type[Settings], names: Sequence[str], more: str, **details: Any) -> None:
+    def draw(
+        self,
+        group: type[Settings],
+        names: Sequence[str],
+        more: str,
+        fold: Sequence[str],
+        **details: Any,
+    ) -> None:
         """Those of `names`, or else all that apply. Folded ones go behind one button."""
         self._resolver.add(group)
         settings = declared(group)
@@ -55,7 +62,7 @@ class Form:
         ]
         shown = [name for name in shown if name not in self._drawn]  # Groups may share a setting.
         self._drawn.update(shown)
-        folded = [name for name in shown if settings[name].folded]
+        folded = [name for name in shown if settings[name].folded or name in fold]
 
         def draw_one(name: str) -> None:
             panel = self._resolver.context.panel
@@ -70,8 +77,6 @@ class Form:
                 if name not in folded:
                     draw_one(name)
             if folded:
-                with st.popover(
-                    more or (settings[folded[0]].label if len(folded) == 1 else "More")
-                ):
+                with st.popover(more) if more else widgets.more():
                     for name in folded:
                         draw_one(name)

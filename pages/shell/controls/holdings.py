@@ -12,7 +12,9 @@ from engine.data.reading.notes import ReadOptions
 from engine.risk.book.book import CASH, LEFT_OUT, SERIES, UNMATCHED
 from engine.study.portfolio.identifying import CURRENCY, Subject, subjects
 from engine.study.portfolio.portfolio import PortfolioSettings, schedule_of
-from pages.shell.controls import holdings_file, widgets
+from engine.views import words
+from pages.shell import navigation
+from pages.shell.controls import editors, holdings_file, widgets
 from pages.shell.controls.fields import Field, field_of
 from pages.shell.state import tab
 from pages.shell.text import literal
@@ -22,11 +24,9 @@ _MOST_MENUS = 30
 
 def _weights(field: Field, values: Choices, panel: Panel) -> None:
     with st.popover("Edit weights"):
-        st.caption("Shares of the portfolio's value: 0.25 is a quarter. Negative is short.")
+        st.caption("Shares of the portfolio's value: 0.25 or 25% is a quarter. Negative is short.")
         weights = {name: field.value.get(name, 0.0) for name in (panel.plain or panel).names}
-        widgets.per_series(
-            field.label, "weights", weights, st.column_config.NumberColumn(format="%.4f")
-        )
+        editors.per_name(field.label, "weights", weights)
 
 
 def _keep_schedule(file: File) -> None:
@@ -52,7 +52,7 @@ def _edited() -> None:
 
 def _holdings(field: Field, values: Choices, panel: Panel) -> None:
     dated = values["dated_holdings"]
-    with st.popover("Edit holdings" if field.value or dated else "Enter holdings"):
+    with st.popover("Edit holdings"):
         label = "Your broker's or custodian's export, or the template filled in"
         widgets.upload(label, "holdings_file", partial(holdings_file.keep, panel))
         if holdings_file.problem():
@@ -82,9 +82,8 @@ def _holdings(field: Field, values: Choices, panel: Panel) -> None:
         if series <= known.keys() and len(rows) <= len(panel.names) + 1:
             # Typed holdings keep the series' order, so that no row moves under the cursor.
             rows.sort(key=[*panel.names, *rows].index)
-        column = st.column_config.NumberColumn(format="localized")
         amounts = dict.fromkeys(rows, 0.0)
-        widgets.per_series("Amount", "holdings", amounts, column, names="Name", then=_edited)
+        editors.per_name("Amount", "holdings", amounts, names="Name", then=_edited)
 
 
 def _matches(field: Field, values: Choices, panel: Panel) -> None:
@@ -116,9 +115,7 @@ def _durations(field: Field, values: Choices, panel: Panel) -> None:
         with st.popover("Durations"):
             st.caption(field.setting.help)
             years = dict.fromkeys(panel.in_levels, 0.0)
-            widgets.per_series(
-                field.label, "durations", years, st.column_config.NumberColumn(format="%g")
-            )
+            editors.per_name(field.label, "durations", years)
 
 
 def _turned(field: Field, values: Choices, panel: Panel) -> None:
@@ -126,6 +123,14 @@ def _turned(field: Field, values: Choices, panel: Panel) -> None:
     if rates or field.value or panel.dataset.kind == "levels":
         with st.popover("Sides"):
             field.draw(width=320)
+
+
+def name_portfolio(held: PortfolioSettings) -> None:
+    """It is edited on its own page."""
+    given = held.as_given()
+    kind = {"custom": "weight", "dated": "dated weight"}.get(held.weighting, "holding")
+    what = words.count(len(given.names), kind) if given else "equal weights"
+    navigation.link("Portfolio", f"Portfolio: {what}", icon=":material/edit:")
 
 
 CONTROLS: dict[str, Callable[[Field, Choices, Panel], None]] = {

@@ -5,7 +5,7 @@ from typing import Any
 
 import streamlit as st
 
-from engine.core.errors import InputError
+from engine.core.errors import InputError, listing
 from engine.core.settings import declared
 from engine.models.copulas import DYNAMICS, FAMILIES, dynamics_for, families_for, takes_shrinkage
 from engine.models.margins.fitting import MENUS
@@ -119,17 +119,30 @@ def use(model: Model) -> None:
     tab.choices().update(parts, copula=model.copula, dynamics=model.dynamics)
 
 
+def _parts_that_differ(model: Model, in_use: Model) -> list[str]:
+    settings = declared(Model)
+    differing = (name for name in settings if getattr(model, name) != getattr(in_use, name))
+    return [settings[name].label.lower() for name in differing if name not in COPULA_FIELDS]
+
+
 def offer_to_use(ranked: dict[str, Model], in_use: Model) -> None:
+    """A benchmark that is no copula model is only there to be ranked."""
+    usable = {label: model for label, model in ranked.items() if type(model) is Model}
+    if not usable:
+        return
     with widgets.row():
-        label = widgets.select("Model", "ranked_model", list(ranked), width=330)
-        is_in_use = ranked[label] == in_use
+        label = widgets.select("Model", "ranked_model", list(usable), width=300)
+        # Calibration and combination are no part of a fit, and stay as they are.
+        model = replace(usable[label], calibrate=in_use.calibrate, combine=in_use.combine)
         st.button(
-            "This model is in use" if is_in_use else "Use this model",
+            "This model is in use" if model == in_use else "Use this model",
             type="primary",
-            disabled=is_in_use,
+            disabled=model == in_use,
             on_click=use,
-            args=(ranked[label],),
+            args=(model,),
         )
+        if changed := _parts_that_differ(model, in_use):
+            st.caption(f"This also changes: {listing(changed, 9)}.")
 
 
 def pick_whole(model: Model, size: int) -> None:
@@ -145,10 +158,12 @@ def pick_whole(model: Model, size: int) -> None:
 
 
 def pick_margins(model: Model, names: list[str]) -> None:
-    pick((*MARGIN_FIELDS, "lead_lag"), len(names))
-    if any(choice.searches for choice in model.margins_for(names)):
-        pick(("criterion",), len(names))
-    with st.popover(f"Exceptions ({len(model.overrides)})"):
+    pick(MARGIN_FIELDS[1:], len(names))
+    with widgets.more():
+        pick(("mean", "lead_lag"), len(names))
+        if any(choice.searches for choice in model.margins_for(names)):
+            pick(("criterion",), len(names))
+        st.markdown("**An exception for one series**")
         name = widgets.select("Series", "overridden", names)
         for part, menu in MENUS.items():
             _pick_override(name, part, {"": "As the others"} | menu)
@@ -173,6 +188,8 @@ def _pick_override(name: str, part: str, menu: dict[str, str]) -> None:
 
 
 def pick_copula(model: Model, size: int) -> None:
-    pick((*COPULA_FIELDS, "estimator", "shrinkage"), size)
-    if model.motion.has_memory:
-        field_of(Model, "memory").draw()
+    pick(COPULA_FIELDS, size)
+    with widgets.more():
+        pick(("estimator", "shrinkage"), size)
+        if model.motion.has_memory:
+            field_of(Model, "memory").draw()

@@ -1,18 +1,18 @@
 """A model and a portfolio that are held fast, so that a page can answer for them too."""
 
+import json
 from collections.abc import Iterable
-from dataclasses import fields
+from dataclasses import asdict, dataclass, fields
 from typing import Any
 
 import streamlit as st
 
-from engine.core.settings import declared
+from engine.core.settings import declared, part
 from engine.models.specification import Model, PresetChoice
 from engine.study.portfolio.portfolio import PortfolioSettings
 from engine.views import words
 from pages.shell.controls import models
 from pages.shell.state import tab
-from pages.shell.state.tab import Pin
 
 _COPULA_PARTS = {"copula", "dynamics"}
 _MARGIN_PARTS = {"mean", "volatility", "innovations", "lead_lag"}
@@ -24,9 +24,35 @@ _PORTFOLIOS = {
 }
 
 
+@dataclass(frozen=True)
+class Pin:
+    model: Model
+    portfolio: dict[str, Any]
+    """The choices, which are checked again against the data in use."""
+    model_choices: dict[str, Any]
+
+
+def current() -> Pin | None:
+    """It is kept among the choices, as text, and so outlasts a reload."""
+    if not (text := tab.choices().get("pin")):
+        return None
+    try:
+        model, portfolio, chosen = json.loads(text)
+        settings = declared(PortfolioSettings) | declared(PresetChoice) | declared(Model)
+        portfolio, chosen = (
+            {name: settings[name].typed(value) for name, value in each.items()}
+            for each in (portfolio, chosen)
+        )
+        return Pin(part(model, Model), portfolio, chosen)
+    except (ValueError, TypeError, KeyError, AttributeError):
+        st.error("The pin is damaged, and has been taken out.")
+        _unpin()
+        return None
+
+
 def differences(pin: Pin, model: Model) -> list[str]:
     """In words, what it has in place of what is now chosen."""
-    parts = {part.name for part in fields(model)}
+    parts = {member.name for member in fields(model)}
     changed = {name for name in parts if getattr(model, name) != getattr(pin.model, name)}
     phrases = [f"{pin.model.copula_label} copula"] * bool(changed & _COPULA_PARTS)
     phrases += [words.margins(pin.model)] * bool(changed & _MARGIN_PARTS)
@@ -52,12 +78,13 @@ def _model_names() -> list[str]:
 
 
 def _unpin() -> None:
-    tab.current().pin = None
+    tab.choices().pop("pin", None)
 
 
 def _hold(model: Model) -> None:
     portfolio = _chosen(declared(PortfolioSettings))
-    tab.current().pin = Pin(models.with_memory(model), portfolio, _chosen(_model_names()))
+    held = asdict(models.with_memory(model)), portfolio, _chosen(_model_names())
+    tab.choices()["pin"] = json.dumps(held)
 
 
 def _go_back(pin: Pin) -> None:
@@ -68,19 +95,18 @@ def _go_back(pin: Pin) -> None:
 
 
 def offer(model: Model) -> None:
-    if (pin := tab.current().pin) is None:
+    if (pin := current()) is None:
         st.button(
-            "Pin to compare",
+            "Pin",
             icon=":material/push_pin:",
             help="Holds this model and portfolio. Change either, and the pages give both answers.",
-            width="stretch",
             on_click=_hold,
             args=(model,),
         )
         return
     differs = bool(differences(pin, models.with_memory(model)))
     with st.container(horizontal=True, gap="xsmall"):
-        st.button("Unpin", width="stretch", on_click=_unpin)
+        st.button("Unpin", on_click=_unpin)
         if differs:
             st.button("Go back", help="To what is pinned.", on_click=_go_back, args=(pin,))
     if not differs:

@@ -13,9 +13,11 @@ from engine.study.context import Context
 from engine.study.data.data import Data
 from engine.study.portfolio.identifying import needs_of
 from engine.study.portfolio.portfolio import PortfolioSettings
-from pages.shell.controls import widgets
+from pages.shell.controls import downloads, widgets
 from pages.shell.controls.fields import field_of
 from pages.shell.state import sources, stored, tab
+
+_SAVE = "Save this analysis"
 
 
 def _open(file: File) -> None:
@@ -37,13 +39,11 @@ def offer_to_save(settled: Choices, context: Context, data: Data) -> None:
         included = bool(data.files) and widgets.toggle(
             "Include my files", "include_files", default=True
         )
-        st.download_button(
-            "Save this analysis",
-            lambda: saved_analysis(settled, for_book.model, for_book.panel, with_choices, included),
+        downloads.offer(_SAVE, icon=":material/save:")
+    if downloads.is_wanted(_SAVE):
+        downloads.send(
             "analysis.copulascope.json",
-            "application/json",
-            on_click="ignore",
-            icon=":material/save:",
+            lambda: saved_analysis(settled, for_book.model, for_book.panel, with_choices, included),
         )
     if links.shareable(tab.choices()) is None:
         st.caption("Uploads and very long choices do not fit in a link; share the file instead.")

@@ -23,6 +23,19 @@ def _forget_thresholds() -> None:
     tab.choices().pop("thresholds", None)
 
 
+def _stress_series(field: Field, values: Choices, panel: Panel) -> None:
+    """Thresholds that were typed stay, and a new series gets a usual one."""
+    typed = values["thresholds"] or {}
+
+    def keep_thresholds() -> None:
+        names = tab.choices()["stress_series"]
+        if typed and names:
+            usual = typical_thresholds(panel, names, values["rises"])
+            tab.choices()["thresholds"] = {name: typed.get(name, usual[name]) for name in names}
+
+    field.draw(then=keep_thresholds)
+
+
 def _rises(field: Field, values: Choices, panel: Panel) -> None:
     names = values["stress_series"]
     rising = {"falls": (), "rises": ALL, "mixed": names[-1:]}
@@ -73,7 +86,7 @@ def _quantile(field: Field, values: Choices, panel: Panel) -> None:
         keep=lambda chosen: chosen / 100,
         step=0.5,
         format="%.1f",
-        width=300,
+        width=190,
         **reach,
     )
 
@@ -95,6 +108,7 @@ def _date(field: Field, values: Choices, panel: Panel) -> None:
 SPECIAL: dict[str, Callable[[Field, Choices, Panel], None]] = {
     **holdings.CONTROLS,
     **scenarios.CONTROLS,
+    "stress_series": _stress_series,
     "rises": _rises,
     "thresholds": _thresholds,
     "quantile": _quantile,

@@ -10,7 +10,6 @@ from contextlib import contextmanager, suppress
 from datetime import date
 from typing import Any, TypeVar
 
-import pandas as pd
 import streamlit as st
 
 from engine.core.errors import InputError
@@ -137,43 +136,6 @@ def kept_date(name: str, default: date, first: date, last: date) -> date:
     return min(max(default, first), last)
 
 
-def per_series(
-    heading: str,
-    name: str,
-    defaults: Mapping[str, Any],
-    column: Any = None,
-    *,
-    names: str = "Series",
-    then: Callable[[], None] = lambda: None,
-) -> None:
-    """A value for each series, edited in a table."""
-    series = list(defaults)
-    kept = tab.choices().get(name) or {}
-    values = {entry: kept.get(entry, default) for entry, default in defaults.items()}
-    # A new key after each edit, so that the editor never replays an edit on other rows.
-    key = f"{name}-{hash(tuple(values.items()))}"
-
-    def remember() -> None:
-        edits = tab.widget_value(key)["edited_rows"].items()
-        changed = {series[int(row)]: cells[heading] for row, cells in edits}
-        tab.choices()[name] = {
-            k: v for k, v in (kept | values | changed).items() if v not in (None, "")
-        }
-        then()
-
-    # Whole numbers alone would make a column that takes no decimals.
-    cells = [float(cell) if isinstance(cell, int) else cell for cell in values.values()]
-    table = pd.DataFrame({names: series, heading: cells})
-    st.data_editor(
-        table,
-        key=key,
-        on_change=remember,
-        hide_index=True,
-        disabled=[names],
-        column_config={heading: column or st.column_config.TextColumn()},
-    )
-
-
 def upload(label: str, key: str, keep: Callable[..., None], several: bool = False) -> None:
     """Calls `keep` with the file, or the files. If it refuses them, the reason stands below."""
 
@@ -194,7 +156,7 @@ def upload(label: str, key: str, keep: Callable[..., None], several: bool = Fals
 def upload_per_series(
     label: str, name: str, read: Callable[[str, bytes, list[str]], object], series: list[str]
 ) -> None:
-    """A file that takes the place of what `per_series` has kept under `name`."""
+    """A file that takes the place of what a table has kept under `name`."""
 
     def keep(file: File) -> None:
         tab.choices()[name] = read(*file, series)
@@ -212,7 +174,16 @@ def row() -> Iterator[None]:
     key = f"controls-{tab.serial()}"
     drawing.in_row = True
     try:
-        with st.container(horizontal=True, vertical_alignment="bottom", gap="medium", key=key):
+        with st.container(horizontal=True, vertical_alignment="bottom", gap="small", key=key):
             yield
     finally:
         drawing.in_row = False
+        drawing.more = None
+
+
+def more() -> Any:
+    """The one place for a row's rarer controls. It stands last, whenever it is first asked for."""
+    drawing = tab.current().drawing
+    if drawing.more is None:
+        drawing.more = st.container(key=f"more-{tab.serial()}", width="content").popover("More")
+    return drawing.more

@@ -17,12 +17,16 @@ from engine.views.blocks import Alert, Block, Row, Table
 from engine.views.data import market_moves
 from engine.views.dependence import grades, tail_concentration, tau_paths
 from pages.shell.frame import display, warnings
-from pages.shell.frame.sidebar import SCRIPTS
+from pages.shell.navigation import SCRIPTS
 from pages.shell.state import tab
 from pages.shell.text import literal
 
 _SCRIPT = "\n".join((ASSETS / name).read_text("utf-8") for name in ("history.js", "clicks.js"))
-_PAIR_PAGES = ("Grade-grade", "Kendall's tau", "Tail dependence")
+_PAIR_PAGES = {
+    "Grade-grade": {"grade_page": "pair"},
+    "Kendall's tau": {"tau_page": "pairs"},
+    "Tail dependence": {"tail_page": "pair"},
+}
 _PERIOD_PAGE = "Kendall's tau"
 
 
@@ -45,7 +49,9 @@ def _show_pair(ask: Asker, first: str, second: str) -> None:
     _draw([Row(path, tail_concentration.chart(ask(questions.tail_concentration, **pair)))])
     with st.container(horizontal=True):
         for title in _PAIR_PAGES:
-            st.page_link(SCRIPTS[title], label=f"This pair on {title}")
+            if st.button(f"This pair on {title}", type="tertiary"):
+                tab.choices().update(_PAIR_PAGES[title])
+                st.switch_page(SCRIPTS[title])
 
 
 def _open_pair(ask: Asker, panel: Panel, labels: Any) -> None:
@@ -89,8 +95,7 @@ def _pick_period(panel: Panel, ends: Any, title: str) -> None:
     if first == last:
         return
     period = ":".join(when(end).removeprefix("row ") for end in (first, last))
-    tab.choices().update(second_period=period, periods=True)
-    tab.choices().pop("first_period", None)
+    tab.choices().update(second_period=period, periods=True, tau_page="time")
     if title != _PERIOD_PAGE:
         st.switch_page(SCRIPTS[_PERIOD_PAGE])
     st.rerun()
@@ -101,7 +106,13 @@ def listen() -> dict[str, Any]:
     # Registered on every run, since each server and each test has a registry of its own.
     listener = st.components.v2.component("clicks", js=_SCRIPT)
     with st.container(key="listener"):
-        picked = listener(key="clicks", on_picked_change=lambda: None).picked
+        data = {"screen": tab.current().screen, "presenting": bool(tab.choices().get("presenting"))}
+        heard = listener(
+            key="clicks", data=data, on_picked_change=lambda: None, on_screen_change=lambda: None
+        )
+    picked = heard.picked
+    if heard.screen is not None:
+        tab.current().screen = str(heard.screen)
     return picked if isinstance(picked, dict) else {}
 
 

@@ -1,12 +1,12 @@
 """Drawing the engine's blocks."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cache
 
 import streamlit as st
 
-from engine.figures import links, theme
+from engine.figures import links, phone, theme
 from engine.paths import METHODS
 from engine.views import terms
 from engine.views.blocks import Alert, Block, Chart, Finding, Metrics, Note, Row, Table, tint
@@ -55,43 +55,61 @@ def _download(table: Table) -> None:
 
 
 def _chart(chart: Chart, hints: bool) -> None:
+    screen = tab.current().screen
     presenting = bool(tab.choices().get("presenting"))
-    figure = theme.enlarged(chart.draw()) if presenting else chart.draw()
-    leads = links.leads_of(figure) if hints and not presenting else []
+    figure = (
+        theme.enlarged(chart.draw(), 1.5 if screen == "tall" else 1.0)
+        if presenting
+        else chart.draw()
+    )
+    is_phone = screen == "phone"
+    figure = phone.for_phone(figure) if is_phone else figure
+    leads = links.leads_of(figure) if hints and not (presenting or is_phone) else []
     hint = f" :small[:gray[· {', '.join(_HINTS[lead] for lead in leads)}]]" if leads else ""
     st.markdown(f"**{literal(chart.title)}**{hint}")
     config = theme.CONFIG | {
-        "toImageButtonOptions": {"scale": 2, "filename": file_stem(chart.title)}
+        "toImageButtonOptions": {"scale": 2, "filename": file_stem(chart.title)},
+        **({"displayModeBar": False} if is_phone else {}),
     }
     st.plotly_chart(figure, config=config, key=f"chart-{tab.serial()}")
 
 
-def _explain(text: str) -> None:
-    """Each term is explained once on a page, under the first text that uses it."""
-    if meanings := terms.explain(text, tab.current().drawing.explained_terms):
-        st.caption(f":small[{literal(meanings)}]")
+def meanings(text: str) -> str | None:
+    """Of the terms in it, for a tooltip."""
+    return (
+        "  \n".join(
+            f"**{name}**: {literal(terms.TERMS[name].meaning)}" for name in terms.used_in(text)
+        )
+        or None
+    )
+
+
+def lead(text: str) -> None:
+    with st.container(key=f"finding-{tab.serial()}", gap="xsmall"):
+        st.markdown(literal(text), help=meanings(text))
 
 
 def draw(block: Block, hints: bool = True) -> None:
-    """`hints` say where a chart's clicks lead, and what the terms mean."""
-    explain = _explain if hints else lambda text: None
+    """`hints` say where a chart's clicks lead."""
     match block:
         case Finding(text):
-            with st.container(key=f"finding-{tab.serial()}", gap="xsmall"):
-                st.markdown(literal(text))
-                explain(text)
+            lead(text)
         case Alert(text):
             warnings.draw(text)
         case Note(text):
-            with st.container(gap=None):
-                st.caption(literal(text))
-                explain(text)
+            st.caption(literal(text))
         case Metrics(values, beside):
-            with st.container(horizontal=True):
+            with st.container(horizontal=True, gap="large", key=f"figures-{tab.serial()}"):
                 for label, value in values.items():
                     other = literal(beside[label]) if label in beside else None
                     st.metric(
-                        literal(label), literal(value), other, "off", delta_arrow="off", border=True
+                        literal(label),
+                        literal(value),
+                        other,
+                        "off",
+                        delta_arrow="off",
+                        width="content",
+                        help=meanings(label),
                     )
         case Chart():
             _chart(block, hints)
@@ -109,10 +127,21 @@ def draw(block: Block, hints: bool = True) -> None:
             with st.container(
                 horizontal=True, vertical_alignment="bottom", horizontal_alignment="distribute"
             ):
-                st.markdown(f"**{literal(block.title)}**")
+                headings = " ".join([block.title, *map(str, block.frame.columns)])
+                st.markdown(f"**{literal(block.title)}**", help=meanings(headings), width="content")
                 _download(block)
             grid(block)
-            explain(" ".join([block.title, *map(str, block.frame.columns)]))
+
+
+def detail(blocks: Sequence[Block]) -> None:
+    """What stands behind the page's first sentence."""
+    if blocks:
+        with st.expander("In detail"):
+            for block in blocks:
+                if isinstance(block, Finding):
+                    st.markdown(literal(block.text), help=meanings(block.text))
+                else:
+                    draw(block)
 
 
 def reproduction(write: Callable[[], tuple[str, str]], with_files: bool) -> None:

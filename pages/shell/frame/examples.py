@@ -6,7 +6,7 @@ import streamlit as st
 
 from engine.data.sources.samples import available_samples
 from pages.shell.controls import widgets
-from pages.shell.frame.sidebar import SCRIPTS
+from pages.shell.navigation import SCRIPTS
 from pages.shell.state import tab
 
 EXAMPLES: dict[str, tuple[str, dict[str, Any]]] = {
@@ -35,11 +35,19 @@ def offer() -> None:
     # An example replaces every choice, which must not cost anyone the set-up of their own data.
     if tab.choices().get("source", "sample") != "sample":
         return
-    st.markdown("**Open an example** (Back returns to your choices)")
     with widgets.row():
+        st.markdown("**Open an example**", width="content")
         for label, (title, choices) in EXAMPLES.items():
             if choices["sample"] in available_samples() and st.button(label):
                 state = tab.current()
+                state.before_example = state.before_example or state.choices
                 state.choices = opening_choices() | choices
                 state.opened = None
                 st.switch_page(SCRIPTS[title])
+
+
+def offer_return() -> None:
+    state = tab.current()
+    if state.before_example is not None and st.button("Leave the example", icon=":material/undo:"):
+        state.choices, state.before_example = state.before_example, None
+        st.switch_page(SCRIPTS["Overview"])

@@ -6,7 +6,7 @@ import streamlit as st
 
 from engine.core.errors import InputError
 from engine.views.overview import Gauge
-from pages.shell.frame.sidebar import SCRIPTS
+from pages.shell import navigation
 from pages.shell.text import literal
 
 
@@ -20,17 +20,11 @@ def draw(page_title: str, read: Callable[[], Gauge]) -> None:
         st.metric(
             gauge.label,
             literal(gauge.value),
-            gauge.change or None,
+            literal(gauge.change or "steady"),
             "off",
             delta_arrow=gauge.direction,
-            delta_description=gauge.since or None,
             chart_data=gauge.points,
             chart_type="area",
+            help=literal(f"{gauge.meaning} {gauge.since and f'The change is {gauge.since}.'}"),
         )
-        st.caption(literal(gauge.meaning))
-    st.page_link(
-        SCRIPTS[page_title],
-        label=page_title,
-        icon=":material/arrow_forward:",
-        icon_position="right",
-    )
+    navigation.link(page_title, icon=":material/arrow_forward:", icon_position="right")

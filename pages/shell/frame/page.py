@@ -1,6 +1,6 @@
 """The frame around every page: title, sidebar, progress, errors, and how to reproduce it."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, nullcontext
 from dataclasses import replace
 from functools import cached_property
@@ -33,9 +33,9 @@ from engine.study.data.data import Data
 from engine.study.portfolio.portfolio import PortfolioSettings
 from engine.study.portfolio.risk import limit_basis
 from engine.study.result import StudyResult
-from engine.views.blocks import Alert, Block, Finding
+from engine.views.blocks import Alert, Block, Finding, Metrics, Note
 from engine.views.progress import FIRST_COMPILE, TASKS, Clock
-from pages.shell.controls import holdings_file, models, pin
+from pages.shell.controls import holdings_file, models, pin, widgets
 from pages.shell.controls.forms import Form
 from pages.shell.frame import address, background, clicks, display, sidebar, warnings
 from pages.shell.frame.foreground import CancelledByUser, Foreground, while_connected
@@ -48,21 +48,25 @@ Answer = TypeVar("Answer")
 
 class Page:
     def __init__(self, title: str, lists_data_warnings: bool) -> None:
+        self._heading = st.container(horizontal=True, vertical_alignment="center", key="heading")
+        self._heading.title(title, anchor=False, width="content")
         # One container, so that what follows keeps its place whatever appears in here.
-        with st.container():
+        with st.container(key="top", gap="xsmall"):
             self._status = st.empty()
             self.foreground = Foreground(title)
             problems = st.empty()
             self._lead = st.empty()
+            self._figures = st.empty()
             self._pinned = st.empty()
             self._warnings = PageWarnings(at_top=not lists_data_warnings)
-            self.picked = clicks.listen()
-        self._led = False
+        self._led = self._has_figures = self._has_picture = False
+        self._detail: list[Block] = []
         self._compiling = False
         self._origins: dict[str, bool] = {}
         self._read: Data | None = None
         self.asked: list[Asked] = []
         errors = address.follow()
+        self.picked = clicks.listen()
         tab.choices().update(limit_basis(tab.choices()))
         self.data, refusal = address.data_in_use(self._monitor)
         self.panel = self.data.panel
@@ -81,7 +85,7 @@ class Page:
             for warning in self.panel.dataset.warnings:
                 if isinstance(warning, ChangedSinceSaved) and warning.data_differs:
                     self._warnings.show_above(warning)
-        sidebar.draw(self.panel, self.model)
+        self._sidebar = sidebar.Sidebar(self.panel, self.model)
 
     @cached_property
     def context(self) -> Context:
@@ -142,14 +146,21 @@ class Page:
         self.values(group)
         return self._form.settings(group)
 
-    def controls(self, group: type[Group], *names: str, more: str = "", **details: Any) -> Group:
+    def controls(
+        self,
+        group: type[Group],
+        *names: str,
+        more: str = "",
+        fold: Sequence[str] = (),
+        **details: Any,
+    ) -> Group:
         """Draws the group's controls, or only those of `names`, and gives its settings."""
-        self._form.draw(group, names, more, **details)
+        self._form.draw(group, names, more, fold, **details)
         return self.settings(group)
 
     def beside_pin(self, blocks: Callable[[Asker, PortfolioSettings], Iterable[Block]]) -> None:
         """Under the page's finding, the `blocks` for the pinned model and portfolio."""
-        pinned = tab.current().pin
+        pinned = pin.current()
         if pinned is None or not (differences := pin.differences(pinned, self.context.model)):
             return
         context = self.context.using(pinned.model)
@@ -159,7 +170,7 @@ class Page:
                 portfolio = Form(context, pinned.portfolio).settings(PortfolioSettings)
                 for block in blocks(Asker(self.data, context), portfolio):
                     if isinstance(block, Finding):
-                        st.markdown(literal(block.text))
+                        st.markdown(literal(block.brief))
                     else:
                         display.draw(block, hints=False)
             except InputError as error:
@@ -206,17 +217,45 @@ class Page:
                 yield progress
         self._status.empty()
 
+    def views(self, name: str, options: Mapping[str, str], default: str | None = None) -> str:
+        """The switch between the page's views, beside its title."""
+        with self._heading, st.container(key="views", width="content"):
+            return widgets.switch("Show", name, options, default, label_visibility="collapsed")
+
+    def _lead_with(self, finding: Finding) -> None:
+        self._led = True
+        with self._lead:
+            display.lead(finding.brief)
+        if finding.brief != finding.text:
+            self._detail.append(finding)
+        if finding.figures:
+            self._show_figures(Metrics(finding.figures))
+
+    def _show_figures(self, figures: Metrics) -> None:
+        self._has_figures = True
+        with self._figures:
+            display.draw(Metrics(figures.values))
+        self._detail += [figures] * bool(figures.beside)
+
     def show(self, blocks: Block | Iterable[Block]) -> None:
-        """The page's first finding goes to the top, above its controls. A warning is given once."""
+        """The first finding leads the page, with its figures. Other words that would stand before the
+        picture go into the folded detail. A warning is given once."""
         for block in [blocks] if isinstance(blocks, Block) else blocks:
+            is_early = self._led and not self._has_picture
             if isinstance(block, Alert):
                 self._warnings.show(block.text)
             elif isinstance(block, Finding) and not self._led:
-                self._led = True
-                with self._lead:
-                    display.draw(block)
+                self._lead_with(block)
+            elif isinstance(block, Metrics) and is_early and not self._has_figures:
+                self._show_figures(block)
+            elif isinstance(block, Metrics | Note) and is_early:
+                self._detail.append(block)
             else:
+                self._has_picture |= not isinstance(block, Finding | Note)
                 display.draw(block)
+
+    def fold(self, blocks: Iterable[Block]) -> None:
+        self._detail += blocks
 
     @contextmanager
     def section(self, heading: str = "") -> Iterator[None]:
@@ -230,6 +269,9 @@ class Page:
                 self._status.empty()
                 self.foreground.offer(wait)
             except InputError as error:
+                self._led = self._has_picture = (
+                    True  # No later finding takes the refused one's place.
+                )
                 st.error(literal(error))
                 if isinstance(error, Ambiguity):
                     answers = error.answers.items()
@@ -251,11 +293,13 @@ class Page:
             python += f"\n{reading}"
         return commands, python
 
+    def show_detail(self) -> None:
+        display.detail(self._detail)
+
     def close(self) -> None:
         self.foreground.close()
         address.update(models.with_memory(self.model))  # The page may have made choices too.
-        if not self._led:
-            self._lead.empty()
+        self._sidebar.link()
         if self.asked:
             display.reproduction(self._reproduction, with_files=bool(self.data.files))
         for asked in self.asked:
@@ -281,7 +325,6 @@ def page(title: str, *methods: str, lists_data_warnings: bool = False) -> Iterat
     tab.start_run()
     st.logo(str(ASSETS / "logo.svg"), size="large", icon_image=str(ASSETS / "icon.svg"))
     st.html(ASSETS / "style.css")
-    st.title(title, anchor=False)
     opened = Page(title, lists_data_warnings)
     if tab.choices().get("presenting"):
         st.html(ASSETS / "presentation.css")
@@ -289,6 +332,7 @@ def page(title: str, *methods: str, lists_data_warnings: bool = False) -> Iterat
         if opened.picked:
             clicks.follow(opened.picked, opened.ask_quietly, opened.panel, title)
         yield opened
+    opened.show_detail()
     if methods:
         display.method(*methods)
     opened.close()

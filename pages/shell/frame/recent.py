@@ -45,19 +45,19 @@ def _row(storage: Storage, key: str, analysis: Recent) -> None:
     name = analysis.revision.analysis
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", wrap=False):
         st.button(
-            f"{literal(analysis.title)} · {used.day} {used:%b, %H:%M}",
+            f"{literal(analysis.title)} · {used.day} {used:%b, %H:%M:%S}",
             key=f"reopen_{name}",
             width="stretch",
             on_click=_reopen,
             args=(analysis.revision,),
         )
-        st.button(
-            "Delete",
-            key=f"delete_{name}",
-            type="tertiary",
-            on_click=_delete,
-            args=(storage, key, analysis.revision),
-        )
+        with st.popover("Delete", type="tertiary"):
+            st.button(
+                "Delete it, with its files",
+                key=f"delete_{name}",
+                on_click=_delete,
+                args=(storage, key, analysis.revision),
+            )
 
 
 def _list(storage: Storage, key: str, analyses: list[Recent]) -> None:

@@ -37,20 +37,22 @@ def draw(warning: StudyWarning, buttons: bool = True) -> None:
         offer(warning.remedies)
 
 
-def fold(warnings: Sequence[StudyWarning]) -> None:
+def fold(warnings: Sequence[StudyWarning], as_facts: bool = False) -> None:
     """One line that names the topics, and opens on the sentences and their remedies."""
     if not warnings:
         return
     topics = ", ".join(dict.fromkeys(warning.topic for warning in warnings))
     label = f"{words.count(len(warnings), 'warning')}: {topics}"
-    with st.expander(literal(label), icon=":material/warning:"):
+    label = f"About this data: {topics}" if as_facts else label
+    with st.expander(literal(label), icon=None if as_facts else ":material/warning:"):
         for warning in warnings:
             st.markdown(_wording(warning))
         offer(remedy for warning in warnings for remedy in warning.remedies)
 
 
 class PageWarnings:
-    """A page gives each warning once. At its top are those about the series in use, and minor ones.
+    """A page gives each warning once. At its top are the grave ones about the series in use, and the
+    answers' minor ones. Minor facts about the data are the Data page's.
 
     The top is drawn again whenever an answer brings more, so that it never waits for a slow one.
     """
@@ -75,12 +77,11 @@ class PageWarnings:
         if warning in self._shown:
             return
         self._shown.add(warning)
-        if self._at_top:
-            self._of_answers.append(warning)
-            self._draw_top()
-            if warning.minor:
-                return
-        draw(warning)
+        if not self._at_top:
+            draw(warning)
+            return
+        self._of_answers.append(warning)
+        self._draw_top()
 
     def about(self, series: Iterable[str], panel: Panel) -> None:
         """A number that uses these series is on the page. A book has a `panel` of its own."""
@@ -96,19 +97,22 @@ class PageWarnings:
         self._of_data = [
             warning
             for warning in (all_warnings(self._panel, names) if names else ())
-            if warning not in self._shown_above
+            if warning not in self._shown_above and not warning.minor
         ]
         self._draw_top()
 
     def _draw_top(self) -> None:
         covered = {warning.topic for warning in self._of_answers} - {NO_TOPIC}
         warnings = [warning for warning in self._of_data if warning.topic not in covered]
-        warnings += [warning for warning in self._of_answers if warning.minor]
-        if not warnings:
+        grave = [warning for warning in self._of_answers if not warning.minor]
+        # Those with a topic are about the fit. Beside others they are folded, to leave the picture in view.
+        warnings += [warning for warning in grave if warning.topic == NO_TOPIC]
+        warnings = warnings or grave[:1]
+        folded = [warning for warning in self._of_answers if warning not in warnings]
+        if not (warnings or folded):
             self._top.empty()
             return
-        with self._top, st.container(key=f"warnings-{tab.serial()}"):
+        with self._top, st.container(key=f"warnings-{tab.serial()}", gap="xsmall"):
             for warning in warnings:
-                if not warning.minor:
-                    draw(warning)
-            fold([warning for warning in warnings if warning.minor])
+                draw(warning)
+            fold(folded)

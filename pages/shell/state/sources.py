@@ -1,6 +1,7 @@
 """The data that this browser tab has in use. Tabs share nothing but samples."""
 
 import re
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import asdict, replace
 from threading import Condition
@@ -52,6 +53,29 @@ def forget_selection() -> None:
     tab.current().opened = None
 
 
+def _source_key() -> str:
+    source = tab.choices().get("source") or "sample"
+    return (
+        str(tab.choices().get("sample") or available_samples()[0]) if source == "sample" else source
+    )
+
+
+def switching() -> Callable[[], None]:
+    """To call once another source or sample is chosen. The choices of the present one wait for it."""
+    leaving = _source_key()
+
+    def switch() -> None:
+        state = tab.current()
+        names = (*_ABOUT_ONE_DATASET, "base", "hedged")
+        state.set_aside[leaving] = {
+            name: state.choices.pop(name) for name in names if name in state.choices
+        }
+        state.choices.update(state.set_aside.get(_source_key(), {}))
+        state.opened = None
+
+    return switch
+
+
 def _sheets_in(files: list[File]) -> list[str]:
     sheets = []
     for _, content in files:
@@ -71,11 +95,62 @@ def _hold(files: list[File]) -> None:
 
 
 def keep_files(*files: File) -> None:
-    """The files that an opened analysis is waiting for keep its choices."""
+    """In place of those that there are. The files that an opened analysis is waiting for keep its choices."""
     state = tab.current()
     if state.uploads or not state.opened:
         forget_selection()
     _hold(list(files))
+
+
+def _series_in(files: list[File]) -> list[str]:
+    try:
+        return (
+            list(read_dropped(files, replace(tab.part(ReadOptions), kinds={})).values.columns)
+            if files
+            else []
+        )
+    except InputError:
+        return []  # The page gives the reason.
+
+
+def _change_files(files: list[File]) -> None:
+    """What was chosen for a series stays while that series does."""
+    before, after = _series_in(tab.current().uploads), _series_in(files)
+    if (
+        not tab.current().uploads
+        or not files
+        or (before and after and set(before).isdisjoint(after))
+    ):
+        keep_files(*files)
+        return
+    choices = tab.choices()
+    gone = set(before) - set(after) if after else set()
+    if series := choices.get("series"):
+        added = [name for name in after if before and name not in before]
+        choices["series"] = (*(name for name in series if name not in gone), *added) or None
+    choices["futures"] = (
+        tuple(name for name in choices.get("futures") or () if name not in gone) or None
+    )
+    for setting in ("kinds", "jumps"):
+        kept = {
+            key: value
+            for key, value in (choices.get(setting) or {}).items()
+            if gone.isdisjoint([key, key.rpartition(" ")[0]])
+        }
+        choices[setting] = kept or None
+    tab.current().opened = None
+    _hold(files)
+
+
+def add_files(*files: File) -> None:
+    """One takes the place of an earlier one of its name."""
+    names = {name for name, _ in files}
+    _change_files([*(file for file in tab.current().uploads if file[0] not in names), *files])
+    tab.current().uploads_taken += 1
+
+
+def remove_file(place: int) -> None:
+    _change_files([file for k, file in enumerate(tab.current().uploads) if k != place])
 
 
 def forget_data() -> None:

@@ -86,7 +86,11 @@ def _title(analysis: Work, data: Data | None) -> str:
         names = [name for name, _ in analysis.opened.files]
     given = analysis.choices.get("portfolio_name") or analysis.choices.get("title")
     about = listing(names) if names else data.title if data else "No data yet"
-    return (f"{given}: {about}" if given else about)[:_LONGEST_TITLE]
+    held = analysis.choices.get("holdings") or analysis.choices.get("weights") or {}
+    # Refused files are kept too, since one answer may be all that they lack.
+    details = [f"{len(data.values.columns)} series" if data else "could not be read"]
+    details += [f"holds {listing(filter(held.get, held), 2)}"] * any(held.values())
+    return ", ".join([f"{given}: {about}" if given else about, *details])[:_LONGEST_TITLE]
 
 
 def _write(storage: Storage, key: str, private: PrivateWork, model: Model | None) -> None:

@@ -21,7 +21,6 @@ from engine.core.settings.declaration import Group
 from engine.data.dataset import Dataset
 from engine.data.holdings.reading import Reading
 from engine.data.reading.files import File
-from engine.models.specification import Model
 from engine.runtime.jobs import Running
 from engine.storage.saved import Saved
 from engine.storage.shelves import Revision
@@ -81,12 +80,14 @@ class PrivateWork:
     """Why it is not stored."""
 
 
-@dataclass(frozen=True)
-class Pin:
-    model: Model
-    portfolio: dict[str, Any]
-    """The choices, which are checked again against the data in use."""
-    model_choices: dict[str, Any]
+@dataclass
+class Editor:
+    """A table keeps the cells that it started with for as long as it is typed in."""
+
+    key: str
+    cells: dict[str, str]
+    written: object
+    """The choice, as this table last left it."""
 
 
 @dataclass
@@ -116,7 +117,8 @@ class Drawing:
 
     elements: int = 0
     in_row: bool = False
-    explained_terms: set[str] = field(default_factory=set)
+    more: Any = None
+    """The popover of the row in hand, once it has one."""
 
 
 @dataclass
@@ -127,10 +129,18 @@ class Tab:
 
     choices: dict[str, Any] = field(default_factory=dict)
     """By name, apart from the widgets that show them."""
-    pin: Pin | None = None
+    set_aside: dict[str, dict[str, Any]] = field(default_factory=dict)
+    """For each source that was looked at, the choices that belong to its series."""
+    before_example: dict[str, Any] | None = None
+    editors: dict[str, Editor] = field(default_factory=dict)
+    wanted_download: str = ""
+    """Until it has been sent, since a rerun may cut its making short."""
+    screen: str = ""
+    """Empty for the usual one; else phone, or tall while presenting on a large one."""
 
     # Streamlit forgets uploads on a page switch, so these are copies.
     uploads: list[File] = field(default_factory=list)
+    uploads_taken: int = 0
     sheets: list[str] = field(default_factory=list)
     forecasts: Upload | None = None
     analysis_to_compare: File | None = None
@@ -188,6 +198,10 @@ def serial() -> int:
     drawing = current().drawing
     drawing.elements += 1
     return drawing.elements
+
+
+def has_widget(key: str) -> bool:
+    return key in st.session_state
 
 
 def widget_value(key: str) -> Any:
