@@ -19,7 +19,7 @@ HIDDEN_UNTIL = "2012-12-31"
 def longer_shocks() -> None:
     """Against the paths, of 4 million, that end within 4% of the shock."""
     data = engine.load(sample="world", series=SERIES)
-    model = engine.Model.preset("recommended")
+    model = engine.Model(market=False)
     fit = engine.fit(data.returns, model)
     heading(
         "Shock",

@@ -28,7 +28,7 @@ def main() -> None:
     for title, data in panels(parser.parse_args().sources):
         losses = {}
         for label, window in WINDOWS.items():
-            result = copulascope.Study(data).backtest(**PLAN, **window)
+            result = copulascope.Study(data).backtest(**PLAN, **window, market=False)
             losses[label] = np.array([loss(result.scorecard(level)) for level in result.levels])
         ratios.append([np.mean(each / losses[f"{WINDOW:,}"]) for each in losses.values()])
         row(title, *(f"{ratio:.3f}" for ratio in ratios[-1]))

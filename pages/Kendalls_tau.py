@@ -5,7 +5,7 @@ from engine.study.dependence.constancy import ConstancySettings
 from engine.study.dependence.kendall_tau import DateSettings, TauSettings
 from engine.study.dependence.tau_paths import TauPathSettings
 from engine.views.blocks import Note
-from engine.views.dependence import constancy, kendall_tau, tau_animation, tau_paths
+from engine.views.dependence import constancy, contagion, kendall_tau, tau_animation, tau_paths
 from pages import shell
 from pages.shell import Page, controls
 from pages.shell.controls import periods
@@ -13,6 +13,7 @@ from pages.shell.controls.heatmaps import pick_view
 
 VIEWS = {
     "time": "Through time",
+    "contagion": "Contagion",
     "all": "All pairs",
     "pairs": "Chosen pairs",
     "constancy": "Does it move?",
@@ -51,10 +52,14 @@ def show_through_time(page: Page) -> None:
         periods.show_tau(page, pick_view(page.panel))
 
 
-with shell.page("Kendall's tau", "Kendall's tau", "Two periods", "Constancy tests") as page:
+with shell.page(
+    "Kendall's tau", "Kendall's tau", "Contagion", "Two periods", "Constancy tests"
+) as page:
     opened = page.views("tau_page", VIEWS, "all" if controls.choices().get("all_pairs") else None)
     if opened == "time":
         show_through_time(page)
+    elif opened == "contagion":
+        page.show(contagion.describe(page.ask(questions.contagion)))
     elif opened == "all":
         show_all_pairs(page)
     elif opened == "constancy":

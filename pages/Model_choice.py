@@ -33,7 +33,9 @@ def show_bootstrap(page: Page, settings: GofSettings) -> None:
 
 
 with shell.page("Model choice", "Information criteria", "Goodness of fit") as page:
-    view = page.views("choice_view", VIEWS)
+    view = page.views(
+        "choice_view", VIEWS, "rosenblatt" if controls.choices().get("rosenblatt") else None
+    )
     if view == "ranking":
         with controls.row():
             ranked = page.ask(

@@ -12,11 +12,12 @@ from pages.shell.controls import holdings
 
 VIEWS = {
     "wait": "Waiting time",
+    "count": "How many at once",
     "loss": "What it costs",
     "diversification": "Does one cushion the others?",
 }
 
-with shell.page("Stress test", "Waiting times") as page:
+with shell.page("Stress test", "Waiting times", "Factor copula") as page:
     ask = page.ask
     view = page.views("stress_view", VIEWS)
     with controls.row():
@@ -27,7 +28,7 @@ with shell.page("Stress test", "Waiting times") as page:
         elif view == "loss":
             held = page.settings(PortfolioSettings)
             holdings.name_portfolio(held)
-        else:
+        elif view == "diversification":
             cushion = page.controls(CushionSettings)
     if view == "wait":
         result = ask(questions.stress, settings)
@@ -35,6 +36,8 @@ with shell.page("Stress test", "Waiting times") as page:
         page.beside_pin(lambda pinned, _: [stress.finding(pinned(questions.stress, settings))])
         page.show(waiting_curves.describe(ask(questions.waiting_curves, settings, curves)))
         page.show(stress.tables(result))
+    elif view == "count":
+        page.show(stress.counts(ask(questions.stress, settings)))
     elif view == "loss":
         page.show(stress_loss.describe(ask(questions.stress_loss, settings, held)))
     else:

@@ -26,6 +26,7 @@ from engine.study.data.diagnostics import Diagnostics
 from engine.study.data.market_moves import MarketMoves
 from engine.study.data.summary import Summary
 from engine.study.dependence.constancy import Constancy
+from engine.study.dependence.contagion import Contagion
 from engine.study.dependence.grades import Grades
 from engine.study.dependence.kendall_tau import KendallTau
 from engine.study.dependence.period_grades import PeriodGrades
@@ -157,6 +158,9 @@ class Methods:
         **others: Any,
     ) -> TauPaths:
         return self._ask("tau_paths", locals())
+
+    def contagion(self, **others: Any) -> Contagion:
+        return self._ask("contagion", locals())
 
     def tau_animation(
         self, *, mapped_groups: Sequence[str] | None = None, **others: Any

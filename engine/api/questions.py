@@ -10,6 +10,7 @@ from engine.study.data.diagnostics import diagnostics
 from engine.study.data.market_moves import market_moves
 from engine.study.data.summary import summary
 from engine.study.dependence.constancy import constancy
+from engine.study.dependence.contagion import contagion
 from engine.study.dependence.grades import grades
 from engine.study.dependence.kendall_tau import kendall_tau
 from engine.study.dependence.period_grades import period_grades
@@ -61,6 +62,7 @@ QUESTIONS: dict[str, Question[Any]] = {
         grades,
         kendall_tau,
         tau_paths,
+        contagion,
         tau_animation,
         constancy,
         tail_dependence,

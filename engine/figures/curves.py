@@ -156,3 +156,24 @@ def bars(values: pd.Series, x_title: str, colours: Mapping[str, str] | None = No
         xaxis=axis(x_title, **limits),
         yaxis=axis(type="category", autorange="reversed"),
     )
+
+
+def by_count(periods: pd.DataFrame, unit: str) -> go.Figure:
+    """The axis ends a little below one period, since no history can show less."""
+    colours = theme.model_colours(periods.columns)
+    shown = periods.where(periods > 0)
+    reach = np.log10([0.05, 1.5 * max(periods.to_numpy().max(), 1)]).tolist()
+    return theme.figure(
+        [curve(shown[name], colours[name]) for name in shown],
+        430,
+        xaxis=axis("At least so many series", dtick=1 if len(shown) <= 20 else None),
+        yaxis=axis(
+            f"{unit.capitalize()} (log scale)",
+            type="log",
+            range=reach,
+            dtick=1,
+            tickformat=",~r",
+            hoverformat=",.3~r",
+        ),
+        hovermode="x unified",
+    )

@@ -18,6 +18,7 @@ from engine.data.reading import frames
 from engine.models import arguments
 from engine.models.copulas import FAMILIES
 from engine.models.copulas.copula import Copula
+from engine.models.copulas.dynamic.market import with_market
 from engine.models.copulas.fit import CopulaFit, FitOptions
 from engine.models.copulas.gaps.filling import fit_over_gaps
 from engine.models.filters import Filters, choose_lead_lag, scores_of
@@ -277,9 +278,11 @@ def fit_copula(
 
     with single_threaded_blas():
         if not np.isnan(scores).any():
-            return fitter(scores, warm)
-        checks.require_overlap(~np.isnan(scores), list(settings.names))
-        return fit_over_gaps(scores, fitter, warm, settings.seed)
+            fitted = fitter(scores, warm)
+        else:
+            checks.require_overlap(~np.isnan(scores), list(settings.names))
+            fitted = fit_over_gaps(scores, fitter, warm, settings.seed)
+        return with_market(fitted, fitted.completed(scores)) if model.follows_market else fitted
 
 
 def fit(

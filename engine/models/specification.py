@@ -21,7 +21,13 @@ from engine.numerics.criteria import CRITERIA
 
 PRESETS: dict[str, dict[str, Any]] = {
     "recommended": {},
-    "classic": {"mean": "constant", "innovations": "t", "lead_lag": "none", "calibrate": False},
+    "classic": {
+        "mean": "constant",
+        "innovations": "t",
+        "lead_lag": "none",
+        "market": False,
+        "calibrate": False,
+    },
 }
 """Each one's parts, where they differ from those of `Model()`."""
 _MOVING_VOLATILITIES = [name for name in VOLATILITIES if name != "constant"]
@@ -117,6 +123,12 @@ class Model(Settings, section="model"):
         "when markets close at different hours.",
         choices={"none": "None", "auto": "Where the data shows it"},
     )
+    market: bool = setting(
+        True,
+        "Market-wide falls",
+        "Under DCC, lets dependence jump after a broad fall and fade within weeks. In the long "
+        "run, lets the stress test take the factor copula for the t where it fits better.",
+    )
     shrinkage: str = setting(
         "none",
         "Shrinkage",
@@ -199,6 +211,11 @@ class Model(Settings, section="model"):
     @property
     def motion(self) -> Dynamics:
         return DYNAMICS[self.dynamics]
+
+    @property
+    def follows_market(self) -> bool:
+        """Whether its dependence has the fast market-wide component."""
+        return self.market and self.dynamics == "dcc" and self.copula in ("gaussian", "t")
 
     @property
     def copula_label(self) -> str:

@@ -45,7 +45,7 @@ class BookResolver(Resolver):
 @dataclass(frozen=True)
 class Question(Generic[Answer]):
     function: Callable[..., Answer]
-    basis: Callable[[Choices, Choices], Choices] = lambda model, choices: model
+    basis: Callable[[Choices, Choices, Choices], Choices] = lambda model, choices, given: model
     """From the parts of the study's model to those that the question is usually asked of."""
     quick: bool = False
     """Whether it takes the pages' defaults."""
@@ -86,7 +86,7 @@ class Question(Generic[Answer]):
     def model(self, model: Model, choices: Choices, given: Choices) -> Model:
         """`given` holds the parts of the model that were named with this question."""
         parts = with_model_choices(asdict(model), given)
-        usual = self.basis(parts, with_model_choices(choices, given))
+        usual = self.basis(parts, with_model_choices(choices, given), given)
         return part({**usual, **given}, Model)
 
     def ask(

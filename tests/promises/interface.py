@@ -17,7 +17,7 @@ import engine
 from engine.cli import main
 from engine.cli.arguments import build_parser
 from pages.shell.navigation import SCRIPTS
-from tests.dashboard import follow
+from tests.dashboard import follow, settled, visit
 
 FORMAT_1 = Path(__file__).with_name("format-1.copulascope.json")
 MANUAL = Path(__file__).parents[2] / "docs" / "usage.md"
@@ -163,13 +163,27 @@ def routes():
     return sorted(Path(script).stem for script in SCRIPTS.values())
 
 
+def _shown(app, query):
+    widgets = [widget for kind in _WIDGETS.split() for widget in getattr(app, kind)]
+    return {widget.key: widget.value for widget in widgets if widget.key in query}
+
+
 def controls_set_by(title, link):
+    """On whichever of the page's views has them."""
     query = _SMALL | dict(part.split("=") for part in link.split("&"))
     app = follow(title, query)
     assert not app.error
-    widgets = [widget for kind in _WIDGETS.split() for widget in getattr(app, kind)]
-    shown = {widget.key: widget.value for widget in widgets if widget.key in query}
-    assert query.keys() - _SMALL.keys() <= shown.keys()
+    shown = _shown(app, query)
+    views = app.main.segmented_control[:1]
+    if "rosenblatt" in query:  # It opens that view, and has no control of its own.
+        shown["rosenblatt"] = views[0].value == "rosenblatt"
+    for view in views:
+        for label in view.options if query.keys() - _SMALL.keys() - shown.keys() else ():
+            settled(app.segmented_control(key=view.key).set_value(label))
+            shown = _shown(app, query) | shown
+    if "weighting" in query:  # The portfolio is edited on its own page.
+        shown = _shown(visit("Portfolio", app), query) | shown
+    assert not query.keys() - _SMALL.keys() - shown.keys(), query.keys() - shown.keys()
     return json.loads(json.dumps(shown, default=str))
 
 

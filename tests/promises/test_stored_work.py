@@ -12,6 +12,7 @@ HELD = Work(
     {
         "source": "files",
         "model_preset": "recommended",
+        "market": False,
         "calendar": "common",
         "history": "common",
         "weighting": "holdings",

@@ -199,9 +199,11 @@ def test_the_reverse_of_normal_returns_is_the_closed_form(normal, sigmas, horizo
 
 
 def test_the_reverse_agrees_with_brute_force_and_with_history(trio):
-    moves = 100 * np.expm1(engine.fit(trio).simulate_paths(1_000_000, 1, 9)[0] / 100)
+    moves = 100 * np.expm1(
+        engine.fit(trio, engine.Model(market=False)).simulate_paths(1_000_000, 1, 9)[0] / 100
+    )
     outcomes = moves.mean(axis=1)
-    found = Study(trio).scenario(reverse=4)
+    found = Study(trio).scenario(reverse=4, market=False)
     np.testing.assert_allclose(found.moves, moves[abs(outcomes + 4) < 0.3].mean(axis=0), rtol=0.04)
     assert found.probability == pytest.approx((outcomes <= -4).mean(), rel=0.08)
     real = 100 * np.expm1(trio / 100)

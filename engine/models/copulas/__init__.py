@@ -7,6 +7,7 @@ from engine.models.copulas.dynamic.dynamics import Dynamics, NoDynamics
 from engine.models.copulas.dynamic.moving_nu import MovingNuDynamics
 from engine.models.copulas.dynamic.sequential import SequentialDynamics
 from engine.models.copulas.dynamic.tse_tsui import TseTsuiDynamics
+from engine.models.copulas.factor.family import FactorFamily
 from engine.models.copulas.family import Family
 from engine.models.copulas.frank import FRANK
 from engine.models.copulas.gaussian import GaussianFamily
@@ -25,6 +26,7 @@ FAMILIES: dict[str, Family] = {
     "t": StudentFamily(),
     "skew-t": SkewTFamily(),
     "grouped-t": GroupedFamily(),
+    "factor": FactorFamily(),
     "clayton": CLAYTON,
     "gumbel": GUMBEL,
     "frank": FRANK,

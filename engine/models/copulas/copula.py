@@ -49,6 +49,10 @@ class Copula(ABC):
     def orthant(self, grades: Array, above: Mask) -> Probability:
         """For each row, the chance that all series are below their grades, or `above` if marked."""
 
+    def at_least(self, grades: Array, above: Mask, count: int) -> Probability | None:
+        """As `orthant`, for so many of the series; if the copula has a way of its own."""
+        return None
+
     @abstractmethod
     def tau(self) -> Array:
         """Kendall's tau of each pair."""

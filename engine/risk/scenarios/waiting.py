@@ -30,6 +30,7 @@ LONG_RUN = Model.preset(
 # Enough for any "at least k" of ten series; beyond it, the scenario is simulated.
 MAX_ORTHANTS = 252
 _DRAWS = 400_000
+_MOST_NUMBERS = 4_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,18 +61,18 @@ class Scenario:
     def orthants(self) -> int:
         return math.comb(len(self.names), self.at_least)
 
-    def _beyond(self, values: Array, thresholds: Array) -> Mask:
+    def beyond(self, values: Array, thresholds: Array) -> Mask:
         return np.where(self.rises, values >= thresholds, values <= thresholds)
 
     def hits(self, returns: pd.DataFrame) -> Mask:
         """As [day, series]."""
-        return self._beyond(returns[list(self.names)].to_numpy(), self.returns)
+        return self.beyond(returns[list(self.names)].to_numpy(), self.returns)
 
     def happened(self, returns: pd.DataFrame) -> Mask:
         return self.hits(returns).sum(axis=1) >= self.at_least
 
     def met_by(self, scores: Array) -> Mask:
-        return self._beyond(scores, special.ndtri(self.grades)).sum(axis=1) >= self.at_least
+        return self.beyond(scores, special.ndtri(self.grades)).sum(axis=1) >= self.at_least
 
 
 def chances(steps: Sequence[Scenario], copula: Copula) -> Probability:
@@ -80,6 +81,9 @@ def chances(steps: Sequence[Scenario], copula: Copula) -> Probability:
     "At least k" splits, by which series are the first k to be hit, into disjoint orthants.
     """
     first = steps[0]
+    grades = np.array([step.grades for step in steps])
+    if direct := copula.at_least(grades, first.rises, first.at_least):
+        return direct
     if first.orthants > MAX_ORTHANTS:
         rng = generator(0)
         batch = _DRAWS // 20
@@ -89,7 +93,6 @@ def chances(steps: Sequence[Scenario], copula: Copula) -> Probability:
         )
         return Probability(share, 3 * np.sqrt(np.maximum(share * (1 - share), 1 / _DRAWS) / _DRAWS))
     copula = copula.rough() if first.orthants > 12 else copula
-    grades = np.array([step.grades for step in steps])
     size = len(first.names)
     total = np.zeros((2, len(steps)))
     for hits in itertools.combinations(range(size), first.at_least):
@@ -97,6 +100,20 @@ def chances(steps: Sequence[Scenario], copula: Copula) -> Probability:
         decided = np.arange(size) <= hits[-1]
         total += copula.orthant(np.where(decided, grades, 1.0), decided & (hit == first.rises))
     return Probability(*total)
+
+
+def by_count(scenario: Scenario, copula: Copula) -> Array:
+    """The chance that at least 1, 2 and so on of the series pass their thresholds, by simulation."""
+    size = len(scenario.names)
+    scores = copula.simulate(min(_DRAWS // 2, _MOST_NUMBERS // size), generator(0))
+    return shares_by_count(scenario.beyond(scores, special.ndtri(scenario.grades)))
+
+
+def shares_by_count(hits: Mask) -> Array:
+    """Of the rows, those with at least 1, 2 and so on."""
+    exactly = np.bincount(hits.sum(axis=1), minlength=hits.shape[1] + 1)
+    shares: Array = exactly[::-1].cumsum()[::-1][1:] / len(hits)
+    return shares
 
 
 def _require_quantile(quantile: float) -> None:

@@ -21,7 +21,13 @@ Section = dict[str, Any]
 
 _SECTIONS = ("data", "model", "portfolio", "backtest", "stress", "optimize", "report", "pages")
 _DATA_DEFAULTS = {"calendar": "common", "history": "common"}
-_MODEL_DEFAULTS = {"mean": "constant", "innovations": "t", "lead_lag": "none", "calibrate": False}
+_MODEL_DEFAULTS = {
+    "mean": "constant",
+    "innovations": "t",
+    "lead_lag": "none",
+    "market": False,
+    "calibrate": False,
+}
 _LIMITS = ("var_limit", "var_limit_money", "es_limit", "es_limit_money")
 _NOMINAL_VALUE = 1_000_000
 # Weights were money beyond this gross sum, and dated ones beyond this net sum.
@@ -110,8 +116,9 @@ def _name_symbols(document: Section) -> list[str]:
 def _upgrade_tab(tab: Section, filled: Sequence[str]) -> None:
     """The dashboard kept a preset and changes to it, and without a preset meant the classic one."""
     tab.pop("calendar_is_open")
-    tab["choices"].setdefault("model_preset", "classic")
-    tab["left_open"] += filled
+    is_classic = tab["choices"].setdefault("model_preset", "classic") == "classic"
+    # The recommended model had no market-wide component.
+    tab["left_open"] += [name for name in filled if is_classic or name != "market"]
     if opened := tab["opened"]:
         opened.pop("accounted_for")
         opened["first_read_by"] = "1.1" if "kinds" in opened["choices"] else "1.0"

@@ -64,7 +64,7 @@ class GofSettings(Settings, section="pages"):
     )
 
 
-def static_basis(model: Choices, choices: Choices) -> Choices:
+def static_basis(model: Choices, choices: Choices, given: Choices) -> Choices:
     """The bootstrap is of a static copula, unless dynamics are named."""
     if choices.get("dynamics") or model.get("dynamics") == "static":
         return model

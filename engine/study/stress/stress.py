@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property, partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -15,12 +15,13 @@ from engine.risk.scenarios import waiting
 from engine.risk.scenarios.frequency import Frequency, episode_gap, frequency
 from engine.risk.scenarios.waiting import Scenario
 from engine.study import fits
-from engine.study.context import Context, label_of
+from engine.study.context import SEQUENTIAL, Context, label_of
 from engine.study.model import fit_warnings, history_warnings
 from engine.study.model.misfits import NEGATIVE_DEPENDENCE, misfits
 from engine.study.moves import move_of
 from engine.study.question import usually
 from engine.study.result import Basis, StudyResult
+from engine.study.stress.headline import bic_by_copula
 from engine.study.stress.stress_settings import StressSettings, log_thresholds, long_run_basis
 from engine.study.stress.tie_warnings import tie_warnings
 
@@ -35,7 +36,7 @@ class Stress(StudyResult):
     Attributes
     ----------
     probability, waiting_periods : float
-        Under the model's copula: the chance in one period, and its inverse.
+        Under the copula that leads, `model.copula`: the chance in one period, and its inverse.
     copulas : DataFrame
         The same for each copula, with the `numerical_error` of the probability.
     thresholds : DataFrame
@@ -51,6 +52,11 @@ class Stress(StudyResult):
         chances, which the whole history cannot judge, and where the series share little of it.
     left_out : dict of str
         The copulas that cannot hold these series, each with the reason.
+    bic : dict of float
+        Of the "t" and the "factor" copula, where the lower one was taken as the model's.
+    by_count : DataFrame
+        For each copula and the data: the periods in which at least so many series pass their
+        thresholds, in a history of this length.
     """
 
     scenario: Scenario
@@ -67,6 +73,7 @@ class Stress(StudyResult):
     """Those with a return of every series, in which alone it could be seen."""
     observed: Frequency
     misfits: dict[str, str]
+    bic: dict[str, float]
 
     _headline = ("probability", "waiting_periods")
 
@@ -123,6 +130,22 @@ class Stress(StudyResult):
         return self.probability * self.observed_periods
 
     @cached_property
+    def by_count(self) -> pd.DataFrame:
+        shares = {
+            label: waiting.by_count(self.scenario, copula)
+            for label, copula in self.fitted_copulas.items()
+            if self.copula_names[label] != SEQUENTIAL
+        }
+        seen = self.panel.returns.loc[self.panel.shared_dates()]
+        shares[OBSERVED] = waiting.shares_by_count(self.scenario.hits(seen))
+        counts = pd.RangeIndex(1, len(self.scenario.names) + 1, name="At least")
+        table = pd.DataFrame(shares, counts)
+        # The event that was asked about is known more exactly than these draws give it.
+        exact = self.copulas["probability"].reindex(table.columns.drop(OBSERVED))
+        table.loc[self.scenario.at_least, exact.index] = exact
+        return table * self.observed_periods
+
+    @cached_property
     def verdicts(self) -> dict[str, str]:
         if self.partly_seen or not (self.long_run and waiting.is_steady(self.fit)):
             return {}
@@ -176,15 +199,25 @@ class Stress(StudyResult):
                 "interval": self.observed_interval,
             },
             "verdict": self.verdicts.get(self.label),
+            "bic": self.bic,
             "left_out": self.left_out,
             "closest": self.copula_names.get(self.closest or ""),
         }
 
 
-def stressed(context: Context, settings: StressSettings) -> tuple[Context, dict[str, Context]]:
-    """The stressed series under the model, and by label under each copula that is compared."""
+class Stressed(NamedTuple):
+    context: Context
+    """The stressed series under the copula that leads."""
+    rivals: dict[str, Context]
+    """By label, under each copula that is compared."""
+    bic: dict[str, float]
+
+
+def stressed(context: Context, settings: StressSettings) -> Stressed:
     context = context.using(series=settings.series)
-    return context, context.rivals(settings.stress_copulas)
+    if bic := {} if settings.today else bic_by_copula(context):
+        context = context.with_copula(min(bic, key=bic.__getitem__))
+    return Stressed(context, context.rivals(settings.stress_copulas), bic)
 
 
 def _scenario(context: Context, settings: StressSettings) -> Scenario:
@@ -212,7 +245,8 @@ def _chance(rival: Context, copula: Copula, scenario: Scenario, long_run: bool) 
     }
 
 
-def stress_among(context: Context, rivals: dict[str, Context], settings: StressSettings) -> Stress:
+def stress_among(among: Stressed, settings: StressSettings) -> Stress:
+    context, rivals, bic = among
     panel = context.panel
     seen = panel.returns.loc[panel.shared_dates()]
     scenario = _scenario(context, settings)
@@ -241,6 +275,7 @@ def stress_among(context: Context, rivals: dict[str, Context], settings: StressS
         observed_periods=len(seen),
         observed=frequency(scenario, seen, episode_gap(panel.period)),
         misfits=misfits(rivals),
+        bic=bic,
     )
 
 
@@ -250,5 +285,4 @@ def stress(context: Context, settings: StressSettings) -> Stress:
 
     It is for the long run, on unfiltered ranks, unless `today` or parts of the model are given.
     """
-    context, rivals = stressed(context, settings)
-    return stress_among(context, rivals, settings)
+    return stress_among(stressed(context, settings), settings)

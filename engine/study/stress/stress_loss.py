@@ -89,8 +89,8 @@ def _average_loss(outcomes: Array, fewest: int) -> tuple[float, float, int]:
 @usually(basis=long_run_basis)
 def stress_loss(context: Context, scenario: StressSettings, held: PortfolioSettings) -> StressLoss:
     """The portfolio's expected loss when a joint fall happens."""
-    narrowed, rivals = stressed(context, scenario)
-    stress = stress_among(narrowed, rivals, scenario)
+    among = stressed(context, scenario)
+    stress, rivals = stress_among(among, scenario), among.rivals
     panel = context.panel
     book = book_of(held, panel)
     portfolio = book.portfolio

@@ -171,6 +171,8 @@ def typical_thresholds(
     return {name: float(f"{move_of(panel, name, value):.2g}") for name, value in quantiles.items()}
 
 
-def long_run_basis(model: Choices, choices: Choices) -> Choices:
-    """The model's copula, static, on the returns as they came; unless the question is about today."""
-    return model if choices.get("today") else asdict(LONG_RUN) | {"copula": model["copula"]}
+def long_run_basis(model: Choices, choices: Choices, given: Choices) -> Choices:
+    """The model's copula, static, on the returns as they came; unless the question is about today.
+    A copula that is named with the question never gives way to the factor copula."""
+    kept = {"copula": model["copula"], "market": model["market"] and "copula" not in given}
+    return model if choices.get("today") else asdict(LONG_RUN) | kept

@@ -136,8 +136,8 @@ def waiting_curves(
     context: Context, scenario: StressSettings, settings: CurveSettings
 ) -> WaitingCurves:
     """The wait for a joint fall as its thresholds deepen, under each copula and in the data."""
-    context, rivals = stressed(context, scenario)
-    start = stress_among(context, rivals, scenario)
+    among = stressed(context, scenario)
+    start, rivals = stress_among(among, scenario), among.rivals
     steps = waiting.deepening(start.fit, start.scenario, settings.stress_moving)
     widths, too_slow = {}, []
     for label, copula in start.fitted_copulas.items():

@@ -7,6 +7,7 @@ import pandas as pd
 
 from engine.core.errors import listing
 from engine.data.periods import Period
+from engine.figures import curves
 from engine.study.stress.stress import CONSISTENT, OBSERVED, Stress
 from engine.study.stress.waiting_curves import curves_without_bands
 from engine.views import words
@@ -214,6 +215,51 @@ def _rule(result: Stress) -> Note:
     return Note(f"{text} These chances depend on today, so the whole history cannot judge them.")
 
 
+def _choice(result: Stress) -> list[Block]:
+    if not result.bic:
+        return []
+    other = "Student t" if result.model.copula == "factor" else "factor"
+    lead = abs(result.bic["t"] - result.bic["factor"])
+    return [
+        Note(
+            f"The {result.label} copula leads because it fits all {result.panel.period.plural} better "
+            f"than the {other} copula, by {lead:,.0f} points of BIC. This event had no say in that."
+        )
+    ]
+
+
+def count_chart(result: Stress) -> Chart:
+    period = result.panel.period
+    return Chart(
+        f"How many pass their thresholds {words.on(period)} the same {period.name}",
+        lambda: curves.by_count(result.by_count, period.plural),
+    )
+
+
+def counts(result: Stress) -> list[Block]:
+    """Of the broadest move that happened."""
+    table = result.by_count
+    seen = table[OBSERVED].round()
+    most = seen.index[seen > 0].max() if seen.any() else 1
+    period = result.panel.period
+    figures = {
+        f"{label} copula": words.significant(table.loc[most, label])
+        for label in dict.fromkeys([result.label, "Student t", "Gaussian"])
+        if label in table
+    }
+    lead = (
+        f"At least {most} of these {len(table)} series passed their thresholds together "
+        f"{words.on(period)} {words.count(int(seen[most]), period.name)}, where the {result.label} "
+        f"copula expects {figures.get(f'{result.label} copula', 'none')}."
+    )
+    return [
+        Finding(lead, lead, {"In the data": f"{seen[most]:,.0f}", **figures}),
+        count_chart(result),
+        *_choice(result),
+        Table(f"{words.capital(period.plural)} with at least so many", table, 1, folded=True),
+    ]
+
+
 def tables(result: Stress) -> list[Block]:
     thresholds = result.thresholds
     unit = words.unit_of(result.panel, result.scenario.names)
@@ -228,7 +274,13 @@ def tables(result: Stress) -> list[Block]:
         Note(f"The {label} copula {misfits.REASONS[fault]}, so its row is no guide.")
         for label, fault in result.left_out.items()
     ]
-    return [waits_table(result), _rule(result), *unfit, Table("Thresholds", pd.DataFrame(shown), 2)]
+    return [
+        waits_table(result),
+        *_choice(result),
+        _rule(result),
+        *unfit,
+        Table("Thresholds", pd.DataFrame(shown), 2),
+    ]
 
 
 def describe(result: Stress) -> list[Block]:
@@ -237,4 +289,4 @@ def describe(result: Stress) -> list[Block]:
         waiting_curves.title(None),
         lambda: waiting_curves.chart(curves_without_bands(result)).draw(),
     )
-    return [finding(result), chart, *tables(result)]
+    return [finding(result), chart, count_chart(result), *tables(result)]

@@ -53,7 +53,7 @@ def current_model(names: list[str]) -> Model:
         name: _chosen(name, menu) for name, menu in _menus(len(names)).items()
     }
     kept = tab.choices()
-    for name in ("combine", "calibrate"):
+    for name in ("market", "combine", "calibrate"):
         fields[name] = getattr(_start(), name) if kept.get(name) is None else kept[name]
     overrides = {
         name: parts
@@ -150,8 +150,9 @@ def pick_whole(model: Model, size: int) -> None:
     settings = declared(Model)
     Field(declared(PresetChoice)["model_preset"], preset_of(model)).draw(then=_forget_parts)
     pick(MARGIN_FIELDS + COPULA_FIELDS, size, place="sidebar_")
-    with st.expander("Lead-lag, calibration and combination"):
+    with st.expander("More of the model"):
         pick(("lead_lag",), size, place="sidebar_")
+        Field(settings["market"], model.market).draw()
         Field(settings["calibrate"], model.calibrate).draw()
         others = {key: key for key in model.combine} | dict(settings["combine"].offered or {})
         Field(settings["combine"], model.combine, others).draw(width="stretch")

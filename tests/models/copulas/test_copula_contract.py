@@ -7,6 +7,8 @@ import pytest
 from scipy import special, stats
 
 from engine.models.copulas import FAMILIES
+from engine.models.copulas.factor.copula import FactorCopula
+from engine.models.copulas.factor.law import FactorLaw
 from engine.models.copulas.fit import FitOptions
 from engine.models.copulas.grouped import GroupedT, Groups
 from engine.models.copulas.skewed.copula import SkewT
@@ -33,6 +35,8 @@ def fitted(name):
         return GroupedT(np.array(shape), Groups({"One": 3.5, "Two": 9.0}, (0, 1, 0)))
     if isinstance(copula, SkewT):  # The sample has no skew to show.
         return SkewT(np.array(shape), SkewLaw(6.0, -0.6))
+    if isinstance(copula, FactorCopula):
+        return FactorCopula(np.array(shape), FactorLaw(2.5, -0.4, 4.0, 0.6))
     return copula
 
 

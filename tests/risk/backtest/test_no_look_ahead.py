@@ -135,3 +135,20 @@ def test_nor_does_any_baseline_or_optimised_portfolio(trio, key, objective, opti
     )
     np.testing.assert_array_equal(hit[: day + 1], calm[: day + 1])
     assert (hit[-1] != calm[-1]).any()
+
+
+@pytest.mark.parametrize("horizon", [1, 3])
+def test_the_market_wide_component_sees_no_day_early(stocks, horizon):
+    model = classic(market=True)
+    returns = stocks.iloc[-1012:, :8]
+    assert engine.fit(returns.iloc[:1000], model).copula.params["market_g"] > 0
+    crashed = returns.copy()
+    crashed.iloc[1006] = -20.0
+    calm, hit = (
+        engine.backtest(r, model, window=1000, refit=12, draws=500, horizon=horizon)
+        .forecasts.drop(columns="return")
+        .to_numpy()
+        for r in (returns, crashed)
+    )
+    np.testing.assert_array_equal(hit[: 6 // horizon + 1], calm[: 6 // horizon + 1])
+    assert (hit[-1] != calm[-1]).all()

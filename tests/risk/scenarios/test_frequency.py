@@ -51,7 +51,8 @@ def test_a_true_probability_is_contradicted_about_one_time_in_twenty():
 
 
 def test_the_world_indices_contradict_the_t_copula(world):
-    result = world.stress(quantile=0.05)
+    assert world.stress(quantile=0.05).verdicts["Factor"] == "consistent"
+    result = world.stress(quantile=0.05, copula="t")
     facts = result.to_dict()
     assert (facts["observed"]["count"], facts["observed"]["episodes"]) == (13, 5)
     assert (facts["verdict"], facts["closest"]) == ("too seldom", "survival-gumbel")

@@ -119,7 +119,9 @@ def test_a_scenario_with_too_many_combinations_is_simulated_with_its_error():
 
 
 def test_no_digits_are_printed_that_the_error_does_not_support(stocks):
-    rare = Study(stocks.iloc[-600:, :14]).stress(quantile=0.02, at_least=7, compare="independence")
+    rare = Study(stocks.iloc[-600:, :14]).stress(
+        quantile=0.02, at_least=7, compare="independence", copula="t"
+    )
     [rows] = [table for table in rare.tables().values() if "Precision" in table]
     assert rows.loc["Independence", "Probability"].startswith("Below")
     assert "Numerical error" in rows.loc["Student t", "Precision"]

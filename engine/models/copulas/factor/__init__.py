@@ -1,0 +1,1 @@
+"""A factor copula, whose common factor has a skewed, heavy-tailed law of its own."""
