@@ -2,6 +2,8 @@
 
 from contextlib import suppress
 
+import streamlit as st
+
 from engine.api import questions
 from engine.core.errors import SettingError
 from engine.risk.book.weights import OBJECTIVES
@@ -15,7 +17,9 @@ from engine.study.portfolio.risk_by_copula import ComparedCopulas
 from engine.study.portfolio.trade import TradeSettings
 from engine.study.portfolio.var_history import HistorySettings
 from engine.views.backtest import strategies
+from engine.views.blocks import Finding
 from engine.views.portfolio import (
+    benchmark,
     currency_risk,
     frontier,
     group_share,
@@ -31,19 +35,22 @@ from engine.views.portfolio import (
 )
 from pages import shell
 from pages.shell import Page, controls
-from pages.shell.controls import comparison, holdings_file
+from pages.shell.controls import comparison, holdings_file, mandate
 from pages.shell.controls.plans import pick_plan
 
 METHODS = (
     "Value at risk",
     "Calibration and combination",
     "Portfolios",
+    "Benchmarks",
+    "Proxies",
     "Limits",
     "VaR through time",
     "Why the risk changed",
 )
 RISK_VIEWS = {
     "parts": "Today",
+    "benchmark": "Benchmark",
     "horizons": "Horizons",
     "history": "Through time",
     "change": "Why it changed",
@@ -109,6 +116,11 @@ def show_risk(page: Page, view: str, held: PortfolioSettings, measure: RiskSetti
                 page.show(
                     risk_limits.describe(ask(questions.risk_limits, held, measure, set_limits))
                 )
+    elif view == "benchmark":
+        invitation = Finding(
+            "Choose a benchmark to see the tracking error, and where it comes from."
+        )
+        page.show(benchmark.blocks(ask(questions.risk, held, measure)) or [invitation])
     elif view == "horizons":
         page.show(horizons.describe(ask(questions.horizons, held, measure)))
     elif view == "history":
@@ -167,6 +179,9 @@ with shell.page("Portfolio", *METHODS) as page:
             with suppress(SettingError):
                 page.controls(LimitSettings, more="Limits")
             holdings_file.offer_example()
+        elif opened == "benchmark":
+            with st.popover("Edit benchmark"):
+                mandate.pick_benchmark(page.panel)
         elif opened == "history":
             page.controls(HistorySettings)
         elif opened == "change":

@@ -1,22 +1,19 @@
 """A report to hand out, and the analysis to keep."""
 
-from contextlib import AbstractContextManager, suppress
+from contextlib import AbstractContextManager
 from datetime import date
 
 import streamlit as st
 
 from engine.api import questions
 from engine.api.questions import QUESTIONS
-from engine.core.errors import InputError
 from engine.core.settings import Settings
 from engine.export.html import to_html
 from engine.export.slides import to_slides
 from engine.export.workbook import to_workbook
-from engine.study.dependence.kendall_tau import kendall_tau
 from engine.study.report.report import choices_of
 from engine.study.report.report_settings import Extent, ReportSettings
 from engine.views.blocks import Finding, Note
-from engine.views.dependence.kendall_tau import average_chart
 from engine.views.report.document import Document, Section
 from engine.views.report.report import document_of
 from pages import shell
@@ -49,7 +46,7 @@ def ask_for_settings(page: Page) -> None:
         settings = page.controls(ReportSettings, "title", "portfolio_name", "author", width=200)
         issued = settings.issued if settings.issue_date else None
         field_of(ReportSettings, "issue_date").draw_date(issued, date.min, date.max)
-        page.controls(ReportSettings, "sections")
+        page.controls(ReportSettings, "appendix", "sections", fold=("appendix",))
     with controls.row():
         field_of(ReportSettings, "comment").bind(
             st.text_area,
@@ -75,7 +72,7 @@ def show_summary(page: Page, document: Document) -> None:
     facts = (f"{label}: **{literal(value)}**" for label, value in cover.facts.items())
     st.markdown(" · ".join(facts))
     (_, lead), *others = document.summary.items()
-    page.show([Finding(lead.text)])
+    page.show([Finding(lead.text), *lead.charts])
     show_part(lead, with_text=False)
     columns: list[AbstractContextManager[object]] = []
     for key, part in others:
@@ -118,13 +115,11 @@ with shell.page("Report") as page:
                     )
                 st.caption("For a PDF, open the report and print it.")
             st.caption(
-                "Holdings, limits and the date to compare with are set on the Portfolio page."
+                "Holdings, benchmark, limits and the last meeting are set on the Portfolio page."
             )
-            with st.expander("Findings, on the report's second page"):
+            with st.expander("Findings, for the appendix"):
                 for question, answer in document.findings.items():
                     st.markdown(f"**{literal(question)}** {literal(answer)}")
-            with suppress(InputError):  # The findings say why there is no chart.
-                page.show([average_chart(report.result_of(kendall_tau), extremes=False)])
             with buttons:
                 for ending in DOWNLOADS:
                     send(page, ending, settings)

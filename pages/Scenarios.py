@@ -3,17 +3,24 @@
 from engine.api import questions
 from engine.study.portfolio.portfolio import PortfolioSettings
 from engine.study.portfolio.risk import RiskSettings
+from engine.study.portfolio.risk_change import ChangeSettings
 from engine.study.scenarios.scenario import ScenarioSettings
+from engine.study.scenarios.standing import StandingSettings
 from engine.study.scenarios.stressed_var import StressPeriod
 from engine.study.scenarios.systemic import SystemicSettings
-from engine.views.scenarios import crises, scenario, stressed_var, systemic
+from engine.views.blocks import Finding
+from engine.views.scenarios import crises, scenario, standing, stressed_var, systemic
 from pages import shell
 from pages.shell import Page, controls
-from pages.shell.controls import holdings
+from pages.shell.controls import holdings, mandate
 from pages.shell.controls.scenarios import pick_replay
 
 SCENARIOS = {"replay": "Replay", "shock": "Shock", "reverse": "Reverse"}
-VIEWS = SCENARIOS | {"systemic": "Who drags whom", "stressed": "If diversification fails"}
+VIEWS = SCENARIOS | {
+    "standing": "Standing",
+    "systemic": "Who drags whom",
+    "stressed": "If diversification fails",
+}
 METHODS = "Replays", "Shocks and reverse tests", "CoVaR and marginal ES", "Stressed VaR"
 
 
@@ -33,6 +40,19 @@ def show_replay(page: Page, held: PortfolioSettings) -> None:
     page.show(crises.overview(listed))
 
 
+def show_standing(page: Page, held: PortfolioSettings) -> None:
+    with controls.row():
+        mandate.edit_scenarios()
+        holdings.name_portfolio(held)
+    if (settings := page.settings(StandingSettings)).scenarios:
+        result = page.ask(questions.standing, held, settings, page.settings(ChangeSettings))
+        page.show(standing.describe(result))
+    else:
+        page.show(Finding("Standing scenarios are your own shocks, shown in every report."))
+        replayed = page.ask(questions.crises, held)
+        mandate.offer_starter_set(replayed.book, replayed.panel)
+
+
 def choose_view(page: Page) -> str:
     """A link or a saved analysis opens on the scenario that it holds."""
     choices = controls.choices()
@@ -48,6 +68,8 @@ with shell.page("Scenarios", *METHODS) as page:
     held = page.settings(PortfolioSettings)
     if view == "replay":
         show_replay(page, held)
+    elif view == "standing":
+        show_standing(page, held)
     elif view == "systemic":
         with controls.row():
             distress = page.controls(SystemicSettings)

@@ -38,6 +38,8 @@ def show(page: Page, result: BacktestResult, view: str, level: float) -> None:
         if view == "verdict"
         else backtest.one_model(result, shown)
     )
+    if view == "verdict" and shown == result.label:
+        page.show(backtest.overshot(result))
     with controls.row():
         controls.select("Model", "backtest_shown", list(result.records), width=280)
 

@@ -20,6 +20,7 @@ from engine.study.portfolio.earlier import Snapshot
 from engine.study.portfolio.limits import LimitSettings
 from engine.study.portfolio.risk import risk
 from engine.study.question import question_of
+from engine.study.scenarios.standing import standing
 
 
 def _files(analysis: saved.Saved, folder: Path | None) -> list[File]:
@@ -75,10 +76,20 @@ def comparison_with(
             seed=part(choices, Simulation).seed,
         )
         answer, _ = question_of(risk).ask(saved_context, choices)
+        scenarios = {}
+        if choices.get("scenarios"):
+            shocked, _ = question_of(standing).ask(
+                saved_context, choices | {"since_source": "date"}
+            )
+            scenarios = shocked.table["return"].to_dict()
     except InputError as error:
         raise InputError(f"Cannot compare with {name}. {error}") from None
     figures = Snapshot.of(answer, (f"{name}: {warning}",) if warning else ())
-    return {"since_source": "analysis", "since_analysis": name, "since_figures": figures.as_text()}
+    return {
+        "since_source": "analysis",
+        "since_analysis": name,
+        "since_figures": replace(figures, scenarios=scenarios).as_text(),
+    }
 
 
 def take_comparison(

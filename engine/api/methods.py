@@ -56,6 +56,7 @@ from engine.study.question import Question
 from engine.study.report.report import Report
 from engine.study.scenarios.crises import Crises
 from engine.study.scenarios.outcome import Outcome
+from engine.study.scenarios.standing import Standing
 from engine.study.scenarios.stressed_var import StressedVar
 from engine.study.scenarios.systemic import Systemic
 from engine.study.stress.diversification import Diversification
@@ -307,9 +308,23 @@ class Methods:
         replay: str | None = None,
         shock: Mapping[str, float | str] | pd.Series | None = None,
         reverse: float | None = None,
+        scenarios: Mapping[str, Mapping[str, float | str]] | Location | None = None,
         **others: Any,
     ) -> Outcome:
         return self._ask("scenario", locals())
+
+    def standing(
+        self,
+        *,
+        weights: ByName | pd.DataFrame | None = None,
+        holdings: Positions | None = None,
+        value: float | None = None,
+        scenarios: Mapping[str, Mapping[str, float | str]] | Location | None = None,
+        since: Day | None = None,
+        since_analysis: Location | None = None,
+        **others: Any,
+    ) -> Standing:
+        return self._ask("standing", locals())
 
     def crises(
         self,
@@ -389,9 +404,13 @@ class Methods:
         var_limit_money: float | None = None,
         es_limit: float | None = None,
         es_limit_money: float | None = None,
+        volatility_limit: float | None = None,
+        tracking_error_limit: float | None = None,
+        var_ratio_limit: float | None = None,
         limit_level: float | None = None,
         limit_horizon: int | None = None,
         ucits: bool | None = None,
+        ucits_relative: bool | None = None,
         yellow_from: float | None = None,
         **others: Any,
     ) -> Risk:
@@ -446,9 +465,13 @@ class Methods:
         var_limit_money: float | None = None,
         es_limit: float | None = None,
         es_limit_money: float | None = None,
+        volatility_limit: float | None = None,
+        tracking_error_limit: float | None = None,
+        var_ratio_limit: float | None = None,
         limit_level: float | None = None,
         limit_horizon: int | None = None,
         ucits: bool | None = None,
+        ucits_relative: bool | None = None,
         yellow_from: float | None = None,
         **others: Any,
     ) -> RiskLimits:
@@ -535,6 +558,8 @@ class Methods:
         level: float | None = None,
         lower: float | None = None,
         upper: float | None = None,
+        cash: float | None = None,
+        turnover: float | None = None,
         expected: str | None = None,
         aversion: float | None = None,
         target: float | None = None,
@@ -554,6 +579,8 @@ class Methods:
         level: float | None = None,
         lower: float | None = None,
         upper: float | None = None,
+        cash: float | None = None,
+        turnover: float | None = None,
         expected: str | None = None,
         aversion: float | None = None,
         target: float | None = None,
@@ -573,6 +600,8 @@ class Methods:
         level: float | None = None,
         lower: float | None = None,
         upper: float | None = None,
+        cash: float | None = None,
+        turnover: float | None = None,
         expected: str | None = None,
         aversion: float | None = None,
         target: float | None = None,
@@ -605,6 +634,7 @@ class Methods:
         *,
         title: str | None = None,
         sections: Sequence[str] | None = None,
+        appendix: bool | None = None,
         portfolio_name: str | None = None,
         author: str | None = None,
         issue_date: Day | None = None,
@@ -622,12 +652,17 @@ class Methods:
         var_limit_money: float | None = None,
         es_limit: float | None = None,
         es_limit_money: float | None = None,
+        volatility_limit: float | None = None,
+        tracking_error_limit: float | None = None,
+        var_ratio_limit: float | None = None,
         limit_level: float | None = None,
         limit_horizon: int | None = None,
         ucits: bool | None = None,
+        ucits_relative: bool | None = None,
         yellow_from: float | None = None,
         since: Day | None = None,
         since_analysis: Location | None = None,
+        scenarios: Mapping[str, Mapping[str, float | str]] | Location | None = None,
         levels: Sequence[float] | None = None,
         days: int | None = None,
         seed: int | None = None,
@@ -646,6 +681,8 @@ class Methods:
         cvar_level: float | None = None,
         lower: float | None = None,
         upper: float | None = None,
+        cash: float | None = None,
+        turnover: float | None = None,
         expected: str | None = None,
         aversion: float | None = None,
         target: float | None = None,

@@ -1,17 +1,16 @@
 """From a file, a table or a mapping of positions to the portfolio's settings."""
 
-import json
 import os
-from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from engine.api import disk
+from engine.api.mandate import take_mandate
+from engine.api.typed import written_out
 from engine.core.errors import InputError
 from engine.core.settings import declared, part
 from engine.data.currencies.codes import base_code, major
@@ -38,33 +37,8 @@ ANSWERS = {
 _OTHER_WAYS = ("weights", "schedule", "dated_holdings")
 
 
-def _once_each(argument: str, pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    counts = Counter(name for name, _ in pairs)
-    if repeated := [name for name, count in counts.items() if count > 1]:
-        raise InputError(f"In the {argument}, {repeated[0]} is given twice. Give each name once.")
-    return dict(pairs)
-
-
-def _written_out(text: str, argument: str) -> dict[str, Any]:
-    """JSON, or A=1,B=2."""
-    if text.startswith("{"):
-        try:
-            parsed: dict[str, Any] = json.loads(
-                text, object_pairs_hook=partial(_once_each, argument)
-            )
-        except InputError:
-            raise
-        except (ValueError, RecursionError):
-            raise InputError(f"The {argument} are not valid JSON.") from None
-        return parsed
-    pairs = [item.rpartition("=") for item in text.split(",") if item.strip()]
-    if not all(name for name, _, _ in pairs):
-        raise InputError(f"Give the {argument} as NAME=VALUE,NAME=VALUE or as JSON, not '{text}'.")
-    return _once_each(argument, [(name.strip(), value.strip()) for name, _, value in pairs])
-
-
 def _amounts(text: str) -> dict[str, Any]:
-    amounts = _written_out(text, "holdings")
+    amounts = written_out(text, "holdings")
     try:
         return {name: float(amount) for name, amount in amounts.items()}
     except (ValueError, TypeError, OverflowError):
@@ -98,7 +72,7 @@ def _take_answers(keywords: dict[str, Any], data: Data) -> Answers:
     given = {name: keywords.pop(name, None) or {} for name in ANSWERS}
     columns, rows = (
         replace(text, name=name, keyword=name).typed(
-            _written_out(value, name) if isinstance(value, str) else value
+            written_out(value, name) if isinstance(value, str) else value
         )
         for name, value in given.items()
     )
@@ -123,13 +97,13 @@ def choices_for(holdings: Holdings, panel: Panel) -> dict[str, Any]:
 def take_positions(keywords: dict[str, Any], data: Data) -> tuple[dict[str, Any], list[Path]]:
     """Takes files and tables out of `keywords`. Gives the choices that they stand for, which other
     keywords may override, and the files that were read."""
-    paths = _take_schedule(keywords)
+    paths = [*_take_schedule(keywords), *take_mandate(keywords, data.panel)]
     answers = _take_answers(keywords, data)
     if isinstance(keywords.get("shock"), Mapping):
         keywords["shock"] = as_moves(keywords["shock"])
     for name in ("matches", "holdings_groups"):
         if isinstance(keywords.get(name), str):
-            keywords[name] = _written_out(keywords[name], name)
+            keywords[name] = written_out(keywords[name], name)
     given = keywords.get("holdings")
     others = [name for name in _OTHER_WAYS if keywords.get(name) is not None]
     file: File | pd.DataFrame | None

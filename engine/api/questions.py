@@ -40,6 +40,7 @@ from engine.study.question import Question, question_of
 from engine.study.report.report import report
 from engine.study.scenarios.crises import crises
 from engine.study.scenarios.scenario import scenario
+from engine.study.scenarios.standing import standing
 from engine.study.scenarios.stressed_var import stressed_var
 from engine.study.scenarios.systemic import systemic
 from engine.study.stress.diversification import diversification
@@ -76,6 +77,7 @@ QUESTIONS: dict[str, Question[Any]] = {
         stress,
         scenario,
         crises,
+        standing,
         systemic,
         stressed_var,
         backtest,

@@ -40,6 +40,8 @@ class Dataset:
     """Whether its futures stand for their markets, so that money held in one is invested."""
     currency_series: dict[str, str] = field(default_factory=dict)
     """By currency, the series of its price in the base, where a book has needed one."""
+    followers: tuple[str, ...] = ()
+    """The series that are out of use because a book's proxies stand for them."""
     holdings_file: File | None = None
     """One that came with the prices, still unread."""
 

@@ -24,7 +24,7 @@ _CONTINUED = " (continued on the next page)"
 
 def _chart(chart: Chart) -> str:
     figure = chart.draw()
-    height = min(figure.layout.height, 480)
+    height = min(figure.layout.height, 400 if figure.layout.xaxis.type != "date" else 300)
     figure.update_layout(
         template="plotly_white", width=_CHART_WIDTH, height=int(0.8 * height) + 20, font_size=11
     )

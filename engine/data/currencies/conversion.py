@@ -114,7 +114,9 @@ def in_base_currency(panel: Panel, rates_for: Callable[[set[str]], Rates]) -> Pa
         shared = distinct.pop() if len(distinct) == 1 else ""
         return _warned(replace(panel, currency=shared), warnings.of_mixture(currencies))
     base = base_code(panel.selection.base)
-    panel = _warned(replace(panel, currency=base), warnings.of_unconverted(currencies, base))
+    added = panel.dataset.currency_series.values()
+    own = {name: code for name, code in currencies.items() if name not in added}
+    panel = _warned(replace(panel, currency=base), warnings.of_unconverted(own, base))
     foreign = foreign_series(panel)
     if not foreign:
         return panel

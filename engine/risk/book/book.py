@@ -1,5 +1,6 @@
 """What is held, and what the series' moves make of it."""
 
+import math
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -34,6 +35,8 @@ class Book:
         The sum of the derivatives' notionals, without their signs, over the value.
     covered : float
         The share of the gross exposure that the model sees.
+    stand_ins : dict of str
+        By holding: the series or proxy that stands for it.
     """
 
     portfolio: Portfolio
@@ -55,6 +58,13 @@ class Book:
     notes: tuple[str, ...] = ()
     """How the positions were read."""
     warnings: tuple[StudyWarning, ...] = ()
+    benchmark: "Book | None" = None
+    stand_ins: dict[str, str] = field(default_factory=dict)
+    """By holding: what it is taken to move with, where that is not its own price."""
+    proxied: tuple[str, ...] = ()
+    """Those among them that follow a proxy with a beta."""
+    periods: int = 0
+    """For how long it is held in a simulation; 0 where the moves are given."""
 
     @property
     def weights(self) -> pd.Series:
@@ -76,7 +86,16 @@ class Book:
         return dict(self.holdings["group"])
 
     def after(self, periods: int) -> "Book":
-        return replace(self, portfolio=self.portfolio.after(periods))
+        return replace(self, portfolio=self.portfolio.after(periods), periods=periods)
+
+    def _residuals(self, moves: Array) -> dict[str, Array]:
+        """Normal draws, by name, so that a holding has the same ones in every book."""
+        return {
+            name: size
+            * math.sqrt(self.periods)
+            * np.random.default_rng(list(name.encode())).standard_normal(moves.shape[:-1])
+            for name, size in (self.portfolio.residuals if self.periods else ())
+        }
 
     def profits(self, moves: Array) -> Array:
         """Each position's profit, in percent of the value, from log returns [..., series]."""
@@ -85,13 +104,15 @@ class Book:
         profits: Array = np.nan_to_num(simple) @ exposures.T
         if (unknown := np.isnan(simple)).any():
             profits[unknown @ (exposures != 0).T] = np.nan
-        for name, curvature in self.portfolio.curvatures(moves).items():
+        for name, gain in (self.portfolio.curvatures(moves) | self._residuals(moves)).items():
             if name in self.exposures.index:
-                profits[..., self.exposures.index.get_loc(name)] += curvature
+                profits[..., self.exposures.index.get_loc(name)] += gain
         return profits
 
     def profit(self, moves: Array) -> Array:
-        return self.portfolio.profit(moves, self.payoffs.names)
+        return sum(
+            self._residuals(moves).values(), self.portfolio.profit(moves, self.payoffs.names)
+        )
 
     @property
     def unit(self) -> str:
@@ -131,5 +152,5 @@ class Book:
         return self.value * percent / 100 if self.portfolio.compounds else None
 
     def facts(self) -> dict[str, Any]:
-        names = ("value", "net", "gross", "leverage", "cash", "covered", "holdings")
+        names = ("value", "net", "gross", "leverage", "cash", "covered", "holdings", "stand_ins")
         return {name: getattr(self, name) for name in names} | {"currency": self.currency or None}

@@ -55,6 +55,8 @@ class Portfolio:
     elapsed: float = 0.0
     """The years by which the options are nearer their expiry when the moves are over."""
     volatility_change: float = 0.0
+    residuals: tuple[tuple[str, float], ...] = ()
+    """By holding: the volatility that its proxy lacks, in percent of the value for one period."""
 
     def __post_init__(self) -> None:
         if self.objective:

@@ -13,21 +13,58 @@ from engine.risk.forecast.measures import var_and_es
 
 @dataclass(frozen=True, eq=False)
 class Opportunities:
-    """Fully invested portfolios with every weight between `lower` and `upper`."""
+    """Portfolios with every weight between `lower` and `upper`."""
 
     scenarios: Array
     """Simple returns, as [draw, series]."""
     lower: float = 0.0
     upper: float = 1.0
+    invested: tuple[float, float] = (1.0, 1.0)
+    """The least and the most that the weights add up to. The rest is cash, which earns nothing."""
+    present: Array | None = None
+    turnover: float | None = None
+    """The most that may be bought and sold together, from the `present` weights."""
 
     def __post_init__(self) -> None:
         size = self.scenarios.shape[1]
-        if not -100 <= self.lower <= 1 / size + 1e-12 or not 1 / size - 1e-12 <= self.upper <= 100:
+        least, most = (total / size for total in self.invested)
+        if not -100 <= self.lower <= most + 1e-12 or not least - 1e-12 <= self.upper <= 100:
             raise InputError(
                 f"Weights between {self.lower:g} and {self.upper:g} cannot make up a portfolio "
                 f"of {size} series. "
-                f"The lowest must be from -100 to {1 / size:.4g}, and the highest from {1 / size:.4g} to 100."
+                f"The lowest must be from -100 to {most:.4g}, and the highest from {least:.4g} to 100."
             )
+        if self.turnover is not None:
+            within = self._start.clip(self.lower, self.upper)
+            total = within.sum()
+            needed = np.abs(within - self._start).sum() + abs(
+                total - np.clip(total, *self.invested)
+            )
+            if needed > self.turnover + 1e-9:
+                raise InputError(
+                    f"Meeting the bounds takes a turnover of {100 * needed:.3g}%. Allow that much, or "
+                    "widen the bounds."
+                )
+
+    @property
+    def _start(self) -> Array:
+        return np.zeros(self.scenarios.shape[1]) if self.present is None else self.present
+
+    def _constraints(self) -> tuple[Array, Array]:
+        """A and b of A x <= b, where x is the weights and then, if turnover is limited, each trade's size."""
+        size = self.scenarios.shape[1]
+        ones, eye = np.ones((1, size)), np.eye(size)
+        budget = np.vstack([-ones, ones]), np.array([-self.invested[0], self.invested[1]])
+        if self.turnover is None:
+            return budget
+        rows = np.block(
+            [[budget[0], np.zeros((2, size))], [eye, -eye], [-eye, -eye], [0 * ones, ones]]
+        )
+        return rows, np.r_[budget[1], self._start, -self._start, self.turnover]
+
+    def _bounds(self, variables: int) -> list[tuple[float, float]]:
+        size = self.scenarios.shape[1]
+        return [(self.lower, self.upper)] * size + [(0, np.inf)] * (variables - size)
 
     def centred_on(self, expected: Array) -> "Opportunities":
         return replace(self, scenarios=self.scenarios - self.scenarios.mean(axis=0) + expected)
@@ -46,18 +83,23 @@ class Opportunities:
         covariance = np.atleast_2d(np.cov(self.scenarios.T))
         covariance /= np.median(np.diag(covariance))
         size = self.scenarios.shape[1]
+        rows, limits = self._constraints()
+        padded = np.pad(covariance, (0, rows.shape[1] - size))
+        start = np.full(size, self.invested[0] / size) if self.turnover is None else self._start
+        budget = scipy.optimize.LinearConstraint(rows[1:2], *self.invested)
+        trades = [scipy.optimize.LinearConstraint(rows[2:], ub=limits[2:])] if len(rows) > 2 else []
         solution = scipy.optimize.minimize(
-            lambda w: (w @ covariance @ w, 2 * covariance @ w),
-            np.full(size, 1 / size),
+            lambda x: (x @ padded @ x, 2 * padded @ x),
+            np.pad(start, (0, len(padded) - size)),
             jac=True,
             method="SLSQP",
-            bounds=[(self.lower, self.upper)] * size,
-            constraints={"type": "eq", "fun": lambda w: w.sum() - 1, "jac": np.ones_like},
+            bounds=self._bounds(len(padded)),
+            constraints=[budget, *trades],
             options={"ftol": 1e-14, "maxiter": 2000},
         )
         if not solution.success:
             raise InputError(f"The minimum variance was not found: {solution.message}.")
-        weights: Array = solution.x
+        weights: Array = solution.x[:size]
         return weights
 
     def min_cvar(
@@ -93,27 +135,27 @@ class Opportunities:
         for each series, and the weights are those rows' prices."""
         count, size = scenarios.shape
         unit = float(np.abs(scenarios).mean())
-        eye = np.eye(size)
+        constraints, limits = self._constraints()
+        variables = constraints.shape[1]
+        eye = np.eye(variables, size)
+
+        def of_weights(columns: Array) -> Array:
+            return np.pad(columns, ((0, variables - size), (0, 0)))
+
+        expected = of_weights(self.expected[:, None])
         rows = np.hstack(
-            [scenarios.T / unit, np.ones((size, 1)), eye, -eye, self.expected[:, None] / unit]
+            [of_weights(scenarios.T) / unit, -constraints.T, eye, -eye, expected / unit]
         )
-        gains = np.r_[
-            np.zeros(count),
-            1,
-            np.full(size, self.lower),
-            np.full(size, -self.upper),
-            (least_return or 0) / unit,
-        ]
-        lowest = np.r_[np.zeros(count), -np.inf, np.zeros(2 * size + 1)]
-        wanted = least_return is not None
-        highest = np.r_[
-            np.full(count, 1 / tail), np.full(2 * size + 1, np.inf), np.inf if wanted else 0
-        ]
+        bounds = np.repeat([self.lower, -self.upper], size)
+        gains = np.r_[np.zeros(count), -limits, bounds, (least_return or 0) / unit]
+        highest = np.full(len(gains), np.inf)
+        highest[:count] = 1 / tail
+        highest[-1] = 0 if least_return is None else np.inf
         solution = scipy.optimize.linprog(
             -gains,
             A_eq=np.vstack([rows, np.arange(len(gains)) < count]),
-            b_eq=np.r_[np.zeros(size), 1],
-            bounds=np.column_stack([lowest, highest]),
+            b_eq=np.r_[np.zeros(variables), 1],
+            bounds=np.column_stack([np.zeros(len(gains)), highest]),
             method="highs-ds",
             options={"presolve": False},
         )
@@ -125,11 +167,12 @@ class Opportunities:
     def richest(self) -> Array:
         """The portfolio with the highest expected return."""
         size = self.scenarios.shape[1]
-        room = self.upper - self.lower
-        spare = 1 - size * self.lower
-        extra = (spare - room * np.arange(size)).clip(0, room)
-        weights = np.empty(size)
-        weights[np.argsort(-self.expected, kind="stable")] = self.lower + extra
+        rows, limits = self._constraints()
+        gains = np.pad(
+            self.expected / (np.abs(self.expected).max() or 1), (0, rows.shape[1] - size)
+        )
+        solution = scipy.optimize.linprog(-gains, rows, limits, bounds=self._bounds(len(gains)))
+        weights: Array = solution.x[:size] + 0.0
         return weights
 
     def _require_trade_off(self) -> None:

@@ -19,6 +19,7 @@ from engine.risk.forecast import baselines
 from engine.risk.forecast.plan import Plan
 from engine.study import forecasts
 from engine.study.backtest import scorecards
+from engine.study.backtest.overshootings import Overshootings, overshootings
 from engine.study.backtest.scorecards import Comparison, Scorecard
 from engine.study.context import Context
 from engine.study.model import history_warnings, margin_warnings
@@ -134,12 +135,15 @@ class BacktestResult(Backtests):
         By level and test: `statistic`, `p_value`, `exact_p_value`, `rejects`.
     verdicts : dict
         By level: "pass", "fail" or "unclear".
+    overshootings
+        Of the one-period 99% VaR in the last 250: their `count`, and a `table` of them.
     records : dict of Backtest
         By label, for the model and each rival. `scorecard` and `comparison` judge them.
     """
 
     rebalanced: bool
     comparisons: dict[float, Comparison]
+    overshootings: Overshootings | None
 
     _headline = ("label", "breaches", "expected")
 
@@ -178,6 +182,7 @@ class BacktestResult(Backtests):
         first, *others = self.scorecards
         facts = scorecards.tested(self.scorecards[first])
         facts["horizon"] = self.plan.horizon
+        facts["overshootings"] = self.overshootings and self.overshootings.facts()
         facts["uncalibrated"] = self.uncalibrated
         facts["compared"] = {label: scorecards.tested(self.scorecards[label]) for label in others}
         if others:
@@ -219,4 +224,5 @@ def backtest(
         scorecards.of_records(context, records),
         bool(run.rebalance),
         comparisons,
+        overshootings(records[0], None if run.rebalance else book, context.panel.returns),
     )

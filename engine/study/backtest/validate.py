@@ -17,6 +17,7 @@ from engine.risk.backtest.record import Backtest
 from engine.risk.backtest.warnings import of_records
 from engine.risk.forecast.plan import LEVEL
 from engine.study.backtest import scorecards
+from engine.study.backtest.overshootings import Overshootings, overshootings
 from engine.study.backtest.scorecards import Scorecard
 from engine.study.result import Result
 
@@ -116,10 +117,19 @@ class Validation(Result):
     def answer_warnings(self) -> list[StudyWarning]:
         return [*self.reading_warnings, *of_records([self.record])]
 
+    @property
+    def overshootings(self) -> Overshootings | None:
+        return overshootings(self.record)
+
     def _facts(self) -> dict[str, Any]:
         levels = {f"{level:g}": card.facts() for level, card in self.cards.items()}
-        facts = {"model": self.record.label, "days": len(self.record.forecasts), "levels": levels}
+        facts: dict[str, Any] = {
+            "model": self.record.label,
+            "days": len(self.record.forecasts),
+            "levels": levels,
+        }
         compared = {label: validation._facts() for label, validation in self.compared.items()}
+        facts["overshootings"] = self.overshootings and self.overshootings.facts()
         return facts | {"reading": self.reading, "compared": compared}
 
 

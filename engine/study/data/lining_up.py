@@ -28,6 +28,8 @@ class Needs:
     """The currencies that its file gives for series."""
     currencies: tuple[str, ...] = ()
     """Those whose own moves it gains or loses from."""
+    followers: tuple[str, ...] = ()
+    """The series that proxies stand for, which must not set its calendar or enter its model."""
 
 
 def lined_up(
@@ -78,8 +80,21 @@ def _with_currencies(panel: Panel, needs: Needs) -> Panel:
     return again(panel, needs.held or added, dataset, series=series, synchronise=wanted)
 
 
+def _without(panel: Panel, followers: tuple[str, ...]) -> Panel:
+    kept = tuple(name for name in panel.observed if name not in followers)
+    if len(kept) == panel.observed.shape[1]:
+        return panel
+    dataset = replace(panel.dataset, followers=followers)
+    return _remembered(
+        panel,
+        Needs(followers=followers),
+        lambda: again(panel, (), dataset, series=kept, synchronise=panel.synchronised),
+    )
+
+
 def for_book(panel: Panel, needs: Needs) -> Panel:
     """On the dates of the series that are held, and with the book's currencies as further series."""
+    panel = _without(panel, needs.followers)
     dataset = panel.dataset
     added = dataset.currency_series
     lacking = Needs(

@@ -7,10 +7,10 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from engine.core.errors import InputError, listing, when
-from engine.core.warnings import StudyWarning
+from engine.core.errors import InputError, SettingError, listing, when
+from engine.core.warnings import StudyWarning, without_flags
 from engine.data.holdings.positions import UNDATED, Holdings
-from engine.data.names import matching
+from engine.data.names import is_cash, matching
 from engine.data.panel import UNGROUPED, Panel
 from engine.numerics.compiling import Array
 from engine.risk.book.book import CASH, LEFT_OUT, SERIES, UNMATCHED, Book
@@ -19,6 +19,7 @@ from engine.risk.book.weights import Portfolio
 from engine.study.portfolio import book_warnings
 from engine.study.portfolio.identifying import Subject, require_one_firm_each, subjects
 from engine.study.portfolio.portfolio import NOMINAL_VALUE, PortfolioSettings
+from engine.study.portfolio.stand_ins import with_stand_ins
 from engine.study.portfolio.valuing import Valued, Valuer
 
 # A net value below this share of the positions' sizes is no yardstick for percentages.
@@ -226,7 +227,31 @@ def _at_own_duration(each: Valued, years: float | None, paid: Payoffs) -> Valued
     return replace(each, legs=each.legs | {each.series: scaled})
 
 
+def _benchmark(held: PortfolioSettings, panel: Panel) -> Book | None:
+    """It has no say in the dates, so that naming one changes no figure of the portfolio's."""
+    if not (weights := {name: weight for name, weight in held.benchmark.items() if weight}):
+        return None
+    series = matching(weights, panel.names)
+    if unknown := [name for name in weights if name not in series and not is_cash(name)]:
+        raise SettingError(
+            f"The benchmark has {listing(unknown)}, which the series in use lack: "
+            f"{listing(panel.names, 12)}.",
+            "benchmark",
+        )
+    durations = {name: years for name, years in held.durations.items() if name in panel.names}
+    try:
+        return _held(
+            PortfolioSettings("custom", weights, durations=durations, turned=held.turned), panel
+        )
+    except InputError as error:
+        raise SettingError(f"The benchmark: {without_flags(str(error))}", "benchmark") from None
+
+
 def book_of(held: PortfolioSettings, panel: Panel) -> Book:
+    return replace(_held(held, panel), benchmark=_benchmark(held, panel))
+
+
+def _held(held: PortfolioSettings, panel: Panel) -> Book:
     if (given := held.as_given()) is None:
         return _equal(held, panel, payoffs(held.durations, held.turned, panel))
     by_name = subjects(given, held, panel)
@@ -275,4 +300,5 @@ def book_of(held: PortfolioSettings, panel: Panel) -> Book:
         is_valued=own_value or held.value is not None,
         notes=tuple(notes),
     )
-    return replace(book, warnings=(*_uncovered(book, panel, by_name), *warnings))
+    book = replace(book, warnings=(*_uncovered(book, panel, by_name), *warnings))
+    return with_stand_ins(book, by_name, held, panel)

@@ -62,6 +62,20 @@ class HoldingsLeftOut(StudyWarning):
 
 
 @warning
+class AppraisedHoldings(StudyWarning):
+    follows: Mapping[str, str]
+
+    topic = "smoothed prices"
+    minor = True
+    remedies = (Remedy("Name another proxy", setting="proxies"),)
+
+    @property
+    def sentence(self) -> str:
+        named = (f"{name} follows {proxy}" for name, proxy in self.follows.items())
+        return f"Smoothed prices hide risk, so the closest series stands in: {listing(named, 6)}."
+
+
+@warning
 class DoubtfulHoldings(PlainWarning):
     """What was unclear in their file."""
 

@@ -2,7 +2,7 @@
 
 import json
 import math
-from dataclasses import asdict, dataclass, fields, replace
+from dataclasses import asdict, dataclass, field, fields, replace
 from typing import Any
 
 import pandas as pd
@@ -21,6 +21,13 @@ from engine.study.portfolio.book import book_of
 from engine.study.portfolio.portfolio import PortfolioSettings
 from engine.study.portfolio.risk import Risk
 
+_LATER_ADDED: dict[str, Any] = {
+    "currencies": (),
+    "options": (),
+    "residuals": {},
+    "measures": {},
+    "scenarios": {},
+}
 _PERIODS_IN_A_MONTH = {WEEK: 4, UNKNOWN: 21}
 
 
@@ -49,6 +56,11 @@ class Snapshot:
     currencies: tuple[str, ...] = ()
     """Those that its book added to the series."""
     options: tuple[dict[str, str], ...] = ()
+    residuals: dict[str, float] = field(default_factory=dict)
+    measures: dict[str, float] = field(default_factory=dict)
+    """Its volatility, and with a benchmark its tracking error and the ratio of the VaRs."""
+    scenarios: dict[str, float] = field(default_factory=dict)
+    """The return in each of its standing scenarios."""
 
     @classmethod
     def of(cls, today: Risk, warnings: tuple[str, ...] = ()) -> "Snapshot":
@@ -72,6 +84,8 @@ class Snapshot:
             warnings,
             tuple(today.panel.dataset.currency_series),
             tuple(_as_text(option, today.panel.names) for option in book.portfolio.options),
+            dict(book.portfolio.residuals),
+            today.other_measures,
         )
 
     def as_text(self) -> str:
@@ -80,7 +94,7 @@ class Snapshot:
     @classmethod
     def from_text(cls, text: str) -> "Snapshot":
         try:
-            stored = {"currencies": (), "options": ()} | json.loads(text)
+            stored = _LATER_ADDED | json.loads(text)
             typed = (kinds.converted(member.type, stored[member.name]) for member in fields(cls))
             snapshot = cls(*typed)
             if snapshot.standard_errors.keys() != {"var", "es"}:

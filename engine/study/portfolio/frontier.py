@@ -49,6 +49,7 @@ def frontier(
         fits.identity(context),
         book.portfolio,
         window,
+        possible.invested,
         replace(settings, objective="min-cvar", target=None),
     )
     curve, weights = context.cached(

@@ -11,6 +11,7 @@ from engine.data.panel import Panel
 from engine.risk.book.book import CASH, LEFT_OUT, SERIES, UNMATCHED
 from engine.study.data.lining_up import Needs
 from engine.study.portfolio.portfolio import PortfolioSettings
+from engine.study.portfolio.proxies import Proxy, proxies_of
 
 CURRENCY = "currency"
 
@@ -24,6 +25,7 @@ class Subject:
     terms: Terms
     key: str = ""
     """The series, or the currency that is bought."""
+    proxy: Proxy | None = None
 
 
 def _subject(name: str, terms: Terms, wish: str | None, series: Mapping[str, str]) -> Subject:
@@ -62,6 +64,13 @@ def subjects(holdings: Holdings, held: PortfolioSettings, panel: Panel) -> dict[
         if subject.key in contracts and not terms.type and wish is None:
             subject = replace(subject, terms=replace(terms, type="future"))
         by_name[name] = subject
+    keys = {
+        name: wishes.get(name) or subject.terms.underlying or name
+        for name, subject in by_name.items()
+        if not (subject.terms.instrument.is_derivative or subject.terms.flaw)
+    }
+    for name, proxy in proxies_of(keys, held.proxies, panel).items():
+        by_name[name] = Subject(SERIES, by_name[name].terms, proxy.series, proxy)
     return by_name
 
 
@@ -85,7 +94,7 @@ def _quoted_in(
     for name, subject in by_name.items():
         terms = subject.terms
         is_itself = not terms.underlying or (terms.measure or holdings.measure) == "units"
-        is_matched = name in held.wishes or terms.underlying in held.wishes
+        is_matched = subject.proxy or name in held.wishes or terms.underlying in held.wishes
         if subject.status == SERIES and terms.currency and is_itself and not is_matched:
             quoted[subject.key] = terms.currency
     return quoted
@@ -121,4 +130,6 @@ def needs_of(held: PortfolioSettings, panel: Panel) -> Needs:
         )
     }
     foreign = sorted(wanted - {"", NO_CURRENCY, panel.currency}) if panel.selection.base else []
-    return Needs(series, tuple(quoted.items()), tuple(foreign))
+    followers = (subject.proxy.own for subject in by_name.values() if subject.proxy)
+    unheld = tuple(name for name in dict.fromkeys(followers) if name and name not in series)
+    return Needs(series, tuple(quoted.items()), tuple(foreign), unheld)

@@ -1,7 +1,7 @@
-"""Limits on VaR and ES, and how much of each is used."""
+"""Limits on risk, and how much of each is used."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import pandas as pd
@@ -17,13 +17,18 @@ UCITS = "ucits"
 NOT_ESTABLISHED = "Not established"
 _UCITS_LEVEL = 0.99
 _UCITS_PERCENT = 20.0
+_UCITS_RATIO = 2.0
 _TWENTY_BUSINESS_DAYS = {DAY: 20, WEEK: 4, MONTH: 1}
 OWN_LIMITS = {
     "var_limit": ("var", False),
     "var_limit_money": ("var", True),
     "es_limit": ("es", False),
     "es_limit_money": ("es", True),
+    "volatility_limit": ("volatility", False),
+    "tracking_error_limit": ("tracking_error", False),
+    "var_ratio_limit": ("var_ratio", False),
 }
+RELATIVE = ("tracking_error", "var_ratio")
 _STANDARD_ERRORS = 2
 _COLUMNS = [
     "measure",
@@ -60,6 +65,24 @@ class LimitSettings(Settings, section="portfolio"):
     var_limit_money: float | None = _in_money("VaR")
     es_limit: float | None = _in_percent("ES")
     es_limit_money: float | None = _in_money("ES")
+    volatility_limit: float | None = _limit(
+        "Volatility limit ({unit} a year)",
+        "The most volatility allowed.",
+        bounds=(0, 10**6),
+        step=0.5,
+    )
+    tracking_error_limit: float | None = _limit(
+        "Tracking error limit ({unit} a year)",
+        "The most tracking error against the benchmark.",
+        bounds=(0, 10**6),
+        step=0.25,
+    )
+    var_ratio_limit: float | None = _limit(
+        "VaR limit, times the benchmark's",
+        "The highest ratio of the VaRs.",
+        bounds=(0, 1000),
+        step=0.1,
+    )
     limit_level: float | None = setting(
         None,
         "Level of these limits",
@@ -83,6 +106,12 @@ class LimitSettings(Settings, section="portfolio"):
         "and no test of compliance.",
         folded=True,
     )
+    ucits_relative: bool = setting(
+        False,
+        "Twice the benchmark's VaR",
+        "Adds that limit on the 99% VaR over 20 business days, as in the UCITS rules.",
+        folded=True,
+    )
     yellow_from: float = setting(
         80,
         "Yellow from (% used)",
@@ -94,7 +123,8 @@ class LimitSettings(Settings, section="portfolio"):
 
     @property
     def any_set(self) -> bool:
-        return self.ucits or any(getattr(self, name) is not None for name in OWN_LIMITS)
+        amounts = (getattr(self, name) for name in OWN_LIMITS)
+        return self.ucits or self.ucits_relative or any(amount is not None for amount in amounts)
 
 
 @dataclass(frozen=True)
@@ -143,7 +173,16 @@ def limits_of(
                 name,
             )
         parsed.append(Limit(name, measure, level, horizon, in_money, amount))
-    return [*parsed, _ucits(book, period)] if settings.ucits else parsed
+    parsed += [_ucits(book, period)] if settings.ucits else []
+    if settings.ucits_relative:
+        usual = _ucits(book, period)
+        parsed.append(
+            replace(usual, name="ucits_relative", measure="var_ratio", amount=_UCITS_RATIO)
+        )
+    for limit in parsed:
+        if limit.measure in RELATIVE and not book.benchmark:
+            raise SettingError("That limit needs a benchmark (--benchmark).", limit.name)
+    return parsed
 
 
 def _light(used: float, yellow_from: float, in_doubt: bool) -> str:

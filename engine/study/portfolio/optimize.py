@@ -10,7 +10,7 @@ import pandas as pd
 from engine.core.errors import InputError
 from engine.core.settings import Choices, Settings, part, setting
 from engine.numerics.compiling import Array
-from engine.risk.book.book import Book
+from engine.risk.book.book import LEFT_OUT, UNMATCHED, Book
 from engine.risk.book.weights import OBJECTIVES, Portfolio
 from engine.risk.forecast.measures import require_levels, var_and_es
 from engine.risk.forecast.plan import LEVEL
@@ -24,6 +24,8 @@ from engine.study.portfolio.portfolio import PortfolioSettings
 from engine.study.result import Basis, StudyResult
 
 _DRAWS = 20_000
+_LEAST_INVESTED = 0.05
+_SMALLEST_TRADE = 5e-5
 
 
 def _current_cvar(context: Context, values: Choices) -> float | None:
@@ -51,6 +53,24 @@ class OptimizeSettings(Settings, section="optimize"):
     )
     upper: float = setting(
         1.0, "Highest weight", "1 is the whole value.", bounds=(0, 100), folded=True, step=0.05
+    )
+    cash: float | None = setting(
+        None,
+        "Most cash (%)",
+        "The most that may be held in cash, in percent of the value; by default what is now.",
+        bounds=(0, 100),
+        folded=True,
+        unset="As now",
+        step=5,
+    )
+    turnover: float | None = setting(
+        None,
+        "Most turnover (%)",
+        "The most that may be bought and sold together, in percent of the value.",
+        bounds=(0, 10_000),
+        folded=True,
+        unset="No limit",
+        step=5,
     )
     expected: str = setting(
         "model",
@@ -97,6 +117,16 @@ def _expected(
     return np.nanmean(past, axis=0) * (settings.expected == "historical")
 
 
+def _invested(book: Book, settings: OptimizeSettings) -> tuple[float, float]:
+    """What is left out of the risk cannot be sold. A book that is hedged to nothing has no share to keep."""
+    outside = book.holdings["value"][book.holdings["status"].isin([LEFT_OUT, UNMATCHED])].sum()
+    most = 1 - float(np.clip(outside, 0, 1))
+    if settings.cash is not None:
+        return max(most - settings.cash / 100, 0), most
+    now = float(book.weights.sum())
+    return now if _LEAST_INVESTED < now < most - 1e-9 else most, most
+
+
 def opportunities(
     context: Context, book: Book, settings: OptimizeSettings, window: WindowSettings
 ) -> Opportunities:
@@ -105,7 +135,9 @@ def opportunities(
     book.payoffs.require_priced(context.panel.names)
     scenarios = book.portfolio.simple(forecasts.scenarios(latest(context, window), 1)[:_DRAWS])
     require_levels([settings.cvar_level], len(scenarios))
-    possible = Opportunities(scenarios, settings.lower, settings.upper)
+    turnover = None if settings.turnover is None else settings.turnover / 100
+    limits = _invested(book, settings), book.weights.to_numpy(), turnover
+    possible = Opportunities(scenarios, settings.lower, settings.upper, *limits)
     return possible.centred_on(_expected(context, book.portfolio, settings, window))
 
 
@@ -125,6 +157,10 @@ class Optimum(StudyResult):
         `expected_return`, `volatility`, `var` and `cvar`.
     cvar : float
         Of the optimal weights.
+    cash : float
+        The share of the value that they leave.
+    trades : DataFrame
+        By series, sales first: the weight `now`, the `optimal` one, the `trade`, and its `money`.
     """
 
     settings: OptimizeSettings
@@ -139,11 +175,24 @@ class Optimum(StudyResult):
     def cvar(self) -> float:
         return float(self.measures.loc["Optimal", "cvar"])
 
+    @property
+    def cash(self) -> float:
+        return round(_invested(self.book, self.settings)[1] - float(self.weights.sum()), 12) + 0.0
+
+    @property
+    def trades(self) -> pd.DataFrame:
+        table = pd.DataFrame({"now": self.current_weights, "optimal": self.weights})
+        table["trade"] = table["optimal"] - table["now"]
+        table["money"] = self.book.money(100 * table["trade"])
+        return table[table["trade"].abs() > _SMALLEST_TRADE].sort_values("trade")
+
     def _facts(self) -> dict[str, Any]:
         return {
             **asdict(self.settings),
             **self.measures.loc["Optimal"].to_dict(),
             "weights": self.weights,
+            "cash": self.cash,
+            "trades": self.trades,
             "current": self.measures.loc["Current"],
         }
 
@@ -173,7 +222,7 @@ def optimize(
     """Find the best weights for the next period."""
     names = context.panel.names
     possible = opportunities(context, book, settings, window)
-    key = fits.identity(context), book.portfolio, window, settings
+    key = fits.identity(context), book.portfolio, window, settings, possible.invested
     optimal = context.cached("optimum", key, lambda _: _solved(possible, settings))
     weights = pd.DataFrame({"Optimal": optimal, "Current": book.weights}, names)
     outcomes = {label: possible.scenarios @ weights[label].to_numpy() for label in weights}

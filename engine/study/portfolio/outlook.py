@@ -45,6 +45,10 @@ class RiskSettings(WindowSettings, Measure):
     refit: int = same_as(Plan, "refit")
     draws: int = same_as(Plan, "draws")
 
+    @property
+    def for_one_period(self) -> "RiskSettings":
+        return replace(self, horizon=1)
+
     @classmethod
     def of(cls, plan: Plan, level: float) -> "RiskSettings":
         """For the step after a backtest's last."""

@@ -36,8 +36,10 @@ def _as_the_series_are_spelled(context: Context, values: Choices) -> dict[str, f
 
 def _series_and_cash(context: Context, values: Choices) -> dict[str, str]:
     given = values.get("weights")
-    cash = [name for name in given or () if is_cash(name)]
-    return menus.named([*context.panel.names, *cash])
+    # A book's own panel lacks the series that have given way to proxies.
+    followers = [*(values.get("proxies") or ()), *context.panel.dataset.followers]
+    others = [name for name in given or () if is_cash(name) or name in followers]
+    return menus.named([*context.panel.names, *others])
 
 
 def _of_holdings(values: Choices) -> bool:
@@ -162,6 +164,21 @@ class PortfolioSettings(Settings, section="portfolio"):
         "leave it out.",
         applies=_by_name,
         private=True,
+    )
+    proxies: dict[str, str] = setting(
+        {},
+        "Proxies",
+        "For holdings with few prices or none: the series that each follows, as 'Private fund=1.5*A', "
+        "or a file of those. A beta that is left out is estimated from the holding's own values.",
+        applies=lambda values: values["weighting"] != "equal",
+        private=True,
+    )
+    benchmark: dict[str, float] = setting(
+        {},
+        "Benchmark",
+        "What the portfolio is judged against: a series, weights such as A=0.6,B=0.4, or a file of them.",
+        as_text=True,
+        control="none",
     )
     durations: dict[str, float] = setting(
         {},

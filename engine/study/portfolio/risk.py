@@ -16,7 +16,15 @@ from engine.study import fits
 from engine.study.context import Context
 from engine.study.model import fit_warnings, margin_warnings
 from engine.study.portfolio import reliability
-from engine.study.portfolio.limits import OWN_LIMITS, Limit, LimitSettings, limits_of, usage
+from engine.study.portfolio.benchmark import Relative, relative, volatility
+from engine.study.portfolio.limits import (
+    OWN_LIMITS,
+    RELATIVE,
+    Limit,
+    LimitSettings,
+    limits_of,
+    usage,
+)
 from engine.study.portfolio.outlook import FEWEST_TO_CALIBRATE, Measure, latest, moves, outlook
 from engine.study.portfolio.outlook import RiskSettings as RiskSettings
 from engine.study.result import Basis, StudyResult
@@ -67,6 +75,11 @@ class Risk(StudyResult):
         Of VaR and ES, from the simulation.
     limits : DataFrame
         How much of each limit is `used`, and its `light`, as in `risk_limits`.
+    volatility : float
+        In percent a year, at today's level.
+    benchmark
+        With one: its `var`, the `ratio` of the VaRs, the `tracking_error`, and its parts by `positions`
+        and `groups`.
     doubts : list of str
         Why the figures cannot be relied on; empty if they can.
     """
@@ -80,6 +93,8 @@ class Risk(StudyResult):
     limits: pd.DataFrame
     root_of_time_var: float
     """One period's VaR times the root of the horizon."""
+    volatility: float
+    benchmark: Relative | None
 
     _headline = ("var", "es", "level", "horizon")
 
@@ -152,6 +167,16 @@ class Risk(StudyResult):
         return pd.Series({name: getattr(self, name) for name in names}, dtype=float).dropna()
 
     @property
+    def other_measures(self) -> dict[str, float]:
+        against = self.benchmark
+        others = (
+            {"tracking_error": against.tracking_error, "var_ratio": against.ratio}
+            if against
+            else {}
+        )
+        return {"volatility": self.volatility} | others
+
+    @property
     def groups(self) -> pd.DataFrame:
         table = self.positions.groupby(self.book.groups).sum()
         return table.sort_values("es", ascending=False).rename_axis("Group")
@@ -171,9 +196,10 @@ class Risk(StudyResult):
         names = (
             "level horizon var es value currency var_money es_money contributions positions groups"
         )
-        names += " draws uncalibrated members limits doubts"
+        names += " draws uncalibrated members limits doubts volatility"
         return {name: getattr(self, name) for name in names.split()} | {
             "book": self.book.facts(),
+            "benchmark": self.benchmark and self.benchmark.facts(),
             "standard_errors": dict(zip(("var", "es"), self.standard_errors, strict=True)),
             "calibration": self.past_record and asdict(self.past_record),
         }
@@ -228,7 +254,14 @@ def _measured(
     context: Context, book: Book, settings: RiskSettings, limit: Limit
 ) -> tuple[float, float]:
     """The figure that it limits, and that figure's standard error."""
-    today = outlook(context, book, replace(settings, level=limit.level, horizon=limit.horizon))
+    settings = replace(settings, level=limit.level, horizon=limit.horizon)
+    if limit.measure == "volatility":
+        return volatility(context, book, settings), 0.0
+    if limit.measure in RELATIVE:
+        against = relative(context, book, settings)
+        assert against, "`limits_of` has asked for a benchmark."
+        return against.ratio if limit.measure == "var_ratio" else against.tracking_error, 0.0
+    today = outlook(context, book, settings)
     error = today.standard_errors[("var", "es").index(limit.measure)]
     figure = getattr(today, limit.measure)
     return (book.money(figure), book.money(error)) if limit.in_money else (figure, error)
@@ -262,7 +295,7 @@ def risk(
     warnings = list(warnings_of(context, book, settings, book.weights))
     if context.model.calibrate and not today.record:
         warnings.append(NotCalibrated())
-    one_period = outlook(context, book, replace(settings, horizon=1))
+    one_period = outlook(context, book, settings.for_one_period)
     return Risk(
         Basis.of(context, warnings),
         settings,
@@ -273,4 +306,6 @@ def risk(
         limits,
         usage(set_limits, figures, limits.yellow_from, doubts),
         math.sqrt(settings.horizon) * one_period.var,
+        volatility(context, book, settings),
+        relative(context, book, settings),
     )

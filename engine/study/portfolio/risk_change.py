@@ -3,7 +3,7 @@
 import itertools
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -109,6 +109,8 @@ class RiskChange(AboutRisk):
     change_error: pd.Series
     differences: list[str]
     measure: str
+    earlier: dict[str, float]
+    """Its volatility then, and its figures against the benchmark."""
 
     _headline = ("level", "horizon", "main_cause")
 
@@ -308,6 +310,7 @@ def _explained(
         errors.loc[_WHOLE, shown],
         earlier.differences(start, then),
         "var_money" if in_money else "var",
+        start.measures,
     )
 
 
@@ -337,6 +340,8 @@ def _since_analysis(context: Context, today: _End, settings: ChangeSettings) -> 
     try:
         context = earlier.context_of(saved, context, today.risk)
         book = saved.book(context.panel)
+        residuals = tuple(saved.residuals.items())
+        book = replace(book, portfolio=replace(book.portfolio, residuals=residuals))
         then = _End(risk(context, book, today.risk.settings), latest(context, today.risk.settings))
     except InputError as error:
         raise SettingError(f"Cannot compare with {name}. {error}", "since_source") from None

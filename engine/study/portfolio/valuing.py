@@ -18,6 +18,7 @@ from engine.risk.book import options
 from engine.risk.book.book import CASH, LEFT_OUT, SERIES, UNMATCHED
 from engine.risk.book.options import Option
 from engine.study.portfolio.identifying import CURRENCY, Subject
+from engine.study.portfolio.proxies import Proxy
 
 # A strike further than this many times from the price is for something else.
 _FURTHEST_STRIKE = 10.0
@@ -167,6 +168,21 @@ class Valuer:
             SERIES, value, notional, series, legs, notional * terms.instrument.is_derivative
         )
 
+    def _by_proxy(self, name: str, amount: Array, terms: Terms, proxy: Proxy) -> Valued:
+        """Units are valued at its own last price, and never at its proxy's."""
+        dataset = self.panel.dataset
+        if self._measure(terms) != "units":
+            value = self._money(amount, terms)
+        elif proxy.own and dataset.kind_of(proxy.own) == "prices":
+            code = dataset.currencies.get(proxy.own) or terms.currency
+            price = dataset.values[proxy.own].dropna().reindex(self._dates, method="ffill")
+            price = price.to_numpy() * self._rate(major(code)) / units_in_major(code)
+            value = amount * price * terms.multiplier / terms.instrument.quoted_per
+        else:
+            raise InputError(f"Units of {name} have no price of their own. Give it in money.")
+        legs = self._legs(proxy.series, terms, proxy.beta * value, value)
+        return Valued(SERIES, value, value, proxy.series, legs)
+
     def _in_currency(self, name: str, amount: Array, terms: Terms, code: str) -> Valued:
         if terms.instrument.right:
             if code not in self._added or major(terms.currency) not in ("", code, self.currency):
@@ -259,6 +275,8 @@ class Valuer:
         subject = self.by_name[name]
         amount = self.amounts[name].to_numpy()
         try:
+            if subject.proxy:
+                return self._by_proxy(name, amount, subject.terms, subject.proxy)
             if subject.status == SERIES:
                 return self._on_series(name, amount, subject.terms, subject.key)
             if subject.status == CURRENCY:

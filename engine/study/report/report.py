@@ -30,12 +30,12 @@ from engine.study.portfolio.portfolio import PortfolioSettings
 from engine.study.portfolio.risk import RiskSettings, risk
 from engine.study.portfolio.risk_by_copula import risk_by_copula
 from engine.study.portfolio.risk_change import ChangeSettings, risk_change
-from engine.study.portfolio.risk_limits import risk_limits
 from engine.study.portfolio.var_history import var_history
 from engine.study.question import Answer, question_of, usually
 from engine.study.report.report_settings import Extent, ReportSettings
 from engine.study.result import Basis, Result, StudyResult
 from engine.study.scenarios.crises import crises
+from engine.study.scenarios.standing import StandingSettings, standing
 from engine.study.scenarios.stressed_var import stressed_var
 from engine.study.stress.largest_risks import largest_risks
 from engine.study.stress.stress import stress
@@ -46,22 +46,22 @@ from engine.study.stress.waiting_curves import waiting_curves
 Questions = tuple[Callable[..., Result], ...]
 
 _MANY_SERIES = 60
-_FOR_SUMMARY: Questions = (risk, backtest, risk_change, crises)
+_FOR_SUMMARY: Questions = (risk, backtest, risk_change, crises, var_history)
 _FOR_FINDINGS: Questions = (kendall_tau, tail_dependence, stress, risk_by_copula)
 # Beside those above.
 _FOR_SECTION: dict[str, Questions] = {
-    "portfolio": (horizons,),
-    "limits": (risk_limits,),
-    "change": (var_history,),
     "scenarios": (stressed_var,),
-    "stress": (waiting_curves, stress_loss),
     "optimum": (optimize,),
-    "tau": (constancy,),
     "grades": (grades,),
     "data": (summary,),
     "margins": (margins,),
     "copula": (fit,),
     "choice": (ranking,),
+}
+_FOR_APPENDIX: dict[str, Questions] = {
+    "portfolio": (horizons,),
+    "stress": (waiting_curves, stress_loss),
+    "tau": (constancy,),
 }
 
 
@@ -130,7 +130,14 @@ class Report(StudyResult):
         return dict(self.presenter.summary(self))
 
     def _facts(self) -> dict[str, Any]:
-        return {"summary": self.summary, "findings": self.findings, "written": self.written}
+        against = None if "risk" in self.refusals else self.result_of(risk).benchmark
+        return {
+            "summary": self.summary,
+            "findings": self.findings,
+            "benchmark": against and against.facts(),
+            "scenarios": self.result_of(standing).table if "standing" in self.results else None,
+            "written": self.written,
+        }
 
 
 def choices_of(groups: Iterable[Settings]) -> dict[str, Any]:
@@ -152,10 +159,11 @@ def _ask(function: Callable[..., Answer], context: Context, choices: Choices) ->
 
 
 def _ask_all(
-    sections: Iterable[str], context: Context, choices: Choices
+    sections: tuple[str, ...], context: Context, choices: Choices
 ) -> tuple[dict[str, Result], dict[str, str]]:
     """The results, and the refusals."""
-    for_sections = (question for name in sections for question in _FOR_SECTION.get(name, ()))
+    needs = [_FOR_SECTION, _FOR_APPENDIX] if choices["appendix"] else [_FOR_SECTION]
+    for_sections = [each for by in needs for name in sections for each in by.get(name, ())]
     results = {}
     refusals = {}
     for question in dict.fromkeys([*_FOR_SUMMARY, *_FOR_FINDINGS, *for_sections]):
@@ -198,7 +206,7 @@ def _by_gravity(
     """The grave warnings, which bear on the summary's figures, and the lesser ones."""
     read = context.panel.dataset.warnings
     of_figures = [*book.warnings, *read, *context.warnings]
-    for name in (question.__name__ for question in _FOR_SUMMARY):
+    for name in (question.__name__ for question in (*_FOR_SUMMARY, standing)):
         of_figures += results[name].answer_warnings if name in results else []
     technical = _technical_warnings(context)
     weighed = [warning for warning in of_figures if warning not in technical]
@@ -216,6 +224,7 @@ def report(
     measure: RiskSettings,
     limits: LimitSettings,
     change: ChangeSettings,
+    own: StandingSettings,
     plan: Plan,
     rivals: RivalSettings,
     _: AboutTheBook,
@@ -228,16 +237,20 @@ def report(
     It takes the dashboard's defaults: it stresses the portfolio's three largest risks, and
     backtests the last 1,000 periods with a refit every 25.
     """
-    # Unusable weights and limits refuse the whole report.
+    # Unusable weights, limits and standing scenarios refuse the whole report.
     book = book_of(held, context.panel)
     book.portfolio.vector(context.panel.names)
     limits_of(limits, book, context.panel.period, measure.level, measure.horizon)
-    choices = choices_of((settings, held, measure, limits, change, plan, rivals, scenario, bounds))
+    choices = choices_of(
+        (settings, held, measure, limits, change, own, plan, rivals, scenario, bounds)
+    )
     basis = Basis.of(
         context, [*fit_warnings.of_fit(context), *fit_warnings.of_persistence(context)]
     )
     sections = () if extent.summary_only else settings.sections
+    shocked = {"standing": _ask(standing, context, choices)} if own.scenarios else {}
     results, refusals = _ask_all(sections, context, choices)
+    results |= shocked
     grave, lesser = _by_gravity(context, basis, book, results)
     return Report(
         basis,

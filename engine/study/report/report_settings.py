@@ -7,6 +7,7 @@ from engine.core.settings import Settings, declared, setting
 
 SECTIONS = {
     "portfolio": "Portfolio",
+    "benchmark": "Benchmark",
     "limits": "Limits",
     "change": "What changed",
     "scenarios": "Scenarios",
@@ -28,21 +29,14 @@ SECTIONS = {
 class ReportSettings(Settings, section="report"):
     title: str = setting("Dependence and risk report", "Title", "The heading of the report.")
     sections: tuple[str, ...] = setting(
-        (
-            "portfolio",
-            "limits",
-            "change",
-            "scenarios",
-            "stress",
-            "backtest",
-            "tau",
-            "tails",
-            "data",
-        ),
+        ("portfolio", "benchmark", "limits", "change", "scenarios", "stress", "backtest", "tau"),
         "Sections",
         "What follows the summary.",
         choices=SECTIONS,
         folded=True,
+    )
+    appendix: bool = setting(
+        False, "Appendix", "Adds the statistics behind each section, and the model's findings."
     )
     # A link carries no holdings, so it would put these words over another portfolio's figures.
     portfolio_name: str = setting(

@@ -26,7 +26,7 @@ class Crises(StudyResult):
     table : DataFrame
         By scenario, worst first: its `start` and `end`, the portfolio's `return` in simple percent
         and in `money`, the `worst` point on the way, the share of the exposure that is `inferred`,
-        and whether it is a `named` crisis.
+        and whether it is a `named` crisis; with a benchmark, also its return and the `difference`.
     replays : dict
         The whole result of each, by what `scenario(replay=...)` takes for it.
     """
@@ -51,6 +51,11 @@ class Crises(StudyResult):
         columns = ["start", "end", "return", "money", "worst", "inferred"]
         table = pd.DataFrame.from_dict(rows, "index", columns=columns).astype({"money": float})
         named = [key in self._named for key in self.replays]
+        if self.book.benchmark:
+            gains = pd.Series(
+                [each.benchmark_gain for each in self.replays.values()], table.index, float
+            )
+            table = table.assign(benchmark=gains, difference=table["return"] - gains)
         return table.assign(named=named).rename_axis("Scenario")
 
     @property

@@ -1,6 +1,7 @@
 """What every scenario comes to: a move for each series, and the portfolio's gain from them."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, ClassVar
 
@@ -12,6 +13,14 @@ from engine.study.result import StudyResult
 
 RANGE = (0.05, 0.95)
 """The quantiles between which a scenario's ranges run."""
+
+
+def benchmark_gain(book: Book, moves: Array) -> float | None:
+    """The mean over any draws. None without a benchmark, or where one of its series has no move."""
+    if book.benchmark is None:
+        return None
+    gain = float(book.benchmark.profits(moves).sum(axis=-1).mean())
+    return None if math.isnan(gain) else gain
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -27,6 +36,8 @@ class Outcome(StudyResult):
         Each series' simple return in percent, or for a level its change in points.
     contributions : Series
         Each position's part of the gain, worst first. They add up to it.
+    benchmark_gain : float or None
+        The benchmark's return under the same moves.
 
     A replay also has `start`, `end`, `path`, `worst` and `inferred`; a shock `ranges` and `answers`;
     a reverse test `wait`, `seen` and `similar`.
@@ -36,6 +47,7 @@ class Outcome(StudyResult):
     moves: pd.Series
     _gains: Array
     """Of the book's positions."""
+    benchmark_gain: float | None = field(default=None, kw_only=True)
 
     scenario: ClassVar[str]
     _headline = ("gain",)
@@ -62,6 +74,11 @@ class Outcome(StudyResult):
         return amount
 
     @property
+    def against_benchmark(self) -> dict[str, float] | None:
+        gain = self.benchmark_gain
+        return None if gain is None else {"benchmark": gain, "difference": self.gain - gain}
+
+    @property
     def currency(self) -> str | None:
         return self.book.currency or None
 
@@ -72,6 +89,8 @@ class Outcome(StudyResult):
             "money": self.money,
             "value": self.book.value,
             "currency": self.currency,
+            "benchmark": (against := self.against_benchmark)
+            and {"return": against["benchmark"], "difference": against["difference"]},
             "moves": self.moves,
             "contributions": self.contributions,
         }

@@ -17,7 +17,7 @@ from engine.study.moves import simple_moves
 from engine.study.result import Basis
 from engine.study.scenarios import warnings as scenario_warnings
 from engine.study.scenarios.archive import Archive, archive_of, archive_warnings
-from engine.study.scenarios.outcome import RANGE, Outcome
+from engine.study.scenarios.outcome import RANGE, Outcome, benchmark_gain
 
 # A search for the worst windows passes over those with more of the exposure inferred.
 _MOST_INFERRED = 0.5
@@ -115,6 +115,7 @@ def replay_of(context: Context, book: Book, window: Window) -> Replay:
         ranges[~archive.real[window.rows].all(axis=0)].dropna(),
         archive.inferred_share(window, weights.to_numpy()),
         archive.period,
+        benchmark_gain=benchmark_gain(book, reached[-1]),
     )
 
 

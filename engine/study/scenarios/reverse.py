@@ -22,7 +22,7 @@ from engine.study.result import Basis
 from engine.study.scenarios import warnings as scenario_warnings
 from engine.study.scenarios.archive import Archive, archive_of, archive_warnings
 from engine.study.scenarios.extremes import Extremes, extremes
-from engine.study.scenarios.outcome import Outcome
+from engine.study.scenarios.outcome import Outcome, benchmark_gain
 
 _SIMILAR = 5
 # With fewer simulated losses this large, only the least wait is given.
@@ -163,4 +163,15 @@ def reverse(context: Context, book: Book, loss: float, horizon: int) -> Reverse:
     basis = Basis.of(context, [*warnings, *fit_warnings.of_fit(context, panel.names)])
     moves = pd.Series(simple_moves(panel, typical), panel.names)
     gains = book.profits(typical)
-    return Reverse(basis, book, moves, gains, loss, horizon, wait, seen, similar)
+    return Reverse(
+        basis,
+        book,
+        moves,
+        gains,
+        loss,
+        horizon,
+        wait,
+        seen,
+        similar,
+        benchmark_gain=benchmark_gain(book, typical),
+    )

@@ -5,11 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.core.errors import SettingError, listing
 from engine.core.limits import MAX_HORIZON
-from engine.core.settings import Choices, Settings, part, setting
-from engine.data.currencies.codes import is_currency
-from engine.data.names import matching
+from engine.core.settings import Choices, Settings, part, same_as, setting
 from engine.risk.book.book import Book
 from engine.risk.scenarios.windows import CRISES, WORST
 from engine.study import fits, forecasts
@@ -21,7 +18,8 @@ from engine.study.scenarios.outcome import Outcome
 from engine.study.scenarios.replay import replay
 from engine.study.scenarios.reverse import reverse
 from engine.study.scenarios.shock import shock
-from engine.study.scenarios.shockable import shockable, without_unit
+from engine.study.scenarios.shockable import respelled, shockable, without_unit
+from engine.study.scenarios.standing import StandingSettings, standing_over
 
 _USUAL_SIGMAS = 4
 _LARGEST_USUAL_SHOCK = 50
@@ -49,17 +47,7 @@ def _shockable(context: Context, values: Choices) -> dict[str, str]:
 
 
 def _as_they_are_spelled(context: Context, values: Choices) -> dict[str, float]:
-    given = values["shock"]
-    spelled = matching(given, list(_shockable(context, values)))
-    series = _book(context, values).positions["series"]
-    respelled = {spelled.get(name) or series.get(name, name): move for name, move in given.items()}
-    if not context.panel.selection.base and any(is_currency(n) and n not in spelled for n in given):
-        raise SettingError(
-            "A currency moves against a base currency. Choose one (--base).", "shock"
-        )
-    if len(respelled) < len(given):
-        raise SettingError(f"One series is shocked twice among {listing(given)}.", "shock")
-    return respelled
+    return respelled(values["shock"], _book(context, values), context.panel)
 
 
 def _usual_shock(context: Context, values: Choices) -> dict[str, float]:
@@ -101,7 +89,12 @@ class ScenarioSettings(Settings, section="pages"):
         "Scenario",
         "The kind of scenario, for its usual example. The next flags choose their own.",
         keyword="mode",
-        choices={"replay": "Replay", "shock": "Shock", "reverse": "Reverse"},
+        choices={
+            "replay": "Replay",
+            "shock": "Shock",
+            "reverse": "Reverse",
+            "standing": "Standing",
+        },
         control="none",
     )
     scenario_horizon: int = setting(
@@ -146,9 +139,20 @@ class ScenarioSettings(Settings, section="pages"):
     )
 
 
-def scenario(context: Context, book: Book, settings: ScenarioSettings) -> Outcome:
+@dataclass(frozen=True)
+class AskedSet(Settings):
+    """A set that is given with the question takes the place of the one scenario."""
+
+    scenarios: dict[str, dict[str, float]] = same_as(
+        StandingSettings, "scenarios", implies={"scenario_mode": "standing"}
+    )
+
+
+def scenario(context: Context, book: Book, settings: ScenarioSettings, asked: AskedSet) -> Outcome:
     """Replay a crisis on today's holdings, shock some series, or find the moves behind a loss."""
     horizon = settings.scenario_horizon
+    if settings.scenario_mode == "standing":
+        return standing_over(context, book, StandingSettings(asked.scenarios), horizon, {})
     if settings.scenario_mode == "shock":
         return shock(context, book, settings.shock, horizon)
     if settings.scenario_mode == "reverse":

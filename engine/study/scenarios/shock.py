@@ -26,7 +26,7 @@ from engine.study.result import Basis
 from engine.study.scenarios import warnings as scenario_warnings
 from engine.study.scenarios.archive import archive_of
 from engine.study.scenarios.extremes import extremes
-from engine.study.scenarios.outcome import RANGE, Outcome
+from engine.study.scenarios.outcome import RANGE, Outcome, benchmark_gain
 from engine.study.scenarios.shockable import Shocks, Target, shocks_of
 
 ALONE = "The shock alone"
@@ -45,6 +45,7 @@ class _Carried:
     ranges: Array
     portfolio_range: Array
     exact: bool
+    benchmark: float | None
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -102,7 +103,8 @@ def _in_own_currencies(context: Context, book: Book, shocks: Shocks) -> tuple[Co
     """With a series for each currency that is shocked or held."""
     panel = context.panel
     foreign = foreign_series(panel) if shocks.is_local and not panel.selection.hedged else {}
-    foreign = {name: code for name, code in foreign.items() if book.exposures[name].any()}
+    exposed = pd.concat([each.exposures for each in (book, book.benchmark) if each]).any()
+    foreign = {name: code for name, code in foreign.items() if exposed[name]}
     if foreign or shocks.currencies:
         codes = tuple(sorted({*foreign.values(), *shocks.currencies}))
         wider = context.for_book(Needs(tuple(book.series_held), (), codes)).panel
@@ -177,7 +179,14 @@ def _carried(
         outcomes = gains.sum(axis=1)
         ranges = np.quantile(moves, RANGE, axis=0)
         portfolio_range = np.quantile(outcomes, RANGE)
-        return _Carried(moves.mean(axis=0), gains.mean(axis=0), ranges, portfolio_range, exact)
+        return _Carried(
+            moves.mean(axis=0),
+            gains.mean(axis=0),
+            ranges,
+            portfolio_range,
+            exact,
+            benchmark_gain(book, convert(drawn)),
+        )
 
     # Reported as itself, or refused, before the step that is not.
     forecasts.scenarios(context, horizon)
@@ -186,6 +195,7 @@ def _carried(
         fits.identity(context),
         book.portfolio,
         book.exposures,
+        book.benchmark and book.benchmark.portfolio,
         convert,
         known,
         target,
@@ -306,4 +316,5 @@ def shock(context: Context, book: Book, given: Mapping[str, float], horizon: int
         ranges,
         pd.DataFrame.from_dict(answers, "index", columns=["return", "low", "high"]),
         modelled.exact,
+        benchmark_gain=modelled.benchmark,
     )

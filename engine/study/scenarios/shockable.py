@@ -7,8 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from engine.core.errors import SettingError
+from engine.core.errors import SettingError, listing
+from engine.data.currencies.codes import is_currency
 from engine.data.currencies.conversion import foreign_series
+from engine.data.names import matching
 from engine.data.panel import Panel
 from engine.risk.book.book import Book
 
@@ -132,6 +134,10 @@ def _of_yields(changes: Mapping[str, float], book: Book) -> tuple[dict[str, floa
 def shocks_of(moves: Mapping[str, float], book: Book, panel: Panel) -> Shocks:
     """A shock to one series or bond overrides that to its group."""
     menu = shockable(book, panel)
+    if unknown := [name for name in moves if name not in menu]:
+        raise SettingError(
+            f"{listing(unknown)} cannot be shocked. Choose from: {listing(menu, 30)}.", "shock"
+        )
     given = {name: (move, menu[name]) for name, move in moves.items()}
     by_kind: dict[str, dict[str, float]] = {"series": {}, "currency": {}, "yields": {}}
     for name, (move, target) in sorted(
@@ -157,3 +163,17 @@ def shocks_of(moves: Mapping[str, float], book: Book, panel: Panel) -> Shocks:
     volatility = sum(move for move, target in given.values() if target.kind == "volatility")
     corrections = corrections.reindex(book.exposures.index, fill_value=0.0).astype(np.float64)
     return Shocks(given, series, by_kind["currency"], volatility, corrections)
+
+
+def respelled(given: Mapping[str, float], book: Book, panel: Panel) -> dict[str, float]:
+    """Under the names that `shockable` has. A holding's name stands for its series."""
+    names = matching(given, list(shockable(book, panel)))
+    series = book.positions["series"]
+    moves = {names.get(name) or series.get(name, name): move for name, move in given.items()}
+    if not panel.selection.base and any(is_currency(n) and n not in names for n in given):
+        raise SettingError(
+            "A currency moves against a base currency. Choose one (--base).", "shock"
+        )
+    if len(moves) < len(given):
+        raise SettingError(f"One series is shocked twice among {listing(given)}.", "shock")
+    return moves

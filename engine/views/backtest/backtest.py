@@ -10,7 +10,7 @@ from engine.figures import history, links, theme
 from engine.study.backtest.backtest import BacktestResult
 from engine.study.backtest.scorecards import Backtest, Scorecard
 from engine.views import words
-from engine.views.backtest import scorecards
+from engine.views.backtest import overshootings, scorecards
 from engine.views.blocks import Block, Chart, Finding, Note, Table
 
 
@@ -124,9 +124,13 @@ def ranking(result: BacktestResult, level: float) -> list[Block]:
     ]
 
 
+def overshot(result: BacktestResult) -> list[Block]:
+    return overshootings.blocks(result.overshootings, spans_of(result), result.unit)
+
+
 def describe(result: BacktestResult) -> list[Block]:
     level = result.levels[-1]
-    blocks = [finding(result), breach_chart(result), *one_model(result)]
+    blocks = [finding(result), breach_chart(result), *overshot(result), *one_model(result)]
     if len(result.records) > 1:
         blocks += scorecards.scorecard(result, level) + ranking(result, level)
     return [*blocks, scorecards.realised(result, level)] if result.rebalanced else blocks

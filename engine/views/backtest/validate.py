@@ -2,7 +2,7 @@
 
 from engine.study.backtest.validate import Validation
 from engine.views import words
-from engine.views.backtest import backtest
+from engine.views.backtest import backtest, overshootings
 from engine.views.backtest.scorecards import OUTCOMES
 from engine.views.blocks import Block, Note, Table
 
@@ -32,5 +32,6 @@ def describe(result: Validation) -> list[Block]:
         *([_ranking(result)] if result.compared else []),
         Note(" ".join([_ALIGNMENT, *result.reading]) + detail),
         backtest.returns_against_var(result.record, "as given"),
+        *overshootings.blocks(result.overshootings, spans, "as given"),
         *backtest.in_detail(cards, spans),
     ]

@@ -89,9 +89,24 @@ def _yields(book: Book) -> str:
     return f"A yield's rise of one point loses its duration in percent: {listing(durations, 8)}."
 
 
+def _stand_ins(book: Book) -> str:
+    with_beta = (f"{name} follows {book.stand_ins[name]}" for name in book.proxied)
+    return f"{text}." if (text := "; ".join(with_beta)) else ""
+
+
 def summary(book: Book) -> list[Block]:
     text = " ".join(
-        filter(None, [_exposure(book), _sides(book), _yields(book), _options(book), *book.notes])
+        filter(
+            None,
+            [
+                _exposure(book),
+                _sides(book),
+                _yields(book),
+                _options(book),
+                _stand_ins(book),
+                *book.notes,
+            ],
+        )
     )
     return [Note(text.strip())] if text else []
 

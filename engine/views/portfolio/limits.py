@@ -1,5 +1,6 @@
 """Limits and their use, for the views that show them."""
 
+import math
 from typing import Any
 
 import pandas as pd
@@ -17,6 +18,10 @@ NONE_SET = "No limit is set on VaR or ES (--var-limit, --es-limit, --ucits)."
 
 def measure_name(result: Risk, measure: str, level: float, horizon: int) -> str:
     """Such as "10-day 99% VaR"."""
+    if measure == "var_ratio":
+        return f"{measure_name(result, 'var', level, horizon)} over the benchmark's"
+    if measure not in MEASURES:
+        return f"{'yearly ' * bool(result.panel.period.per_year)}{measure.replace('_', ' ')}"
     return f"{horizon}-{result.panel.period.name} {words.percent(level)} {MEASURES[measure]}"
 
 
@@ -33,10 +38,12 @@ def _digits(row: Any) -> int:
 def _figure(result: Risk, row: Any) -> str:
     if row.in_money:
         return book.money(result.book, row.figure, _digits(row))
-    return _with_unit(result, words.significant(row.figure, _digits(row)))
+    return _with_unit(result, row, words.significant(row.figure, _digits(row)))
 
 
-def _with_unit(result: Risk, number: str) -> str:
+def _with_unit(result: Risk, row: Any, number: str) -> str:
+    if row.measure == "var_ratio":
+        return number
     return f"{number}%" if result.unit == "%" else f"{number} {result.unit}"
 
 
@@ -44,7 +51,9 @@ def _limit(result: Risk, row: Any) -> str:
     """As it was set."""
     number = f"{row.limit:,.15g}"
     return (
-        f"{result.book.currency} {number}".strip() if row.in_money else _with_unit(result, number)
+        f"{result.book.currency} {number}".strip()
+        if row.in_money
+        else _with_unit(result, row, number)
     )
 
 
@@ -90,7 +99,7 @@ def finding(result: Risk) -> Finding:
 
 
 def table(result: Risk) -> Table:
-    """Each limit both as a share of the value and in money."""
+    """Each limit on a loss both as a share of the value and in money."""
     per_percent = result.book.money(1.0)
     in_money = [book.heading(result.book, what) for what in ("Now", "Limit")] if per_percent else []
     rows = {}
@@ -99,11 +108,17 @@ def table(result: Risk) -> Table:
         amounts = [
             amount / per_percent if row.in_money else amount for amount in (row.figure, row.limit)
         ]
-        amounts += [amount * per_percent for amount in amounts] if per_percent else []
-        rows[f"{_name(result, row)}{kind}"] = [row.light, 100 * row.used, *amounts]
+        if per_percent:
+            amounts += [x * per_percent if row.measure in MEASURES else math.nan for x in amounts]
+        rows[label(result, row) + kind] = [row.light, 100 * row.used, *amounts]
     columns = ["Light", "Used (%)", f"Now ({result.unit})", f"Limit ({result.unit})", *in_money]
     frame = pd.DataFrame.from_dict(rows, "index", columns=columns).rename_axis("Limit on")
     return Table("Limits", frame, 3, {"Used (%)": 1} | dict.fromkeys(in_money, 0), coloured=True)
+
+
+def label(result: Risk, row: Any) -> str:
+    """For a table whose other rows are in percent."""
+    return words.capital(_name(result, row)) + " (times)" * (row.measure == "var_ratio")
 
 
 def _note(result: Risk) -> Note:

@@ -23,10 +23,30 @@ def _without_drift(result: Optimum) -> list[Block]:
     ]
 
 
+def _trades(result: Optimum) -> Table:
+    trades = result.trades
+    in_money = book.heading(result.book, "Trade")
+    frame = pd.DataFrame(
+        {
+            "Action": trades["trade"].map(lambda trade: "Buy" if trade > 0 else "Sell"),
+            "Now (%)": 100 * trades["now"],
+            "Optimal (%)": 100 * trades["optimal"],
+            "Trade (%)": 100 * trades["trade"],
+        }
+        | ({in_money: trades["money"]} if result.unit == "%" else {})
+    )
+    title = f"The trades, {trades['trade'].abs().sum():.0%} of the value in all"
+    return Table(title, frame, 1, {in_money: 0})
+
+
 def describe(result: Optimum) -> list[Block]:
     unit = result.unit
     level = words.percent(result.settings.cvar_level)
     held = 100 * result.weights[result.weights.abs() > SMALLEST_WEIGHT].sort_values(ascending=False)
+    if result.cash > SMALLEST_WEIGHT:
+        held = pd.concat([held, pd.Series({"Cash": 100 * result.cash})]).sort_values(
+            ascending=False
+        )
     largest = (f"{name} ({share:.0f}%)" for name, share in held.head(3).items())
     optimal, current = (book.with_money(result.book, cvar) for cvar in result.measures["cvar"])
     headings = ["Expected return", "Volatility", f"{level} VaR", f"{level} CVaR"]
@@ -38,6 +58,7 @@ def describe(result: Optimum) -> list[Block]:
             f"one. Its largest {'holding is' if len(held) == 1 else 'holdings are'} {listing(largest)}."
         ),
         Chart("Optimal weights", lambda: curves.bars(held, "Weight (%)")),
+        _trades(result),
         Table("Risk and return in the next period", measures),
         *risk.unadjusted(result.model),
         Note(

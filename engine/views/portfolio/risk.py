@@ -10,7 +10,7 @@ from engine.models.specification import Model
 from engine.study.portfolio.risk import Risk
 from engine.views import words
 from engine.views.blocks import Block, Chart, Finding, Metrics, Note, Table
-from engine.views.portfolio import book, limits
+from engine.views.portfolio import benchmark, book, limits
 
 _MOST_BARS = 20
 # With less than this in the three largest positions, their names say little.
@@ -208,4 +208,9 @@ def breakdown(result: Risk) -> list[Block]:
 
 
 def describe(result: Risk) -> list[Block]:
-    return [*headline(result), *limits.blocks(result), *breakdown(result)]
+    return [
+        *headline(result),
+        *limits.blocks(result),
+        *benchmark.blocks(result),
+        *breakdown(result),
+    ]

@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from engine.views.blocks import Block, Finding, Note, Table
+from engine.views.blocks import Block, Chart, Finding, Note, Table
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,6 +74,10 @@ class Section:
         return [block for block in self.blocks if isinstance(block, Table)]
 
     @property
+    def charts(self) -> list[Chart]:
+        return [block for block in self.blocks if isinstance(block, Chart)]
+
+    @property
     def note(self) -> str:
         return " ".join(block.text for block in self.blocks if isinstance(block, Note))
 
@@ -88,7 +92,8 @@ class Document:
     brief_warnings: list[str]
     """As many as the first page has room for."""
     findings: dict[str, str]
-    """By question."""
+    """By question. Only a report with an appendix prints them."""
+    has_appendix: bool
     sections: list[Section]
     slides: list[Section]
     figures: dict[str, Any]

@@ -1,4 +1,4 @@
-"""The sections that follow a report's summary, and its appendix."""
+"""The sections that follow a report's summary, in full, and which of them it prints."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -25,7 +25,6 @@ from engine.study.portfolio.optimize import optimize
 from engine.study.portfolio.risk import risk
 from engine.study.portfolio.risk_by_copula import risk_by_copula
 from engine.study.portfolio.risk_change import risk_change
-from engine.study.portfolio.risk_limits import risk_limits
 from engine.study.portfolio.var_history import var_history
 from engine.study.report.report import Report
 from engine.study.report.report_settings import SECTIONS
@@ -37,28 +36,17 @@ from engine.study.stress.waiting_curves import waiting_curves
 from engine.views import words
 from engine.views.backtest import backtest as backtest_view
 from engine.views.backtest import scorecards
-from engine.views.blocks import Alert, Block, Finding, Note, Table
+from engine.views.blocks import Alert, Block, Finding, Note, Row, Table
 from engine.views.data import summary as summary_view
 from engine.views.dependence import constancy as constancy_view
 from engine.views.dependence import kendall_tau as tau_view
 from engine.views.model import fit as fit_view
+from engine.views.portfolio import limits
 from engine.views.portfolio import risk as risk_view
-from engine.views.report import findings, summary, warnings
+from engine.views.report import findings, pack, summary, warnings
 from engine.views.report.document import Section
 from engine.views.report.warnings import Unanswered
 from engine.views.stress import stress as stress_view
-
-_WITH_MONEY = ("portfolio", "limits", "change", "scenarios", "stress")
-
-
-def stressed_series(report: Report) -> str:
-    """Why these; empty where the user chose others."""
-    if not report.stresses_largest_risks:
-        return ""
-    return (
-        "These series are the largest parts of the portfolio's ES. Each is stressed in the direction "
-        "in which its position loses."
-    )
 
 
 def _data(report: Report) -> list[Block]:
@@ -82,7 +70,7 @@ def _stress(report: Report) -> list[Block]:
     result = report.result_of(stress)
     return [
         stress_view.finding(result),
-        *([Note(reason)] if (reason := stressed_series(report)) else []),
+        *([Note(reason)] if (reason := pack.stressed_series(report)) else []),
         *views.describe(report.result_of(waiting_curves)),
         *stress_view.tables(result),
         *views.describe(report.result_of(stress_loss)),
@@ -129,15 +117,6 @@ def _portfolio(report: Report) -> list[Block]:
     ]
 
 
-def _limits(report: Report) -> list[Block]:
-    result = report.result_of(risk_limits)
-    if result.limits.empty:
-        return []
-    table = summary.losses_table(report)
-    limited = replace(table, title="Limits", frame=table.frame.dropna(subset="Light"))
-    return [limited if isinstance(block, Table) else block for block in views.describe(result)]
-
-
 _SECTIONS: dict[str, Callable[[Report], list[Block]]] = {
     "data": _data,
     "margins": _whole(margins),
@@ -149,7 +128,8 @@ _SECTIONS: dict[str, Callable[[Report], list[Block]]] = {
     "stress": _stress,
     "backtest": _backtest,
     "portfolio": _portfolio,
-    "limits": _limits,
+    "benchmark": lambda report: [],
+    "limits": lambda report: limits.blocks(report.result_of(risk))[2:],
     "change": _whole(risk_change, var_history),
     "scenarios": _whole(crises, stressed_var),
     "optimum": _whole(optimize),
@@ -168,35 +148,74 @@ def _each_warning_once(blocks: list[Block], said: set[str]) -> list[Block]:
     return kept
 
 
+def _identity(block: Block) -> tuple[str, str]:
+    return type(block).__name__, str(getattr(block, "title", None) or getattr(block, "text", block))
+
+
+def _new(blocks: list[Block], shown: set[tuple[str, str]]) -> list[Block]:
+    """`shown` holds what the report has elsewhere, and gains these."""
+    kept: list[Block] = []
+    for block in blocks:
+        for each in block.charts if isinstance(block, Row) else [block]:
+            kept += [] if _identity(each) in shown else [each]
+            shown.add(_identity(each))
+    return kept
+
+
+def _section(report: Report, build: Callable[[Report], list[Block]], said: set[str]) -> list[Block]:
+    try:
+        return _each_warning_once(build(report), said)
+    except InputError as error:
+        return _each_warning_once([Alert(Unanswered(str(error)))], said)
+
+
 def chosen(report: Report) -> list[Section]:
-    """Without those that have nothing to say, as when no limit is set."""
-    sections = []
+    """Without those that have nothing to say, as when there is no benchmark."""
     said = set(warnings.in_full(report))
-    for name in (name for name in SECTIONS if name in report.sections):
-        try:
-            blocks = _each_warning_once(_SECTIONS[name](report), said)
-        except InputError as error:
-            blocks = [Alert(Unanswered(str(error)))]
-        if blocks and name in _WITH_MONEY:
-            blocks += [Note(nominal.sentence) for nominal in warnings.nominal_value(report)]
-        if blocks:
-            sections.append(Section(SECTIONS[name], blocks))
-    return sections
+    names = [name for name in SECTIONS if name in report.sections]
+    body = {name: _section(report, pack.BRIEF.get(name, _SECTIONS[name]), said) for name in names}
+    sections = [Section(SECTIONS[name], blocks) for name, blocks in body.items()]
+    if report.settings.appendix and names:
+        sections = _with_appendix(report, body, said)
+    return [section for section in [*sections, basis(report)] if section.blocks]
 
 
-def appendix(report: Report) -> Section:
+def _with_appendix(report: Report, body: dict[str, list[Block]], said: set[str]) -> list[Section]:
+    """It takes over the tables that only the workbook would have had."""
+    printed = {
+        name: [b for b in blocks if name not in pack.BRIEF or not getattr(b, "folded", False)]
+        for name, blocks in body.items()
+    }
+    shown = {_identity(block) for blocks in printed.values() for block in blocks}
+    shown |= (
+        {("Finding", summary.change(report).text)} if "risk_change" in report.results else set()
+    )
+    wanted = [*(name for name in body if name in pack.BRIEF), *["tails"] * ("tails" not in body)]
+    statistics = {
+        name: _new(_section(report, _SECTIONS[name], said) + body.get(name, []), shown)
+        for name in wanted
+    }
+    return [
+        *(Section(SECTIONS[name], blocks) for name, blocks in printed.items()),
+        *(Section(f"Appendix: {SECTIONS[name]}", blocks) for name, blocks in statistics.items()),
+    ]
+
+
+def basis(report: Report) -> Section:
     panel = report.panel
     model = report.model
     plan = report.plan
+    most = 100 if report.settings.appendix else 12
     exceptions = (f"{name}: {model.margin_for(name).label}" for name in model.overrides)
     weights = report.book.positions["weight"].items()
     held = (f"{name} {weight:.1%}" for name, weight in weights if weight)
+    every = summary.coverage(report, len(report.book.holdings)).text
     rows = {
         "Data": " ".join(
             [f"{panel.dataset.title}.", panel.dataset.description, *panel.dataset.reading]
         ),
         "Sample": words.span(panel),
-        "Series": listing(panel.names, 100),
+        "Series": listing(panel.names, most),
         "Preparation": (
             f"{words.capital(words.kinds(panel))}. {CALENDARS[panel.calendar]}, with "
             f"{len(panel.lost):,} dates lost. Repeated prices: {REPEATS[panel.selection.repeats].lower()}."
@@ -207,7 +226,8 @@ def appendix(report: Report) -> Section:
         "Copula": f"{model.copula_label}, by {report.estimator}",
         "Portfolio": "Equal weights"
         if report.choices["weighting"] == "equal"
-        else listing(held, 100),
+        else listing(held, most),
+        **({"Coverage": every} if every != summary.coverage(report).text else {}),
         **({"Adjustments": words.adjustments(model)} if model.adjusted else {}),
         "Backtest": (
             f"{'Expanding window' if plan.expanding else f'Rolling window of {plan.length:,}'}, "
@@ -221,6 +241,6 @@ def appendix(report: Report) -> Section:
     table = Table("Data and specification", pd.DataFrame({"Value": rows}).rename_axis("Item"))
     clean = [] if all_warnings(panel) else [Note("The data raised no warnings.")]
     return Section(
-        "Appendix",
+        "Data and warnings",
         [table, *(Alert(PlainWarning(text)) for text in warnings.in_full(report)), *clean],
     )

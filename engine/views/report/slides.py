@@ -9,28 +9,30 @@ import pandas as pd
 
 from engine.core.errors import InputError
 from engine.figures import theme
+from engine.study.backtest.backtest import backtest
 from engine.study.dependence.kendall_tau import kendall_tau
 from engine.study.portfolio.risk import risk
 from engine.study.portfolio.risk_by_copula import risk_by_copula
 from engine.study.portfolio.risk_change import risk_change
-from engine.study.portfolio.var_history import var_history
 from engine.study.report.report import Report
 from engine.study.scenarios.crises import crises
+from engine.study.scenarios.standing import standing
 from engine.study.scenarios.stressed_var import STRESSED, TODAY, stressed_var
 from engine.study.stress.stress import OBSERVED, stress
 from engine.views import words
-from engine.views.backtest import scorecards
-from engine.views.blocks import Finding, Note
+from engine.views.backtest import overshootings, scorecards
+from engine.views.backtest.backtest import spans_of
+from engine.views.blocks import Chart, Finding, Note, Table
 from engine.views.dependence import kendall_tau as tau_view
-from engine.views.portfolio import book, limits
+from engine.views.portfolio import benchmark, book
 from engine.views.portfolio import risk_by_copula as by_copula_view
 from engine.views.portfolio import risk_change as change_view
-from engine.views.portfolio import var_history as history_view
-from engine.views.report import summary, warnings
+from engine.views.report import losses, summary, warnings
 from engine.views.report.document import Bars, Lines, Section, Waterfall
-from engine.views.report.sections import stressed_series
+from engine.views.report.pack import stressed_series
 from engine.views.report.shortening import brief_names, shortened
 from engine.views.report.summary import has_money, in_both, in_money, measure_name
+from engine.views.scenarios import standing as standing_view
 from engine.views.scenarios import stressed_var as stressed_view
 from engine.views.stress import stress as stress_view
 
@@ -76,22 +78,61 @@ def _losses(report: Report) -> Section:
         )
         title = f"The {measure_name(report)} is {figure}; {standing}"
     nominal = [Note(each.sentence) for each in warnings.nominal_value(report)]
-    return Section(title, [*part.blocks, *nominal, Note(summary.glossary(report))])
+    held = report.book
+    gaps = [Note(summary.coverage(report).text)] * bool(held.stand_ins or held.covered != 1)
+    blocks = [block for block in part.blocks if not isinstance(block, Chart)]
+    return Section(title, [*blocks, *gaps, *nominal, Note(summary.glossary(report))])
 
 
 def _history(report: Report) -> Section:
-    result = report.result_of(var_history)
-    period = report.panel.period.name
-    lowest, highest = (words.amount(var, result.unit) for var in (result.lowest, result.highest))
-    since = words.day(result.history.index[0])
-    title = f"The 1-{period} VaR has ranged from {lowest} to {highest} since {since}"
+    name, frame = losses.var_against_limit(report)
+    lowest, highest = (
+        words.amount(var, report.book.unit) for var in frame["VaR"].agg(["min", "max"])
+    )
+    since = words.day(frame.index[0])
+    title = f"The {name} has ranged from {lowest} to {highest} since {since}"
     if lowest == highest:
-        title = f"The 1-{period} VaR has stayed at {lowest} since {since}"
-    frame = result.history.rename(columns=limits.MEASURES)
-    axis = f"Loss in one {period} ({result.unit})"
-    chart = Lines(frame, axis, {"VaR": theme.BLUE, "ES": theme.ORANGE})
-    note = "Worked out with today's parameters: this is not what was forecast then."
-    return Section.of(title, history_view.finding(result).text, chart, note)
+        title = f"The {name} has stayed at {lowest} since {since}"
+    chart = Lines(frame, f"Loss ({report.book.unit})", {"VaR": theme.BLUE, losses.LIMIT: theme.RED})
+    text = "As today's model sees it, scaled to end at today's figure. It is not what was forecast then."
+    return Section.of(title, text, chart)
+
+
+def _benchmark(report: Report) -> Section | None:
+    today = report.result_of(risk)
+    if not today.benchmark:
+        return None
+    parts = benchmark.largest_parts(today.benchmark)
+    bars = parts.set_axis(brief_names(parts.index)).rename(
+        f"Part of the tracking error ({today.unit})"
+    )
+    title = benchmark.finding(today, today.benchmark).text.removesuffix(".")
+    return Section.of(title, "Each position's part of the tracking error.", Bars(bars))
+
+
+def _standing(report: Report) -> Section | None:
+    if not report.choices["scenarios"]:
+        return None
+    result = report.result_of(standing)
+    title = standing_view.finding(result).text.removesuffix(".")
+    table = standing_view.table(result)
+    figures = replace(table, frame=table.frame.drop(columns="Shocks"))
+    return Section.of(title, standing_view.note(result).text, figures)
+
+
+def _overshootings(report: Report) -> Section | None:
+    result = report.result_of(backtest)
+    if not (result.overshootings and result.overshootings.count):
+        return None
+    title = overshootings.sentence(result.overshootings, spans_of(result)).removesuffix(".")
+    table, note = overshootings.exhibits(result.overshootings, result.unit)
+    assert isinstance(table, Table)
+    assert isinstance(note, Note)
+    return Section.of(
+        title,
+        note.text,
+        replace(table, frame=table.frame.nlargest(_MOST_BARS, table.frame.columns[0]).sort_index()),
+    )
 
 
 def _change(report: Report) -> Section:
@@ -129,8 +170,10 @@ def _scenarios(report: Report) -> Section:
     title = f"The worst replayed scenario would cost {in_both(report, -gain)}"
     if gain >= 0:
         title = "No replayed scenario ends in a loss"
-    losses = -worst["return"].set_axis(part.tables[0].frame.index)
-    return Section.of(title, part.text, Bars(_amounts(report, losses, "Loss")), part.note)
+    if "benchmark" in worst:
+        return Section.of(title, part.text, part.tables[0], part.note)
+    lost = -worst["return"].set_axis(part.tables[0].frame.index)
+    return Section.of(title, part.text, Bars(_amounts(report, lost, "Loss")), part.note)
 
 
 def _stressed_var(report: Report) -> Section:
@@ -208,15 +251,18 @@ def _in_pages(title: str, paragraphs: list[str]) -> list[Section]:
 
 
 # By section; those of none are part of the summary, and always there.
-_SLIDES: tuple[tuple[str, str, Callable[[Report], Section]], ...] = (
+_SLIDES: tuple[tuple[str, str, Callable[[Report], Section | None]], ...] = (
     ("", "The VaR", _losses),
     ("change", "The history of the VaR", _history),
     ("", "The change in VaR", _change),
     ("", "The split of the ES", _contributors),
+    ("benchmark", "The benchmark", _benchmark),
+    ("scenarios", "The standing scenarios", _standing),
     ("", "The replay of scenarios", _scenarios),
     ("scenarios", "The stressed VaR", _stressed_var),
     ("stress", "The stress test", _joint_fall),
     ("", "The backtest", _backtest),
+    ("backtest", "The overshootings", _overshootings),
     ("tau", "The history of dependence", _dependence),
 )
 
@@ -254,8 +300,8 @@ def deck(report: Report, comment: Section | None) -> list[Section]:
     missing = []
     for section, subject, build in _SLIDES:
         try:
-            if not section or section in report.sections:
-                slides.append(build(report))
+            if (not section or section in report.sections) and (slide := build(report)):
+                slides.append(slide)
         except InputError as error:
             missing.append(warnings.Unanswered(str(error), subject).sentence)
     if comment:

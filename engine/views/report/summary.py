@@ -1,11 +1,13 @@
 """A report's first page, which a board reads alone: a few sentences and a small table a question."""
 
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 
 from engine.core.errors import InputError, listing
+from engine.risk.book.book import LEFT_OUT, UNMATCHED
 from engine.study.backtest.backtest import backtest
 from engine.study.backtest.scorecards import Scorecard
 from engine.study.portfolio.limits import UCITS
@@ -15,17 +17,22 @@ from engine.study.report.report import Report
 from engine.study.scenarios.crises import crises
 from engine.views import words
 from engine.views.backtest import backtest as backtest_view
+from engine.views.backtest import overshootings
 from engine.views.blocks import Table
 from engine.views.portfolio import book, limits
 from engine.views.portfolio import risk as risk_view
 from engine.views.portfolio import risk_change as change_view
+from engine.views.report import losses as losses_view
 from engine.views.report.document import Section
-from engine.views.report.shortening import brief_names
+from engine.views.report.shortening import brief_names, shortened
 from engine.views.report.warnings import Unanswered
 
 MOST_ROWS = 5
+_MOST_NAMES = 8
+_LONGEST_NAME = 60
 HEADINGS = {
     "risk": "How much could be lost",
+    "coverage": "What is covered",
     "change": "What changed",
     "contributors": "Largest contributors",
     "scenarios": "Worst scenarios",
@@ -55,37 +62,6 @@ def measure_name(report: Report, measure: str = "var") -> str:
     return limits.measure_name(today, measure, today.level, today.horizon)
 
 
-def _loss_row(report: Report, loss: float, limit: float | None = None) -> dict[str, Any]:
-    held = report.book
-    return {
-        book.heading(report.book, "Loss"): held.money(loss),
-        book.heading(report.book, "Limit"): limit and held.money(limit),
-        f"Loss ({held.unit})": loss,
-        f"Limit ({held.unit})": limit,
-    }
-
-
-def losses_table(report: Report) -> Table:
-    """VaR and ES, each once for every limit on it; then the limits on other figures."""
-    today = report.result_of(risk)
-    shown = [measure_name(report, measure) for measure in ("var", "es")]
-    rows = []
-    for limit in today.limits.itertuples():
-        name = limits.measure_name(today, limit.measure, limit.level, limit.horizon)
-        scale = 100 / today.value if limit.in_money else 1
-        cells = _loss_row(report, scale * limit.figure, scale * limit.limit)
-        cells |= {"Used (%)": 100 * limit.used, "Light": limit.light}
-        rows.append((name, " (UCITS)" * (limit.Index == UCITS), cells))
-    limited = {name for name, _, _ in rows}
-    for name, loss in zip(shown, (today.var, today.es), strict=True):
-        rows += [] if name in limited else [(name, "", _loss_row(report, loss))]
-    rows.sort(key=lambda row: shown.index(row[0]) if row[0] in shown else len(shown))
-    names = pd.Index([name + kind for name, kind, _ in rows], name="Measure")
-    frame = pd.DataFrame([cells for _, _, cells in rows], names).dropna(axis=1, how="all")
-    digits = {book.heading(report.book, what): 0 for what in ("Loss", "Limit")} | {"Used (%)": 1}
-    return Table("VaR and ES", frame, 2, digits, coloured=True)
-
-
 def losses(report: Report) -> Section:
     today = report.result_of(risk)
     period = report.panel.period.name
@@ -104,7 +80,37 @@ def losses(report: Report) -> Section:
         * (UCITS in today.limits.index),
     ]
     note = " ".join(filter(None, notes))
-    return Section.of(HEADINGS["risk"], f"{text} {against}", losses_table(report), note)
+    part = Section.of(HEADINGS["risk"], f"{text} {against}", losses_view.table(report), note)
+    with suppress(InputError):
+        part = replace(part, blocks=[*part.blocks, losses_view.picture(report)])
+    return part
+
+
+def coverage(report: Report, most: int = _MOST_NAMES) -> Section:
+    """By name, the largest first."""
+    held = report.book
+    weights = held.holdings["weight"].sort_values(key=abs, ascending=False, na_position="first")
+    status = held.holdings["status"]
+
+    def named(name: str) -> str:
+        size = "no price" if pd.isna(weights[name]) else f"{weights[name]:.1%}"
+        return f"{shortened(name, _LONGEST_NAME)} ({size})"
+
+    left_out = [named(name) for name in weights.index if status[name] in (LEFT_OUT, UNMATCHED)]
+    stand_ins = [
+        f"{named(name)} by {held.stand_ins[name]}"
+        for name in weights.index
+        if name in held.stand_ins
+    ]
+    kinds = {"Left out of every figure": left_out, "Represented by another series": stand_ins}
+    sentences = []
+    for opening, entries in kinds.items():
+        rest = [f"and {len(entries) - most:,} more"] * (len(entries) > most)
+        sentences += [f"{opening}: {'; '.join([*entries[:most], *rest])}."] * bool(entries)
+    return Section.of(
+        HEADINGS["coverage"],
+        " ".join(sentences) or "Every holding is in the figures, on its own prices.",
+    )
 
 
 def change(report: Report) -> Section:
@@ -176,6 +182,9 @@ def scenarios(report: Report, most: int = MOST_ROWS) -> Section:
     money = book.heading(report.book, "Loss")
     columns = {f"Loss ({report.book.unit})": -worst["return"]}
     columns |= {money: -worst["money"]} if has_money(report) else {}
+    if "benchmark" in worst:
+        columns |= {"Benchmark": -worst["benchmark"], "Difference": -worst["difference"]}
+        columns.pop(money, None)
     frame = pd.DataFrame(columns).set_axis(pd.Index(names, name="Scenario"))
     note = "History replayed on today's holdings, without trading."
     if (worst["return"] > 0).any():
@@ -221,7 +230,9 @@ def verdict(report: Report) -> Section:
     card = scorecard(report)
     spans = backtest_view.spans_of(report.result_of(backtest))
     headline = backtest_view.headline(card, f"The model's {tested_name(report)}", spans)
-    return Section.of(HEADINGS["backtest"], headline.text + untested(report, card.level))
+    latest = report.result_of(backtest).overshootings
+    count = f" {overshootings.sentence(latest, spans)}" if latest else ""
+    return Section.of(HEADINGS["backtest"], headline.brief + count + untested(report, card.level))
 
 
 def glossary(report: Report) -> str:
@@ -234,7 +245,7 @@ def glossary(report: Report) -> str:
 
 def sections(report: Report) -> dict[str, Section]:
     """One that has no answer says why."""
-    builders = (losses, change, contributors, scenarios, verdict)
+    builders = (losses, coverage, change, contributors, scenarios, verdict)
     by_key = {}
     for (key, heading), build in zip(HEADINGS.items(), builders, strict=True):
         try:

@@ -86,10 +86,10 @@ def in_brief(report: Report) -> list[str]:
         text = _abridged(each.sentence)
         if sum(map(len, [*shown, text])) > _ROOM:
             rest = words.count(len(in_full(report)) - len(shown), "more warning")
-            return [*shown, f"The report's appendix has {rest}."]
+            return [*shown, f"The report's last page has {rest}."]
         shown.append(text)
     if not report.lesser_warnings:
         return shown
     topics = listing(dict.fromkeys(each.topic for each in report.lesser_warnings))
     lesser = words.count(len(report.lesser_warnings), "lesser warning")
-    return [*shown, f"The report's appendix has {lesser}, on {topics}."]
+    return [*shown, f"The report's last page has {lesser}, on {topics}."]

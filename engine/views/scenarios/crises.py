@@ -47,6 +47,11 @@ def table(result: Crises, folded: bool = False) -> Table:
         "end": "To",
         "return": f"Gain ({unit})",
         "money": in_money,
+        **{
+            name: f"{name.title()} ({unit})"
+            for name in ("benchmark", "difference")
+            if name in crises
+        },
         "worst": f"Worst point ({unit})",
         "inferred": "Inferred (% of exposure)",
     }

@@ -70,6 +70,8 @@ def metrics(result: Outcome, label: str, others: dict[str, str]) -> Metrics:
     if result.money is not None and result.book.is_valued:
         values["In money"] = book.money(result.book, result.money)
         beside["In money"] = f"on a value of {result.book.value:,.0f}"
+    if against := result.against_benchmark:
+        values |= {name.title(): signed(gain, result.unit) for name, gain in against.items()}
     return Metrics(values | others, beside)
 
 

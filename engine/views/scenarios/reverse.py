@@ -77,6 +77,7 @@ def describe(result: Reverse) -> list[Block]:
     x_title = outcome.move_heading(result)
     return [
         finding(result),
+        *([outcome.metrics(result, "Portfolio", {})] if result.against_benchmark else []),
         Row(Chart(title, lambda: scenarios.gain_bars(shown, x_title)), outcome.cause_chart(result)),
         _basis(result),
         *risk.unadjusted(result.model),

@@ -4,9 +4,14 @@ from typing import Any
 
 from engine.study.scenarios.outcome import Outcome
 from engine.views.blocks import Block, Finding
-from engine.views.scenarios import replay, reverse, shock
+from engine.views.scenarios import replay, reverse, shock, standing
 
-_VIEWS: dict[str, Any] = {"replay": replay, "shock": shock, "reverse": reverse}
+_VIEWS: dict[str, Any] = {
+    "replay": replay,
+    "shock": shock,
+    "reverse": reverse,
+    "standing": standing,
+}
 
 
 def finding(result: Outcome) -> Finding:

@@ -1,10 +1,13 @@
 """The controls of the portfolio: weights, holdings, and what their names stand for."""
 
 from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 
 import streamlit as st
 
+from engine.core.errors import SettingError
 from engine.core.settings import Choices, part
 from engine.data.panel import Panel
 from engine.data.reading.files import File, read_files
@@ -14,7 +17,7 @@ from engine.study.portfolio.identifying import CURRENCY, Subject, subjects
 from engine.study.portfolio.portfolio import PortfolioSettings, schedule_of
 from engine.views import words
 from pages.shell import navigation
-from pages.shell.controls import editors, holdings_file, widgets
+from pages.shell.controls import editors, holdings_file, mandate, widgets
 from pages.shell.controls.fields import Field, field_of
 from pages.shell.state import tab
 from pages.shell.text import literal
@@ -42,8 +45,11 @@ def _schedule(field: Field, values: Choices, panel: Panel) -> None:
 
 def _subjects(values: Choices, panel: Panel) -> dict[str, Subject]:
     held = part(values, PortfolioSettings)
-    given = held.as_given()
-    return subjects(given, held, panel) if given else {}
+    if not (given := held.as_given()):
+        return {}
+    with suppress(SettingError):  # The page refuses a bad proxy, and it can still be corrected.
+        return subjects(given, held, panel)
+    return subjects(given, replace(held, proxies={}), panel)
 
 
 def _edited() -> None:
@@ -110,6 +116,14 @@ def _matches(field: Field, values: Choices, panel: Panel) -> None:
             )
 
 
+def _proxies(field: Field, values: Choices, panel: Panel) -> None:
+    known = _subjects(values, panel).items()
+    names = [name for name, subject in known if subject.status == UNMATCHED or subject.proxy]
+    if names := list(dict.fromkeys([*names, *field.value])):
+        with st.popover("Proxies"):
+            mandate.pick_proxies(names)
+
+
 def _durations(field: Field, values: Choices, panel: Panel) -> None:
     if panel.in_levels:
         with st.popover("Durations"):
@@ -138,6 +152,7 @@ CONTROLS: dict[str, Callable[[Field, Choices, Panel], None]] = {
     "schedule": _schedule,
     "holdings": _holdings,
     "matches": _matches,
+    "proxies": _proxies,
     "durations": _durations,
     "turned": _turned,
 }

@@ -32,6 +32,7 @@ _ABOUT_ONE_DATASET = (
     "start",
     "end",
     "weights",
+    "benchmark",
     "groups",
     "currencies",
     "futures",
