@@ -11,7 +11,7 @@ from benchmarks.browsing import CHART, PATIENCE, chromium, free_port, go_to, ser
 from benchmarks.timing import duration, heading, row
 from pages.shell.navigation import SCRIPTS
 
-SLIDERS = ("Stress test", "Tail dependence", "Classroom")
+SLIDERS = ("Stress test", "Classroom")
 READING_SECONDS = (0, 5)
 _FINDING = "document.querySelector('[class*=st-key-finding]')?.innerText"
 # Timed inside the page, since Playwright's own waits poll at up to half a second.

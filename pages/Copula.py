@@ -1,8 +1,11 @@
 """How the series depend on each other."""
 
+import streamlit as st
+
 from engine.api import questions
 from engine.study.model.margins import FitSettings
-from engine.views.model import fit
+from engine.study.model.simulate import SimulationSettings
+from engine.views.model import fit, simulate
 from pages import shell
 from pages.shell import controls
 from pages.shell.controls import models
@@ -11,6 +14,9 @@ with shell.page(
     "Copula",
     "Copulas",
     "Dynamic correlation",
+    "Contagion",
+    "Pair copulas",
+    "Factor copula",
     "Skew-t",
     "Shrinkage",
     "Grouped t",
@@ -24,3 +30,9 @@ with shell.page(
     page.show(fit.copula(result))
     page.beside_pin(lambda ask, _: fit.copula(ask(questions.fit))[:1])
     page.show(fit.errors(result))
+    with st.expander("Simulate from this model", key="simulating", on_change="rerun") as fold:
+        if fold.open:
+            drawn = page.controls(
+                SimulationSettings, "simulated_size", "simulated_horizon", "as_grades"
+            )
+            page.show(simulate.downloads(page.ask(questions.simulate, drawn)))

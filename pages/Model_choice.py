@@ -8,12 +8,17 @@ from engine.api.asking import Asker
 from engine.study.model.gof import GofSettings, GoodnessOfFit
 from engine.study.model.ranking import RankingSettings
 from engine.views.blocks import Finding
-from engine.views.model import gof, ranking, rosenblatt
+from engine.views.model import candidates, gof, ranking, rosenblatt
 from pages import shell
 from pages.shell import Page, controls
 from pages.shell.controls import models
 
-VIEWS = {"ranking": "Ranking", "gof": "Does a static copula fit?", "rosenblatt": "Day by day"}
+VIEWS = {
+    "ranking": "Ranking",
+    "candidates": "Estimates",
+    "gof": "Does a static copula fit?",
+    "rosenblatt": "Day by day",
+}
 
 
 def show_bootstrap(page: Page, settings: GofSettings) -> None:
@@ -45,6 +50,9 @@ with shell.page("Model choice", "Information criteria", "Goodness of fit") as pa
                 {label: ranked.models[label] for label in ranked.table.index}, page.model
             )
         page.show(ranking.describe(ranked))
+    elif view == "candidates":
+        compared = page.controls(RankingSettings, "rank_by", "candidates")
+        page.show(candidates.describe(page.ask(questions.candidates, compared)))
     elif view == "rosenblatt":
         page.show(rosenblatt.describe(page.ask(questions.rosenblatt)))
     elif (settings := page.controls(GofSettings)).gof_copulas:

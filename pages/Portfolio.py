@@ -131,6 +131,8 @@ def show_risk(page: Page, view: str, held: PortfolioSettings, measure: RiskSetti
         )
     elif since := comparison.chosen(page):
         page.show(risk_change.describe(ask(questions.risk_change, held, measure, since)))
+    else:
+        page.show(Finding("Give the last meeting's saved analysis, to see why the risk has moved."))
 
 
 def show_strategies(page: Page, held: PortfolioSettings) -> None:

@@ -44,16 +44,19 @@ def _with_heading(result: Result) -> list[Block]:
     if not isinstance(result, StudyResult) or isinstance(result, Report):
         return views.describe(result)
     dataset = result.panel.dataset
+    margins = "No margins" if result.panel.are_grades else words.margins(result.model)
     heading = (
         f"{dataset.title} ({words.kinds(result.panel)}): {words.span(result.panel)}. "
-        f"{words.margins(result.model)}; {result.model.copula_label} copula."
+        f"{margins}; {result.model.copula_label} copula."
     )
     return [Note(heading), *views.describe(result)]
 
 
 def _every_block(result: Result) -> list[Block]:
     if isinstance(result, Report):
-        blocks = (block for section in document_of(result).sections for block in section.blocks)
+        document = document_of(result)
+        parts = [*document.summary.values(), *document.sections]
+        blocks = (block for part in parts for block in part.blocks)
         return [block for block in blocks if not isinstance(block, EditableChart)]
     return views.describe(result)
 

@@ -1,6 +1,7 @@
 """From files and typed text to a fund's benchmark, proxies and standing scenarios."""
 
 import os
+import unicodedata
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -28,7 +29,11 @@ _PROXY_HEADINGS = {"name", "holding", "position", "fund"}
 
 
 def _rows(file: File) -> list[list[str]]:
-    return [[cell.strip() for cell in row] for row in read_pairs(*file).cells.tolist() if any(row)]
+    """Without empty rows and columns."""
+    table = pd.DataFrame(read_pairs(*file).cells).map(str.strip)
+    filled = table != ""
+    rows: list[list[str]] = table.loc[filled.any(axis=1), filled.any()].to_numpy().tolist()
+    return rows
 
 
 def read_benchmark(file: File, panel: Panel) -> dict[str, float]:
@@ -61,16 +66,19 @@ def read_proxies(file: File) -> dict[str, str]:
 def read_scenarios(file: File) -> dict[str, dict[str, float]]:
     """A row with no scenario's name belongs to the one above, as in a sheet with merged cells."""
     rows = _rows(file)
-    headings = [folded(cell) for cell in rows[0]] if rows else []
     columns, width = [0, 1, 2], 3
-    if set(_SCENARIO_HEADINGS) <= set(headings):
-        columns, rows = list(map(headings.index, _SCENARIO_HEADINGS)), rows[1:]
-        width = max(place for place, heading in enumerate(headings, 1) if heading)
+    for place, row in enumerate(rows):
+        if set(_SCENARIO_HEADINGS) <= set(headings := list(map(folded, row))):
+            columns, rows = list(map(headings.index, _SCENARIO_HEADINGS)), rows[place + 1 :]
+            width = max(count for count, heading in enumerate(headings, 1) if heading)
+            break
+    spellings: dict[str, str] = {}
     scenarios: dict[str, dict[str, float]] = {}
     name = ""
     for row in rows:
         given, target, size = ([*row, "", ""][column] for column in columns)
-        name = given or name
+        plain = unicodedata.normalize("NFKC", given).casefold().removesuffix(".")
+        name = spellings.setdefault(plain, given) or name
         typed = size.replace("−", "-").replace(",", ".").replace("\xa0", " ")
         [(key, move)] = as_moves({target: typed}).items()
         if not (name and target and isinstance(move, float)) or any(row[width:]):

@@ -20,6 +20,7 @@ from engine.core.settings import Setting
 from engine.core.settings.manual import parameter, type_name, with_parameters
 from engine.study.backtest.backtest import BacktestResult
 from engine.study.backtest.strategies import Strategies
+from engine.study.classroom.exercise import Exercise
 from engine.study.classroom.lesson import Lesson
 from engine.study.classroom.playground import Playground
 from engine.study.data.diagnostics import Diagnostics
@@ -27,7 +28,9 @@ from engine.study.data.market_moves import MarketMoves
 from engine.study.data.summary import Summary
 from engine.study.dependence.constancy import Constancy
 from engine.study.dependence.contagion import Contagion
+from engine.study.dependence.covar import Covar
 from engine.study.dependence.grades import Grades
+from engine.study.dependence.hedge import Hedge
 from engine.study.dependence.kendall_tau import KendallTau
 from engine.study.dependence.period_grades import PeriodGrades
 from engine.study.dependence.period_pairs import PeriodPairs, PeriodTails
@@ -35,12 +38,14 @@ from engine.study.dependence.tail_concentration import TailConcentration
 from engine.study.dependence.tail_dependence import TailDependence
 from engine.study.dependence.tau_animation import TauAnimation
 from engine.study.dependence.tau_paths import TauPaths
+from engine.study.model.candidates import Candidates
 from engine.study.model.fit import FittedModel
 from engine.study.model.gof import GoodnessOfFit
 from engine.study.model.margin_checks import MarginChecks
 from engine.study.model.margins import Margins
 from engine.study.model.ranking import Ranking
 from engine.study.model.rosenblatt import Rosenblatt
+from engine.study.model.simulate import Simulated
 from engine.study.portfolio.currency_risk import CurrencyRisk
 from engine.study.portfolio.frontier import Frontier
 from engine.study.portfolio.group_share import GroupShare
@@ -126,6 +131,42 @@ class Methods:
         **others: Any,
     ) -> GoodnessOfFit:
         return self._ask("gof", locals())
+
+    def candidates(
+        self,
+        *,
+        candidates: Sequence[str] | None = None,
+        by: str | None = None,
+        eight_models: bool | None = None,
+        **others: Any,
+    ) -> Candidates:
+        return self._ask("candidates", locals())
+
+    def simulate(
+        self,
+        *,
+        size: int | None = None,
+        horizon: int | None = None,
+        grades: bool | None = None,
+        tau: float | None = None,
+        nu: float | None = None,
+        out: Location | None = None,
+        **others: Any,
+    ) -> Simulated:
+        return self._ask("simulate", locals())
+
+    def covar(
+        self,
+        *,
+        first: str | None = None,
+        second: str | None = None,
+        level: float | None = None,
+        **others: Any,
+    ) -> Covar:
+        return self._ask("covar", locals())
+
+    def hedge(self, *, first: str | None = None, second: str | None = None, **others: Any) -> Hedge:
+        return self._ask("hedge", locals())
 
     def rosenblatt(self, **others: Any) -> Rosenblatt:
         return self._ask("rosenblatt", locals())
@@ -703,6 +744,8 @@ class Methods:
         second: str | None = None,
         tau: float | None = None,
         nu: float | None = None,
+        size: int | None = None,
+        seed: int | None = None,
     ) -> Playground:
         return _without_data("playground", locals())
 
@@ -715,8 +758,13 @@ class Methods:
         swing: float | None = None,
         nu: float | None = None,
         days: int | None = None,
+        margins: str | None = None,
     ) -> Lesson:
         return _without_data("lesson", locals())
+
+    @staticmethod
+    def exercise(*, number: int | None = None, answer: str | None = None) -> Exercise:
+        return _without_data("exercise", locals())
 
 
 def _doc(question: Question[Any]) -> str:

@@ -14,6 +14,7 @@ from engine.storage import saved
 from engine.study.data.data import Data
 from engine.study.portfolio.risk import limit_basis
 from engine.study.report.report import Report
+from engine.views.model import simulate
 from engine.views.report.document import Document
 from engine.views.report.report import document_of
 
@@ -48,6 +49,13 @@ OUTPUTS = {
             "csv",
             "Write each date's return, VaR and ES.",
             lambda result, _: result.forecasts.to_csv(lineterminator="\n").encode(),
+        )
+    },
+    "simulate": {
+        "out": Output(
+            "csv",
+            "Write the draws.",
+            lambda result, _: simulate.file_of(result),
         )
     },
     "report": {

@@ -4,6 +4,7 @@ from typing import Any
 
 from engine.study.backtest.backtest import backtest
 from engine.study.backtest.strategies import strategies
+from engine.study.classroom.exercise import exercise
 from engine.study.classroom.lesson import lesson
 from engine.study.classroom.playground import playground
 from engine.study.data.diagnostics import diagnostics
@@ -11,7 +12,9 @@ from engine.study.data.market_moves import market_moves
 from engine.study.data.summary import summary
 from engine.study.dependence.constancy import constancy
 from engine.study.dependence.contagion import contagion
+from engine.study.dependence.covar import covar
 from engine.study.dependence.grades import grades
+from engine.study.dependence.hedge import hedge
 from engine.study.dependence.kendall_tau import kendall_tau
 from engine.study.dependence.period_grades import period_grades
 from engine.study.dependence.period_pairs import period_tails, period_tau
@@ -19,12 +22,14 @@ from engine.study.dependence.tail_concentration import tail_concentration
 from engine.study.dependence.tail_dependence import tail_dependence
 from engine.study.dependence.tau_animation import tau_animation
 from engine.study.dependence.tau_paths import tau_paths
+from engine.study.model.candidates import candidates
 from engine.study.model.fit import fit
 from engine.study.model.gof import gof
 from engine.study.model.margin_checks import margin_checks
 from engine.study.model.margins import margins
 from engine.study.model.ranking import ranking
 from engine.study.model.rosenblatt import rosenblatt
+from engine.study.model.simulate import simulate
 from engine.study.portfolio.currency_risk import currency_risk
 from engine.study.portfolio.frontier import frontier
 from engine.study.portfolio.group_share import group_share
@@ -57,7 +62,9 @@ QUESTIONS: dict[str, Question[Any]] = {
         margins,
         margin_checks,
         fit,
+        simulate,
         ranking,
+        candidates,
         gof,
         rosenblatt,
         grades,
@@ -68,6 +75,8 @@ QUESTIONS: dict[str, Question[Any]] = {
         constancy,
         tail_dependence,
         tail_concentration,
+        covar,
+        hedge,
         period_grades,
         period_tau,
         period_tails,
@@ -96,5 +105,6 @@ QUESTIONS: dict[str, Question[Any]] = {
         report,
         playground,
         lesson,
+        exercise,
     )
 }

@@ -67,7 +67,7 @@ def _answer(options: Namespace) -> Result:
     context = _context(data, options)
     # A book has dates of its own, whose warnings come with the answer.
     is_about_book = "weights" in question.keywords
-    for warning in [] if is_about_book else context.data_warnings:
+    for warning in [] if is_about_book or flags.get("tau") is not None else context.data_warnings:
         output.warn(warning)
     if first_compile_pending():
         print(FIRST_COMPILE, file=sys.stderr)

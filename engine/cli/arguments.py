@@ -16,6 +16,7 @@ SUMMARIES = {
     "scenario": "Replay a crisis, shock some series, or explain a loss.",
     "optimize": "Find the best weights for the next period.",
     "report": "Write a report to hand out.",
+    "simulate": "Draw grades from a copula, or scenarios from the fitted model.",
     "validate": "Test your own VaR and ES forecasts against what happened.",
     "ask": "Answer one of the pages' other questions.",
 }

@@ -43,7 +43,9 @@ def _add_question(parser: argparse.ArgumentParser, question: Question[Any]) -> N
     parser.description = question.summary
     parser.set_defaults(question=question)
     settings = {
-        keyword: setting for keyword, setting in question.keywords.items() if keyword != "seed"
+        keyword: setting
+        for keyword, setting in question.keywords.items()
+        if keyword != "seed" or not question.uses_data
     }
     add_flags(parser, settings, question.quick)
     if "weights" in settings:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from scipy import special
 
 from engine.core.errors import InputError, look_up, when
 
@@ -21,6 +22,7 @@ class Kind:
     """What one unit of the value is in percent."""
 
 
+GRADES = "grades"
 KINDS = {
     "prices": Kind("Prices", True, False),
     "log-returns": Kind("Log returns, as fractions", False, True, 100.0),
@@ -28,6 +30,7 @@ KINDS = {
     "returns": Kind("Simple returns, as fractions", False, False, 100.0),
     "percent-returns": Kind("Simple returns, in percent", False, False),
     "levels": Kind("Levels such as yields, differenced", True, True),
+    GRADES: Kind("Grades, or ranks", False, True),
 }
 
 # A typical daily move is 0.01 as a fraction and 1 in percent; a monthly one is 0.06 and 6.
@@ -48,7 +51,24 @@ def percent_logs(values: pd.DataFrame, kinds: Mapping[str, str]) -> pd.DataFrame
     return pd.concat(parts, axis=1)[values.columns]
 
 
+def _scores(grades: pd.DataFrame) -> pd.DataFrame:
+    """Normal scores stand in for returns. Ranks, which ties may halve, are first divided by n + 1."""
+    counts = grades.count()
+    are_ranks = ((2 * grades) % 1 == 0).sum().eq(counts) & (grades.min() >= 1)
+    grades = grades / (1 + np.maximum(counts, grades.max())).where(are_ranks, 1)
+    rows, columns = np.nonzero(((grades <= 0) | (grades >= 1)).to_numpy())
+    if rows.size:
+        raise InputError(
+            f"{grades.columns[columns[0]]} is {grades.iat[rows[0], columns[0]]:g} on "
+            f"{when(grades.index[rows[0]])}, and a grade lies strictly between 0 and 1. Divide ranks "
+            "by their number plus one."
+        )
+    return special.ndtri(grades)
+
+
 def _percent_logs(observed: pd.DataFrame, kind: Kind) -> pd.DataFrame:
+    if kind is KINDS[GRADES]:
+        return _scores(observed)
     if kind.logarithmic:
         return observed * kind.percent
     floor = 0 if kind.cumulative else -100 / kind.percent

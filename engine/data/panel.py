@@ -17,6 +17,7 @@ from engine.data.alignment import histories
 from engine.data.alignment.holidays import Holidays, trading_days
 from engine.data.currencies.rates import Rates
 from engine.data.dataset import Dataset
+from engine.data.kinds import GRADES
 from engine.data.names import currency_pair
 from engine.data.periods import Period, period_of
 from engine.runtime.cache.codec import digest
@@ -185,6 +186,14 @@ class Panel:
     @property
     def group_names(self) -> list[str]:
         return list(dict.fromkeys(self.groups.values()))
+
+    @property
+    def are_grades(self) -> bool:
+        """Then `returns` are their normal scores, and there are no margins to fit."""
+        kinds = {self.dataset.kind_of(name) == GRADES for name in self.names}
+        if len(kinds) > 1:
+            raise InputError("Some series are grades and others are not. Choose those of one kind.")
+        return True in kinds
 
     @property
     def in_levels(self) -> list[str]:

@@ -25,6 +25,17 @@ def ljung_box(values: Array) -> tuple[float, float]:
     return float(statistic), float(p_value)
 
 
+def residual_p_values(residuals: Array) -> dict[str, float]:
+    """Against autocorrelation, and against volatility that is left (Engle 1982)."""
+    lags = max(min(10, len(residuals) // 5), 1)
+    squares = np.lib.stride_tricks.sliding_window_view(residuals**2, lags + 1)
+    centred = squares - squares.mean(axis=0)
+    past, latest = centred[:, :-1], centred[:, -1]
+    explained = latest @ past @ np.linalg.lstsq(past, latest)[0] / (latest @ latest or np.inf)
+    arch = float(special.chdtrc(lags, len(latest) * explained))
+    return {"Ljung-Box p": ljung_box(residuals)[1], "ARCH-LM p": arch}
+
+
 def return_tests(values: Array) -> dict[str, float]:
     from scipy import stats
     from statsmodels.tsa.stattools import adfuller

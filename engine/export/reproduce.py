@@ -18,7 +18,17 @@ from engine.study.data.data import Data, Source
 from engine.study.question import BookResolver, Question
 from engine.study.result import Result
 
-COMMANDS = ("fit", "gof", "stress", "backtest", "risk", "scenario", "optimize", "report")
+COMMANDS = (
+    "fit",
+    "gof",
+    "stress",
+    "backtest",
+    "risk",
+    "scenario",
+    "optimize",
+    "report",
+    "simulate",
+)
 """The questions that are commands of their own. The others follow `ask`."""
 _WIDTH = 88
 
@@ -52,7 +62,8 @@ def _needed(asked: Asked) -> dict[str, Any]:
     for name, setting in asked.question.settings.items():
         value = asked.values[name]
         overruled = any(
-            asked.values[other] != implied for other, implied in setting.implies.items()
+            asked.values.get(other, implied) != implied
+            for other, implied in setting.implies.items()
         )
         usable = (
             name in keywords and name != "seed" and setting.applies(asked.values) and not overruled

@@ -45,8 +45,8 @@ def curves(
     return theme.figure(traces, height, xaxis=x_axis, yaxis=y_axis, hovermode="x unified")
 
 
-def concentration(frame: pd.DataFrame) -> go.Figure:
-    return curves(
+def concentration(frame: pd.DataFrame, band: pd.DataFrame | None = None) -> go.Figure:
+    figure = curves(
         frame,
         axis(
             "Grade q: falls left of 0.5, rises right",
@@ -54,6 +54,20 @@ def concentration(frame: pd.DataFrame) -> go.Figure:
             hoverformat=".3f",
         ),
         axis("Chance that the other series follows", range=[0, 1], tickformat=".0%"),
+    )
+    if band is None:
+        return figure
+    grades = band.index.to_numpy(float)
+    outline = {"x": np.r_[grades, grades[::-1]], "y": np.r_[band["low"], band["high"].iloc[::-1]]}
+    shade = theme.translucent(theme.GREY, 0.2)
+    return figure.add_scatter(
+        **outline,
+        mode="none",
+        fill="toself",
+        fillcolor=shade,
+        showlegend=False,
+        hoverinfo="skip",
+        zorder=-1,
     )
 
 

@@ -53,7 +53,7 @@ _FIXED = {
 CONFIG = {
     "displaylogo": False,
     "showSendToCloud": False,
-    "toImageButtonOptions": {"scale": 2},
+    "toImageButtonOptions": {"format": "svg"},
     "modeBarButtonsToRemove": ["zoomIn2d", "zoomOut2d", "autoScale2d"],
 }
 

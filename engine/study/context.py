@@ -24,6 +24,13 @@ Monitor = Callable[[str], AbstractContextManager[Progress | None]]
 """Entered with the name of each computation that the cache could not spare."""
 
 SEQUENTIAL = "sequential"
+_NO_MARGINS: dict[str, Any] = {
+    "mean": "zero",
+    "volatility": "constant",
+    "innovations": "normal",
+    "overrides": {},
+    "lead_lag": "none",
+}
 
 
 @warning
@@ -65,6 +72,10 @@ class Context:
     """Where the panel holds some of a study's series, all of them: its means still follow those."""
 
     _worked_out: dict[object, Any] = field(default_factory=dict, init=False)
+
+    def __post_init__(self) -> None:
+        if self.panel.are_grades:
+            object.__setattr__(self, "model", replace(self.model, **_NO_MARGINS))
 
     @property
     def data_warnings(self) -> list[StudyWarning]:

@@ -18,8 +18,9 @@ from engine.models.fitting import (
     fit_copula,
     fit_margins,
 )
+from engine.models.margins.innovations.normal import Normal
 from engine.models.margins.lead_lag import LeadLag
-from engine.models.margins.margin import Margin, MarginPath
+from engine.models.margins.margin import Margin, MarginPath, MarginSpec
 from engine.models.specification import Model
 from engine.numerics.compiling import Array
 from engine.numerics.ranks import rank_grades, rank_scores
@@ -27,6 +28,9 @@ from engine.runtime.parallel import Progress
 from engine.study.context import Context, once_for_context
 
 _MOST_KEPT_RETURNS = 250_000
+_STANDARD_NORMAL = Margin(
+    MarginSpec("zero", "constant", "normal"), np.ones(1), 1.0, Normal(), 0.0, True, keeps_stale=True
+)
 
 
 @once_for_context
@@ -60,12 +64,18 @@ def _leaders(context: Context) -> str | None:
 
 def margins_identity(context: Context) -> tuple[object, ...]:
     """All that the margins depend on, beside the returns."""
-    return context.model.margins_for(context.panel.names), _leaders(context)
+    return (
+        context.model.margins_for(context.panel.names),
+        _leaders(context),
+        context.panel.are_grades,
+    )
 
 
 @once_for_context
 def _filters(context: Context) -> Filters:
     def estimate(parts: Array) -> list[Margin]:
+        if context.panel.are_grades:  # Their scores pass through unchanged.
+            return [_STANDARD_NORMAL] * parts.shape[1]
         return context.cached(
             "margins", margins_identity(context), partial(_fit_margins, context, parts)
         )
@@ -114,7 +124,13 @@ def identity(context: Context) -> tuple[object, ...]:
     leaders = (
         context.wider.fingerprint if context.wider and context.model.lead_lag != "none" else None
     )
-    return context.model.as_fitted, context.panel.groups, context.seed, leaders
+    return (
+        context.model.as_fitted,
+        context.panel.groups,
+        context.seed,
+        leaders,
+        context.panel.are_grades,
+    )
 
 
 def copula_fit(context: Context, errors: bool = False) -> CopulaFit:

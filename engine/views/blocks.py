@@ -24,6 +24,14 @@ _TINTS |= {"Not established": _OPEN}
 _SENTENCE_END = re.compile(
     r"(?<=\.)(?<![ .][A-Z]\.)(?<!Corp\.)(?<! Inc\.)(?<! Ltd\.)(?<! Co\.) (?=[A-Z])"
 )
+# After a line break, a bracket or a star would be read as its option.
+_LATEX = str.maketrans(
+    {letter: f"\\{letter}" for letter in "&%$#_{}"}
+    | {letter: f"{{{letter}}}" for letter in "[*"}
+    | {letter: f"${letter}$" for letter in "<>|"}
+    | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
+    | {"×": r"$\times$", "±": r"$\pm$", "°": r"$^\circ$"}
+)
 # What a spreadsheet would take for the start of a formula.
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
@@ -119,9 +127,28 @@ class Table:
         return pd.DataFrame(cells, dtype=object)
 
     def as_csv(self) -> bytes:
-        """With every digit, and no text that a spreadsheet would run."""
-        defused = self.flat().map(_defused).rename(columns=_defused)
-        return defused.to_csv(index=False).encode("utf-8-sig")
+        return as_csv(self.flat())
+
+    def as_latex(self) -> bytes:
+        """As it is shown, for the booktabs package."""
+        text = self.as_text()
+        alignment = "".join("r" if name in self.formats() else "l" for name in text.columns)
+        heading, *rows = (
+            " & ".join(map(_escaped, row)) + r" \\" for row in [text.columns, *text.to_numpy()]
+        )
+        lines = [r"\begin{table}", r"\centering", rf"\caption{{{_escaped(self.title)}}}"]
+        lines += [rf"\begin{{tabular}}{{{alignment}}}", r"\toprule", heading, r"\midrule", *rows]
+        return "\n".join([*lines, r"\bottomrule", r"\end{tabular}", r"\end{table}", ""]).encode()
+
+
+def as_csv(frame: pd.DataFrame, encoding: str = "utf-8-sig") -> bytes:
+    """With every digit, and no text that a spreadsheet would run."""
+    text: str = frame.map(_defused).rename(columns=_defused).to_csv(index=False)
+    return text.encode(encoding)
+
+
+def _escaped(text: object) -> str:
+    return " ".join(str(text).split()).translate(_LATEX)
 
 
 def verdict_colour(cell: object) -> tuple[int, int, int] | None:

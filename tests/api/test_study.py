@@ -20,6 +20,7 @@ from engine.study.portfolio.portfolio import PortfolioSettings
 
 PLAN = {"window": 300, "refit": 50, "days": 100, "draws": 1000}
 KEYWORDS = {
+    "standing": {"scenarios": "starter"},
     "backtest": PLAN,
     "strategies": PLAN,
     "report": PLAN,

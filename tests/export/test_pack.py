@@ -56,7 +56,8 @@ def test_the_pack_is_short_and_the_appendix_repeats_no_exhibit(meetings, prices_
     assert "Appendix: Tail dependence" in words_of(tmp_path / "long.html")
     for name in ("r", "long"):
         titles = re.findall(
-            "<h3>(.*?)</h3>", (tmp_path / f"{name}.html").read_text().rpartition("<body>")[2]
+            r"<h3>(.*?)</h3>\s*(<table)?",
+            (tmp_path / f"{name}.html").read_text().rpartition("<body>")[2],
         )
         assert len(titles) == len(set(titles)) > 5
 

@@ -1,4 +1,5 @@
 import html
+import json
 import re
 
 import openpyxl
@@ -21,6 +22,7 @@ def test_every_section_is_written_and_names_stay_text(hostile_file, tmp_path, co
     page = tmp_path / "report.html"
     book = tmp_path / "tables.xlsx"
     every = ["--sections", ",".join(SECTIONS), "--out", page, "--excel", book, "--var-limit", 5]
+    every += ["--appendix", "--benchmark", json.dumps({HOSTILE[2]: 1})]
     facts = command("report", hostile_file, *QUICK, *every, "--title", "<b>Q3</b>", "--seed", 77)
     body = page.read_text(encoding="utf-8").split("<body>")[-1]
     assert "<img" not in body
@@ -30,7 +32,8 @@ def test_every_section_is_written_and_names_stay_text(hostile_file, tmp_path, co
     for expected in [*facts["findings"].values(), *HOSTILE, "Data fingerprint", ">77<"]:
         assert expected in shown
     headings = re.findall(r"<section>\s*<h2>(.*?)</h2>", shown)
-    assert headings == ["Findings", *SECTIONS.values(), "Appendix"]
+    body_of_it = [heading for heading in headings if not heading.startswith("Appendix")]
+    assert body_of_it == [*(h for h in SECTIONS.values() if h != "Limits"), "Data and warnings"]
     sheets = openpyxl.load_workbook(book).worksheets
     cells = [cell for sheet in sheets for row in sheet.iter_rows() for cell in row]
     assert {cell.data_type for cell in cells if cell.value == "=1+1"} == {"s"}

@@ -69,6 +69,7 @@ def test_amounts_typed_down_a_column_are_all_kept(page, address):
         page.locator("#portal textarea").wait_for(timeout=PATIENCE)
         page.keyboard.type(amount[1:], delay=KEYSTROKE)
         page.keyboard.press("Enter", delay=KEYSTROKE)
+        page.locator("#portal textarea").wait_for(state="detached", timeout=PATIENCE)
         page.wait_for_timeout(2 * KEYSTROKE)
     shows(page, "is worth 2,335,000")
 

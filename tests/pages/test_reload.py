@@ -240,6 +240,10 @@ def test_uploads_in_a_real_browser(prices_file, folder):
             first.go_back()
             uses(first, "prices: 3 series")
             [stored] = folder.rglob("prices.csv")
+            wait_for(first, "Margins")
+            first.wait_for_timeout(
+                1000
+            )  # The list is drawn anew after the page, and closes its menus.
             row = first.get_by_test_id("stHorizontalBlock").filter(
                 has=first.locator(f".st-key-reopen_{stored.parent.name}")
             )

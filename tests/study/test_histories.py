@@ -158,6 +158,7 @@ def test_a_holding_that_starts_late_is_tested_from_when_it_can_be(ragged):
 
 QUICK = {"window": 500, "refit": 100, "draws": 1000}
 KEYWORDS = {
+    "standing": {"scenarios": "starter"},
     "fit": {"errors": True},
     "gof": {"replicates": 5, "tests": ["SnB"], "dynamics": "dcc"},
     "tail_dependence": {"method": "pairwise"},

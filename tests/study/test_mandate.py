@@ -132,6 +132,11 @@ def test_a_bad_row_of_scenarios_is_refused(text):
         read_scenarios(("set.csv", text.encode()))
 
 
+def test_a_title_an_empty_column_and_another_case_change_no_scenario():
+    text = "Our tests\n\nScenario,,Series,Shock\nCrash,,A,-5\nCRASH,,B,-6\n"
+    assert read_scenarios(("set.csv", text.encode())) == {"Crash": {"A": -5, "B": -6}}
+
+
 def test_scenarios_survive_their_editor():
     scenarios = {'Rates, "sharply" up': {"Yields (bp)": 50.0, "S&P 500": -2.5}}
     assert read_scenarios(("typed", scenarios_as_text(scenarios).encode())) == scenarios

@@ -40,13 +40,13 @@ _NO_TEXT = (
 def _decoded(content: bytes, encoding: str) -> str:
     try:
         return content.decode(encoding)
-    except LookupError:
-        raise InputError(f"There is no encoding '{encoding}'. Try utf-8 or cp1252.") from None
     except UnicodeError as error:
         line = content.count(b"\n", 0, getattr(error, "start", 0)) + 1
         raise InputError(
             f"Line {line} is not {encoding} text. Save it as CSV UTF-8, or set the encoding."
         ) from None
+    except (LookupError, ValueError):
+        raise InputError(f"There is no encoding '{encoding}'. Try utf-8 or cp1252.") from None
 
 
 def _detected(content: bytes, notes: Notes) -> str:

@@ -199,8 +199,8 @@ def question(guesses: Mapping[str, Guess]) -> str | None:
     flag = "--kind " if len(names) == len(guesses) else f"--kinds {names[0]}="
     if guess.kind == "prices":
         return (
-            f"Are the values of {listing(names)} grades? They look it, since {guess.reason}. Load the "
-            f"prices or returns that they came from, or say what the numbers are ({flag}prices)."
+            f"Are the values of {listing(names)} grades? They look it, since {guess.reason}. Say "
+            f"what the numbers are ({flag}grades or {flag}prices)."
         )
     return (
         f"Are the returns of {listing(names)} fractions or percent? Either is plausible, since "

@@ -16,11 +16,14 @@ from engine.models.copulas.gumbel import GUMBEL
 from engine.models.copulas.independence import IndependenceFamily
 from engine.models.copulas.joe import JOE
 from engine.models.copulas.nested_gumbel import NestedGumbelFamily
+from engine.models.copulas.pair.dynamics import PairDynamics
+from engine.models.copulas.pair.families import BB1, BB7, PLACKETT, SJC, TWO_TAILS
 from engine.models.copulas.rotation import RotatedFamily
 from engine.models.copulas.skew_t import SkewTFamily
 from engine.models.copulas.student import StudentFamily
 from engine.models.copulas.vine import VineFamily
 
+_ONE_SIGNED = {"clayton": CLAYTON, "gumbel": GUMBEL, "joe": JOE, "bb1": BB1, "bb7": BB7, "sjc": SJC}
 FAMILIES: dict[str, Family] = {
     "gaussian": GaussianFamily(),
     "t": StudentFamily(),
@@ -43,9 +46,15 @@ FAMILIES: dict[str, Family] = {
         "It lets extreme falls coincide more often than rises, and more in some groups than in others.",
     ),
     "vine": VineFamily(),
+    "bb1": BB1,
+    "bb7": BB7,
+    "sjc": SJC,
+    "plackett": PLACKETT,
+    "survival-bb1": RotatedFamily(BB1, 180, TWO_TAILS),
+    "survival-bb7": RotatedFamily(BB7, 180, TWO_TAILS),
     **{
-        f"{family.label.lower()}-{degrees}": RotatedFamily(family, degrees)
-        for family in (CLAYTON, GUMBEL, JOE)
+        f"{name}-{degrees}": RotatedFamily(family, degrees)
+        for name, family in _ONE_SIGNED.items()
         for degrees in (90, 270)
     },
     "independence": IndependenceFamily(),
@@ -62,6 +71,8 @@ DYNAMICS: dict[str, Dynamics] = {
     "moving-nu-deco": MovingNuDynamics(),
     "equicorrelation": Equicorrelation(),
     "tse-tsui": TseTsuiDynamics(),
+    "patton": PairDynamics("Patton", by_score=False),
+    "gas": PairDynamics("Score-driven", by_score=True),
     "sequential": SequentialDynamics(),
 }
 

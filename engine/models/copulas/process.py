@@ -55,6 +55,10 @@ class Process(ABC):
     def tail_paths(self, scores: Array, pairs: Indices, days: Indices) -> Array:
         """The lower tail coefficient, likewise."""
 
+    def upper_tail_paths(self, scores: Array, pairs: Indices, days: Indices) -> Array:
+        """Of a moving copula. Most have two tails alike."""
+        return self.tail_paths(scores, pairs, days)
+
     @abstractmethod
     def simulate(self, scores: Array, horizon: int, draws: int, rng: np.random.Generator) -> Array:
         """Paths that continue `scores`, as [period, draw, series]."""

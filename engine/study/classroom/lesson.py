@@ -19,6 +19,7 @@ from engine.study.classroom.playground import (
     POINTS,
     SCALES,
     Scale,
+    correlations,
     joint_crash,
     pair_copula,
     samples_of,
@@ -31,14 +32,18 @@ TOPICS = {
     "filtering": "Why filter volatility first",
     "waiting": "How long until the joint crash",
     "breaches": "How many breaches are too many",
+    "sklar": "Sklar's theorem: what margins cannot change",
 }
+_MARGINS = ("normal", "heavy", "exponential", "lognormal")
 
 
 def _numbers(*values: float) -> dict[Any, str]:
     return {value: f"{value:,g}" for value in values}
 
 
-def _dial(topic: str, keyword: str, default: float, label: str, choices: dict[Any, str]) -> Any:
+def _dial(
+    topic: str, keyword: str, default: float | str, label: str, choices: dict[Any, str]
+) -> Any:
     return setting(
         default,
         label,
@@ -79,6 +84,9 @@ class LessonSettings(Settings, section="classroom"):
     )
     lesson_breaches: int = _dial(
         "breaches", "days", 250, "Days in the backtest", _numbers(250, 500, 1000, 2500, 5000)
+    )
+    lesson_sklar: str = _dial(
+        "sklar", "margins", "lognormal", "Margins", {name: SCALES[name].label for name in _MARGINS}
     )
 
 
@@ -170,12 +178,25 @@ def _breaches(days: int) -> Lesson:
     return Lesson("breaches", numbers, curves=chances)
 
 
+def _invariance(margins: str) -> Lesson:
+    scores = pair_copula("clayton", 0.5).simulate(POINTS, generator(0))
+    points = SCALES[margins].from_scores(scores)
+    numbers = correlations(points) | {"Pearson, normal": correlations(scores)["Pearson"]}
+    return Lesson(
+        "sklar", numbers, {"points": points, "grades": rank_grades(points)}, SCALES[margins]
+    )
+
+
 _SIMULATIONS: dict[str, Any] = dict(
-    zip(TOPICS, (_same_correlation, _round_trip, _why_filter, _waiting, _breaches), strict=True)
+    zip(
+        TOPICS,
+        (_same_correlation, _round_trip, _why_filter, _waiting, _breaches, _invariance),
+        strict=True,
+    )
 )
 
 
 def lesson(settings: LessonSettings) -> Lesson:
-    """One of the classroom's five lessons. It needs no data."""
+    """One of the classroom's six lessons. It needs no data."""
     simulated: Lesson = _SIMULATIONS[settings.topic](getattr(settings, f"lesson_{settings.topic}"))
     return simulated

@@ -46,11 +46,16 @@ def _exponential(scores: Array) -> Array:
     return values
 
 
+def _lognormal(scores: Array) -> Array:
+    return np.exp(1.5 * scores)
+
+
 SCALES = {
     "grades": Scale("Grades", special.ndtr, (0, 1)),
     "normal": Scale("Normal", np.asarray, (-4, 4)),
     "heavy": Scale("Heavy-tailed", _heavy_tailed, (-10, 10)),
     "exponential": Scale("Exponential", _exponential, (0, 8)),
+    "lognormal": Scale("Lognormal", _lognormal, (0, 30)),
 }
 
 
@@ -101,6 +106,23 @@ class PlaygroundSettings(Settings, section="classroom"):
         control="slider",
         step=0.5,
     )
+    play_size: int = setting(
+        POINTS,
+        "Points",
+        "How many are drawn.",
+        keyword="size",
+        bounds=(10, 20_000),
+        step=500,
+        folded=True,
+    )
+    play_seed: int = setting(
+        0,
+        "Seed",
+        "Another seed gives other points.",
+        keyword="seed",
+        bounds=(0, 10**9),
+        folded=True,
+    )
 
 
 def pair_copula(name: str, tau: float, nu: float = 4.0, rotation: int = 0) -> Rotated:
@@ -121,10 +143,22 @@ def _tail_coefficients(copula: Rotated) -> tuple[float, float]:
     return lower[0, 1], upper[0, 1]
 
 
-def samples_of(copulas: Mapping[str, Copula], scale: Scale) -> dict[str, Array]:
+def samples_of(
+    copulas: Mapping[str, Copula], scale: Scale, size: int = POINTS, seed: int = 0
+) -> dict[str, Array]:
     return {
-        label: scale.from_scores(copula.simulate(POINTS, generator(0)))
+        label: scale.from_scores(copula.simulate(size, generator(seed)))
         for label, copula in copulas.items()
+    }
+
+
+def correlations(points: Array) -> dict[str, float]:
+    from scipy import stats
+
+    return {
+        "Pearson": float(stats.pearsonr(*points.T).statistic),
+        "Spearman": float(stats.spearmanr(points).statistic),
+        "Kendall": float(stats.kendalltau(*points.T).statistic),
     }
 
 
@@ -153,6 +187,8 @@ class Playground(Result):
         By copula, its parameters apart from a correlation.
     samples, grades : dict of array
         Simulated points with the chosen margins, and their grades.
+    correlations : DataFrame
+        By copula: Pearson's, Spearman's and Kendall's, of those points.
     densities : dict
         By copula: places along an axis, and the joint density on their grid.
     """
@@ -160,6 +196,13 @@ class Playground(Result):
     scale: Scale
     implied: pd.DataFrame
     _copulas: dict[str, Rotated]
+    size: int
+    seed: int
+
+    @property
+    def correlations(self) -> pd.DataFrame:
+        rows = {label: correlations(points) for label, points in self.samples.items()}
+        return pd.DataFrame(rows).T.rename_axis("Copula")
 
     @property
     def tail_quantiles(self) -> dict[str, float]:
@@ -172,18 +215,23 @@ class Playground(Result):
 
     @property
     def samples(self) -> dict[str, Array]:
-        return samples_of(self._copulas, self.scale)
+        return samples_of(self._copulas, self.scale, self.size, self.seed)
 
     @property
     def grades(self) -> dict[str, Array]:
-        return samples_of(self._copulas, SCALES["grades"])
+        return samples_of(self._copulas, SCALES["grades"], self.size, self.seed)
 
     @property
     def densities(self) -> dict[str, tuple[Array, Array]]:
         return {label: _density(copula, self.scale) for label, copula in self._copulas.items()}
 
     def _facts(self) -> dict[str, Any]:
-        return {"simulated": True, "copulas": self.implied, "tail_quantiles": self.tail_quantiles}
+        return {
+            "simulated": True,
+            "copulas": self.implied,
+            "correlations": self.correlations,
+            "tail_quantiles": self.tail_quantiles,
+        }
 
 
 def playground(settings: PlaygroundSettings) -> Playground:
@@ -202,4 +250,10 @@ def playground(settings: PlaygroundSettings) -> Playground:
             joint_crash(copula) / _CRASH,
         ]
     implied = pd.DataFrame.from_dict(rows, "index", columns=["tau", "lower", "upper", "follows"])
-    return Playground(SCALES[settings.play_margins], implied.rename_axis("Copula"), copulas)
+    return Playground(
+        SCALES[settings.play_margins],
+        implied.rename_axis("Copula"),
+        copulas,
+        settings.play_size,
+        settings.play_seed,
+    )

@@ -23,7 +23,7 @@ from engine.study.result import Basis, StudyResult
 
 
 @dataclass(frozen=True)
-class PairSettings(Settings, section="pages"):
+class Pair(Settings, section="pages"):
     pair_first: str = setting(
         None,
         "First series",
@@ -40,6 +40,14 @@ class PairSettings(Settings, section="pages"):
         menu=menus.series_but("pair_first"),
         usual=menus.first_but("pair_first"),
     )
+
+    @property
+    def pair(self) -> list[str]:
+        return [self.pair_first, self.pair_second or ""]
+
+
+@dataclass(frozen=True)
+class PairSettings(Pair, section="pages"):
     filtered: bool = setting(
         True,
         "Grades",
@@ -47,10 +55,6 @@ class PairSettings(Settings, section="pages"):
         offered={True: "Filtered", False: "Raw"},
         control="switch",
     )
-
-    @property
-    def pair(self) -> list[str]:
-        return [self.pair_first, self.pair_second or ""]
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -24,6 +24,7 @@ from engine.study.result import Basis, StudyResult
 def _tests_of(path: MarginPath) -> dict[str, float]:
     p_values = uniformity_p_values(special.ndtr(path.scores))
     row = {f"{test} p": p_value for test, p_value in p_values.items()}
+    row |= statistics.residual_p_values(path.innovations)
     for side, sign in (("Lower", -1), ("Upper", 1)):
         inverse = inverse_tail_index(sign * path.innovations)
         row[f"{side} tail index"] = 1 / inverse if inverse > 0 else np.nan
@@ -36,7 +37,8 @@ class MarginChecks(StudyResult):
     Attributes
     ----------
     tests : DataFrame
-        By series: p-values for uniform, unpredictable grades, and each tail's index.
+        By series: p-values for uniform, unpredictable grades, Ljung-Box and ARCH-LM on the residuals, and
+        each tail's index.
     inspected : str
         The series that the following are about.
     residuals : DataFrame

@@ -26,7 +26,14 @@ _USUAL = (
     "gaussian/dcc",
     "t/dcc",
     "t/deco",
+    "bb1/static",
+    "sjc/static",
+    "t/gas",
+    "bb1/gas",
 )
+# These often win, and take too long for more series.
+_SKEWED = ("factor/static", "skew-t/static", "skew-t/dcc")
+_MOST_FOR_SKEWED = 48
 
 
 def _candidates(context: Context) -> dict[str, Model]:
@@ -45,7 +52,10 @@ def _menu(context: Context, values: Choices) -> dict[str, str]:
 
 
 def _usual(context: Context, values: Choices) -> tuple[str, ...]:
-    return tuple(dict.fromkeys([*_USUAL, f"{context.model.copula}/{context.model.dynamics}"]))
+    skewed = _SKEWED if len(context.panel.names) <= _MOST_FOR_SKEWED else ()
+    return tuple(
+        dict.fromkeys([*_USUAL, *skewed, f"{context.model.copula}/{context.model.dynamics}"])
+    )
 
 
 @dataclass(frozen=True)
@@ -53,7 +63,7 @@ class RankingSettings(Settings, section="pages"):
     candidates: tuple[str, ...] = setting(
         None,
         "Candidates",
-        "Copulas on the model's margins, as COPULA/DYNAMICS; by default eight common ones.",
+        "Copulas on the model's margins, as COPULA/DYNAMICS; by default those that tend to win.",
         menu=_menu,
         usual=_usual,
         folded=True,

@@ -248,6 +248,8 @@ def _benchmark(held: PortfolioSettings, panel: Panel) -> Book | None:
 
 
 def book_of(held: PortfolioSettings, panel: Panel) -> Book:
+    if panel.are_grades:
+        raise InputError("Grades have no size, so they make no portfolio. Load prices or returns.")
     return replace(_held(held, panel), benchmark=_benchmark(held, panel))
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.core.limits import MAX_HORIZON
-from engine.core.settings import Choices, Settings, part, same_as, setting
+from engine.core.settings import Choices, Settings, part, setting
 from engine.risk.book.book import Book
 from engine.risk.scenarios.windows import CRISES, WORST
 from engine.study import fits, forecasts
@@ -139,20 +139,13 @@ class ScenarioSettings(Settings, section="pages"):
     )
 
 
-@dataclass(frozen=True)
-class AskedSet(Settings):
-    """A set that is given with the question takes the place of the one scenario."""
-
-    scenarios: dict[str, dict[str, float]] = same_as(
-        StandingSettings, "scenarios", implies={"scenario_mode": "standing"}
-    )
-
-
-def scenario(context: Context, book: Book, settings: ScenarioSettings, asked: AskedSet) -> Outcome:
+def scenario(
+    context: Context, book: Book, settings: ScenarioSettings, own: StandingSettings
+) -> Outcome:
     """Replay a crisis on today's holdings, shock some series, or find the moves behind a loss."""
     horizon = settings.scenario_horizon
     if settings.scenario_mode == "standing":
-        return standing_over(context, book, StandingSettings(asked.scenarios), horizon, {})
+        return standing_over(context, book, own, horizon, {})
     if settings.scenario_mode == "shock":
         return shock(context, book, settings.shock, horizon)
     if settings.scenario_mode == "reverse":

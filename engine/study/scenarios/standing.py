@@ -82,6 +82,7 @@ class StandingSettings(Settings, section="portfolio"):
         f"A file with rows of Scenario, Series and Shock; or '{STARTER}', for a small set that suits "
         "the portfolio.",
         spelled_out=_with_the_starter_set,
+        implies={"scenario_mode": "standing"},
         as_text=True,
         private=True,
         control="none",

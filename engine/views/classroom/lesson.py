@@ -1,11 +1,13 @@
 """Short lessons on simulated data: one control, one picture, one question."""
 
+from collections.abc import Callable
+
 from engine.core.errors import listing
 from engine.data.periods import DAY
 from engine.figures import curves, teaching, theme
 from engine.study.classroom.lesson import Lesson
 from engine.views import words
-from engine.views.blocks import Block, Chart, Finding, Note
+from engine.views.blocks import Block, Chart, Finding, Note, Row
 
 _STEPS = (
     "Two series' returns",
@@ -101,7 +103,25 @@ def _breaches(result: Lesson) -> tuple[Chart, str]:
     return chart, answer
 
 
-_LESSONS = {
+def _invariance(result: Lesson) -> tuple[Row, str]:
+    numbers, samples, scale = result.numbers, result.samples, result.scale
+    points = {f"Pearson {numbers['Pearson']:.2f}": samples["points"]}
+    grades = {
+        f"Spearman {numbers['Spearman']:.2f}, Kendall {numbers['Kendall']:.2f}": samples["grades"]
+    }
+    charts = Row(
+        Chart(f"{scale.label} margins", lambda: teaching.scatters(points, "Value", scale.shown)),
+        Chart("Their grades", lambda: teaching.scatters(grades, "Grade", (0, 1))),
+    )
+    answer = (
+        f"Pearson's correlation is {numbers['Pearson']:.2f} here, and {numbers['Pearson, normal']:.2f} with "
+        "normal margins. A rising function of each series leaves every rank as it was, so the grades, "
+        "the copula, and Spearman's and Kendall's figures never move."
+    )
+    return charts, answer
+
+
+_LESSONS: dict[str, tuple[str, Callable[[Lesson], tuple[Chart | Row, str]]]] = {
     "correlation": (
         "Three pairs of assets with normal margins and the same rank correlation. Look at the lower "
         "left. Which pair would you least like to hold in a crash?",
@@ -127,10 +147,15 @@ _LESSONS = {
         "model from one that is breached twice as often?",
         _breaches,
     ),
+    "sklar": (
+        "By Sklar's theorem, every joint law is its margins and a copula. Change the margins: which of "
+        "the three correlations moves?",
+        _invariance,
+    ),
 }
 
 
-def parts(result: Lesson) -> tuple[Finding, Chart, Note]:
+def parts(result: Lesson) -> tuple[Finding, Chart | Row, Note]:
     """The question, the picture and the answer."""
     question, teach = _LESSONS[result.topic]
     chart, answer = teach(result)

@@ -1,8 +1,10 @@
 """Copulas to play with. Everything here is simulated, and says so."""
 
+import pandas as pd
+
 from engine.core.errors import listing
 from engine.figures import teaching
-from engine.study.classroom.playground import POINTS, SCALES, Playground
+from engine.study.classroom.playground import SCALES, Playground
 from engine.views import words
 from engine.views.blocks import Block, Chart, Finding, Note, Table
 from engine.views.dependence.tail_dependence import limit_note
@@ -20,7 +22,7 @@ def _chart(result: Playground, style: str) -> Chart:
     scale = result.scale
     if style == "scatter":
         return Chart(
-            f"{POINTS:,} simulated points",
+            f"{result.size:,} simulated points",
             lambda: teaching.scatters(result.samples, scale.label, scale.shown),
         )
     draw = teaching.contours if style == "contours" else teaching.surfaces
@@ -44,6 +46,7 @@ def describe(result: Playground, style: str = "scatter") -> list[Block]:
             ),
             Note("Switch the margins: the picture above changes, and these grades do not move."),
         ]
+    blocks.append(Table("Three correlations of those points", result.correlations, 2))
     table = result.implied.assign(follows=100 * result.implied["follows"]).set_axis(
         _HEADINGS, axis=1
     )
@@ -51,4 +54,10 @@ def describe(result: Playground, style: str = "scatter") -> list[Block]:
     for label, depth in result.tail_quantiles.items():
         params = listing(f"{name} {value:g}" for name, value in result.params[label].items())
         blocks.append(Note(f"{limit_note(label, depth)} Here it has {params}."))
-    return blocks
+    points = {
+        f"{label}, {which}": column
+        for label, sample in result.samples.items()
+        for which, column in zip(("first", "second"), sample.T, strict=True)
+    }
+    frame = pd.DataFrame(points, pd.RangeIndex(1, result.size + 1, name="Row"))
+    return [*blocks, Table("The simulated points", frame, 4, folded=True)]

@@ -216,6 +216,19 @@ def coefficients(
     return blocks + _notes(result)
 
 
+def path_finding(result: TailDependence, side: str) -> list[Block]:
+    if (path := result.paths.get(side)) is None:
+        return []
+    lowest, highest, latest = (
+        f"{x:.0%}" for x in (*path["Average"].agg(["min", "max"]), path["Average"].iloc[-1])
+    )
+    text = (
+        f"The model's {side} tail dependence{_read_at(result.quantile)} is {latest} now, and has ranged "
+        f"from {lowest} to {highest}."
+    )
+    return [Finding(text)]
+
+
 def through_time(result: TailDependence, side: str = "lower") -> list[Block]:
     """Nothing for a copula whose tails do not move."""
     paths = result.paths

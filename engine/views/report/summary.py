@@ -7,9 +7,9 @@ from typing import Any
 import pandas as pd
 
 from engine.core.errors import InputError, listing
-from engine.risk.book.book import LEFT_OUT, UNMATCHED
 from engine.study.backtest.backtest import backtest
 from engine.study.backtest.scorecards import Scorecard
+from engine.study.portfolio.book import LEFT_OUT, UNMATCHED
 from engine.study.portfolio.limits import UCITS
 from engine.study.portfolio.risk import Risk, risk
 from engine.study.portfolio.risk_change import risk_change

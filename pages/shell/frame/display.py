@@ -42,16 +42,22 @@ def grid(table: Table) -> None:
 
 
 def _download(table: Table) -> None:
-    st.download_button(
-        "Download CSV",
-        table.as_csv,
-        f"{file_stem(table.title)}.csv",
-        "text/csv",
-        key=f"download-{tab.serial()}",
-        on_click="ignore",
-        type="tertiary",
-        icon=":material/download:",
-    )
+    forms = {
+        "CSV": (table.as_csv, "csv", "text/csv"),
+        "LaTeX": (table.as_latex, "tex", "text/x-tex"),
+    }
+    with st.container(horizontal=True, width="content"):
+        for label, (write, ending, media_type) in forms.items():
+            st.download_button(
+                label,
+                write,
+                f"{file_stem(table.title)}.{ending}",
+                media_type,
+                key=f"download-{tab.serial()}",
+                on_click="ignore",
+                type="tertiary",
+                icon=":material/download:",
+            )
 
 
 def _chart(chart: Chart, hints: bool) -> None:
@@ -68,7 +74,7 @@ def _chart(chart: Chart, hints: bool) -> None:
     hint = f" :small[:gray[· {', '.join(_HINTS[lead] for lead in leads)}]]" if leads else ""
     st.markdown(f"**{literal(chart.title)}**{hint}")
     config = theme.CONFIG | {
-        "toImageButtonOptions": {"scale": 2, "filename": file_stem(chart.title)},
+        "toImageButtonOptions": {"format": "svg", "filename": file_stem(chart.title)},
         **({"displayModeBar": False} if is_phone else {}),
     }
     st.plotly_chart(figure, config=config, key=f"chart-{tab.serial()}")

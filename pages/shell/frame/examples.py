@@ -10,7 +10,7 @@ from pages.shell.navigation import SCRIPTS
 from pages.shell.state import tab
 
 EXAMPLES: dict[str, tuple[str, dict[str, Any]]] = {
-    "2008: everything falls together": ("Kendall's tau", {"sample": "world", "end": "2008-12-31"}),
+    "2008: everything falls together": ("Kendall's tau", {"sample": "world", "end": "2008-10-27"}),
     "March 2020: did VaR hold?": (
         "VaR backtest",
         {"sample": "world", "end": "2020-12-31", "days": 500},

@@ -4,6 +4,7 @@ Streamlit ends a run that is no longer wanted when it next touches that state. S
 `current()` again after slow work, and a superseded run cannot change the tab.
 """
 
+import secrets
 import threading
 import uuid
 from collections import defaultdict
@@ -121,6 +122,10 @@ class Drawing:
     """The popover of the row in hand, once it has one."""
 
 
+def random_student() -> int:
+    return 1 + secrets.randbelow(999_999)
+
+
 @dataclass
 class Tab:
     id: str = field(default_factory=lambda: uuid.uuid4().hex)
@@ -131,6 +136,8 @@ class Tab:
     """By name, apart from the widgets that show them."""
     set_aside: dict[str, dict[str, Any]] = field(default_factory=dict)
     """For each source that was looked at, the choices that belong to its series."""
+    student: int = field(default_factory=random_student)
+    """The number of this tab's sample in the exercise."""
     before_example: dict[str, Any] | None = None
     editors: dict[str, Editor] = field(default_factory=dict)
     wanted_download: str = ""

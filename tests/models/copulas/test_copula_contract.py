@@ -29,7 +29,7 @@ def fitted(name):
     sample = stats.multivariate_t(shape=shape, df=4).rvs(1500, random_state=3)
     scores = special.ndtri(stats.t.cdf(sample, 4))
     if FAMILIES[name].max_series == 2:
-        scores = scores[:, :2] * [1, -1]
+        scores = scores[:, :2] * [1, -1 if name.endswith("0") else 1]
     copula = FAMILIES[name].fit(scores, settings(scores.shape[1])).process.long_run
     if isinstance(copula, GroupedT):  # One series alone cannot show its own nu.
         return GroupedT(np.array(shape), Groups({"One": 3.5, "Two": 9.0}, (0, 1, 0)))

@@ -112,6 +112,10 @@ class MarketDcc(Recursion):
         return self.slow.params | {"market_g": self.g, "market_h": self.h}
 
     @property
+    def parameter_count(self) -> int:
+        return self.slow.parameter_count + 2 * bool(self.g)
+
+    @property
     def long_run(self) -> Array:
         return self.slow.long_run
 

@@ -1,0 +1,1 @@
+"""Copulas for two series alone, and the dynamics that move their parameters."""
