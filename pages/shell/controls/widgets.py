@@ -43,13 +43,8 @@ def bound(
 ) -> Any:
     """Show `value`, and on a change store `keep` of the new one under `name`."""
     key = place + name
-    seen = [value]
 
     def remember() -> None:
-        # After a run that was cut short, Streamlit also reports widgets that nobody touched.
-        if tab.widget_value(key) == seen[-1]:
-            return
-        seen.append(tab.widget_value(key))
         tab.choices()[name] = keep(tab.widget_value(key))
         then()
 
