@@ -5,3 +5,10 @@ from functools import partial
 from engine import Model
 
 classic = partial(Model.preset, "classic")
+NORMAL = classic(
+    mean="zero",
+    volatility="constant",
+    innovations="normal",
+    copula="gaussian",
+    dynamics="static",
+)

@@ -5,19 +5,12 @@ import pandas as pd
 import pytest
 from scipy import optimize, stats
 
-from copulascope import InputError, Model, Study, load
+from copulascope import InputError, Study, load
 from engine.api.mandate import read_proxies, read_scenarios, scenarios_as_text
 from engine.risk.book.appraisals import sensitivity
 from engine.risk.optimise.opportunities import Opportunities
+from tests.classic import NORMAL
 
-NORMAL = Model.preset(
-    "classic",
-    mean="zero",
-    volatility="constant",
-    innovations="normal",
-    copula="gaussian",
-    dynamics="static",
-)
 SIGMAS = np.array([1.0, 0.4, 1.3])
 COVARIANCE = np.array([[1, -0.2, 0.6], [-0.2, 1, 0], [0.6, 0, 1]]) * np.outer(SIGMAS, SIGMAS)
 FUND = {"A": 0.5, "B": 0.2, "C": 0.3}

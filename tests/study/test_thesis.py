@@ -9,16 +9,8 @@ from statsmodels.stats.diagnostic import het_arch
 from copulascope import InputError, Model, Study, load
 from engine.models.copulas import FAMILIES
 from engine.views.blocks import Table
+from tests.classic import NORMAL
 from tests.dashboard import settled, state, text, visit
-
-NORMAL = Model.preset(
-    "classic",
-    mean="zero",
-    volatility="constant",
-    innovations="normal",
-    copula="gaussian",
-    dynamics="static",
-)
 
 
 @pytest.fixture(scope="module")

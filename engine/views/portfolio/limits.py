@@ -110,15 +110,20 @@ def table(result: Risk) -> Table:
         ]
         if per_percent:
             amounts += [x * per_percent if row.measure in MEASURES else math.nan for x in amounts]
-        rows[label(result, row) + kind] = [row.light, 100 * row.used, *amounts]
+        rows[label(result, row.measure, row.level, row.horizon) + kind] = [
+            row.light,
+            100 * row.used,
+            *amounts,
+        ]
     columns = ["Light", "Used (%)", f"Now ({result.unit})", f"Limit ({result.unit})", *in_money]
     frame = pd.DataFrame.from_dict(rows, "index", columns=columns).rename_axis("Limit on")
     return Table("Limits", frame, 3, {"Used (%)": 1} | dict.fromkeys(in_money, 0), coloured=True)
 
 
-def label(result: Risk, row: Any) -> str:
+def label(result: Risk, measure: str, level: float, horizon: int) -> str:
     """For a table whose other rows are in percent."""
-    return words.capital(_name(result, row)) + " (times)" * (row.measure == "var_ratio")
+    name = words.capital(measure_name(result, measure, level, horizon))
+    return name + " (times)" * (measure == "var_ratio")
 
 
 def _note(result: Risk) -> Note:

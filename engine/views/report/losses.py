@@ -38,8 +38,7 @@ def table(report: Report) -> Table:
     then, earlier = _earlier(report)
 
     def name_of(measure: str, level: float = today.level, horizon: int = today.horizon) -> str:
-        name = words.capital(limits.measure_name(today, measure, level, horizon))
-        return name + " (times)" * (measure == "var_ratio")
+        return limits.label(today, measure, level, horizon)
 
     def cells(measure: str, name: str, figure: float, limit: float | None = None) -> dict[str, Any]:
         has_money = measure in limits.MEASURES and held.unit == "%"
