@@ -185,6 +185,34 @@ def test_prices_drawn_between_appraisals_are_noticed(prices, returns):
     assert result.book.holdings.loc["PE", "series"] == "A"
 
 
+FILLED = {"carried": pd.DataFrame.ffill, "drawn": lambda t: t.interpolate(limit_area="inside")}
+
+
+@pytest.mark.parametrize("fill", FILLED.values(), ids=FILLED)
+@pytest.mark.parametrize("weights", [{"PE": 1}, None])
+def test_filled_in_prices_hide_no_risk_alone_or_in_equal_shares(prices, returns, fill, weights):
+    values = appraised(returns)
+    result = Study(load(fill(prices.assign(PE=values))), NORMAL).risk(weights=weights, **WHOLE)
+    found = sensitivity(100 * np.log(values), 100 * np.log(prices["A"]))
+    share = 1 if weights else 0.25
+    exposures = np.array([share * found.beta, 0, 0]) + (0 if weights else 0.25)
+    variance = exposures @ returns.cov() @ exposures + (share * found.residual) ** 2 / 252
+    assert result.var == pytest.approx(stats.norm.ppf(0.99) * np.sqrt(variance), rel=0.03)
+
+
+@pytest.mark.parametrize("fill", FILLED.values(), ids=FILLED)
+def test_filled_in_prices_that_no_proxy_can_be_found_for_are_asked_about(prices, returns, fill):
+    values = appraised(returns)
+    young = Study(load(fill(prices.assign(PE=values.iloc[-9:]))), NORMAL)
+    with pytest.raises(InputError, match="--proxies"):
+        young.risk(weights={"B": 0.5, "PE": 0.5})
+    assert young.risk(weights={"PE": 1}, proxies={"PE": "1.5*A"}).var > 1.5 * 2.3 * 0.9
+    alone = fill(prices.assign(PE=values, RE=appraised(returns, 0.5))[["PE", "RE"]]).dropna()
+    with pytest.raises(InputError, match="--frequency monthly"):
+        Study(load(alone), NORMAL).risk()
+    assert Study(load(alone, frequency="monthly"), NORMAL).risk().panel.period.name == "month"
+
+
 def test_units_of_an_appraised_fund_are_at_its_own_price(prices, returns):
     values = appraised(returns)
     study = Study(load(prices.assign(PE=values)), NORMAL)

@@ -19,6 +19,7 @@ from engine.risk.book.weights import Portfolio
 from engine.study.portfolio import book_warnings
 from engine.study.portfolio.identifying import Subject, require_one_firm_each, subjects
 from engine.study.portfolio.portfolio import NOMINAL_VALUE, PortfolioSettings
+from engine.study.portfolio.proxies import spelled_out
 from engine.study.portfolio.stand_ins import with_stand_ins
 from engine.study.portfolio.valuing import Valued, Valuer
 
@@ -250,7 +251,7 @@ def _benchmark(held: PortfolioSettings, panel: Panel) -> Book | None:
 def book_of(held: PortfolioSettings, panel: Panel) -> Book:
     if panel.are_grades:
         raise InputError("Grades have no size, so they make no portfolio. Load prices or returns.")
-    return replace(_held(held, panel), benchmark=_benchmark(held, panel))
+    return replace(_held(spelled_out(held, panel), panel), benchmark=_benchmark(held, panel))
 
 
 def _held(held: PortfolioSettings, panel: Panel) -> Book:

@@ -11,7 +11,7 @@ from engine.data.panel import Panel
 from engine.risk.book.book import CASH, LEFT_OUT, SERIES, UNMATCHED
 from engine.study.data.lining_up import Needs
 from engine.study.portfolio.portfolio import PortfolioSettings
-from engine.study.portfolio.proxies import Proxy, proxies_of
+from engine.study.portfolio.proxies import Proxy, proxies_of, spelled_out
 
 CURRENCY = "currency"
 
@@ -114,6 +114,7 @@ def _currencies(subject: Subject, code: str, is_future: bool) -> list[str]:
 
 
 def needs_of(held: PortfolioSettings, panel: Panel) -> Needs:
+    held = spelled_out(held, panel)
     if (holdings := held.as_given()) is None:
         return Needs()
     by_name = subjects(holdings, held, panel)

@@ -1,16 +1,18 @@
 """Holdings that follow another series: as the user says, or because their own prices are too few."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from weakref import WeakKeyDictionary
 
 import pandas as pd
 
-from engine.core.errors import SettingError, listing
+from engine.core.errors import Ambiguity, SettingError, listing
 from engine.data.kinds import percent_logs
 from engine.data.names import matching
 from engine.data.panel import Panel
-from engine.risk.book.appraisals import Sensitivity, sensitivity
+from engine.risk.book.appraisals import FEWEST_VALUES, Sensitivity, sensitivity
+from engine.study.portfolio.portfolio import PortfolioSettings
 
 # The usual gap between two changes of a price that is set monthly, or less often.
 _APPRAISED_DAYS = 25
@@ -19,6 +21,8 @@ _INTERPOLATED = 0.8
 # In percent a month. Less is a cash fund, which accrues smoothly and has no hidden risk.
 _LEAST_MOVE = 0.5
 _WITH_BETA = re.compile(r"([-+]?\d*[.,]?\d+)\s*[*×]\s*(.+)")
+# A page asks several times on every click.
+_APPRAISED: WeakKeyDictionary[Panel, dict[str, bool]] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True)
@@ -57,13 +61,50 @@ def _valuations(logs: pd.Series) -> tuple[pd.Series, bool]:
     return monthly, bool(is_drawn)
 
 
-def _appraised(logs: pd.DataFrame) -> list[str]:
-    moves = logs.ffill().diff()
-    # Most series are ruled out at once.
-    is_suspect = ((moves.abs() > 0).sum() < 0.1 * len(logs)) | (
-        (moves * moves.shift()).sum() > 0.5 * (moves**2).sum()
-    )
-    return [name for name in logs.columns[is_suspect] if _valuations(logs[name])[1]]
+def _price_series(panel: Panel) -> list[str]:
+    dataset = panel.dataset
+    return [
+        name
+        for name in dataset.values
+        if dataset.kind_of(name) != "levels" and name not in dataset.currency_series.values()
+    ]
+
+
+def _hides_moves(logs: pd.Series, values: pd.Series) -> bool:
+    """Whether the days between its appraisals are filled in, so that it passes for a daily price."""
+    return bool(logs.count() > 2 * len(values) and values.diff().std() > _LEAST_MOVE)
+
+
+def _appraised(panel: Panel) -> dict[str, bool]:
+    """The series that are priced seldom, and whether each passes for one that is not."""
+    if not panel.dataset.dated or panel.selection.frequency == "monthly":
+        return {}
+    if panel not in _APPRAISED:
+        logs = _log_prices(panel, _price_series(panel))
+        moves = logs.ffill().diff()
+        # Most series are ruled out at once.
+        is_suspect = ((moves.abs() > 0).sum() < 0.1 * len(logs)) | (
+            (moves * moves.shift()).sum() > 0.5 * (moves**2).sum()
+        )
+        suspects = {name: _valuations(logs[name]) for name in logs.columns[is_suspect]}
+        _APPRAISED[panel] = {
+            name: _hides_moves(logs[name], values)
+            for name, (values, is_appraised) in suspects.items()
+            if is_appraised
+        }
+    return _APPRAISED[panel]
+
+
+def spelled_out(held: PortfolioSettings, panel: Panel) -> PortfolioSettings:
+    """Equal shares go by name where a series needs a proxy, and so leaves the model."""
+    if held.as_given() is not None:
+        return held
+    chosen = {*panel.names, *panel.dataset.followers}
+    if not any(hides for name, hides in _appraised(panel).items() if name in chosen):
+        return held
+    names = [name for name in _price_series(panel) if name in chosen]
+    weights = dict.fromkeys(names, 1 / len(names))
+    return replace(held, weighting="custom", weights=weights, weights_in="shares")
 
 
 def _given(name: str, text: str, own: str, panel: Panel, series: Sequence[str]) -> Proxy:
@@ -83,21 +124,32 @@ def _given(name: str, text: str, own: str, panel: Panel, series: Sequence[str]) 
     return Proxy(proxy, estimate.beta if estimate else 1.0 if beta is None else beta, own, estimate)
 
 
-def _closest(own: str, logs: pd.DataFrame, series: Iterable[str]) -> Proxy | None:
+def _closest(own: str, panel: Panel, series: Sequence[str]) -> Proxy | None:
+    logs = _log_prices(panel, [own, *series])
     values = _valuations(logs[own])[0]
     estimates = {name: estimate for name in series if (estimate := sensitivity(values, logs[name]))}
     best = max(estimates, key=lambda name: abs(estimates[name].correlation), default=None)
     return Proxy(best, estimates[best].beta, own, estimates[best], False) if best else None
 
 
+def _lacks_proxy(name: str, quoted: Sequence[str]) -> Ambiguity:
+    cause = f"{name} is priced monthly or less often, and the days between are filled in, which hides its risk."
+    if not quoted:
+        return Ambiguity(
+            f"{cause} Take monthly returns (--frequency monthly), or load a daily series for it to follow.",
+            "frequency",
+            {"monthly": "Take monthly returns"},
+        )
+    return Ambiguity(
+        f"{cause} With fewer than {FEWEST_VALUES} such values, it cannot choose a series to follow. "
+        f"Name its proxy (--proxies '{name}=1.5*{quoted[0]}').",
+        "proxies",
+    )
+
+
 def proxies_of(keys: Mapping[str, str], given: Mapping[str, str], panel: Panel) -> dict[str, Proxy]:
     """By holding. `keys` has, for each, the name under which its own series would be found."""
-    dataset = panel.dataset
-    prices = [
-        name
-        for name in dataset.values
-        if dataset.kind_of(name) != "levels" and name not in dataset.currency_series.values()
-    ]
+    prices = _price_series(panel)
     named = matching(given, list(keys))
     found = matching(keys.values(), prices)
     own = {name: found[key] for name, key in keys.items() if key in found}
@@ -107,19 +159,16 @@ def proxies_of(keys: Mapping[str, str], given: Mapping[str, str], panel: Panel) 
         for name, text in given.items()
         if name in named
     }
-    if not (own and dataset.dated) or panel.selection.frequency == "monthly":
-        return proxies
-    logs = _log_prices(panel, list(dict.fromkeys([*in_use, *own.values()])))
-    appraised = _appraised(logs)
-    # A book that is all appraised keeps to its own calendar.
-    if set(own.values()) <= set(appraised) and not proxies:
+    appraised = _appraised(panel)
+    # A book whose prices are all plainly monthly keeps to that calendar.
+    if not proxies and all(appraised.get(series) is False for series in own.values()):
         return proxies
     quoted = [name for name in in_use if name not in appraised]
     for name, series in own.items():
-        if (
-            name not in proxies
-            and series in appraised
-            and (proxy := _closest(series, logs, quoted))
-        ):
+        if name in proxies or series not in appraised:
+            continue
+        if proxy := _closest(series, panel, quoted):
             proxies[name] = proxy
+        elif appraised[series] and series in in_use:
+            raise _lacks_proxy(name, quoted)
     return proxies
