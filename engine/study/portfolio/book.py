@@ -17,9 +17,14 @@ from engine.risk.book.book import CASH, LEFT_OUT, SERIES, UNMATCHED, Book
 from engine.risk.book.payoffs import Payoffs, payoffs
 from engine.risk.book.weights import Portfolio
 from engine.study.portfolio import book_warnings
-from engine.study.portfolio.identifying import Subject, require_one_firm_each, subjects
+from engine.study.portfolio.identifying import (
+    Subject,
+    require_one_firm_each,
+    subjects,
+    without_proxy,
+)
 from engine.study.portfolio.portfolio import NOMINAL_VALUE, PortfolioSettings
-from engine.study.portfolio.proxies import spelled_out
+from engine.study.portfolio.proxies import question_about, spelled_out
 from engine.study.portfolio.stand_ins import with_stand_ins
 from engine.study.portfolio.valuing import Valued, Valuer
 
@@ -259,6 +264,8 @@ def _held(held: PortfolioSettings, panel: Panel) -> Book:
         return _equal(held, panel, payoffs(held.durations, held.turned, panel))
     by_name = subjects(given, held, panel)
     require_one_firm_each(by_name, held)
+    if lacking := without_proxy(by_name, panel):
+        raise question_about(lacking[0], panel)
     durations = _durations(by_name, held)
     of_series = {by_name[name].key: years for name, years in durations.items()}
     paid = payoffs(of_series | held.durations, held.turned, panel)

@@ -11,7 +11,7 @@ from engine.data.panel import Panel
 from engine.risk.book.book import CASH, LEFT_OUT, SERIES, UNMATCHED
 from engine.study.data.lining_up import Needs
 from engine.study.portfolio.portfolio import PortfolioSettings
-from engine.study.portfolio.proxies import Proxy, proxies_of, spelled_out
+from engine.study.portfolio.proxies import Proxy, needs_proxy, proxies_of, spelled_out
 
 CURRENCY = "currency"
 
@@ -72,6 +72,17 @@ def subjects(holdings: Holdings, held: PortfolioSettings, panel: Panel) -> dict[
     for name, proxy in proxies_of(keys, held.proxies, panel).items():
         by_name[name] = Subject(SERIES, by_name[name].terms, proxy.series, proxy)
     return by_name
+
+
+def without_proxy(by_name: Mapping[str, Subject], panel: Panel) -> list[str]:
+    """The holdings whose own prices would hide their risk."""
+    return [
+        name
+        for name, subject in by_name.items()
+        if subject.status == SERIES
+        and not (subject.proxy or subject.terms.instrument.is_derivative)
+        and needs_proxy(subject.key, panel)
+    ]
 
 
 def require_one_firm_each(by_name: Mapping[str, Subject], held: PortfolioSettings) -> None:

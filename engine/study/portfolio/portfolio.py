@@ -170,7 +170,6 @@ class PortfolioSettings(Settings, section="portfolio"):
         "Proxies",
         "For holdings with few prices or none: the series that each follows, as 'Private fund=1.5*A', "
         "or a file of those. A beta that is left out is estimated from the holding's own values.",
-        applies=lambda values: values["weighting"] != "equal",
         private=True,
     )
     benchmark: dict[str, float] = setting(

@@ -100,7 +100,7 @@ def spelled_out(held: PortfolioSettings, panel: Panel) -> PortfolioSettings:
     if held.as_given() is not None:
         return held
     chosen = {*panel.names, *panel.dataset.followers}
-    if not any(hides for name, hides in _appraised(panel).items() if name in chosen):
+    if not any(needs_proxy(name, panel) for name in chosen):
         return held
     names = [name for name in _price_series(panel) if name in chosen]
     weights = dict.fromkeys(names, 1 / len(names))
@@ -124,7 +124,13 @@ def _given(name: str, text: str, own: str, panel: Panel, series: Sequence[str]) 
     return Proxy(proxy, estimate.beta if estimate else 1.0 if beta is None else beta, own, estimate)
 
 
-def _closest(own: str, panel: Panel, series: Sequence[str]) -> Proxy | None:
+def _quoted(panel: Panel) -> list[str]:
+    prices = set(_price_series(panel)) - set(_appraised(panel))
+    return [name for name in panel.observed if name in prices]
+
+
+def _closest(own: str, panel: Panel) -> Proxy | None:
+    series = _quoted(panel)
     logs = _log_prices(panel, [own, *series])
     values = _valuations(logs[own])[0]
     estimates = {name: estimate for name in series if (estimate := sensitivity(values, logs[name]))}
@@ -132,17 +138,25 @@ def _closest(own: str, panel: Panel, series: Sequence[str]) -> Proxy | None:
     return Proxy(best, estimates[best].beta, own, estimates[best], False) if best else None
 
 
-def _lacks_proxy(name: str, quoted: Sequence[str]) -> Ambiguity:
-    cause = f"{name} is priced monthly or less often, and the days between are filled in, which hides its risk."
-    if not quoted:
+def needs_proxy(series: str, panel: Panel) -> bool:
+    return _appraised(panel).get(series, False)
+
+
+def question_about(name: str, panel: Panel) -> Ambiguity:
+    """For a holding that needs a proxy and has none."""
+    cause = (
+        f"{name} is priced monthly or less often, and the days between are filled in, which hides "
+        "its risk."
+    )
+    if not (quoted := _quoted(panel)):
         return Ambiguity(
             f"{cause} Take monthly returns (--frequency monthly), or load a daily series for it to follow.",
             "frequency",
             {"monthly": "Take monthly returns"},
         )
     return Ambiguity(
-        f"{cause} With fewer than {FEWEST_VALUES} such values, it cannot choose a series to follow. "
-        f"Name its proxy (--proxies '{name}=1.5*{quoted[0]}').",
+        f"{cause} With fewer than {FEWEST_VALUES} such values, no proxy can be chosen for it. "
+        f"Name one (--proxies '{name}=1.5*{quoted[0]}').",
         "proxies",
     )
 
@@ -163,12 +177,7 @@ def proxies_of(keys: Mapping[str, str], given: Mapping[str, str], panel: Panel) 
     # A book whose prices are all plainly monthly keeps to that calendar.
     if not proxies and all(appraised.get(series) is False for series in own.values()):
         return proxies
-    quoted = [name for name in in_use if name not in appraised]
     for name, series in own.items():
-        if name in proxies or series not in appraised:
-            continue
-        if proxy := _closest(series, panel, quoted):
+        if name not in proxies and series in appraised and (proxy := _closest(series, panel)):
             proxies[name] = proxy
-        elif appraised[series] and series in in_use:
-            raise _lacks_proxy(name, quoted)
     return proxies

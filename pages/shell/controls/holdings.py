@@ -13,8 +13,9 @@ from engine.data.panel import Panel
 from engine.data.reading.files import File, read_files
 from engine.data.reading.notes import ReadOptions
 from engine.risk.book.book import CASH, LEFT_OUT, SERIES, UNMATCHED
-from engine.study.portfolio.identifying import CURRENCY, Subject, subjects
+from engine.study.portfolio.identifying import CURRENCY, Subject, subjects, without_proxy
 from engine.study.portfolio.portfolio import PortfolioSettings, schedule_of
+from engine.study.portfolio.proxies import spelled_out
 from engine.views import words
 from pages.shell import navigation
 from pages.shell.controls import editors, holdings_file, mandate, widgets
@@ -44,7 +45,7 @@ def _schedule(field: Field, values: Choices, panel: Panel) -> None:
 
 
 def _subjects(values: Choices, panel: Panel) -> dict[str, Subject]:
-    held = part(values, PortfolioSettings)
+    held = spelled_out(part(values, PortfolioSettings), panel)
     if not (given := held.as_given()):
         return {}
     with suppress(SettingError):  # The page refuses a bad proxy, and it can still be corrected.
@@ -117,9 +118,9 @@ def _matches(field: Field, values: Choices, panel: Panel) -> None:
 
 
 def _proxies(field: Field, values: Choices, panel: Panel) -> None:
-    known = _subjects(values, panel).items()
-    names = [name for name, subject in known if subject.status == UNMATCHED or subject.proxy]
-    if names := list(dict.fromkeys([*names, *field.value])):
+    known = _subjects(values, panel)
+    names = [name for name, each in known.items() if each.status == UNMATCHED or each.proxy]
+    if names := list(dict.fromkeys([*names, *without_proxy(known, panel), *field.value])):
         with st.popover("Proxies"):
             mandate.pick_proxies(names)
 
