@@ -12,6 +12,8 @@ MAX_SERIES_READ = 1000
 # A vendor's file has up to ten fields for each series.
 MAX_COLUMNS = 10 * MAX_SERIES_READ
 MAX_DATES = 50_000
+# A date may come with several times of day, of which the last is kept.
+MAX_TIME_STAMPS = 4 * MAX_DATES
 MAX_HORIZON = 250
 MAX_PERIODS = 100_000
 MIN_OBSERVATIONS = 30

@@ -69,24 +69,27 @@ def _moves(panel: Panel, names: Sequence[str]) -> pd.DataFrame:
     """From row to row as read, so that no calendar or exchange rate hides a flaw. NaN where a series
     has no value."""
     dataset = panel.dataset
-    moves = {}
-    for name in names:
-        observed = panel.observed[name].dropna()
-        kind = dataset.kind_of(name)
-        logs = percent_logs(observed.to_frame(), {name: kind})[name]
-        moves[name] = logs.diff() if dataset.is_cumulative(name) else logs
-    return pd.DataFrame(moves, panel.observed.index).loc[: panel.returns.index[-1]]
+    observed = panel.observed[list(names)]
+    if not len(names):
+        return observed
+    moves = percent_logs(observed, {name: dataset.kind_of(name) for name in names})
+    levels = [name for name in names if dataset.is_cumulative(name)]
+    changes = (moves[levels] - moves[levels].ffill().shift()).to_numpy()
+    values = moves.to_numpy(float, copy=True)
+    values[:, moves.columns.get_indexer(levels)] = changes
+    return pd.DataFrame(values, moves.index, moves.columns).loc[: panel.returns.index[-1]]
 
 
 def _is_frozen(moves: pd.Series, years: float) -> bool:
-    moved = np.flatnonzero(moves.fillna(0.0).to_numpy())
+    values = moves.to_numpy()
+    moved = np.flatnonzero(np.nan_to_num(values))
     if not len(moved):
         return False
     still = len(moves) - 1 - moved[-1]
     as_long = np.count_nonzero(np.diff(moved) > still)
     if still >= 2 and as_long < max(1, _USUAL_A_YEAR * years):
         return True
-    stale = staleness.stale(moves.dropna().to_numpy())[-2 * staleness.STALE_RUN :]
+    stale = staleness.stale(values[~np.isnan(values)])[-2 * staleness.STALE_RUN :]
     return bool(stale.mean() >= _THIN_SHARE)
 
 

@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from functools import partial
 
+import numpy as np
+
 from engine.core.limits import MAX_SIMULATED_NUMBERS
 from engine.numerics.compiling import Array
 from engine.risk.backtest import adjusting
@@ -10,11 +12,11 @@ from engine.risk.backtest.adjusting import runs_for
 from engine.risk.backtest.cost import simulation_seconds
 from engine.risk.backtest.record import Backtest
 from engine.risk.backtest.rolling import run_job, seconds_left
-from engine.risk.backtest.walk_forward import Job
+from engine.risk.backtest.walk_forward import Job, Refit
 from engine.risk.book.weights import Portfolio
 from engine.risk.forecast.forecasters import Forecaster
 from engine.risk.forecast.plan import Plan
-from engine.runtime.cache.store import Compartment
+from engine.runtime.cache import codec
 from engine.runtime.estimates import expect
 from engine.runtime.parallel import Progress
 from engine.study import fits
@@ -40,18 +42,41 @@ def scenarios(context: Context, horizon: int) -> Array:
     return context.cached("forecast", (fits.identity(context), horizon), simulate)
 
 
-def _checkpoints(context: Context, job: Job) -> Compartment:
-    """Finished blocks are kept, so that an interrupted run resumes."""
-    return context.store.within(
-        (context.panel.fingerprint, len(job.values), job.groups, job.portfolio, job.plan)
-    )
+class _Checkpoints:
+    """A job's blocks in the cache."""
+
+    def __init__(self, context: Context, job: Job) -> None:
+        self._job = job
+        data = context.panel.fingerprint, len(job.values), job.groups
+        self._records = context.store.within((data, job.portfolio, job.plan))
+        self._refits = context.store.within((data, job.plan.length, job.plan.expanding))
+
+    def _refits_key(self, block: range, forecaster: Forecaster) -> object:
+        spell = self._job.spell_on(block.start)
+        return list(block), block.step, spell.start, spell.members, forecaster
+
+    def record(self, block: range, forecaster: Forecaster) -> Backtest | None:
+        record: Backtest | None = self._records.get((block.start, forecaster))
+        return record
+
+    def refits(self, block: range, forecaster: Forecaster) -> list[Refit] | None:
+        stored = self._refits.get(self._refits_key(block, forecaster))
+        return None if stored is None else list(codec.decode(stored.tobytes()))
+
+    def keep(
+        self, block: range, forecaster: Forecaster, record: Backtest, refits: list[Refit]
+    ) -> None:
+        self._records.put((block.start, forecaster), record)
+        if refits:  # As bytes: in use, a fit gathers tables that the cache's limit would not count.
+            stored = np.frombuffer(codec.encode(refits), np.uint8)
+            self._refits.put(self._refits_key(block, forecaster), stored)
 
 
 def _expect(context: Context, runs: Sequence[tuple[Job, Sequence[Forecaster]]]) -> None:
     executor = context.for_long_work
     expect(
         lambda: sum(
-            seconds_left(job, forecasters, executor, _checkpoints(context, job))
+            seconds_left(job, forecasters, executor, _Checkpoints(context, job))
             for job, forecasters in runs
         )
     )
@@ -60,7 +85,7 @@ def _expect(context: Context, runs: Sequence[tuple[Job, Sequence[Forecaster]]]) 
 def _run(
     context: Context, job: Job, forecasters: Sequence[Forecaster], progress: Progress | None
 ) -> list[Backtest]:
-    return run_job(job, forecasters, context.for_long_work, progress, _checkpoints(context, job))
+    return run_job(job, forecasters, context.for_long_work, progress, _Checkpoints(context, job))
 
 
 def run_backtests(

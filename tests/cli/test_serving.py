@@ -1,5 +1,4 @@
 import http.client
-import importlib.util
 import socket
 from urllib.parse import urlparse
 
@@ -10,7 +9,6 @@ from engine.cli import main
 from engine.cli.arguments import SUMMARIES
 from engine.core.limits import MAX_FILE_BYTES, too_many_bytes
 from engine.export.reproduce import COMMANDS
-from engine.paths import APP_ROOT
 
 
 def handshake(address, host):
@@ -71,25 +69,6 @@ def test_the_public_address_is_not_looked_up(started):
 
     assert main(["--address", "0.0.0.0", "--no-browser"]) == 0
     assert net_util.get_external_ip() is None
-
-
-@pytest.mark.parametrize(
-    ("python", "reason"),
-    [
-        (("Darwin", "x86_64", "macosx-10.13-universal2"), "Intel Macs"),
-        (("Windows", "ARM64", "win-arm64"), "Windows on ARM"),
-        (("Windows", "AMD64", "win32"), "32-bit"),
-        (("Windows", "ARM64", "win-amd64"), None),
-        (("Darwin", "arm64", "macosx-10.13-universal2"), None),
-        (("Linux", "aarch64", "linux-aarch64"), None),
-    ],
-)
-def test_the_launcher_knows_where_it_cannot_install(python, reason):
-    spec = importlib.util.spec_from_file_location("launcher", APP_ROOT / "run.py")
-    launcher = importlib.util.module_from_spec(spec)
-    spec.loader.exec_module(launcher)
-    said = launcher.unsupported(*python)
-    assert reason in said if reason else said == ""
 
 
 def test_a_file_just_over_the_limit_is_said_to_be_over_it():

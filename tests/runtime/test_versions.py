@@ -1,5 +1,9 @@
+import sys
 from importlib import metadata
 
+import pytest
+
+from copulascope import InputError, Model, fit
 from engine.runtime.cache import store
 
 
@@ -16,3 +20,12 @@ def test_another_pyvinecopulib_is_another_version(monkeypatch):
     real = metadata.version
     monkeypatch.setattr(metadata, "version", lambda n: "0" if n == "pyvinecopulib" else real(n))
     assert store.numerical_version.__wrapped__() != before
+
+
+def test_without_pyvinecopulib_only_the_vine_is_refused(monkeypatch, trio):
+    monkeypatch.setitem(sys.modules, "pyvinecopulib", None)
+    monkeypatch.setattr(store, "LIBRARIES", ("numpy", "not-installed"))
+    assert len(store.numerical_version.__wrapped__()) == 64
+    assert fit(trio.iloc[-300:]).converged
+    with pytest.raises(InputError, match="pyvinecopulib"):
+        fit(trio.iloc[-300:], Model(copula="vine"))

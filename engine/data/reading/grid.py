@@ -13,6 +13,9 @@ from engine.core.errors import InputError
 
 Cells = NDArray[np.object_]
 
+# Room for titles, headings and footers.
+_HEADINGS = 100
+
 
 def _text(value: object) -> str:
     if pd.isna(value):
@@ -23,6 +26,25 @@ def _text(value: object) -> str:
         # So many digits that the point cannot be taken for a thousands mark.
         return str(int(value)) if value.is_integer() else f"{value:.17e}"
     return str(value).strip()
+
+
+def _require_a_row_for_each_series(rows: pd.DataFrame) -> None:
+    """Only a long table has more rows than dates. Its first rows show that, before the rest is read."""
+    counts = (column.value_counts() for _, column in rows.items())
+    most = limits.MAX_TIME_STAMPS // 2
+    names_series = any(1 < len(c) <= limits.MAX_COLUMNS and c.max() <= most for c in counts)
+    if not names_series or rows.duplicated().mean() > 0.5:
+        raise InputError(
+            f"The table has over {limits.MAX_TIME_STAMPS:,} rows, and they are not one for each series "
+            f"and date. The limit is {limits.MAX_DATES:,} dates: keep a shorter span, one row a day."
+        )
+
+
+def _texts(column: pd.Series) -> Cells:
+    """Each distinct value is written once, since a long table repeats its dates and names."""
+    codes, values = pd.factorize(column)
+    texts: Cells = np.array([*map(_text, values), ""], object)[codes]
+    return texts
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +71,8 @@ class Grid:
             width = max(width, len(row))
             if len(rows) * width > limits.MAX_CELLS or len(rows) > limits.MAX_ROWS:
                 raise InputError(limits.too_many_cells())
+            if len(rows) == limits.MAX_TIME_STAMPS + _HEADINGS:
+                _require_a_row_for_each_series(pd.DataFrame(rows, dtype=object))
         if not rows:
             raise InputError("The file is empty.")
         cells = np.full((len(rows), width), "", object)
@@ -63,8 +87,18 @@ class Grid:
             frame = frame.reset_index(names=names, allow_duplicates=True)
         levels = range(frame.columns.nlevels)
         headings = [list(map(_text, frame.columns.get_level_values(level))) for level in levels]
-        rows = (list(map(_text, row)) for row in frame.itertuples(index=False, name=None))
-        return cls.of(enumerate([*headings, *rows], 1))
+        if len(frame) > limits.MAX_TIME_STAMPS:
+            _require_a_row_for_each_series(frame.iloc[: limits.MAX_TIME_STAMPS])
+        if frame.size > limits.MAX_CELLS or len(frame) > limits.MAX_ROWS:
+            raise InputError(limits.too_many_cells())
+        cells = np.empty((len(headings) + len(frame), frame.shape[1]), object)
+        cells[: len(headings)] = headings
+        for position, (_, column) in enumerate(frame.items()):
+            cells[len(headings) :, position] = _texts(column)
+        used = (cells != "").any(axis=1)
+        if not used.any():
+            raise InputError("The file is empty.")
+        return cls(cells[used], 1 + np.flatnonzero(used), np.full(used.sum(), cells.shape[1]))
 
     def transposed(self) -> "Grid":
         return Grid.of(enumerate(self.cells.T.tolist(), 1))

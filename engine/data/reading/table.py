@@ -237,7 +237,7 @@ def _dated_table(
     grid: Grid, column: int, read: DateReader, options: ReadOptions, notes: Notes
 ) -> Table:
     codes, texts = pd.factorize(grid.cells[:, column])
-    if len(texts) > 4 * limits.MAX_DATES:
+    if len(texts) > limits.MAX_TIME_STAMPS:
         raise InputError(limits.too_many_dates(len(texts)))
     readings = [read(text) for text in texts]
     rows = _data_rows(grid, column, np.array(list(map(bool, readings)))[codes], notes)

@@ -22,6 +22,7 @@ _FUTURES_NOTE = (
     "Roll-adjusted futures prices, not cash indices, from the trendfollowing package. "
     "On a market's holidays the last price repeats."
 )
+_TO_ADD = "Add them with pip install --no-deps trendfollowing==1.4.0"
 _WORLD = (
     "S&P 500", "Euro Stoxx 50", "Nikkei 225", "Nasdaq 100", "S&P/TSX 60", "DAX",
     "FTSE 100", "SMI", "Hang Seng", "ASX 200", "Nifty 50", "Hang Seng China",
@@ -125,6 +126,15 @@ SAMPLES = {
 }
 
 
+def lacking_samples() -> str:
+    """What to tell users where the futures samples are not installed; else empty."""
+    return (
+        ""
+        if _futures_file()
+        else f"The stock indices and other futures are not installed. {_TO_ADD}."
+    )
+
+
 def available_samples() -> list[str]:
     """The first is the default."""
     installed = _futures_file() is not None
@@ -141,7 +151,7 @@ def load_sample(name: str | None = None) -> Dataset:
     look_up(SAMPLES, name, "sample")
     if name not in available_samples():
         raise InputError(
-            f"The sample '{name}' comes with the 'samples' extra. Install it with "
-            "pip install trendfollowing==1.4.0, or use the sample 'ecb'."
+            f"The sample '{name}' is one of the futures of the 'samples' extra. {_TO_ADD}, or use "
+            "the sample 'ecb'."
         )
     return _built(name)

@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 from scipy import special
 
+from engine.core.errors import InputError
 from engine.models.copulas.copula import Copula, Probability
 from engine.models.copulas.family import Family
 from engine.models.copulas.fit import PLAIN, CopulaFit, FitOptions
@@ -49,6 +50,17 @@ def _grades(scores: Array) -> Array:
     return np.asfortranarray(special.ndtr(scores))
 
 
+def _library() -> Any:
+    try:
+        import pyvinecopulib
+    except ImportError:
+        raise InputError(
+            "A vine needs the package pyvinecopulib, which is not published for Linux on ARM. Choose "
+            "another copula, or build it with pip install pyvinecopulib."
+        ) from None
+    return pyvinecopulib
+
+
 @dataclass(frozen=True)
 class Vine(Copula):
     description: str
@@ -58,9 +70,7 @@ class Vine(Copula):
 
     @cached_property
     def _vine(self) -> Any:
-        import pyvinecopulib
-
-        return pyvinecopulib.Vinecop.from_json(self.description)
+        return _library().Vinecop.from_json(self.description)
 
     @cached_property
     def _sample(self) -> Array:
@@ -155,8 +165,7 @@ class VineFamily(Family):
         return {"auto": "Inverting Kendall's tau", "full": "Maximum likelihood, with BB1 (slow)"}
 
     def fit(self, scores: Array, settings: FitOptions = PLAIN) -> CopulaFit:
-        import pyvinecopulib as pv
-
+        pv = _library()
         thorough = settings.estimator == "full"
         controls = pv.FitControlsVinecop(
             family_set=[

@@ -44,7 +44,7 @@ def _copula_seconds(job: Job, forecaster: Forecaster, refits: int, window: int, 
 def processor_seconds(job: Job, tasks: Sequence[Task]) -> float:
     total = 0.0
     for block, forecasters in tasks:
-        end = next(spell.stop for spell in job.spells if spell.start <= block[0] < spell.stop)
+        end = job.spell_on(block.start).stop
         days = len(range(block[0], min(block[-1] + block.step, end), job.plan.horizon))
         window = block[0] if job.plan.expanding else min(block[0], job.plan.length)
         total += len(block) * window * len(job.names) * _MARGINS  # The forecasters share these.

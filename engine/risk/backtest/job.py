@@ -55,6 +55,9 @@ class Job:
         held = self.portfolio.on(self.index[days], self.names) != 0
         return spells_of(present, days, held | bool(self.portfolio.objective), plan)
 
+    def spell_on(self, day: int) -> Spell:
+        return next(spell for spell in self.spells if spell.start <= day < spell.stop)
+
     @property
     def blocks(self) -> list[range]:
         size = min(_MAX_REFITS_PER_BLOCK, -(-_DAYS_PER_BLOCK // self.plan.stride))
@@ -67,7 +70,7 @@ class Stage:
 
     def __init__(self, job: Job, day: int) -> None:
         self.job = job
-        [self.spell] = (spell for spell in job.spells if spell.start <= day < spell.stop)
+        self.spell = job.spell_on(day)
         members = self.spell.members
         self.names = list(itertools.compress(job.names, members))
         self.values = job.values if members.all() else np.ascontiguousarray(job.values[:, members])

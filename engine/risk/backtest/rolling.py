@@ -14,7 +14,7 @@ from engine.models.specification import Model
 from engine.risk.backtest.adjusting import run_model
 from engine.risk.backtest.cost import processor_seconds
 from engine.risk.backtest.record import Backtest, joined
-from engine.risk.backtest.walk_forward import Job, Task, run_block
+from engine.risk.backtest.walk_forward import Job, Refit, Task, run_block
 from engine.risk.book.weights import Portfolio
 from engine.risk.forecast.forecasters import Forecaster
 from engine.risk.forecast.plan import Plan
@@ -22,13 +22,15 @@ from engine.runtime.parallel import Progress, Threads, run_all, speed_up
 
 
 class Checkpoints(Protocol):
-    """Where finished blocks are kept, so that an interrupted run can resume."""
+    """Where blocks are kept, so that an interrupted run resumes and another portfolio's fits nothing."""
 
-    def within(self, context: object) -> "Checkpoints": ...
+    def record(self, block: range, forecaster: Forecaster) -> Backtest | None: ...
 
-    def get(self, key: object) -> Any: ...
+    def refits(self, block: range, forecaster: Forecaster) -> list[Refit] | None: ...
 
-    def put(self, key: object, result: object) -> None: ...
+    def keep(
+        self, block: range, forecaster: Forecaster, record: Backtest, refits: list[Refit]
+    ) -> None: ...
 
 
 def _progress_of(
@@ -37,19 +39,17 @@ def _progress_of(
     """What is kept from earlier runs, and what is left to do."""
     for forecaster in forecasters:
         forecaster.check(job.names, job.groups, job.plan)
-    shelves = {one: checkpoints.within(one) for one in forecasters} if checkpoints else {}
     done = {
         (block.start, one): part
         for block in job.blocks
-        for one, shelf in shelves.items()
-        if (part := shelf.get(block.start))
+        for one in forecasters
+        if checkpoints and (part := checkpoints.record(block, one))
     }
-    tasks: list[Task] = [
-        (block, left)
+    return done, [
+        (block, dict.fromkeys(left))
         for block in job.blocks
         if (left := [one for one in forecasters if (block.start, one) not in done])
     ]
-    return done, tasks
 
 
 def seconds_left(
@@ -71,13 +71,18 @@ def run_job(
     checkpoints: Checkpoints | None = None,
 ) -> list[Backtest]:
     done, tasks = _progress_of(job, forecasters, checkpoints)
+    if checkpoints:
+        tasks = [
+            (block, {one: checkpoints.refits(block, one) for one in left}) for block, left in tasks
+        ]
 
-    def keep(position: int, parts: list[Backtest]) -> None:
+    def keep(position: int, parts: list[tuple[Backtest, list[Refit]]]) -> None:
         block, pending = tasks[position]
-        for forecaster, part in zip(pending, parts, strict=True):
-            done[block.start, forecaster] = part
+        for forecaster, (record, refits) in zip(pending, parts, strict=True):
+            done[block.start, forecaster] = record
             if checkpoints:
-                checkpoints.within(forecaster).put(block.start, part)
+                checkpoints.keep(block, forecaster, record, refits)
+            refits.clear()  # `run_all` holds every result to the end.
 
     run_all(partial(run_block, job), tasks, executor, progress, keep)
     return [

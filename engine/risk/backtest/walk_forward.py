@@ -5,6 +5,7 @@ nothing. They can therefore run anywhere and in any order, and give the same num
 """
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -18,16 +19,35 @@ from engine.risk.backtest.losses import volatility_losses
 from engine.risk.backtest.record import Backtest
 from engine.risk.book.weights import Portfolio
 from engine.risk.forecast.distributions import ParetoSmoothed, Predictive, Sampled
-from engine.risk.forecast.forecasters import Estimate, Forecaster, Prediction, Request, Window
+from engine.risk.forecast.forecasters import (
+    CopulaEstimate,
+    Estimate,
+    Forecaster,
+    Prediction,
+    Request,
+    Window,
+)
 from engine.risk.forecast.plan import Plan
 from engine.risk.optimise.opportunities import Opportunities
 from engine.runtime.parallel import single_threaded_blas
 from engine.runtime.work import checkpoint
 
-Task = tuple[range, Sequence[Forecaster]]
-"""A block's refit days, and the forecasters to run over them."""
-
 _NUMBERS_AT_ONCE = 1_000_000
+# With refits closer together, storing them would cost a run more than it spares the next.
+_LEAST_STRIDE_TO_KEEP = 20
+
+
+@dataclass(frozen=True)
+class Refit:
+    """What a block's forecasts rest on from a refit day on. No portfolio enters it."""
+
+    estimate: Estimate
+    history_start: int
+    failures: int
+
+
+Task = tuple[range, Mapping[Forecaster, Sequence[Refit] | None]]
+"""A block's refit days, and the forecasters to run over them, with their refits where those are known."""
 
 
 def _days_at_once(job: Job) -> int:
@@ -88,7 +108,9 @@ def next_forecast(
 class _Track:
     """One forecaster's way through one block."""
 
-    def __init__(self, stage: Stage, forecaster: Forecaster) -> None:
+    def __init__(self, stage: Stage, forecaster: Forecaster, known: Sequence[Refit] | None) -> None:
+        self.known = iter(known or ())
+        self.refits: list[Refit] = []
         self.stage = stage
         self.job = stage.job
         self.forecaster = forecaster
@@ -100,6 +122,15 @@ class _Track:
         self.quantiles: list[Array] = []
 
     def refit(self, window: Window, day: int) -> None:
+        if known := next(self.known, None):
+            self.estimate, self.history_start = known.estimate, known.history_start
+            self.failures = known.failures
+            return
+        self._fit(window, day)
+        if type(self.estimate) is CopulaEstimate and self.job.plan.stride >= _LEAST_STRIDE_TO_KEEP:
+            self.refits.append(Refit(self.estimate, self.history_start, self.failures))
+
+    def _fit(self, window: Window, day: int) -> None:
         if self._adopt(window, day):
             return
         self.failures += 1
@@ -204,11 +235,11 @@ class _Track:
         )
 
 
-def run_block(job: Job, task: Task) -> list[Backtest]:
-    """Each forecaster's result over these refits."""
+def run_block(job: Job, task: Task) -> list[tuple[Backtest, list[Refit]]]:
+    """Each forecaster's result over these refit days, and its new refits if they are worth keeping."""
     refit_days, forecasters = task
     stage = Stage(job, refit_days[0])
-    tracks = [_Track(stage, forecaster) for forecaster in forecasters]
+    tracks = [_Track(stage, forecaster, known) for forecaster, known in forecasters.items()]
     window = None
     with single_threaded_blas():
         for day in refit_days:
@@ -216,4 +247,4 @@ def run_block(job: Job, task: Task) -> list[Backtest]:
             for track in tracks:
                 track.refit(window, day)
                 track.forecast(stage.forecast_days(day, day))
-    return [track.result(refit_days) for track in tracks]
+    return [(track.result(refit_days), track.refits) for track in tracks]

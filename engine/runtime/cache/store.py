@@ -43,10 +43,17 @@ def source_digest(root: Path) -> str:
     return hasher.hexdigest()
 
 
+def _version(library: str) -> str:
+    try:
+        return metadata.version(library)
+    except metadata.PackageNotFoundError:  # Not every platform has pyvinecopulib.
+        return "none"
+
+
 @cache
 def numerical_version() -> str:
     """A digest of the code that computes results, so that no edit can leave a stale one."""
-    versions = [*map(metadata.version, LIBRARIES), source_digest(Path(__file__).parents[2])]
+    versions = [*map(_version, LIBRARIES), source_digest(Path(__file__).parents[2])]
     return hashlib.sha256(" ".join(versions).encode()).hexdigest()
 
 
@@ -112,9 +119,6 @@ class Compartment:
 
     store: Store
     prefix: str
-
-    def within(self, context: object) -> "Compartment":
-        return self.store.within((self.prefix, context))
 
     def get(self, key: object) -> Any:
         return self.store.get((self.prefix, key))

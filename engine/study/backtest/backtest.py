@@ -68,6 +68,9 @@ class RunSettings(Settings):
         choices=OBJECTIVES,
     )
     rivals_only: bool = setting(False, "Rivals only", "Leaves the model in use out of the test.")
+    verdict_only: bool = setting(
+        False, "Verdict only", "Runs no rival, and ranks nothing.", has_flag=False, control="none"
+    )
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -201,7 +204,8 @@ def backtest(
     portfolio = book.portfolio.optimising(run.rebalance or "")
     model = context.model
     in_use = not run.rivals_only or IN_USE in rivals.models
-    keys = (IN_USE, *rivals.models) if in_use else rivals.models
+    others = () if run.verdict_only else rivals.models
+    keys = (IN_USE, *others) if in_use else others
     forecasters = baselines.forecasters(keys, model, len(context.panel.names), rivals.given_nu)
     runner = forecasts.run_model if in_use else forecasts.run_backtests
     records = context.cached(
@@ -217,6 +221,7 @@ def backtest(
     comparisons = {
         level: Comparison(scorecards.accuracy(context, records, level), log_scores, volatilities)
         for level in plan.levels
+        if not run.verdict_only
     }
     return BacktestResult(
         basis_of(context, records, plan, wanted),

@@ -195,8 +195,13 @@ def _implied(context: Context, settings: TailSettings, on: DateSettings) -> Tail
         quantile,
         date,
         copula.simulated,
-        paths=_model_paths(context, quantile),
     )
+
+
+def tails_in_the_limit(context: Context, on: DateSettings) -> TailDependence:
+    """The model's on one date, without its way through time."""
+    context.require_dependence()
+    return _implied(context, TailSettings("model"), on)
 
 
 def _data_basis(context: Context, settings: TailSettings) -> Basis:
@@ -256,6 +261,7 @@ def tail_dependence(context: Context, settings: TailSettings, on: DateSettings) 
     context.require_dependence()
     if settings.of_model:
         result = _implied(context, settings, on)
+        result = replace(result, paths=_model_paths(context, result.quantile))
     elif settings.tail_source == "empirical":
         result = _empirical(context, settings)
     else:

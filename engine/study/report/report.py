@@ -16,7 +16,7 @@ from engine.study.data.summary import summary
 from engine.study.dependence.constancy import constancy
 from engine.study.dependence.grades import grades
 from engine.study.dependence.kendall_tau import kendall_tau
-from engine.study.dependence.tail_dependence import TailDependence, tail_dependence
+from engine.study.dependence.tail_dependence import tail_dependence, tails_in_the_limit
 from engine.study.model import fit_warnings
 from engine.study.model.fit import fit
 from engine.study.model.margins import margins
@@ -47,7 +47,13 @@ Questions = tuple[Callable[..., Result], ...]
 
 _MANY_SERIES = 60
 _FOR_SUMMARY: Questions = (risk, backtest, risk_change, crises, var_history)
-_FOR_FINDINGS: Questions = (kendall_tau, tail_dependence, stress, risk_by_copula)
+_FOR_FINDINGS: Questions = (
+    kendall_tau,
+    tail_dependence,
+    tails_in_the_limit,
+    stress,
+    risk_by_copula,
+)
 # Beside those above.
 _FOR_SECTION: dict[str, Questions] = {
     "scenarios": (stressed_var,),
@@ -90,7 +96,6 @@ class Report(StudyResult):
     """By the question's name."""
     refusals: dict[str, str]
     """For each question without a result, the reason."""
-    tails_in_the_limit: TailDependence | None
     stresses_largest_risks: bool
     estimator: str
     """Of the copula."""
@@ -150,6 +155,8 @@ def _ask(function: Callable[..., Answer], context: Context, choices: Choices) ->
         raise InputError(
             "Other horizons are slow with so many series. The Portfolio page has them."
         )
+    if function is backtest and not choices["appendix"]:  # Only that ranks the rivals.
+        choices = {**choices, "verdict_only": True}
     question = question_of(function)
     if context.panel.plain and (
         PortfolioSettings not in question.groups or StressSettings in question.groups
@@ -172,13 +179,6 @@ def _ask_all(
         except InputError as error:
             refusals[question.__name__] = str(error)
     return results, refusals
-
-
-def _tails_in_the_limit(context: Context, choices: Choices) -> TailDependence | None:
-    try:
-        return _ask(tail_dependence, context, {**choices, "tail_source": "model"})
-    except InputError:
-        return None
 
 
 def _stresses_largest_risks(context: Context, choices: Choices, result: Any) -> bool:
@@ -261,7 +261,6 @@ def report(
         sections,
         results,
         refusals,
-        tails_in_the_limit=_tails_in_the_limit(context, choices),
         stresses_largest_risks=_stresses_largest_risks(context, choices, results.get("stress")),
         estimator=fits.fit(context).copula.estimator,
         grave_warnings=grave,

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from engine.core.errors import InputError
 from engine.study.backtest.backtest import backtest
 from engine.study.dependence.kendall_tau import kendall_tau
-from engine.study.dependence.tail_dependence import tail_dependence
+from engine.study.dependence.tail_dependence import tail_dependence, tails_in_the_limit
 from engine.study.portfolio.risk import risk
 from engine.study.portfolio.risk_by_copula import risk_by_copula
 from engine.study.report.report import Report
@@ -26,8 +26,8 @@ _FEW_EVENTS = 10
 def _together(report: Report) -> str:
     pairs = tau_view.pairs_finding(report.result_of(kendall_tau).pairs)
     text = f"{pairs.text} {tail_view.finding(report.result_of(tail_dependence)).text}"
-    limit = report.tails_in_the_limit
-    return text if limit is None or limit.quantile else f"{text} {tail_view.in_limit(limit)}"
+    limit = report.result_of(tails_in_the_limit)
+    return text if limit.quantile else f"{text} {tail_view.in_limit(limit)}"
 
 
 def _waits(report: Report) -> str:

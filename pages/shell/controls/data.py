@@ -13,7 +13,7 @@ from engine.data.kinds import KINDS
 from engine.data.panel import Panel, Selection
 from engine.data.reading.notes import ReadOptions
 from engine.data.reading.side_files import read_groups
-from engine.data.sources.samples import SAMPLES, available_samples
+from engine.data.sources.samples import SAMPLES, available_samples, lacking_samples
 from engine.data.sources.yahoo_presets import PRESETS
 from engine.study.context import unmonitored
 from engine.study.data.data import Source
@@ -129,6 +129,8 @@ def pick_data() -> None:
             titles = {name: SAMPLES[name].title for name in available_samples()}
             field = field_of(Source, "sample", titles)
             replace(field, value=field.value or next(iter(titles))).draw(then=sources.switching())
+            if lacking := lacking_samples():
+                st.caption(lacking)
         if dataset is not None:
             _pick_series(dataset)
             _pick_dates(dataset)

@@ -4,7 +4,7 @@ from typing import Any
 
 import streamlit as st
 
-from engine.data.sources.samples import available_samples
+from engine.data.sources.samples import available_samples, lacking_samples
 from pages.shell.controls import widgets
 from pages.shell.navigation import SCRIPTS
 from pages.shell.state import tab
@@ -44,6 +44,8 @@ def offer() -> None:
                 state.choices = opening_choices() | choices
                 state.opened = None
                 st.switch_page(SCRIPTS[title])
+    if lacking := lacking_samples():
+        st.info(lacking)
 
 
 def offer_return() -> None:

@@ -15,7 +15,6 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-import scipy
 
 from engine.models.copulas.correlation import to_correlation
 from engine.models.copulas.dynamic.dcc import Dcc
@@ -23,7 +22,7 @@ from engine.models.copulas.dynamic.fitting import LIKELIHOODS, daily_likelihood
 from engine.models.copulas.dynamic.moving import Moving, Paths, Recursion, State, checked
 from engine.models.copulas.elliptical import Shape
 from engine.models.copulas.fit import CopulaFit
-from engine.numerics.compiling import Array, Indices, dense, kernel
+from engine.numerics.compiling import Array, Indices, brief, dense, kernel
 
 _LARGEST_NEWS = 16.0
 # Searched on a grid: each point costs one pass over a single series, and no start can mislead.
@@ -61,10 +60,13 @@ def _news(moves: Array, variances: Array | float) -> Array:
     return np.where(moves < 0, np.minimum(moves**2 / variances, _LARGEST_NEWS), 0.0)
 
 
+@brief
 def _multipliers(news: Array, g: float, h: float) -> Array:
     """For every day, and the one after the last."""
-    later = scipy.signal.lfilter([1], [1, -h], 1 - g / 2 - h + g * news, zi=[h])[0]
-    return np.concatenate([[1.0], later])
+    multipliers = np.ones(news.size + 1)
+    for t in range(news.size):
+        multipliers[t + 1] = 1 - g / 2 - h + g * news[t] + h * multipliers[t]
+    return multipliers
 
 
 class _MarketPaths(Paths):
@@ -208,7 +210,9 @@ def _estimated(recursion: MarketDcc, shocks: Array, shape: Shape) -> MarketDcc:
         (float(g), float(h)) for g in _NEWS for h in _MEMORIES if g / 2 + h <= _MOST_PERSISTENCE
     ]
     g, h = best = max(grid, key=loglik)
-    return replace(recursion, g=g, h=h) if loglik(best) > loglik((0, 0)) + _EVIDENCE else recursion
+    return (
+        replace(recursion, g=g, h=h) if loglik(best) > loglik((0.0, 0.0)) + _EVIDENCE else recursion
+    )
 
 
 def with_market(fit: CopulaFit, scores: Array) -> CopulaFit:
