@@ -1,6 +1,7 @@
 """The data that the benchmarks run on."""
 
 from functools import cache
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -31,3 +32,9 @@ def simulated(days: int, series: int) -> pd.DataFrame:
         returns[day] = np.sqrt(variances * 8 / rng.chisquare(10)) * normals
         variances = 0.03 + 0.07 * returns[day] ** 2 + 0.9 * variances
     return pd.DataFrame(returns, pd.bdate_range("1900", periods=days)).add_prefix("Series ")
+
+
+def write_prices(file: Path, days: int, series: int) -> Path:
+    """Of `simulated` returns."""
+    (100 * np.exp(simulated(days, series).cumsum() / 100)).rename_axis("Date").to_csv(file)
+    return file

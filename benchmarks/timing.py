@@ -4,10 +4,13 @@ import multiprocessing
 import os
 import resource
 import statistics
+import subprocess
 import sys
+import threading
 import time
 from collections.abc import Callable, Iterable
 from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
 from typing import Any, NamedTuple
 
 Work = Callable[[], Any]
@@ -22,6 +25,39 @@ class Timing(NamedTuple):
     answer: Any
 
 
+class Run(NamedTuple):
+    status: int
+    """Negative where it was ended for taking too long."""
+    printed: str
+    seconds: float
+    processor_seconds: float
+    megabytes: float
+
+
+def _peak_megabytes(usage: resource.struct_rusage) -> float:
+    return usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
+
+
+def in_a_process(arguments: list[str], checkout: Path | None = None, patience: float = 600) -> Run:
+    """Python with these arguments, from its start to its end."""
+    environment = os.environ | {"PYTHONPATH": str(checkout or Path(__file__).parents[1])}
+    started = time.perf_counter()
+    with subprocess.Popen(
+        [sys.executable, "-P", *arguments],
+        env=environment,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.DEVNULL,
+        text=True,
+    ) as process:
+        limit = threading.Timer(patience, process.kill)
+        limit.start()
+        printed = process.stdout.read() if process.stdout else ""
+        _, status, usage = os.wait4(process.pid, 0)
+        limit.cancel()
+    seconds, busy = time.perf_counter() - started, usage.ru_utime + usage.ru_stime
+    return Run(os.waitstatus_to_exitcode(status), printed, seconds, busy, _peak_megabytes(usage))
+
+
 def _repeat(prepare: Callable[[], Work]) -> Timing:
     work = prepare()
     spent: list[float] = []
@@ -29,8 +65,7 @@ def _repeat(prepare: Callable[[], Work]) -> Timing:
         started = time.perf_counter()
         answer = work()
         spent.append(time.perf_counter() - started)
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    megabytes = peak / (1e6 if sys.platform == "darwin" else 1e3)
+    megabytes = _peak_megabytes(resource.getrusage(resource.RUSAGE_SELF))
     return Timing(statistics.median(spent), len(spent), megabytes, answer)
 
 

@@ -3,6 +3,7 @@
 import ipaddress
 import os
 import socket
+import sys
 from argparse import Namespace
 from contextlib import suppress
 from importlib import import_module
@@ -14,6 +15,8 @@ from engine.runtime.cluster import SETTING, checked_cluster
 
 _LOOPBACK_NAMES = ("localhost", "*.localhost", "127.0.0.1", "::1")
 _USUAL_PORTS = range(8501, 8601)
+# A fit gives up the GIL thousands of times, and each time waits this long behind a page being drawn.
+_SWITCH_SECONDS = 0.0005
 
 
 def _is_loopback(address: str) -> bool:
@@ -58,6 +61,7 @@ def serve(options: Namespace) -> int:
     # On a request from another site, Streamlit would ask a public service for this machine's
     # address. It has no option against that.
     net_util.get_external_ip = lambda: None  # type: ignore[assignment]
+    sys.setswitchinterval(_SWITCH_SECONDS)
     arguments = [
         "run",
         str(APP_ROOT / "app.py"),

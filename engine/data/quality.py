@@ -4,7 +4,6 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from enum import Enum
 from typing import Any
-from weakref import WeakKeyDictionary
 
 import numpy as np
 import pandas as pd
@@ -20,14 +19,13 @@ from engine.data.periods import DAY
 from engine.data.statistics import rank_correlations
 from engine.data.warnings import AS_HOLIDAYS, WEEKLY, LeftOut, Unusable, leaving_out
 from engine.numerics.compiling import Array, Indices, Mask
+from engine.runtime.claims import once_while_alive
 
 # In robust standard deviations, of the whole series and of the days around: a crisis is no error.
 JUMP = 12
 _AROUND = 10
 _SPLIT_RATIOS = np.array([1.5, 2, 3, 4, 5, 6, 7, 8, 10, 12, 15, 20, 25, 30, 40, 50, 100, 1000])
 _MIN_LEAD = 0.15
-# A page asks again on every click.
-_WARNINGS: WeakKeyDictionary[Panel, dict[tuple[str, ...], list[StudyWarning]]] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True)
@@ -218,14 +216,12 @@ def strongest_lead(panel: Panel) -> LaggingMarkets | None:
 
 def all_warnings(panel: Panel, names: Sequence[str] = ()) -> list[StudyWarning]:
     """Those that bear on a number about the series in `names`; by default all of the panel's."""
-    known = _WARNINGS.setdefault(panel, {})
-    key = tuple(names or panel.names)
-    if key not in known:
-        known[key] = _warnings_for(panel, list(key))
-    return list(known[key])
+    return list(_warnings_for(panel, tuple(names or panel.names)))
 
 
-def _warnings_for(panel: Panel, names: list[str]) -> list[StudyWarning]:
+@once_while_alive
+def _warnings_for(panel: Panel, series: tuple[str, ...]) -> list[StudyWarning]:
+    names = list(series)
     lead = strongest_lead(replace(panel, returns=panel.returns[names]))
     dataset = panel.dataset
     recent = [place_of(jump.series, jump.date) for jump in recent_flaws.jumps(panel, names)]

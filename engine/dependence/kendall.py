@@ -126,8 +126,9 @@ def tail_fans(
     """As `fan`, of the lower and the upper tail: at a quantile, or without one in the limit."""
     if not quantile:
         limit = fan(process.tail_paths, scores, index, present)
-        is_even = type(process).upper_tail_paths is Process.upper_tail_paths
-        return limit, limit if is_even else fan(process.upper_tail_paths, scores, index, present)
+        if process.has_even_tail_paths:
+            return limit, limit
+        return limit, fan(process.upper_tail_paths, scores, index, present)
 
     def rates(scores: Array, pairs: Indices, days: Indices) -> Array:
         """As [tail, day, pair]."""

@@ -26,6 +26,6 @@ def test_without_pyvinecopulib_only_the_vine_is_refused(monkeypatch, trio):
     monkeypatch.setitem(sys.modules, "pyvinecopulib", None)
     monkeypatch.setattr(store, "LIBRARIES", ("numpy", "not-installed"))
     assert len(store.numerical_version.__wrapped__()) == 64
-    assert fit(trio.iloc[-300:]).converged
+    assert fit(trio.iloc[-300:]).copula.converged
     with pytest.raises(InputError, match="pyvinecopulib"):
         fit(trio.iloc[-300:], Model(copula="vine"))

@@ -13,9 +13,10 @@ from engine.data.holdings.gathering import gathered
 from engine.data.holdings.headings import ROLES, says, words_of
 from engine.data.holdings.labels import TRADES
 from engine.data.holdings.positions import UNDATED, Holdings
+from engine.data.holdings.rows import Rows
 from engine.data.holdings.sheet import Answers, Sheet
 from engine.data.holdings.tables import Table, tables_in
-from engine.data.holdings.terms import Entries
+from engine.data.holdings.terms import entries_of
 from engine.data.names import is_cash, matching
 from engine.data.reading import workbook
 from engine.data.reading.files import File, read_files, read_pairs, series_in
@@ -224,8 +225,8 @@ def _read_rows(
     entries, notes, doubts = [], [], []
     for sheet in chosen:
         sheet.read()
-        rows = Entries(sheet)
-        entries += rows.all()
+        rows = Rows(sheet)
+        entries += entries_of(rows)
         said, doubted = _account(sheet)
         notes += [*said, *rows.notes]
         doubts += doubted

@@ -61,7 +61,7 @@ def _recolour(master: Any) -> None:
     for name, code in (accents | {"dk1": INK}).items():
         entry = f'<a:{name}><a:srgbClr val="{code[1:]}"/></a:{name}>'
         xml = re.sub(f"<a:{name}>.*?</a:{name}>", entry, xml, flags=re.DOTALL)
-    part._blob = xml.replace('<a:latin typeface="Calibri"', '<a:latin typeface="Arial"').encode()
+    part.blob = xml.replace('<a:latin typeface="Calibri"', '<a:latin typeface="Arial"').encode()
 
 
 def _restyle(master: Any) -> None:

@@ -55,6 +55,10 @@ class Process(ABC):
     def tail_paths(self, scores: Array, pairs: Indices, days: Indices) -> Array:
         """The lower tail coefficient, likewise."""
 
+    @property
+    def has_even_tail_paths(self) -> bool:
+        return True
+
     def upper_tail_paths(self, scores: Array, pairs: Indices, days: Indices) -> Array:
         """Of a moving copula. Most have two tails alike."""
         return self.tail_paths(scores, pairs, days)

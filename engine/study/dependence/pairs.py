@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from weakref import WeakKeyDictionary
 
 import numpy as np
 import pandas as pd
@@ -11,9 +10,9 @@ from engine.data.panel import Panel
 from engine.dependence import ordering
 from engine.dependence.groups import block_averages
 from engine.dependence.kendall import all_pairs, ranked_pairs
+from engine.runtime.claims import once_while_alive
 
 _SPAN = 5
-_ORDERS: WeakKeyDictionary[Panel, list[str]] = WeakKeyDictionary()
 
 
 def pair_name(first: str, second: str) -> str:
@@ -25,21 +24,20 @@ def pair_index(names: list[str]) -> pd.Index:
     return pd.Index([pair_name(names[i], names[j]) for i, j in all_pairs(len(names))], name="Pair")
 
 
+@once_while_alive
 def _market_order(panel: Panel) -> list[str]:
     """By the data alone, so that every heatmap has the same, whatever it shows and of which dates."""
-    if panel not in _ORDERS:
-        values = panel.observed
-        summed = {
-            name: values[name].cumsum() for name in values if not panel.dataset.is_cumulative(name)
-        }
-        # Over several days, closing hours do not set markets apart.
-        moves = values.assign(**summed).ffill().diff(_SPAN).rank(pct=True)
-        centred = (moves - moves.mean()).fillna(0.0).to_numpy()
-        products = centred.T @ centred
-        sizes = np.sqrt(np.maximum(np.diag(products), 1e-12))
-        similarity = pd.DataFrame(products / np.outer(sizes, sizes), values.columns, values.columns)
-        _ORDERS[panel] = ordering.clustered(similarity)
-    return _ORDERS[panel]
+    values = panel.observed
+    summed = {
+        name: values[name].cumsum() for name in values if not panel.dataset.is_cumulative(name)
+    }
+    # Over several days, closing hours do not set markets apart.
+    moves = values.assign(**summed).ffill().diff(_SPAN).rank(pct=True)
+    centred = (moves - moves.mean()).fillna(0.0).to_numpy()
+    products = centred.T @ centred
+    sizes = np.sqrt(np.maximum(np.diag(products), 1e-12))
+    similarity = pd.DataFrame(products / np.outer(sizes, sizes), values.columns, values.columns)
+    return ordering.clustered(similarity)
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from weakref import WeakKeyDictionary
 
 import pandas as pd
 
@@ -12,6 +11,7 @@ from engine.data.kinds import percent_logs
 from engine.data.names import matching
 from engine.data.panel import Panel
 from engine.risk.book.appraisals import FEWEST_VALUES, Sensitivity, sensitivity
+from engine.runtime.claims import once_while_alive
 from engine.study.portfolio.portfolio import PortfolioSettings
 
 # The usual gap between two changes of a price that is set monthly, or less often.
@@ -21,8 +21,6 @@ _INTERPOLATED = 0.8
 # In percent a month. Less is a cash fund, which accrues smoothly and has no hidden risk.
 _LEAST_MOVE = 0.5
 _WITH_BETA = re.compile(r"([-+]?\d*[.,]?\d+)\s*[*×]\s*(.+)")
-# A page asks several times on every click.
-_APPRAISED: WeakKeyDictionary[Panel, dict[str, bool]] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True)
@@ -75,24 +73,23 @@ def _hides_moves(logs: pd.Series, values: pd.Series) -> bool:
     return bool(logs.count() > 2 * len(values) and values.diff().std() > _LEAST_MOVE)
 
 
+@once_while_alive
 def _appraised(panel: Panel) -> dict[str, bool]:
     """The series that are priced seldom, and whether each passes for one that is not."""
     if not panel.dataset.dated or panel.selection.frequency == "monthly":
         return {}
-    if panel not in _APPRAISED:
-        logs = _log_prices(panel, _price_series(panel))
-        moves = logs.ffill().diff()
-        # Most series are ruled out at once.
-        is_suspect = ((moves.abs() > 0).sum() < 0.1 * len(logs)) | (
-            (moves * moves.shift()).sum() > 0.5 * (moves**2).sum()
-        )
-        suspects = {name: _valuations(logs[name]) for name in logs.columns[is_suspect]}
-        _APPRAISED[panel] = {
-            name: _hides_moves(logs[name], values)
-            for name, (values, is_appraised) in suspects.items()
-            if is_appraised
-        }
-    return _APPRAISED[panel]
+    logs = _log_prices(panel, _price_series(panel))
+    moves = logs.ffill().diff()
+    # Most series are ruled out at once.
+    is_suspect = ((moves.abs() > 0).sum() < 0.1 * len(logs)) | (
+        (moves * moves.shift()).sum() > 0.5 * (moves**2).sum()
+    )
+    suspects = {name: _valuations(logs[name]) for name in logs.columns[is_suspect]}
+    return {
+        name: _hides_moves(logs[name], values)
+        for name, (values, is_appraised) in suspects.items()
+        if is_appraised
+    }
 
 
 def spelled_out(held: PortfolioSettings, panel: Panel) -> PortfolioSettings:

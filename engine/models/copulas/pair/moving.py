@@ -166,6 +166,10 @@ class MovingPair(Process):
     def tail_paths(self, scores: Array, pairs: Indices, days: Indices) -> Array:
         return self._traced(lambda copula: copula.tail_dependence()[0], scores, pairs, days)
 
+    @property
+    def has_even_tail_paths(self) -> bool:
+        return False
+
     def upper_tail_paths(self, scores: Array, pairs: Indices, days: Indices) -> Array:
         return self._traced(lambda copula: copula.tail_dependence()[1], scores, pairs, days)
 
