@@ -1,15 +1,18 @@
 """From a report's answers to its document."""
 
 from typing import Any
+from weakref import WeakKeyDictionary
 
 from engine.core.errors import listing
-from engine.runtime.claims import once_while_alive
 from engine.study.report.report import Report
 from engine.views import words
 from engine.views.blocks import Block, Finding, Metrics, Note
 from engine.views.report import findings, sections, slides, summary, warnings
 from engine.views.report.document import Cover, Document, Section
 from engine.views.report.shortening import shortened
+
+# Not on the report itself, which must pickle: a document's charts are functions.
+_DOCUMENTS: WeakKeyDictionary[Report, Document] = WeakKeyDictionary()
 
 
 def _cover(report: Report) -> Cover:
@@ -65,9 +68,7 @@ def _users_words(report: Report) -> set[str]:
     return {*names, typed.title, typed.portfolio_name, typed.author, typed.comment.strip()}
 
 
-@once_while_alive
-def document_of(report: Report) -> Document:
-    """Not kept on the report itself, which must pickle: a document's charts are functions."""
+def _build(report: Report) -> Document:
     first_page = summary.sections(report)
     comment = _comment(report)
     return Document(
@@ -83,6 +84,13 @@ def document_of(report: Report) -> Document:
         figures=_figures(report, first_page),
         users_words=_users_words(report),
     )
+
+
+def document_of(report: Report) -> Document:
+    """Built once, however many files are written from it."""
+    if report not in _DOCUMENTS:
+        _DOCUMENTS[report] = _build(report)
+    return _DOCUMENTS[report]
 
 
 def describe(report: Report) -> list[Block]:
