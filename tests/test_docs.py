@@ -2,14 +2,14 @@
 
 import re
 import shlex
+import shutil
 from pathlib import Path
 
 import pytest
 
+from docs import make_settings
 from engine.cli import main
-from engine.models.copulas import DYNAMICS, FAMILIES
-from engine.models.margins.innovations import INNOVATIONS
-from engine.models.margins.volatility import VOLATILITIES
+from engine.export.reproduce import flag_of
 from engine.study.sections import sections
 
 ROOT = Path(__file__).parents[1]
@@ -30,6 +30,7 @@ def examples(language, start):
 
 @pytest.fixture
 def beside_prices(prices_file, monkeypatch):
+    shutil.copytree(ROOT / "assets", prices_file.parent / "assets")
     monkeypatch.chdir(prices_file.parent)
 
 
@@ -55,11 +56,12 @@ def test_links_lead_somewhere(path):
             assert f"##-{anchor}\n" in PAGES[found].lower().replace(" ", "-")
 
 
-def test_every_model_and_saved_setting_is_documented():
-    usage, saved = (PAGES[ROOT / "docs" / name] for name in ("usage.md", "saved-analyses.md"))
-    assert [
-        n for n in [*FAMILIES, *DYNAMICS, *INNOVATIONS, *VOLATILITIES] if f"`{n}`" not in usage
-    ] == []
-    kept = [own for name, own in sections().items() if name != "classroom"]
-    settings = [name for section in kept for name in section]
-    assert [name for name in settings if f"`{name}`" not in saved + usage] == []
+def test_the_reference_of_settings_is_up_to_date():
+    assert PAGES[make_settings.PAGE] == make_settings.text(), "Run python -m docs.make_settings"
+
+
+def test_every_saved_setting_is_in_the_reference():
+    for section in sections().values():
+        for name, setting in section.items():
+            flag = f"`{flag_of(setting.keyword)}`"
+            assert (flag if setting.has_flag else f"`{name}`") in PAGES[make_settings.PAGE]

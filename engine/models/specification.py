@@ -150,7 +150,7 @@ class Model(Settings, section="model"):
     calibrate: bool = setting(
         True,
         "Calibrate VaR and ES",
-        "Stretches them by how often the model's own earlier forecasts for the portfolio were "
+        "Stretches VaR and ES by how often the model's own earlier forecasts for the portfolio were "
         "breached. The uncalibrated figures are shown beside them.",
     )
 

@@ -20,6 +20,9 @@ def factor():
     return {}
 """
 SCRIPT = """
+import numba
+print("ready", flush=True)  # Declaring a kernel already takes the lock.
+
 from engine.numerics.callee import factor
 from engine.numerics.compiling import kernel
 
@@ -27,7 +30,6 @@ from engine.numerics.compiling import kernel
 def scaled(x):
     return factor() * x
 
-print("ready", flush=True)
 print(scaled(21), sum(scaled.stats.cache_hits.values()))
 """
 

@@ -78,15 +78,14 @@ def test_the_wheel_opens_the_themed_dashboard_from_any_folder(tmp_path):
         )
 
 
-def test_the_report_downloads_opens_offline_and_prints(tmp_path):
+def test_the_report_downloads_opens_offline_and_prints(tmp_path, address):
     with chromium() as browser:
-        with server() as (address, _):
-            page = browser.new_page()
-            page.goto(f"{address}/Report?sample=ecb&start=2021&title=<img src=x> Q3")
-            wait_for(page, "Report")
-            with page.expect_download(timeout=PATIENCE) as download:
-                page.get_by_role("button", name="Report (HTML)").click()
-            download.value.save_as(tmp_path / "report.html")
+        page = browser.new_page()
+        page.goto(f"{address}/Report?sample=ecb&start=2021&title=<img src=x> Q3")
+        wait_for(page, "Report")
+        with page.expect_download(timeout=PATIENCE) as download:
+            page.get_by_role("button", name="Report (HTML)").click()
+        download.value.save_as(tmp_path / "report.html")
         page = browser.new_context(offline=True).new_page()
         trouble = []
         page.on("pageerror", trouble.append)

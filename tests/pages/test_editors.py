@@ -3,7 +3,7 @@
 import pytest
 from playwright.sync_api import expect
 
-from benchmarks.browsing import BROWSER, NO_BROWSER, PATIENCE, chromium, server, wait_for
+from benchmarks.browsing import BROWSER, NO_BROWSER, PATIENCE, chromium, wait_for
 
 pytestmark = pytest.mark.skipif(not BROWSER, reason=NO_BROWSER)
 RATES = 'sample=ecb&start=2024&series=["US dollar","Swiss franc"]'
@@ -21,8 +21,8 @@ def type_in(page, place, row, typed):
     page.keyboard.press("Enter", delay=200)
 
 
-def test_weights_holdings_and_groups_take_what_is_typed():
-    with chromium() as browser, server() as (address, _):
+def test_weights_holdings_and_groups_take_what_is_typed(address):
+    with chromium() as browser:
         page = browser.new_page(viewport={"width": 1400, "height": 1200})
         main = page.get_by_test_id("stMain")
         popover = page.get_by_test_id("stPopoverBody")

@@ -3,7 +3,7 @@
 import pytest
 from playwright.sync_api import expect
 
-from benchmarks.browsing import BROWSER, NO_BROWSER, PATIENCE, chromium, server, wait_for
+from benchmarks.browsing import BROWSER, NO_BROWSER, PATIENCE, chromium, wait_for
 from tests.books import written
 
 pytestmark = pytest.mark.skipif(not BROWSER, reason=NO_BROWSER)
@@ -20,8 +20,8 @@ def give(page, address, file):
     page.keyboard.press("Escape")
 
 
-def test_an_answer_is_remembered_for_next_months_export(tmp_path):
-    with chromium() as browser, server() as (address, _):
+def test_an_answer_is_remembered_for_next_months_export(tmp_path, address):
+    with chromium() as browser:
         page = browser.new_page(viewport={"width": 1400, "height": 1000})
         main = page.get_by_test_id("stMain")
         give(
@@ -42,8 +42,8 @@ def test_an_answer_is_remembered_for_next_months_export(tmp_path):
         expect(main).to_contain_text("is worth EUR 1,300", timeout=PATIENCE)
 
 
-def test_the_example_is_one_click_away():
-    with chromium() as browser, server() as (address, _):
+def test_the_example_is_one_click_away(address):
+    with chromium() as browser:
         page = browser.new_page()
         page.goto(f"{address}/{PORTFOLIO}")
         page.get_by_role("button", name="Example book").click(timeout=PATIENCE)

@@ -1,7 +1,7 @@
 import pytest
 from playwright.sync_api import expect
 
-from benchmarks.browsing import BROWSER, NO_BROWSER, PATIENCE, chromium, server, wait_for
+from benchmarks.browsing import BROWSER, NO_BROWSER, PATIENCE, chromium, wait_for
 from tests.data.tables import moves, walks
 
 pytestmark = pytest.mark.skipif(not BROWSER, reason=NO_BROWSER)
@@ -13,11 +13,11 @@ def choose(page, label, option):
     page.get_by_role("option", name=option, exact=True).click()
 
 
-def test_a_doubt_about_one_series_is_settled_in_the_browser(tmp_path):
+def test_a_doubt_about_one_series_is_settled_in_the_browser(tmp_path, address):
     walks({"Stocks": 40, "US 10Y": 3}).to_csv(tmp_path / "prices.csv.gz")
     moves(0.1, ["Cash"]).to_csv(tmp_path / "cash.csv")
     (tmp_path / "groups.csv").write_text("series,group\nStocks,Risky\nCash,Safe\n")
-    with chromium() as browser, server() as (address, _):
+    with chromium() as browser:
         page = browser.new_page()
         page.goto(f"{address}/Data?sample=ecb")
         wait_for(page, "Data")

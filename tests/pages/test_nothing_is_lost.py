@@ -17,7 +17,7 @@ from benchmarks.browsing import (
     server,
     wait_for,
 )
-from benchmarks.first_screen import LAPTOP, measure, path_of
+from benchmarks.first_screen import LAPTOP, measure
 from pages.shell.navigation import SCRIPTS
 
 pytestmark = pytest.mark.skipif(not BROWSER, reason=NO_BROWSER)
@@ -29,12 +29,6 @@ KEYSTROKE = 90  # Milliseconds
 def browser():
     with chromium() as browser:
         yield browser
-
-
-@pytest.fixture(scope="module")
-def address():
-    with server() as (address, _):
-        yield address
 
 
 @pytest.fixture
@@ -149,9 +143,10 @@ def test_on_a_phone_panels_stack_and_a_heatmap_keeps_its_numbers(browser, addres
 
 
 def test_each_page_opens_on_a_sentence_and_its_picture_with_no_warning(page, address):
+    page.goto(f"{address}/Classroom")
+    wait_for(page, "Classroom")
     for title in (title for title in SCRIPTS if title != "Report"):
-        page.goto(f"{address}/{path_of(title)}")
-        wait_for(page, title)
+        go_to(page, title)
         sentence, _, top = measure(page)
         assert (sentence <= 32, top <= 380) == (True, True), title
         expect(page.get_by_test_id("stAlert")).to_have_count(0)

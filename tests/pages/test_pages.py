@@ -274,3 +274,10 @@ def test_a_link_carries_the_choices_but_never_an_upload(prices_file):
 def test_a_bad_link_says_so(query, message):
     odd_views = {"date": "[1]", "tau_window": "x", "tau_partners": "7"}
     assert message in text(follow("Kendall's tau", query | odd_views).error)
+
+
+def test_without_the_samples_package_it_opens_on_exchange_rates_and_says_so(monkeypatch):
+    monkeypatch.setattr("engine.data.sources.samples._futures_file", lambda: None)
+    app = visit("Overview")
+    assert "Euro exchange rates" in text(app.caption)
+    assert "trendfollowing" in text(app.info)

@@ -2,10 +2,11 @@
 
 from datetime import date
 
+import pandas as pd
 import pytest
 
 from engine import Study, load
-from tests.dashboard import settled, text, visit
+from tests.dashboard import settled, state, text, upload, visit
 from tests.pages.test_reproduce import assert_reproduced, shown  # noqa: F401
 
 RATES = {"sample": "ecb", "start": "2021", "series": ("US dollar", "Swiss franc")}
@@ -40,3 +41,15 @@ def test_the_change_is_since_a_date_or_an_uploaded_analysis(tmp_path):
         assert "Since q1.json (31 Mar 2023)" in text(app.main.markdown)
     assert "bad.json is damaged" in text(app.error)
     assert "q1" not in str(app.query_params)
+
+
+def test_filled_in_prices_are_asked_about_beside_the_editor_that_answers(prices_file):
+    prices = pd.read_csv(prices_file, index_col=0)
+    prices["Fund"] = prices["JPM"].iloc[-200::22]
+    app = upload(visit("Data"), ("prices.csv", prices.ffill().to_csv().encode()))
+    app = visit("Portfolio", app)
+    assert "--proxies" not in text(app.error)
+    assert "Fund is priced monthly" in text(app.error)
+    assert "typed as 1.5" in text(app.caption)
+    state(app).choices["proxies"] = {"Fund": "1.5*JPM"}
+    assert not settled(app).error

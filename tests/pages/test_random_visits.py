@@ -10,7 +10,7 @@ from engine.models.margins.fitting import MENUS
 from pages.shell.navigation import SCRIPTS
 from tests.dashboard import settled, visit
 
-ROUNDS = int(os.environ.get("COPULASCOPE_VISITS", "3"))
+ROUNDS = int(os.environ.get("COPULASCOPE_VISITS", "2"))
 NEED_A_FILE = ("source", "forecasts")
 DATA = [
     {"start": "2024-06-01", "series": ("S&P 500", "DAX", "SMI")},

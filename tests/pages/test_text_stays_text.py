@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
-from benchmarks.browsing import BROWSER, NO_BROWSER, PATIENCE, chromium, go_to, server, wait_for
+from benchmarks.browsing import BROWSER, NO_BROWSER, PATIENCE, chromium, go_to, wait_for
 from engine.views.blocks import Table
 from pages.shell.navigation import SCRIPTS
 
@@ -19,9 +19,9 @@ def test_downloads_hold_no_formulas():
 
 
 @pytest.mark.skipif(not BROWSER, reason=NO_BROWSER)
-def test_names_from_a_file_stay_text_on_every_page(prices_file):
+def test_names_from_a_file_stay_text_on_every_page(prices_file, address):
     pd.read_csv(prices_file, index_col=0).set_axis(NAMES, axis=1).to_csv(prices_file)
-    with chromium() as browser, server() as (address, _):
+    with chromium() as browser:
         page = browser.new_page()
         page.goto(f"{address}/Data")
         wait_for(page, "Data")

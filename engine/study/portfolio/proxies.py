@@ -10,6 +10,7 @@ from engine.core.errors import Ambiguity, SettingError, listing
 from engine.data.kinds import percent_logs
 from engine.data.names import matching
 from engine.data.panel import Panel
+from engine.data.reading.frames import NotInPercent
 from engine.risk.book.appraisals import FEWEST_VALUES, Sensitivity, sensitivity
 from engine.runtime.claims import once_while_alive
 from engine.study.portfolio.portfolio import PortfolioSettings
@@ -76,9 +77,12 @@ def _hides_moves(logs: pd.Series, values: pd.Series) -> bool:
 @once_while_alive
 def _appraised(panel: Panel) -> dict[str, bool]:
     """The series that are priced seldom, and whether each passes for one that is not."""
-    if not panel.dataset.dated or panel.selection.frequency == "monthly":
+    prices = _price_series(panel)
+    if not (prices and panel.dataset.dated) or panel.selection.frequency == "monthly":
         return {}
-    logs = _log_prices(panel, _price_series(panel))
+    if any(isinstance(warning, NotInPercent) for warning in panel.dataset.warnings):
+        return {}  # Prices that are taken for returns look smooth too, and have their own warning.
+    logs = _log_prices(panel, prices)
     moves = logs.ffill().diff()
     # Most series are ruled out at once.
     is_suspect = ((moves.abs() > 0).sum() < 0.1 * len(logs)) | (

@@ -7,6 +7,7 @@ import pytest
 import engine
 from engine import Model
 from engine.models.copulas import DYNAMICS, FAMILIES, dynamics_for
+from engine.models.copulas.rotation import RotatedFamily
 from engine.models.margins.innovations import INNOVATIONS
 from engine.models.margins.volatility import VOLATILITIES
 from engine.risk.backtest.rolling import run_job
@@ -16,12 +17,15 @@ from engine.risk.forecast import baselines
 from engine.risk.forecast.plan import Plan
 from tests.classic import classic
 
+# A rotation only mirrors the scores, so two stand for all under the pair dynamics.
+MIRRORED = {name for name, family in FAMILIES.items() if isinstance(family, RotatedFamily)}
+MIRRORED -= {"survival-gumbel", "clayton-90"}
 MODELS = [
     *(
         classic(copula=name, dynamics=own)
         for name in FAMILIES
         for own in dynamics_for(name)
-        if DYNAMICS[own].draws_scenarios
+        if DYNAMICS[own].draws_scenarios and (name not in MIRRORED or own == "static")
     ),
     classic(mean="auto", volatility="auto", innovations="auto"),
     *(classic(mean="ar1", innovations=name) for name in INNOVATIONS),
@@ -31,19 +35,19 @@ MODELS = [
 
 
 @pytest.mark.parametrize("model", MODELS, ids=lambda m: f"{m.margin.label}, {m.copula_label}")
-@pytest.mark.parametrize("day", [5, 7], ids=["on a refit", "between refits"])
-def test_no_forecast_sees_its_own_day(trio, model, day):
-    returns = trio.iloc[-262:, :2]
-    crashed = returns.copy()
-    crashed.iloc[250 + day] = -20.0
-    calm, hit = (
-        engine.backtest(r, model, window=250, refit=5, draws=500)
-        .forecasts.drop(columns="return")
-        .to_numpy()
-        for r in (returns, crashed)
-    )
-    np.testing.assert_array_equal(hit[: day + 1], calm[: day + 1])
-    assert (hit[-1] != calm[-1]).all()
+def test_no_forecast_sees_its_own_day(trio, model):
+    def forecasts(returns):
+        record = engine.backtest(returns, model, window=250, refit=5, draws=500)
+        return record.forecasts.drop(columns="return").to_numpy()
+
+    returns = trio.iloc[-262:-2, :2]
+    calm = forecasts(returns)
+    for day in (5, 7):  # On a refit, and between two
+        crashed = returns.copy()
+        crashed.iloc[250 + day] = -20.0
+        hit = forecasts(crashed)
+        np.testing.assert_array_equal(hit[: day + 1], calm[: day + 1])
+        assert (hit[-1] != calm[-1]).all()
 
 
 @pytest.mark.parametrize("horizon", [1, 3])
