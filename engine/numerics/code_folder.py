@@ -57,7 +57,7 @@ class _CompilerLock(event.Listener):
         self._depth += 1
         if self._depth == 1:
             with suppress(sqlite3.Error):  # A suspended process must not stop this one for good.
-                self._file = sqlite3.connect(self._path, _PATIENCE_SECONDS)
+                self._file = sqlite3.connect(self._path, timeout=_PATIENCE_SECONDS)
                 self._file.execute("BEGIN EXCLUSIVE")
 
     def on_end(self, _: event.Event) -> None:
