@@ -12,7 +12,6 @@ from benchmarks.timing import duration, heading, row
 from pages.shell.navigation import SCRIPTS
 
 SLIDERS = ("Stress test", "Classroom")
-READING_SECONDS = (0, 5)
 _FINDING = "document.querySelector('[class*=st-key-finding]')?.innerText"
 # Timed inside the page, since Playwright's own waits poll at up to half a second.
 _STOPWATCH = """([element, key]) => new Promise(done => {
@@ -86,24 +85,6 @@ def slide(page: Page, title: str) -> float:
     return float(statistics.median(times))
 
 
-def after_reading(browser: Browser, environment: dict[str, str]) -> None:
-    """Each time with machine code but no results, and straight from the Overview."""
-    heading("First visit, after reading the Overview for", *map("{} s".format, READING_SECONDS))
-    for title in ("Stress test", "VaR backtest"):
-        waits = []
-        for seconds in READING_SECONDS:
-            with (
-                tempfile.TemporaryDirectory() as results,
-                server(env=environment | {"COPULASCOPE_CACHE_DIR": results}) as (address, _),
-                browser.new_page(viewport={"width": 1366, "height": 768}) as page,
-            ):
-                first_chart(page, address)
-                wait_for(page, "Overview")
-                page.wait_for_timeout(1000 * seconds)
-                waits.append(open_page(page, title))
-        row(title, *map(duration, waits))
-
-
 def pages(browser: Browser, environment: dict[str, str]) -> None:
     with server(env=environment) as (address, _):
         page = browser.new_page(viewport={"width": 1366, "height": 768})
@@ -133,5 +114,3 @@ if __name__ == "__main__":
         starts(opened, empty)
         print()
         pages(opened, empty)
-        print()
-        after_reading(opened, empty)
