@@ -277,6 +277,7 @@ def test_a_bad_link_says_so(query, message):
 
 
 def test_without_the_samples_package_it_opens_on_exchange_rates_and_says_so(monkeypatch):
+    assert "World stock indices" in text(visit("Overview").caption)
     monkeypatch.setattr("engine.data.sources.samples._futures_file", lambda: None)
     app = visit("Overview")
     assert "Euro exchange rates" in text(app.caption)

@@ -220,7 +220,6 @@ def _aligned(dataset: Dataset, source: Source, options: ReadOptions, selection: 
     opened = tab.current().opened
     if opened and (warning := opened.warning(dataset)):
         dataset = replace(dataset, warnings=(warning, *dataset.warnings))
-    source = replace(source, sample=source.sample or available_samples()[0])
     data = Data(
         dataset.adjusted(options.kind, source.groups, options.kinds),
         selection,
@@ -243,9 +242,11 @@ def current_data(monitor: Monitor) -> tuple[Data | None, str | None]:
     tab.current().loaded.is_as_chosen = False
     try:
         if (dataset := chosen_dataset(monitor)) is not None:
-            chosen = tab.part(Source), tab.part(ReadOptions), tab.part(Selection)
+            source = tab.part(Source)
+            source = replace(source, sample=source.sample or available_samples()[0])
+            chosen = source, tab.part(ReadOptions), tab.part(Selection)
             opened = tab.current().opened
-            line_up = _aligned_sample if chosen[0].source == "sample" and not opened else _aligned
+            line_up = _aligned_sample if source.source == "sample" and not opened else _aligned
             data = tab.current().loaded.alignment.get(
                 (dataset, chosen, opened), lambda: line_up(dataset, *chosen)
             )
