@@ -20,7 +20,7 @@ from engine.data.reading import frames
 from engine.data.reading.files import File
 from engine.data.reading.notes import ReadOptions
 from engine.data.reading.side_files import read_dropped, read_groups
-from engine.data.sources.samples import available_samples, load_sample
+from engine.data.sources.samples import load_sample, sample_or_default
 from engine.data.sources.yahoo import load_tickers
 from engine.storage import opening, saved
 from engine.storage.migration import rereading
@@ -68,7 +68,7 @@ def _from_paths(
         raise InputError("Give one source of data: files, a sample or tickers.")
     choices = (analysis.choices if analysis else {}) | given
     if choices.get("source", "sample") == "sample":
-        choices["sample"] = choices.get("sample") or available_samples()[0]
+        choices["sample"] = sample_or_default(choices.get("sample"))
     if analysis and not files and choices.get("source") == "files":
         files = disk.read_left_out(analysis.files, folder)
     if analysis:

@@ -141,13 +141,17 @@ def available_samples() -> list[str]:
     return [name for name, sample in SAMPLES.items() if installed or not sample.needs_extra]
 
 
+def sample_or_default(name: str | None) -> str:
+    return name or available_samples()[0]
+
+
 @once
 def _built(name: str) -> Dataset:
     return SAMPLES[name].build(SAMPLES[name].title)
 
 
 def load_sample(name: str | None = None) -> Dataset:
-    name = name or available_samples()[0]
+    name = sample_or_default(name)
     look_up(SAMPLES, name, "sample")
     if name not in available_samples():
         raise InputError(

@@ -17,7 +17,7 @@ from engine.data.reading import workbook
 from engine.data.reading.files import File
 from engine.data.reading.notes import ReadOptions
 from engine.data.reading.side_files import read_dropped
-from engine.data.sources.samples import available_samples, load_sample
+from engine.data.sources.samples import load_sample, sample_or_default
 from engine.data.sources.yahoo import load_tickers
 from engine.runtime.cache.codec import digest
 from engine.storage.migration import rereading
@@ -56,9 +56,7 @@ def forget_selection() -> None:
 
 def _source_key() -> str:
     source = tab.choices().get("source") or "sample"
-    return (
-        str(tab.choices().get("sample") or available_samples()[0]) if source == "sample" else source
-    )
+    return str(sample_or_default(tab.choices().get("sample"))) if source == "sample" else source
 
 
 def switching() -> Callable[[], None]:
@@ -243,7 +241,7 @@ def current_data(monitor: Monitor) -> tuple[Data | None, str | None]:
     try:
         if (dataset := chosen_dataset(monitor)) is not None:
             source = tab.part(Source)
-            source = replace(source, sample=source.sample or available_samples()[0])
+            source = replace(source, sample=sample_or_default(source.sample))
             chosen = source, tab.part(ReadOptions), tab.part(Selection)
             opened = tab.current().opened
             line_up = _aligned_sample if source.source == "sample" and not opened else _aligned
